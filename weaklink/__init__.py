@@ -1,0 +1,1 @@
+"""Bayesian weakest-link analysis of failure loads and places."""

@@ -1,0 +1,1 @@
+"""The component interfaces, and the model that they compose."""
