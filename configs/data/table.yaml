@@ -1,0 +1,19 @@
+name: table
+path: null # the specimen table: CSV, TSV, txt, xlsx, xls or ods
+sheet: null # its sheet, by name or counted from 1
+id: specimen # column of ids; without one, ids are row numbers
+strength: strength # column of strengths
+load: null # column of failure loads, in place of strengths
+zone: failure_zone # column of failure zones; null if they were not recorded
+position: null # column of failure positions, in place of zones
+censored: censored # column that marks survivors, if there is one; null if every specimen broke
+batch: batch # column of lots, if there is one
+row_zone: null # in a long table, the column of each row's zone, unless it is named "zone"
+defects: null # a second table, with a row for each defect
+defects_sheet: null # its sheet; given alone, a sheet of data.path
+covariates: null # names; null for every family NAME_1..NAME_r, [] for none
+strength_at: null # failure_zone or peak; null means peak for loads and for named zones
+first_zone: null # 0 or 1: the number of the first zone in the column of failure zones
+decimal: null # point or comma, where the file does not show which
+encoding: null # such as cp1250, for text that is not Unicode
+synthetic: false # true labels the results as made up

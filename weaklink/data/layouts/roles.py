@@ -1,0 +1,91 @@
+"""Matching the `data.*` keys to a table's headers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from weaklink.data.reading.grid import quote
+from weaklink.data.sheet import Sheet
+from weaklink.errors import require
+
+if TYPE_CHECKING:
+    from weaklink.data.table import Table
+
+
+@dataclass
+class Roles:
+    """The header that plays each part, or None. `strength` may hold loads.
+
+    row_zone: the column that would make the table long, if its ids repeat.
+    """
+
+    id: str | None = None
+    strength: str | None = None
+    zone: str | None = None
+    position: str | None = None
+    censored: str | None = None
+    batch: str | None = None
+    synthetic: str | None = None
+    row_zone: str | None = None
+
+    @property
+    def headers(self) -> set[str]:
+        return {header for role, header in vars(self).items() if header and role != "row_zone"}
+
+
+def find_roles(keys: Table, sheet: Sheet, untested: bool, has_defects: bool) -> Roles:
+    def optional(key: str, default: str) -> str | None:
+        name = getattr(keys, key)
+        if name is None:
+            return None
+        if name == default or (untested and key != "id"):
+            return sheet.find(name)
+        return sheet.header(name, f"Correct data.{key}.")
+
+    roles = Roles(batch=optional("batch", "batch"), synthetic=sheet.find("synthetic"))
+    if not untested:
+        _find_results(roles, keys, sheet)
+        roles.censored = optional("censored", "censored")
+    roles.id = optional("id", "specimen")
+    if has_defects:
+        remedy = "A defect list is matched to specimens by id: name that column with data.id."
+        require(keys.id, remedy)
+        roles.id = sheet.header(keys.id or "", remedy)
+    if keys.row_zone:
+        roles.row_zone = sheet.header(keys.row_zone, "Correct data.row_zone.")
+    elif (header := sheet.find("zone")) and header not in roles.headers:
+        roles.row_zone = header
+        if keys.id and len(set(sheet.text(header))) < len(sheet):
+            sheet.header(
+                keys.id,
+                f"With its column {quote(header)} it looks like a long table, which needs ids: "
+                "name their column with data.id. If each row is a specimen, set data.id=null.",
+            )
+    seen: dict[str, str] = {}
+    for role, header in vars(roles).items():
+        # Lots may well be known by the specimens' own ids.
+        if header and role != "batch":
+            require(
+                seen.setdefault(header, role) == role,
+                f"{sheet.name}, column {quote(header)} is given as both data.{seen[header]} and "
+                f"data.{role}. Correct one of them.",
+            )
+    return roles
+
+
+def _find_results(roles: Roles, keys: Table, sheet: Sheet) -> None:
+    if keys.load:
+        roles.strength = sheet.header(keys.load, "Correct data.load.")
+    else:
+        roles.strength = sheet.header(
+            keys.strength, "Name the strength column with data.strength, or loads with data.load."
+        )
+    if keys.position:
+        roles.position = sheet.header(keys.position, "Correct data.position.")
+    elif keys.zone:
+        roles.zone = sheet.header(
+            keys.zone,
+            "Name the column of failure zones with data.zone, or of failure positions with "
+            "data.position. If places were not recorded, set data.zone=null.",
+        )
