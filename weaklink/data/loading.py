@@ -24,10 +24,7 @@ class Loading(Component):
     start: float | None = None
 
     def __post_init__(self) -> None:
-        require(
-            self.span is None or 0 < self.span < np.inf,
-            f"loading.span is {self.span}. Give a positive length.",
-        )
+        self.require_positive("span")
 
     def stress(self, x: NDArray[np.float64], span: float) -> NDArray[np.float64]:
         """Nominal stress at distances 0 <= x <= span from the rig's start, on any scale."""

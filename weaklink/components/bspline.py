@@ -1,0 +1,117 @@
+"""The paper's stress profile."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.components.stresses import require_ordered, zero_sum_directions
+from weaklink.errors import require
+from weaklink.lazy import dist
+from weaklink.model.context import Context
+from weaklink.model.interfaces import Quantities, Stress
+from weaklink.model.parameters import (
+    LOG_ROOT_TWO_PI,
+    Declaration,
+    Effects,
+    Fixed,
+    Parameter,
+    Values,
+    as_tensor,
+)
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+DEFAULT_SIZE = 5
+# The paper's penalty on the sum of log psi has this standard deviation for each zone.
+PENALTY_PER_ZONE = 0.001
+
+
+@dataclass(frozen=True, kw_only=True)
+class BSpline(Stress):
+    """A smooth profile learned from where the specimens broke.
+
+    log psi = B gamma, gamma ~ Normal(gamma_0, sigma_gamma), sigma_gamma ~ HalfNormal(scale).
+    With a = B'1, gamma stays in the null space of a', so log psi sums to zero exactly. The
+    paper's soft constraint leaves the factor Normal(a'gamma_0; 0, sigma_gamma^2 a'a + (0.001 r)^2).
+    """
+
+    name: ClassVar[str] = "bspline"
+
+    size: int | None = None
+    degree: int | None = None
+    prior: Literal["flat", "theory"] = "flat"
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("scale")
+
+    def _size_and_degree(self, zone_count: int) -> tuple[int, int]:
+        size = min(DEFAULT_SIZE, zone_count) if self.size is None else self.size
+        return size, min(3, size - 1) if self.degree is None else self.degree
+
+    def check(self, context: Context) -> None:
+        require_ordered(self, context)
+        count = len(context.zones)
+        size, degree = self._size_and_degree(count)
+        require(
+            2 <= size <= count,
+            f"stress.size is {size}, but {count} zones identify 2 to {count} basis functions. "
+            "Change stress.size, or use more zones.",
+        )
+        require(
+            0 <= degree < size,
+            f"stress.degree is {degree}. With stress.size={size}, give 0 to {size - 1}.",
+        )
+        require(
+            np.linalg.matrix_rank(self.basis(context)) == size,
+            f"These zone edges leave some of the {size} basis functions without a zone of their "
+            "own. Lower stress.size, or use stress=zones.",
+        )
+
+    def basis(self, context: Context) -> NDArray[np.float64]:
+        """B, (r, G): clamped, with equally spaced knots from the first to the last midpoint."""
+        from scipy.interpolate import BSpline as Spline
+
+        at = context.zones.midpoints
+        size, degree = self._size_and_degree(len(at))
+        knots = np.pad(np.linspace(at[0], at[-1], size - degree + 1), degree, mode="edge")
+        return Spline.design_matrix(at, knots, degree).toarray()
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        basis = self.basis(context)
+        target = context.log_theory * (self.prior == "theory")
+        centre = np.linalg.lstsq(basis, target)[0]
+        sums = basis.sum(axis=0)
+        directions = zero_sum_directions(sums)
+        labels = [str(number + 1) for number in range(len(directions))]
+        return {
+            "sigma_gamma": Parameter(dist.HalfNormal(as_tensor(self.scale)), start=self.scale / 2),
+            "gamma_free": Effects("sigma_gamma", labels, shown=False),
+            "gamma_directions": Fixed(directions),
+            "gamma_centre": Fixed(centre @ directions.T @ directions),
+            "spline_basis": Fixed(basis.T),
+            "spline_penalty": Fixed(
+                [(sums @ centre) ** 2, sums @ sums, (PENALTY_PER_ZONE * len(basis)) ** 2]
+            ),
+        }
+
+    def _gamma(self, values: Values) -> Tensor:
+        return values["gamma_centre"] + values["gamma_free"] @ values["gamma_directions"]
+
+    def log_psi(self, values: Values) -> Tensor:
+        return self._gamma(values) @ values["spline_basis"]
+
+    def log_factor(self, values: Values) -> Tensor:
+        miss, weight, floor = values["spline_penalty"].tolist()
+        variance = values["sigma_gamma"].square() * weight + floor
+        return -0.5 * (miss / variance + variance.log()) - LOG_ROOT_TWO_PI
+
+    def derived(self, values: Values) -> Quantities:
+        gamma = self._gamma(values)
+        return {"gamma": (gamma, [str(number + 1) for number in range(gamma.shape[-1])])}

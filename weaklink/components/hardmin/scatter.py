@@ -1,0 +1,73 @@
+"""The standard distributions of a zone's unseen flaw."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Protocol
+
+from weaklink.lazy import torch
+from weaklink.model.parameters import LOG_ROOT_TWO_PI
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+class Scatter(Protocol):
+    """H is the cumulative hazard, -log survival."""
+
+    # The widest trapezoid step that resolves its upper tail, in units of curvature^(-1/2).
+    step: float
+
+    def cumulative_hazard(self, z: Tensor) -> Tensor: ...
+
+    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
+        """log H'(z), given H(z)."""
+
+    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
+        """The first and second derivatives of log H'(z), given H'(z)."""
+
+    def inverse(self, cumulative: Tensor) -> Tensor:
+        """The z at which H has this value."""
+
+
+class Normal:
+    step = 1.25
+
+    def cumulative_hazard(self, z: Tensor) -> Tensor:
+        # erfc is several times faster than log_ndtr, but underflows far out.
+        if z.detach().max() > 35:
+            return -torch.special.log_ndtr(-z)
+        return math.log(2) - torch.erfc(z * math.sqrt(0.5)).log()
+
+    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
+        return cumulative - (0.5 * z.square() + LOG_ROOT_TWO_PI)
+
+    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
+        slope = hazard - z
+        return slope, (hazard * slope - 1).clamp(-1, 0)
+
+    def inverse(self, cumulative: Tensor) -> Tensor:
+        lower = torch.special.ndtri(-torch.expm1(-cumulative))
+        upper = -torch.special.ndtri(torch.exp(-cumulative.clamp_max(700)))
+        return torch.where(cumulative < 1, lower, upper)
+
+
+class Gumbel:
+    """The minimum Gumbel, which makes zone strength Weibull."""
+
+    step = 2.2
+
+    def cumulative_hazard(self, z: Tensor) -> Tensor:
+        return z.clamp_max(300).exp()
+
+    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
+        return z.clamp_max(300)
+
+    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
+        return torch.ones_like(z), torch.zeros_like(z)
+
+    def inverse(self, cumulative: Tensor) -> Tensor:
+        return cumulative.log()
+
+
+SCATTERS: dict[str, Scatter] = {"lognormal": Normal(), "weibull": Gumbel()}

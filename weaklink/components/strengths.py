@@ -1,0 +1,120 @@
+"""The built-in strength models."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from weaklink.errors import require
+from weaklink.lazy import dist, torch
+from weaklink.model.context import Context
+from weaklink.model.interfaces import Strength
+from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
+from weaklink.model.tensors import Inputs
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogLinear(Strength):
+    """Log strength is linear in the covariates: m = mu + X'beta.
+
+    mu is uniform between the material's bounds, and beta ~ Normal(0, beta_scale).
+    """
+
+    name: ClassVar[str] = "loglinear"
+
+    beta_scale: float | None = None
+
+    def __post_init__(self) -> None:
+        self.require_positive("beta_scale")
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        # The paper's 100 is meant to be flat, which it is not for a covariate in, say, m2.
+        flat = np.maximum(100.0, 10.0 / np.maximum(context.covariate_sd, 1e-100))
+        scale = flat if self.beta_scale is None else np.full_like(flat, self.beta_scale)
+        low, high = map(as_tensor, context.mu_bounds)
+        return {
+            "mu": Parameter(dist.Uniform(low, high), start=context.typical_log_strength),
+            "beta": Parameter(dist.Normal(0.0, as_tensor(scale)), context.covariate_names),
+        }
+
+    def mean(self, values: Values, inputs: Inputs) -> Tensor:
+        return inputs.linear(values["beta"]) + values["mu"][..., None, None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batched(LogLinear):
+    """Log-linear, with a random effect for each lot or supplier.
+
+    m = mu + X'beta + b[lot], with b ~ Normal(0, sigma_batch) and sigma_batch ~ HalfNormal(scale).
+    A specimen from a new lot carries the variance sigma_batch^2.
+    """
+
+    name: ClassVar[str] = "batch"
+
+    scale: float = 0.5
+
+    def __post_init__(self) -> None:
+        self.require_positive("beta_scale", "scale")
+
+    def check(self, context: Context) -> None:
+        require(
+            len(context.batches) >= 2,
+            f"strength=batch needs two lots or more, and the data has {len(context.batches)}. "
+            "Name the column of lots with data.batch (for synthetic data, set data.batches).",
+        )
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        return {
+            **super().parameters(context),
+            "sigma_batch": Parameter(dist.HalfNormal(as_tensor(self.scale)), start=self.scale / 2),
+            "batch_effect": Effects("sigma_batch", context.batches),
+        }
+
+    def mean(self, values: Values, inputs: Inputs) -> Tensor:
+        return super().mean(values, inputs) + inputs.per_batch(values["batch_effect"])[..., None]
+
+    def extra_variance(self, values: Values, inputs: Inputs) -> Tensor | None:
+        new = inputs.batch < 0
+        return values["sigma_batch"][..., None].square() * new if new.any() else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Neighbourhood(LogLinear):
+    """Log-linear, and a defect also weakens the two adjacent zones by a learned share.
+
+    m_j = mu + (X_j + share (X_j-1 + X_j+1))'beta, with share ~ Beta(share_a, share_b).
+    Covariates of the whole specimen do not spread.
+    """
+
+    name: ClassVar[str] = "neighbourhood"
+
+    share_a: float = 1.0
+    share_b: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("beta_scale", "share_a", "share_b")
+
+    def check(self, context: Context) -> None:
+        require(
+            not context.zones.named and context.varies_by_zone.any(),
+            "strength=neighbourhood needs ordered zones and a covariate that varies by zone. "
+            "Give one in data.covariates, or use strength=loglinear.",
+        )
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        return {
+            **super().parameters(context),
+            "share": Parameter(dist.Beta(*map(as_tensor, (self.share_a, self.share_b))), start=0.3),
+            "spreads": Fixed(context.varies_by_zone),
+        }
+
+    def mean(self, values: Values, inputs: Inputs) -> Tensor:
+        spilled = values["share"][..., None] * values["beta"] * values["spreads"]
+        padded = torch.nn.functional.pad(inputs.linear(spilled).mT, (0, 0, 1, 1))
+        return super().mean(values, inputs) + (padded[..., :-2, :] + padded[..., 2:, :]).mT

@@ -1,0 +1,141 @@
+"""The stress profiles that need no spline."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.errors import require
+from weaklink.lazy import dist
+from weaklink.model.context import Context
+from weaklink.model.interfaces import Stress
+from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+def zero_sum_directions(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Orthonormal rows, (d - 1, d), that are orthogonal to the positive `weights`.
+
+    Saved draws are coordinates along these rows, so they come from a formula (a Householder
+    reflection) and not from a decomposition whose signs may differ between machines.
+    """
+    mirror = weights / np.linalg.norm(weights)
+    mirror[0] += 1
+    return (np.eye(len(weights)) - np.outer(mirror, mirror) / mirror[0])[1:]
+
+
+def require_ordered(stress: Stress, context: Context) -> None:
+    require(
+        not context.zones.named,
+        f"The zones ({', '.join(context.zones.labels)}) are names with no order, so "
+        f"stress={stress.name} cannot run along them. For failure modes use stress=zones "
+        "link=hardmin; for places along the specimen give their order in zones.labels.",
+    )
+    require(len(context.zones) > 1, "One zone has no stress profile. Use stress=theory.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Theory(Stress):
+    """The loading's nominal profile, taken as known."""
+
+    name: ClassVar[str] = "theory"
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        return {"log_theory": Fixed(context.log_theory)}
+
+    def log_psi(self, values: Values) -> Tensor:
+        return values["log_theory"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parametric(Stress):
+    """Theory raised to a learned power, with a bump at each named stress raiser.
+
+    log psi = exponent log theory + sum of raiser[i] exp(-(x - x_i)^2 / 2 width^2), centred.
+    exponent ~ Normal(1, exponent_scale) and raiser[i] ~ Normal(0, raiser_scale).
+    """
+
+    name: ClassVar[str] = "parametric"
+
+    raisers: dict[str, float] | None = None
+    width: float | None = None
+    exponent_scale: float = 0.5
+    raiser_scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("width", "exponent_scale", "raiser_scale")
+
+    def _bumps(self, context: Context) -> NDArray[np.float64]:
+        zones = context.zones
+        width = self.width or zones.lengths.mean() / 2
+        places = np.array(list((self.raisers or {}).values()))
+        return np.exp(-0.5 * ((zones.midpoints - places[:, None]) / width) ** 2)
+
+    def check(self, context: Context) -> None:
+        require_ordered(self, context)
+        require(
+            self.raisers or not context.uniform,
+            "stress=parametric has nothing to learn under uniform stress. Name a stress raiser, "
+            "as in 'stress.raisers={grip:24}', choose a loading, or use stress=theory.",
+        )
+        edges = context.zones.edges
+        for (name, place), bump in zip(
+            (self.raisers or {}).items(), self._bumps(context), strict=True
+        ):
+            require(
+                np.ptp(bump) > 0.01,
+                f"The stress raiser '{name}' at {place:g} does not set any zone apart; the zones "
+                f"run from {edges[0]:g} to {edges[-1]:g}. Move it, or change stress.width.",
+            )
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        bumps = self._bumps(context)
+        exponent = Parameter(dist.Normal(1.0, as_tensor(self.exponent_scale)), start=1.0)
+        raiser = dist.Normal(0.0, as_tensor(self.raiser_scale))
+        return {
+            # Any power of a uniform profile is that profile.
+            "exponent": Fixed(1.0) if context.uniform else exponent,
+            "raiser": Parameter(raiser, list(self.raisers or {})),
+            "log_theory": Fixed(context.log_theory),
+            "raiser_shapes": Fixed(bumps - bumps.mean(axis=1, keepdims=True)),
+        }
+
+    def log_psi(self, values: Values) -> Tensor:
+        raised = values["raiser"] @ values["raiser_shapes"]
+        return values["exponent"][..., None] * values["log_theory"] + raised
+
+
+@dataclass(frozen=True, kw_only=True)
+class FreeZones(Stress):
+    """One free value a zone, for failure modes or a profile with no smooth shape.
+
+    log psi is Normal(theory, scale) in every direction that sums to zero.
+    """
+
+    name: ClassVar[str] = "zones"
+
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.require_positive("scale")
+
+    def check(self, context: Context) -> None:
+        require(len(context.zones) > 1, "One zone has no stress profile. Use stress=theory.")
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        directions = zero_sum_directions(np.ones(len(context.zones)))
+        labels = [str(number + 1) for number in range(len(directions))]
+        return {
+            "zone_contrast": Parameter(dist.Normal(0.0, as_tensor(self.scale)), labels, shown=False),
+            "zone_directions": Fixed(directions),
+            "log_theory": Fixed(context.log_theory),
+        }
+
+    def log_psi(self, values: Values) -> Tensor:
+        return values["log_theory"] + values["zone_contrast"] @ values["zone_directions"]

@@ -1,0 +1,95 @@
+"""The interface of an inference backend, and running one over a batch of fits."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from weaklink import workers
+from weaklink.component import Component
+from weaklink.errors import require
+from weaklink.inference.diagnostics import Draws
+from weaklink.inference.seeds import subseed
+from weaklink.inference.target import Target, cells
+from weaklink.model.model import Model
+from weaklink.model.tensors import Batch
+from weaklink.progress import Tick
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inference(Component):
+    """Turns a `Target` into posterior draws."""
+
+    kind: ClassVar[str] = "inference"
+
+    def run(self, target: Target, seed: int) -> list[Draws]:
+        """One result for each fit of the target, made by `target.draws`."""
+        raise NotImplementedError
+
+    def fits_per_batch(self, cells: int) -> int:
+        """How many fits one target may hold, when one chain's tensors have `cells` elements."""
+        return 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class MarkovChain(Inference):
+    """A sampler that tries again when a fit falls short.
+
+    Each retry takes smaller steps and twice the draws, in coordinates learned from the last try.
+    """
+
+    chains: int | None = 4
+    warmup: int = 150
+    draws: int = 750
+    target_accept: float = 0.8
+    retries: int = 2
+
+    def __post_init__(self) -> None:
+        least = {"chains": 2, "warmup": 10, "draws": 10, "retries": 0}
+        for key, limit in least.items():
+            value = getattr(self, key)
+            require(
+                value is None or value >= limit, f"inference.{key} is {value}. Give {limit} or more."
+            )
+        require(
+            0 < self.target_accept < 1,
+            f"inference.target_accept is {self.target_accept}. Give a number between 0 and 1.",
+        )
+
+    def effort(self, attempt: int) -> tuple[int, float]:
+        """The draws and the target acceptance of an attempt, counted from 0."""
+        return self.draws * 2**attempt, 1 - (1 - self.target_accept) / 3**attempt
+
+
+def with_attempts(draws: Draws, attempts: int) -> Draws:
+    return replace(draws, diagnostics=replace(draws.diagnostics, attempts=attempts))
+
+
+def infer(model: Model, batch: Batch, inference: Inference, seed: int) -> list[Draws]:
+    """Run every fit of the batch. How it is cut, and so the draws, does not depend on the cores."""
+    with workers.using(), workers.threads(1):
+        if batch.size == 1:
+            return _infer_part(model, inference, (batch, seed), lambda steps: None)
+        count = -(-batch.size // inference.fits_per_batch(cells(model, batch)))
+        # An even number of parts shares out well.
+        count = min(count + count % 2, batch.size) if count > 1 else 1
+        parts = np.array_split(np.arange(batch.size), count)
+        jobs = [(batch.select(part.tolist()), subseed(seed, "fits", part[0])) for part in parts]
+        label = f"{batch.size} fits"
+        results = workers.run(partial(_infer_part, model, inference), jobs, label, batch.size)
+    return [draws for part in results for draws in part]
+
+
+def _infer_part(
+    model: Model, inference: Inference, job: tuple[Batch, int], tick: Tick
+) -> list[Draws]:
+    batch, seed = job
+    began = time.perf_counter()
+    results = inference.run(Target.at_mode(model, batch), seed)
+    seconds = (time.perf_counter() - began) / batch.size
+    tick(batch.size)
+    return [replace(each, diagnostics=replace(each.diagnostics, seconds=seconds)) for each in results]

@@ -1,0 +1,167 @@
+"""Posteriors in coordinates where they are close to a standard normal."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from weaklink.errors import require
+from weaklink.inference.diagnostics import Draws, diagnose
+from weaklink.inference.funnel import Funnel
+from weaklink.inference.mode import climb, evaluate, inverse_root
+from weaklink.lazy import dist, torch
+from weaklink.model.model import Model
+from weaklink.model.tensors import Batch, in_pieces
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
+
+# The most elements of a (fits, chains, specimens, zones) tensor in one evaluation.
+CELL_BUDGET = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """What an inference backend samples: F posteriors of D dimensions.
+
+    Points z have shape (F, C, D) for any C. The origin is the mode, and the curvature there is 1.
+    centre (F, 1, D) and scale (F, D, D) carry z to the model's coordinates.
+    """
+
+    model: Model
+    batch: Batch
+    funnel: Funnel | None
+    centre: Tensor
+    scale: Tensor
+
+    @classmethod
+    def at_mode(cls, model: Model, batch: Batch) -> Target:
+        size = model.space.size
+        start = model.space.start().expand(batch.size, -1)
+        identity = torch.eye(size, dtype=torch.float64).expand(batch.size, -1, -1)
+        raw = cls(model, batch, None, torch.zeros_like(start[:, None]), identity)
+        require(
+            evaluate(raw.log_density, start[:, None], 1).isfinite().all(),
+            "The model gives these data no likelihood at its starting values. Look for a strength "
+            "in the wrong unit; if a plugin is in use, run weaklink.testing on it.",
+        )
+        funnel, start = Funnel.around_mode(raw.log_density, model.space, start, raw.piece)
+        raw = replace(raw, funnel=funnel)
+        mode, curvature = climb(raw.log_density, start, torch.arange(size), raw.piece)
+        return replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._reined_in()
+
+    def _reined_in(self) -> Target:
+        """Shorten the axes along which a flat top hides steep sides."""
+        target = self
+        axes = 1.5 * torch.eye(self.dimension, dtype=torch.float64)
+        points = torch.cat([axes, -axes, 0 * axes[:1]]).expand(self.fits, -1, -1)
+        for _ in range(40):
+            heights = evaluate(target.log_density, points, self.piece)
+            drops = (heights[:, -1:] - heights[:, :-1]).unflatten(1, (2, -1)).amax(1)
+            if not (drops > 4).any():
+                break
+            target = replace(target, scale=target.scale * (1 - 0.3 * (drops > 4))[..., None])
+        return target
+
+    @property
+    def fits(self) -> int:
+        return self.batch.size
+
+    @property
+    def dimension(self) -> int:
+        return self.model.space.size
+
+    @property
+    def piece(self) -> int:
+        """How many chains fit in the memory budget at once."""
+        return max(CELL_BUDGET // (self.fits * cells(self.model, self.batch)), 1)
+
+    def select(self, fits: list[int]) -> Target:
+        funnel = self.funnel and self.funnel.select(fits)
+        batch = self.batch.select(fits)
+        return Target(self.model, batch, funnel, self.centre[fits], self.scale[fits])
+
+    def _vector(self, z: Tensor) -> tuple[Tensor, Tensor | None]:
+        straight = torch.baddbmm(self.centre, z, self.scale)
+        return (straight, None) if self.funnel is None else self.funnel(straight)
+
+    def log_density(self, z: Tensor) -> Tensor:
+        """(F, C, D) -> (F, C), up to a constant for each fit."""
+        vector, log_jacobian = self._vector(z)
+        height = self.model.log_posterior(vector, self.batch)
+        return height if log_jacobian is None else height + log_jacobian
+
+    def gradient(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        """The log density (F, C) and its gradient (F, C, D), within the memory budget."""
+
+        def both(part: Tensor) -> tuple[Tensor, Tensor]:
+            with torch.enable_grad():
+                part = part.detach().requires_grad_()
+                height = self.log_density(part)
+                (slope,) = torch.autograd.grad(height, part, torch.ones_like(height))
+            return height.detach(), slope
+
+        height, slope = in_pieces(both, z, self.piece)
+        return height, slope
+
+    def pyro_model(self) -> None:
+        """The first fit as a Pyro model, with one latent site `z`."""
+        import pyro
+
+        origin = torch.zeros(self.dimension, dtype=torch.float64)
+        z = pyro.sample("z", dist.Normal(origin, 1.0).mask(False).to_event(1))
+        pyro.factor("posterior", self.log_density(z.reshape(1, -1, len(origin))).view(z.shape[:-1]))
+
+    def starts(self, chains: int, generator: Generator) -> Tensor:
+        """Scattered points (F, chains, D), drawn in where the posterior has no mass."""
+        z = torch.randn(self.fits, chains, self.dimension, generator=generator, dtype=torch.float64)
+        height_at = partial(evaluate, self.log_density, piece=self.piece)
+        top = height_at(torch.zeros_like(z[:, :1]))
+        for _ in range(30):
+            stranded = top - height_at(z) > z.square().sum(-1) + 2
+            if not stranded.any():
+                break
+            z = z * (1 - 0.3 * stranded)[..., None]
+        return z
+
+    def rescaled(self, sample: Tensor, z: Tensor) -> tuple[Target, Tensor]:
+        """Coordinates that standardise `sample` (F, N, D), and the points `z` in them."""
+        # Neighbouring draws are correlated, so they count for less than their number.
+        count = sample.shape[1] / 3
+        mean = sample.mean(1, keepdim=True)
+        sd = ((count * sample.var(1, keepdim=True) + 5) / (count + 5)).sqrt()
+        standard = (sample - mean) / sd
+        identity = torch.eye(self.dimension, dtype=torch.float64)
+        correlation = standard.mT @ standard / sample.shape[1] * (1 - identity)
+        # Keep only the share of the correlations that exceeds their sampling noise.
+        noise = self.dimension * (self.dimension - 1) / count
+        kept = (1 - noise / correlation.square().sum((1, 2)).clamp_min(1e-12)).clamp(0, 0.95)
+        root = torch.linalg.cholesky(identity + kept[:, None, None] * correlation).mT * sd
+        moved = replace(self, centre=self.centre + mean @ self.scale, scale=root @ self.scale)
+        return moved, torch.linalg.solve_triangular(root, z - mean, upper=True, left=False)
+
+    def draws(self, z: Tensor, divergences: list[int] | None = None) -> list[Draws]:
+        """The result of each fit, from points (F, chains, draws, D).
+
+        Give each fit's count of divergences for Markov chains, which are then diagnosed.
+        """
+        with torch.no_grad():
+            values, _ = self.model.space.constrain(self._vector(z.flatten(1, 2))[0])
+            shown = self.model.quantities(values | self.batch.fixed)
+        kept = {name: values[name] for name in self.model.space.free}
+        kept |= {name: value for name, (value, _) in shown.items()}
+        arrays = {name: value.unflatten(1, z.shape[1:3]).numpy() for name, value in kept.items()}
+        labels = {name: None if each is None else tuple(each) for name, (_, each) in shown.items()}
+        results = [
+            Draws({name: np.array(array[fit]) for name, array in arrays.items()}, labels)
+            for fit in range(self.fits)
+        ]
+        return results if divergences is None else list(map(diagnose, results, divergences))
+
+
+def cells(model: Model, batch: Batch) -> int:
+    """A measure of the memory that one chain's log density takes."""
+    return batch.cells * model.parts.link.cost

@@ -1,0 +1,81 @@
+"""What components may know about the data when they declare their parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.data.loading import Rig
+from weaklink.data.material import Material
+from weaklink.data.specimens import Specimens
+from weaklink.data.zones import Zones
+from weaklink.errors import require
+
+# In natural logs. Wide enough for an intercept far from the data, as an uncentred covariate gives.
+MU_HALF_RANGE = 50.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Context:
+    """The layout of a data set.
+
+    varies_by_zone: (p,), false for a covariate that describes the whole specimen.
+    covariate_sd: (p,).
+    batches: the lots, sorted; empty if none were given.
+    defect_measurements: the columns of the defect list; None without such a list.
+    log_theory: (r,), log nominal stress at the zone midpoints, summing to zero.
+    log_peak: the log of the peak nominal stress on that scale.
+    typical_log_strength, log_strength_sd: of the recorded strengths, to start searches from.
+    """
+
+    zones: Zones
+    covariate_names: tuple[str, ...]
+    varies_by_zone: NDArray[np.bool_]
+    covariate_sd: NDArray[np.float64]
+    batches: tuple[str, ...]
+    defect_measurements: tuple[str, ...] | None
+    log_theory: NDArray[np.float64]
+    log_peak: float
+    mu_bounds: tuple[float, float]
+    typical_log_strength: float
+    log_strength_sd: float
+
+    @classmethod
+    def of(cls, specimens: Specimens, rig: Rig, material: Material) -> "Context":
+        log_stress = np.log(rig.zone_stress())
+        require(
+            not (specimens.zones.named and np.ptp(log_stress) > 0),
+            f"The zones are names with no position, so loading={rig.loading.name} cannot be laid "
+            "over them. Use loading=uniaxial_tension, or give their order in zones.labels.",
+        )
+        tested = np.log(specimens.strength[np.isfinite(specimens.strength)])
+        bounds = material.mu_bounds
+        typical = float(tested.mean()) if len(tested) else float(np.mean(bounds or 0.0))
+        bounds = bounds or (typical - MU_HALF_RANGE, typical + MU_HALF_RANGE)
+        require(
+            bounds[0] < typical < bounds[1],
+            f"The strengths are about {np.exp(typical):.3g}, but material={material.name} expects "
+            f"{np.exp(bounds[0]):.3g} to {np.exp(bounds[1]):.3g} {material.unit or ''}".rstrip()
+            + ". Convert them, or set material.mu_bounds=null and material.unit.",
+        )
+        covariates = specimens.covariates
+        return cls(
+            zones=specimens.zones,
+            covariate_names=specimens.covariate_names,
+            varies_by_zone=(np.ptp(covariates, axis=1) > 0).any(axis=0),
+            covariate_sd=covariates.std(axis=(0, 1)),
+            batches=tuple(sorted(set(specimens.batch or ()))),
+            defect_measurements=(
+                None if specimens.defects is None else tuple(specimens.defects.measurements)
+            ),
+            log_theory=log_stress - log_stress.mean(),
+            log_peak=float(-log_stress.mean()),
+            mu_bounds=bounds,
+            typical_log_strength=typical,
+            log_strength_sd=max(float(tested.std()), 0.02) if len(tested) else 0.2,
+        )
+
+    @property
+    def uniform(self) -> bool:
+        """Whether theory gives every zone the same stress."""
+        return bool(np.ptp(self.log_theory) < 1e-9)

@@ -1,0 +1,148 @@
+"""The three kinds of model component.
+
+A component declares parameters, then computes with pure torch functions of their values. Those
+functions must broadcast over the leading dimensions `...` of the values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
+
+from weaklink.component import Component
+from weaklink.errors import require
+from weaklink.lazy import dist, torch
+from weaklink.model.context import Context
+from weaklink.model.mixture import Mixture
+from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
+from weaklink.model.tensors import Inputs
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
+
+# A named quantity: its value, (...) or (..., len(labels)), and its labels.
+Quantities = dict[str, tuple["Tensor", Sequence[str] | None]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelComponent(Component):
+    def check(self, context: Context) -> None:
+        """Raise `InputError` if this component cannot be fitted to such data."""
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        return {}
+
+    def log_factor(self, values: Values) -> Tensor | None:
+        """A further term (...) of the log prior."""
+        return None
+
+    def derived(self, values: Values) -> Quantities:
+        """Further quantities for the summary."""
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strength(ModelComponent):
+    """Gives the mean log strength of every zone."""
+
+    kind: ClassVar[str] = "strength"
+
+    def mean(self, values: Values, inputs: Inputs) -> Tensor:
+        """m, (..., n, r)."""
+        raise NotImplementedError
+
+    def extra_variance(self, values: Values, inputs: Inputs) -> Tensor | None:
+        """Variance (..., n) of an unseen normal shift of a whole specimen, such as a new lot's."""
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stress(ModelComponent):
+    """Gives the relative stress of every zone."""
+
+    kind: ClassVar[str] = "stress"
+
+    def log_psi(self, values: Values) -> Tensor:
+        """(..., r), summing to zero."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """Specimens as chains of zones.
+
+    capacity: (..., n, r), m - log psi: the load level, in logs, that each zone takes on average.
+    spread: (..., n), the standard deviation s of the normal shift that a specimen's zones share.
+    length: (r,), zone lengths in units of the mean tested zone length.
+    """
+
+    capacity: Tensor
+    spread: Tensor
+    length: Tensor
+
+    def rows(self, index: Tensor) -> Chain:
+        capacity = self.capacity.mT[..., index].mT
+        return replace(self, capacity=capacity, spread=self.spread[..., index])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link(ModelComponent):
+    """Turns a chain into the distribution of its log failure level t and its failure zone.
+
+    The model converts between t and the recorded strength, and handles unknown zones.
+    The base class declares the specimen effect: 1 / sigma_theta^2 ~ Gamma(shape, rate).
+    """
+
+    kind: ClassVar[str] = "link"
+    # Whether zones may be cut up and their lengths changed, as predicting another rig needs.
+    has_size_effect: ClassVar[bool] = False
+    # Roughly how many times more memory than the Softmin its log density takes.
+    cost: ClassVar[int] = 1
+
+    sigma_eps: float = 0.01
+    precision_shape: float = 0.001
+    precision_rate: float = 0.001
+
+    def __post_init__(self) -> None:
+        require(self.sigma_eps >= 0, f"link.sigma_eps is {self.sigma_eps}. Give 0 or more.")
+        self.require_positive("precision_shape", "precision_rate")
+
+    def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        precision = dist.Gamma(as_tensor(self.precision_shape), as_tensor(self.precision_rate))
+        root = torch.distributions.PowerTransform(as_tensor(-0.5))
+        prior = dist.TransformedDistribution(precision, root)
+        return {
+            "sigma_theta": Parameter(prior, start=context.log_strength_sd),
+            "sigma_eps": Fixed(self.sigma_eps),
+        }
+
+    def spread(self, values: Values) -> Tensor:
+        """s, (...)."""
+        return torch.hypot(values["sigma_theta"], values["sigma_eps"])
+
+    def log_density(self, values: Values, chain: Chain, level: Tensor, zone: Tensor) -> Tensor:
+        """log p(t = level, f = zone), (..., n).
+
+        `level` and `zone` have shape (..., n), and may have more leading dimensions than `chain`.
+        """
+        raise NotImplementedError
+
+    def predictive(self, values: Values, chain: Chain) -> Mixture:
+        raise NotImplementedError
+
+    def simulate(self, values: Values, chain: Chain, generator: Generator) -> tuple[Tensor, Tensor]:
+        """Random t and f, (..., n) each."""
+        raise NotImplementedError
+
+    def log_survival(self, values: Values, chain: Chain, level: Tensor, offset: Tensor) -> Tensor:
+        """log P(t + offset[f] > level), (..., n). `offset` is (..., r), or (..., 1) if common."""
+        mixture = self.predictive(values, chain).shifted(offset).pooled()
+        return mixture.survival(level).clamp_min(1e-12).log()
+
+
+def at_zone(by_zone: Tensor, zone: Tensor) -> Tensor:
+    """Each specimen's entry for its zone: (..., n, r) and (..., n) -> (..., n)."""
+    shape = torch.broadcast_shapes(by_zone.shape[:-1], zone.shape)
+    zones_first = by_zone.expand(*shape, -1).mT
+    return zones_first.gather(-2, zone.expand(shape).unsqueeze(-2)).squeeze(-2)

@@ -1,0 +1,188 @@
+"""Specimens as tensors.
+
+`...` stands for leading batch dimensions. Data that all fits share has none; data that differs
+by fit has (F, 1), against parameter values with (F, C) for F fits of C chains.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from weaklink.data.specimens import Specimens
+from weaklink.lazy import torch
+from weaklink.model.context import Context
+from weaklink.model.parameters import Values, as_tensor
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """What is known of specimens before they are tested.
+
+    covariates: (..., n, r, p).
+    batch: (..., n), each specimen's index in `Context.batches`; -1 for a new or unknown lot.
+    edges: (r + 1,), of the zones.
+    defects: (..., n, D) each: `position`, `count` (1 for a defect, 0 for padding) and every
+        measurement (0 for padding). Empty without a defect list.
+    """
+
+    covariates: Tensor
+    batch: Tensor
+    edges: Tensor
+    defects: dict[str, Tensor] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, specimens: Specimens, context: Context) -> Self:
+        index = {name: number for number, name in enumerate(context.batches)}
+        lots = [index.get(name, -1) for name in specimens.batch or ()] or [-1] * len(specimens)
+        return cls(
+            as_tensor(specimens.covariates),
+            torch.tensor(lots),
+            as_tensor(specimens.zones.edges),
+            _padded_defects(specimens),
+        )
+
+    @classmethod
+    def stack(cls, sets: Sequence[Inputs]) -> Self:
+        width = max((each.shape[-1] for s in sets for each in s.defects.values()), default=0)
+
+        def widen(tensor: Tensor) -> Tensor:
+            return torch.nn.functional.pad(tensor, (0, width - tensor.shape[-1]))
+
+        return cls(
+            _by_fit([each.covariates for each in sets]),
+            _by_fit([each.batch for each in sets]),
+            sets[0].edges,
+            {name: _by_fit([widen(s.defects[name]) for s in sets]) for name in sets[0].defects},
+        )
+
+    def __getitem__(self, index: Tensor | slice) -> Self:
+        """Index the first dimension: fits if the data is stacked, otherwise specimens."""
+        defects = {name: tensor[index] for name, tensor in self.defects.items()}
+        return type(self)(self.covariates[index], self.batch[index], self.edges, defects)
+
+    def linear(self, coefficients: Tensor) -> Tensor:
+        """X'b in every zone: (..., p) -> (..., n, r)."""
+        n, r = self.covariates.shape[-3:-1]
+        return (coefficients @ self._design).unflatten(-1, (r, n)).mT
+
+    @cached_property
+    def _design(self) -> Tensor:
+        # With specimens innermost, torch vectorises the sums over a handful of zones.
+        design = self.covariates.transpose(-1, -3).flatten(-2).contiguous()
+        return design.squeeze(1) if design.dim() == 4 else design
+
+    def per_batch(self, effects: Tensor) -> Tensor:
+        """Each specimen's lot effect, 0 for a new lot: (..., lots) -> (..., n)."""
+        index = (self.batch + 1).expand(*effects.shape[:-1], -1)
+        return torch.nn.functional.pad(effects, (1, 0)).gather(-1, index)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """How the tests ended. Each tensor has shape (..., n); see `Specimens`."""
+
+    log_strength: Tensor
+    zone: Tensor
+    censored: Tensor
+
+    @classmethod
+    def of(cls, specimens: Specimens) -> Self:
+        return cls(
+            as_tensor(np.log(specimens.strength)),
+            torch.tensor(specimens.zone, dtype=torch.int64),
+            torch.tensor(specimens.censored),
+        )
+
+    @classmethod
+    def stack(cls, sets: Sequence[Outcomes]) -> Self:
+        columns = zip(*((s.log_strength, s.zone, s.censored) for s in sets), strict=True)
+        return cls(*(_by_fit(column) for column in columns))
+
+    def __getitem__(self, index: Tensor | slice) -> Self:
+        return type(self)(self.log_strength[index], self.zone[index], self.censored[index])
+
+    @cached_property
+    def endings(self) -> dict[str, tuple[Tensor, Tensor]]:
+        """For each way a test ended here: the specimens that did so in any fit, and a mask."""
+        masks = {
+            "located": self.zone >= 0,
+            "unlocated": (self.zone < 0) & ~self.censored,
+            "survived": self.censored,
+        }
+        found = {}
+        for ending, mask in masks.items():
+            rows = mask.reshape(-1, mask.shape[-1]).any(0).nonzero().squeeze(-1)
+            if len(rows):
+                found[ending] = rows, mask[..., rows]
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """The data of F fits of one model.
+
+    weights: (F, 1, n), each specimen's weight in each fit; 0 holds it out.
+    fixed: (F, 1) each, values that replace the model's own fixed ones, such as `k`.
+    """
+
+    inputs: Inputs
+    outcomes: Outcomes
+    size: int = 1
+    weights: Tensor | None = None
+    fixed: Values = field(default_factory=dict)
+
+    def select(self, fits: Sequence[int]) -> Batch:
+        index = torch.tensor(list(fits))
+        stacked = self.outcomes.zone.dim() > 1
+        return replace(
+            self,
+            inputs=self.inputs[index] if stacked else self.inputs,
+            outcomes=self.outcomes[index] if stacked else self.outcomes,
+            size=len(index),
+            weights=None if self.weights is None else self.weights[index],
+            fixed={name: value[index] for name, value in self.fixed.items()},
+        )
+
+    @property
+    def cells(self) -> int:
+        """Specimens times zones: the size of one chain's tensors."""
+        n, r = self.inputs.covariates.shape[-3:-1]
+        return n * r
+
+
+def in_pieces(
+    function: Callable[[Tensor], tuple[Tensor, ...]], tensor: Tensor, size: int
+) -> tuple[Tensor, ...]:
+    """Apply a function to at most `size` chains (dimension 1) at a time, to bound memory."""
+    if tensor.shape[1] <= size:
+        return function(tensor)
+    results = [function(piece) for piece in tensor.split(size, 1)]
+    return tuple(torch.cat(column, 1) for column in zip(*results, strict=True))
+
+
+def _by_fit(tensors: Sequence[Tensor]) -> Tensor:
+    return torch.stack(list(tensors)).unsqueeze(1)
+
+
+def _padded_defects(specimens: Specimens) -> dict[str, Tensor]:
+    defects = specimens.defects
+    if defects is None:
+        return {}
+    order = np.argsort(defects.specimen, kind="stable")
+    owner = defects.specimen[order]
+    slot = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    columns = {**defects.measurements, "position": defects.position, "count": np.ones(len(owner))}
+    padded = {}
+    for name, column in columns.items():
+        table = np.zeros((len(specimens), slot.max(initial=0) + 1))
+        table[owner, slot] = column[order]
+        padded[name] = as_tensor(table)
+    return padded
