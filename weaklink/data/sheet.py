@@ -1,8 +1,9 @@
 """The one reader that every table goes through."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
+from itertools import islice
 from pathlib import Path
 from typing import TypeAlias
 
@@ -85,7 +86,8 @@ class Sheet:
 
     def text(self, column: str) -> list[str]:
         """The cells without surrounding spaces; "" for an empty one."""
-        return [as_text(cell) for cell in self._table.cells[self._place(column)][self._selected]]
+        cells = self._table.cells[self._place(column)][self._selected].tolist()
+        return cells if set(map(type, cells)) == {str} else list(map(as_text, cells))
 
     def is_numeric(self, column: str) -> bool:
         """Whether most of the filled cells are numbers."""
@@ -94,10 +96,16 @@ class Sheet:
     def numbers(self, column: str, *, allow_empty: bool = False) -> NDArray[np.float64]:
         """Finite numbers, (n,). With `allow_empty`, an empty cell, '?' or 'NA' gives NaN."""
         whole = self._table.cells[self._place(column)]
+        if set(map(type, cells := whole.tolist())) == {str}:
+            lines = numeric.narrow("\n".join(cells))
+            values = numeric.parse_plain(lines, self._mark(column, lines))
+            # A line break inside a cell would give one value too many.
+            if values is not None and len(values) == len(whole):
+                return values[self._selected]
         codes, distinct = pd.factorize(whole)
         codes = codes[self._selected]
         typed = np.array([isinstance(cell, str) for cell in distinct], dtype=bool)
-        texts = distinct[typed].tolist()
+        texts = list(map(numeric.narrow, distinct[typed]))
         parsed = np.empty(len(distinct))
         parsed[~typed] = distinct[~typed]
         parsed[typed] = numeric.parse(texts, self._mark(column, "\n".join(texts)))
@@ -145,47 +153,53 @@ class Sheet:
             return self._decimal
         marks = numeric.proven_marks(lines)
         if len(marks) == 2:
-            self.refuse(
+            self._refuse_texts(
                 column,
-                np.isin(self.text(column), list(marks.values())),
+                lambda text: text in marks.values(),
                 "decimal points and decimal commas are mixed. Use one of them throughout.",
             )
-        doubtful = numeric.AMBIGUOUS.search(lines)
-        if doubtful and not marks:
+        if not marks and numeric.AMBIGUOUS.search(lines):
             marks = self._marks_in_file()
             # Between commas, a point is a decimal point unless the file shows otherwise.
             if self._delimiter == "," and "," not in lines and list(marks) != [","]:
                 return "."
             if len(marks) != 1:
-                self.refuse(
+                self._refuse_texts(
                     column,
-                    [numeric.AMBIGUOUS.match(text) is not None for text in self.text(column)],
+                    numeric.AMBIGUOUS.match,
                     "the mark could be a decimal mark or a thousands separator. "
                     f"Set {self._decimal_key}=point or {self._decimal_key}=comma.",
                 )
         mark = next(iter(marks), ".")
         if mark == ",":
             self._notes.append(f"{self.name}: commas in numbers were read as decimal marks.")
-        if doubtful and mark not in doubtful.group():
+        grouped = (found[0] for found in numeric.AMBIGUOUS.finditer(lines) if mark not in found[0])
+        if numeric.OTHER_MARK[mark] in lines and (example := next(grouped, None)):
             self._notes.append(
-                f"{self.name}, column {quote(self.header(column))}: {quote(doubtful.group())} was "
+                f"{self.name}, column {quote(self.header(column))}: {quote(example)} was "
                 f"read with a thousands separator, since the file also has {quote(marks[mark])}. "
                 f"If that is wrong, set {self._decimal_key}."
-                if marks
-                else f"{self.name}: commas in numbers were read as thousands separators."
             )
         return mark
+
+    def _refuse_texts(self, column: str, test: Callable[[str], object], problem: str) -> None:
+        """Looks at every row of the file, as the choice of a decimal mark does."""
+        whole = copy(self)
+        whole._selected, whole.rows = slice(None), self._table.rows
+        cells = self._table.cells[self._place(column)]
+        bad = [isinstance(cell, str) and bool(test(numeric.narrow(cell))) for cell in cells]
+        whole.refuse(column, bad, problem)
 
     def _marks_in_file(self) -> dict[str, str]:
         if not self._file_marks:
             columns = filter(_mostly_numbers, self._table.cells)
             texts = (cell for cells in columns for cell in cells[:2000] if isinstance(cell, str))
-            self._file_marks.append(numeric.proven_marks("\n".join(texts)))
+            self._file_marks.append(numeric.proven_marks(numeric.narrow("\n".join(texts))))
         return self._file_marks[0]
 
 
 def _mostly_numbers(cells: NDArray[np.object_]) -> bool:
-    sample = [cell for cell in cells[cells != ""][:200] if not numeric.is_missing(cell)]
+    sample = list(islice((cell for cell in cells if not numeric.is_missing(cell)), 50))
     return sum(map(numeric.is_number, sample)) > len(sample) / 2
 
 

@@ -31,7 +31,7 @@ def read_stress_table(
         position, stress = table.columns
         notes.append(f"{table.name} has no header: its columns were read as position and stress.")
     position = table.header(position, "Name the column of positions with loading.position.")
-    stress = table.header(stress, "Name the column of stresses with loading.stress.")
+    stress = table.header(stress, "Name the column of stresses with loading.stress_column.")
     at, values = table.numbers(position), table.numbers(stress)
     positions, place = np.unique(at, return_inverse=True)
     require(
@@ -39,7 +39,7 @@ def read_stress_table(
         f"{table.name} gives the stress at {counted(len(positions), 'position')}. "
         "A profile needs at least two.",
     )
-    require(values.any(), f"{table.name}: every stress is zero. Check loading.stress.")
+    require(values.any(), f"{table.name}: every stress is zero. Check loading.stress_column.")
     # A solver leaves round-off of either sign where the stress is zero.
     noise = 1e-6 * np.abs(values).max()
     if values.max() <= noise:

@@ -135,7 +135,7 @@ class Table(DataSource):
         )
         if roles.strength:
             result = replace(result, zone=_failure_zones(records, roles, evidence, zones, censored))
-            result = self._with_strength(result, records, roles.strength, setup)
+            result = self._with_strength(result, records, roles.strength, roles.place, setup)
         notes = (*sheet.notes, *(() if defect_sheet is None else defect_sheet.notes))
         return replace(result, notes=(*notes, *records.notes))
 
@@ -187,10 +187,13 @@ class Table(DataSource):
         return tuple(spelling[code] for code in codes)
 
     def _with_strength(
-        self, result: Specimens, records: Records, column: str, setup: Setup
+        self, result: Specimens, records: Records, column: str, place: str | None, setup: Setup
     ) -> Specimens:
         values = outcomes.read_magnitudes(records, column, "load" if self.load else "strength")
         sheet = records.per_specimen(column)
+        if place:
+            empty = np.array([text == "" for text in records.per_specimen(place).text(place)])
+            outcomes.refuse_placeless_mean(sheet, column, values, empty & ~result.censored)
         if self.id is not None and sheet.find(self.id) is None:
             outcomes.check_rows_are_specimens(sheet, column, values)
         if self.strength_at is None and result.strength_at == "peak":
@@ -213,7 +216,7 @@ def _failure_zones(
     zones: Zones,
     censored: NDArray[np.bool_],
 ) -> NDArray[np.int64]:
-    column = roles.position or roles.zone
+    column = roles.place
     if column is None:
         if len(zones) > 1:
             records.notes.append("data.zone is null, so every failure zone is unknown.")

@@ -124,6 +124,7 @@ class CovariateSources:
         choices = [each.rstrip("0123456789").rstrip("_ ") or each for each in bare]
         remedy = f"Add columns {name}_1 to {name}_{len(self.zones)}, or correct data.covariates."
         if self.defects:
+            remedy = "Add it to this table or the defect list, or correct data.covariates."
             choices += [*self.defects.measurements, "count"]
         elif name.casefold() == "count":
             remedy = "To count defects, give their list with data.defects."

@@ -81,6 +81,24 @@ def check_places(
     ]
 
 
+def refuse_placeless_mean(
+    sheet: Sheet, column: str, values: NDArray[np.float64], placeless: NDArray[np.bool_]
+) -> None:
+    """A mean under a label that we do not know would pass for a failure in an unknown zone."""
+    # Only the closing rows are suspect: among many real specimens, some lie at the mean.
+    foot = int(np.flatnonzero(~placeless).max(initial=-1)) + 1
+    if foot < 3 or len(values) - foot > 8:
+        return
+    suspect = np.isclose(values, values[:foot].mean(), rtol=5e-4, atol=0)
+    suspect[:foot] = False
+    sheet.refuse(
+        column,
+        suspect,
+        "this is the mean of the rows above, and has no place of failure. Delete the row, or if "
+        "it is a specimen, type ? as its place.",
+    )
+
+
 def check_rows_are_specimens(sheet: Sheet, column: str, values: NDArray[np.float64]) -> None:
     """With no ids, a long table or an unlabelled mean would pass for more specimens."""
     if len(values) <= 5:

@@ -25,8 +25,9 @@ def id_key(text: str) -> str:
 
 def group(texts: Sequence[str]) -> NDArray[np.int64]:
     """A code for each text, counting up from 0, shared by texts with one `id_key`."""
-    keys = {text: id_key(text) for text in set(texts)}
-    return pd.factorize(np.array([keys[text] for text in texts], dtype=object))[0].astype(np.int64)
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    merged = pd.factorize(np.array([id_key(text) for text in distinct], dtype=object))[0]
+    return merged[codes].astype(np.int64)
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Records:
     row_zone: str | None = None
     used: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    _views: dict[str, Sheet] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -60,6 +62,8 @@ class Records:
         self.used.add(self.sheet.header(column))
         if self.row_zone is None:
             return self.sheet
+        if column in self._views:
+            return self._views[column]
         chosen, differs = self._compare(column)
         clash = np.flatnonzero(differs)[:3]
         self.sheet.refuse(
@@ -68,7 +72,7 @@ class Records:
             "one specimen has different values. Give the same value on each of its rows, "
             "or on one row only.",
         )
-        return self.sheet.take(chosen)
+        return self._views.setdefault(column, self.sheet.take(chosen))
 
     def varies(self, column: str) -> bool:
         """Whether some specimen has different values on its rows."""
@@ -77,7 +81,7 @@ class Records:
     def _compare(self, column: str) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """Each specimen's first filled row, and the filled rows that differ from it."""
         texts = self.sheet.text(column)
-        codes, given = group(texts), np.array([text != "" for text in texts])
+        codes, given = group(texts), np.array(texts, dtype=object) != ""
         rows = np.flatnonzero(given)
         owners, places = np.unique(self.owner[rows], return_index=True)
         chosen = self.first.copy()
@@ -95,7 +99,7 @@ def read_records(sheet: Sheet, id_column: str | None, row_zone: str | None, sure
         return Records(sheet, tuple(map(str, sheet.rows)), each, each)
     texts = sheet.text(id_column)
     notes = []
-    long = row_zone is not None and (sure or len(set(texts)) <= len(texts) / 1.5)
+    long = row_zone is not None and (sure or len(set(texts) - {""}) <= len(texts) / 1.5)
     if long and "" in texts:
         for index, text in enumerate(texts):
             texts[index] = text or (texts[index - 1] if index else "")
@@ -109,9 +113,11 @@ def read_records(sheet: Sheet, id_column: str | None, row_zone: str | None, sure
     first = np.unique(owner, return_index=True)[1]
     _check_count(sheet, len(first))
     ids = tuple(texts[row] for row in first)
+    if all(re.fullmatch(r"\d+\.0", text) for text in ids):
+        ids = tuple(text.removesuffix(".0") for text in ids)
     sheet.take(first).refuse(
         id_column,
-        [not text[-1].isdigit() and is_summary_label(text) for text in ids],
+        [is_summary_label(text) for text in ids],
         "this looks like a statistic among the specimens. Delete the row, or rename the specimen.",
     )
     if long:

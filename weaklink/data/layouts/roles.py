@@ -30,6 +30,10 @@ class Roles:
     row_zone: str | None = None
 
     @property
+    def place(self) -> str | None:
+        return self.position or self.zone
+
+    @property
     def headers(self) -> set[str]:
         return {header for role, header in vars(self).items() if header and role != "row_zone"}
 

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 from charset_normalizer import from_bytes
 
@@ -19,6 +20,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"]
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def decode(
@@ -38,8 +40,7 @@ def decode(
             f"{name} is not valid {codec} ({getattr(error, 'reason', error)}). "
             f"Save it as UTF-8, or set {key} to its real encoding.",
         )
-        codec = _code_page(data, expected)
-        text = data.decode(codec, errors="replace")
+        codec, text = _guess(data, expected)
         word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         notes.append(
             f"{name} is not UTF-8, and was read as {codec}. "
@@ -47,9 +48,15 @@ def decode(
         )
     # Old DOS programs end a file with Ctrl-Z; joined files hold a mark in the middle.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "").replace("\u200b", "")
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(
+            f"{name}, line {line} holds a zero byte, so the file is damaged or is not text. "
+            "Save it again as CSV or xlsx."
+        )
     require(
-        "\x00" not in text and not re.match(r"\s*(<[!?a-zA-Z]|%PDF|\{\s*\"|\[\s*\{)", text),
-        f"{name} is not a table that can be read. Save it as CSV or xlsx.",
+        not re.match(r"\s*(<[!?a-zA-Z]|%PDF|\{\s*\"|\[\s*\{)", text),
+        f"{name} holds HTML, XML, JSON or PDF, not a plain table. Save it as CSV or xlsx.",
     )
     return text, notes
 
@@ -60,6 +67,20 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) <= len(head) // 4:
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _guess(data: bytes, expected: Sequence[str]) -> tuple[str, str]:
+    text = data.decode("utf-8", errors="surrogateescape")
+    head = text[:1_000_000]
+    stray = len(_STRAY_BYTE.findall(head))
+    # A few bytes pasted into UTF-8 must not garble all its other accents.
+    if len(re.findall(r"[^\x00-\x7f]", head)) > 5 * stray > 0:
+        text = _STRAY_BYTE.sub(
+            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), text
+        )
+        return "UTF-8 mixed with cp1252", text
+    page = _code_page(data, expected)
+    return page, data.decode(page, errors="replace")
 
 
 def _code_page(data: bytes, expected: Sequence[str]) -> str:
@@ -73,5 +94,7 @@ def _code_page(data: bytes, expected: Sequence[str]) -> str:
     # Western text has lone accents, and too few of them for statistics to beat cp1252.
     if not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    guesses = from_bytes(sample, cp_isolation=_CODE_PAGES)
+    # Chinese read as Japanese comes out as half-width katakana, which people seldom type.
+    likely = (guess for guess in guesses if not re.search("[\uff61-\uff9f]", str(guess)))
+    return next((guess.encoding for guess in chain(likely, guesses)), "cp1252")

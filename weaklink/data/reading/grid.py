@@ -15,12 +15,14 @@ HEAD_ROWS = 200
 class Grid:
     """The filled rows of a file, and the number that a spreadsheet shows beside each.
 
+    blank: the numbers of the empty rows.
     delimiter: what separated the cells of a text file; a space stands for any run of blanks.
     """
 
     name: str
     rows: list[Row] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
+    blank: list[int] = field(default_factory=list)
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -28,6 +30,8 @@ class Grid:
         if row.count("") < len(row):
             self.rows.append(row)
             self.numbers.append(number)
+        else:
+            self.blank.append(number)
 
 
 def as_text(cell: Cell) -> str:

@@ -11,15 +11,23 @@ from weaklink.data.reading.grid import Cell
 from weaklink.errors import InputError
 
 MARK_NAMES = {".": "point", ",": "comma"}
-_OTHER = {".": ",", ",": "."}
+OTHER_MARK = {".": ",", ",": "."}
 _SIGN = "[-+\u2212\u2013]?"
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "??", "na", "n/a", "n.a.", "#n/a", "nan"}
 _MISSING |= {"null", "none", "unknown", "unk", "missing"}
 
 
+# East Asian keyboards type these. Full NFKC would also turn 10² into 102.
+_FULL_WIDTH = {code: code - 0xFEE0 for code in (*range(0xFF0B, 0xFF0F), *range(0xFF10, 0xFF1A))}
+
+
+def narrow(text: str) -> str:
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def _grammar(mark: str) -> str:
-    point, group = re.escape(mark), f"[{_OTHER[mark]}{_SPACERS}]"
+    point, group = re.escape(mark), f"[{OTHER_MARK[mark]}{_SPACERS}]"
     # The groups of two are India's: 12,34,567.
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
     if mark == ",":
@@ -36,7 +44,7 @@ _PROOF = {
     for mark in MARK_NAMES
 }
 _TO_PYTHON = {
-    mark: str.maketrans(f"{mark}\u2212\u2013dD", ".--ee", _OTHER[mark] + _SPACERS)
+    mark: str.maketrans(f"{mark}\u2212\u2013dD", ".--ee", OTHER_MARK[mark] + _SPACERS)
     for mark in MARK_NAMES
 }
 
@@ -56,25 +64,32 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or any(form.fullmatch(cell) for form in _NUMBER.values())
+    if not isinstance(cell, str):
+        return True
+    return any(form.fullmatch(narrow(cell)) for form in _NUMBER.values())
 
 
 def proven_marks(lines: str) -> dict[str, str]:
     """Each decimal mark that some line can only be read with, and the first such line."""
     proofs = {}
     for mark, proof in _PROOF.items():
-        other = re.escape(_OTHER[mark])
-        possible = mark in lines or re.search(rf"{other}\d{{3}}{other}", lines)
+        other = re.escape(OTHER_MARK[mark])
+        possible = mark in lines or re.search(rf"{other}[0-9][0-9][0-9]{other}", lines)
         if possible and (match := proof.search(lines)):
             proofs[mark] = match.group()
     return proofs
 
 
+def parse_plain(lines: str, mark: str) -> NDArray[np.float64] | None:
+    """The value of each line, if all are plain finite numbers. Far faster than `parse`."""
+    if lines.isascii() and not lines.encode().translate(None, f"0123456789eE+-\n{mark}".encode()):
+        with suppress(ValueError):
+            values = np.array(lines.replace(",", ".").split("\n"), dtype=float)
+            return values if np.isfinite(values).all() else None
+    return None
+
+
 def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:
     """The value of each text; NaN where it is not a number."""
-    # Checking a whole column at once is ten times as fast as a pattern a cell.
-    if not re.search(rf"[^0-9eE+\-{mark}]", "".join(texts)):
-        with suppress(ValueError):
-            return np.array([float(text.replace(",", ".") or "nan") for text in texts])
     form, table = _NUMBER[mark], _TO_PYTHON[mark]
     return np.array([float(t.translate(table)) if form.fullmatch(t) else np.nan for t in texts])

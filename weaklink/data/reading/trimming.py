@@ -8,7 +8,16 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.data.reading.grid import HEAD_ROWS, Grid, Row, as_text, filled, listing, quote
+from weaklink.data.reading.grid import (
+    HEAD_ROWS,
+    Grid,
+    Row,
+    as_text,
+    filled,
+    listing,
+    name_rows,
+    quote,
+)
 from weaklink.data.reading.names import count_expected, fold, is_unit, split_unit
 from weaklink.data.reading.numbers import is_missing, is_number
 from weaklink.errors import InputError, require
@@ -18,6 +27,10 @@ _SUMMARY = re.compile(
     r"totals?|sum|summary|statistics|count|variance|st(an)?d?(ard)?_?(dev(iation)?|err(or)?)|std|"
     r"c_?o_?v|coeff?(icient)?_(of_)?var(iation)?|mittel(wert)?|summe|gesamt|standardabweichung|"
     r"moyenne|[eé]cart_type|promedio|media)(_values?)?(_?%)?"
+)
+# 'Mean of lot A' and '5th percentile', but not the id 'Average 3'.
+_SUMMARY_PHRASE = re.compile(
+    r"(?!\w+ \d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|fractile)( .+)?"
 )
 # These could also be the name of a specimen.
 _SHORT_SUMMARY = re.compile(r"(n|s|s_?d|s_?e|c_?v|var)(_?[%=])?")
@@ -35,7 +48,8 @@ class Columns:
 
 
 def is_summary_label(text: str) -> bool:
-    return bool(_SUMMARY.fullmatch(fold(split_unit(text)[0])))
+    name = split_unit(text[:100])[0].casefold()
+    return bool(_SUMMARY.fullmatch(fold(name)) or _SUMMARY_PHRASE.fullmatch(name.rstrip(":")))
 
 
 def trim(grid: Grid, expected: Sequence[str], *, header_first: bool = False) -> Columns:
@@ -56,7 +70,12 @@ def trim(grid: Grid, expected: Sequence[str], *, header_first: bool = False) -> 
         _note_skipped(grid, [body.pop(0)], "as a row of units")
     foot = _find_foot(grid, body)
     _note_skipped(grid, body[foot:], "at the foot of the table")
-    return _by_columns(grid, header, units, body[:foot])
+    table = _by_columns(grid, header, units, body[:foot])
+    # Empty rows around a file's table are only margins.
+    first, last = table.rows[[0, -1]].tolist() if foot else (0, 0)
+    if blank := [number for number in grid.blank if header_first or first < number < last]:
+        grid.notes.append(f"{grid.name}: skipped empty {name_rows(blank)}.")
+    return table
 
 
 def _is_comment(row: Row) -> bool:
@@ -116,7 +135,7 @@ def _without_asides(grid: Grid, start: int, header: Row) -> list[int]:
             # '#A7' may be a specimen, so a comment has a lone mark or no numbers.
             wordy = grid.delimiter == " " and lead in ("#", "%", "!")
             comment = _is_comment(row) and (wordy or not any(map(is_number, filled(row))))
-            aside |= comment or all(re.fullmatch(r"[-=_:]{3,}", as_text(c)) for c in filled(row))
+            aside |= comment or all(re.fullmatch(r"[-=_:`]{3,}", as_text(c)) for c in filled(row))
         (asides if aside else body).append(index)
     _note_skipped(grid, asides, "as a comment or a repeated header")
     return body
@@ -125,6 +144,8 @@ def _without_asides(grid: Grid, start: int, header: Row) -> list[int]:
 def _is_units(row: Row, below: list[Row]) -> bool:
     if any(is_number(cell) for cell in filled(row)):
         return False
+    if set(filled(row)) == {"-"}:
+        return True
     over_numbers = [
         as_text(cell)
         for column, cell in enumerate(row)
