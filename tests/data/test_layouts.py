@@ -36,6 +36,7 @@ LISTED = {"position": "at", "zones": {"start": 0, "end": 20, "count": 2}}
         ([WIDE.replace("area_", "area")], {}),
         ([LONG], {}),
         ([LONG.replace(",zone", ",part")], {"row_zone": "part"}),
+        ([LONG.replace("7,1,5", "7,1,\uff15")], {}),
         ([SPARSE], {}),
         ([BOARDS, KNOTS], LISTED),
     ],

@@ -149,3 +149,9 @@ def test_unpacked_size_is_limited(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", path.stat().st_size)
     with pytest.raises(InputError, match="bytes unpacked"):
         read_sheet(path)
+
+
+def test_a_huge_declared_dimension_costs_nothing(tmp_path):
+    path = write(tmp_path / "t.xlsx", Data=[["a", "b"], [1, 2]])
+    rewrite(path, "xl/worksheets/sheet1.xml", b'ref="A1:B2"', b'ref="A1:XFD1048576"')
+    assert read_sheet(path).numbers("b").tolist() == [2]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from weaklink.data.layouts import censoring, outcomes
 from weaklink.data.layouts.covariates import CovariateSources, arrange_rows
 from weaklink.data.layouts.defects import POSITION, read_defects
-from weaklink.data.layouts.families import numbered_families
+from weaklink.data.layouts.families import Family, numbered_families, unused_family
 from weaklink.data.layouts.records import Records, group, read_records
 from weaklink.data.layouts.roles import Roles, find_roles
 from weaklink.data.layouts.zone_cells import ZoneCells
@@ -18,7 +18,7 @@ from weaklink.data.loading import Rig
 from weaklink.data.reading.grid import quote
 from weaklink.data.reading.names import squash
 from weaklink.data.sheet import Sheet, Source, read_sheet
-from weaklink.data.source import DataSource, Setup
+from weaklink.data.source import DataSource, Setup, ZoneOptions
 from weaklink.data.specimens import Specimens, StrengthAt
 from weaklink.data.zones import Zones
 from weaklink.errors import InputError, require
@@ -91,19 +91,7 @@ class Table(DataSource):
         censored = self._censored(records, roles, setup)
 
         families = [] if records.row_zone else numbered_families(records, self._wanted)
-        labels = setup.zones.labels
-        evidence = ZoneEvidence(
-            name=sheet.name,
-            failures=(
-                ZoneCells.read(records.per_specimen(roles.zone), roles.zone, labels)
-                if roles.zone
-                else None
-            ),
-            rows=ZoneCells.read(sheet, records.row_zone, labels) if records.row_zone else None,
-            family=families[0] if families else None,
-            first_zone=self.first_zone,
-            positioned=roles.position is not None or defect_sheet is not None,
-        )
+        evidence = self._evidence(records, roles, families, setup.zones, defect_sheet is not None)
         zones = settle_zones(evidence, setup, records.notes)
         rows = None
         if evidence.rows:
@@ -161,6 +149,36 @@ class Table(DataSource):
             encoding=self.encoding,
             expect=[name for name in (POSITION, self.id, *wanted) if name],
             sheet_key="defects_sheet",
+        )
+
+    def _evidence(
+        self,
+        records: Records,
+        roles: Roles,
+        families: list[Family],
+        options: ZoneOptions,
+        has_defects: bool,
+    ) -> ZoneEvidence:
+        failures = rows = None
+        if roles.zone:
+            failures = ZoneCells.read(records.per_specimen(roles.zone), roles.zone, options.labels)
+        if records.row_zone:
+            rows = ZoneCells.read(records.sheet, records.row_zone, options.labels)
+        family = families[0] if families else None
+        if failures and not (family or rows or options.count or options.edges or options.labels):
+            family = unused_family(records, failures.numbers)
+            if family:
+                records.notes.append(
+                    f"The number of zones was taken from the columns of {quote(family.name)}. "
+                    "If they are not zones, set zones.count."
+                )
+        return ZoneEvidence(
+            name=records.sheet.name,
+            failures=failures,
+            rows=rows,
+            family=family,
+            first_zone=self.first_zone,
+            positioned=roles.position is not None or has_defects,
         )
 
     def _censored(self, records: Records, roles: Roles, setup: Setup) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from weaklink.data.layouts.records import Records
 from weaklink.data.reading.grid import listing, quote
 from weaklink.data.reading.names import fold, split_unit, squash
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 
 _MEMBER = re.compile(r"(.*?[^\s_.-])([\s_.-]+(?:(?:zone|z)[\s_.-]*)?|)(\d{1,6})", re.IGNORECASE)
 
@@ -59,6 +59,16 @@ def numbered_families(records: Records, wanted: Sequence[str] | None) -> list[Fa
     for family in families:
         _check_complete(family, families[0], records)
     return families
+
+
+def unused_family(records: Records, failure_zones: set[int]) -> Family | None:
+    """A family that is no covariate but shows the zones, so that leaving it out keeps them."""
+    try:
+        families = numbered_families(records, None)
+    except InputError:
+        return None
+    fits = families and failure_zones and max(failure_zones) <= len(families[0].members)
+    return families[0] if fits else None
 
 
 def labelled_family(records: Records, name: str, labels: Sequence[str]) -> Family | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from weaklink.data import limits
 from weaklink.data.reading.grid import quote
+from weaklink.data.reading.numbers import narrow
 from weaklink.data.reading.trimming import is_summary_label
 from weaklink.data.sheet import Sheet
 from weaklink.errors import require
@@ -19,6 +20,7 @@ _WHOLE_NUMBER = re.compile(r"'?0*(\d+?)(?:[.,]00?)?")
 
 def id_key(text: str) -> str:
     """The same for '007', '7' and '7.0', and for 'a1' and 'A1'."""
+    text = narrow(text)
     match = _WHOLE_NUMBER.fullmatch(text) if len(text) < 100 else None
     return match[1] if match else " ".join(text.casefold().split())
 

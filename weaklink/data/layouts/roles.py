@@ -60,7 +60,12 @@ def find_roles(keys: Table, sheet: Sheet, untested: bool, has_defects: bool) -> 
         roles.row_zone = sheet.header(keys.row_zone, "Correct data.row_zone.")
     elif (header := sheet.find("zone")) and header not in roles.headers:
         roles.row_zone = header
-        if keys.id and len(set(sheet.text(header))) < len(sheet):
+        # Specimens to predict may still carry failure zones under that name.
+        if (
+            keys.id
+            and sheet.find(keys.zone or "") != header
+            and len(set(sheet.text(header))) < len(sheet)
+        ):
             sheet.header(
                 keys.id,
                 f"With its column {quote(header)} it looks like a long table, which needs ids: "
