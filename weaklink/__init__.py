@@ -1,1 +1,26 @@
-"""Bayesian weakest-link analysis of failure loads and places."""
+"""Bayesian weakest-link analysis of failure loads and places.
+
+The public modules are this one, `weaklink.plugin` and `weaklink.testing`.
+"""
+
+from importlib import import_module, metadata
+from typing import TYPE_CHECKING, Any
+
+from weaklink.errors import InputError
+
+if TYPE_CHECKING:
+    from weaklink.api import Fit, fit, load
+
+__all__ = ["Fit", "InputError", "fit", "load"]
+__version__ = metadata.version("weaklink")
+
+
+def __getattr__(name: str) -> Any:
+    # Deferred, so that a plugin importing `weaklink.plugin` does not load the whole package.
+    if name in __all__:
+        return getattr(import_module("weaklink.api"), name)
+    raise AttributeError(f"module 'weaklink' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

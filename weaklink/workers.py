@@ -33,7 +33,9 @@ class _Pool:
     def start(self) -> Any:
         if self.executor is None:
             self.ticks, self._sender = multiprocessing.Pipe(duplex=False)
-            single = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+            single = dict.fromkeys(
+                ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"
+            )
             self.executor = loky.ProcessPoolExecutor(
                 self.cores, initializer=_begin, initargs=(self._sender, os.getpid()), env=single
             )

@@ -108,9 +108,10 @@ class Neighbourhood(LogLinear):
         )
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        prior = dist.Beta(as_tensor(self.share_a), as_tensor(self.share_b))
         return {
             **super().parameters(context),
-            "share": Parameter(dist.Beta(*map(as_tensor, (self.share_a, self.share_b))), start=0.3),
+            "share": Parameter(prior, start=0.3),
             "spreads": Fixed(context.varies_by_zone),
         }
 

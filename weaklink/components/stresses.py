@@ -115,15 +115,15 @@ class Parametric(Stress):
 class FreeZones(Stress):
     """One free value a zone, for failure modes or a profile with no smooth shape.
 
-    log psi is Normal(theory, scale) in every direction that sums to zero.
+    log psi is Normal(theory, sd) in every direction that sums to zero.
     """
 
     name: ClassVar[str] = "zones"
 
-    scale: float = 1.0
+    sd: float = 1.0
 
     def __post_init__(self) -> None:
-        self.require_positive("scale")
+        self.require_positive("sd")
 
     def check(self, context: Context) -> None:
         require(len(context.zones) > 1, "One zone has no stress profile. Use stress=theory.")
@@ -132,7 +132,7 @@ class FreeZones(Stress):
         directions = zero_sum_directions(np.ones(len(context.zones)))
         labels = [str(number + 1) for number in range(len(directions))]
         return {
-            "zone_contrast": Parameter(dist.Normal(0.0, as_tensor(self.scale)), labels, shown=False),
+            "zone_contrast": Parameter(dist.Normal(0.0, as_tensor(self.sd)), labels, shown=False),
             "zone_directions": Fixed(directions),
             "log_theory": Fixed(context.log_theory),
         }

@@ -36,7 +36,7 @@ class Material(Component):
     ) -> dict[str, NDArray[np.float64]] | Defects:
         """Random defects for `count` synthetic specimens.
 
-        Either covariates by name, each (count, r), or a list whose measurements are summed per zone.
+        Either covariates by name, each (count, r), or a list to be summed per zone.
         """
         return {}
 

@@ -53,7 +53,8 @@ class MarkovChain(Inference):
         for key, limit in least.items():
             value = getattr(self, key)
             require(
-                value is None or value >= limit, f"inference.{key} is {value}. Give {limit} or more."
+                value is None or value >= limit,
+                f"inference.{key} is {value}. Give {limit} or more.",
             )
         require(
             0 < self.target_accept < 1,
@@ -92,4 +93,6 @@ def _infer_part(
     results = inference.run(Target.at_mode(model, batch), seed)
     seconds = (time.perf_counter() - began) / batch.size
     tick(batch.size)
-    return [replace(each, diagnostics=replace(each.diagnostics, seconds=seconds)) for each in results]
+    return [
+        replace(each, diagnostics=replace(each.diagnostics, seconds=seconds)) for each in results
+    ]

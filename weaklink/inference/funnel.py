@@ -29,7 +29,7 @@ class Funnel:
 
     effects, scales: (E,), the column of each effect and of its log scale.
     precision, pull: (F, 1, E), h and b.
-    mixing: (F, E, D), what each direction adds to the effects and to the parameters that follow them.
+    mixing: (F, E, D), what each direction adds to the effects, and to what moves with them.
     others: (D,), 0 in the effects' columns and 1 elsewhere.
     """
 

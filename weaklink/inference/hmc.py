@@ -47,7 +47,9 @@ class Hmc(MarkovChain):
         size = cells(target.model, target.batch)
         small = target.fits == 1 and size * MANY_CHAINS <= BATCH_CELLS
         chains = self.chains or (MANY_CHAINS if small else FEW_CHAINS)
-        with workers.using() as pool, workers.threads(1 if small else pool.cores):
+        # On smaller tensors, threads spend longer waiting for each other than working.
+        large = target.batch.cells * chains >= 2 * BATCH_CELLS
+        with workers.using() as pool, workers.threads(pool.cores if large else 1):
             return self._run(target, chains, generator(seed, "hmc"))
 
     def _run(self, target: Target, chains: int, random: Generator) -> list[Draws]:

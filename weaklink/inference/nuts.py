@@ -56,7 +56,14 @@ class Nuts(MarkovChain):
         return [with_attempts(result, attempt + 1)]
 
     def _chains(
-        self, target: Target, z: Tensor, tuning: int, draws: int, accept: float, seed: int, label: str
+        self,
+        target: Target,
+        z: Tensor,
+        tuning: int,
+        draws: int,
+        accept: float,
+        seed: int,
+        label: str,
     ) -> tuple[Tensor, int]:
         """Points (1, chains, draws, D), and the number of divergences."""
         jobs = [(start.clone(), subseed(seed, label, chain)) for chain, start in enumerate(z[0])]

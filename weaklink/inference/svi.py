@@ -56,7 +56,9 @@ class Svi(Inference):
             z = guide.sample((1, self.draws))
         log_ratio = evaluate(target.log_density, z, target.piece) - guide.log_prob(z)
         with np.errstate(all="ignore"):
-            k = array_stats.pareto_khat(log_ratio.numpy(), r_eff=1.0, tail="right", log_weights=True)
+            k = array_stats.pareto_khat(
+                log_ratio.numpy(), r_eff=1.0, tail="right", log_weights=True
+            )
         pareto_k = float(np.nan_to_num(k, nan=99.0).clip(max=99.0))
         problems = []
         if not settled:

@@ -10,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar
 
+import numpy as np
+
 from weaklink.component import Component
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
@@ -143,6 +145,6 @@ class Link(ModelComponent):
 
 def at_zone(by_zone: Tensor, zone: Tensor) -> Tensor:
     """Each specimen's entry for its zone: (..., n, r) and (..., n) -> (..., n)."""
-    shape = torch.broadcast_shapes(by_zone.shape[:-1], zone.shape)
+    shape = np.broadcast_shapes(by_zone.shape[:-1], zone.shape)
     zones_first = by_zone.expand(*shape, -1).mT
     return zones_first.gather(-2, zone.expand(shape).unsqueeze(-2)).squeeze(-2)

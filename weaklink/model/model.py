@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from weaklink.data.loading import Loading, Rig
 from weaklink.data.material import Material
 from weaklink.data.specimens import Specimens
@@ -179,5 +181,5 @@ def by_zone(offset: Tensor, zone: Tensor) -> Tensor:
     """The offset, (..., r) or (..., 1), of each specimen's zone (..., n)."""
     if offset.shape[-1] == 1:
         return offset
-    leading = torch.broadcast_shapes(offset.shape[:-1], zone.shape[:-1])
+    leading = np.broadcast_shapes(offset.shape[:-1], zone.shape[:-1])
     return offset.expand(*leading, -1).gather(-1, zone.expand(*leading, -1))

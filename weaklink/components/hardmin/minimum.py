@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from weaklink.components.hardmin.scatter import Scatter
 from weaklink.lazy import torch
 from weaklink.model.mixture import Mixture
@@ -108,6 +110,6 @@ class Minimum:
 
 def pick(by_zone: Tensor, zone: Tensor) -> Tensor:
     """(..., r, n) or (..., r, 1), and (..., n) -> (..., n)."""
-    *leading, n = torch.broadcast_shapes(by_zone[..., 0, :].shape, zone.shape)
+    *leading, n = np.broadcast_shapes(by_zone[..., 0, :].shape, zone.shape)
     index = zone.expand(*leading, n).unsqueeze(-2)
     return by_zone.expand(*leading, -1, n).gather(-2, index).squeeze(-2)

@@ -1,0 +1,83 @@
+defaults:
+  - _self_
+  - data: table
+  - material: generic
+  - loading: uniaxial_tension
+  - strength: loglinear
+  - stress: bspline
+  - link: softmin
+  - inference: nuts
+  - design: timber
+  - task: fit
+  - override hydra/job_logging: none
+
+seed: 0
+cores: null # null for every core
+fit: null # task=predict: the folder of a saved fit
+baseline: null # a stress component to fit as well and compare with, such as theory
+published: null # figures to show beside the fit; see experiment/crossarm.yaml
+
+zones: # whatever is null is inferred from the file or the loading
+  count: null
+  start: null
+  end: null
+  edges: null
+  labels: null
+
+cv:
+  folds: 10
+  k: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+  group: null # batch keeps each lot within one fold
+  seed: 0 # of the folds
+  with_fit: null # held-out scores in task=fit; null means in sweeps only
+  inference: hmc # the backend for those
+
+compare: # lists of names or of {name: ..., KEY: ...}; null for the usual candidates
+  links: null
+  stresses: null
+  strengths: null
+
+predict:
+  load: null # adds the probability of failure at this load
+  stress: null # or at this nominal peak stress
+  length: null # another span than was tested
+
+study:
+  loading: [cantilever, tension]
+  n: [100, 200, 500]
+  sigma_theta: [0.1, 0.3]
+  k: [2, 6, 10]
+  datasets: 100
+
+hydra:
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d_%H-%M-%S_%f}
+  # Hydra would write its copy of the config before the input is checked, over an earlier run's.
+  output_subdir: null
+  job:
+    name: weaklink
+    chdir: false
+    env_set:
+      WEAKLINK_SWEEP: ${now:%Y-%m-%d_%H-%M-%S_%f}
+  callbacks:
+    sweep_start:
+      _target_: weaklink.cli.sweeps.NoteSweepStart
+  help:
+    app_name: weaklink
+    template: |
+      weaklink: material strength, defect costs and the real stress profile, from failure loads and places.
+
+        python -m weaklink +experiment=crossarm                  the paper's application, on synthetic data
+        python -m weaklink task=check data.path=tests.xlsx       show how a file is read
+        python -m weaklink data.path=tests.xlsx link=hardmin     fit it and write a report
+        python -m weaklink -m +experiment=crossarm link.k=2,5    sweep over any keys
+        python -m weaklink task=predict fit=outputs/RUN data.path=untested.csv
+
+      Choose with GROUP=NAME, or +experiment=NAME:
+
+      $APP_CONFIG_GROUPS
+      Set any key with KEY=VALUE. Add --help to a command to see the keys of its components.
+
+      $CONFIG

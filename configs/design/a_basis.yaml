@@ -1,0 +1,2 @@
+content: 0.99
+confidence: 0.95

@@ -1,0 +1,2 @@
+content: 0.90
+confidence: 0.95

@@ -1,0 +1,2 @@
+content: 0.95
+confidence: 0.75

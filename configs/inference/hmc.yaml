@@ -1,0 +1,6 @@
+name: hmc
+chains: null # null for 32 in a small fit on its own, otherwise 8
+warmup: 100
+draws: 500 # per chain
+target_accept: 0.85
+retries: 2 # further tries, each with twice the draws, if the fit falls short

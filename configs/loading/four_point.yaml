@@ -1,0 +1,7 @@
+name: four_point
+span: null # null for the length of the zones
+start: null # the position at which the span begins; null for 0
+inner_span: null # distance between the load heads; null for a third of the span
+width: null # with depth, turns a load into a stress
+depth: null
+angle: 0.0 # degrees between the load and the depth

@@ -1,0 +1,2 @@
+name: zones
+sd: 1.0 # prior sd of log psi about theory

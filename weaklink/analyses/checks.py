@@ -1,0 +1,94 @@
+"""Posterior predictive checks: the tests repeated inside the fitted model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.analyses.censoring import log_peak_stress, proof_limits, share_broken
+from weaklink.analyses.evaluation import affordable, draw_blocks
+from weaklink.inference.posterior import Posterior
+from weaklink.inference.seeds import generator
+from weaklink.lazy import torch
+
+Array = NDArray[np.float64]
+
+BAND = (0.025, 0.5, 0.975)
+UNKNOWN, SURVIVED = "unknown", "survived"
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """Observed results beside replicated ones. A band is (3, ...): 2.5%, median and 97.5%.
+
+    levels: (L,), strengths. With survivors they are nominal peak stresses, and `at_peak` is true.
+    observed_cdf (L,), cdf_band (3, L): the share broken at each level, by Kaplan-Meier.
+    endings: the zone labels, then "unknown" and "survived" where the data has those.
+    observed_counts (E,), count_band (3, E): how many tests ended each way.
+    strength_p, zone_p: the share of replicates that stray further from the model than the data
+        does (largest gap between distribution functions; chi-square of the counts).
+    weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
+    """
+
+    levels: Array
+    at_peak: bool
+    observed_cdf: Array
+    cdf_band: Array
+    endings: tuple[str, ...]
+    observed_counts: NDArray[np.int64]
+    count_band: Array
+    strength_p: float
+    zone_p: float
+    weak_tail_p: float
+
+
+def check(posterior: Posterior) -> Checks:
+    model, specimens = posterior.model, posterior.model.specimens
+    values = affordable(posterior, len(specimens), least=200, most=1000)
+    random = generator(posterior.seed, "checks")
+    at_peak = bool(specimens.censored.any())
+    observed = log_peak_stress(model) if at_peak else np.log(specimens.strength)
+    margin = 0.1 * np.ptp(observed) + 0.01
+    grid = np.linspace(observed.min() - margin, observed.max() + margin * (not at_peak), 200)
+    limits, zone_count = proof_limits(model), len(specimens.zones)
+    unlocated = (specimens.zone < 0) & ~specimens.censored
+
+    def tally(zone: NDArray[np.int64], survived: NDArray[np.bool_]) -> NDArray[np.int64]:
+        ending = np.where(survived, zone_count + 1, np.where(unlocated, zone_count, zone))
+        return np.bincount(ending, minlength=zone_count + 2)
+
+    cdfs, counts, weakest = [], [], []
+    for block in draw_blocks(model, values, model.batch.cells):
+        with torch.no_grad():
+            replicates = [
+                each.numpy() for each in model.simulate(block, model.batch.inputs, random)
+            ]
+        for recorded, zone, peak in zip(*replicates, strict=True):
+            survived = peak > limits
+            levels = np.minimum(peak, limits) if at_peak else recorded
+            cdfs.append(share_broken(levels, survived, grid))
+            counts.append(tally(zone, survived))
+            weakest.append(levels[~survived].min(initial=np.inf))
+    shown = np.array([True] * zone_count + [unlocated.any(), at_peak])
+    all_counts = np.array([tally(specimens.zone, specimens.censored), *counts])[:, shown]
+    all_cdfs = np.array([share_broken(observed, specimens.censored, grid), *cdfs])
+    expected = all_counts[1:].mean(0)
+    return Checks(
+        levels=np.exp(grid),
+        at_peak=at_peak,
+        observed_cdf=all_cdfs[0],
+        cdf_band=np.quantile(all_cdfs[1:], BAND, axis=0),
+        endings=tuple(np.array([*specimens.zones.labels, UNKNOWN, SURVIVED], object)[shown]),
+        observed_counts=all_counts[0],
+        count_band=np.quantile(all_counts[1:], BAND, axis=0),
+        strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
+        zone_p=_exceeded(((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)),
+        weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
+    )
+
+
+def _exceeded(discrepancies: Array) -> float:
+    """The first is the data's; the rest are the replicates'."""
+    return float(np.mean(discrepancies[1:] >= discrepancies[0]))

@@ -1,0 +1,165 @@
+"""Ranking models of one data set by leave-one-out joint log density."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink import workers
+from weaklink.analyses.crossval import refits
+from weaklink.analyses.design import DesignOptions, DesignValue, design_values
+from weaklink.analyses.evaluation import affordable, log_likelihoods, row_blocks
+from weaklink.analyses.scores import Score, forecast, mean_of
+from weaklink.data.specimens import Specimens
+from weaklink.errors import InputError, require
+from weaklink.inference.backend import Inference
+from weaklink.inference.diagnostics import MAX_PARETO_K, Diagnostics
+from weaklink.inference.posterior import Posterior
+from weaklink.model.model import Model, Parts
+from weaklink.progress import Tick
+
+Array = NDArray[np.float64]
+
+MOST_REFITS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Loo:
+    """pointwise: (n,), each specimen's held-out log density.
+
+    refitted: how many came from an exact refit, their Pareto k being high.
+    unreliable: how many had a high Pareto k and no converged refit.
+    """
+
+    pointwise: Array
+    max_pareto_k: float
+    refitted: int
+    unreliable: int
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A fitted candidate. `elpd` and `behind` (the best less this) are totals, in nats."""
+
+    label: str
+    loo: Loo
+    diagnostics: Diagnostics
+    design: DesignValue
+    elpd: Score
+    behind: Score = Score(0.0, 0.0)  # noqa: RUF009 (Score is frozen)
+
+    @property
+    def within_noise(self) -> bool:
+        return self.behind.value <= 2 * self.behind.se
+
+    @property
+    def trusted(self) -> bool:
+        return self.diagnostics.converged and not self.loo.unreliable
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """ranked: best first. failed: why each other candidate could not be fitted, by its label."""
+
+    specimens: Specimens
+    design: DesignOptions
+    ranked: tuple[Candidate, ...]
+    failed: dict[str, str]
+
+    @property
+    def verdict(self) -> str:
+        best, *others = self.ranked
+        tied = [each.label for each in others if each.within_noise]
+        doubtful = [each.label for each in self.ranked if not each.trusted]
+        doubt = f"The scores of {'; '.join(doubtful)} are not reliable. " if doubtful else ""
+        if not others:
+            return f"{doubt}Only [{best.label}] could be fitted, so there is nothing to rank."
+        if tied:
+            return (
+                f"{doubt}It is a tie: [{best.label}] scores best, but is within two standard "
+                f"errors of [{'], ['.join(tied)}]."
+            )
+        gap = others[0].behind
+        return (
+            f"{doubt}The best model is [{best.label}], ahead of the next by {gap.value:.1f} "
+            f"+/- {gap.se:.1f} nats."
+        )
+
+
+def leave_one_out(posterior: Posterior) -> Loo:
+    """PSIS-LOO, with exact refits where importance sampling cannot be trusted."""
+    from arviz_stats.base import array_stats
+
+    model, count = posterior.model, len(posterior.model.specimens)
+    values = affordable(posterior, count, least=1000, most=4000)
+    with np.errstate(all="ignore"):
+        blocks = [
+            array_stats.loo(log_likelihoods(model, values, rows).numpy().T[:, None, :])[:2]
+            for rows in row_blocks(model, values, np.arange(count))
+        ]
+    pointwise, pareto_k = (np.concatenate(column) for column in zip(*blocks, strict=True))
+    pareto_k = np.nan_to_num(pareto_k, nan=99.0).clip(max=99.0)
+    high = int((pareto_k > MAX_PARETO_K).sum())
+    worst = np.argsort(-pareto_k)[: min(high, MOST_REFITS)]
+    mended = 0
+    if len(worst):
+        held = np.arange(count) == worst[:, None]
+        fits = refits(model, held, posterior.inference, posterior.seed)
+        for row, fit in zip(worst, fits, strict=True):
+            pointwise[row] = forecast(fit, np.array([row])).log_density[0]
+            mended += fit.diagnostics.converged
+    return Loo(pointwise, float(pareto_k.max()), len(worst), high - mended)
+
+
+def _total(terms: Array) -> Score:
+    mean = mean_of(terms)
+    return Score(mean.value * len(terms), mean.se * len(terms))
+
+
+def _try(
+    specimens: Specimens,
+    inference: Inference,
+    design: DesignOptions,
+    seed: int,
+    job: tuple[str, Callable[[], Parts]],
+    tick: Tick,
+) -> Candidate | str:
+    label, parts = job
+    try:
+        posterior = Posterior.of(Model(parts(), specimens), inference, seed)
+        loo = leave_one_out(posterior)
+        require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
+        value = design_values(posterior, design).strength
+        return Candidate(label, loo, posterior.diagnostics, value, _total(loo.pointwise))
+    except Exception as error:  # A plugin may raise anything, and must not stop the rest.
+        return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    finally:
+        tick(1)
+
+
+def compare(
+    candidates: Mapping[str, Callable[[], Parts]],
+    specimens: Specimens,
+    inference: Inference,
+    design: DesignOptions,
+    seed: int,
+) -> Comparison:
+    """Each candidate is a function that builds its components, so that it may fail alone."""
+    attempt = partial(_try, specimens, inference, design, seed)
+    results = workers.run(attempt, list(candidates.items()), "Candidates", len(candidates))
+    failed = {
+        label: result
+        for label, result in zip(candidates, results, strict=True)
+        if isinstance(result, str)
+    }
+    fitted = [each for each in results if isinstance(each, Candidate)]
+    reasons = " ".join(f"[{label}]: {reason}" for label, reason in failed.items())
+    require(fitted, f"No candidate could be fitted. {reasons}")
+    fitted.sort(key=lambda each: -each.elpd.value)
+    best = fitted[0].loo.pointwise
+    ranked = tuple(replace(each, behind=_total(best - each.loo.pointwise)) for each in fitted)
+    return Comparison(specimens, design, ranked, failed)

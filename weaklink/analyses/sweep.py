@@ -1,0 +1,60 @@
+"""The jobs of a sweep, side by side."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class SweepJob:
+    """settings: the job's value of each swept key. folder: relative to the sweep's.
+
+    error: why it failed; None if it did not. metrics: its `metrics.json`, if it wrote one.
+    summary: its `summary.csv`, indexed by parameter, if it wrote one.
+    """
+
+    number: int
+    folder: str
+    settings: dict[str, str]
+    error: str | None = None
+    metrics: dict[str, Any] = field(default_factory=dict)
+    summary: pd.DataFrame | None = None
+
+    @property
+    def label(self) -> str:
+        pairs = (f"{key}={value}" for key, value in self.settings.items())
+        return " ".join(pairs) or f"job {self.number}"
+
+    def row(self) -> dict[str, Any]:
+        row = {"job": self.number, **self.settings}
+        row |= {"status": "ok" if self.error is None else "failed", "error": self.error or ""}
+        row |= {key: self.metrics[key] for key in ("synthetic",) if key in self.metrics}
+        for section, prefix, keys in (
+            (
+                "diagnostics",
+                "",
+                ("converged", "divergences", "min_ess_bulk", "max_r_hat", "seconds"),
+            ),
+            ("held_out", "held_out_", tuple(self.metrics.get("held_out", ()))),
+            ("design_value", "design_", ("estimate", "lower_bound")),
+        ):
+            if section in self.metrics:
+                row |= {prefix + key: self.metrics[section][key] for key in keys}
+        if self.summary is not None:
+            for name, estimate in self.summary.iterrows():
+                row |= {f"{name}_mean": estimate["mean"], f"{name}_sd": estimate["sd"]}
+        return row | {"folder": self.folder}
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    jobs: tuple[SweepJob, ...]
+
+    @property
+    def same_data(self) -> bool:
+        """Whether the jobs' scores are of the same specimens, and so can be compared."""
+        return len({job.metrics.get("data_checksum") for job in self.jobs} - {None}) <= 1
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(job.row() for job in self.jobs)

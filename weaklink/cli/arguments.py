@@ -1,0 +1,95 @@
+"""Hydra's complaints about a command line, in words that say what to type."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException, MissingConfigException
+from omegaconf import OmegaConf
+
+from weaklink.cli.search_path import built_in_configs
+from weaklink.errors import InputError, suggest
+from weaklink.registry import registry
+
+_OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
+
+
+def _hydra_quoted(key: str, value: str) -> str:
+    return f"{key}={QuotedString(value, Quote.double).with_quotes()}".replace("${", r"\${")
+
+
+def _quoting_hint(argument: str, problem: str) -> str:
+    match = _OVERRIDE.fullmatch(argument)
+    if match is None:
+        return f"Cannot read the argument '{argument}'. Write KEY=VALUE, as in data.path=tests.csv."
+    key, value = match.groups()
+    if value.startswith("[") and value.endswith("]"):
+        items = ",".join(f'"{item.strip()}"' for item in value[1:-1].split(","))
+        return f"{problem} Quote the names: {shlex.quote(f'{key}=[{items}]')}"
+    return f"{problem} Quote it twice, like this: {shlex.quote(_hydra_quoted(key, value))}"
+
+
+def checked(argv: Sequence[str]) -> list[str]:
+    """The arguments with `~` expanded, each one known to parse."""
+    parser, passed = OverridesParser.create(), []
+    for argument in argv:
+        match = _OVERRIDE.fullmatch(argument)
+        if match and match[2].strip("'\"").startswith("~/") and ",~/" not in match[2]:
+            argument = _hydra_quoted(match[1], str(Path(match[2].strip("'\"")).expanduser()))
+        if match and not argument.startswith("-"):
+            try:
+                parser.parse_overrides([argument])
+            except HydraException:
+                problem = f"Hydra cannot read the value in {argument}."
+                raise InputError(_quoting_hint(argument, problem)) from None
+        passed.append(argument)
+    # Python's argument parser wants the overrides in one run, so a flag among them goes first.
+    return sorted(passed, key=lambda argument: argument not in ("-m", "--multirun"))
+
+
+def _known_keys() -> dict[str, list[str]]:
+    """Every key, with the choices that have it; none for a key that is always there."""
+    keys: dict[str, list[str]] = {}
+    for kind, entries in registry().entries.items():
+        keys[kind] = []
+        for name, entry in entries.items():
+            for key in entry.cls.__dataclass_fields__:
+                keys.setdefault(f"{kind}.{key}", []).append(f"{kind}={name}")
+    for group, content in OmegaConf.load(built_in_configs() / "config.yaml").items():
+        inner = content if OmegaConf.is_dict(content) else ()
+        keys |= {str(group): [], **{f"{group!s}.{key}": [] for key in inner}}
+    return keys | {"design.content": [], "design.confidence": [], "task": []}
+
+
+def explain(error: Exception, argv: Sequence[str]) -> str:
+    text = str(error).strip()
+    if isinstance(error, InputError):
+        return text
+    if isinstance(error, MissingConfigException) and error.options and error.missing_cfg_file:
+        group, _, name = error.missing_cfg_file.rpartition("/")
+        return registry().unknown(group, name, error.options)
+    if found := re.match(r"Could not override '([^']+)'", text):
+        key, known = found[1], _known_keys()
+        if key == "experiment":
+            return "An experiment is added with a plus sign, as in +experiment=crossarm."
+        if known.get(key):
+            return f"{key} belongs to {' or '.join(known[key])}. Choose that too, or leave it out."
+        if key.startswith("data.truth."):
+            return f"To add a true value, write +{key}=VALUE."
+        return f"There is no key {key}.{suggest(key, known)} `--help` lists the keys."
+    if found := re.match(r"Ambiguous value for argument '(.*)'", text):
+        return _quoting_hint(
+            found[1],
+            f"The comma in {found[1]} asks for a sweep, which needs -m. For a list, put the values "
+            "in [brackets]. Is it all one value?",
+        )
+    if found := re.search(r"Error parsing override '(.*)'", text):
+        return _quoting_hint(found[1], f"Hydra cannot read {found[1]}.")
+    interpolated = next((argument for argument in argv if "${" in argument), None)
+    if interpolated and "nterpolation" in text:
+        return _quoting_hint(interpolated, f"Hydra expands the ${{...}} in {interpolated}.")
+    cause = f" {error.__cause__}" if error.__cause__ else ""
+    return " ".join(f"{text}{cause} Check the command line against `--help`.".split())

@@ -1,0 +1,90 @@
+"""One run, or one job of a sweep."""
+
+import multiprocessing
+import os
+import shlex
+import threading
+import traceback
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+
+from weaklink import progress, workers
+from weaklink.cli import sweeps, terminal
+from weaklink.cli.request import Request
+from weaklink.cli.tasks import TASKS
+from weaklink.errors import InputError, RunError, require, suggest
+from weaklink.options import typed
+from weaklink.output import folder as folders
+from weaklink.registry import DEFAULTS, registry
+
+OTHER_KEYS = "task seed cores fit zones design cv compare predict study baseline published"
+
+
+def run_job(config: DictConfig) -> None:
+    hydra = HydraConfig.get()
+    folder = Path(hydra.runtime.output_dir)
+    if hydra.mode != RunMode.MULTIRUN:
+        try:
+            _run(config, hydra, folder, in_sweep=False)
+        finally:
+            # Hydra makes the folder before anything is known to go into it.
+            with suppress(OSError):
+                folder.rmdir()
+        return
+    if multiprocessing.parent_process() is not None:
+        threading.Thread(target=workers.end_with, args=(os.getppid(),), daemon=True).start()
+    record = sweeps.JobRecord(hydra, folder)
+    try:
+        record.write("The job was killed or interrupted before it finished.")
+        record.write(None, _run(config, hydra, folder, in_sweep=True).study_cells)
+    except Exception as error:  # One job's failure must not lose the others.
+        expected = isinstance(error, InputError | RunError)
+        reason = str(error) if expected else f"{type(error).__name__}: {error}"
+        terminal.complain(
+            f"Job {hydra.job.num} failed: {reason if expected else traceback.format_exc()}"
+        )
+        record.write(reason)
+
+
+def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> Request:
+    keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    known = [*DEFAULTS, *OTHER_KEYS.split()]
+    for key in keys:
+        require(key in known, f"There is no key {key}.{suggest(key, known)}")
+    require(
+        keys["task"] in TASKS, f"There is no task={keys['task']}. Choose from: {', '.join(TASKS)}."
+    )
+    overrides = list(hydra.overrides.task)
+    overridden = frozenset(each.lstrip("+~").partition("=")[0] for each in overrides)
+    request = Request(
+        keys=keys | {kind: _own_keys(kind, keys[kind], overridden) for kind in DEFAULTS},
+        overridden=overridden,
+        rerun=shlex.join(["python", "-m", "weaklink", *overrides]),
+        folder=folder,
+        sweep_folder=Path(hydra.sweep.dir).absolute() if in_sweep else None,
+    )
+    task = TASKS[keys["task"]]
+    if task.writes:
+        folders.check_destination(folder, task.saves_fit)
+    cores = typed(int | None, keys["cores"], "cores")
+    with workers.using(cores), progress.showing() if task.writes else nullcontext():
+        output = task.run(request)
+    if output is not None:
+        folders.publish(folder, output.files | {"config.yaml": OmegaConf.to_yaml(config).encode()})
+        report = [f"Report: {folder / 'report.html'}"] if "report.html" in output.files else []
+        terminal.say(*output.summary, *report)
+    return request
+
+
+def _own_keys(kind: str, keys: Any, overridden: frozenset[str]) -> dict[str, Any]:
+    """Drop the keys that an experiment set for a component which the user has swapped out."""
+    require(isinstance(keys, dict), f"No {kind} is chosen. Set {kind}=NAME; task=list shows them.")
+    own = registry().find(kind, str(keys.get("name", DEFAULTS[kind]))).cls.__dataclass_fields__
+    others = {key for e in registry().entries[kind].values() for key in e.cls.__dataclass_fields__}
+    dropped = {key for key in others - set(own) if f"{kind}.{key}" not in overridden}
+    return {key: value for key, value in keys.items() if key not in dropped}

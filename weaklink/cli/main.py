@@ -1,0 +1,50 @@
+"""`python -m weaklink`."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from types import FrameType
+
+import hydra
+from hydra.errors import HydraException
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from weaklink.cli import arguments, search_path, sweeps, terminal
+from weaklink.cli.job import run_job
+from weaklink.errors import InputError, RunError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else list(argv)
+    saved_argv = sys.argv
+    # Makes Hydra raise, where it would print a traceback and exit 1.
+    os.environ["HYDRA_FULL_ERROR"] = "1"
+    before = signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        for problem in search_path.plugin_problems():
+            terminal.complain(f"Warning: {problem}")
+        search_path.install()
+        sys.argv = ["weaklink", *arguments.checked(argv)]
+        with sweeps.gathering(argv):
+            hydra.main(str(search_path.built_in_configs()), "config", "1.3")(run_job)()
+    except (InputError, HydraException, OmegaConfBaseException, YAMLError) as error:
+        terminal.complain(f"Error: {arguments.explain(error, argv)}")
+        return BAD_INPUT
+    except (RunError, OSError) as error:
+        terminal.complain(f"Error: {error}")
+        return FAILED
+    except KeyboardInterrupt:
+        terminal.complain("Interrupted. No partial result was written.")
+        return INTERRUPTED
+    finally:
+        sys.argv = saved_argv
+        signal.signal(signal.SIGTERM, before)
+    return 0
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt

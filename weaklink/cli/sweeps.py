@@ -1,0 +1,112 @@
+"""Gathering a sweep's jobs from disk.
+
+Hydra's own end-of-sweep callback is skipped when a job is killed, and is given no results. So
+each job leaves a record in its folder, and the records are collected whatever happened.
+"""
+
+import json
+import shlex
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hydra.experimental.callback import Callback
+from omegaconf import DictConfig
+
+from weaklink.cli import terminal
+from weaklink.errors import RunError, require
+from weaklink.output import folder as folders
+
+RECORD = "job.json"
+# Set in configs/config.yaml to the sweep's start time; tells its records from an earlier sweep's.
+TOKEN = "WEAKLINK_SWEEP"
+
+_started: list[tuple[Path, str]] = []
+
+
+class NoteSweepStart(Callback):
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        _started.append((Path(config.hydra.sweep.dir).absolute(), config.hydra.job.env_set[TOKEN]))
+
+
+@dataclass(frozen=True)
+class JobRecord:
+    hydra: Any
+    folder: Path
+
+    def write(self, error: str | None, study_cells: Sequence[str] = ()) -> None:
+        record = {
+            "sweep": self.hydra.job.env_set[TOKEN],
+            "number": self.hydra.job.num,
+            "overrides": list(self.hydra.overrides.task),
+            "error": error,
+            "study_cells": list(study_cells),
+        }
+        folders.write(self.folder, {RECORD: json.dumps(record, indent=2).encode()})
+
+
+@contextmanager
+def gathering(argv: Sequence[str]) -> Iterator[None]:
+    """If a sweep ran inside, write its table and report. Ctrl-C skips that."""
+    _started.clear()
+    lost = None
+    try:
+        yield
+    except Exception as error:
+        if not (_started and _records(*_started[0])):
+            raise
+        lost = error
+    if _started:
+        _gather(*_started[0], shlex.join(["python", "-m", "weaklink", *argv]), lost)
+
+
+def _records(folder: Path, token: str) -> dict[Path, dict[str, Any]]:
+    found = {path.parent: json.loads(path.read_bytes()) for path in folder.rglob(RECORD)}
+    ours = [item for item in found.items() if item[1].get("sweep") == token]
+    return dict(sorted(ours, key=lambda item: item[1]["number"]))
+
+
+def _gather(folder: Path, token: str, rerun: str, lost: Exception | None) -> None:
+    import pandas as pd
+
+    from weaklink.analyses.sweep import Sweep, SweepJob
+    from weaklink.cli.simulating import read_study
+    from weaklink.output import results
+
+    records = _records(folder, token)
+    settings = [
+        {key.lstrip("+"): value for key, _, value in (o.partition("=") for o in each["overrides"])}
+        for each in records.values()
+    ]
+    swept = [key for key in settings[0] if len({each.get(key) for each in settings}) > 1]
+    jobs = []
+    for (place, record), own in zip(records.items(), settings, strict=True):
+        fitted = record["error"] is None and (place / "metrics.json").exists()
+        jobs.append(
+            SweepJob(
+                record["number"],
+                place.relative_to(folder).as_posix(),
+                {key: own.get(key, "") for key in swept},
+                record["error"],
+                json.loads((place / "metrics.json").read_bytes()) if fitted else {},
+                pd.read_csv(place / "summary.csv", index_col=0) if fitted else None,
+            )
+        )
+    cells = [each["study_cells"] for each in records.values()]
+    one_study = all(cells) and lost is None and all(key.startswith("study.") for key in swept)
+    one_study = one_study and "study.datasets" not in swept
+    study = read_study([path for each in cells for path in each]) if one_study else None
+    output = results.of_sweep(Sweep(tuple(jobs)), study, rerun)
+    folders.publish(folder, output.files)
+    terminal.say("", *output.summary, f"Report: {folder / 'report.html'}")
+    if lost is not None:
+        killed = isinstance(lost, BrokenExecutor)
+        reason = "a worker was killed" if killed else str(lost).strip().partition("\n")[0]
+        raise RunError(
+            f"The launcher stopped early ({reason}). The report has the jobs that had started; "
+            "run the sweep again for the rest."
+        )
+    require(any(job.error is None for job in jobs), f"Every job failed. The first: {jobs[0].error}")

@@ -1,0 +1,54 @@
+"""The plugin that registers the built-in components."""
+
+from weaklink.components import loadings, materials, strengths, stresses
+from weaklink.components.bspline import BSpline
+from weaklink.components.hardmin.link import Hardmin
+from weaklink.components.simulated import Simulated
+from weaklink.components.softmin import Softmin
+from weaklink.data.table import Table
+from weaklink.hookspecs import hookimpl
+from weaklink.inference.hmc import Hmc
+from weaklink.inference.nuts import Nuts
+from weaklink.inference.svi import Svi
+
+
+@hookimpl
+def register_strength() -> list[type]:
+    return [strengths.LogLinear, strengths.Batched, strengths.Neighbourhood]
+
+
+@hookimpl
+def register_stress() -> list[type]:
+    return [BSpline, stresses.Theory, stresses.Parametric, stresses.FreeZones]
+
+
+@hookimpl
+def register_link() -> list[type]:
+    return [Softmin, Hardmin]
+
+
+@hookimpl
+def register_inference() -> list[type]:
+    return [Nuts, Svi, Hmc]
+
+
+@hookimpl
+def register_loading() -> list[type]:
+    return [
+        loadings.UniaxialTension,
+        loadings.OverhangingCantilever,
+        loadings.Cantilever,
+        loadings.ThreePoint,
+        loadings.FourPoint,
+        loadings.Tabulated,
+    ]
+
+
+@hookimpl
+def register_material() -> list[type]:
+    return [materials.Generic, materials.DouglasFir]
+
+
+@hookimpl
+def register_data() -> list[type]:
+    return [Table, Simulated]

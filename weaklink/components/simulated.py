@@ -1,0 +1,205 @@
+"""Synthetic test results, drawn from a model with known parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from weaklink.components.stresses import Theory
+from weaklink.data.layouts.zoning import ZoneEvidence, settle_zones
+from weaklink.data.source import Setup
+from weaklink.data.specimens import Defects, Specimens
+from weaklink.data.table import Table
+from weaklink.data.zones import Zones
+from weaklink.errors import InputError, require, suggest
+from weaklink.inference.seeds import generator, subseed
+from weaklink.model.model import Model, Parts
+from weaklink.model.parameters import Effects, Fixed, Values, as_tensor
+from weaklink.model.tensors import Inputs
+from weaklink.registry import build
+
+DEFAULT_ZONES = 5
+MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenProfile(Theory):
+    """A stress profile stated by its values."""
+
+    profile: tuple[float, ...]
+
+    def parameters(self, context: Any) -> Mapping[str, Fixed]:
+        return {"log_theory": Fixed(np.array(self.profile) - np.mean(self.profile))}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulated(Table):
+    """Synthetic specimens from the run's own model; or, given `path`, that file.
+
+    truth: parameter values by name. The rest come from the material, or else the priors' middle.
+    log_psi: the true profile; by default the loading's theory.
+    link: the link to simulate from, if that should not follow the one fitted.
+    proof_stress: tests stop at this nominal peak stress. unknown_share: of failure zones.
+    """
+
+    name: ClassVar[str] = "simulated"
+
+    n: int = 200
+    truth: dict[str, Any] | None = None
+    log_psi: tuple[float, ...] | None = None
+    link: dict[str, Any] | None = None
+    batches: int | None = None
+    proof_stress: float | None = None
+    unknown_share: float = 0.0
+    seed: int | None = None
+
+    def read(self, setup: Setup) -> Specimens:
+        if self.path is not None:
+            return super().read(setup)
+        self.require_positive("n", "batches", "proof_stress")
+        require(
+            0 <= self.unknown_share <= 1,
+            f"data.unknown_share is {self.unknown_share}. Give a share from 0 to 1.",
+        )
+        seed = subseed(setup.seed if self.seed is None else self.seed, "synthetic")
+        rng = np.random.default_rng(seed)
+        blank = self._untested(setup, rng)
+        model = Model(self._parts(setup, blank.zones), blank)
+        values = true_values(model, self.truth or {}, rng)
+        drawn = model.simulate(values, Inputs.of(blank, model.context), generator(seed))
+        recorded, zone, peak = (each.numpy() for each in drawn)
+        limit = self.proof_stress or np.inf
+        survived = peak > np.log(limit)
+        hidden = survived | (rng.random(self.n) < self.unknown_share)
+        specimens = replace(
+            blank,
+            strength=np.where(survived, limit, np.exp(recorded)),
+            zone=np.where(hidden, -1, zone),
+            censored=survived,
+            notes=(*blank.notes, _describe(model, values)),
+        )
+        return self._chosen_covariates(specimens)
+
+    def _parts(self, setup: Setup, zones: Zones) -> Parts:
+        require(
+            self.log_psi is None or len(self.log_psi) == len(zones),
+            f"data.log_psi has {len(self.log_psi or ())} values for {len(zones)} zones. Give one "
+            "for each zone, or null for the loading's theory.",
+        )
+        stress = Theory() if self.log_psi is None else GivenProfile(profile=self.log_psi)
+        link = build("link", self.link or setup.model.get("link"))
+        strength = build("strength", setup.model.get("strength"))
+        return Parts(strength, stress, link, setup.loading, setup.material)
+
+    def _untested(self, setup: Setup, rng: np.random.Generator) -> Specimens:
+        notes: list[str] = []
+        zones = _zones(setup, notes)
+        require(
+            self.n * len(zones) <= MOST_CELLS,
+            f"data.n x zones is over {MOST_CELLS:,}. Simulate fewer specimens.",
+        )
+        drawn = setup.material.defects(rng, self.n, zones)
+        defects = drawn if isinstance(drawn, Defects) else None
+        if isinstance(drawn, Defects):
+            drawn = {name: drawn.per_zone(name, self.n, zones) for name in drawn.measurements}
+        covariates = np.reshape(list(drawn.values()), (len(drawn), self.n, len(zones)))
+        batch = self.batches and tuple(f"lot{row % self.batches + 1}" for row in range(self.n))
+        return Specimens(
+            ids=tuple(str(row + 1) for row in range(self.n)),
+            zones=zones,
+            strength=np.full(self.n, np.nan),
+            zone=np.full(self.n, -1),
+            censored=np.zeros(self.n, dtype=bool),
+            covariates=covariates.transpose(1, 2, 0).astype(float),
+            covariate_names=tuple(drawn),
+            batch=batch or None,
+            defects=defects,
+            strength_at=self.strength_at or "failure_zone",
+            synthetic=True,
+            source=f"{self.n} synthetic specimens",
+            notes=tuple(notes),
+        )
+
+    def _chosen_covariates(self, specimens: Specimens) -> Specimens:
+        if self.covariates is None:
+            return specimens
+        known = specimens.covariate_names
+        names = (self.covariates,) if isinstance(self.covariates, str) else tuple(self.covariates)
+        for name in names:
+            require(
+                name in known,
+                f"data.covariates names '{name}', but the synthetic specimens have only "
+                f"{', '.join(known) or 'none'}.{suggest(name, known)}",
+            )
+        columns = [known.index(name) for name in names]
+        return replace(
+            specimens, covariates=specimens.covariates[..., columns], covariate_names=names
+        )
+
+
+def _zones(setup: Setup, notes: list[str]) -> Zones:
+    options = setup.zones
+    if options.count is None and options.edges is None and options.labels is None:
+        setup = replace(setup, zones=replace(options, count=DEFAULT_ZONES))
+    return settle_zones(ZoneEvidence(name="The synthetic data"), setup, notes)
+
+
+def true_values(model: Model, truth: Mapping[str, Any], rng: np.random.Generator) -> Values:
+    """One value of every parameter. Random effects that `truth` leaves out are drawn."""
+    space = model.space
+    for name in truth:
+        require(
+            name in space.free,
+            f"data.truth sets '{name}', but the simulated model's parameters are "
+            f"{', '.join(space.free)}.{suggest(name, space.free)}",
+        )
+    values, _ = space.constrain(space.start())
+    typical = model.parts.material.typical()
+    for name, declaration in space.free.items():
+        labels = list(declaration.labels or ())
+        if isinstance(declaration, Effects):
+            values[name] = values[declaration.scale] * as_tensor(rng.normal(size=len(labels)))
+        for source, strict in ((typical, False), (truth, True)):
+            if name in source:
+                values[name] = _stated(name, source[name], values[name].numpy(), labels, strict)
+    _, log_prior = space.constrain(space.unconstrain(values))
+    require(
+        not log_prior.isnan(),
+        "A value in data.truth lies outside its parameter's range, such as a negative scatter.",
+    )
+    return values
+
+
+def _stated(name: str, stated: Any, default: np.ndarray, labels: list[str], strict: bool) -> Any:
+    if isinstance(stated, Mapping):
+        stated = {str(label): value for label, value in stated.items()}
+        for label in stated if strict else ():
+            require(
+                label in labels,
+                f"data.truth.{name} sets '{label}', but its entries are {', '.join(labels)}.",
+            )
+        stated = [
+            stated.get(label, value) for label, value in zip(labels, default.flat, strict=False)
+        ]
+    try:
+        return as_tensor(np.broadcast_to(np.array(stated, dtype=float), default.shape))
+    except (TypeError, ValueError):
+        wanted = f"a number for each of {', '.join(labels)}" if labels else "one number"
+        raise InputError(f"data.truth.{name} is {stated}. Give {wanted}.") from None
+
+
+def _describe(model: Model, values: Values) -> str:
+    shown = model.quantities(values)
+    shown["log_psi"] = model.parts.stress.log_psi(values), None
+    stated = [
+        f"{name} = {', '.join(f'{number:.4g}' for number in value.reshape(-1).tolist())}"
+        for name, (value, _) in shown.items()
+        if value.numel()
+    ]
+    if "k" in model.space.fixed:
+        stated.append(f"k = {values['k']:g}")
+    link = model.parts.link.name
+    return f"The data are synthetic, simulated by link={link} with {'; '.join(stated)}."

@@ -1,0 +1,57 @@
+"""A model together with its posterior draws."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from weaklink.data.identifiability import check_identifiable
+from weaklink.inference.backend import Inference, infer
+from weaklink.inference.diagnostics import Diagnostics, Draws
+from weaklink.model.model import Model
+from weaklink.model.parameters import Values, as_tensor
+
+SUMMARY_COLUMNS = ["mean", "sd", "q2.5", "median", "q97.5", "ess_bulk", "ess_tail", "r_hat"]
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`fixed` holds the values that replaced the model's own in this fit, such as `k`."""
+
+    model: Model
+    draws: Draws
+    inference: Inference
+    seed: int
+    fixed: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, model: Model, inference: Inference, seed: int) -> Posterior:
+        check_identifiable(model.specimens)
+        (draws,) = infer(model, model.batch, inference, seed)
+        return cls(model, draws, inference, seed)
+
+    @property
+    def diagnostics(self) -> Diagnostics:
+        return self.draws.diagnostics
+
+    def __len__(self) -> int:
+        chains, draws = self.draws.shape
+        return chains * draws
+
+    def values(self, count: int) -> Values:
+        """The model's values at no more than `count` evenly spaced draws, (S, ...) each."""
+        kept = np.linspace(0, len(self) - 1, min(count, len(self))).astype(int)
+        free = {name: as_tensor(self.draws.flat(name)[kept]) for name in self.model.space.free}
+        fixed = {name: as_tensor(value) for name, value in self.fixed.items()}
+        return self.model.space.fixed | fixed | free
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each parameter. ESS and R-hat are empty for an approximate fit."""
+        rows = self.draws.rows()
+        flat = np.stack([each.ravel() for each in rows.values()])
+        mixing = np.full((len(rows), 3), np.nan) if self.draws.mixing is None else self.draws.mixing
+        quantiles = np.quantile(flat, [0.025, 0.5, 0.975], axis=1)
+        table = np.column_stack([flat.mean(1), flat.std(1, ddof=1), *quantiles, mixing])
+        return pd.DataFrame(table, pd.Index(rows, name="parameter"), SUMMARY_COLUMNS)
