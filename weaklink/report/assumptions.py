@@ -1,0 +1,85 @@
+"""What a fit took for granted, in words."""
+
+import inspect
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from typing import Any
+
+from weaklink.component import Component
+from weaklink.model.model import Model
+from weaklink.report import wording as say
+from weaklink.report.document import Block, Bullets, Cell, Heading, Table
+
+MOST_VALUES = 12
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        many = len(value) > MOST_VALUES
+        return f"({len(value)} values)" if many else f"[{','.join(map(_value, value))}]"
+    return say.plain(value) if isinstance(value, float) else str(value)
+
+
+def _component_row(component: Component) -> list[str | Cell]:
+    given = {each.name: getattr(component, each.name) for each in fields(component)}
+    keys = [f"{k}={_value(v)}" for k, v in given.items() if v is not None and k != "notes"]
+    meaning = (inspect.getdoc(component) or "").partition("\n")[0]
+    return [f"{component.kind}={component.name}", Cell(meaning, ", ".join(keys))]
+
+
+def _recorded(model: Model) -> str:
+    if model.specimens.zones.named:
+        return "Each recorded strength is the level at which the first of the modes ended the test."
+    if model.specimens.strength_at == "peak":
+        return (
+            "Each recorded strength is the nominal stress at the section where theory puts the "
+            "peak, wherever the specimen broke (data.strength_at=peak)."
+        )
+    return (
+        "Each recorded strength is the stress in the zone that broke "
+        "(data.strength_at=failure_zone)."
+    )
+
+
+def _statements(model: Model) -> Iterator[str]:
+    specimens, zones = model.specimens, model.specimens.zones
+    yield (
+        "The population is specimens like those tested: the same material, size, defects, loading, "
+        "rate and conditions. Nothing here allows for fatigue, creep or a change of supply."
+    )
+    yield _recorded(model)
+    if not model.unit:
+        yield "Strengths are in the data's own unit, which was not named. material.unit names it."
+    if zones.measured and not zones.named:
+        edges = [say.plain(edge) for edge in zones.edges]
+        every = say.listed(edges, 13) if len(edges) <= 13 else f"{edges[0]}, ..., {edges[-1]}"
+        yield f"The zone edges are at {every}. Each zone's stress is taken at its midpoint."
+    elif not zones.named and len(zones) > 1:
+        yield "No positions were given, so the zones are taken as equally long."
+    if survivors := int(specimens.censored.sum()):
+        yield (
+            f"{say.counted(survivors, 'specimen')} did not break. Each counts as stronger than "
+            "the nominal peak stress that it withstood."
+        )
+    if unknown := int(((specimens.zone < 0) & ~specimens.censored).sum()):
+        yield (
+            f"For {say.counted(unknown, 'failure')} the place is unknown. The strength counts; "
+            "why the place is missing is taken to be unrelated to it."
+        )
+
+
+def reading_notes(notes: Sequence[str]) -> list[Block]:
+    return [Heading("Skipped or assumed in reading the data"), Bullets(notes)] if notes else []
+
+
+def assumption_blocks(model: Model) -> list[Block]:
+    parts = model.parts
+    loading = [] if model.specimens.zones.named else [parts.loading]
+    rows = [_component_row(each) for each in (*model.components, *loading, parts.material)]
+    return [
+        Bullets(list(_statements(model))),
+        Table(["Component", "What it assumes, and its keys"], rows, words=2),
+        *reading_notes([*model.specimens.notes, *getattr(parts.loading, "notes", ())]),
+    ]

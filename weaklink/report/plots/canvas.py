@@ -1,0 +1,132 @@
+"""The look that all figures share, and turning one into a PNG."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from PIL import Image
+
+from weaklink.report.document import Picture
+from weaklink.report.wording import shortened
+
+# From Okabe and Ito's palette for colour-blind readers. Series also differ in marker or dash.
+BLUE, ORANGE, BLACK, SKY, AMBER = PALETTE = ("#0072b2", "#d55e00", "#1a1a1a", "#56b4e9", "#f0c030")
+BAND = "#c4deee"
+MARKERS = "osD^vP*X<>ph"
+DASHES = ("-", "--", "-.", ":")
+
+DPI = 220
+WIDTH, WIDE = 5.8, 7.4
+STYLE = {
+    "text.parse_math": False,
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.markersize": 5,
+}
+
+
+@dataclass(frozen=True)
+class Canvas:
+    """Figures get pasted away from their report, so each carries its own warnings."""
+
+    synthetic: bool
+    converged: bool = True
+
+    @property
+    def stamp(self) -> str:
+        marks = {"NOT CONVERGED": not self.converged, "Synthetic data": self.synthetic}
+        return "   ".join(mark for mark, applies in marks.items() if applies)
+
+    def picture(
+        self, name: str, caption: str, draw: Callable[..., None], *arguments: Any
+    ) -> Picture:
+        """Call `draw(figure, *arguments)`, which may resize the figure."""
+        with matplotlib.style.context(["default", STYLE]):
+            figure = Figure((WIDTH, 3.8), DPI, layout="constrained")
+            surface = FigureCanvasAgg(figure)
+            draw(figure, *arguments)
+            if self.stamp:
+                figure.suptitle(self.stamp, x=0.99, ha="right", size=9, weight="bold", color=ORANGE)
+            surface.draw()
+        pixels = np.asarray(surface.buffer_rgba())
+        return Picture(name, caption, _png(pixels), figure.get_figwidth() > WIDTH)
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """With a palette, a third of the size."""
+    image = Image.fromarray(pixels).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+    # Averaging leaves the background just off white, which shows on a white page.
+    image.putpalette([255 if level > 250 else level for level in image.getpalette() or ()])
+    stream = io.BytesIO()
+    image.save(stream, "PNG", dpi=(DPI, DPI))
+    return stream.getvalue()
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    path = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+    return frozenset(FT2Font(str(path)).get_charmap())
+
+
+def label(text: str, most: int = 28) -> str:
+    """Users' text on one short line, in characters that the font has."""
+    line = shortened(" ".join(text.split()), most)
+    return "".join(each if each.isprintable() and ord(each) in _glyphs() else "?" for each in line)
+
+
+def labels(texts: Sequence[str], most: int = 28) -> list[str]:
+    """Numbered in order, if `label` has made some of them alike."""
+    shown = [label(text, most) for text in texts]
+    if len(set(shown)) == len(set(texts)):
+        return shown
+    return [f"({place}) {text}" for place, text in enumerate(shown, 1)]
+
+
+def series(index: int) -> dict[str, Any]:
+    return {
+        "color": PALETTE[index % len(PALETTE)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "linestyle": DASHES[index % len(DASHES)],
+    }
+
+
+def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
+    """Under the axes, where it hides nothing. The figure grows to hold it."""
+    handles, texts = zip(*entries, strict=True)
+    column_inches = 0.7 + 0.07 * max(map(len, texts))
+    rows = math.ceil(len(texts) / max(int(figure.get_figwidth() / column_inches), 1))
+    figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))
+    figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
+
+
+def panels(figure: Figure, titles: Sequence[str], *, share_y: bool = False) -> list[Axes]:
+    """Small axes, one for each title."""
+    columns = 2 if len(titles) == 4 else min(len(titles), 3)
+    rows = math.ceil(len(titles) / columns)
+    figure.set_size_inches(WIDE if columns == 3 else WIDTH, 1.1 + 1.7 * rows)
+    made: list[Axes] = []
+    for place, title in enumerate(labels(titles, 24), 1):
+        shared = made[0] if made and share_y else None
+        made.append(figure.add_subplot(rows, columns, place, title=title, sharey=shared))
+        made[-1].tick_params(labelsize=8.5)
+        made[-1].locator_params(axis="y", nbins=4)
+    return made

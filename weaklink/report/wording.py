@@ -1,0 +1,109 @@
+"""Numbers and lists as a reader should see them."""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from weaklink.analyses.effects import Interval
+
+ABSENT = "n/a"
+
+
+def number(value: float | None, digits: int = 3, *, down: bool = False) -> str:
+    """To so many significant digits. No separators: a comma is a decimal point to many readers."""
+    if value is None or not math.isfinite(value):
+        return ABSENT
+    if value == 0:
+        return "0"
+    exact = Decimal(repr(float(value)))
+    step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
+    rounded = exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
+    if -5 < rounded.adjusted() < 6:
+        return f"{rounded:.{max(digits - 1 - rounded.adjusted(), 0)}f}"
+    return f"{rounded:.{digits - 1}e}".replace("e+", "e")
+
+
+def lower_bound(value: float | None) -> str:
+    """Rounded down, so that rounding never adds strength."""
+    return number(value, down=True)
+
+
+def plain(value: float) -> str:
+    """A value that was given and not estimated, with no trailing zeros."""
+    mantissa, _, exponent = f"{value + 0.0:.6g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def to_precision(value: float | None, error: float | None) -> str:
+    """To the second significant digit of its error."""
+    if value is None or not math.isfinite(value) or not error or not math.isfinite(error):
+        return number(value)
+    decimals = 1 - math.floor(math.log10(error))
+    if 0 <= decimals <= 6:
+        return f"{value:z.{decimals}f}"
+    digits = decimals + 1 + math.floor(math.log10(abs(value) or error))
+    return number(value, min(max(digits, 1), 6))
+
+
+def plus_minus(value: float | None, error: float | None) -> str:
+    if value is None or error is None or not math.isfinite(value + error):
+        return number(value)
+    return f"{to_precision(value, error)} ± {to_precision(error, error)}"
+
+
+def share(value: float) -> str:
+    """A share that was given, such as a confidence."""
+    return f"{plain(100 * value)}%"
+
+
+def probability(value: float) -> str:
+    """Never 0% or 100%, which no model can promise."""
+    if value < 1e-4:
+        return "< 0.01%"
+    if value > 0.999:
+        return "> 99.9%"
+    return f"{number(100 * value, 3 if value >= 0.1 else 2)}%"
+
+
+def percent(value: float, *, signed: bool = True) -> str:
+    sign = "" if not signed or value == 0 else "+" if value > 0 else "-"
+    return f"{sign}{number(abs(value), 3 if abs(value) >= 100 else 2)}%"
+
+
+def between(change: Interval) -> str:
+    return f"{percent(change.low)} to {percent(change.high)}"
+
+
+def size(change: Interval) -> str:
+    """Of a change whose direction is clear, and is said in words."""
+    least, most = (percent(end, signed=False) for end in sorted((change.low, change.high), key=abs))
+    return f"{percent(change.median, signed=False)} (95% interval {least} to {most})"
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def titled(quantity: str, unit: str | None) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def capped(lines: Sequence[str], most: int, where: str) -> list[str]:
+    more = [f"And {len(lines) - most} more: see {where}."] if len(lines) > most else []
+    return [*lines[:most], *more]
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since related names tend to differ at their ends."""
+    if len(text) <= most:
+        return text
+    return f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
