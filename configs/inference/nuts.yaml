@@ -1,7 +1,7 @@
 name: nuts
 chains: 4
-warmup: 150
-draws: 750 # per chain
+warmup: 100
+draws: 500 # per chain
 target_accept: 0.8
 retries: 2 # further tries, each with twice the draws, if the fit falls short
 max_tree_depth: 8

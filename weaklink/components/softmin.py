@@ -47,13 +47,21 @@ class Softmin(Link):
         k = Parameter(prior, start=self.k_median) if self.k == "learn" else Fixed(self.k)
         return {**super().parameters(context), "k": k}
 
+    def _ridge(self) -> dict[str, float]:
+        return {"k": 1.0} if self.k == "learn" else {}
+
     def _log_weights(self, values: Values, chain: Chain) -> Tensor:
         return (chain.capacity.mT * -values["k"][..., None, None]).log_softmax(-2).mT
 
     def log_density(self, values: Values, chain: Chain, level: Tensor, zone: Tensor) -> Tensor:
-        z = (level - at_zone(chain.capacity, zone)) / chain.spread
-        log_normal = -0.5 * z.square() - (chain.spread.log() + LOG_ROOT_TWO_PI)
-        return at_zone(self._log_weights(values, chain), zone) + log_normal
+        # The samplers' inner loop: written out, this takes fewer passes than log_softmax.
+        capacity, k = chain.capacity.mT, -values["k"][..., None, None]
+        least = capacity.detach().amin(-2, keepdim=True)
+        total = ((capacity - least) * k).exp_().sum(-2)
+        own = at_zone(chain.capacity, zone)
+        z = (level - own) / chain.spread
+        log_weight = (own - least.squeeze(-2)) * k.squeeze(-1) - (total * chain.spread).log()
+        return log_weight.addcmul(z, z, value=-0.5) - LOG_ROOT_TWO_PI
 
     def log_survival(self, values: Values, chain: Chain, level: Tensor, offset: Tensor) -> Tensor:
         z = (chain.capacity + offset[..., None, :] - level[..., None]) / chain.spread[..., None]

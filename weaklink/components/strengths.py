@@ -44,7 +44,7 @@ class LogLinear(Strength):
         }
 
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
-        return inputs.linear(values["beta"]) + values["mu"][..., None, None]
+        return inputs.linear(values["beta"], values["mu"])
 
 
 @dataclass(frozen=True, kw_only=True)

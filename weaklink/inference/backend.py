@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -15,9 +15,13 @@ from weaklink.errors import require
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import subseed
 from weaklink.inference.target import Target, cells
+from weaklink.inference.walk import Walk
 from weaklink.model.model import Model
 from weaklink.model.tensors import Batch
 from weaklink.progress import Tick
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +47,8 @@ class MarkovChain(Inference):
     """
 
     chains: int | None = 4
-    warmup: int = 150
-    draws: int = 750
+    warmup: int = 100
+    draws: int = 500
     target_accept: float = 0.8
     retries: int = 2
 
@@ -61,9 +65,16 @@ class MarkovChain(Inference):
             f"inference.target_accept is {self.target_accept}. Give a number between 0 and 1.",
         )
 
-    def effort(self, attempt: int) -> tuple[int, float]:
-        """The draws and the target acceptance of an attempt, counted from 0."""
-        return self.draws * 2**attempt, 1 - (1 - self.target_accept) / 3**attempt
+    def scout(self, target: Target, chains: int, random: Generator) -> Tensor:
+        """The first two thirds of the warm-up: points (F, chains, N, D) to learn a metric from."""
+        count = self.warmup - self.warmup // 3
+        walk = Walk(target, target.starts(chains, random), random)
+        return walk.tune(count, self.target_accept)[:, :, count // 4 :]
+
+    def effort(self, attempt: int) -> tuple[int, int, float]:
+        """The tuning steps, draws and target acceptance of an attempt, counted from 0."""
+        accept = 1 - (1 - self.target_accept) / 3**attempt
+        return self.warmup // 3 * (attempt + 1), self.draws * 2**attempt, accept
 
 
 def with_attempts(draws: Draws, attempts: int) -> Draws:
@@ -89,6 +100,8 @@ def _infer_part(
     model: Model, inference: Inference, job: tuple[Batch, int], tick: Tick
 ) -> list[Draws]:
     batch, seed = job
+    # Freeing one large block makes glibc keep smaller ones, in place of paging each in anew.
+    np.empty(30 * 2**20, dtype=np.uint8)
     began = time.perf_counter()
     results = inference.run(Target.at_mode(model, batch), seed)
     seconds = (time.perf_counter() - began) / batch.size

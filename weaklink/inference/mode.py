@@ -56,18 +56,18 @@ def inverse_root(curvature: Tensor) -> Tensor:
 
 
 def climb(
-    log_density: LogDensity, start: Tensor, free: Tensor, piece: int
+    log_density: LogDensity, start: Tensor, free: Tensor, piece: int, tolerance: float = TOLERANCE, most_steps: int = MOST_STEPS
 ) -> tuple[Tensor, Tensor]:
     """Newton's method in the `free` columns: the mode (F, D) and the curvature (F, d, d) there."""
     point = start
     lengths = torch.tensor([0, 1, 0.5, 0.2, 0.05, 0.005, 1e-4, 1e-7], dtype=torch.float64)
-    for _ in range(MOST_STEPS):
+    for _ in range(most_steps):
         slope, curvature = derivatives(log_density, point, free, piece)
         root = inverse_root(curvature)
         whitened = (root @ slope[..., None]).mT
         step = torch.zeros_like(point)
         step[:, free] = (whitened @ root).squeeze(1)
-        moving = whitened.square().sum((1, 2)) / 2 > TOLERANCE
+        moving = whitened.square().sum((1, 2)) / 2 > tolerance
         if not moving.any():
             break
         trials = point[:, None] + lengths[:, None] * step[:, None]

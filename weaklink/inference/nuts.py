@@ -11,6 +11,7 @@ from weaklink.inference.backend import MarkovChain, with_attempts
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import generator, global_stream, subseed
 from weaklink.inference.target import Target
+from weaklink.inference.walk import Walk
 from weaklink.lazy import torch
 from weaklink.progress import Tick
 
@@ -18,14 +19,15 @@ if TYPE_CHECKING:
     from torch import Tensor
 
 TICK_EVERY = 10
+LEAST_SCOUTS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
 class Nuts(MarkovChain):
     """Pyro's NUTS, preconditioned from the posterior mode, a chain to each core.
 
-    The first part of the warm-up is pooled over the chains to correct the preconditioner; each
-    chain then tunes its step size alone.
+    The warm-up is vectorised HMC, whose pooled chains correct the preconditioner and tune the
+    step size far sooner than Pyro's chains would, each alone.
     """
 
     name: ClassVar[str] = "nuts"
@@ -37,68 +39,54 @@ class Nuts(MarkovChain):
         self.require_positive("max_tree_depth")
 
     def run(self, target: Target, seed: int) -> list[Draws]:
-        z = target.starts(self.chains or 4, generator(seed, "starts"))
-        tuning = self.warmup // 3
-        scouting = self.warmup - tuning
-        sample, _ = self._chains(
-            target, z, scouting // 4, scouting - scouting // 4, self.target_accept, seed, "Warm-up"
-        )
+        chains, random = self.chains or 4, generator(seed, "warm-up")
+        sample = self.scout(target, max(chains, LEAST_SCOUTS), random)
         for attempt in range(self.retries + 1):
             target, z = target.rescaled(sample.flatten(1, 2), sample[:, :, -1])
-            draws, accept = self.effort(attempt)
+            tuning, draws, accept = self.effort(attempt)
+            walk = Walk(target, z, random, rotate=False)
+            walk.tune(tuning, accept)
+            jobs = [
+                (start.clone(), subseed(seed, "nuts", attempt, chain))
+                for chain, start in enumerate(walk.z[0, :chains])
+            ]
             label = f"Sampling, attempt {attempt + 1}" if attempt else "Sampling"
-            sample, divergences = self._chains(
-                target, z, tuning * (attempt + 1), draws, accept, seed, label
-            )
-            (result,) = target.draws(sample, [divergences])
+            chain = partial(self._chain, target, walk.step.item(), draws)
+            points, divergences = zip(*workers.run(chain, jobs, label, chains * draws), strict=True)
+            sample = torch.stack(points)[None]
+            (result,) = target.draws(sample, [sum(divergences)])
             if result.diagnostics.converged:
                 break
         return [with_attempts(result, attempt + 1)]
 
-    def _chains(
-        self,
-        target: Target,
-        z: Tensor,
-        tuning: int,
-        draws: int,
-        accept: float,
-        seed: int,
-        label: str,
-    ) -> tuple[Tensor, int]:
-        """Points (1, chains, draws, D), and the number of divergences."""
-        jobs = [(start.clone(), subseed(seed, label, chain)) for chain, start in enumerate(z[0])]
-        chain = partial(self._chain, target, tuning, draws, accept)
-        results = workers.run(chain, jobs, label, len(jobs) * (tuning + draws))
-        points, divergences = zip(*results, strict=True)
-        return torch.stack(points)[None], sum(divergences)
-
     def _chain(
-        self,
-        target: Target,
-        tuning: int,
-        draws: int,
-        accept: float,
-        job: tuple[Tensor, int],
-        tick: Tick,
+        self, target: Target, step: float, draws: int, job: tuple[Tensor, int], tick: Tick
     ) -> tuple[Tensor, int]:
+        """Points (draws, D), and the number of divergences."""
         import pyro
         from pyro.infer import NUTS
 
+        def potential(at: dict[str, Tensor]) -> Tensor:
+            # Its value and gradient are the target's, however the target computes them.
+            z = at["z"]
+            height, slope = target.gradient(z.detach().view(1, 1, -1))
+            return (z.detach() - z) @ slope.view(-1) - height.view(())
+
         start, seed = job
         kernel = NUTS(
-            potential_fn=lambda at: -target.log_density(at["z"].view(1, 1, -1)).view(()),
-            step_size=0.5,
+            potential_fn=potential,
+            step_size=step,
+            adapt_step_size=False,
             adapt_mass_matrix=False,
-            target_accept_prob=accept,
             max_tree_depth=self.max_tree_depth,
         )
         kernel.initial_params = state = {"z": start}
         points = []
         with global_stream(seed), pyro.validation_enabled(False), torch.enable_grad():
-            kernel.setup(tuning)
-            for step in range(1, tuning + draws + 1):
+            kernel.setup(warmup_steps=0)
+            for number in range(1, draws + 1):
                 state = kernel.sample(state)
                 points.append(state["z"].detach())
-                if step % TICK_EVERY == 0:
+                if number % TICK_EVERY == 0:
                     tick(TICK_EVERY)
-        return torch.stack(points[tuning:]), len(kernel.diagnostics()["divergences"])
+        return torch.stack(points), len(kernel.diagnostics()["divergences"])

@@ -12,6 +12,7 @@ from weaklink.errors import require
 from weaklink.inference.diagnostics import Draws, diagnose
 from weaklink.inference.funnel import Funnel
 from weaklink.inference.mode import climb, evaluate, inverse_root
+from weaklink.inference.ridge import Ridge
 from weaklink.lazy import dist, torch
 from weaklink.model.model import Model
 from weaklink.model.tensors import Batch, in_pieces
@@ -21,19 +22,21 @@ if TYPE_CHECKING:
 
 # The most elements of a (fits, chains, specimens, zones) tensor in one evaluation.
 CELL_BUDGET = 1_000_000
+DIFFERENCE_CELLS = 40_000
+NUDGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
     """What an inference backend samples: F posteriors of D dimensions.
 
-    Points z have shape (F, C, D) for any C. The origin is the mode, and the curvature there is 1.
-    centre (F, 1, D) and scale (F, D, D) carry z to the model's coordinates.
+    Points z have shape (F, C, D) for any C. The origin is near the mode, and the curvature near 1.
+    centre (F, 1, D) and scale (F, D, D), then the bends in turn, carry z to the model's vector.
     """
 
     model: Model
     batch: Batch
-    funnel: Funnel | None
+    bends: tuple[Ridge | Funnel, ...]
     centre: Tensor
     scale: Tensor
 
@@ -42,16 +45,28 @@ class Target:
         size = model.space.size
         start = model.space.start().expand(batch.size, -1)
         identity = torch.eye(size, dtype=torch.float64).expand(batch.size, -1, -1)
-        raw = cls(model, batch, None, torch.zeros_like(start[:, None]), identity)
+        raw = cls(model, batch, (), torch.zeros_like(start[:, None]), identity)
         require(
             evaluate(raw.log_density, start[:, None], 1).isfinite().all(),
             "The model gives these data no likelihood at its starting values. Look for a strength "
             "in the wrong unit; if a plugin is in use, run weaklink.testing on it.",
         )
-        funnel, start = Funnel.around_mode(raw.log_density, model.space, start, raw.piece)
-        raw = replace(raw, funnel=funnel)
-        mode, curvature = climb(raw.log_density, start, torch.arange(size), raw.piece)
-        return replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._reined_in()
+        plain = raw
+        # A funnel is drawn at a guess of its scale, then again at the scale's mode.
+        for _ in range(2):
+            funnel, start = Funnel.around_mode(plain.log_density, model.space, start, plain.piece)
+            raw = replace(plain, bends=(funnel,) if funnel else ())
+            mode, curvature = climb(raw.log_density, start, torch.arange(size), raw.piece)
+            if funnel is None:
+                break
+            start = funnel(mode[:, None])[0].squeeze(1)
+        target = replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._reined_in()
+        direction = model.ridge_direction()
+        if direction is None:
+            return target
+        twice = raw.select([*range(batch.size)] * 2)
+        ridge = Ridge.traced(twice.log_density, target.centre, target.scale, direction, twice.piece)
+        return replace(raw, bends=(ridge, *raw.bends))
 
     def _reined_in(self) -> Target:
         """Shorten the axes along which a flat top hides steep sides."""
@@ -80,32 +95,47 @@ class Target:
         return max(CELL_BUDGET // (self.fits * cells(self.model, self.batch)), 1)
 
     def select(self, fits: list[int]) -> Target:
-        funnel = self.funnel and self.funnel.select(fits)
+        bends = tuple(bend.select(fits) for bend in self.bends)
         batch = self.batch.select(fits)
-        return Target(self.model, batch, funnel, self.centre[fits], self.scale[fits])
+        return Target(self.model, batch, bends, self.centre[fits], self.scale[fits])
 
-    def _vector(self, z: Tensor) -> tuple[Tensor, Tensor | None]:
-        straight = torch.baddbmm(self.centre, z, self.scale)
-        return (straight, None) if self.funnel is None else self.funnel(straight)
+    def _vector(self, z: Tensor) -> tuple[Tensor, list[Tensor]]:
+        point, log_jacobians = torch.baddbmm(self.centre, z, self.scale), []
+        for bend in self.bends:
+            point, log_jacobian = bend(point)
+            log_jacobians.append(log_jacobian)
+        return point, log_jacobians
 
     def log_density(self, z: Tensor) -> Tensor:
         """(F, C, D) -> (F, C), up to a constant for each fit."""
-        vector, log_jacobian = self._vector(z)
-        height = self.model.log_posterior(vector, self.batch)
-        return height if log_jacobian is None else height + log_jacobian
+        vector, log_jacobians = self._vector(z)
+        return sum(log_jacobians, self.model.log_posterior(vector, self.batch))
 
     def gradient(self, z: Tensor) -> tuple[Tensor, Tensor]:
         """The log density (F, C) and its gradient (F, C, D), within the memory budget."""
+        if z.numel() * cells(self.model, self.batch) <= DIFFERENCE_CELLS:
+            return self._differences(z)
 
         def both(part: Tensor) -> tuple[Tensor, Tensor]:
             with torch.enable_grad():
                 part = part.detach().requires_grad_()
                 height = self.log_density(part)
-                (slope,) = torch.autograd.grad(height, part, torch.ones_like(height))
+                (slope,) = torch.autograd.grad(height.sum(), part)
             return height.detach(), slope
 
         height, slope = in_pieces(both, z, self.piece)
         return height, slope
+
+    def _differences(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        """For a few small chains, one batch of nudged points is far quicker than autograd.
+
+        The slope is good to six digits, and only steers: the samplers accept by the exact density.
+        """
+        nudges = NUDGE * torch.eye(self.dimension + 1, self.dimension, dtype=torch.float64)
+        with torch.no_grad():
+            heights = self.log_density((z.unsqueeze(2) + nudges).flatten(1, 2))
+        heights = heights.view(*z.shape[:2], -1)
+        return heights[..., -1], (heights[..., :-1] - heights[..., -1:]) / NUDGE
 
     def pyro_model(self) -> None:
         """The first fit as a Pyro model, with one latent site `z`."""

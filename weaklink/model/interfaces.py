@@ -119,6 +119,10 @@ class Link(ModelComponent):
             "sigma_eps": Fixed(self.sigma_eps),
         }
 
+    def _ridge(self) -> dict[str, float]:
+        """A combination of log parameters along which the posterior may bend; see `Ridge`."""
+        return {}
+
     def spread(self, values: Values) -> Tensor:
         """s, (...)."""
         return torch.hypot(values["sigma_theta"], values["sigma_eps"])

@@ -94,6 +94,14 @@ class Model:
         lengths = self.specimens.zones.lengths
         return as_tensor(self.context.log_theory), as_tensor(lengths / lengths.mean())
 
+    def ridge_direction(self) -> Tensor | None:
+        """The link's ridge as a direction (D,) among the unconstrained parameters."""
+        direction = torch.zeros(self.space.size, dtype=torch.float64)
+        for name, weight in self.parts.link._ridge().items():
+            columns = self.space.columns[name]
+            direction[columns] = weight / len(columns)
+        return direction if direction.any() else None
+
     def spread(self, values: Values, inputs: Inputs) -> Tensor:
         """s for each specimen: (..., n), or (..., 1) if they share it."""
         spread = self.parts.link.spread(values)[..., None]
@@ -103,13 +111,13 @@ class Model:
     def state(self, values: Values, inputs: Inputs) -> State:
         log_theory, length = self._constants
         log_psi = self.parts.stress.log_psi(values)
-        capacity = self.parts.strength.mean(values, inputs) - log_psi[..., None, :]
+        capacity = self.parts.strength.mean(values, inputs) + -log_psi.unsqueeze(-2)
         chain = Chain(capacity, self.spread(values, inputs).expand(capacity.shape[:-1]), length)
         if self.specimens.strength_at == "peak":
             peak = log_theory.amax(0, keepdim=True)
             return State(chain, peak, peak)
         # The lab turned each load into a zone's stress by theory, so theory turns it back.
-        to_peak = log_psi - log_theory + self.context.log_peak
+        to_peak = log_psi + (self.context.log_peak - log_theory)
         if self.stress_is_theory:
             to_peak = to_peak[..., :1]
             log_psi = log_psi[..., :1] if self.context.uniform else log_psi

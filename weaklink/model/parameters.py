@@ -102,13 +102,9 @@ class ParameterSpace:
             piece = value = pieces[name]
             if isinstance(declaration, Effects):
                 log_scale = pieces[declaration.scale]
-                term = -0.5 * (piece / log_scale.exp()).square() - (log_scale + LOG_ROOT_TWO_PI)
-            elif (transform := self._transforms[name]) is None:
-                term = declaration.prior.log_prob(piece)
+                term = _log_normal(piece / log_scale.exp(), log_scale + LOG_ROOT_TWO_PI)
             else:
-                value = transform(piece)
-                term = declaration.prior.log_prob(value)
-                term = term + transform.log_abs_det_jacobian(piece, value)
+                value, term = _from_real_line(piece, declaration.prior, self._transforms[name])
             terms.append(term)
             values[name] = value.squeeze(-1) if declaration.labels is None else value
         return values, torch.cat(terms, -1).sum(-1)
@@ -135,6 +131,27 @@ class ParameterSpace:
         groups = {n: d for n, d in self.free.items() if isinstance(d, Effects) and len(d.labels)}
         scales = [self.columns[d.scale][0] for d in groups.values() for _ in d.labels]
         return [list(self.columns[name]) for name in groups], scales
+
+
+def _log_normal(z: Tensor, log_normaliser: Tensor) -> Tensor:
+    return (-log_normaliser).addcmul(z, z, value=-0.5)
+
+
+def _from_real_line(piece: Tensor, prior: Any, transform: Any) -> tuple[Tensor, Tensor]:
+    """A parameter's value, and the log density of `piece`.
+
+    The two commonest priors are written out, since a small fit's time is the number of operations.
+    """
+    if isinstance(prior, torch.distributions.Normal):
+        z = (piece - prior.loc) / prior.scale
+        return piece, _log_normal(z, prior.scale.log() + LOG_ROOT_TWO_PI)
+    if isinstance(prior, torch.distributions.Uniform):
+        share = piece.sigmoid()
+        return prior.low + (prior.high - prior.low) * share, (share - share * share).log()
+    if transform is None:
+        return piece, prior.log_prob(piece)
+    value = transform(piece)
+    return value, prior.log_prob(value) + transform.log_abs_det_jacobian(piece, value)
 
 
 def _skip_validation(prior: Any) -> None:

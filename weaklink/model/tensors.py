@@ -68,15 +68,19 @@ class Inputs:
         defects = {name: tensor[index] for name, tensor in self.defects.items()}
         return type(self)(self.covariates[index], self.batch[index], self.edges, defects)
 
-    def linear(self, coefficients: Tensor) -> Tensor:
-        """X'b in every zone: (..., p) -> (..., n, r)."""
+    def linear(self, coefficients: Tensor, intercept: Tensor | None = None) -> Tensor:
+        """intercept + X'b in every zone: (..., p) and (...) -> (..., n, r)."""
         n, r = self.covariates.shape[-3:-1]
-        return (coefficients @ self._design).unflatten(-1, (r, n)).mT
+        if intercept is None:
+            intercept = coefficients.new_zeros(coefficients.shape[:-1])
+        both = torch.cat([coefficients, intercept.unsqueeze(-1)], -1)
+        return (both @ self._design).view(*both.shape[:-1], r, n).mT
 
     @cached_property
     def _design(self) -> Tensor:
         # With specimens innermost, torch vectorises the sums over a handful of zones.
-        design = self.covariates.transpose(-1, -3).flatten(-2).contiguous()
+        with_ones = torch.nn.functional.pad(self.covariates, (0, 1), value=1.0)
+        design = with_ones.transpose(-1, -3).flatten(-2).contiguous()
         return design.squeeze(1) if design.dim() == 4 else design
 
     def per_batch(self, effects: Tensor) -> Tensor:

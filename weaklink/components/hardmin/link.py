@@ -52,6 +52,9 @@ class Hardmin(Link):
         labels = context.zones.labels if self.scatter_per_zone else None
         return {**shared, "sigma_zone": Parameter(prior, labels, start=context.log_strength_sd)}
 
+    def _ridge(self) -> dict[str, float]:
+        return {"sigma_theta": 1.0, "sigma_zone": -1.0} if self.specimen_effect else {}
+
     def _minimum(self, values: Values, chain: Chain) -> Minimum:
         sigma = values["sigma_zone"] if self.scatter_per_zone else values["sigma_zone"][..., None]
         return Minimum(

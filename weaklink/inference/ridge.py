@@ -1,0 +1,131 @@
+"""Straightens a curved ridge in the posterior.
+
+Data may settle the total scatter but not its split between specimens and zones, or k times the
+stress profile but not k. The posterior then bends along that one direction. It is traced here by
+the mode and curvature of the other coordinates at each step along it, and the map
+
+    along = G(z_0),    others = mode(z_0) + z_others L(z_0)
+
+makes all of z nearly standard normal. As with the funnel, a poor trace costs only speed.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from weaklink.inference.mode import LogDensity, climb, evaluate, inverse_root
+from weaklink.lazy import torch
+from weaklink.model.parameters import as_tensor
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+KNOTS = np.linspace(-3.0, 3.0, 13)
+ROUNDING = 0.2
+# The trace ends where the marginal density has fallen by this many nats.
+DEPTH = 8.0
+MOST_STEPS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Ridge:
+    """Piecewise linear functions of z_0 with rounded corners, for F fits of D parameters.
+
+    coefficients: (F, K, 1 + d + d + d * d) for d = D - 1, of 1, z_0 and a hinge at each inner
+        knot. They give G, the mode, the log diagonal of L, and the rest of L.
+    centre (F, 1, D), axes (F, D, D): carry (along, others) to the coordinates traced in.
+    """
+
+    coefficients: Tensor
+    centre: Tensor
+    axes: Tensor
+
+    @classmethod
+    def traced(
+        cls,
+        twice: LogDensity,
+        centre: Tensor,
+        scale: Tensor,
+        direction: Tensor,
+        piece: int,
+    ) -> Ridge:
+        """`twice` is the log density of the F fits followed by the same F again.
+
+        `centre` and `scale` standardise it at the mode. The ridge runs along x'direction.
+        """
+        normal = torch.nn.functional.normalize(scale @ direction, dim=-1)
+        axes = torch.linalg.qr(normal[..., None], mode="complete")[0].mT @ scale
+        origin, frame = centre.repeat(2, 1, 1), axes.repeat(2, 1, 1)
+        trace = _trace(lambda y: twice(torch.baddbmm(origin, y, frame)), *axes.shape[:2], piece)
+        return cls(as_tensor([_hinges(each) for each in trace.numpy()]), centre, axes)
+
+    def __call__(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        """(F, C, D) -> points (F, C, D), and the log Jacobian (F, C)."""
+        d = z.shape[-1] - 1
+        first, rest = z.split([1, d], -1)
+        past = (first - as_tensor(KNOTS[1:-1])) / ROUNDING
+        hinges = torch.nn.functional.softplus(past, threshold=40) * ROUNDING
+        table = self.coefficients[:, :1] + torch.cat([first, hinges], -1) @ self.coefficients[:, 1:]
+        along, mode, log_sd, shear = table.split([1, d, d, d * d], -1)
+        slope = self.coefficients[:, 1:2, :1] + past.sigmoid() @ self.coefficients[:, 2:, :1]
+        others = rest * log_sd.exp()
+        others = mode + others + (others.unsqueeze(-2) @ shear.unflatten(-1, (d, d))).squeeze(-2)
+        point = torch.baddbmm(self.centre, torch.cat([along, others], -1), self.axes)
+        return point, slope.log().squeeze(-1) + log_sd.sum(-1)
+
+    def select(self, fits: list[int]) -> Ridge:
+        return replace(self, **{name: each[fits] for name, each in vars(self).items()})
+
+
+def _trace(log_density: LogDensity, fits: int, size: int, piece: int) -> Tensor:
+    """March both ways along coordinate 0: (F, steps, 1 + columns), log marginal density first."""
+    others = torch.arange(1, size)
+    point = torch.zeros(2 * fits, size, dtype=torch.float64)
+    stride = torch.zeros_like(point)
+    stride[:fits, 0], stride[fits:, 0] = 0.5, -0.5
+    rows: list[Tensor] = []
+    going = torch.ones(2 * fits, dtype=torch.bool)
+    for _ in range(MOST_STEPS):
+        start = point + stride * going[:, None] if rows else point
+        reached, curvature = climb(log_density, start, others, piece, tolerance=0.05, most_steps=6)
+        # The triangular factor of the conditional covariance.
+        root = torch.linalg.qr(inverse_root(curvature), mode="r")[1]
+        diagonal = root.diagonal(dim1=-2, dim2=-1)
+        log_sd = diagonal.abs().log()
+        height = evaluate(log_density, reached[:, None], piece) + log_sd.sum(-1, keepdim=True)
+        shear = (root / diagonal[..., None]).triu(1).flatten(1)
+        row = torch.cat([height, reached, log_sd, shear], -1)
+        if rows:
+            going &= row.isfinite().all(-1)
+            row = torch.where(going[:, None], row, rows[-1])
+            # Longer strides over flat ground, shorter down a slope.
+            change = (row[:, :1] - rows[-1][:, :1]).abs()
+            stride = (row[:, 1 : size + 1] - point) * (1.5 / change).clamp(0.6, 1.4)
+            going &= row[:, 0] > rows[0][:, 0] - DEPTH
+        rows.append(row)
+        point = row[:, 1 : size + 1]
+        if not going.any():
+            break
+    both = torch.stack(rows, 1)
+    return torch.cat([both[fits:].flip(1), both[:fits]], 1)
+
+
+def _hinges(trace: np.ndarray) -> np.ndarray:
+    """The coefficients for one fit, from its trace."""
+    from scipy.special import ndtr
+
+    along, kept = np.unique(trace[:, 1], return_index=True)
+    trace = trace[kept]
+    if len(along) < 3 or not np.isfinite(trace).all():
+        identity = np.zeros((len(KNOTS), trace.shape[1] - 1))
+        identity[1, 0] = 1
+        return identity
+    fine = np.linspace(along[0], along[-1], 2000)
+    density = np.exp(np.interp(fine, along, trace[:, 0] - trace[:, 0].max()))
+    at_knots = np.interp(ndtr(KNOTS), (density.cumsum() - density / 2) / density.sum(), fine)
+    table = np.stack([np.interp(at_knots, along, column) for column in trace[:, 1:].T], 1)
+    slopes = np.diff(table, axis=0) / np.diff(KNOTS)[:, None]
+    return np.vstack([table[0] - slopes[0] * KNOTS[0], slopes[0], np.diff(slopes, axis=0)])

@@ -1,0 +1,100 @@
+"""Hamiltonian transitions for many chains of many fits at once, and their tuning."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from weaklink import progress
+from weaklink.inference.target import Target
+from weaklink.lazy import torch
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
+
+# A standard normal forgets its start after a time of pi / 2, and mirrors it after pi.
+DURATIONS = (1.5, 2.5)
+LONGEST_STEP = 1.3
+MOST_LEAPS = 48
+DIVERGENT_ENERGY = 1000.0
+
+
+class Walk:
+    """Chains (F, C, D) on a target, with a step size (F, 1, 1) for each fit.
+
+    The target is nearly a standard normal, whose motion is a rotation and needs no integrator.
+    With `rotate`, a leap turns exactly and is kicked only by the rest of the gradient (split
+    HMC), which allows steps about twice as long as the leapfrog's.
+    """
+
+    def __init__(
+        self, target: Target, z: Tensor, random: Generator, stretch: float = 1.0, rotate: bool = True
+    ) -> None:
+        self.target, self.z, self.random = target, z, random
+        self.stretch, self.rotate = stretch, rotate
+        self.height, self.force = self._height_and_force(z)
+        self.step = torch.full_like(z[:, :1, :1], (1.5 if rotate else 1.2) * target.dimension**-0.25 / stretch)
+
+    def tune(self, count: int, accept: float) -> Tensor:
+        """Adapt the step sizes. Returns the points passed, (F, C, count, D)."""
+        points, steps = [], []
+        with progress.bar("Warm-up", count) as tick:
+            for number in range(count):
+                chance, _ = self._transition()
+                error = (chance.mean(1)[:, None, None] - accept) / (1 - accept)
+                gain = 0.5 / math.sqrt(number + 4)
+                self.step = (self.step * (gain * error.clamp_min(-4)).exp()).clamp_max(LONGEST_STEP)
+                points.append(self.z)
+                steps.append(self.step)
+                tick(1)
+        self.step = torch.stack(steps[count // 2 :]).log().mean(0).exp()
+        return torch.stack(points, 2)
+
+    def sample(self, count: int) -> tuple[Tensor, list[int]]:
+        """Points (F, C, count, D), and each fit's number of divergences."""
+        points = self.z.new_empty(*self.z.shape[:2], count, self.z.shape[2])
+        divergences = torch.zeros(self.target.fits, dtype=torch.int64)
+        with progress.bar("Sampling", count) as tick:
+            for number in range(count):
+                divergences += self._transition()[1].sum(1)
+                points[:, :, number] = self.z
+                tick(1)
+        return points, divergences.tolist()
+
+    def _height_and_force(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        height, slope = self.target.gradient(z)
+        return height, slope + z if self.rotate else slope
+
+    def _uniform(self, *shape: int) -> Tensor:
+        return torch.rand(shape, generator=self.random, dtype=torch.float64)
+
+    def _transition(self) -> tuple[Tensor, Tensor]:
+        """One proposal a chain: its chance of acceptance, and whether it diverged, (F, C) each."""
+        fits, chains, _ = self.z.shape
+        low, high = DURATIONS
+        duration = self.stretch * (low + (high - low) * self._uniform().item())
+        # Fits share the number of leaps. One that needs far shorter steps than the others takes
+        # a shorter path, and is redone without them if that was too little.
+        leaps = min(math.ceil(duration / self.step.quantile(0.25).item() - 0.4), MOST_LEAPS)
+        longest = self.step.clamp_max(duration / leaps) if self.rotate else self.step
+        step = longest * (0.8 + 0.4 * self._uniform(fits, chains, 1))
+        cos, sin = step.cos(), step.sin()
+        momentum = torch.randn(self.z.shape, generator=self.random, dtype=torch.float64)
+        energy = 0.5 * momentum.square().sum(-1) - self.height
+        z, height, force = self.z, self.height, self.force
+        for leap in range(leaps):
+            momentum = momentum.addcmul(step, force, value=1.0 if leap else 0.5)
+            if self.rotate:
+                z, momentum = cos * z + sin * momentum, cos * momentum - sin * z
+            else:
+                z = z.addcmul(step, momentum)
+            height, force = self._height_and_force(z)
+        momentum = momentum.addcmul(step, force, value=0.5)
+        error = 0.5 * momentum.square().sum(-1) - height - energy
+        error = error.nan_to_num(math.inf, math.inf, math.inf)
+        chance = (-error).clamp_max(0).exp()
+        taken = self._uniform(fits, chains) < chance
+        self.height = torch.where(taken, height, self.height)
+        self.z = torch.where(taken[..., None], z, self.z)
+        self.force = torch.where(taken[..., None], force, self.force)
+        return chance, error > DIVERGENT_ENERGY
