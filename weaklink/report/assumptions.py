@@ -25,8 +25,8 @@ def _value(value: Any) -> str:
 def _component_row(component: Component) -> list[str | Cell]:
     given = {each.name: getattr(component, each.name) for each in fields(component)}
     keys = [f"{k}={_value(v)}" for k, v in given.items() if v is not None and k != "notes"]
-    meaning = (inspect.getdoc(component) or "").partition("\n")[0]
-    return [f"{component.kind}={component.name}", Cell(meaning, ", ".join(keys))]
+    meaning = (inspect.getdoc(component) or "").partition("\n")[0].replace("`", "")
+    return [f"{component.kind}: {component.name}", Cell(meaning, ", ".join(keys))]
 
 
 def _recorded(model: Model) -> str:

@@ -16,7 +16,7 @@ def page(comparison: Comparison, rerun: str) -> Page:
     alerts = list(_alerts(comparison))
     reasons = [f"[{label}]: {reason}" for label, reason in comparison.failed.items()]
     failed = [Alert("caution", "Could not be fitted", reasons)] if reasons else []
-    canvas = Canvas(specimens.synthetic, all(each.diagnostics.converged for each in ranked))
+    canvas = Canvas.of(specimens.synthetic, [each.diagnostics.converged for each in ranked])
     sections = [
         Section("Ranking", [*_ranking(comparison, canvas), *failed]),
         Section("Design value by model", list(_design(comparison))),

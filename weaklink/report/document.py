@@ -61,6 +61,10 @@ class Cell:
     note: str = ""
     link: str = ""
 
+    @property
+    def longest_word(self) -> int:
+        return max(map(len, f"{self.text} {self.note}".split()), default=0)
+
 
 @dataclass(frozen=True)
 class Table:

@@ -34,9 +34,15 @@ def design_values(assessment: Assessment) -> list[tuple[str, DesignValue, str | 
 def design_lines(assessment: Assessment) -> list[str]:
     return [
         f"{name}: lower bound {say.with_unit(say.lower_bound(value.lower_bound), unit)} "
-        f"(estimate {say.with_unit(say.number(value.estimate), unit)})"
+        f"(estimate {say.with_unit(say.number(value.estimate), unit)}){unit_note(name, unit)}"
         for name, value, unit in design_values(assessment)
     ]
+
+
+def unit_note(name: str, unit: str | None) -> str:
+    if name == "Load":
+        return ", in the matching force unit"
+    return "" if unit else ", in the data's unit"
 
 
 def by_importance(effects: Sequence[Effect]) -> list[Effect]:

@@ -33,7 +33,7 @@ def page(result: FitResult, rerun: str) -> Page:
     assessment = result.assessment
     posterior, model = assessment.posterior, assessment.posterior.model
     specimens, diagnostics = model.specimens, posterior.diagnostics
-    canvas = Canvas(specimens.synthetic, diagnostics.converged)
+    canvas = Canvas.of(specimens.synthetic, [diagnostics.converged])
     alerts = notices.opening(diagnostics, specimens.synthetic)
     if diagnostics.converged:
         alerts.insert(0, Alert("good", findings.convergence(diagnostics)))
@@ -60,7 +60,7 @@ def page(result: FitResult, rerun: str) -> Page:
 
 def _side_fit_cautions(result: FitResult) -> Iterator[str]:
     if result.search:
-        if search.unconverged(result.search)[0]:
+        if not all(search.converged(*result.search.choices)):
             yield search.convergence(result.search)
     elif result.held_out and result.held_out.unconverged:
         yield (
@@ -98,7 +98,8 @@ def _findings(result: FitResult, cautions: list[Alert]) -> Iterator[Block]:
             Card(
                 f"{name}, lower bound",
                 say.with_unit(say.lower_bound(value.lower_bound), unit),
-                f"Estimate {say.with_unit(say.number(value.estimate), unit)}{doubt}",
+                f"Estimate {say.with_unit(say.number(value.estimate), unit)}"
+                f"{findings.unit_note(name, unit)}{doubt}",
             )
             for name, value, unit in findings.design_values(assessment)
         ]

@@ -28,10 +28,9 @@ def unconverged(diagnostics: Diagnostics) -> list[Alert]:
         "fit again with inference=nuts or inference=hmc."
         if diagnostics.approximate
         else "raise inference.draws and inference.warmup; if draws diverged, raise "
-        "inference.target_accept to 0.95 or more. If that fails, simplify the model: fewer "
-        "covariates, or stress=theory."
+        "inference.target_accept to 0.95 or more. If that fails, try a simpler model."
     )
-    tried = f"It still fell short after {counted(diagnostics.attempts, 'attempt')}."
+    tried = f"Attempts made: {diagnostics.attempts}."
     title = "The fit did NOT converge. Do not rely on any number below."
     return [Alert("danger", title, [*diagnostics.problems, tried, f"What to do: {remedy}"])]
 
@@ -58,8 +57,10 @@ def design_meaning(options: DesignOptions) -> str:
 def described(specimens: Specimens) -> str:
     kind = "synthetic specimen" if specimens.synthetic else "specimen"
     places = counted(len(specimens.zones), "failure mode" if specimens.zones.named else "zone")
-    source = f" Source: {specimens.source}." if specimens.source else ""
-    return f"{counted(len(specimens), kind)}, {places}.{source}"
+    source = f" from {specimens.source}" if specimens.source else ""
+    if "synthetic specimens" in source:
+        source = ""
+    return f"{counted(len(specimens), kind)}{source}, with {places}."
 
 
 def rerun_section(rerun: str) -> Section:

@@ -13,7 +13,7 @@ from weaklink.report.document import Alert, Block, Bullets, Cell, Page, Section,
 from weaklink.report.plots import estimates
 from weaklink.report.plots.canvas import Canvas
 
-MOST_ROWS, MOST_DRAWN = 100, 25
+MOST_ROWS, MOST_DRAWN = 50, 20
 
 
 def page(prediction: Prediction, rerun: str) -> Page:
@@ -25,7 +25,7 @@ def page(prediction: Prediction, rerun: str) -> Page:
         warnings.append(Alert("caution", title, prediction.assumptions))
     weakest_first = prediction.table.sort_values("lower_bound", kind="stable")
     lines = list(_findings(prediction, weakest_first))
-    canvas = Canvas(synthetic, posterior.diagnostics.converged)
+    canvas = Canvas.of(synthetic, [posterior.diagnostics.converged])
     notes = [*prediction.specimens.notes]
     if prediction.rig.loading is not posterior.model.parts.loading:
         notes += getattr(prediction.rig.loading, "notes", ())
@@ -71,7 +71,7 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
         f"{who}: median {say.with_unit(middle, unit)} (95% interval {low} to {high}), lower bound "
         f"{say.with_unit(say.lower_bound(weakest['lower_bound']), unit)}."
     )
-    yield f"Among specimens with the same covariates, {notices.design_meaning(prediction.design)}."
+    yield f"For the same covariates, {notices.design_meaning(prediction.design)}."
     if prediction.peak_stress is None:
         return
     level = f"a nominal peak stress of {say.with_unit(say.number(prediction.peak_stress), unit)}"
@@ -113,7 +113,8 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
         header,
         rows,
         f"{say.titled(quantity, unit)}. {cut}, by lower bound. predictions.csv has every specimen, "
-        "and the probability of every place of failure.",
+        "and the probability of every place of failure. The lower bound is a posterior bound on "
+        "the level beside it.",
         words=2,
     )
 

@@ -9,23 +9,21 @@ from weaklink.analyses.crossval import KChoice, KSearch
 from weaklink.analyses.effects import stress_profile
 from weaklink.report import scores
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Cell, Table, Text
+from weaklink.report.document import Block, Table, Text
 from weaklink.report.parameters import MOST_PANELS, main_parameters
 from weaklink.report.plots import estimates, zones
 from weaklink.report.plots.canvas import MARKERS, Canvas
 
 
-def _short(choice: KChoice) -> int:
-    return choice.held_out.unconverged + (not choice.posterior.diagnostics.converged)
-
-
-def unconverged(search: KSearch) -> tuple[int, int]:
-    """How many fits did not converge, and of how many."""
-    return sum(map(_short, search.choices)), sum(c.held_out.folds + 1 for c in search.choices)
+def converged(*choices: KChoice) -> list[bool]:
+    """An entry for every fit behind these choices: their folds, and their fits to all the data."""
+    folds = [n >= c.held_out.unconverged for c in choices for n in range(c.held_out.folds)]
+    return folds + [each.posterior.diagnostics.converged for each in choices]
 
 
 def convergence(search: KSearch) -> str:
-    short, total = unconverged(search)
+    fits = converged(*search.choices)
+    short, total = fits.count(False), len(fits)
     if not short:
         return f"All {total} fits behind the choice of k converged."
     return (
@@ -47,7 +45,7 @@ def _tables(search: KSearch) -> Iterator[Block]:
             "best" if each is best else "within noise" if each.within_noise else "worse",
             scores.ours(each.held_out.scores, "brier"),
             "0" if each is best else say.plus_minus(each.behind.value, each.behind.se),
-            str(_short(each)),
+            str(converged(each).count(False)),
         ]
         for each in search.choices
     ]
@@ -58,18 +56,20 @@ def _tables(search: KSearch) -> Iterator[Block]:
     )
     yield Table(
         ["k", *(scores.TITLES[name] for name in names)],
-        [[f"k = {each.k:g}", *(_stacked(each, name) for name in names)] for each in search.choices],
+        [
+            [
+                f"k = {each.k:g}",
+                *(scores.stacked(scores.ours(each.held_out.scores, n)) for n in names),
+            ]
+            for each in search.choices
+        ],
         f"Held out, in {best.held_out.folds} folds. {scores.DIRECTIONS}",
     )
 
 
-def _stacked(choice: KChoice, name: str) -> Cell:
-    return scores.stacked(scores.ours(choice.held_out.scores, name))
-
-
 def _pictures(search: KSearch) -> Iterator[Block]:
     choices, model = search.choices, search.best.posterior.model
-    canvas = Canvas(model.specimens.synthetic, converged=not unconverged(search)[0])
+    canvas = Canvas.of(model.specimens.synthetic, converged(*choices))
     along = [f"{each.k:g}" for each in choices], "k", choices.index(search.best)
     bands = {}
     for name in search.best.held_out.scores:

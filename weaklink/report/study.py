@@ -69,8 +69,9 @@ def _findings(table: pd.DataFrame) -> Iterator[str]:
     yield f"The lowest coverage is {lowest['coverage']:.0%}, for {_where(lowest)}."
     worst = table.loc[(table["bias"].abs() / table["rmse"]).fillna(0).idxmax()]
     yield (
-        f"The largest bias for its RMSE ({say.number(worst['rmse'], 2)}) is "
-        f"{say.plus_minus(worst['bias'], worst['bias_se'])}, for {_where(worst)}."
+        f"Bias is the largest part of the error for {_where(worst)}: "
+        f"{say.plus_minus(worst['bias'], worst['bias_se'])}, in an RMSE of "
+        f"{say.number(worst['rmse'], 2)}."
     )
 
 
@@ -94,7 +95,7 @@ def _overview(table: pd.DataFrame) -> Table:
 
 
 def _figures(name: str, estimates: pd.DataFrame, table: pd.DataFrame) -> Iterator[Block]:
-    canvas = Canvas(synthetic=True)
+    canvas = Canvas.of(True, list(estimates.drop_duplicates([*FACTORS, "dataset"])["converged"]))
     yield canvas.picture(
         f"bias_{name}",
         "Posterior mean less the truth. Boxes hold the middle half of the data sets, with the "

@@ -21,7 +21,7 @@ def page(sweep: Sweep, rerun: str) -> Page:
     jobs = sweep.jobs
     fitted = [job for job in jobs if job.metrics]
     alerts = list(_alerts(sweep, fitted))
-    canvas = Canvas(any(map(_synthetic, fitted)), all(map(_converged, fitted)))
+    canvas = Canvas.of(any(map(_synthetic, fitted)), list(map(_converged, fitted)))
     sections = [Section("Jobs", [_overview(jobs)])]
     if fitted:
         sections += [

@@ -37,6 +37,7 @@ STYLE = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
+    "figure.constrained_layout.hspace": 0.06,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "legend.fontsize": 9,
@@ -48,13 +49,14 @@ STYLE = {
 class Canvas:
     """Figures get pasted away from their report, so each carries its own warnings."""
 
-    synthetic: bool
-    converged: bool = True
+    stamp: str
 
-    @property
-    def stamp(self) -> str:
-        marks = {"NOT CONVERGED": not self.converged, "Synthetic data": self.synthetic}
-        return "   ".join(mark for mark, applies in marks.items() if applies)
+    @classmethod
+    def of(cls, synthetic: bool, converged: Sequence[bool]) -> "Canvas":
+        """`converged` has an entry for each fit that the figures draw on."""
+        short, fits = len(converged) - sum(converged), len(converged)
+        doubt = "NOT CONVERGED" if fits == 1 else f"{short} of {fits} fits not converged"
+        return cls("   ".join([doubt] * bool(short) + ["Synthetic data"] * bool(synthetic)))
 
     def picture(
         self, name: str, caption: str, draw: Callable[..., None], *arguments: Any
@@ -112,21 +114,20 @@ def series(index: int) -> dict[str, Any]:
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     """Under the axes, where it hides nothing. The figure grows to hold it."""
     handles, texts = zip(*entries, strict=True)
-    column_inches = 0.7 + 0.07 * max(map(len, texts))
+    column_inches = 0.6 + 0.07 * max(map(len, texts))
     rows = math.ceil(len(texts) / max(int(figure.get_figwidth() / column_inches), 1))
     figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))
     figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
 
 
-def panels(figure: Figure, titles: Sequence[str], *, share_y: bool = False) -> list[Axes]:
+def panels(figure: Figure, titles: Sequence[str]) -> list[Axes]:
     """Small axes, one for each title."""
     columns = 2 if len(titles) == 4 else min(len(titles), 3)
     rows = math.ceil(len(titles) / columns)
     figure.set_size_inches(WIDE if columns == 3 else WIDTH, 1.1 + 1.7 * rows)
     made: list[Axes] = []
     for place, title in enumerate(labels(titles, 24), 1):
-        shared = made[0] if made and share_y else None
-        made.append(figure.add_subplot(rows, columns, place, title=title, sharey=shared))
+        made.append(figure.add_subplot(rows, columns, place, title=title))
         made[-1].tick_params(labelsize=8.5)
         made[-1].locator_params(axis="y", nbins=4)
     return made

@@ -42,7 +42,7 @@ def forest(
     axes.set_yticks(rows, shown, size=9)
     axes.set_ylim(len(names) - 0.5, -0.5)
     marks.level_axis(axes, *axis)
-    axes.locator_params(axis="x", nbins=4)
+    axes.locator_params(axis="x", nbins=5 if np.abs(high).max() > 1e4 else 7)
 
 
 def small_multiples(

@@ -32,7 +32,7 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
     band = marks.ribbon(axes, curve.levels, curve.band.clip(1e-12))
     legend(figure, [(band, MODEL), _design_mark(axes, value, design.options, tail)])
     first = max(int(np.argmax(curve.band[2] > floor)) - 1, 0)
-    last = min(int(np.searchsorted(curve.band[1], 0.99)), len(curve.levels) - 1)
+    last = min(int(np.searchsorted(curve.band[1], 0.8)), len(curve.levels) - 1)
     axes.set_xlim(min(curve.levels[first], 0.98 * value.lower_bound), curve.levels[last])
     axes.set(ylim=(floor, 1.1), ylabel="Probability of failure, log scale")
     marks.percent_ticks(axes.yaxis)
@@ -40,8 +40,10 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
     named = model.specimens.zones.named
     marks.level_axis(axes, "Applied load or stress" if named else PEAK, model.unit)
     if factor := model.rig.stress_per_load():
-        loads = axes.secondary_xaxis("top", (lambda x: x / factor, lambda x: x * factor))
-        loads.set_xlabel("Load")
+        loads = axes.twiny()
+        loads.set(xlim=np.divide(axes.get_xlim(), factor), xlabel="Load")
+        loads.spines["top"].set_visible(True)
+        loads.grid(visible=False)
         marks.plain_ticks(loads.xaxis)
 
 

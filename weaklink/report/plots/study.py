@@ -62,6 +62,6 @@ def coverage(figure: Figure, table: pd.DataFrame) -> None:
         axes.axhspan(table["least"].min(), table["most"].max(), color="#e3e3e3", zorder=0)
         axes.axhline(0.95, color=BLACK, linewidth=0.8)
         for index, rows in by_k:
-            axes.plot(rows["x"], rows["coverage"], **series(index) | {"linestyle": ""})
+            axes.plot(rows["x"], rows["coverage"], **series(index))
         axes.set_ylim(floor, 1.015)
         marks.percent_ticks(axes.yaxis)

@@ -41,8 +41,8 @@ def stress_profile(figure: Figure, profile: Profile, zones: Zones) -> None:
         entries.append(((area, points), "Learned, with 95% band"))
         apart = np.array([each.excludes_zero for each in profile.departures])
         if apart.any():
-            ring = {"mfc": "none", "mew": 1.5, "ms": 2.2 * small["markersize"], "color": ORANGE}
-            (rings,) = axes.plot(middles[apart], profile.band[1][apart], "o", **ring)
+            at, size = (middles[apart], profile.band[1][apart]), 2.2 * small["markersize"]
+            (rings,) = axes.plot(*at, "o", color=ORANGE, mfc="none", mew=1.5, ms=size)
             entries.append((rings, "Departs from theory"))
     else:
         entries.append((marks.whiskers(axes, middles, profile.band, **small), "Fixed, not learned"))
