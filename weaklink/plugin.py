@@ -15,13 +15,13 @@ from weaklink.data.zones import Zones
 from weaklink.errors import InputError
 from weaklink.hookspecs import hookimpl
 from weaklink.inference.backend import Inference
-from weaklink.inference.diagnostics import Draws
+from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.target import Target
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
-from weaklink.model.interfaces import Chain, Link, Strength, Stress
+from weaklink.model.interfaces import Chain, Link, Strength, Stress, at_zone
 from weaklink.model.mixture import Mixture
-from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values
+from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
 from weaklink.model.tensors import Inputs
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "DataSource",
     "Declaration",
     "Defects",
+    "Diagnostics",
     "Draws",
     "Effects",
     "Fixed",
@@ -51,6 +52,8 @@ __all__ = [
     "Target",
     "Values",
     "Zones",
+    "as_tensor",
+    "at_zone",
     "dist",
     "hookimpl",
     "read_sheet",

@@ -1,13 +1,16 @@
 """Finding plugins, and building their components by name."""
 
+import json
+import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import MISSING, dataclass, field, fields
 from functools import cache, partial
 from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
 import pluggy
+import yaml
 
 from weaklink import hookspecs
 from weaklink.component import Component
@@ -44,7 +47,7 @@ class Registry:
     """
 
     entries: dict[str, dict[str, Entry]] = field(default_factory=lambda: {k: {} for k in DEFAULTS})
-    config_folders: dict[str, Path] = field(default_factory=dict)
+    config_folders: list[tuple[str, Path]] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     contested: dict[tuple[str, str], str] = field(default_factory=dict)
 
@@ -64,7 +67,7 @@ class Registry:
             )
             return
         if folder is not None:
-            self.config_folders[package] = folder
+            self.config_folders.append((package, folder))
         for cls in classes:
             self._enter(Entry(cls, package, version))
 
@@ -73,12 +76,15 @@ class Registry:
         holder = self.entries[kind].setdefault(name, entry)
         if holder.cls is entry.cls:
             return
+        built_in = holder.package == BUILT_IN
         problem = (
             f"The plugin {entry.package} registers {kind}={name}, a name that {holder.package} has "
-            f"taken. Rename it, or remove the plugin with `pip uninstall {entry.package}`."
+            f"taken, so {'the built-in one is' if built_in else 'neither can be'} used. Give "
+            f"{entry.cls.__name__} another `name`, or remove the plugin with "
+            f"`pip uninstall {entry.package}`."
         )
         self.problems.append(problem)
-        if holder.package != BUILT_IN:
+        if not built_in:
             self.contested[kind, name] = problem
 
     def find(self, kind: str, name: str) -> Entry:
@@ -113,20 +119,79 @@ def _offers(plugin: object) -> tuple[list[type[Component]], Path | None]:
         require(name in hooks, f"it has a hook '{name}', and there is none.{suggest(name, hooks)}")
         require(name in implemented, f"its hook '{name}' lacks the decorator @hookimpl")
     require(implemented, f"it implements none of the hooks {', '.join(hooks)}")
+    returned = {name: next(iter(getattr(manager.hook, name)()), None) for name in implemented}
     classes = []
     for kind in DEFAULTS:
-        for offered in getattr(manager.hook, f"register_{kind}")():
-            require(isinstance(offered, Iterable), f"register_{kind} must return a list of classes")
-            for cls in offered:
-                require(
-                    isinstance(cls, type) and getattr(cls, "kind", None) == kind,
-                    f"register_{kind} returned {cls!r}, which is not a class of that kind",
-                )
-                require(isinstance(getattr(cls, "name", None), str), f"{cls.__name__} has no name")
-                classes.append(cls)
-    folder = next(map(Path, manager.hook.register_configs()), None)
-    require(folder is None or folder.is_dir(), f"its config folder {folder} does not exist")
+        offered: Any = returned.get(f"register_{kind}", ())
+        require(isinstance(offered, Iterable), f"register_{kind} must return a list of classes")
+        for cls in offered:
+            require(
+                isinstance(cls, type) and issubclass(cls, Component) and cls.kind == kind,
+                f"register_{kind} returned {cls!r}, which is not a class of that kind",
+            )
+            check_class(cls)
+            classes.append(cls)
+    if "register_configs" not in returned:
+        return classes, None
+    path = returned["register_configs"]
+    require(
+        isinstance(path, str | Path) and Path(path).is_dir(),
+        f"register_configs returned {path}, which is not a folder",
+    )
+    folder = Path(str(path))
+    for cls in classes:
+        _check_yaml(cls, folder)
     return classes, folder
+
+
+def default_keys(cls: type[Component]) -> dict[str, Any]:
+    """The config of a component that brings no YAML. A key with no default is None."""
+    keys: dict[str, Any] = {"name": cls.name}
+    for each in fields(cls):
+        made = None if each.default_factory is MISSING else each.default_factory()
+        if each.init:
+            keys[each.name] = made if each.default is MISSING else each.default
+    return keys
+
+
+def check_class(cls: type[Component]) -> None:
+    """Raise `InputError` for a class that the command line could not choose or configure."""
+    name = getattr(cls, "name", None)
+    require(
+        isinstance(name, str) and re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII),
+        f"{cls.__name__} needs a `name` of letters, digits and underscores, and has {name!r}.",
+    )
+    # Otherwise the parent's __init__ would silently put the parent's default back.
+    for each in fields(cls):
+        owner = next((base for base in cls.__mro__ if each.name in vars(base)), None)
+        require(
+            owner is None or vars(owner).get("__dataclass_fields__", {}).get(each.name) is not None,
+            f"{cls.__name__} sets '{each.name}', so needs @dataclass(frozen=True, kw_only=True).",
+        )
+        require(
+            owner is None or each.name in vars(owner).get("__annotations__", ()),
+            f"{cls.__name__} sets '{each.name}' with no type, which has no effect. Write "
+            f"`{each.name}: TYPE = VALUE`.",
+        )
+    for key, value in default_keys(cls).items():
+        try:
+            json.dumps(value, allow_nan=False)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{cls.__name__}.{key} is {value!r}, which fit.json cannot hold. Keys hold finite "
+                "numbers, text, None, tuples and dicts."
+            ) from None
+
+
+def _check_yaml(cls: type[Component], folder: Path) -> None:
+    """A YAML file without its `name` would silently choose the default component."""
+    path = folder / cls.kind / f"{cls.name}.yaml"
+    if path.is_file():
+        keys = yaml.safe_load(path.read_text(encoding="utf-8"))
+        require(
+            isinstance(keys, dict) and keys.get("name") == cls.name,
+            f"its config {cls.kind}/{path.name} needs the line `name: {cls.name}`",
+        )
 
 
 @cache
@@ -151,6 +216,7 @@ def build(kind: str, choice: Choice) -> Any:
             isinstance(getattr(choice, "name", None), str),
             f"{type(choice).__name__} has no name. Give the class one: name = 'my_{kind}'.",
         )
+        check_class(type(choice))
         return choice.resolved()
     require(
         choice is None or isinstance(choice, str | Mapping),

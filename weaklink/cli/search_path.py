@@ -1,8 +1,6 @@
 """Showing Hydra our configs and the plugins'."""
 
-from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import Any
 
 from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.config_store import ConfigStore
@@ -10,7 +8,7 @@ from hydra.core.plugins import Plugins
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
-from weaklink.registry import BUILT_IN, registry
+from weaklink.registry import BUILT_IN, default_keys, registry
 
 
 def built_in_configs() -> Path:
@@ -21,42 +19,47 @@ def built_in_configs() -> Path:
 
 class PluginConfigs(SearchPathPlugin):
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        for package, folder in registry().config_folders.items():
+        for package, folder in registry().config_folders:
             search_path.append(package, f"file://{folder.resolve()}")
 
 
-def default_keys(cls: Any) -> dict[str, Any]:
-    keys = {"name": cls.name}
-    for each in fields(cls):
-        made = None if each.default_factory is MISSING else each.default_factory()
-        keys[each.name] = made if each.default is MISSING else each.default
-    return keys
-
-
-def experiments() -> dict[str, list[str]]:
-    """The packages that bring each experiment. Hydra uses the first one's."""
-    found: dict[str, list[str]] = {}
-    for package, folder in {BUILT_IN: built_in_configs(), **registry().config_folders}.items():
-        for path in sorted(folder.glob("experiment/*.yaml")):
-            found.setdefault(path.stem, []).append(package)
+def _providers() -> dict[tuple[str, str], list[str]]:
+    """The packages that bring a YAML file for each group and name. Hydra uses the first one's."""
+    found: dict[tuple[str, str], list[str]] = {}
+    for package, folder in [(BUILT_IN, built_in_configs()), *registry().config_folders]:
+        for path in sorted(folder.glob("*/*.yaml")):
+            packages = found.setdefault((path.parent.name, path.stem), [])
+            packages += [] if package in packages else [package]
     return found
 
 
+def experiments() -> dict[str, list[str]]:
+    return {name: each for (group, name), each in _providers().items() if group == "experiment"}
+
+
 def plugin_problems() -> list[str]:
-    hidden = [
-        f"The plugin {package} brings +experiment={name}, a name that {first} has taken, so "
-        f"{first}'s is used. Rename it."
-        for name, (first, *others) in experiments().items()
-        for package in others
-    ]
-    return registry().problems + hidden
+    problems = list(registry().problems)
+    for (group, name), (first, *others) in _providers().items():
+        choice = f"{'+' if group == 'experiment' else ''}{group}={name}"
+        problems += [
+            f"The plugin {package} brings {choice}, a name that {first} has taken, so {first}'s "
+            f"is used. Rename {group}/{name}.yaml."
+            for package in others
+        ]
+        entry = registry().entries.get(group, {}).get(name)
+        if entry and entry.package not in (first, *others):
+            problems.append(
+                f"The plugin {first} brings {group}/{name}.yaml, which hides {choice} of "
+                f"{entry.package}. Rename the file."
+            )
+    return problems
 
 
 def install() -> None:
     Plugins.instance().register(PluginConfigs)
-    # Hydra searches its store last, so these serve only the components that bring no YAML.
+    with_yaml = _providers()
     for kind, entries in registry().entries.items():
         for name, entry in entries.items():
-            if entry.package != BUILT_IN:
-                node = OmegaConf.create(default_keys(entry.cls), flags={"allow_objects": True})
+            if (kind, name) not in with_yaml:
+                node = OmegaConf.create(default_keys(entry.cls))
                 ConfigStore.instance().store(name, node, group=kind, provider=entry.package)

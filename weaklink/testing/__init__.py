@@ -1,0 +1,53 @@
+"""Contract checks for a plugin's components, to call from pytest. See docs/plugins.md."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from weaklink import workers
+from weaklink.component import Component
+from weaklink.registry import Choice, build
+from weaklink.testing import _backend, _data, _keys, _link, _model
+from weaklink.testing._bench import Bench
+from weaklink.testing._verdict import Breach, expect, running
+
+__all__ = ["check_component"]
+
+_CHECKS = {
+    "strength": _model.check_strength,
+    "stress": _model.check_stress,
+    "link": _link.check_link,
+    "inference": _backend.check_backend,
+    "loading": _data.check_loading,
+    "material": _data.check_material,
+    "data": _data.check_source,
+}
+
+
+def check_component(
+    component: Component | type[Component],
+    *,
+    data: Choice = None,
+    zones: Mapping[str, Any] | None = None,
+    loading: Choice = None,
+    material: Choice = None,
+) -> None:
+    """Raise `AssertionError`, saying what to mend, if the component breaks its kind's contract.
+
+    It is tried on a few made-up specimens. If it needs particular ones, describe them with the
+    other arguments, which are those of `weaklink.fit`. The checks are seeded.
+    """
+    __tracebackhide__ = True
+    cls = component if isinstance(component, type) else type(component)
+    try:
+        kind = getattr(cls, "kind", None)
+        expect(
+            issubclass(cls, Component) and kind in _CHECKS,
+            "it must subclass Strength, Stress, Link, Inference, Loading, Material or DataSource.",
+        )
+        with running("building it"):
+            built = build(str(kind), component)  # type: ignore[arg-type]
+        _keys.check_keys(built)
+        with workers.using(1), workers.threads(1), running("using it"):
+            _CHECKS[str(kind)](built, Bench(data, zones, loading, material))
+    except Breach as breach:
+        raise AssertionError(f"{cls.__name__}: {breach}") from breach.__cause__

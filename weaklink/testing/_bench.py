@@ -1,0 +1,97 @@
+"""The specimens and the other components that a component is tried with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from weaklink.component import Component
+from weaklink.components.loadings import Cantilever
+from weaklink.components.softmin import Softmin
+from weaklink.components.strengths import LogLinear
+from weaklink.components.stresses import Theory
+from weaklink.data.layouts.zoning import ZoneEvidence, settle_zones
+from weaklink.data.material import Material
+from weaklink.data.source import Setup, ZoneOptions
+from weaklink.data.specimens import Defects, Specimens
+from weaklink.data.zones import Zones
+from weaklink.model.model import Model, Parts
+from weaklink.options import structure
+from weaklink.registry import Choice, build
+
+SPECIMENS = 13
+# Unequal, so that a link which forgets the lengths in one place is found out.
+EDGES = np.array([0.0, 0.1, 0.35, 0.5, 0.8, 1.0])
+SPAN = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Flawed(Material):
+    name: ClassVar[str] = "flawed"
+
+    def defects(self, rng: np.random.Generator, count: int, zones: Zones) -> Defects:
+        # The first specimen has none.
+        owner = rng.integers(1, count, 4 * count)
+        position = rng.uniform(zones.edges[0], zones.edges[-1], len(owner))
+        return Defects(owner, position, {"area": rng.exponential(1.0, len(owner))})
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The arguments of `check_component`."""
+
+    data: Choice
+    zones: Mapping[str, Any] | None
+    loading: Choice
+    material: Choice
+
+    def setup(self) -> Setup:
+        return Setup(
+            loading=build("loading", self.loading),
+            material=build("material", self.material),
+            zones=structure(ZoneOptions, self.zones, "zones"),
+            model={"strength": LogLinear(), "stress": Theory(), "link": Softmin()},
+        )
+
+    def made_up_zones(self) -> Zones:
+        setup = self.setup()
+        if self.zones is not None:
+            return settle_zones(ZoneEvidence(name="The made-up data"), setup, [])
+        start, end = setup.loading.extent() or (0.0, SPAN)
+        edges = start + (end - start) * EDGES
+        return replace(Zones.equal(len(edges) - 1, start, end), edges=tuple(edges.tolist()))
+
+    def model(self, component: Component) -> Model:
+        """The component among the simplest built-in ones."""
+        setup = self.setup()
+        parts: dict[str, Any] = {**setup.model, component.kind: component}
+        if self.data is not None:
+            specimens = build("data", self.data).read(setup)
+            return Model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
+        specimens = _made_up(self.made_up_zones(), setup.material if self.material else _Flawed())
+        loading = setup.loading if self.loading else Cantilever()
+        return Model(Parts(**parts, loading=loading, material=setup.material), specimens)
+
+
+def _made_up(zones: Zones, material: Material) -> Specimens:
+    """With the material's defects, a `density` for the whole specimen, and three lots."""
+    rng, shape = np.random.default_rng(0), (SPECIMENS, len(zones))
+    drawn = material.defects(rng, SPECIMENS, zones)
+    defects = drawn if isinstance(drawn, Defects) else None
+    if isinstance(drawn, Defects):
+        drawn = {name: drawn.per_zone(name, SPECIMENS, zones) for name in drawn.measurements}
+    covariates = {"density": np.broadcast_to(rng.uniform(0.5, 1.5, (SPECIMENS, 1)), shape), **drawn}
+    mu = material.typical().get("mu", np.mean(material.mu_bounds or 3.0))
+    return Specimens(
+        ids=tuple(map(str, range(SPECIMENS))),
+        zones=zones,
+        strength=np.exp(rng.normal(mu, 0.25, SPECIMENS)),
+        zone=rng.integers(len(zones), size=SPECIMENS),
+        censored=np.zeros(SPECIMENS, dtype=bool),
+        covariates=np.stack(list(covariates.values()), -1),
+        covariate_names=tuple(covariates),
+        batch=tuple(f"lot{row % 3}" for row in range(SPECIMENS)),
+        defects=defects,
+        synthetic=True,
+    )

@@ -1,0 +1,163 @@
+"""The contract of a link: its four descriptions of a failure must be one distribution."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from weaklink.inference.seeds import generator
+from weaklink.lazy import torch
+from weaklink.model.interfaces import Chain, Link
+from weaklink.model.parameters import Values, as_tensor
+from weaklink.model.tensors import Inputs
+from weaklink.testing._bench import Bench
+from weaklink.testing._model import check_optional_methods
+from weaklink.testing._probe import Probe
+from weaklink.testing._verdict import expect, expect_close, own_randomness, running
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+# A link may integrate numerically, on a grid that depends on the whole batch.
+BATCH_TOLERANCE, PROBABILITY_TOLERANCE = 1e-4, 2e-3
+GRID_POINTS, DRAWS, COPIES = 801, 250, 400
+# By the Dvoretzky-Kiefer-Wolfowitz inequality, a right simulator strays further once in 1e9.
+SAMPLING_TOLERANCE = math.sqrt(math.log(2e9) / (2 * DRAWS * COPIES)) + PROBABILITY_TOLERANCE
+
+
+def check_link(link: Link, bench: Bench) -> None:
+    probe = Probe(link, bench.model(link))
+    _check_batching(link, probe)
+    vector, context = probe.points[0, 0], probe.model.context
+    values, lengths = probe.values(vector), context.zones.lengths
+    # Two specimens whose zones are close enough for any of them to break.
+    noise = torch.randn(2, len(lengths), generator=generator(0, "chain"), dtype=torch.float64)
+    capacity = context.typical_log_strength + 0.6 * context.log_strength_sd * noise
+    own = Chain(capacity, link.spread(values).expand(2), as_tensor(lengths / lengths.mean()))
+    # A strength component can widen the spread of any specimen.
+    wider = replace(own, spread=own.spread + context.log_strength_sd * as_tensor([0.5, 1.5]))
+    for chain in (own, wider):
+        level, zone = _simulate(link, probe.values(vector.expand(DRAWS, -1)), chain)
+        grid, below = _integrate(link, values, chain, level)
+        _check_agreement(link, values, chain, grid, below)
+        broke = zone[..., None] == torch.arange(len(lengths))
+        drawn = [((level <= at)[..., None] & broke).double().mean(0) for at in grid]
+        expect_close(
+            torch.stack(drawn) - below,
+            0.0,
+            SAMPLING_TOLERANCE,
+            "simulate() does not draw from log_density(): the two give different probabilities "
+            "that a zone breaks below a level.",
+        )
+    by_zone = any(values[name].dim() for name in probe.model.declared["link"])
+    if link.has_size_effect and not by_zone:
+        _check_size_effect(link, values, own)
+
+
+def _check_batching(link: Link, probe: Probe) -> None:
+    model = probe.model
+    n, r = probe.inputs.covariates.shape[:2]
+    # The bench's strength component gives these specimens their capacities.
+    level = as_tensor(model.context.typical_log_strength - model.context.log_peak).expand(n)
+    level, zone = level + model.context.log_strength_sd * torch.arange(n).cos(), torch.arange(n) % r
+
+    def chain(values: Values, inputs: Inputs) -> Chain:
+        return model.state(values, inputs).chain
+
+    def density(values: Values, inputs: Inputs) -> Tensor:
+        each = chain(values, inputs)
+        shape = each.spread.shape
+        return link.log_density(values, each, level.expand(shape), zone.expand(shape))
+
+    def survival(values: Values, inputs: Inputs) -> Tensor:
+        return link.log_survival(values, chain(values, inputs), level, as_tensor([0.1]))
+
+    def predictive(values: Values, inputs: Inputs) -> Tensor:
+        return link.predictive(values, chain(values, inputs)).zone_cdf(level)
+
+    probe.check_at_start("spread()", lambda values, _: link.spread(values), ())
+    probe.check_at_start("log_density()", density, (n,))
+    check_optional_methods(probe)
+    probe.check("spread()", lambda values, _: link.spread(values), ())
+    probe.check("log_density()", density, (n,), tolerance=BATCH_TOLERANCE)
+    probe.check("predictive()", predictive, (n, r), tolerance=PROBABILITY_TOLERANCE, smooth=False)
+    probe.check("log_survival()", survival, (n,), tolerance=BATCH_TOLERANCE)
+
+
+def _simulate(link: Link, values: Values, chain: Chain) -> tuple[Tensor, Tensor]:
+    """Levels and zones (DRAWS * COPIES, n), from values with leading shape (DRAWS,)."""
+    n, r = chain.capacity.shape
+    many = Chain(
+        chain.capacity.repeat(COPIES, 1).expand(DRAWS, -1, -1),
+        chain.spread.repeat(COPIES).expand(DRAWS, -1),
+        chain.length,
+    )
+    with running("simulate()"), own_randomness("simulate()", "Pass generator=generator."):
+        level, zone = link.simulate(values, many, generator(0, "simulate"))
+    expect(
+        level.shape == zone.shape == many.spread.shape and zone.dtype == torch.int64,
+        f"simulate() must return levels and int64 zones of shape {tuple(many.spread.shape)}.",
+    )
+    expect(
+        level.isfinite().all() and ((zone >= 0) & (zone < r)).all(),
+        f"simulate() must return finite levels, and zones from 0 to {r - 1}.",
+    )
+    return level.reshape(-1, n), zone.reshape(-1, n)
+
+
+def _integrate(link: Link, values: Values, chain: Chain, drawn: Tensor) -> tuple[Tensor, Tensor]:
+    """Some levels (L, n), and by `log_density` the chance (L, n, r) of breaking below each."""
+    r = len(chain.length)
+    u = torch.linspace(-4, 4, GRID_POINTS, dtype=torch.float64)[:, None]
+    grid = drawn.mean(0) + drawn.std(0) * u.sinh()
+    level, zone = torch.broadcast_tensors(grid, torch.arange(r).view(r, 1, 1))
+    with running("log_density() with more leading dimensions in `level` than in the chain"):
+        density = link.log_density(values, chain, level, zone).exp().movedim(0, -1)
+        below = torch.cumulative_trapezoid(density, grid[..., None].expand_as(density), dim=0)
+    expect_close(
+        below[-1].sum(-1),
+        1.0,
+        PROBABILITY_TOLERANCE,
+        "log_density() does not integrate to one over levels and zones. Keep every normalising "
+        "constant: models are compared by this density.",
+    )
+    kept = torch.arange(-7, 8) * GRID_POINTS // 32 + GRID_POINTS // 2
+    return grid[kept], below[kept - 1]
+
+
+def _check_agreement(link: Link, values: Values, chain: Chain, grid: Tensor, below: Tensor) -> None:
+    with running("predictive()"):
+        mixture = link.predictive(values, chain)
+        found = torch.stack([mixture.zone_cdf(level) for level in grid])
+    expect_close(
+        found,
+        below,
+        PROBABILITY_TOLERANCE,
+        "predictive() disagrees with log_density(): the two give different probabilities that a "
+        "zone breaks below a level.",
+    )
+    offsets: Any = [0.1], [0.1 * math.cos(zone) for zone in range(len(chain.length))]
+    for offset in map(as_tensor, offsets):
+        with running("log_survival()"):
+            found = torch.stack([link.log_survival(values, chain, at, offset) for at in grid])
+        expect_close(
+            found.exp(),
+            torch.stack([mixture.shifted(offset).survival(level) for level in grid]),
+            PROBABILITY_TOLERANCE,
+            f"log_survival() disagrees with log_density(), for an offset of shape "
+            f"{tuple(offset.shape)}. It is log P(t + offset[f] > level).",
+        )
+
+
+def _check_size_effect(link: Link, values: Values, chain: Chain) -> None:
+    halved = Chain(chain.capacity.repeat(1, 2), chain.spread, chain.length.repeat(2) / 2)
+    with running("predictive() with more zones than were fitted"):
+        whole, cut = (torch.stack(link.predictive(values, c).moments()) for c in (chain, halved))
+    expect_close(
+        cut - whole,
+        0.0,
+        PROBABILITY_TOLERANCE,
+        "has_size_effect is true, but cutting every zone in two changes the mean or the scatter "
+        "of the strength. Use chain.length, or set it to false.",
+    )
