@@ -32,7 +32,7 @@ from weaklink.registry import build
 from weaklink.report import pages
 
 SCRIPT = "<script>console.error(1)</script><img src=x.png>"
-HOSTILE = (SCRIPT, r"$\frac{a$ & {{7*7}}", "_hidden", "木材\u202e\x07", "強度", "w" * 300)
+HOSTILE = (SCRIPT, r"$\frac{a$ & {{7*7}}", "_hidden", "木材\u202e\x07", "強度", "W" * 300)
 QUICK = {"name": "hmc", "chains": 4, "warmup": 20, "draws": 40, "retries": 0}
 CONVERGED = Diagnostics(min_ess_bulk=900.0, min_ess_tail=800.0, max_r_hat=1.002)
 SVI = Diagnostics(approximate=True, pareto_k=0.31)

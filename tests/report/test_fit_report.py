@@ -119,3 +119,8 @@ def test_a_plugin_may_have_other_parameters_and_no_beta(reports):
     (table,) = parameter_blocks(replace(assessment.posterior, draws=own), None)
     assert [row[0].text for row in table.rows] == ["knee"]
     assert "no single percentage" in findings.effect_lines(replace(assessment, effects=()))[0]
+
+
+def test_one_zone_earns_no_perfect_zone_scores(reports):
+    assert "Hit rate" not in reports.of("bare").text
+    assert "Hit rate" in reports.of("beam").text

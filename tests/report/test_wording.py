@@ -62,7 +62,7 @@ def test_no_probability_is_shown_as_certain():
         (
             False,
             (-4.0, -1.4, 0.004),
-            "x: 2 more in a zone has no clear effect: -1.4% (95% interval -4.0% to +0.0040%, "
+            "x: 2 more in a zone has no clear effect: -1.4% (95% interval -4.0% to +0.00%, "
             "which includes zero).",
         ),
         (

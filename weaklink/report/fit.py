@@ -133,6 +133,14 @@ def _findings(result: FitResult, cautions: list[Alert]) -> Iterator[Block]:
         if "k" in model.space.fixed:
             note += " The size of a departure depends on the fixed link.k."
         yield Text(note, minor=True)
+    counts, labels = model.specimens.failures_per_zone, model.specimens.zones.labels
+    unseen = [label for label, count in zip(labels, counts, strict=True) if not count]
+    if unseen and assessment.profile.learned:
+        yield Text(
+            f"No failure is known in {'mode' if named else 'zone'} {say.listed(unseen)}, so the "
+            "value there rests largely on the prior and on the rest of the profile.",
+            minor=True,
+        )
 
 
 def _effects(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:

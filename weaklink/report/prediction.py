@@ -106,7 +106,9 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
     zones = prediction.rig.zones
     header = ["Specimen", "Likeliest mode" if zones.named else "Likeliest zone"]
     header += ["Median", "95% interval", f"{say.share(1 - prediction.design.content)} level"]
-    header += ["Lower bound"] + ["Probability of failure"] * ("p_failure" in table)
+    header += ["Lower bound"]
+    if prediction.peak_stress is not None:
+        header += [f"Probability of failure at peak stress {say.number(prediction.peak_stress)}"]
     rows = [_row(row, zones.labels) for _, row in table.head(MOST_ROWS).iterrows()]
     cut = f"The {len(rows)} weakest of {len(table)}" if len(rows) < len(table) else "Weakest first"
     yield Table(

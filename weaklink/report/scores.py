@@ -61,7 +61,11 @@ def _theirs(scores: Mapping[str, float], name: str) -> str:
 
 
 def score_blocks(result: FitResult) -> Iterator[Block]:
-    scores, held_out, published = result.assessment.scores, result.held_out, result.published
+    held_out, published = result.held_out, result.published
+    # These would be perfect whatever the model.
+    zones = len(result.assessment.posterior.model.specimens.zones)
+    trivial = {1: OF_ZONES, 2: ("top2_rate",)}.get(zones, ())
+    scores = {name: each for name, each in result.assessment.scores.items() if name not in trivial}
     columns = {"In-sample": [ours(scores, name) for name in scores]}
     caption = (
         "± one standard error. In-sample scores flatter a model, since it has seen the answers."

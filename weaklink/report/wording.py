@@ -67,6 +67,8 @@ def probability(value: float) -> str:
 
 def percent(value: float, *, signed: bool = True) -> str:
     sign = "" if not signed or value == 0 else "+" if value > 0 else "-"
+    if abs(value) < 0.1:
+        return f"{sign}{abs(value):.2f}%"
     return f"{sign}{number(abs(value), 3 if abs(value) >= 100 else 2)}%"
 
 

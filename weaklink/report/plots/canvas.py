@@ -12,13 +12,15 @@ import matplotlib
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
+from matplotlib.ticker import FuncFormatter, NullLocator
 from PIL import Image
 
 from weaklink.report.document import Picture
-from weaklink.report.wording import shortened
+from weaklink.report.wording import plain, shortened
 
 # From Okabe and Ito's palette for colour-blind readers. Series also differ in marker or dash.
 BLUE, ORANGE, BLACK, SKY, AMBER = PALETTE = ("#0072b2", "#d55e00", "#1a1a1a", "#56b4e9", "#f0c030")
@@ -91,16 +93,31 @@ def _glyphs() -> frozenset[int]:
 
 def label(text: str, most: int = 28) -> str:
     """Users' text on one short line, in characters that the font has."""
-    line = shortened(" ".join(text.split()), most)
+    line = " ".join(text.split())
+    broad = sum(each.isupper() or each in "mw@%" or not each.isascii() for each in line)
+    line = shortened(line, round(most / (1 + 0.6 * broad / max(len(line), 1))))
     return "".join(each if each.isprintable() and ord(each) in _glyphs() else "?" for each in line)
 
 
 def labels(texts: Sequence[str], most: int = 28) -> list[str]:
-    """Numbered in order, if `label` has made some of them alike."""
+    """Numbered in order, if `label` has made some alike or left out a character."""
     shown = [label(text, most) for text in texts]
-    if len(set(shown)) == len(set(texts)):
+    lost = "".join(shown).count("?") > "".join(texts).count("?")
+    if len(set(shown)) == len(set(texts)) and not lost:
         return shown
     return [f"({place}) {text}" for place, text in enumerate(shown, 1)]
+
+
+def write_ticks(axis: Axis, write: Callable[[float], str] = plain) -> None:
+    """Whole values on each tick: a shared "1e7" in a corner is easily missed."""
+
+    def text(value: float, _: int) -> str:
+        # A linear axis may put its zero at 1e-17.
+        noise = 1e-9 * np.ptp(axis.get_view_interval()) * (axis.get_scale() == "linear")
+        return write(value if abs(value) > noise else 0.0)
+
+    axis.set_major_formatter(FuncFormatter(text))
+    axis.set_minor_locator(NullLocator())
 
 
 def series(index: int) -> dict[str, Any]:
@@ -114,8 +131,8 @@ def series(index: int) -> dict[str, Any]:
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     """Under the axes, where it hides nothing. The figure grows to hold it."""
     handles, texts = zip(*entries, strict=True)
-    column_inches = 0.6 + 0.07 * max(map(len, texts))
-    rows = math.ceil(len(texts) / max(int(figure.get_figwidth() / column_inches), 1))
+    inches, room = [0.65 + 0.071 * len(text) for text in texts], figure.get_figwidth()
+    rows = 1 if sum(inches) < room else math.ceil(len(texts) / max(room // max(inches), 1))
     figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))
     figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
 
@@ -130,4 +147,5 @@ def panels(figure: Figure, titles: Sequence[str]) -> list[Axes]:
         made.append(figure.add_subplot(rows, columns, place, title=title))
         made[-1].tick_params(labelsize=8.5)
         made[-1].locator_params(axis="y", nbins=4)
+        write_ticks(made[-1].yaxis)
     return made

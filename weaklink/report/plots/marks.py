@@ -7,23 +7,20 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 from numpy.typing import ArrayLike
 
-from weaklink.report.plots.canvas import BAND, BLUE, label, labels
-from weaklink.report.wording import plain, share, titled
+from weaklink.report.plots.canvas import BAND, BLUE, label, labels, write_ticks
+from weaklink.report.wording import share, titled
 
 
 def plain_ticks(axis: Axis) -> None:
-    """Whole values on each tick: a shared "1e7" in a corner is easily missed."""
-    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: plain(value)))
-    axis.set_minor_locator(NullLocator())
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+    write_ticks(axis)
 
 
 def percent_ticks(axis: Axis) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: share(value)))
-    axis.set_minor_locator(NullLocator())
+    write_ticks(axis, share)
 
 
 def level_axis(axes: Axes, quantity: str, unit: str | None) -> None:
@@ -38,8 +35,11 @@ def log_level_axis(axes: Axes, quantity: str, unit: str | None, low: float, high
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
 
 
-def category_axis(axes: Axes, names: Sequence[str], room: int = 55) -> None:
-    """Names at 0, 1, 2... along an x axis that holds about `room` characters."""
+def category_axis(axes: Axes, names: Sequence[str], room: int = 55) -> float:
+    """Names at 0, 1, 2... along an x axis that holds about `room` characters.
+
+    Returns the further inches of height that they need.
+    """
     shown = labels(names, 16)
     longest = max(map(len, shown)) + 1
     upright = longest > 5 and longest * len(shown) > room
@@ -47,6 +47,7 @@ def category_axis(axes: Axes, names: Sequence[str], room: int = 55) -> None:
     axes.set_xticks(range(0, len(shown), every), shown[::every], rotation=90 * upright)
     axes.set_xlim(-0.5, len(shown) - 0.5)
     axes.grid(visible=False, axis="x")
+    return 0.07 * longest * upright
 
 
 def ribbon(axes: Axes, x: ArrayLike, band: np.ndarray, marker: str = "") -> tuple[Any, Any]:

@@ -37,9 +37,11 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
     axes.set(ylim=(floor, 1.1), ylabel="Probability of failure, log scale")
     marks.percent_ticks(axes.yaxis)
     axes.set_yticks([tick for tick in (1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 1) if tick >= floor])
-    named = model.specimens.zones.named
-    marks.level_axis(axes, "Applied load or stress" if named else PEAK, model.unit)
-    if factor := model.rig.stress_per_load():
+    factor = model.rig.stress_per_load()
+    # With no section and no profile, the strengths may well be forces.
+    either = model.context.uniform and not factor
+    marks.level_axis(axes, "Applied load or stress" if either else PEAK, model.unit)
+    if factor:
         loads = axes.twiny()
         loads.set(xlim=np.divide(axes.get_xlim(), factor), xlabel="Load")
         loads.spines["top"].set_visible(True)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from weaklink.analyses.assessment import Assessment, Baseline
 from weaklink.analyses.effects import Profile
 from weaklink.data.zones import Zones
 from weaklink.report.plots import marks
-from weaklink.report.plots.canvas import BLACK, ORANGE, labels, legend, series
+from weaklink.report.plots.canvas import BLACK, ORANGE, labels, legend, series, write_ticks
 from weaklink.report.plots.strength import baseline_label
 
 RELATIVE = "Relative stress ψ"
@@ -30,6 +30,10 @@ class Trace:
     theory: np.ndarray
 
 
+def _zone_axis(figure: Figure, axes: Axes, names: Sequence[str]) -> None:
+    figure.set_figheight(figure.get_figheight() + marks.category_axis(axes, names))
+
+
 def stress_profile(figure: Figure, profile: Profile, zones: Zones) -> None:
     axes, middles = figure.add_subplot(), zones.midpoints
     (theory,) = axes.plot(profile.curve_positions, profile.curve_theory, "--", color=BLACK, lw=1.2)
@@ -38,7 +42,7 @@ def stress_profile(figure: Figure, profile: Profile, zones: Zones) -> None:
     if profile.learned:
         area, _ = marks.ribbon(axes, middles, profile.band)
         points = marks.whiskers(axes, middles, profile.band, linestyle="-", **small)
-        entries.append(((area, points), "Learned, with 95% band"))
+        entries.append(((area, points), "Learned, 95% band"))
         apart = np.array([each.excludes_zero for each in profile.departures])
         if apart.any():
             at, size = (middles[apart], profile.band[1][apart]), 2.2 * small["markersize"]
@@ -48,7 +52,8 @@ def stress_profile(figure: Figure, profile: Profile, zones: Zones) -> None:
         entries.append((marks.whiskers(axes, middles, profile.band, **small), "Fixed, not learned"))
     legend(figure, entries)
     axes.set(xlim=(zones.edges[0], zones.edges[-1]), ylabel=RELATIVE)
-    axes.set_ylim(0, 1.1 * max(profile.band.max(), profile.curve_theory.max()))
+    drawn = np.append(profile.band, profile.curve_theory)
+    axes.set_ylim(0.9 * drawn.min(), 1.08 * drawn.max())
     along = "Position along the specimen" if zones.measured else "Position, as a share of the span"
     marks.level_axis(axes, along, None)
     _zone_ruler(axes, zones)
@@ -72,7 +77,7 @@ def mode_severity(figure: Figure, profile: Profile, zones: Zones) -> None:
     axes = figure.add_subplot(xlabel="Failure mode", ylabel=SEVERITY)
     average = axes.axhline(1, color=BLACK, linestyle="--", lw=1.2)
     points = marks.whiskers(axes, np.arange(len(zones)), profile.band)
-    marks.category_axis(axes, zones.labels)
+    _zone_axis(figure, axes, zones.labels)
     legend(figure, [(average, "Average of the modes"), (points, "Learned, with 95% interval")])
 
 
@@ -91,7 +96,7 @@ def zone_check(figure: Figure, assessment: Assessment, baseline: Baseline | None
         other = marks.whiskers(axes, places + shift, baseline.checks.count_band, **style)
         entries.append((other, baseline_label(baseline)))
     legend(figure, entries)
-    marks.category_axis(axes, checks.endings)
+    _zone_axis(figure, axes, checks.endings)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
@@ -105,9 +110,13 @@ def profiles(figure: Figure, traces: Sequence[Trace], named: bool) -> None:
         x = places + marks.dodge(index, len(traces), 0.5) if alike else trace.midpoints
         style = series(index) | {"linewidth": 1} | ({"linestyle": ""} if named else {})
         entries.append((marks.whiskers(axes, x, trace.band, **style), name))
+    if max(each.band.max() for each in traces) > 10 * min(each.band.min() for each in traces):
+        axes.set(yscale="log", ylabel=f"{axes.get_ylabel()}, log scale")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        write_ticks(axes.yaxis)
     if alike:
         axes.set_xlabel("Failure mode" if named else "Zone")
-        marks.category_axis(axes, first.zones)
+        _zone_axis(figure, axes, first.zones)
         if not named and all(np.allclose(each.theory, first.theory) for each in traces):
             (theory,) = axes.plot(places, first.theory, color="#aaaaaa", lw=3, zorder=1)
             entries.append((theory, "Theory"))
