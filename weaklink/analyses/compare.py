@@ -17,7 +17,7 @@ from weaklink.analyses.scores import Score, forecast, mean_of
 from weaklink.data.specimens import Specimens
 from weaklink.errors import InputError, require
 from weaklink.inference.backend import Inference
-from weaklink.inference.diagnostics import MAX_PARETO_K, Diagnostics
+from weaklink.inference.diagnostics import MAX_PARETO_K, UNDEFINED, Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model, Parts
 from weaklink.progress import Tick
@@ -102,7 +102,7 @@ def leave_one_out(posterior: Posterior) -> Loo:
             for rows in row_blocks(model, values, np.arange(count))
         ]
     pointwise, pareto_k = (np.concatenate(column) for column in zip(*blocks, strict=True))
-    pareto_k = np.nan_to_num(pareto_k, nan=99.0).clip(max=99.0)
+    pareto_k = np.nan_to_num(pareto_k, nan=UNDEFINED).clip(max=UNDEFINED)
     high = int((pareto_k > MAX_PARETO_K).sum())
     worst = np.argsort(-pareto_k)[: min(high, MOST_REFITS)]
     mended = 0

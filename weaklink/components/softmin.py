@@ -57,7 +57,7 @@ class Softmin(Link):
         # The samplers' inner loop: written out, this takes fewer passes than log_softmax.
         capacity, k = chain.capacity.mT, -values["k"][..., None, None]
         least = capacity.detach().amin(-2, keepdim=True)
-        total = ((capacity - least) * k).exp_().sum(-2)
+        total = (least * -k).addcmul(capacity, k).exp_().sum(-2)
         own = at_zone(chain.capacity, zone)
         z = (level - own) / chain.spread
         log_weight = (own - least.squeeze(-2)) * k.squeeze(-1) - (total * chain.spread).log()

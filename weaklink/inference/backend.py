@@ -43,7 +43,7 @@ class Inference(Component):
 class MarkovChain(Inference):
     """A sampler that tries again when a fit falls short.
 
-    Each retry takes smaller steps and twice the draws, in coordinates learned from the last try.
+    Each retry takes smaller steps and more draws, in coordinates learned from the last try.
     """
 
     chains: int | None = 4
@@ -65,16 +65,28 @@ class MarkovChain(Inference):
             f"inference.target_accept is {self.target_accept}. Give a number between 0 and 1.",
         )
 
-    def scout(self, target: Target, chains: int, random: Generator) -> Tensor:
-        """The first two thirds of the warm-up: points (F, chains, N, D) to learn a metric from."""
-        count = self.warmup - self.warmup // 3
-        walk = Walk(target, target.starts(chains, random), random)
-        return walk.tune(count, self.target_accept)[:, :, count // 4 :]
-
-    def effort(self, attempt: int) -> tuple[int, int, float]:
-        """The tuning steps, draws and target acceptance of an attempt, counted from 0."""
+    def warm_up(
+        self,
+        target: Target,
+        earlier: Tensor | None,
+        attempt: int,
+        chains: int,
+        random: Generator,
+        rotate: bool = True,
+    ) -> Walk:
+        """Tuned chains for an attempt, counted from 0. `earlier` holds the last one's points."""
         accept = 1 - (1 - self.target_accept) / 3**attempt
-        return self.warmup // 3 * (attempt + 1), self.draws * 2**attempt, accept
+        stretch = max(1, 1.5 ** (attempt - 1))
+        tuning = self.warmup // 3
+        if earlier is not None and attempt == 1:
+            target, earlier = target.unskewed(earlier.flatten(1, 2)), None
+        if earlier is None:
+            scouts = Walk(target, target.starts(chains, random), random)
+            earlier = scouts.tune(self.warmup - tuning, accept)[:, :, tuning // 2 :]
+        target, z = target.rescaled(earlier.flatten(1, 2), earlier[:, :, -1])
+        walk = Walk(target, z, random, stretch, rotate)
+        walk.tune(tuning * max(attempt, 1), accept)
+        return walk
 
 
 def with_attempts(draws: Draws, attempts: int) -> Draws:

@@ -11,6 +11,8 @@ MAX_R_HAT = 1.01
 MIN_ESS = 400
 MAX_DIVERGENT_SHARE = 0.001
 MAX_PARETO_K = 0.7
+# Stands for an R-hat or a Pareto k that cannot be computed, as when no chain moved.
+UNDEFINED = 99.0
 
 Array = NDArray[np.float64]
 
@@ -72,17 +74,61 @@ class Draws:
         return self.values[name].reshape(chains * draws, *self.values[name].shape[2:])
 
 
-def diagnose(draws: Draws, divergences: int) -> Draws:
-    """The same Markov chains, with their diagnostics."""
+def pareto_shape(log_ratios: Array) -> float:
+    """Pareto k of importance ratios (N,): above 0.7, the proposal misses part of its target."""
     from arviz_stats.base import array_stats
 
+    # Not `log_weights=True`: in arviz-stats 0.8 that fits the tail of the logs themselves.
+    ratios = np.exp(log_ratios - log_ratios.max())
+    with np.errstate(all="ignore"):
+        k = array_stats.pareto_khat(ratios[None], r_eff=1.0, tail="right")
+    return float(np.nan_to_num(k, nan=UNDEFINED).clip(max=UNDEFINED))
+
+
+def _normal_scores(halves: Array) -> Array:
+    """Rank-normalise each row of (rows, chains, draws).
+
+    ArviZ would rank the same draws again for each statistic, a row at a time, which takes as long
+    as the sampling did.
+    """
+    from scipy.special import ndtri
+
+    flat = halves.reshape(len(halves), -1)
+    count, order = flat.shape[1], flat.argsort(1)
+    ordered = np.take_along_axis(flat, order, 1)
+    # Equal draws share the mean of their ranks, which is a multiple of a half.
+    places, differs = np.arange(count), np.diff(ordered) != 0
+    first = np.maximum.accumulate(places * np.pad(differs, ((0, 0), (1, 0))), 1)
+    from_end = np.maximum.accumulate(places * np.pad(differs[:, ::-1], ((0, 0), (1, 0))), 1)
+    by_rank = ndtri((np.arange(2 * count - 1) / 2 + 5 / 8) / (count + 1 / 4))
+    scores = np.empty_like(flat)
+    np.put_along_axis(scores, order, by_rank[first + count - 1 - from_end[:, ::-1]], 1)
+    return scores.reshape(halves.shape)
+
+
+def mixing(rows: Array, tails: bool = True) -> Array:
+    """Bulk ESS, tail ESS and R-hat, (rows, 3), of draws (rows, chains, draws)."""
+    from arviz_stats.base import array_stats
+
+    half = rows.shape[-1] // 2
+    even = np.concatenate([rows[..., :half], rows[..., -half:]], -1)
+    scores = _normal_scores(even)
+    folded = _normal_scores(np.abs(even - np.median(even, (1, 2), keepdims=True)))
+    with np.errstate(all="ignore"):
+        bulk = np.nan_to_num(array_stats.ess(scores, method="mean"))
+        r_hat = np.maximum(*(array_stats.rhat(each, method="split") for each in (scores, folded)))
+        tail = np.full(len(rows), np.nan)
+        if tails:
+            tail = np.nan_to_num(array_stats.ess(rows, method="tail", prob=0.05))
+    return np.stack([bulk, tail, np.nan_to_num(r_hat, nan=UNDEFINED).clip(max=UNDEFINED)], 1)
+
+
+def diagnose(draws: Draws, divergences: int, tails: bool = True) -> Draws:
+    """The same Markov chains, with their diagnostics. Only a reported fit needs its `tails`."""
     rows = draws.rows()
     names, stacked = list(rows), np.stack(list(rows.values()))
-    with np.errstate(all="ignore"):
-        bulk = np.nan_to_num(array_stats.ess(stacked, method="bulk"))
-        tail = np.nan_to_num(array_stats.ess(stacked, method="tail", prob=0.05))
-        # Chains that never moved have no R-hat; any large number tells the same story.
-        r_hat = np.nan_to_num(array_stats.rhat(stacked), nan=99.0).clip(max=99.0)
+    table = mixing(stacked, tails)
+    bulk, tail, r_hat = table.T
     problems = []
     if divergences > MAX_DIVERGENT_SHARE * stacked[0].size:
         problems.append(
@@ -103,7 +149,7 @@ def diagnose(draws: Draws, divergences: int) -> Draws:
         problems=tuple(problems),
         divergences=divergences,
         min_ess_bulk=float(bulk.min()),
-        min_ess_tail=float(tail.min()),
+        min_ess_tail=float(tail.min()) if tails else None,
         max_r_hat=float(r_hat.max()),
     )
-    return Draws(draws.values, draws.labels, np.stack([bulk, tail, r_hat], 1), diagnostics)
+    return Draws(draws.values, draws.labels, table, diagnostics)

@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, ClassVar
 
 from weaklink import workers
 from weaklink.inference.backend import MarkovChain, with_attempts
-from weaklink.inference.diagnostics import Draws
+from weaklink.inference.diagnostics import MAX_DIVERGENT_SHARE, Draws
 from weaklink.inference.seeds import generator
 from weaklink.inference.target import Target, cells
 from weaklink.inference.walk import Walk
+from weaklink.lazy import torch
 
 if TYPE_CHECKING:
-    from torch import Generator
+    from torch import Generator, Tensor
 
 FEW_CHAINS, MANY_CHAINS = 8, 32
 # Tensors of this many elements outweigh Python's overhead and stay near the processor's cache.
-BATCH_CELLS = 250_000
+BATCH_CELLS = 400_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,24 +39,24 @@ class Hmc(MarkovChain):
 
     def run(self, target: Target, seed: int) -> list[Draws]:
         size = cells(target.model, target.batch)
-        small = target.fits == 1 and size * MANY_CHAINS <= BATCH_CELLS
+        small = target.batch.alone and size * MANY_CHAINS <= BATCH_CELLS // 2
         chains = self.chains or (MANY_CHAINS if small else FEW_CHAINS)
         # On smaller tensors, threads spend longer waiting for each other than working.
-        large = target.batch.cells * chains >= 2 * BATCH_CELLS
+        large = target.batch.cells * chains >= BATCH_CELLS
         with workers.using() as pool, workers.threads(pool.cores if large else 1):
             return self._run(target, chains, generator(seed, "hmc"))
 
     def _run(self, target: Target, chains: int, random: Generator) -> list[Draws]:
-        sample = self.scout(target, chains, random)
+        sample = None
         results: dict[int, Draws] = {}
         fits = list(range(target.fits))
         for attempt in range(self.retries + 1):
-            target, z = target.rescaled(sample.flatten(1, 2), sample[:, :, -1])
-            tuning, draws, accept = self.effort(attempt)
-            walk = Walk(target, z, random, stretch=1.5**attempt)
-            walk.tune(tuning, accept)
-            sample, divergences = walk.sample(draws)
+            walk = self.warm_up(target, sample, attempt, chains, random)
+            target = walk.target
+            sample, divergences = walk.sample(self.draws * 2 ** max(attempt - 1, 0))
             found = target.draws(sample, divergences)
+            if self.retries:
+                found = _continued(walk, sample, found)
             results |= {
                 fit: with_attempts(each, attempt + 1) for fit, each in zip(fits, found, strict=True)
             }
@@ -64,3 +65,22 @@ class Hmc(MarkovChain):
                 break
             target, sample, fits = target.select(short), sample[short], [fits[row] for row in short]
         return list(results.values())
+
+
+def _continued(walk: Walk, sample: Tensor, found: list[Draws]) -> list[Draws]:
+    """Run on, for as long again, the fits that fell short without diverging."""
+    allowed = MAX_DIVERGENT_SHARE * sample.shape[1] * sample.shape[2]
+    rows = [
+        row
+        for row, each in enumerate(found)
+        if not each.diagnostics.converged and each.diagnostics.divergences <= allowed
+    ]
+    if not rows:
+        return found
+    walk = walk.select(rows)
+    more, divergences = walk.sample(sample.shape[2])
+    divergences = [
+        found[row].diagnostics.divergences + n for row, n in zip(rows, divergences, strict=True)
+    ]
+    longer = walk.target.draws(torch.cat([sample[rows], more], 2), divergences)
+    return list((dict(enumerate(found)) | dict(zip(rows, longer, strict=True))).values())

@@ -56,7 +56,12 @@ def inverse_root(curvature: Tensor) -> Tensor:
 
 
 def climb(
-    log_density: LogDensity, start: Tensor, free: Tensor, piece: int, tolerance: float = TOLERANCE, most_steps: int = MOST_STEPS
+    log_density: LogDensity,
+    start: Tensor,
+    free: Tensor,
+    piece: int,
+    tolerance: float = TOLERANCE,
+    most_steps: int = MOST_STEPS,
 ) -> tuple[Tensor, Tensor]:
     """Newton's method in the `free` columns: the mode (F, D) and the curvature (F, d, d) there."""
     point = start

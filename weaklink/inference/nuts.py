@@ -11,7 +11,6 @@ from weaklink.inference.backend import MarkovChain, with_attempts
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import generator, global_stream, subseed
 from weaklink.inference.target import Target
-from weaklink.inference.walk import Walk
 from weaklink.lazy import torch
 from weaklink.progress import Tick
 
@@ -40,12 +39,12 @@ class Nuts(MarkovChain):
 
     def run(self, target: Target, seed: int) -> list[Draws]:
         chains, random = self.chains or 4, generator(seed, "warm-up")
-        sample = self.scout(target, max(chains, LEAST_SCOUTS), random)
+        sample = None
         for attempt in range(self.retries + 1):
-            target, z = target.rescaled(sample.flatten(1, 2), sample[:, :, -1])
-            tuning, draws, accept = self.effort(attempt)
-            walk = Walk(target, z, random, rotate=False)
-            walk.tune(tuning, accept)
+            walk = self.warm_up(
+                target, sample, attempt, max(chains, LEAST_SCOUTS), random, rotate=False
+            )
+            target, draws = walk.target, self.draws * 2**attempt
             jobs = [
                 (start.clone(), subseed(seed, "nuts", attempt, chain))
                 for chain, start in enumerate(walk.z[0, :chains])

@@ -1,8 +1,8 @@
 """Straightens a curved ridge in the posterior.
 
-Data may settle the total scatter but not its split between specimens and zones, or k times the
-stress profile but not k. The posterior then bends along that one direction. It is traced here by
-the mode and curvature of the other coordinates at each step along it, and the map
+Data may settle the total scatter but not its split between specimens and zones, or bound the
+stress of a zone with no failure from above alone. The posterior then bends or leans along that one
+direction. It is traced by the mode and curvature of the other coordinates at each step, and the map
 
     along = G(z_0),    others = mode(z_0) + z_others L(z_0)
 
@@ -54,10 +54,9 @@ class Ridge:
     ) -> Ridge:
         """`twice` is the log density of the F fits followed by the same F again.
 
-        `centre` and `scale` standardise it at the mode. The ridge runs along x'direction.
+        `centre` and `scale` standardise it. There, the ridge runs along `direction` (F, D).
         """
-        normal = torch.nn.functional.normalize(scale @ direction, dim=-1)
-        axes = torch.linalg.qr(normal[..., None], mode="complete")[0].mT @ scale
+        axes = torch.linalg.qr(direction[..., None], mode="complete")[0].mT @ scale
         origin, frame = centre.repeat(2, 1, 1), axes.repeat(2, 1, 1)
         trace = _trace(lambda y: twice(torch.baddbmm(origin, y, frame)), *axes.shape[:2], piece)
         return cls(as_tensor([_hinges(each) for each in trace.numpy()]), centre, axes)

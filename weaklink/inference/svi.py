@@ -5,12 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
-import numpy as np
-
 from weaklink import progress
 from weaklink.errors import require
 from weaklink.inference.backend import Inference
-from weaklink.inference.diagnostics import MAX_PARETO_K, Diagnostics, Draws
+from weaklink.inference.diagnostics import MAX_PARETO_K, Diagnostics, Draws, pareto_shape
 from weaklink.inference.mode import evaluate
 from weaklink.inference.seeds import global_stream, subseed
 from weaklink.inference.target import Target
@@ -44,7 +42,6 @@ class Svi(Inference):
 
     def run(self, target: Target, seed: int) -> list[Draws]:
         import pyro
-        from arviz_stats.base import array_stats
 
         with (
             global_stream(subseed(seed, "svi")),
@@ -55,11 +52,7 @@ class Svi(Inference):
             guide, settled = self._optimise(target)
             z = guide.sample((1, self.draws))
         log_ratio = evaluate(target.log_density, z, target.piece) - guide.log_prob(z)
-        with np.errstate(all="ignore"):
-            k = array_stats.pareto_khat(
-                log_ratio.numpy(), r_eff=1.0, tail="right", log_weights=True
-            )
-        pareto_k = float(np.nan_to_num(k, nan=99.0).clip(max=99.0))
+        pareto_k = pareto_shape(log_ratio[0].numpy())
         problems = []
         if not settled:
             problems.append(

@@ -62,11 +62,19 @@ class Target:
             start = funnel(mode[:, None])[0].squeeze(1)
         target = replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._reined_in()
         direction = model.ridge_direction()
-        if direction is None:
-            return target
-        twice = raw.select([*range(batch.size)] * 2)
-        ridge = Ridge.traced(twice.log_density, target.centre, target.scale, direction, twice.piece)
-        return replace(raw, bends=(ridge, *raw.bends))
+        return target if direction is None else target._straightened(target.scale @ direction)
+
+    def _straightened(self, direction: Tensor) -> Target:
+        identity = torch.eye(self.dimension, dtype=torch.float64).expand_as(self.scale)
+        raw = replace(self, centre=torch.zeros_like(self.centre), scale=identity)
+        twice = raw.select([*range(self.fits)] * 2)
+        ridge = Ridge.traced(twice.log_density, self.centre, self.scale, direction, twice.piece)
+        return replace(raw, bends=(ridge, *self.bends))
+
+    def unskewed(self, sample: Tensor) -> Target:
+        """Coordinates straightened in the direction in which `sample` (F, N, D) leans most."""
+        centred = sample - sample.mean(1, keepdim=True)
+        return self._straightened((centred * centred.square().sum(-1, keepdim=True)).mean(1))
 
     def _reined_in(self) -> Target:
         """Shorten the axes along which a flat top hides steep sides."""
@@ -189,7 +197,9 @@ class Target:
             Draws({name: np.array(array[fit]) for name, array in arrays.items()}, labels)
             for fit in range(self.fits)
         ]
-        return results if divergences is None else list(map(diagnose, results, divergences))
+        if divergences is None:
+            return results
+        return list(map(partial(diagnose, tails=self.batch.alone), results, divergences))
 
 
 def cells(model: Model, batch: Batch) -> int:

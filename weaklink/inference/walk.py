@@ -28,12 +28,24 @@ class Walk:
     """
 
     def __init__(
-        self, target: Target, z: Tensor, random: Generator, stretch: float = 1.0, rotate: bool = True
+        self,
+        target: Target,
+        z: Tensor,
+        random: Generator,
+        stretch: float = 1.0,
+        rotate: bool = True,
     ) -> None:
         self.target, self.z, self.random = target, z, random
         self.stretch, self.rotate = stretch, rotate
         self.height, self.force = self._height_and_force(z)
-        self.step = torch.full_like(z[:, :1, :1], (1.5 if rotate else 1.2) * target.dimension**-0.25 / stretch)
+        self.step = torch.full_like(
+            z[:, :1, :1], (1.5 if rotate else 1.2) * target.dimension**-0.25 / stretch
+        )
+
+    def select(self, fits: list[int]) -> Walk:
+        walk = Walk(self.target.select(fits), self.z[fits], self.random, self.stretch, self.rotate)
+        walk.step = self.step[fits]
+        return walk
 
     def tune(self, count: int, accept: float) -> Tensor:
         """Adapt the step sizes. Returns the points passed, (F, C, count, D)."""

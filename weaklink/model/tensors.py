@@ -156,6 +156,11 @@ class Batch:
         )
 
     @property
+    def alone(self) -> bool:
+        """Whether this is one plain fit, and not one of many."""
+        return self.size == 1 and self.weights is None and self.outcomes.zone.dim() == 1
+
+    @property
     def cells(self) -> int:
         """Specimens times zones: the size of one chain's tensors."""
         n, r = self.inputs.covariates.shape[-3:-1]
