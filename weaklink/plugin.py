@@ -8,7 +8,7 @@ from weaklink.components.strengths import LogLinear
 from weaklink.data.loading import Loading
 from weaklink.data.material import Material
 from weaklink.data.sheet import Sheet, read_sheet
-from weaklink.data.source import DataSource, Setup
+from weaklink.data.source import DataSource, Setup, ZoneOptions
 from weaklink.data.specimens import Defects, Specimens
 from weaklink.data.table import Table
 from weaklink.data.zones import Zones
@@ -51,6 +51,7 @@ __all__ = [
     "Table",
     "Target",
     "Values",
+    "ZoneOptions",
     "Zones",
     "as_tensor",
     "at_zone",

@@ -187,7 +187,8 @@ def _check_yaml(cls: type[Component], folder: Path) -> None:
     """A YAML file without its `name` would silently choose the default component."""
     path = folder / cls.kind / f"{cls.name}.yaml"
     if path.is_file():
-        keys = yaml.safe_load(path.read_text(encoding="utf-8"))
+        with path.open(encoding="utf-8") as file:
+            keys = yaml.safe_load(file)
         require(
             isinstance(keys, dict) and keys.get("name") == cls.name,
             f"its config {cls.kind}/{path.name} needs the line `name: {cls.name}`",

@@ -1,6 +1,6 @@
 """Contract checks for a plugin's components, to call from pytest. See docs/plugins.md."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from weaklink import workers
@@ -12,7 +12,7 @@ from weaklink.testing._verdict import Breach, expect, running
 
 __all__ = ["check_component"]
 
-_CHECKS = {
+_CHECKS: dict[str, Callable[[Any, Bench], None]] = {
     "strength": _model.check_strength,
     "stress": _model.check_stress,
     "link": _link.check_link,

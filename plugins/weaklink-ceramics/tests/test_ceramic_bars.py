@@ -1,5 +1,7 @@
 import json
 import math
+import runpy
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -8,15 +10,21 @@ from scipy import stats
 from weaklink_ceramics import Ceramic, RoundBar
 
 import weaklink
-from weaklink.cli.main import main
 from weaklink.testing import check_component
 
 BRIEF = [f"inference.{key}" for key in ("chains=4", "warmup=20", "draws=100", "retries=0")]
 
 
+def command(*argv):
+    """`python -m weaklink`, in this process: its exit code."""
+    with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
+        runpy.run_module("weaklink", run_name="__main__")
+    return stop.value.code
+
+
 def run(folder, *keys):
     argv = ["+experiment=ceramic_bars", "cores=1", *BRIEF, f"hydra.run.dir={folder}", *keys]
-    assert main(argv) == 0
+    assert command(*argv) == 0
     return pd.read_csv(folder / "summary.csv", index_col="parameter")
 
 
@@ -50,7 +58,7 @@ def test_the_synthetic_example_recovers_its_truth(tmp_path):
     assert json.loads((tmp_path / "fit.json").read_text())["data"]["synthetic"]
 
 
-def test_loads_give_the_textbook_weibull_fit_and_effective_length(tmp_path):
+def test_loads_give_the_textbook_weibull_fit(tmp_path):
     """Rods with flaws anywhere along their length, made without weaklink."""
     rng, modulus, scale, step = np.random.default_rng(0), 10, 400, 0.02
     x = np.arange(step / 2, 40, step)

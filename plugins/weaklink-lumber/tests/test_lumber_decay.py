@@ -39,10 +39,10 @@ def test_a_knot_counts_once_in_its_zone_and_decays_beyond(position):
 
 
 @pytest.fixture(scope="module")
-def fit():
+def fit(tmp_path_factory):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Too few draws to count as converged.
-        return weaklink.fit(
+        fitted = weaklink.fit(
             data={"name": "simulated", "n": 400, "truth": TRUTH},
             zones=ZONES,
             material=Lumber,
@@ -52,6 +52,9 @@ def fit():
             cores=1,
             progress=False,
         )
+    return weaklink.load(
+        fitted.save(tmp_path_factory.mktemp("run")).parent, components=[KnotDecay, Lumber]
+    )
 
 
 def test_recovers_simulated_truth(fit):
@@ -65,8 +68,8 @@ def test_recovers_simulated_truth(fit):
 def test_a_knot_beyond_the_grips_weakens_the_prediction_less_with_distance(fit):
     boards = pd.DataFrame({"specimen": ["inside", "near", "far", "clear"]})
     knots = boards[:3].assign(position=[47, 52, 90], inner_area=0.0, edge_area=6.0)
-    median = fit.predict(boards, defects=knots).filter(like="median").iloc[:, 0]
-    assert (np.diff(median) > 0).all()
+    percentile = fit.predict(boards, defects=knots)["lower_percentile"]
+    assert (np.diff(percentile) > 0).all()
 
 
 def test_prediction_refuses_zone_totals_without_a_knot_list(fit):

@@ -1,6 +1,8 @@
 import json
 import math
+import runpy
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -8,15 +10,20 @@ import pytest
 from weaklink_lumber import Lumber, PublishedBoards
 
 import weaklink
-from weaklink.cli.main import main
-from weaklink.data.source import ZoneOptions
-from weaklink.plugin import Loading, Setup
+from weaklink.plugin import Loading, Setup, ZoneOptions
 from weaklink.testing import check_component
 
 REAL = Path(__file__).resolve().parents[4] / "shared" / "data" / "lumber-tension"
 ZONES = {"count": 8, "start": 24, "end": 120}
 HEADER = '"surface","x","y","var_x","var_y","cov","area_over","matching"'
 BRIEF = ["cores=1", *(f"inference.{key}" for key in ("chains=4", "warmup=20", "draws=40"))]
+
+
+def command(*argv):
+    """`python -m weaklink`, in this process: its exit code."""
+    with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
+        runpy.run_module("weaklink", run_name="__main__")
+    return stop.value.code
 
 
 def read(folder, **keys):
@@ -117,10 +124,10 @@ def test_the_experiment_fits_and_predicts(folder, tmp_path, strength):
     run, predicted = tmp_path / "run", tmp_path / "predicted"
     keys = ["+experiment=lumber", f"data.path={folder}"]
     brief = [*BRIEF, "inference.retries=0", f"strength={strength}"]
-    assert main([*keys, *brief, f"hydra.run.dir={run}"]) == 0
+    assert command(*keys, *brief, f"hydra.run.dir={run}") == 0
     rows = set(pd.read_csv(run / "summary.csv").parameter)
     assert {"beta[moe]", "beta[inner_area]", "beta[edge_area]"} <= rows
     assert ("decay_length" in rows) == (strength == "knot_decay")
     assert "weaklink-lumber" in json.loads((run / "fit.json").read_text())["versions"]
-    assert main([*keys, "task=predict", f"fit={run}", f"hydra.run.dir={predicted}"]) == 0
+    assert command(*keys, "task=predict", f"fit={run}", f"hydra.run.dir={predicted}") == 0
     assert len(pd.read_csv(predicted / "predictions.csv")) == 20

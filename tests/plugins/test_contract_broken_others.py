@@ -1,0 +1,224 @@
+"""Loadings, materials, sources, backends and keys with one deliberate fault each."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pytest
+
+from weaklink.components.simulated import Simulated
+from weaklink.plugin import Defects, Diagnostics, Inference, Loading, Material, torch
+from weaklink.testing import check_component
+
+BROKEN = []
+
+
+def told(message):
+    def record(cls):
+        BROKEN.append(pytest.param(cls, message, id=cls.__name__))
+        return cls
+
+    return record
+
+
+@told("must subclass Strength")
+class NoComponent:
+    name = "none"
+
+
+class Ramp(Loading):
+    name = "ramp"
+
+    def stress(self, x, span):
+        return span - x
+
+
+@told("'slope' is not a key.*@dataclass")
+class Undecorated(Ramp):
+    slope: float = 2.0
+
+
+@told("sets 'span', so needs @dataclass")
+class UndecoratedDefault(Ramp):
+    span: float | None = 40.0
+
+
+@told("sets 'span' with no type")
+@dataclass(frozen=True, kw_only=True)
+class UntypedDefault(Ramp):
+    span = 40.0
+
+
+@told("table is array.*fit.json cannot hold")
+@dataclass(frozen=True, kw_only=True)
+class HoldsAnArray(Ramp):
+    table: Any = field(default_factory=lambda: np.ones(2))
+
+
+@told("'depth' is 25.4, but comes back from fit.json as 645")
+@dataclass(frozen=True, kw_only=True)
+class ConvertsItsKey(Ramp):
+    depth: float = 1.0
+
+    def __post_init__(self):
+        object.__setattr__(self, "depth", 25.4 * self.depth)
+
+
+@told("use np.minimum")
+class ScalarOnly(Ramp):
+    def stress(self, x, span):
+        return min(x, span - x)
+
+
+@told("never negative")
+class Signed(Ramp):
+    def stress(self, x, span):
+        return x - span / 3
+
+
+@told("depends on the others")
+class Normalises(Ramp):
+    def stress(self, x, span):
+        return x / x.max()
+
+
+@told(r"has shape \(\)")
+class Constant(Ramp):
+    def stress(self, x, span):
+        return 1.0
+
+
+@told(r"stress_per_load\(\) is -100")
+class NegativeFactor(Ramp):
+    def stress_per_load(self, span):
+        return -span
+
+
+class Porous(Material):
+    name = "porous"
+
+    def defects(self, rng, count, zones):
+        return {"pores": rng.random((count, len(zones)))}
+
+
+@told(r"must be an array of shape \(40, 5\)")
+class Transposed(Porous):
+    def defects(self, rng, count, zones):
+        return {"pores": rng.random((len(zones), count))}
+
+
+@told("differs between calls with one seed")
+class Unseeded(Porous):
+    def defects(self, rng, count, zones):
+        return super().defects(np.random.default_rng(), count, zones)
+
+
+@told("row numbers from 0 to 39")
+class CountsFromOne(Porous):
+    def defects(self, rng, count, zones):
+        return Defects(np.arange(count) + 1, rng.random(count))
+
+
+@told("beta for 'pore'.*Did you mean 'pores'")
+class MisspeltCovariate(Porous):
+    def typical(self):
+        return {"beta": {"pore": -0.1}}
+
+
+@told("sets 'sigma_thetta'. Did you mean 'sigma_theta'")
+class MisspeltParameter(Porous):
+    def typical(self):
+        return {"sigma_thetta": 0.1}
+
+
+@told("natural logs")
+class StrengthForItsLog(Porous):
+    def typical(self):
+        return {"mu": 350.0}
+
+
+@told("Count from 0 to 4")
+class ZonesFromOne(Simulated):
+    def read(self, setup):
+        specimens = super().read(setup)
+        return replace(specimens, zone=specimens.zone + 1)
+
+
+@told(r"covariates must be an array of shape \(200, 5, 1\)")
+class FlatCovariates(Simulated):
+    def read(self, setup):
+        specimens = super().read(setup)
+        return replace(specimens, covariates=specimens.covariates[..., 0])
+
+
+@told("-1 for a survivor")
+class SurvivorsWithZones(Simulated):
+    def read(self, setup):
+        specimens = super().read(setup)
+        return replace(specimens, censored=~specimens.censored)
+
+
+class Laplace(Inference):
+    """The normal approximation at the mode."""
+
+    name = "laplace"
+
+    def fits_per_batch(self, cells):
+        return 8
+
+    def points(self, target, seed):
+        shape = (target.fits, 4, 1000, target.dimension)
+        random = torch.Generator().manual_seed(seed)
+        return torch.randn(shape, generator=random, dtype=torch.float64)
+
+    def run(self, target, seed):
+        found = target.draws(self.points(target, seed))
+        return [replace(each, diagnostics=Diagnostics(approximate=True)) for each in found]
+
+
+@told("misses a known posterior")
+class PassesForExact(Laplace):
+    def run(self, target, seed):
+        return target.draws(self.points(target, seed), [0] * target.fits)
+
+
+@told("without any diagnosis")
+class Undiagnosed(Laplace):
+    def run(self, target, seed):
+        return target.draws(self.points(target, seed))
+
+
+@told("draws of mu are too narrow")
+class Overconfident(Laplace):
+    def points(self, target, seed):
+        return 0.3 * super().points(target, seed)
+
+
+@told("global random stream")
+class SeedsTheCaller(Laplace):
+    def points(self, target, seed):
+        torch.rand(1)
+        return super().points(target, seed)
+
+
+@told("each of the target's fits, here 2")
+class OnlyTheFirstFit(Laplace):
+    def run(self, target, seed):
+        return super().run(target, seed)[:1]
+
+
+@told("misses a known posterior")
+class SwapsTheFits(Laplace):
+    def run(self, target, seed):
+        return super().run(target, seed)[::-1]
+
+
+@pytest.mark.parametrize(("cls", "message"), BROKEN)
+def test_the_fault_is_named(cls, message):
+    with pytest.raises(AssertionError, match=f"^{cls.__name__}: .*({message})"):
+        check_component(cls)
+
+
+@pytest.mark.parametrize("cls", [Ramp, Porous, Laplace])
+def test_the_bases_of_the_broken_components_are_sound(cls):
+    check_component(cls)
