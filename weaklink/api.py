@@ -28,7 +28,7 @@ from weaklink.data.sheet import Source
 from weaklink.data.source import Setup
 from weaklink.data.specimens import Specimens
 from weaklink.data.table import Table
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model
 from weaklink.options import structure
@@ -182,13 +182,11 @@ def fit(
     if specimens is None:
         require(defects is None, "defects were given without specimens. Give both.")
         tested = recipe.source.read(recipe.setup)
+    elif isinstance(source := recipe.source, Table):
+        listed = source.defects if defects is None else defects
+        tested = source.read_tables(specimens, listed, recipe.setup)
     else:
-        require(
-            isinstance(recipe.source, Table),
-            f"data={recipe.source.name} does not read tables. Leave out the specimens.",
-        )
-        listed = recipe.columns.defects if defects is None else defects
-        tested = recipe.columns.read_tables(specimens, listed, recipe.setup)
+        raise InputError(f"data={source.name} does not read tables. Leave out the specimens.")
     with workers.using(cores), bars.showing() if progress else nullcontext():
         posterior = Posterior.of(Model(recipe.parts, tested), recipe.inference, seed)
     _warn(posterior.diagnostics.problems)
@@ -197,7 +195,9 @@ def fit(
 
 def load(folder: str | os.PathLike[str], *, components: Iterable[type[Component]] = ()) -> Fit:
     """Open a run folder. `components` are the classes that the fit was given directly."""
-    return Fit(*saved_fit.read(Path(folder).expanduser(), components))
+    posterior, columns, changed = saved_fit.read(Path(folder).expanduser(), components)
+    _warn(changed)
+    return Fit(posterior, columns)
 
 
 def _warn(messages: Iterable[str]) -> None:

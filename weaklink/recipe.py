@@ -44,7 +44,10 @@ class Recipe:
 
     @property
     def columns(self) -> Table:
-        return self.source if isinstance(self.source, Table) else Table()
+        """The columns in which specimens to predict are looked for."""
+        if not isinstance(self.source, Table):
+            return Table()
+        return Table(id=self.source.id, batch=self.source.batch, row_zone=self.source.row_zone)
 
     def model(self) -> Model:
         """Read the data, and check the components against it."""

@@ -8,6 +8,7 @@ from weaklink.analyses.checks import Checks
 from weaklink.analyses.design import peak_differs
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import dist
+from weaklink.model.interfaces import Strength
 from weaklink.model.model import Model
 from weaklink.model.parameters import Parameter
 
@@ -45,7 +46,7 @@ def data_cautions(model: Model) -> Iterator[str]:
             "data.strength_at=peak: as it stands, loads and peak stresses would be overstated."
         )
     lots = len(model.context.batches)
-    if lots > 1 and model.parts.strength.name in ("loglinear", "neighbourhood"):
+    if lots > 1 and type(model.parts.strength).extra_variance is Strength.extra_variance:
         yield (
             f"The specimens come from {lots} lots, but strength={model.parts.strength.name} treats "
             "them as independent, so the bounds may be too narrow. Try strength=batch."

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from weaklink.analyses.censoring import log_peak_stress, proof_limits, share_broken
 from weaklink.analyses.evaluation import affordable, draw_blocks
 from weaklink.inference.posterior import Posterior
-from weaklink.inference.seeds import generator
+from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
 
 Array = NDArray[np.float64]
@@ -54,9 +54,11 @@ def check(posterior: Posterior) -> Checks:
     grid = np.linspace(observed.min() - margin, observed.max() + margin * (not at_peak), 200)
     limits, zone_count = proof_limits(model), len(specimens.zones)
     unlocated = (specimens.zone < 0) & ~specimens.censored
+    unlocated_share = unlocated[~specimens.censored].mean()
+    rng = np.random.default_rng(subseed(posterior.seed, "unlocated"))
 
     def tally(zone: NDArray[np.int64], survived: NDArray[np.bool_]) -> NDArray[np.int64]:
-        ending = np.where(survived, zone_count + 1, np.where(unlocated, zone_count, zone))
+        ending = np.where(survived, zone_count + 1, np.where(zone < 0, zone_count, zone))
         return np.bincount(ending, minlength=zone_count + 2)
 
     cdfs, counts, weakest = [], [], []
@@ -69,7 +71,9 @@ def check(posterior: Posterior) -> Checks:
             survived = peak > limits
             levels = np.minimum(peak, limits) if at_peak else recorded
             cdfs.append(share_broken(levels, survived, grid))
-            counts.append(tally(zone, survived))
+            counts.append(
+                tally(np.where(rng.random(len(zone)) < unlocated_share, -1, zone), survived)
+            )
             weakest.append(levels[~survived].min(initial=np.inf))
     shown = np.array([True] * zone_count + [unlocated.any(), at_peak])
     all_counts = np.array([tally(specimens.zone, specimens.censored), *counts])[:, shown]

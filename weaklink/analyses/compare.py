@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
+from weaklink.analyses.cautions import data_cautions
 from weaklink.analyses.crossval import refits
 from weaklink.analyses.design import DesignOptions, DesignValue, design_values
 from weaklink.analyses.evaluation import affordable, log_likelihoods, row_blocks
@@ -50,6 +51,8 @@ class Candidate:
     diagnostics: Diagnostics
     design: DesignValue
     elpd: Score
+    unit: str | None = None
+    cautions: tuple[str, ...] = ()
     behind: Score = Score(0.0, 0.0)  # noqa: RUF009 (Score is frozen)
 
     @property
@@ -69,6 +72,10 @@ class Comparison:
     design: DesignOptions
     ranked: tuple[Candidate, ...]
     failed: dict[str, str]
+
+    @property
+    def unit(self) -> str | None:
+        return self.ranked[0].unit
 
     @property
     def verdict(self) -> str:
@@ -130,11 +137,20 @@ def _try(
 ) -> Candidate | str:
     label, parts = job
     try:
-        posterior = Posterior.of(Model(parts(), specimens), inference, seed)
+        model = Model(parts(), specimens)
+        posterior = Posterior.of(model, inference, seed)
         loo = leave_one_out(posterior)
         require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
         value = design_values(posterior, design).strength
-        return Candidate(label, loo, posterior.diagnostics, value, _total(loo.pointwise))
+        return Candidate(
+            label,
+            loo,
+            posterior.diagnostics,
+            value,
+            _total(loo.pointwise),
+            model.unit,
+            tuple(data_cautions(model)),
+        )
     except Exception as error:  # A plugin may raise anything, and must not stop the rest.
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     finally:

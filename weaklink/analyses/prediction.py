@@ -138,7 +138,9 @@ def _strength_columns(mixture: Mixture, design: DesignOptions) -> dict[str, np.n
 
 def _beyond_tested(model: Model, specimens: Specimens) -> np.ndarray:
     tested, new = model.specimens.covariates, specimens.covariates
-    return ((new < tested.min((0, 1))) | (new > tested.max((0, 1)))).any((1, 2))
+    low, high = tested.min((0, 1)), tested.max((0, 1))
+    margin = 0.05 * (high - low)
+    return ((new < low - margin) | (new > high + margin)).any((1, 2))
 
 
 def _cautions(model: Model, specimens: Specimens, table: pd.DataFrame) -> Iterator[str]:

@@ -12,9 +12,10 @@ from weaklink.analyses.transfer import new_rig
 from weaklink.data.loading import Loading, Rig
 from weaklink.data.source import Setup, ZoneOptions
 from weaklink.data.specimens import Specimens
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model
+from weaklink.model.tensors import Inputs
 from weaklink.options import structure
 from weaklink.registry import Choice, build
 
@@ -86,4 +87,13 @@ def _read(model: Model, rig: Rig, reader: Reader) -> Specimens:
         f"The specimens to predict need {len(zones)} zones and the fit's covariates: "
         f"{', '.join(model.context.covariate_names) or 'none'}.",
     )
-    return replace(specimens, zones=zones)
+    specimens = replace(specimens, zones=zones)
+    try:
+        values = model.space.constrain(model.space.start())[0]
+        model.parts.strength.mean(values, Inputs.of(specimens, model.context))
+    except KeyError as missing:
+        raise InputError(
+            f"strength={model.parts.strength.name} needs a list of defects with {missing}, as the "
+            "fit had. Give it in data.defects."
+        ) from None
+    return specimens

@@ -33,7 +33,7 @@ def predict(request: Request) -> Output:
         request.options(PredictOptions, "predict"),
         request.options(DesignOptions, "design"),
     )
-    posterior, columns = saved_fit.read(Path(str(request.keys["fit"])).expanduser())
+    posterior, columns, changed = saved_fit.read(Path(str(request.keys["fit"])).expanduser())
     source = build("data", request.keys["data"])
 
     def read(setup: Setup, covariates: tuple[str, ...]) -> Specimens:
@@ -48,8 +48,9 @@ def predict(request: Request) -> Output:
         }
         return replace(source, covariates=covariates, **kept).read(setup)
 
-    reader = read if getattr(source, "path", True) else None
+    reader = None if type(source) is Table and source.path is None else read
     prediction = predict_untested(posterior, reader, _loading(request), options, design)
+    prediction = replace(prediction, cautions=(*changed, *prediction.cautions))
     output = results.of_prediction(prediction, request.rerun)
     return Output(
         output.files, [*output.summary, f"Predictions: {request.folder / 'predictions.csv'}"]

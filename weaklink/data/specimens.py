@@ -76,6 +76,9 @@ class Specimens:
     def checksum(self) -> str:
         """SHA-256 of the values as read, so a file saved in another format keeps its checksum."""
         digest = hashlib.sha256(json.dumps([self.covariate_names, self.batch]).encode())
-        for array in (self.strength, self.zone, self.censored, self.covariates):
+        arrays: list[NDArray] = [self.strength, self.zone, self.censored, self.covariates]
+        if defects := self.defects:
+            arrays += [defects.specimen, defects.position, *defects.measurements.values()]
+        for array in arrays:
             digest.update(np.ascontiguousarray(array, dtype="<f8").tobytes())
         return digest.hexdigest()

@@ -50,6 +50,7 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         "design_value": design_value(assessment.design, model.unit),
         "stress_profile": {
             "zones": zones.labels,
+            "named": zones.named,
             "midpoints": zones.midpoints,
             "theory": profile.theory,
             **dict(zip(("q2.5", "median", "q97.5"), profile.band, strict=True)),

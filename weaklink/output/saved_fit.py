@@ -75,7 +75,10 @@ def to_files(posterior: Posterior, columns: Table) -> Files:
     return {"posterior.nc": content, "fit.json": json_bytes(record)}
 
 
-def read(folder: Path, classes: Iterable[type[Component]] = ()) -> tuple[Posterior, Table]:
+def read(
+    folder: Path, classes: Iterable[type[Component]] = ()
+) -> tuple[Posterior, Table, list[str]]:
+    """The fit, its columns, and a warning for each plugin whose version has changed since."""
     folder = folder.parent if folder.name == "fit.json" else folder
     try:
         record = json.loads((folder / "fit.json").read_bytes())
@@ -90,7 +93,8 @@ def read(folder: Path, classes: Iterable[type[Component]] = ()) -> tuple[Posteri
             f"{folder / 'posterior.nc'} is damaged, or is not the one saved with fit.json. "
             "Restore both from the same run, or fit again.",
         )
-        return _posterior(record, content, classes), Table(**record["data"]["columns"])
+        posterior = _posterior(record, content, classes)
+        return posterior, Table(**record["data"]["columns"]), _changed_plugins(posterior, record)
     except InputError:
         raise
     except OSError as error:
@@ -103,6 +107,17 @@ def read(folder: Path, classes: Iterable[type[Component]] = ()) -> tuple[Posteri
             f"{folder / 'fit.json'} is damaged ({type(error).__name__}: {error}). Restore it, or "
             "fit again."
         ) from None
+
+
+def _changed_plugins(posterior: Posterior, record: dict[str, Any]) -> list[str]:
+    used = filter(None, map(registry().origin, vars(posterior.model.parts).values()))
+    installed = {each.package: each.version for each in used if each.package != BUILT_IN}
+    return [
+        f"This fit was made with {package} {then}, and {now} is installed. If its model has "
+        "changed, fit again."
+        for package, now in installed.items()
+        if (then := record["versions"].get(package, now)) != now
+    ]
 
 
 def _posterior(

@@ -27,7 +27,7 @@ def page(comparison: Comparison, rerun: str) -> Page:
     summary = [
         *notices.lines(alerts),
         "Models by held-out log density, in nats (± one standard error):",
-        *(_line(rank, each, specimens.unit) for rank, each in enumerate(ranked, 1)),
+        *(_line(rank, each, comparison.unit) for rank, each in enumerate(ranked, 1)),
         f"Posterior bounds: {notices.design_meaning(comparison.design)}.",
         *notices.lines(failed),
         comparison.verdict,
@@ -54,6 +54,7 @@ def _alerts(comparison: Comparison) -> Iterator[Alert]:
             "The scores and design values come from an approximation (SVI), which often "
             "understates uncertainty. Confirm them with inference=hmc."
         )
+    cautions += dict.fromkeys(caution for each in ranked for caution in each.cautions)
     yield from notices.cautions(cautions)
 
 
@@ -113,7 +114,7 @@ def _ranking(comparison: Comparison, canvas: Canvas) -> Iterator[Block]:
 
 
 def _design(comparison: Comparison) -> Iterator[Block]:
-    unit = comparison.specimens.unit
+    unit = comparison.unit
     yield Table(
         ["Model", say.titled("Estimate", unit), say.titled("Lower bound", unit)],
         [

@@ -76,15 +76,21 @@ def _ends(
 ) -> tuple[Tensor, Tensor]:
     """Both ends, (2, ..., n), and the body's greatest curvature at them."""
     sides = torch.tensor([-1.0, 1.0], dtype=torch.float64).view(2, *[1] * mode.dim())
-    reach = sides * (2 * DROP / (curvature + precision)).sqrt()
+    reach = (2 * DROP / (curvature + precision)).sqrt()
+    short, far = torch.zeros_like(reach), torch.full_like(reach, math.inf)
     for _ in range(MOST_ITERATIONS):
-        v = mode + reach
+        v = mode + sides * reach
         body, slope, sharpest = minimum.shape(v, zone)
-        drop = (height - body + 0.5 * (v - level).square() * precision).clamp_min(1e-3)
-        # The drop grows nearly as a power of the reach, so Newton's method works on their logs.
-        power = (((v - level) * precision - slope) * reach / drop).clamp_min(1)
+        drop = (height - body + 0.5 * (v - level).square() * precision).clamp_min(0.5)
         miss = (DROP / drop).log()
-        reach = reach * (miss / power).exp()
-        if not (miss.abs() > 0.3).any():
+        unsettled = (miss > 0.1) | (miss < -0.5)
+        if not unsettled.any():
             break
-    return mode + reach, sharpest.amax(0)
+        short, far = torch.where(miss > 0, reach, short), torch.where(miss > 0, far, reach)
+        # The drop grows nearly as a power of the reach, so Newton's method works on their logs.
+        power = (((v - level) * precision - slope) * (v - mode) / drop).clamp_min(1)
+        newton = reach * ((miss + 0.1) / torch.where(drop > 0.5, power, 2.0)).exp()
+        # At the foot of a cliff it would jump to and fro, so it is kept well inside a bracket.
+        inside = (short < newton) & (newton < far) & ((miss < 0) | (newton < (short + far) / 2))
+        reach = torch.where(unsettled, torch.where(inside, newton, (short + far) / 2), reach)
+    return v, sharpest.amax(0)

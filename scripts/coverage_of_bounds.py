@@ -1,0 +1,88 @@
+"""How often a design value's lower bound lies below the true percentile, on synthetic populations.
+
+Usage: python scripts/coverage_of_bounds.py [--link softmin|hardmin] [--specimens N] [--fits N]
+
+The true percentile comes from a brute-force population written here in NumPy.
+"""
+
+import argparse
+
+import numpy as np
+
+from weaklink import workers
+from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.inference.backend import Inference, infer
+from weaklink.inference.hmc import Hmc
+from weaklink.inference.posterior import Posterior
+from weaklink.inference.seeds import subseed
+from weaklink.model.model import Model
+from weaklink.model.tensors import Batch, Inputs, Outcomes
+from weaklink.recipe import Recipe
+
+PRESETS = {
+    "timber": DesignOptions(content=0.95, confidence=0.75),
+    "b_basis": DesignOptions(content=0.90, confidence=0.95),
+    "a_basis": DesignOptions(content=0.99, confidence=0.95),
+}
+MU, BETA, SIGMA_THETA, SIGMA_ZONE, K, ZONES = 3.0, -0.1, 0.15, 0.2, 5.0, 5
+
+
+def population(link: str, count: int = 2_000_000) -> np.ndarray:
+    """Strengths of the generic material, whose defects are exponential, in uniform tension."""
+    rng = np.random.default_rng(0)
+    clear = MU + BETA * rng.exponential(size=(count, ZONES))
+    if link == "hardmin":
+        weakest = (clear + rng.normal(0, SIGMA_ZONE, clear.shape)).min(1)
+    else:
+        broke = (rng.gumbel(size=clear.shape) - K * clear).argmax(1)
+        weakest = clear[np.arange(count), broke]
+    return np.exp(weakest + rng.normal(0, np.hypot(SIGMA_THETA, 0.01), count))
+
+
+def coverage(
+    link: str, specimens: int, fits: int, inference: Inference, presets: list[str]
+) -> dict[str, float]:
+    truth = {"mu": MU, "beta": [BETA], "sigma_theta": SIGMA_THETA}
+    truth |= {"sigma_zone": SIGMA_ZONE} if link == "hardmin" else {}
+    choices = dict.fromkeys(["strength", "loading", "material", "inference"]) | {
+        "stress": "theory",
+        "link": link,
+        "data": {"name": "simulated", "n": specimens, "truth": truth},
+    }
+    models: list[Model] = [Recipe.of(choices, None, subseed(0, fit)).model() for fit in range(fits)]
+    batch = Batch(
+        Inputs.stack([model.batch.inputs for model in models]),
+        Outcomes.stack([model.batch.outcomes for model in models]),
+        fits,
+    )
+    results = infer(models[0], batch, inference, 0)
+    posteriors = [
+        Posterior(m, draws, inference, seed)
+        for seed, (m, draws) in enumerate(zip(models, results, strict=True))
+    ]
+    strengths, covered = population(link), {}
+    for name in presets:
+        options = PRESETS[name]
+        with workers.threads(1):
+            bounds = [design_values(each, options).strength.lower_bound for each in posteriors]
+        covered[name] = float(np.mean(bounds <= np.quantile(strengths, 1 - options.content)))
+    return covered
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Coverage of design bounds, on synthetic data.")
+    parser.add_argument("--link", choices=["softmin", "hardmin"], default="softmin")
+    parser.add_argument("--specimens", type=int, default=30)
+    parser.add_argument("--fits", type=int, default=400)
+    args = parser.parse_args()
+    covered = coverage(
+        args.link, args.specimens, args.fits, Hmc(chains=4, draws=250, retries=0), list(PRESETS)
+    )
+    for name, share in covered.items():
+        stated = PRESETS[name].confidence
+        error = (stated * (1 - stated) / args.fits) ** 0.5
+        print(f"{name}: {share:.3f} covered; stated {stated} +/- {error:.3f} (synthetic data)")
+
+
+if __name__ == "__main__":
+    main()

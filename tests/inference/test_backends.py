@@ -1,0 +1,198 @@
+import itertools
+from dataclasses import replace
+
+import calibration
+import numpy as np
+import pyro
+import pytest
+import torch
+from making import BRIEF, SHORT, quiet_fit, synthetic
+from scipy import stats
+
+import weaklink
+from weaklink import workers
+from weaklink.analyses.crossval import refits
+from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.scores import forecast, score
+from weaklink.inference import target as targets
+from weaklink.inference.backend import infer
+from weaklink.inference.hmc import Hmc
+from weaklink.inference.posterior import Posterior
+from weaklink.inference.target import Target
+from weaklink.registry import build, registry
+
+TINY = {
+    "hmc": BRIEF | {"warmup": 10, "draws": 10},
+    "nuts": {
+        "name": "nuts",
+        "chains": 2,
+        "warmup": 10,
+        "draws": 10,
+        "retries": 0,
+        "max_tree_depth": 2,
+    },
+    "svi": {"name": "svi", "max_steps": 3, "draws": 100, "particles": 2},
+}
+
+
+def built_in(kind):
+    return [name for name, entry in registry().entries[kind].items() if entry.package == "weaklink"]
+
+
+@pytest.mark.parametrize(
+    ("strength", "stress", "link"),
+    list(itertools.product(*map(built_in, ("strength", "stress", "link")))),
+)
+def test_every_combination_runs_under_every_backend(strength, stress, link):
+    data = {"n": 16, "batches": 2, "strength_at": "peak"}
+    model = synthetic(
+        strength=strength,
+        stress=stress,
+        link=link,
+        loading="cantilever",
+        data=data,
+        zones={"count": 3},
+    )
+    target = Target.at_mode(model, model.batch)
+    for name in built_in("inference"):
+        inference = build("inference", TINY[name])
+        (draws,) = inference.run(target, 0)
+        posterior = Posterior(model, draws, inference, 0)
+        assert (posterior.summary()["sd"] > 0).all()
+    assert np.isfinite(score(forecast(posterior), model.specimens)["log_density"].value)
+    value = design_values(posterior, DesignOptions()).strength
+    assert 0 < value.lower_bound < value.estimate < model.specimens.strength.max()
+
+
+def test_simulation_based_calibration():
+    table = calibration.ranks("softmin", 150, 0, Hmc(chains=2, warmup=45, draws=100, retries=0), 30)
+    p_values = calibration.uniformity(table)
+    assert p_values.min() > calibration.FALSE_ALARM / len(p_values)
+    # The same check rejects a posterior half as wide.
+    narrow = stats.norm.cdf(2 * stats.norm.ppf((table["mu"] + 0.5) / 100)) * 99.99
+    assert calibration.uniformity(table.assign(mu=narrow.astype(int)))["mu"] < 1e-4
+
+
+@pytest.mark.parametrize("link", ["hardmin", {"k": "learn"}])
+def test_the_changes_of_variables_carry_their_jacobians(link):
+    model = synthetic(strength="batch", link=link, data={"n": 20, "batches": 3})
+    target = Target.at_mode(model, model.batch)
+    assert len(target.bends) == 2
+    gaps = []
+    for z in target.starts(3, torch.Generator().manual_seed(0)).unsqueeze(2).unbind(1):
+        vector = target._vector(z)[0]
+        jacobian = torch.autograd.functional.jacobian(lambda at: target._vector(at)[0], z).squeeze()
+        expected = model.log_posterior(vector, model.batch) + jacobian.slogdet()[1]
+        gaps.append((target.log_density(z) - expected).item())
+    assert np.ptp(gaps) < 1e-8
+
+
+def test_gradients_agree_by_differences_by_autograd_and_in_pieces(monkeypatch):
+    model = synthetic(data={"n": 30})
+    target = Target.at_mode(model, model.batch)
+    z = target.starts(3, torch.Generator().manual_seed(0))
+    by_differences = target.gradient(z)
+    monkeypatch.setattr(targets, "DIFFERENCE_CELLS", 0)
+    by_autograd = target.gradient(z)
+    monkeypatch.setattr(targets, "CELL_BUDGET", 1)
+    torch.testing.assert_close(target.gradient(z), by_autograd)
+    torch.testing.assert_close(by_differences, by_autograd, atol=1e-4, rtol=0)
+
+
+def test_weights_and_k_give_each_fit_its_own_posterior():
+    """With no covariates and a flat prior, mu is Student's t about the kept specimens' mean."""
+    model = synthetic(
+        stress="zones", data={"n": 80, "covariates": [], "log_psi": [0, 0, 0.2, 0, 0]}
+    )
+    y = np.log(model.specimens.strength)
+    held = np.stack([y > np.median(y), y < np.median(y), y < 0, y < 0])
+    fits = refits(model, held, build("inference", SHORT), 0, [5.0, 5.0, 5.0, 10.0])
+    for fit, out in zip(fits, held, strict=True):
+        error = stats.sem(y[~out])
+        assert fit.draws.flat("mu").mean() == pytest.approx(y[~out].mean(), abs=0.15 * error)
+    # The zones settle k log psi, so doubling k halves the profile.
+    at_5, at_10 = (fit.draws.flat("log_psi")[:, 2].mean() for fit in fits[2:])
+    assert at_10 == pytest.approx(at_5 / 2, rel=0.05)
+
+
+@pytest.mark.parametrize("backend", ["hmc", "nuts"])
+def test_a_fit_that_falls_short_tries_again_within_its_bound_and_says_so(backend):
+    inference = TINY[backend] | {"retries": 2}
+    with pytest.warns(UserWarning, match="ESS|R-hat|diverged"):
+        fit = weaklink.fit(
+            data={"name": "simulated", "n": 20}, stress="theory", inference=inference
+        )
+    assert (fit.converged, fit.diagnostics["attempts"]) == (False, 3)
+    assert fit.posterior["posterior"].sizes["draw"] == 40
+
+
+def test_only_the_fit_that_falls_short_is_continued(monkeypatch):
+    real, calls = targets.diagnose, itertools.count()
+
+    def second_falls_short(draws, divergences, tails):
+        judged = real(draws, 0, tails)
+        problems = ("short",) if next(calls) == 1 else ()
+        return replace(judged, diagnostics=replace(judged.diagnostics, problems=problems))
+
+    monkeypatch.setattr(targets, "diagnose", second_falls_short)
+    model = synthetic(stress="theory", data={"n": 20})
+    results = infer(model, replace(model.batch, size=3), Hmc(warmup=10, draws=20), 0)
+    assert [each.shape[1] for each in results] == [20, 40, 20]
+
+
+def test_svi_warns_when_it_has_not_settled_or_misses_the_tails():
+    model = synthetic(stress="theory", data={"n": 30})
+    target = Target.at_mode(model, model.batch)
+    too_narrow = replace(target, scale=target.scale / 10)
+    (draws,) = build("inference", {"name": "svi", "max_steps": 2}).run(too_narrow, 0)
+    problems = " ".join(draws.diagnostics.problems)
+    assert "had not settled" in problems
+    assert "approximation is poor" in problems
+
+
+@pytest.mark.parametrize("backend", TINY)
+def test_a_seed_settles_the_draws_and_leaves_torch_as_it_was(backend):
+    def draws(seed):
+        data = {"name": "simulated", "n": 20, "seed": 0}
+        inference = TINY[backend] | ({"max_steps": 500} if backend == "svi" else {})
+        model = synthetic(data=data, stress="theory")
+        return Posterior.of(model, build("inference", inference), seed).draws.flat("mu")
+
+    with workers.threads(3):
+        state = torch.get_rng_state()
+        first = draws(1)
+        assert torch.equal(torch.get_rng_state(), state)
+        assert (torch.get_num_threads(), torch.get_default_dtype()) == (3, torch.float32)
+    assert not list(pyro.get_param_store().keys())
+    assert np.array_equal(first, draws(1))
+    assert not np.isin(first, draws(2)).any()
+
+
+def test_the_draws_do_not_depend_on_the_cores():
+    keys = {"data": {"name": "simulated", "n": 20}, "inference": TINY["nuts"]}
+    one, two = (quiet_fit(cores=cores, **keys).summary for cores in (1, 2))
+    assert one.equals(two)
+
+
+@pytest.mark.parametrize(
+    ("keys", "truth"),
+    [
+        ({"strength": "neighbourhood"}, {"share": 0.6, "beta": [-0.2]}),
+        ({"link": {"k": "learn"}}, {"k": 9.0, "beta": [-0.2]}),
+        ({"strength": "batch"}, {"sigma_batch": 0.1, "sigma_theta": 0.15}),
+        (
+            {"link": {"name": "hardmin", "scatter": "weibull"}},
+            {"sigma_zone": 0.1, "sigma_theta": 0.1},
+        ),
+    ],
+)
+def test_synthetic_truth_is_recovered(keys, truth):
+    data = {"n": 300, "batches": 30, "truth": truth, "proof_stress": 19.0, "unknown_share": 0.05}
+    model = synthetic(stress="theory", data=data, zones={"count": 4}, **keys)
+    assert 0 < model.specimens.censored.sum() < 150
+    inference = Hmc(chains=4, warmup=30, draws=75, retries=0)
+    draws = Posterior.of(model, inference, 0).draws
+    for name, value in (truth | {"mu": 3.0}).items():
+        found = draws.flat(name)
+        assert found.mean() == pytest.approx(np.mean(value), abs=3.5 * found.std())
+        assert found.std() < 0.3 * abs(np.mean(value))

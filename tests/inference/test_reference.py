@@ -1,0 +1,46 @@
+"""Every backend, at its default settings, against the independently computed posteriors."""
+
+import json
+
+import pandas as pd
+import pytest
+
+from weaklink.cli.main import main
+
+LUMBER = (
+    "data.path={data}/boards.csv data.defects={data}/knots.csv data.id=board data.strength=uts_ksi "
+    "data.position=failure_position data.covariates=[area,count,moe] zones.start=24 zones.end=120 "
+    "zones.count=8 stress=theory "
+)
+CASES = {
+    "crossarm": "+experiment=crossarm data.path={reference}/crossarm.csv baseline=null cv.with_fit=false",
+    "cantilever": "data.path={reference}/cantilever.csv stress.size=4 stress.prior=flat link.k=6",
+    "tension": "data.path={reference}/tension.csv stress.size=4 stress.prior=flat link.k=6",
+    "lumber-softmin": LUMBER + "link.k=5",
+    "lumber-hardmin": LUMBER + "link=hardmin link.scatter=lognormal",
+}
+RUNS = [(case, backend) for case in CASES for backend in ("nuts", "hmc")]
+
+
+@pytest.mark.parametrize(
+    ("case", "backend"), [*RUNS, ("crossarm", "svi"), ("lumber-softmin", "svi")]
+)
+def test_matches_the_reference_posterior(shared, tmp_path, case, backend):
+    places = {"reference": shared / "reference", "data": shared / "data" / "lumber-tension"}
+    keys = [key.format(**places) for key in CASES[case].split()]
+    assert main([*keys, f"inference={backend}", f"hydra.run.dir={tmp_path}"]) == 0
+    reference = pd.read_csv(places["reference"] / f"{case}.posterior.csv", index_col=0)
+    ours = pd.read_csv(tmp_path / "summary.csv", index_col=0)
+    diagnostics = json.loads((tmp_path / "metrics.json").read_text())["diagnostics"]
+    for name, expected in reference.iterrows():
+        heavy = name == "sigma_gamma" or (case == "tension" and name.startswith("log_psi"))
+        for_mean, for_sd = (0.3, 0.25) if backend == "svi" else (0.15, 0.3 if heavy else 0.15)
+        assert ours["mean"][name] == pytest.approx(expected["mean"], abs=for_mean * expected.sd), (
+            name
+        )
+        assert ours["sd"][name] == pytest.approx(expected.sd, rel=for_sd), name
+    assert diagnostics["converged"]
+    if backend != "svi":
+        assert ours.r_hat.max() <= 1.01
+        assert ours.ess_bulk.min() >= 400
+        assert diagnostics["divergences"] < 0.002 * 2000
