@@ -110,9 +110,8 @@ def main() -> None:
     for ours, peer, target in TARGETS:
         if ours in rates and peer in rates:
             ratio = rates[ours] / rates[peer]
-            print(
-                f"{ours} / {peer}: {ratio:.2f}x; target {target}x {'met' if ratio >= target else 'MISSED'}"
-            )
+            verdict = "met" if ratio >= target else "MISSED"
+            print(f"{ours} / {peer}: {ratio:.2f}x; target {target}x {verdict}")
 
 
 if __name__ == "__main__":

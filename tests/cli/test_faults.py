@@ -151,7 +151,7 @@ def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path, launc
         "study.datasets=2",
     ]
     keys += ["study.n=20", "study.k=2", "study.sigma_theta=0.1", "study.loading=tension"]
-    keys += ["data=simulated", "data.n=20"]
+    keys += SMALL
     plain = cli(*keys, out="plain")
     process = start(*keys, *BRIEF_KEYS, *LAUNCHERS[launcher], "hydra.sweep.dir=launched")
     _, errors = process.communicate(timeout=300)

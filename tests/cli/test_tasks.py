@@ -177,7 +177,7 @@ def test_named_failure_modes_fit_once_the_zero_rows_are_out(cli, shared, tmp_pat
     keys = ["data.strength=strength_mg", "data.zone=location", "link=hardmin", "stress=zones"]
     keys += ["link.scatter_per_zone=true", "link.specimen_effect=false", "inference=hmc"]
     refused = cli(f"data.path={source}", *keys, brief=False)
-    assert (refused.code, "rows 2 and 3" in refused.err) == (2, True), refused.err
+    assert (refused.code, "row 2 ('0') and row 3 ('0')" in refused.err) == (2, True), refused.err
     pd.read_csv(source).query("strength_mg > 0").to_csv(tmp_path / "wire.csv", index=False)
     run = cli("data.path=wire.csv", *keys, brief=False)
     assert metrics(run)["diagnostics"]["converged"]

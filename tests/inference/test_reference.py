@@ -12,8 +12,10 @@ LUMBER = (
     "data.position=failure_position data.covariates=[area,count,moe] zones.start=24 zones.end=120 "
     "zones.count=8 stress=theory "
 )
+# The baseline and the folds are further fits, which do not touch the one compared here.
+ALONE = " baseline=null cv.with_fit=false"
 CASES = {
-    "crossarm": "+experiment=crossarm data.path={reference}/crossarm.csv baseline=null cv.with_fit=false",
+    "crossarm": "+experiment=crossarm data.path={reference}/crossarm.csv" + ALONE,
     "cantilever": "data.path={reference}/cantilever.csv stress.size=4 stress.prior=flat link.k=6",
     "tension": "data.path={reference}/tension.csv stress.size=4 stress.prior=flat link.k=6",
     "lumber-softmin": LUMBER + "link.k=5",

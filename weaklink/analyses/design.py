@@ -113,11 +113,14 @@ def peak_differs(model: Model) -> bool:
 
 
 def _kinds(model: Model) -> int:
-    """How many tested specimens stand for the population."""
+    """How many tested specimens stand for the population in one draw.
+
+    Past the budget each draw takes a fresh subsample, which can only widen the bounds.
+    """
     specimens = model.specimens
     if not specimens.covariate_names and specimens.defects is None:
         return 1
-    return min(len(specimens), max(4 * BLOCK_CELLS // specimen_cells(model), 500))
+    return min(len(specimens), max(BLOCK_CELLS // specimen_cells(model), 500))
 
 
 def _populations(posterior: Posterior, values: Values, at_peak: bool) -> Iterator[_Population]:

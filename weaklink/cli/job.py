@@ -25,12 +25,18 @@ from weaklink.registry import DEFAULTS, registry
 OTHER_KEYS = "task seed cores fit zones design cv compare predict study baseline published"
 
 
+class PastHydra(BaseException):
+    """Carries an error past Hydra, which adds a line of its own to any `Exception` that it sees."""
+
+
 def run_job(config: DictConfig) -> None:
     hydra = HydraConfig.get()
     folder = Path(hydra.runtime.output_dir)
     if hydra.mode != RunMode.MULTIRUN:
         try:
             _run(config, hydra, folder, in_sweep=False)
+        except Exception as error:
+            raise PastHydra(error) from None
         finally:
             # Hydra makes the folder before anything is known to go into it.
             with suppress(OSError):

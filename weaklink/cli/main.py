@@ -12,7 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from weaklink.cli import arguments, search_path, sweeps, terminal
-from weaklink.cli.job import run_job
+from weaklink.cli.job import PastHydra, run_job
 from weaklink.errors import InputError, RunError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         search_path.install()
         sys.argv = ["weaklink", *arguments.checked(argv)]
         with sweeps.gathering(argv):
-            hydra.main(str(search_path.built_in_configs()), "config", "1.3")(run_job)()
+            _run_hydra()
     except (InputError, HydraException, OmegaConfBaseException, YAMLError) as error:
         terminal.complain(f"Error: {arguments.explain(error, argv)}")
         return BAD_INPUT
@@ -44,6 +44,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.argv = saved_argv
         signal.signal(signal.SIGTERM, before)
     return 0
+
+
+def _run_hydra() -> None:
+    try:
+        hydra.main(str(search_path.built_in_configs()), "config", "1.3")(run_job)()
+    except PastHydra as carrier:
+        error = carrier.args[0]
+    else:
+        return
+    raise error
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

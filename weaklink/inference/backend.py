@@ -76,7 +76,6 @@ class MarkovChain(Inference):
     ) -> Walk:
         """Tuned chains for an attempt, counted from 0. `earlier` holds the last one's points."""
         accept = 1 - (1 - self.target_accept) / 3**attempt
-        stretch = max(1, 1.5 ** (attempt - 1))
         tuning = self.warmup // 3
         if earlier is not None and attempt == 1:
             target, earlier = target.unskewed(earlier.flatten(1, 2)), None
@@ -84,7 +83,7 @@ class MarkovChain(Inference):
             scouts = Walk(target, target.starts(chains, random), random)
             earlier = scouts.tune(self.warmup - tuning, accept)[:, :, tuning // 2 :]
         target, z = target.rescaled(earlier.flatten(1, 2), earlier[:, :, -1])
-        walk = Walk(target, z, random, stretch, rotate)
+        walk = Walk(target, z, random, rotate)
         walk.tune(tuning * max(attempt, 1), accept)
         return walk
 

@@ -58,7 +58,9 @@ class Ridge:
         """
         axes = torch.linalg.qr(direction[..., None], mode="complete")[0].mT @ scale
         origin, frame = centre.repeat(2, 1, 1), axes.repeat(2, 1, 1)
-        trace = _trace(lambda y: twice(torch.baddbmm(origin, y, frame)), *axes.shape[:2], piece)
+        trace = _trace(
+            lambda y: twice(torch.baddbmm(origin, y, frame)), len(axes), axes.shape[1], piece
+        )
         return cls(as_tensor([_hinges(each) for each in trace.numpy()]), centre, axes)
 
     def __call__(self, z: Tensor) -> tuple[Tensor, Tensor]:

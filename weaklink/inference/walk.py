@@ -27,23 +27,13 @@ class Walk:
     HMC), which allows steps about twice as long as the leapfrog's.
     """
 
-    def __init__(
-        self,
-        target: Target,
-        z: Tensor,
-        random: Generator,
-        stretch: float = 1.0,
-        rotate: bool = True,
-    ) -> None:
-        self.target, self.z, self.random = target, z, random
-        self.stretch, self.rotate = stretch, rotate
+    def __init__(self, target: Target, z: Tensor, random: Generator, rotate: bool = True) -> None:
+        self.target, self.z, self.random, self.rotate = target, z, random, rotate
         self.height, self.force = self._height_and_force(z)
-        self.step = torch.full_like(
-            z[:, :1, :1], (1.5 if rotate else 1.2) * target.dimension**-0.25 / stretch
-        )
+        self.step = torch.full_like(z[:, :1, :1], (1.5 if rotate else 1.2) / target.dimension**0.25)
 
     def select(self, fits: list[int]) -> Walk:
-        walk = Walk(self.target.select(fits), self.z[fits], self.random, self.stretch, self.rotate)
+        walk = Walk(self.target.select(fits), self.z[fits], self.random, self.rotate)
         walk.step = self.step[fits]
         return walk
 
@@ -84,7 +74,7 @@ class Walk:
         """One proposal a chain: its chance of acceptance, and whether it diverged, (F, C) each."""
         fits, chains, _ = self.z.shape
         low, high = DURATIONS
-        duration = self.stretch * (low + (high - low) * self._uniform().item())
+        duration = low + (high - low) * self._uniform().item()
         # Fits share the number of leaps. One that needs far shorter steps than the others takes
         # a shorter path, and is redone without them if that was too little.
         leaps = min(math.ceil(duration / self.step.quantile(0.25).item() - 0.4), MOST_LEAPS)
