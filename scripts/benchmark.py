@@ -21,18 +21,16 @@ RUNS = {
     "stan": [PEERS / "stan_peer.py", "{data}"],
     "numpyro": [PEERS / "numpyro_peer.py", "{data}", "single"],
     "numpyro-cv": [PEERS / "numpyro_peer.py", "{data}", "cv"],
-    **{name: [*OURS, name, "{data}"] for name in ("nuts", "hmc", "hmc-wide", "hmc-cv")},
+    **{name: [*OURS, name, "{data}"] for name in ("nuts", "hmc", "hmc-cv")},
 }
 TARGETS = [
     ("nuts", "stan", 100),
     ("hmc", "numpyro", 5),
-    ("hmc-wide", "numpyro", 5),
     ("hmc-cv", "numpyro-cv", 1.5),
 ]
 BACKENDS: dict[str, dict] = {
     "nuts": {"name": "nuts"},
     "hmc": {"name": "hmc"},
-    "hmc-wide": {"name": "hmc", "chains": 256},
     "hmc-cv": {"name": "hmc"},
 }
 

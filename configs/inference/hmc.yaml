@@ -1,6 +1,6 @@
 name: hmc
-chains: null # null for 32 in a small fit on its own, otherwise 8
+chains: null # null for 8, or up to 256 in a small Softmin fit on its own
 warmup: 100
-draws: 500 # per chain
+draws: null # per chain; null for 500, or 250 with 64 chains or more
 target_accept: 0.85
 retries: 2 # further tries, with smaller steps and more draws, if the fit falls short

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+import numpy as np
+
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
 from weaklink.model.interfaces import Chain, Link, at_zone
@@ -54,14 +56,19 @@ class Softmin(Link):
         return (chain.capacity.mT * -values["k"][..., None, None]).log_softmax(-2).mT
 
     def log_density(self, values: Values, chain: Chain, level: Tensor, zone: Tensor) -> Tensor:
-        # The samplers' inner loop: written out, this takes fewer passes than log_softmax.
-        capacity, k = chain.capacity.mT, -values["k"][..., None, None]
-        least = capacity.detach().amin(-2, keepdim=True)
-        total = (least * -k).addcmul(capacity, k).exp_().sum(-2)
-        own = at_zone(chain.capacity, zone)
+        from weaklink.components.softmin_kernel import OwnAndTotal
+
+        minus_k, shape = -values["k"].unsqueeze(-1), chain.capacity.shape[:-1]
+        if minus_k.requires_grad or np.broadcast_shapes(zone.shape, shape) != shape:
+            own = at_zone(chain.capacity, zone)
+            log_weight = at_zone(self._log_weights(values, chain), zone)
+        else:
+            index = zone.expand(shape).unsqueeze(-2)
+            both = OwnAndTotal.apply(chain.capacity.mT, minus_k.unsqueeze(-1), index)
+            own, log_total = (each.squeeze(-2) for each in both)
+            log_weight = own * minus_k - log_total
         z = (level - own) / chain.spread
-        log_weight = (own - least.squeeze(-2)) * k.squeeze(-1) - (total * chain.spread).log()
-        return log_weight.addcmul(z, z, value=-0.5) - LOG_ROOT_TWO_PI
+        return (log_weight - chain.spread.log()).addcmul(z, z, value=-0.5) - LOG_ROOT_TWO_PI
 
     def log_survival(self, values: Values, chain: Chain, level: Tensor, offset: Tensor) -> Tensor:
         z = (chain.capacity + offset[..., None, :] - level[..., None]) / chain.spread[..., None]

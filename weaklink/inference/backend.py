@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, replace
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -22,6 +23,8 @@ from weaklink.progress import Tick
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
+
+DRAWS = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +51,7 @@ class MarkovChain(Inference):
 
     chains: int | None = 4
     warmup: int = 100
-    draws: int = 500
+    draws: int | None = DRAWS
     target_accept: float = 0.8
     retries: int = 2
 
@@ -113,6 +116,7 @@ def _infer_part(
     batch, seed = job
     # Freeing one large block makes glibc keep smaller ones, in place of paging each in anew.
     np.empty(30 * 2**20, dtype=np.uint8)
+    import_module("arviz_stats.base")  # Seconds of importing are not seconds of inference.
     began = time.perf_counter()
     results = inference.run(Target.at_mode(model, batch), seed)
     seconds = (time.perf_counter() - began) / batch.size

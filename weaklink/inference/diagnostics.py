@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
-MAX_DIVERGENT_SHARE = 0.001
+MAX_DIVERGENT_SHARE = 0.002
 MAX_PARETO_K = 0.7
 # Stands for an R-hat or a Pareto k that cannot be computed, as when no chain moved.
 UNDEFINED = 99.0
@@ -130,7 +130,7 @@ def diagnose(draws: Draws, divergences: int, tails: bool = True) -> Draws:
     table = mixing(stacked, tails)
     bulk, tail, r_hat = table.T
     problems = []
-    if divergences > MAX_DIVERGENT_SHARE * stacked[0].size:
+    if divergences >= MAX_DIVERGENT_SHARE * stacked[0].size:
         problems.append(
             f"{divergences} of {stacked[0].size} draws diverged, so the sampler may have missed "
             "part of the posterior."

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 from weaklink import workers
-from weaklink.inference.backend import MarkovChain, with_attempts
+from weaklink.inference.backend import DRAWS, MarkovChain, with_attempts
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import generator, global_stream, subseed
 from weaklink.inference.target import Target
@@ -44,7 +44,7 @@ class Nuts(MarkovChain):
             walk = self.warm_up(
                 target, sample, attempt, max(chains, LEAST_SCOUTS), random, rotate=False
             )
-            target, draws = walk.target, self.draws * 2**attempt
+            target, draws = walk.target, (self.draws or DRAWS) * 2**attempt
             jobs = [
                 (start.clone(), subseed(seed, "nuts", attempt, chain))
                 for chain, start in enumerate(walk.z[0, :chains])
