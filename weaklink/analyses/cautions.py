@@ -15,6 +15,7 @@ from weaklink.model.parameters import Parameter
 FEW_SPECIMENS = 20
 FEW_LOTS = 5
 SURPRISING = 0.01
+UNEQUAL = 1.25
 
 
 def data_cautions(model: Model) -> Iterator[str]:
@@ -44,6 +45,12 @@ def data_cautions(model: Model) -> Iterator[str]:
             "Each strength is read as the stress in the zone that broke. If yours are moduli of "
             "rupture, computed from the failure load at the peak section, set "
             "data.strength_at=peak: as it stands, loads and peak stresses would be overstated."
+        )
+    lengths = specimens.zones.lengths
+    if not model.parts.link.has_size_effect and lengths.max() > UNEQUAL * lengths.min():
+        yield (
+            f"The zones differ in length, which link={model.parts.link.name} ignores: a longer "
+            "zone breaks more often, and looks more stressed. Use equal zones, or link=hardmin."
         )
     lots = len(model.context.batches)
     if lots > 1 and type(model.parts.strength).extra_variance is Strength.extra_variance:

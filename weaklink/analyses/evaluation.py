@@ -15,13 +15,13 @@ from weaklink.model.parameters import Values
 if TYPE_CHECKING:
     from torch import Tensor
 
-# Draws x specimens x zones x link cost: in one evaluation, and in one analysis.
+# Draws x specimens x zones x cost: in one evaluation, and in one analysis.
 BLOCK_CELLS = 150_000
 ANALYSIS_CELLS = 30_000_000
 
 
 def specimen_cells(model: Model) -> int:
-    return len(model.context.zones) * model.parts.link.cost
+    return len(model.context.zones) * model.cost
 
 
 def affordable(posterior: Posterior, specimens: int, least: int, most: int) -> Values:

@@ -142,7 +142,7 @@ class Transfer:
         return torch.cat(shifts)
 
     def _cost(self, cells: _Cells) -> int:
-        return len(cells.zone) * self.model.parts.link.cost
+        return len(cells.zone) * self.model.cost
 
     def predict(self, inputs: Inputs) -> tuple[Mixture, Tensor]:
         """The distribution of log peak stress, and the zone probabilities (S, n, r)."""

@@ -7,11 +7,11 @@ from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.prediction import PredictOptions
 from weaklink.analyses.untested import predict_untested
 from weaklink.cli.request import Request
-from weaklink.cli.search_path import default_keys
 from weaklink.data.source import Setup
 from weaklink.data.specimens import Specimens
 from weaklink.data.table import Table
 from weaklink.errors import require
+from weaklink.offers import default_keys
 from weaklink.output import results, saved_fit
 from weaklink.output.folder import Output
 from weaklink.registry import DEFAULTS, Choice, build, registry

@@ -8,7 +8,8 @@ from hydra.core.plugins import Plugins
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
-from weaklink.registry import BUILT_IN, default_keys, registry
+from weaklink.offers import default_keys
+from weaklink.registry import BUILT_IN, registry
 
 
 def built_in_configs() -> Path:

@@ -96,13 +96,13 @@ def with_attempts(draws: Draws, attempts: int) -> Draws:
 
 
 def infer(model: Model, batch: Batch, inference: Inference, seed: int) -> list[Draws]:
-    """Run every fit of the batch. How it is cut, and so the draws, does not depend on the cores."""
-    with workers.using(), workers.threads(1):
+    """Run every fit of the batch, in parts that suit the backend and are shared among the cores."""
+    with workers.using() as pool, workers.threads(1):
         if batch.size == 1:
             return _infer_part(model, inference, (batch, seed), lambda steps: None)
         count = -(-batch.size // inference.fits_per_batch(cells(model, batch)))
-        # An even number of parts shares out well.
-        count = min(count + count % 2, batch.size) if count > 1 else 1
+        # One part is not worth starting workers for. Several are rounded up to fill the cores.
+        count = min(count + -count % max(pool.cores, 2), batch.size) if count > 1 else 1
         parts = np.array_split(np.arange(batch.size), count)
         jobs = [(batch.select(part.tolist()), subseed(seed, "fits", part[0])) for part in parts]
         label = f"{batch.size} fits"

@@ -41,8 +41,8 @@ class Hmc(MarkovChain):
     def run(self, target: Target, seed: int) -> list[Draws]:
         batch, model = target.batch, target.model
         room = BATCH_CELLS // batch.cells
-        plain = model.parts.link.cost == 1 and list(batch.outcomes.endings) == ["located"]
-        wide = batch.alone and plain and model.specimens.defects is None and room >= 64
+        plain = model.cost == 1 and list(batch.outcomes.endings) == ["located"]
+        wide = batch.alone and plain and room >= 64
         chains = self.chains or (min(room, MOST_CHAINS) if wide else FEW_CHAINS)
         draws = self.draws or (DRAWS // 2 if chains >= 64 else DRAWS)
         # On smaller tensors, threads spend longer waiting for each other than working.

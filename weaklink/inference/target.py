@@ -204,4 +204,4 @@ class Target:
 
 def cells(model: Model, batch: Batch) -> int:
     """A measure of the memory that one chain's log density takes."""
-    return batch.cells * model.parts.link.cost
+    return batch.cells * model.cost

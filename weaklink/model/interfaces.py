@@ -29,6 +29,9 @@ Quantities = dict[str, tuple["Tensor", Sequence[str] | None]]
 
 @dataclass(frozen=True, kw_only=True)
 class ModelComponent(Component):
+    # Roughly the size of its largest tensor, in multiples of specimens x zones.
+    cost: ClassVar[int] = 1
+
     def check(self, context: Context) -> None:
         """Raise `InputError` if this component cannot be fitted to such data."""
 
@@ -99,8 +102,6 @@ class Link(ModelComponent):
     kind: ClassVar[str] = "link"
     # Whether zones may be cut up and their lengths changed, as predicting another rig needs.
     has_size_effect: ClassVar[bool] = False
-    # Roughly how many times more memory than the Softmin its log density takes.
-    cost: ClassVar[int] = 1
 
     sigma_eps: float = 0.01
     precision_shape: float = 0.001

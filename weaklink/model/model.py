@@ -62,6 +62,10 @@ class Model:
     def unit(self) -> str | None:
         return self.specimens.unit or self.parts.material.unit
 
+    @property
+    def cost(self) -> int:
+        return max(component.cost for component in self.components)
+
     @cached_property
     def declared(self) -> dict[str, dict[str, Declaration]]:
         """The declarations of each component, by its kind."""

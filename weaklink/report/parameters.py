@@ -17,6 +17,10 @@ MEANINGS = {
     "sigma_gamma": "spread of the spline about its prior",
     "k": "how sharply failure picks the weakest zone",
     "sigma_zone": "scatter from unseen flaws, in log strength",
+    "weibull_modulus": "1 / sigma_zone",
+    "share": "of a defect's cost that each adjacent zone bears",
+    "exponent": "power to which the theory profile is raised",
+    "raiser": "height of a stress raiser, in log stress",
     "sigma_batch": "scatter between lots, in log strength",
     "batch_effect": "a lot's shift in log strength",
 }
@@ -77,7 +81,7 @@ def diagnostics_table(posterior: Posterior) -> Table:
             "Divergent draws",
             None if found.approximate else found.divergences,
             "d",
-            f"at most {say.share(limits.MAX_DIVERGENT_SHARE)}",
+            f"under {say.share(limits.MAX_DIVERGENT_SHARE)}",
         ),
     )
     rows = [["Converged", "yes" if found.converged else "NO", ""]]

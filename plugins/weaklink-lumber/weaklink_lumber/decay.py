@@ -35,6 +35,8 @@ class KnotDecay(LogLinear):
     """
 
     name: ClassVar[str] = "knot_decay"
+    # Its tensors have a dimension for the knots of a board, of which there are about this many.
+    cost: ClassVar[int] = 12
 
     sizes: tuple[str, ...] = ("inner_area", "edge_area")
     decay_median: float = 4.0

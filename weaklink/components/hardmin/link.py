@@ -12,7 +12,7 @@ from weaklink.components.hardmin.quadrature import log_convolved
 from weaklink.components.hardmin.scatter import SCATTERS
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
-from weaklink.model.interfaces import Chain, Link
+from weaklink.model.interfaces import Chain, Link, Quantities
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
 
@@ -51,6 +51,11 @@ class Hardmin(Link):
         prior = dist.LogNormal(median, as_tensor(self.sigma_zone_log_sd))
         labels = context.zones.labels if self.scatter_per_zone else None
         return {**shared, "sigma_zone": Parameter(prior, labels, start=context.log_strength_sd)}
+
+    def derived(self, values: Values) -> Quantities:
+        if self.scatter != "weibull" or self.scatter_per_zone:
+            return {}
+        return {"weibull_modulus": (1 / values["sigma_zone"], None)}
 
     def _ridge(self) -> dict[str, float]:
         return {"sigma_theta": 1.0, "sigma_zone": -1.0} if self.specimen_effect else {}
