@@ -72,6 +72,7 @@ def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, w
         ({"material": {"mu_bounds": [0, 2.95]}}, "mu leans on a bound"),
         ({"link": {"k": "learn"}, "data": {"covariates": []}}, "say little about k"),
         ({"zones": {"edges": [0, 1, 2, 3, 4, 9]}}, "zones differ in length"),
+        ({}, "the spline shrinks onto it"),
         ({"link": {"precision_rate": 1.0}}, "prior on sigma_theta inflates"),
         ({"loading": "cantilever", "data": {"covariates": []}}, "data.strength_at=peak"),
     ],

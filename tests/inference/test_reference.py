@@ -21,7 +21,8 @@ CASES = {
     "lumber-softmin": LUMBER + "link.k=5",
     "lumber-hardmin": LUMBER + "link=hardmin link.scatter=lognormal",
 }
-RUNS = [(case, backend) for case in CASES for backend in ("nuts", "hmc")]
+# NUTS on the hard-min would take a tenth of the whole suite's time, on code that the rest cover.
+RUNS = [(case, "hmc") for case in CASES] + [(case, "nuts") for case in CASES if "hard" not in case]
 
 
 @pytest.mark.parametrize(

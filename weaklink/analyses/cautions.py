@@ -16,6 +16,8 @@ FEW_SPECIMENS = 20
 FEW_LOTS = 5
 SURPRISING = 0.01
 UNEQUAL = 1.25
+# Below this sigma_gamma, the spline is all but fixed at its prior mean.
+COLLAPSED = 0.02
 
 
 def data_cautions(model: Model) -> Iterator[str]:
@@ -111,6 +113,11 @@ def _prior_cautions(posterior: Posterior) -> Iterator[str]:
                 "The scatter is so small that the prior on sigma_theta inflates it. Lower "
                 "link.precision_rate, and link.sigma_eps if your measurements are finer than 1%."
             )
+    if "sigma_gamma" in priors and np.quantile(draws.flat("sigma_gamma"), 0.1) < COLLAPSED:
+        yield (
+            "The data show little departure from the spline's prior profile, so the spline shrinks "
+            "onto it and its band may be too narrow. stress=zones gives a band with no such pull."
+        )
     if "sigma_batch" in priors and len(model.context.batches) < FEW_LOTS:
         yield (
             f"With {len(model.context.batches)} lots, the variation between lots comes largely "

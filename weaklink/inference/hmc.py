@@ -42,7 +42,7 @@ class Hmc(MarkovChain):
         batch, model = target.batch, target.model
         room = BATCH_CELLS // batch.cells
         plain = model.cost == 1 and list(batch.outcomes.endings) == ["located"]
-        wide = batch.alone and plain and room >= 64
+        wide = batch.alone and plain and room >= 64 and self.draws is None
         chains = self.chains or (min(room, MOST_CHAINS) if wide else FEW_CHAINS)
         draws = self.draws or (DRAWS // 2 if chains >= 64 else DRAWS)
         # On smaller tensors, threads spend longer waiting for each other than working.
