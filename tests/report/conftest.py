@@ -120,7 +120,8 @@ def comparison():
     def candidate(label, behind, diagnostics=CONVERGED, unreliable=0):
         loo, elpd = Loo(np.zeros(1), 0.4, 0, unreliable), Score(-100 - behind, 9.0)
         value = DesignValue(6.789, 6.4999)
-        return Candidate(label, loo, diagnostics, value, elpd, Score(behind, 2.0 * bool(behind)))
+        lag = Score(behind, 2.0 * bool(behind))
+        return Candidate(label, loo, diagnostics, value, elpd, "MPa", behind=lag)
 
     ranked = (
         candidate("link=hardmin", 0),

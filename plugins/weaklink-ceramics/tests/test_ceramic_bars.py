@@ -52,8 +52,8 @@ def test_the_heads_must_stand_between_the_supports(inner_span):
 
 def test_the_synthetic_example_recovers_its_truth(tmp_path):
     summary = run(tmp_path)
-    assert list(summary.index) == ["mu", "sigma_zone"]
-    for name, row in summary.iterrows():
+    assert list(summary.index) == ["mu", "sigma_zone", "weibull_modulus"]
+    for name, row in summary.drop("weibull_modulus").iterrows():
         assert abs(row["mean"] - Ceramic().typical()[name]) < 4 * row["sd"] < 0.2
     assert json.loads((tmp_path / "fit.json").read_text())["data"]["synthetic"]
 
