@@ -128,3 +128,9 @@ def test_parametric_profile_is_a_power_of_theory_plus_bumps():
     expected = 0.7 * np.log(np.minimum(x, 100 - x)) + 0.4 * np.exp(-((x - 10) ** 2) / 450)
     ours = model.parts.stress.log_psi(values_of(model, exponent=0.7, raiser=[0.4]))
     assert ours.numpy() == pytest.approx(expected - expected.mean())
+
+
+def test_a_sampler_that_strays_gets_nan_and_no_exception():
+    model = synthetic(strength="neighbourhood", data={"n": 10})
+    lost = torch.full((1, 1, model.space.size), torch.nan, dtype=torch.float64)
+    assert model.log_posterior(lost, model.batch).isnan().all()

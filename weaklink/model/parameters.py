@@ -156,9 +156,10 @@ def _from_real_line(piece: Tensor, prior: Any, transform: Any) -> tuple[Tensor, 
 
 def _skip_validation(prior: Any) -> None:
     """A sampler that strays must get NaN, which it rejects, and not an exception."""
-    while prior is not None:
-        prior._validate_args = False
-        prior = getattr(prior, "base_dist", None)
+    prior._validate_args = False
+    for inner in vars(prior).values():
+        if isinstance(inner, torch.distributions.Distribution):
+            _skip_validation(inner)
 
 
 def _bijection(name: str, prior: Distribution) -> Any:
