@@ -4,10 +4,6 @@ defaults:
 
 task: study
 
-# Thousands of fits, of which only means and intervals are kept.
-inference:
-  chains: 4
-
 # Fixed folders, so that the same command resumes.
 hydra:
   run:

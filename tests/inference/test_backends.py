@@ -137,7 +137,7 @@ def test_only_the_fit_that_falls_short_is_continued(monkeypatch):
     monkeypatch.setattr(targets, "diagnose", second_falls_short)
     model = synthetic(stress="theory", data={"n": 20})
     results = infer(model, replace(model.batch, size=3), Hmc(warmup=10, draws=20), 0)
-    assert [each.shape[1] for each in results] == [20, 40, 20]
+    assert [each.shape[1] for each in results] == [20, 30, 20]
 
 
 def test_svi_warns_when_it_has_not_settled_or_misses_the_tails():

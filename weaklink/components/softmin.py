@@ -67,8 +67,10 @@ class Softmin(Link):
             both = OwnAndTotal.apply(chain.capacity.mT, minus_k.unsqueeze(-1), index)
             own, log_total = (each.squeeze(-2) for each in both)
             log_weight = own * minus_k - log_total
-        z = (level - own) / chain.spread
-        return (log_weight - chain.spread.log()).addcmul(z, z, value=-0.5) - LOG_ROOT_TWO_PI
+        # Specimens mostly share one spread, whose log is then taken once.
+        spread = chain.spread[..., :1] if chain.spread.stride(-1) == 0 else chain.spread
+        z = (level - own) / spread
+        return (log_weight - (spread.log() + LOG_ROOT_TWO_PI)).addcmul(z, z, value=-0.5)
 
     def log_survival(self, values: Values, chain: Chain, level: Tensor, offset: Tensor) -> Tensor:
         z = (chain.capacity + offset[..., None, :] - level[..., None]) / chain.spread[..., None]

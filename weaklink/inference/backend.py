@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass, replace
 from functools import partial
@@ -76,15 +77,20 @@ class MarkovChain(Inference):
         chains: int,
         random: Generator,
         rotate: bool = True,
+        scouting: float = 2 / 3,
     ) -> Walk:
-        """Tuned chains for an attempt, counted from 0. `earlier` holds the last one's points."""
+        """Tuned chains for an attempt, counted from 0. `earlier` holds the last one's points.
+
+        The share `scouting` of the warm-up learns the metric, and the rest the step size.
+        """
         accept = 1 - (1 - self.target_accept) / 3**attempt
-        tuning = self.warmup // 3
+        scouted = math.ceil(self.warmup * scouting)
+        tuning = self.warmup - scouted
         if earlier is not None and attempt == 1:
             target, earlier = target.unskewed(earlier.flatten(1, 2)), None
         if earlier is None:
             scouts = Walk(target, target.starts(chains, random), random)
-            earlier = scouts.tune(self.warmup - tuning, accept)[:, :, tuning // 2 :]
+            earlier = scouts.tune(scouted, accept)[:, :, scouted // 4 :]
         target, z = target.rescaled(earlier.flatten(1, 2), earlier[:, :, -1])
         walk = Walk(target, z, random, rotate)
         walk.tune(tuning * max(attempt, 1), accept)

@@ -9,6 +9,7 @@ from weaklink import workers
 from weaklink.inference.backend import DRAWS, MarkovChain, with_attempts
 from weaklink.inference.diagnostics import MAX_DIVERGENT_SHARE, Draws
 from weaklink.inference.seeds import generator
+from weaklink.inference.sketch import quickest
 from weaklink.inference.target import Target
 from weaklink.inference.walk import Walk
 from weaklink.lazy import torch
@@ -26,7 +27,8 @@ class Hmc(MarkovChain):
     """Vectorised, Metropolis-corrected HMC: the fastest, above all for many fits.
 
     Each fit learns its own step size and metric across its chains. By default it has 8 chains of
-    500 draws; a small Softmin fit on its own, where chains are cheap, has up to 256 of 250.
+    500 draws. A small Softmin fit on its own, where chains are cheap, has up to 256 of 250; one of
+    many fits, where warm-up is the larger cost, starts with 4 of 1000.
     """
 
     name: ClassVar[str] = "hmc"
@@ -39,52 +41,71 @@ class Hmc(MarkovChain):
         return max(BATCH_CELLS // (cells * (self.chains or FEW_CHAINS)), 1)
 
     def run(self, target: Target, seed: int) -> list[Draws]:
-        batch, model = target.batch, target.model
-        room = BATCH_CELLS // batch.cells
-        plain = model.cost == 1 and list(batch.outcomes.endings) == ["located"]
-        wide = batch.alone and plain and room >= 64 and self.draws is None
-        chains = self.chains or (min(room, MOST_CHAINS) if wide else FEW_CHAINS)
-        draws = self.draws or (DRAWS // 2 if chains >= 64 else DRAWS)
-        # On smaller tensors, threads spend longer waiting for each other than working.
-        large = batch.cells * chains > BATCH_CELLS
-        with workers.using() as pool, workers.threads(pool.cores if large else 1):
-            return self._run(target, chains, draws, generator(seed, "hmc"))
-
-    def _run(self, target: Target, chains: int, draws: int, random: Generator) -> list[Draws]:
-        sample = None
+        random, sample = generator(seed, "hmc"), None
         results: dict[int, Draws] = {}
         fits = list(range(target.fits))
         for attempt in range(self.retries + 1):
-            walk = self.warm_up(target, sample, attempt, chains, random)
-            target = walk.target
-            sample, divergences = walk.sample(draws * 2 ** max(attempt - 1, 0))
-            found = target.draws(sample, divergences)
-            if self.retries:
-                found = _continued(walk, sample, found)
-            results |= {
-                fit: with_attempts(each, attempt + 1) for fit, each in zip(fits, found, strict=True)
-            }
-            short = [row for row, each in enumerate(found) if not each.diagnostics.converged]
+            target, found = self._attempt(target, sample, attempt, random)
+            for row, (draws, _) in found.items():
+                results[fits[row]] = with_attempts(draws, attempt + 1)
+            short = [row for row, (draws, _) in found.items() if not draws.diagnostics.converged]
             if not short:
                 break
-            target, sample, fits = target.select(short), sample[short], [fits[row] for row in short]
-        return list(results.values())
+            target, fits = target.select(short), [fits[row] for row in short]
+            sample = torch.stack([found[row][1] for row in short])
+        return [results[fit] for fit in sorted(results)]
+
+    def _chains_and_draws(self, target: Target, attempt: int) -> tuple[int, int]:
+        batch = target.batch
+        if self.chains or self.draws:
+            chains = self.chains or FEW_CHAINS
+        elif not (batch.alone or attempt):
+            return FEW_CHAINS // 2, 2 * DRAWS
+        else:
+            room = BATCH_CELLS // batch.cells
+            plain = target.model.cost == 1 and list(batch.outcomes.endings) == ["located"]
+            chains = min(room, MOST_CHAINS) if batch.alone and plain and room >= 64 else FEW_CHAINS
+        return chains, self.draws or (DRAWS // 2 if chains >= 64 else DRAWS)
+
+    def _attempt(
+        self, target: Target, earlier: Tensor | None, attempt: int, random: Generator
+    ) -> tuple[Target, dict[int, tuple[Draws, Tensor]]]:
+        """The target as warm-up left it, and by row each fit's result and its points there."""
+        # The exact gradient follows a long tail further. It is kept for a fit that is reported on
+        # its own, and for the last retry.
+        sketched = not (target.batch.alone or 0 < attempt == self.retries)
+        chains, count = self._chains_and_draws(target, attempt)
+        count *= 2 ** max(attempt - 1, 0)
+        # On smaller tensors, threads spend longer waiting for each other than working.
+        large = target.batch.cells * chains > BATCH_CELLS
+        found: dict[int, tuple[Draws, Tensor]] = {}
+        with workers.using() as pool, workers.threads(pool.cores if large else 1):
+            # A sketch mends a rough metric, and learns from the rest of the warm-up.
+            scouting = 1 / 4 if sketched and not attempt else 2 / 3
+            walk = self.warm_up(target, earlier, attempt, chains, random, scouting=scouting)
+            whole = [(list(range(target.fits)), walk)]
+            for rows, group in quickest(walk, count, self.target_accept) if sketched else whole:
+                points, divergences = group.sample(count)
+                results = group.target.draws(points, divergences)
+                if self.retries:
+                    results = _continued(group, points, results)
+                found |= dict(zip(rows, zip(results, points, strict=True), strict=True))
+        return walk.target, found
 
 
 def _continued(walk: Walk, sample: Tensor, found: list[Draws]) -> list[Draws]:
-    """Run on, for as long again, the fits that fell short without diverging."""
-    allowed = MAX_DIVERGENT_SHARE * sample.shape[1] * sample.shape[2]
-    rows = [
-        row
-        for row, each in enumerate(found)
-        if not each.diagnostics.converged and each.diagnostics.divergences < allowed
-    ]
-    if not rows:
-        return found
-    walk = walk.select(rows)
-    more, divergences = walk.sample(sample.shape[2])
-    divergences = [
-        found[row].diagnostics.divergences + n for row, n in zip(rows, divergences, strict=True)
-    ]
-    longer = walk.target.draws(torch.cat([sample[rows], more], 2), divergences)
-    return list((dict(enumerate(found)) | dict(zip(rows, longer, strict=True))).values())
+    """Run on the fits that fell short without diverging: half as long again, at most twice."""
+    found, fits, count = list(found), list(range(len(found))), sample.shape[2] // 2
+    for _ in range(2):
+        allowed = MAX_DIVERGENT_SHARE * sample.shape[1] * sample.shape[2]
+        judged = [found[fit].diagnostics for fit in fits]
+        rows = [n for n, it in enumerate(judged) if not it.converged and it.divergences < allowed]
+        if not rows:
+            break
+        walk, fits = walk.select(rows), [fits[row] for row in rows]
+        more, divergences = walk.sample(count)
+        sample = torch.cat([sample[rows], more], 2)
+        totals = [judged[row].divergences + n for row, n in zip(rows, divergences, strict=True)]
+        for fit, longer in zip(fits, walk.target.draws(sample, totals), strict=True):
+            found[fit] = longer
+    return found

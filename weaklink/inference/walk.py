@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from weaklink import progress
 from weaklink.inference.target import Target
 from weaklink.lazy import torch
@@ -12,8 +14,6 @@ from weaklink.lazy import torch
 if TYPE_CHECKING:
     from torch import Generator, Tensor
 
-# A standard normal forgets its start after a time of pi / 2, and mirrors it after pi.
-DURATIONS = (1.5, 2.5)
 LONGEST_STEP = 1.3
 MOST_LEAPS = 48
 DIVERGENT_ENERGY = 1000.0
@@ -25,11 +25,17 @@ class Walk:
     The target is nearly a standard normal, whose motion is a rotation and needs no integrator.
     With `rotate`, a leap turns exactly and is kicked only by the rest of the gradient (split
     HMC), which allows steps about twice as long as the leapfrog's.
+
+    trail: the points passed while tuning, each with its force.
     """
+
+    # A standard normal forgets its start after a time of pi / 2, and mirrors it after pi.
+    durations = (1.5, 2.5)
 
     def __init__(self, target: Target, z: Tensor, random: Generator, rotate: bool = True) -> None:
         self.target, self.z, self.random, self.rotate = target, z, random, rotate
         self.height, self.force = self._height_and_force(z)
+        self.trail: list[tuple[Tensor, Tensor]] = []
         self.step = torch.full_like(z[:, :1, :1], (1.5 if rotate else 1.2) / target.dimension**0.25)
 
     def select(self, fits: list[int]) -> Walk:
@@ -39,18 +45,18 @@ class Walk:
 
     def tune(self, count: int, accept: float) -> Tensor:
         """Adapt the step sizes. Returns the points passed, (F, C, count, D)."""
-        points, steps = [], []
+        steps = []
         with progress.bar("Warm-up", count) as tick:
             for number in range(count):
                 chance, _ = self._transition()
                 error = (chance.mean(1)[:, None, None] - accept) / (1 - accept)
                 gain = 0.5 / math.sqrt(number + 4)
                 self.step = (self.step * (gain * error.clamp_min(-4)).exp()).clamp_max(LONGEST_STEP)
-                points.append(self.z)
+                self.trail.append((self.z, self.force))
                 steps.append(self.step)
                 tick(1)
         self.step = torch.stack(steps[count // 2 :]).log().mean(0).exp()
-        return torch.stack(points, 2)
+        return torch.stack([z for z, _ in self.trail[-count:]], 2)
 
     def sample(self, count: int) -> tuple[Tensor, list[int]]:
         """Points (F, C, count, D), and each fit's number of divergences."""
@@ -67,30 +73,34 @@ class Walk:
         height, slope = self.target.gradient(z)
         return height, slope + z if self.rotate else slope
 
+    def _force(self, z: Tensor) -> Tensor:
+        return self._height_and_force(z)[1]
+
     def _uniform(self, *shape: int) -> Tensor:
         return torch.rand(shape, generator=self.random, dtype=torch.float64)
 
     def _transition(self) -> tuple[Tensor, Tensor]:
         """One proposal a chain: its chance of acceptance, and whether it diverged, (F, C) each."""
         fits, chains, _ = self.z.shape
-        low, high = DURATIONS
+        low, high = self.durations
         duration = low + (high - low) * self._uniform().item()
         # Fits share the number of leaps. One that needs far shorter steps than the others takes
         # a shorter path, and is redone without them if that was too little.
-        leaps = min(math.ceil(duration / self.step.quantile(0.25).item() - 0.4), MOST_LEAPS)
+        leaps = min(math.ceil(duration / np.quantile(self.step.numpy(), 0.25) - 0.4), MOST_LEAPS)
         longest = self.step.clamp_max(duration / leaps) if self.rotate else self.step
         step = longest * (0.8 + 0.4 * self._uniform(fits, chains, 1))
         cos, sin = step.cos(), step.sin()
         momentum = torch.randn(self.z.shape, generator=self.random, dtype=torch.float64)
         energy = 0.5 * momentum.square().sum(-1) - self.height
-        z, height, force = self.z, self.height, self.force
+        z = self.z
         for leap in range(leaps):
+            force = self._force(z) if leap else self.force
             momentum = momentum.addcmul(step, force, value=1.0 if leap else 0.5)
             if self.rotate:
                 z, momentum = cos * z + sin * momentum, cos * momentum - sin * z
             else:
                 z = z.addcmul(step, momentum)
-            height, force = self._height_and_force(z)
+        height, force = self._height_and_force(z)
         momentum = momentum.addcmul(step, force, value=0.5)
         error = 0.5 * momentum.square().sum(-1) - height - energy
         error = error.nan_to_num(math.inf, math.inf, math.inf)

@@ -112,9 +112,10 @@ class Link(ModelComponent):
         self.require_positive("precision_shape", "precision_rate")
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
+        from weaklink.model.inverse_root import InverseRoot
+
         precision = dist.Gamma(as_tensor(self.precision_shape), as_tensor(self.precision_rate))
-        root = torch.distributions.PowerTransform(as_tensor(-0.5))
-        prior = dist.TransformedDistribution(precision, root)
+        prior = dist.TransformedDistribution(precision, InverseRoot())
         return {
             "sigma_theta": Parameter(prior, start=context.log_strength_sd),
             "sigma_eps": Fixed(self.sigma_eps),

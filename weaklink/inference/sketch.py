@@ -1,0 +1,105 @@
+"""HMC steered by a quadratic sketch of the gradient, for batches of many fits.
+
+A leap keeps volume and can be reversed whatever force kicks it. So the force may be a cheap
+regression on the gradients seen in warm-up, as long as the exact density accepts or rejects the
+end of the path. A draw then costs one density, where it cost two or three gradients.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from weaklink.inference.mode import evaluate
+from weaklink.inference.target import Target
+from weaklink.inference.walk import Walk
+from weaklink.lazy import torch
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
+
+POINTS_PER_TERM = 4
+# The mean squared miss of the force at which about seven proposals in ten are accepted.
+WORST_MISS = 1.0
+OUTLYING_MISS = 5.0
+# Beyond this many standard deviations the squares stop growing, so that no path runs away.
+REACH = 3.0
+STEP = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """weights: (F, terms, D), of 1, z and the products of pairs. miss: (F,), on unseen points."""
+
+    weights: Tensor
+    miss: Tensor
+
+    @classmethod
+    def fitted(cls, z: Tensor, force: Tensor) -> Sketch:
+        """From points and the forces at them, (F, N, D) each."""
+        terms = _terms(z)
+        points, count = terms.shape[1:]
+        ridge = torch.eye(count, dtype=torch.float64)
+        # The few huge forces at the foot of a wall would spoil the sketch everywhere else.
+        missed = force.square().sum(-1, keepdim=True)
+        for _ in range(2):
+            weighted = (terms / (1 + missed / OUTLYING_MISS)).mT
+            weights = torch.linalg.solve(weighted @ terms + ridge, weighted @ force)
+            missed = (force - terms @ weights).square().sum(-1, keepdim=True)
+        seen = missed.clamp_max(OUTLYING_MISS).mean((1, 2))
+        # Generalised cross-validation turns the miss at these points into that at new ones.
+        return cls(weights, seen / (1 - count / points) ** 2)
+
+    def __call__(self, z: Tensor) -> Tensor:
+        return _terms(z) @ self.weights
+
+    def select(self, fits: list[int]) -> Sketch:
+        return Sketch(self.weights[fits], self.miss[fits])
+
+
+class SketchedWalk(Walk):
+    # Leaps are cheap, so paths run on past a quarter turn. Successive draws then fall on opposite
+    # sides, which settles means sooner. Longer still, and spreads would settle too slowly.
+    durations = (2.0, 2.7)
+
+    def __init__(self, target: Target, z: Tensor, random: Generator, sketch: Sketch) -> None:
+        self.sketch = sketch
+        super().__init__(target, z, random)
+        self.step = torch.full_like(self.step, STEP)
+
+    def select(self, fits: list[int]) -> SketchedWalk:
+        sketch = self.sketch.select(fits)
+        return SketchedWalk(self.target.select(fits), self.z[fits], self.random, sketch)
+
+    def _force(self, z: Tensor) -> Tensor:
+        return self.sketch(z)
+
+    def _height_and_force(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        return evaluate(self.target.log_density, z, self.target.piece), self.sketch(z)
+
+
+def quickest(walk: Walk, draws: int, accept: float) -> list[tuple[list[int], Walk]]:
+    """A tuned walk's fits in groups: sketched where the sketch is close, and exact elsewhere."""
+    fits, chains, _ = walk.z.shape
+    needed = -(-POINTS_PER_TERM * _terms(walk.z).shape[-1] // chains)
+    if needed > draws / 2:
+        return [(list(range(fits)), walk)]
+    if (more := needed - len(walk.trail)) > 0:
+        walk.tune(more, accept)
+    sketch = Sketch.fitted(*(torch.cat(each, 1) for each in zip(*walk.trail, strict=True)))
+    close = sketch.miss < WORST_MISS
+    groups = [(close, SketchedWalk(walk.target, walk.z, walk.random, sketch)), (~close, walk)]
+    return [
+        (rows, each.select(rows))
+        for chosen, each in groups
+        if (rows := chosen.nonzero().flatten().tolist())
+    ]
+
+
+def _terms(z: Tensor) -> Tensor:
+    near = z.clamp(-REACH, REACH)
+    size = z.shape[-1]
+    # Each coordinate times the next half of them, going round, meets every pair.
+    ahead = torch.cat([near, near[..., : size // 2]], -1).unfold(-1, size, 1)
+    products = (ahead * near.unsqueeze(-2)).flatten(-2)
+    return torch.cat([torch.ones_like(z[..., :1]), z, products], -1)
