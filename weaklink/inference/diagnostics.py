@@ -106,6 +106,13 @@ def _normal_scores(halves: Array) -> Array:
     return scores.reshape(halves.shape)
 
 
+def _split_r_hat(scores: Array) -> Array:
+    """Of every row of (rows, chains, draws) at once; ArviZ would take them one by one."""
+    halves = scores.reshape(len(scores), -1, scores.shape[-1] // 2)
+    between, within = halves.mean(2).var(1, ddof=1), halves.var(2, ddof=1).mean(1)
+    return np.sqrt(between / within + 1 - 1 / halves.shape[2])
+
+
 def mixing(rows: Array, tails: bool = True) -> Array:
     """Bulk ESS, tail ESS and R-hat, (rows, 3), of draws (rows, chains, draws)."""
     from arviz_stats.base import array_stats
@@ -113,10 +120,12 @@ def mixing(rows: Array, tails: bool = True) -> Array:
     half = rows.shape[-1] // 2
     even = np.concatenate([rows[..., :half], rows[..., -half:]], -1)
     scores = _normal_scores(even)
-    folded = _normal_scores(np.abs(even - np.median(even, (1, 2), keepdims=True)))
+    # A full sort is quicker than np.median's partition.
+    middle = np.sort(even.reshape(len(even), -1))[:, even[0].size // 2 - 1 :][:, :2].mean(1)
+    folded = _normal_scores(np.abs(even - middle[:, None, None]))
     with np.errstate(all="ignore"):
         bulk = np.nan_to_num(array_stats.ess(scores, method="mean"))
-        r_hat = np.maximum(*(array_stats.rhat(each, method="split") for each in (scores, folded)))
+        r_hat = np.maximum(_split_r_hat(scores), _split_r_hat(folded))
         tail = np.full(len(rows), np.nan)
         if tails:
             tail = np.nan_to_num(array_stats.ess(rows, method="tail", prob=0.05))

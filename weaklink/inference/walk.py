@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from weaklink import progress
 from weaklink.inference.target import Target
 from weaklink.lazy import torch
@@ -86,7 +84,8 @@ class Walk:
         duration = low + (high - low) * self._uniform().item()
         # Fits share the number of leaps. One that needs far shorter steps than the others takes
         # a shorter path, and is redone without them if that was too little.
-        leaps = min(math.ceil(duration / np.quantile(self.step.numpy(), 0.25) - 0.4), MOST_LEAPS)
+        quartile = sorted(self.step.flatten().tolist())[fits // 4]
+        leaps = min(math.ceil(duration / quartile - 0.4), MOST_LEAPS)
         longest = self.step.clamp_max(duration / leaps) if self.rotate else self.step
         step = longest * (0.8 + 0.4 * self._uniform(fits, chains, 1))
         cos, sin = step.cos(), step.sin()
