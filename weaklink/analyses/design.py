@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,20 +11,14 @@ from numpy.typing import NDArray
 from weaklink.analyses.censoring import log_peak_stress, plotting_positions
 from weaklink.analyses.checks import BAND
 from weaklink.analyses.evaluation import (
-    BLOCK_CELLS,
     affordable,
-    draw_blocks,
-    draw_count,
-    quantile_of,
-    specimen_cells,
 )
+from weaklink.analyses.population import kind_count, populations
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
-from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch
-from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
-from weaklink.model.parameters import Values, as_tensor
+from weaklink.model.parameters import as_tensor
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -88,61 +81,11 @@ class Curve:
     tested_shares: Array
 
 
-@dataclass(frozen=True, eq=False)
-class _Population:
-    """For S draws: a mixture for each of m kinds of specimen, and their shares (S, m)."""
-
-    mixture: Mixture
-    shares: Tensor
-
-    def cdf(self, level: Tensor) -> Tensor:
-        return (self.mixture.cdf(level[..., None]) * self.shares).sum(-1)
-
-    def quantile(self, share: float) -> Tensor:
-        means, sds = self.mixture.moments()
-        mean = (means * self.shares).sum(-1)
-        squares = sds.square() + (means - mean[:, None]).square()
-        return quantile_of(self.cdf, share, mean, (squares * self.shares).sum(-1).sqrt())
-
-
 def peak_differs(model: Model) -> bool:
     """Whether the recorded strength is something other than the nominal peak stress."""
     context = model.context
     at_zone = model.specimens.strength_at == "failure_zone"
     return at_zone and bool(np.abs(context.log_theory - context.log_peak).max() > 1e-9)
-
-
-def _kinds(model: Model) -> int:
-    """How many tested specimens stand for the population in one draw.
-
-    Past the budget each draw takes a fresh subsample, which can only widen the bounds.
-    """
-    specimens = model.specimens
-    if not specimens.covariate_names and specimens.defects is None:
-        return 1
-    return min(len(specimens), max(BLOCK_CELLS // specimen_cells(model), 500))
-
-
-def _populations(posterior: Posterior, values: Values, at_peak: bool) -> Iterator[_Population]:
-    """New specimens from new lots, with defects like the tested ones.
-
-    The defects' distribution is uncertain too: each draw weights the tested specimens afresh, by
-    the Bayesian bootstrap, lots first.
-    """
-    model = posterior.model
-    rng = np.random.default_rng(subseed(posterior.seed, "population"))
-    tested, kinds = model.batch.inputs, _kinds(model)
-    total, lots = len(model.specimens), tested.batch.numpy()
-    for block in draw_blocks(model, values, kinds * specimen_cells(model)):
-        rows = np.arange(total) if kinds == total else rng.choice(total, kinds, replace=False)
-        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((kinds,), -1))
-        count = draw_count(model, block)
-        weights = rng.exponential(size=(count, kinds))
-        weights *= rng.exponential(size=(count, lots.max() + 2))[:, lots[rows]]
-        state = model.state(block, inputs)
-        mixture = model.parts.link.predictive(block, state.chain)
-        mixture = mixture.shifted(state.to_peak if at_peak else state.to_recorded).pooled()
-        yield _Population(mixture, as_tensor(weights / weights.sum(1, keepdims=True)))
 
 
 def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
@@ -152,11 +95,12 @@ def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
 
 def design_values(posterior: Posterior, options: DesignOptions) -> Design:
     model = posterior.model
-    values = affordable(posterior, _kinds(model), least=500, most=20_000 // min(_kinds(model), 5))
+    kinds = kind_count(model)
+    values = affordable(posterior, kinds, least=500, most=20_000 // min(kinds, 5))
 
     def value(at_peak: bool) -> DesignValue:
-        populations = _populations(posterior, values, at_peak)
-        percentiles = torch.cat([each.quantile(1 - options.content) for each in populations])
+        blocks = populations(posterior, values, at_peak)
+        percentiles = torch.cat([each.quantile(1 - options.content) for each in blocks])
         return DesignValue(*bound(percentiles, options).tolist())
 
     strength = value(at_peak=False)
@@ -170,13 +114,13 @@ def failure_curve(posterior: Posterior, at_peak: bool) -> Curve:
     """Against the nominal peak stress, or else against the recorded strength."""
     model, specimens = posterior.model, posterior.model.specimens
     tested = log_peak_stress(model) if at_peak else np.log(specimens.strength)
-    few = list(_populations(posterior, posterior.values(9), at_peak))
+    few = list(populations(posterior, posterior.values(9), at_peak))
     low, high = (torch.cat([each.quantile(p) for each in few]).median().item() for p in CURVE_RANGE)
     levels = np.linspace(min(low, tested.min()), max(high, tested.max()), CURVE_POINTS)
-    values = affordable(posterior, 4 * _kinds(model), least=100, most=500)
+    values = affordable(posterior, 4 * kind_count(model), least=100, most=500)
     shares = [
         torch.stack([each.cdf(level) for level in as_tensor(levels)], -1)
-        for each in _populations(posterior, values, at_peak)
+        for each in populations(posterior, values, at_peak)
     ]
     broken, positions = plotting_positions(tested, specimens.censored)
     band = np.quantile(torch.cat(shares).numpy(), BAND, axis=0)

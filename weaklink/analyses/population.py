@@ -1,0 +1,106 @@
+"""The population that the tested specimens came from, with the doubt about its defects."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from weaklink.analyses.evaluation import (
+    BLOCK_CELLS,
+    draw_blocks,
+    draw_count,
+    quantile_of,
+    specimen_cells,
+)
+from weaklink.inference.posterior import Posterior
+from weaklink.inference.seeds import subseed
+from weaklink.lazy import torch
+from weaklink.model.mixture import Mixture
+from weaklink.model.model import Model
+from weaklink.model.parameters import Values, as_tensor
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """For S draws: a mixture for each of m kinds of specimen, and their shares (S, m)."""
+
+    mixture: Mixture
+    shares: Tensor
+
+    def cdf(self, level: Tensor) -> Tensor:
+        return (self.mixture.cdf(level[..., None]) * self.shares).sum(-1)
+
+    def quantile(self, share: float) -> Tensor:
+        means, sds = self.mixture.moments()
+        mean = (means * self.shares).sum(-1)
+        squares = sds.square() + (means - mean[:, None]).square()
+        return quantile_of(self.cdf, share, mean, (squares * self.shares).sum(-1).sqrt())
+
+
+def kind_count(model: Model) -> int:
+    """How many tested specimens stand for the population in one draw.
+
+    Past the budget each draw takes a fresh subsample, which can only widen the bounds.
+    """
+    specimens = model.specimens
+    if not specimens.covariate_names and specimens.defects is None:
+        return 1
+    return min(len(specimens), max(BLOCK_CELLS // specimen_cells(model), 500))
+
+
+def populations(posterior: Posterior, values: Values, at_peak: bool) -> Iterator[Population]:
+    """New specimens from new lots, with defects like the tested ones.
+
+    The defects' distribution is uncertain too: each draw weights the tested specimens afresh, by
+    the Bayesian bootstrap, lots first. One new specimen in m + 1 is weaker in its defects than all
+    m tested, so a further kind stands for those.
+    """
+    model = posterior.model
+    rng = np.random.default_rng(subseed(posterior.seed, "population"))
+    tested, kinds = model.batch.inputs, kind_count(model)
+    total, lots = len(model.specimens), tested.batch.numpy()
+    for block in draw_blocks(model, values, kinds * specimen_cells(model)):
+        rows = np.arange(total) if kinds == total else rng.choice(total, kinds, replace=False)
+        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((kinds,), -1))
+        count = draw_count(model, block)
+        weights = rng.exponential(size=(count, kinds))
+        weights *= rng.exponential(size=(count, lots.max() + 2))[:, lots[rows]]
+        state = model.state(block, inputs)
+        mixture = model.parts.link.predictive(block, state.chain)
+        mixture = mixture.shifted(state.to_peak if at_peak else state.to_recorded).pooled()
+        if kinds > 1:
+            mixture, weights = _with_a_worse_kind(mixture, weights, rng)
+        yield Population(mixture, as_tensor(weights / weights.sum(1, keepdims=True)))
+
+
+def _with_a_worse_kind(
+    mixture: Mixture, weights: np.ndarray, rng: np.random.Generator
+) -> tuple[Mixture, np.ndarray]:
+    """Append a kind of specimen whose defects are worse than any that was tested.
+
+    It is the weakest tested kind, weakened further by a draw from an exponential tail. The tail's
+    scale is drawn from its posterior, given how far apart the weakest few kinds lie.
+    """
+    means = mixture.moments()[0]
+    count, kinds = means.shape
+    few = min(math.ceil(math.sqrt(kinds)), kinds - 1)
+    lowest, which = means.topk(few + 1, largest=False)
+    excess = (lowest[:, -1:] - lowest).sum(-1)
+    drop = excess * as_tensor(rng.exponential(size=count) / rng.gamma(few, size=count))
+
+    def appended(part: Tensor, less: Tensor | float = 0.0) -> Tensor:
+        part = part.expand(count, kinds, -1, -1)
+        return torch.cat([part, part[torch.arange(count), which[:, 0], None] - less], 1)
+
+    centre = appended(mixture.centre, drop[:, None, None, None])
+    # Each kind stands for part of the gap on either side of it. The weakest gives up its outer one.
+    weights = np.c_[weights, weights.mean(1) * rng.exponential(size=count)]
+    weights[np.arange(count), which[:, 0].numpy()] *= rng.uniform(size=count)
+    return Mixture(appended(mixture.weight), centre, appended(mixture.scale)), weights
