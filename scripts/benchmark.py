@@ -90,18 +90,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Benchmark the samplers beside their peers.")
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", nargs="+", choices=RUNS, default=list(RUNS))
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=9)
     parser.add_argument("--ours", help=argparse.SUPPRESS)
     parser.add_argument("--seed", type=int, default=0, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.ours:
         print(json.dumps(run_ours(args.ours, args.data, args.seed)))
         return
+    results: dict[str, list[tuple[float, float]]] = {name: [] for name in args.only}
+    # In turns, so that a machine whose speed drifts favours no one.
+    for seed in range(args.repeats):
+        for name in args.only:
+            if name != "stan" or seed == 0:
+                results[name].append(measure(name, args.data, seed))
     rates = {}
-    for name in args.only:
-        runs = [
-            measure(name, args.data, seed) for seed in range(1 if name == "stan" else args.repeats)
-        ]
+    for name, runs in results.items():
         rates[name] = statistics.median(ess / seconds for seconds, ess in runs)
         each = "; ".join(f"{ess:,.0f} in {seconds:.1f} s" for seconds, ess in runs)
         print(f"{name:11} {rates[name]:10,.2f} ESS/s  (median of {each})", flush=True)
