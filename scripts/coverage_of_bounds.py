@@ -39,9 +39,7 @@ def population(link: str, count: int = 2_000_000) -> np.ndarray:
     return np.exp(weakest + rng.normal(0, np.hypot(SIGMA_THETA, 0.01), count))
 
 
-def coverage(
-    link: str, specimens: int, fits: int, inference: Inference, presets: list[str]
-) -> dict[str, float]:
+def coverage(link: str, specimens: int, fits: int, inference: Inference) -> dict[str, float]:
     truth = {"mu": MU, "beta": [BETA], "sigma_theta": SIGMA_THETA}
     truth |= {"sigma_zone": SIGMA_ZONE} if link == "hardmin" else {}
     choices = dict.fromkeys(["strength", "loading", "material", "inference"]) | {
@@ -61,8 +59,7 @@ def coverage(
         for seed, (m, draws) in enumerate(zip(models, results, strict=True))
     ]
     strengths, covered = population(link), {}
-    for name in presets:
-        options = PRESETS[name]
+    for name, options in PRESETS.items():
         with workers.threads(1):
             bounds = [design_values(each, options).strength.lower_bound for each in posteriors]
         covered[name] = float(np.mean(bounds <= np.quantile(strengths, 1 - options.content)))
@@ -75,9 +72,7 @@ def main() -> None:
     parser.add_argument("--specimens", type=int, default=30)
     parser.add_argument("--fits", type=int, default=400)
     args = parser.parse_args()
-    covered = coverage(
-        args.link, args.specimens, args.fits, Hmc(chains=4, draws=250, retries=0), list(PRESETS)
-    )
+    covered = coverage(args.link, args.specimens, args.fits, Hmc(chains=4, draws=250, retries=0))
     for name, share in covered.items():
         stated = PRESETS[name].confidence
         error = (stated * (1 - stated) / args.fits) ** 0.5

@@ -38,8 +38,7 @@ def test_bound_matches_the_noncentral_t_tolerance_limit(ten, content, confidence
 
 def test_bounds_cover_at_their_stated_rate():
     fits, inference = 200, Hmc(chains=2, warmup=30, draws=150, retries=0)
-    presets = list(coverage_of_bounds.PRESETS)
-    covered = coverage_of_bounds.coverage("softmin", 30, fits, inference, presets)
+    covered = coverage_of_bounds.coverage("softmin", 30, fits, inference)
     for name, share in covered.items():
         stated = coverage_of_bounds.PRESETS[name].confidence
         assert share == pytest.approx(stated, abs=3 * (stated * (1 - stated) / fits) ** 0.5)

@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import log_peak_stress, plotting_positions
 from weaklink.analyses.checks import BAND
-from weaklink.analyses.evaluation import (
-    affordable,
-)
+from weaklink.analyses.evaluation import affordable
 from weaklink.analyses.population import kind_count, populations
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
