@@ -6,6 +6,7 @@ The public modules are this one, `weaklink.plugin` and `weaklink.testing`.
 from importlib import import_module, metadata
 from typing import TYPE_CHECKING, Any
 
+from weaklink.caution import Caution
 from weaklink.errors import InputError
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from weaklink.api.fit import Fit, fit, load
 
 __all__ = [
+    "Caution",
     "Fit",
     "InputError",
     "compare",

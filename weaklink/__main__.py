@@ -1,7 +1,9 @@
 import gc
 import sys
 
-if __name__ == "__main__":
+
+def run() -> None:
+    """`python -m weaklink`, and the `weaklink` command."""
     # The imports make a million lasting objects. Searching them for garbage, again and again and
     # once more at exit, would take a sixth of a short run.
     gc.set_threshold(100_000)
@@ -12,3 +14,7 @@ if __name__ == "__main__":
     code = main()
     gc.freeze()
     sys.exit(code)
+
+
+if __name__ == "__main__":
+    run()

@@ -5,6 +5,7 @@ here keeps `--help` and `task=check` quick.
 """
 
 from weaklink.analyses.flaws import FlawPopulation
+from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError
 from weaklink.inference.backend import Inference
@@ -35,6 +36,7 @@ __all__ = [
     "Canvas",
     "Card",
     "Cards",
+    "Caution",
     "Cell",
     "Chain",
     "Context",

@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from weaklink.caution import Caution
+
 StrengthAt = Literal["failure_zone", "peak"]
 # In `Specimens.units`, the key of all positions and dimensions.
 LENGTHS = "position"
@@ -123,6 +125,7 @@ class Specimens:
     unit: the unit of `strength`, where the data said so.
     units: likewise of each covariate, by its name, and of lengths, under "position".
     notes: whatever was skipped or assumed in reading, a sentence each.
+    cautions: what reading gave reason to doubt. Every fit and result made from them carries these.
     unused_columns: the headers that played no part, as typed.
     file_sha256: of the bytes of the specimens' file; None if there was no file.
     """
@@ -150,6 +153,7 @@ class Specimens:
     unused_columns: tuple[str, ...] = ()
     file_sha256: str | None = None
     units: dict[str, str] = field(default_factory=dict)
+    cautions: tuple[Caution, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -1,11 +1,13 @@
 """What several kinds of report must say, in the same words."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from weaklink.analyses.design import DesignOptions
+from weaklink.caution import Caution, only_unsafe
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.specimens import Specimens
-from weaklink.report.document import Alert, Command, Section, Text
+from weaklink.report.document import Alert, Command, Page, Section, Text
 from weaklink.report.wording import counted, share
 
 SYNTHETIC = Alert(
@@ -41,6 +43,26 @@ def opening(diagnostics: Diagnostics, synthetic: bool) -> list[Alert]:
 
 def cautions(items: Sequence[str]) -> list[Alert]:
     return [Alert("caution", "Cautions", items)] if items else []
+
+
+def caution_boxes(warnings: Sequence[Caution]) -> tuple[list[Alert], list[Alert]]:
+    """A box of the unsafe cautions and a box of the others, each left out if it is empty."""
+    unsafe = only_unsafe(warnings)
+    others = [each for each in warnings if each not in unsafe]
+    return (
+        [Alert("caution", "Cautions: the numbers may be on the unsafe side", unsafe)]
+        if unsafe
+        else [],
+        [Alert("note", "Also note", others)] if others else [],
+    )
+
+
+def with_cautions(page: Page, warnings: Sequence[Caution]) -> Page:
+    """The unsafe cautions go above everything, and the others end the first section."""
+    unsafe, others = caution_boxes(warnings)
+    first, *rest = page.sections or [Section("Cautions", [])]
+    sections = [replace(first, blocks=[*first.blocks, *others]), *rest]
+    return replace(page, alerts=[*page.alerts, *unsafe], sections=sections)
 
 
 def lines(alerts: Sequence[Alert]) -> list[str]:

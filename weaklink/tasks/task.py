@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from weaklink.analyses.design import DesignOptions
+from weaklink.caution import Caution, in_order
 from weaklink.components.suiting import suited_model
 from weaklink.errors import InputError, require, suggest
 from weaklink.inference.backend import Inference
@@ -22,6 +23,7 @@ from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component, Options, structure, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry
 from weaklink.registry.offers import RUN_KEYS
+from weaklink.report import notices
 from weaklink.report.document import Page, html, summary_html
 from weaklink.specimens.table import Table
 from weaklink.storage import folder as folders
@@ -30,6 +32,8 @@ from weaklink.storage.formats import csv_bytes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+CAUTION_COLUMNS = ["code", "severity", "text"]
 
 
 @dataclass(frozen=True)
@@ -190,12 +194,17 @@ class Result:
 
     tables: each is written as NAME.csv, and the first is `table`.
     attachments: other files, by relative path. lines: for the terminal, after the page's own.
+    warnings: the cautions, unsafe ones first. The page, the terminal and cautions.csv show them.
     """
 
     page: Page | None = None
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     attachments: Mapping[str, bytes] = field(default_factory=dict)
     lines: Sequence[str] = ()
+    warnings: Sequence[Caution] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", in_order(self.warnings))
 
     def __repr__(self) -> str:
         return "\n".join(self.summary)
@@ -203,13 +212,17 @@ class Result:
     def _repr_html_(self) -> str | None:
         if (page := self.page) is None:
             return None
-        return summary_html(page, [*page.summary, *self.lines], self.table)
+        return summary_html(page, self._lines, self.table)
+
+    @property
+    def _lines(self) -> list[str]:
+        unsafe, others = map(notices.lines, notices.caution_boxes(self.warnings))
+        return [*unsafe, *(self.page.summary if self.page else ()), *others, *self.lines]
 
     @property
     def summary(self) -> list[str]:
-        lines = [*(self.page.summary if self.page else ()), *self.lines]
         # Not every terminal has the sign.
-        return [line.replace("±", "+/-") for line in lines]
+        return [line.replace("±", "+/-") for line in self._lines]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -232,7 +245,9 @@ class Result:
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}
         if self.page:
             files |= {f"figures/{each.name}.png": each.raster[0] for each in self.page.pictures}
-            files["report.html"] = html(self.page)
+            files["report.html"] = html(notices.with_cautions(self.page, self.warnings))
+            rows = [(each.code, each.severity, str(each)) for each in self.warnings]
+            files["cautions.csv"] = csv_bytes(pd.DataFrame(rows, columns=CAUTION_COLUMNS))
         return files | dict(self.attachments)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
