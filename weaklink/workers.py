@@ -7,6 +7,7 @@ once that is ready: nothing ever waits for one to start.
 from __future__ import annotations
 
 import multiprocessing
+import multiprocessing.connection
 import os
 import pickle
 import signal
@@ -243,7 +244,15 @@ def _serve(pipe: Any, parent: int) -> None:
 
 
 def end_with(parent: int) -> None:
-    """Watch for the parent's death, then end this process."""
+    """Watch for the parent's death, then end this process.
+
+    On Windows an orphan keeps its parent's id, but holds a handle on it that can be waited for.
+    Elsewhere loky gives it no such handle, and the id changes.
+    """
+    handle = getattr(multiprocessing.parent_process(), "sentinel", None)
     while os.getppid() == parent:
-        time.sleep(0.5)
+        if handle is None:
+            time.sleep(0.5)
+        elif multiprocessing.connection.wait([handle], timeout=0.5):
+            break
     os._exit(1)
