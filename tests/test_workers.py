@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from weaklink import workers
+from weaklink import progress, workers
 from weaklink.errors import InputError, RunError
 
 
@@ -89,3 +89,47 @@ def test_a_call_for_later_is_made_once_on_one_core(tmp_path, cores):
         assert workers.run(lambda job, tick: -job, [1, 2], "Jobs", 2) == [-1, -2]
         assert result() == 1
     assert (tmp_path / "calls").read_text() == "x"
+
+
+ORPHAN = """
+import multiprocessing, os, threading, time
+from weaklink import workers
+
+def child(parent, watching):
+    os.getppid = lambda: parent  # As on Windows, whatever becomes of the parent.
+    threading.Thread(target=workers.end_with, args=(parent,), daemon=True).start()
+    watching.send(True)
+    time.sleep(60)
+    print("outlived its parent")
+
+if __name__ == "__main__":
+    ours, theirs = multiprocessing.Pipe()
+    multiprocessing.get_context("spawn").Process(target=child, args=(os.getpid(), theirs)).start()
+    print(ours.recv(), flush=True)
+    os._exit(0)
+"""
+
+
+def test_a_worker_ends_with_its_parent_even_if_it_keeps_the_parents_id(tmp_path):
+    (script := tmp_path / "orphan.py").write_text(ORPHAN)
+    # The output is whole only once the child, which shares it, has ended too.
+    assert subprocess.check_output([sys.executable, script], text=True) == "True\n"
+
+
+def test_a_watcher_is_told_of_the_innermost_stage(monkeypatch):
+    monkeypatch.setattr(progress, "REFRESHES", float("inf"))
+    told = []
+    with progress.showing(lambda *stage: told.append(stage)), progress.bar("Folds", 10) as fold:
+        with progress.bar("Sampling", 4) as draw:
+            time.sleep(0.02)  # One tick of the coarsest clock.
+            draw(3)
+        time.sleep(0.02)
+        fold(1)
+    assert told == [
+        ("Folds", 0, 10),
+        ("Sampling", 0, 4),
+        ("Sampling", 3, 4),
+        ("Folds", 0, 10),
+        ("Folds", 1, 10),
+        ("", 0, 0),
+    ]

@@ -15,22 +15,23 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 Tick = Callable[[int], None]
+# Called with a stage's description, its steps done and its total; with ("", 0, 0) between stages.
+Watcher = Callable[[str, int, int], None]
 
 REFRESHES = 4
 
 
-class _NotebookBars:
-    """Bars in one output of the cell, which is left empty. rich's own would need ipywidgets."""
+class _Bars:
+    """Keeps count of the open bars. A subclass says how they are shown."""
 
     def __init__(self) -> None:
         self._bars: dict[object, tuple[str, int, int]] = {}
-        self._lock, self._drawn_at = threading.Lock(), 0.0
-        self._output: Any = None
+        self._lock, self._shown_at = threading.Lock(), 0.0
 
     def add_task(self, description: str, total: int) -> Any:
         with self._lock:
             self._bars[task := object()] = description, 0, total
-            self._draw()
+            self._refresh()
         return task
 
     def advance(self, task: Any, steps: int) -> None:
@@ -38,20 +39,44 @@ class _NotebookBars:
             if task in self._bars:
                 description, done, total = self._bars[task]
                 self._bars[task] = description, done + steps, total
-            if time.monotonic() - self._drawn_at > 1 / REFRESHES:
-                self._draw()
+            if time.monotonic() - self._shown_at > 1 / REFRESHES:
+                self._refresh()
 
     def remove_task(self, task: Any) -> None:
         with self._lock:
             del self._bars[task]
-            self._draw()
+            self._refresh()
 
-    def _draw(self) -> None:
+    def _refresh(self) -> None:
+        self._shown_at = time.monotonic()
+        self._show(list(self._bars.values()))
+
+    def _show(self, bars: list[tuple[str, int, int]]) -> None:
+        raise NotImplementedError
+
+
+class _WatchedBars(_Bars):
+    """Tells the caller's function of the innermost bar."""
+
+    def __init__(self, watcher: Watcher) -> None:
+        super().__init__()
+        self._watcher = watcher
+
+    def _show(self, bars: list[tuple[str, int, int]]) -> None:
+        self._watcher(*(bars[-1] if bars else ("", 0, 0)))
+
+
+class _NotebookBars(_Bars):
+    """Bars in one output of the cell, which is left empty. rich's own would need ipywidgets."""
+
+    _output: Any = None
+
+    def _show(self, bars: list[tuple[str, int, int]]) -> None:
         rows = "".join(
             f'<div><progress value="{done}" max="{total}"></progress> {escape(description)}</div>'
-            for description, done, total in self._bars.values()
+            for description, done, total in bars
         )
-        content, self._drawn_at = {"text/html": rows, "text/plain": ""}, time.monotonic()
+        content = {"text/html": rows, "text/plain": ""}
         if self._output is None:
             display = import_module("IPython.display").display
             self._output = display(content, raw=True, display_id=True)
@@ -59,12 +84,13 @@ class _NotebookBars:
             self._output.update(content, raw=True)
 
 
-_display: ContextVar[Progress | _NotebookBars | None] = ContextVar("display", default=None)
+_display: ContextVar[Progress | _Bars | None] = ContextVar("display", default=None)
 
 
 @contextmanager
-def showing() -> Iterator[None]:
-    with _drawn() as display:
+def showing(watcher: Watcher | None = None) -> Iterator[None]:
+    """Draw the bars of the work inside, or else tell `watcher` of them."""
+    with nullcontext(_WatchedBars(watcher)) if watcher else _drawn() as display:
         token = _display.set(display)
         try:
             yield
@@ -72,7 +98,7 @@ def showing() -> Iterator[None]:
             _display.reset(token)
 
 
-def _drawn() -> AbstractContextManager[Progress | _NotebookBars | None]:
+def _drawn() -> AbstractContextManager[Progress | _Bars | None]:
     from rich import progress
     from rich.console import Console
 
