@@ -2,19 +2,59 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
-    """Bad data or configuration. The message names the place and the remedy."""
+    """Bad data or configuration. The message names the place and the remedy.
+
+    The place is also given as data, as far as it is known, for a front end to point at.
+    key: the config key, such as "loading.span". table: the file's name. column: its header.
+    rows: the numbers that a spreadsheet shows. problem: the message without its place.
+    """
+
+    key: str | None = None
+    table: str | None = None
+    column: str | None = None
+    rows: tuple[int, ...] = ()
+    _problem: str | None = None
+
+    @property
+    def problem(self) -> str:
+        return self._problem or str(self)
+
+    def at(
+        self,
+        *,
+        key: str | None = None,
+        table: str | None = None,
+        column: str | None = None,
+        rows: Iterable[int] = (),
+        problem: str | None = None,
+    ) -> Self:
+        """This error, with more of its place filled in."""
+        self.key = key or self.key
+        self.table = table or self.table
+        self.column = column or self.column
+        self.rows = tuple(map(int, rows)) or self.rows
+        self._problem = problem or self._problem
+        return self
+
+    @classmethod
+    def of_key(cls, key: str, value: object, problem: str) -> Self:
+        """As in "loading.span is -1. Give a positive number."."""
+        shown = repr(value) if isinstance(value, str) else value
+        return cls(f"{key} is {shown}. {problem}").at(key=key, problem=problem)
 
 
 class RunError(RuntimeError):
     """The input was fine but the machine failed us: a killed worker, a full disk."""
 
 
-def require(condition: object, message: str) -> None:
+def require(condition: object, message: str, *, key: str | None = None) -> None:
+    """`key` is the config key that the user should mend, if there is one."""
     if not condition:
-        raise InputError(message)
+        raise InputError(message).at(key=key)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

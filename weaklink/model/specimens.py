@@ -2,17 +2,24 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from weaklink import units
 from weaklink.caution import Caution
+
+if TYPE_CHECKING:
+    from weaklink.model.loading import Rig
 
 StrengthAt = Literal["failure_zone", "peak"]
 # In `Specimens.units`, the key of all positions and dimensions.
 LENGTHS = "position"
+# The fields of `Specimens` that hold a value for each specimen, unless they are None.
+_ARRAYS = ("strength", "zone", "censored", "covariates", "position", "rate", "held_for")
+_LABELS = ("ids", "batch", "group", "origin", "rig")
 
 
 @dataclass(frozen=True)
@@ -121,9 +128,12 @@ class Specimens:
     rig: the name of each specimen's loading, if they differ from the run's.
     dimensions: loading keys that each specimen has its own value of, (n,) each; NaN where its rig
         has no such key. With their own `span`, the zones and all positions are shares of it.
+    rate: (n,), of each ramp, in `unit` a second; NaN where it is not stated.
+    held_for: (n,), the seconds that each spent at its `strength`; 0 for a break on the ramp.
     source: where the data came from, in a few words.
     unit: the unit of `strength`, where the data said so.
     units: likewise of each covariate, by its name, and of lengths, under "position".
+    load_unit: of loads, those in the file and those in results. See `stress_per_load`.
     notes: whatever was skipped or assumed in reading, a sentence each.
     cautions: what reading gave reason to doubt. Every fit and result made from them carries these.
     unused_columns: the headers that played no part, as typed.
@@ -154,9 +164,55 @@ class Specimens:
     file_sha256: str | None = None
     units: dict[str, str] = field(default_factory=dict)
     cautions: tuple[Caution, ...] = ()
+    load_unit: str | None = None
+    rate: NDArray[np.float64] | None = None
+    held_for: NDArray[np.float64] | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def take(self, rows: ArrayLike) -> Self:
+        """The specimens at these indices, which may repeat, with everything that is theirs."""
+        chosen = np.asarray(rows, dtype=np.int64)
+        own: dict[str, Any] = {}
+        for name in _ARRAYS:
+            if (values := getattr(self, name)) is not None:
+                own[name] = values[chosen]
+        for name in _LABELS:
+            if (labels := getattr(self, name)) is not None:
+                own[name] = tuple(labels[row] for row in chosen)
+        dimensions = {key: values[chosen] for key, values in self.dimensions.items()}
+        defects = self.defects and defects_of(self.defects, chosen)
+        return replace(self, dimensions=dimensions, defects=defects, **own)
+
+    def without_constant_covariates(self) -> Self:
+        """For a subset: what all of its specimens share is part of what they are."""
+        covariates, names = self.covariates, self.covariate_names
+        varies = np.ptp(covariates, axis=(0, 1)) > 0
+        levels: dict[str, tuple[str, ...]] = {}
+        for name, (reference, *others) in self.levels.items():
+            columns = {each: names.index(level_name(name, each)) for each in others}
+            present = [each for each, column in columns.items() if covariates[..., column].any()]
+            if covariates[..., list(columns.values())].sum(-1).all():
+                reference = present.pop(0)
+                varies[columns[reference]] = False
+            if present:
+                levels[name] = (reference, *present)
+        kept = tuple(name for name, keep in zip(names, varies, strict=True) if keep)
+        return replace(
+            self, covariates=covariates[..., varies], covariate_names=kept, levels=levels
+        )
+
+    @property
+    def length_unit(self) -> str | None:
+        """Of positions, dimensions and the loading's keys."""
+        return self.units.get(LENGTHS)
+
+    def stress_per_load(self, rig: "Rig") -> float | None:
+        """The peak stress, in `unit`, under a load of one `load_unit`; None without a section."""
+        per_load = rig.stress_per_load()
+        computed_in = f"{self.load_unit}/{self.length_unit}2"
+        return per_load and per_load * (units.factor(computed_in, self.unit) or 1.0)
 
     @property
     def listed_as(self) -> dict[str, str]:
@@ -182,6 +238,10 @@ class Specimens:
         if defects := self.defects:
             arrays += [defects.specimen, defects.position, *defects.measurements.values()]
         arrays += [*self.dimensions.values(), *([] if self.position is None else [self.position])]
+        for name in "rate", "held_for":
+            if (values := getattr(self, name)) is not None:
+                digest.update(name.encode())
+                arrays.append(values)
         if self.origin or self.rig:
             digest.update(json.dumps([self.origin, self.rig]).encode())
         for array in arrays:

@@ -154,6 +154,8 @@ class Sheet:
                 f"{self.name}, column {quote(self.header(column))}, "
                 f"{listing(shown, total=len(where))}: {problem}"
                 f"{self._table.way_out if self._in_doubt(where[0]) else ''}"
+            ).at(
+                table=self.name, column=self.header(column), rows=self.rows[where], problem=problem
             )
 
     def take(self, indices: ArrayLike) -> "Sheet":

@@ -1,8 +1,9 @@
 """What every kind of component has in common, and turning config values into one."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, Field, dataclass, field, fields
 from functools import cache
+from inspect import get_annotations
 from math import inf
 from typing import Any, ClassVar, Self, TypeVar, get_type_hints
 
@@ -22,6 +23,14 @@ class Component:
     kind: ClassVar[str]
     name: ClassVar[str]
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # A plugin's method or constant that is named like an added key must not become that key.
+        annotations = get_annotations(cls)
+        for name in vars(cls).keys() - annotations.keys():
+            if _added_field(cls, name):
+                cls.__annotations__ = annotations = annotations | {name: ClassVar}
+
     @classmethod
     def has_keys(cls) -> bool:
         return bool(fields(cls))
@@ -34,10 +43,43 @@ class Component:
         """Raise `InputError` unless each of these fields is None or a positive number."""
         for key in keys:
             value = getattr(self, key)
-            require(
-                value is None or 0 < value < inf,
-                f"{self.kind}.{key} is {value}. Give a positive number.",
-            )
+            if not (value is None or 0 < value < inf):
+                raise InputError.of_key(f"{self.kind}.{key}", value, "Give a positive number.")
+
+
+Default = TypeVar("Default")
+
+
+def added_key(default: Default) -> Default:
+    """Declares a key that is added to a base class after its release. Read it with `added`.
+
+    A plugin's subclass may already have a field of that name, with a meaning of its own.
+    """
+    return field(default=default, hash=False, metadata={"added": True})
+
+
+def added(component: Component, name: str) -> Any:
+    """A key, attribute or method that a base class gained after its release.
+
+    Where a subclass has a field of its own by that name, this gives the base class's default.
+    """
+    cls = type(component)
+    if key := _added_field(cls, name):
+        return getattr(component, name) if cls.__dataclass_fields__[name] is key else key.default
+    if not _has_field(cls, name):
+        return getattr(component, name)
+    owner = next(base for base in cls.__mro__ if name in vars(base) and not _has_field(base, name))
+    value = vars(owner)[name]
+    return value.__get__(component, cls) if hasattr(value, "__get__") else value
+
+
+def _added_field(cls: type, name: str) -> Field | None:
+    declared = (vars(base).get("__dataclass_fields__", {}).get(name) for base in cls.__mro__)
+    return next((each for each in declared if each and each.metadata.get("added")), None)
+
+
+def _has_field(cls: type, name: str) -> bool:
+    return issubclass(cls, Component) and any(each.name == name for each in fields(cls))
 
 
 Options = TypeVar("Options")
@@ -58,7 +100,7 @@ def typed(annotation: Any, value: Any, key: str) -> Any:
             each["msg"].removeprefix("Input should be ").partition(", unable")[0]
             for each in error.errors()
         )
-        raise InputError(f"{key} is {value!r}. Give {' or '.join(wanted)}.") from None
+        raise InputError.of_key(key, value, f"Give {' or '.join(wanted)}.") from None
 
 
 def structure(cls: type[Options], values: Mapping[str, Any] | None, group: str) -> Options:
@@ -75,8 +117,11 @@ def structure(cls: type[Options], values: Mapping[str, Any] | None, group: str) 
             key in known,
             f"There is no key {group}.{key}.{suggest(str(key), known)} "
             f"The keys are: {', '.join(known) or 'none'}.",
+            key=f"{group}.{key}",
         )
     for each in declared:
         optional = each.default is not MISSING or each.default_factory is not MISSING
-        require(optional or each.name in values, f"{group}.{each.name} has no default. Set it.")
+        if not (optional or each.name in values):
+            key = f"{group}.{each.name}"
+            raise InputError(f"{key} has no default. Set it.").at(key=key, problem="Give a value.")
     return cls(**{key: typed(hints[key], value, f"{group}.{key}") for key, value in values.items()})
