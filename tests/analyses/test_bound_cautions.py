@@ -12,7 +12,7 @@ import weaklink
 from weaklink.analyses.bound_cautions import bound_cautions, failures_below
 from weaklink.analyses.design import DesignOptions, design_values
 from weaklink.analyses.prior_shifts import prior_shifts
-from weaklink.analyses.tails import Weibull
+from weaklink.analyses.tails import WeibullTail
 from weaklink.model.model import Model
 from weaklink.tasks.design.standards.cmh17 import anova_basis
 
@@ -105,7 +105,7 @@ def shifts_of(strength, **keys):
 
 def test_a_priors_shift_is_the_distance_from_the_exact_conditional_bound():
     strength = evenly(stats.weibull_min(2, scale=60), 5)
-    exact = Weibull(strength).bound(0.95, 0.75)
+    exact = WeibullTail(strength).bound(0.95, 0.75)
     bound, (shift,) = shifts_of(strength, link=PLAIN_WEIBULL)
     assert shift.names == ("sigma_zone",)
     assert bound > 1.2 * exact

@@ -12,7 +12,7 @@ from scipy import stats
 from weaklink.analyses.conditions import conditions
 from weaklink.analyses.design import DesignOptions, design_values
 from weaklink.analyses.other_tail import other_tail_caution
-from weaklink.analyses.tails import Weibull
+from weaklink.analyses.tails import WeibullTail
 from weaklink.api.calls import request_of
 
 WEIBULL, LOGNORMAL = stats.weibull_min(6, scale=100), stats.lognorm(0.2, scale=100)
@@ -41,7 +41,7 @@ def test_a_lognormal_fit_is_told_how_much_lower_a_weibull_tail_would_be():
     strengths = typical(WEIBULL, 30)
     posterior = lognormal_fit(strengths)
     own = design_values(posterior, A_BASIS).strength.lower_bound
-    lower = 1 - Weibull(strengths).bound(0.99, 0.95) / own
+    lower = 1 - WeibullTail(strengths).bound(0.99, 0.95) / own
     assert re.search(f"Weibull tail.* {lower:.0%} lower. task=design", caution(posterior))
 
 

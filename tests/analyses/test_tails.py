@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from weaklink.analyses.tails import Lognormal, Normal, Weibull, weibull_estimates
+from weaklink.analyses.tails import LognormalTail, NormalTail, WeibullTail, weibull_estimates
 
 STRENGTHS = np.array([31.0, 44, 38, 52, 27, 41, 47, 36])
 
@@ -10,9 +10,9 @@ STRENGTHS = np.array([31.0, 44, 38, 52, 27, 41, 47, 36])
 @pytest.mark.parametrize(
     ("tail", "shape", "scaled"),
     [
-        (Weibull, stats.gumbel_l, np.log),
-        (Lognormal, stats.norm, np.log),
-        (Normal, stats.norm, lambda x: x / stats.gmean(STRENGTHS)),
+        (WeibullTail, stats.gumbel_l, np.log),
+        (LognormalTail, stats.norm, np.log),
+        (NormalTail, stats.norm, lambda x: x / stats.gmean(STRENGTHS)),
     ],
 )
 def test_evidence_and_bounds_match_a_brute_force_posterior(tail, shape, scaled):
@@ -33,7 +33,7 @@ def test_evidence_and_bounds_match_a_brute_force_posterior(tail, shape, scaled):
 def test_the_weibull_bound_covers_at_its_rate(count):
     samples = np.random.default_rng(0).weibull(4, (600, count))
     true = stats.weibull_min(4).ppf(0.05)
-    covered = np.mean([Weibull(each).bound(0.95, 0.75) < true for each in samples])
+    covered = np.mean([WeibullTail(each).bound(0.95, 0.75) < true for each in samples])
     assert covered == pytest.approx(0.75, abs=3 * (0.75 * 0.25 / 600) ** 0.5)
 
 

@@ -4,7 +4,7 @@ from coverage_of_design import study
 from scipy import stats
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import Lognormal, Weibull
+from weaklink.analyses.tails import LognormalTail, WeibullTail
 from weaklink.tasks.design.choice import NON_PARAMETRIC, choose, exact_candidates, exact_tails
 from weaklink.tasks.design.lower_tail import check_tail
 from weaklink.tasks.design.standards.limits import rank_limit
@@ -59,11 +59,11 @@ def test_a_tail_that_errs_on_the_safe_side_serves_where_no_other_limit_does():
     assert "safe side" in reason(choice)
 
 
-@pytest.mark.parametrize("tail", [Weibull, Lognormal])
+@pytest.mark.parametrize("tail", [WeibullTail, LognormalTail])
 def test_the_tail_check_has_its_stated_error_rate(tail):
     rng, nobody = np.random.default_rng(1), np.zeros(25, bool)
-    samples = rng.weibull(7, (400, 25)) if tail is Weibull else rng.lognormal(size=(400, 25))
-    checks = [check_tail(tail(each).hazard(each), nobody, tail is Weibull) for each in samples]
+    samples = rng.weibull(7, (400, 25)) if tail is WeibullTail else rng.lognormal(size=(400, 25))
+    checks = [check_tail(tail(each).hazard(each), nobody, tail is WeibullTail) for each in samples]
     assert stats.kstest([each.weak_p for each in checks], "uniform").pvalue > 0.001
     assert stats.kstest([each.strong_p for each in checks], "uniform").pvalue > 0.001
 

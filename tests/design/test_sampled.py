@@ -7,7 +7,7 @@ from making import SHORT
 from scipy import stats
 
 import weaklink
-from weaklink.analyses.tails import Lognormal, Weibull
+from weaklink.analyses.tails import LognormalTail, WeibullTail
 from weaklink.api.calls import request_of
 from weaklink.tasks.design.cautions import covariate_cautions
 from weaklink.tasks.design.grouping import split
@@ -35,7 +35,7 @@ def test_sampled_candidates_agree_with_the_exact_ones():
     strengths = typical(stats.weibull_min(8, scale=100), 30)
     tests = pd.DataFrame({"strength": [*strengths, 10], "censored": ["no"] * 30 + ["yes"]})
     result, table = design(tests)
-    weibull, lognormal = Weibull(strengths), Lognormal(strengths)
+    weibull, lognormal = WeibullTail(strengths), LognormalTail(strengths)
     exact = [each.bound(0.95, 0.75) for each in (weibull, lognormal)]
     assert table.value[["weibull", "lognormal"]].tolist() == pytest.approx(exact, rel=0.01)
     assert table.value[["en14358", "d2915", "cmh17_a", "cmh17_b"]].isna().all()
@@ -51,7 +51,7 @@ def test_sizes_give_the_weakest_and_no_conventional_value():
     tests = pd.DataFrame({"strength": [*short, *long], "length": [10] * 25 + [100] * 25})
     result, table = design(tests, data={"dimensions": {"span": "length"}})
     # By Weibull's law the short ones count as long ones. Without it they tell only of the scatter.
-    alone, doubled = (Weibull(np.tile(long, times)).bound(0.95, 0.75) for times in (1, 2))
+    alone, doubled = (WeibullTail(np.tile(long, times)).bound(0.95, 0.75) for times in (1, 2))
     assert table.value["weibull"] == pytest.approx(doubled, rel=0.01)
     assert alone < table.value["weibull_by_size"] < doubled
     assert table.value["recommended"] == table.value[["weibull", "weibull_by_size"]].min()

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from weaklink.analyses.tails import Weibull, tolerance_factor
+from weaklink.analyses.tails import WeibullTail, tolerance_factor
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.c1239 import c1239, factors
 from weaklink.tasks.design.standards.cmh17 import SinglePoint, weibull_basis
@@ -51,7 +51,7 @@ def test_cmh17_matches_the_published_diagnostics_and_choices(examples):
     published = {"normal": 0.465, "lognormal": 0.480, "weibull": 0.179}
     assert random.significance == pytest.approx(published, abs=1e-3)
     assert [each.method for each in (etw, etw2, random)] == ["non-parametric", "ANOVA", "normal"]
-    assert Weibull(random.strengths).bound(0.9, 0.95) == pytest.approx(125.734, abs=1e-3)
+    assert WeibullTail(random.strengths).bound(0.9, 0.95) == pytest.approx(125.734, abs=1e-3)
 
 
 def test_factors_and_ranks_match_the_published_tables():
@@ -117,7 +117,7 @@ def test_degenerate_lots_still_give_a_basis_value(lots):
 def test_the_approximate_weibull_factor_stays_near_the_conditional_method():
     strengths = 100 * np.random.default_rng(0).weibull(20, 60)
     for basis, content in (("A", 0.99), ("B", 0.9)):
-        exact = Weibull(strengths).bound(content, 0.95)
+        exact = WeibullTail(strengths).bound(content, 0.95)
         assert weibull_basis(strengths, basis).value == pytest.approx(exact, rel=0.01)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from weaklink.analyses.conditions import kinds
 from weaklink.analyses.design import Design, DesignOptions
 from weaklink.analyses.evaluation import row_blocks
-from weaklink.analyses.tails import PLAUSIBLE, Array, Lognormal, Weibull, weibull_estimates
+from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail, weibull_estimates
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import optimize, special
 
@@ -61,7 +61,7 @@ def _expected_logs(posterior: Posterior) -> Array:
 
 def _exact(logs: Array, _: NDArray[np.bool_], level: DesignOptions) -> tuple[list[float], float]:
     """The logs of the Weibull and the lognormal bounds, and the log odds of the Weibull."""
-    tails = Weibull(np.exp(logs)), Lognormal(np.exp(logs))
+    tails = WeibullTail(np.exp(logs)), LognormalTail(np.exp(logs))
     bounds = [math.log(each.bound(level.content, level.confidence)) for each in tails]
     return bounds, tails[0].log_evidence - tails[1].log_evidence
 

@@ -74,7 +74,7 @@ class Tail:
         raise NotImplementedError
 
 
-class Weibull(Tail):
+class WeibullTail(Tail):
     name = "weibull"
 
     @cached_property
@@ -118,7 +118,7 @@ class Weibull(Tail):
         return np.exp(np.minimum(modulus * np.log(levels / scale), 700))
 
 
-class Lognormal(Tail):
+class LognormalTail(Tail):
     name = "lognormal"
 
     @property
@@ -132,7 +132,7 @@ class Lognormal(Tail):
         return normal_hazard(np.log(levels), np.log(self.strengths))
 
 
-class Normal(Tail):
+class NormalTail(Tail):
     name = "normal"
 
     @property

@@ -20,5 +20,7 @@ class DesignTask(Task, DesignOptions):
         from weaklink.tasks.design.page import page
         from weaklink.tasks.design.tables import tables
 
-        series = evaluate(request, self)
-        return Result(page(series, request.rerun), tables(series))
+        evaluation = evaluate(request, self)
+        return Result(
+            page(evaluation, request.rerun), tables(evaluation), warnings=evaluation.cautions
+        )

@@ -26,7 +26,7 @@ from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.tensors import Outcomes
 from weaklink.progress import Tick
-from weaklink.tasks.design.choice import Candidate, exact_candidates, exact_tails
+from weaklink.tasks.design.choice import CandidateTail, exact_candidates, exact_tails
 from weaklink.tasks.design.lower_tail import check_tail
 from weaklink.tasks.design.models import LOGNORMAL, SIZE, is_one_sample, rivals
 from weaklink.tasks.task import Recipe
@@ -39,7 +39,7 @@ CURVE_DRAWS, CURVE_SPECIMENS = 30, 200
 
 def candidates(
     weibull: Model, recipe: Recipe, level: DesignOptions, levels: Array
-) -> tuple[list[Candidate], dict[str, str]]:
+) -> tuple[list[CandidateTail], dict[str, str]]:
     """With their curves at `levels`; and why any other tail is not among them, by its name."""
     fit = partial(_fit, recipe, level, levels)
     if is_one_sample(weibull):
@@ -58,7 +58,7 @@ def candidates(
     if isinstance(refusal := results["weibull"], str):
         raise InputError(refusal)
     unfitted = {name: each for name, each in results.items() if isinstance(each, str)}
-    return [each for each in results.values() if isinstance(each, Candidate)], unfitted
+    return [each for each in results.values() if isinstance(each, CandidateTail)], unfitted
 
 
 def _fit(
@@ -67,7 +67,7 @@ def _fit(
     levels: Array,
     job: tuple[str, Callable[[], Model]],
     tick: Tick,
-) -> Candidate | str:
+) -> CandidateTail | str:
     name, build = job
     try:
         posterior = Posterior.of(build(), recipe.inference, recipe.seed)
@@ -87,7 +87,7 @@ def _fit(
         design = min(tested, key=lambda each: each.strength.lower_bound)
         cases += [f"{SIZE} = {design.size.label}"] if len(tested) > 1 else []
     log_support, hazards = _held_against_tests(posterior)
-    return Candidate(
+    return CandidateTail(
         name,
         design.strength.lower_bound,
         design.strength.estimate,

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import PLAUSIBLE, Array, Lognormal, Normal, Tail, Weibull
+from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, NormalTail, Tail, WeibullTail
+from weaklink.caution import Caution
 from weaklink.tasks.design.lower_tail import TailCheck, check_tail
 from weaklink.tasks.design.standards.limits import Limit
 
@@ -17,7 +18,7 @@ NON_PARAMETRIC = "non-parametric"
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class CandidateTail:
     """One tail, fitted.
 
     estimate: the median of the percentile that `bound` is for.
@@ -36,7 +37,7 @@ class Candidate:
     model: str = ""
     holds_for: str = ""
     converged: bool = True
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     probability: float = 1.0
 
     @property
@@ -49,7 +50,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Recommendation:
     """basis: the name of the candidate that gave `value`, or `NON_PARAMETRIC`; None without one.
 
     ranked: the non-parametric limit at the same level.
@@ -58,12 +59,12 @@ class Choice:
 
     value: float | None
     basis: str | None
-    candidates: tuple[Candidate, ...]
+    candidates: tuple[CandidateTail, ...]
     ranked: Limit
     unfitted: dict[str, str]
 
     @property
-    def chosen(self) -> Candidate | None:
+    def chosen(self) -> CandidateTail | None:
         return next((each for each in self.candidates if each.name == self.basis), None)
 
     @property
@@ -71,42 +72,46 @@ class Choice:
         return any(each.stands for each in self.candidates)
 
 
-def choose(fitted: Sequence[Candidate], ranked: Limit, unfitted: dict[str, str]) -> Choice:
+def choose(
+    fitted: Sequence[CandidateTail], ranked: Limit, unfitted: dict[str, str]
+) -> Recommendation:
     shares = special.softmax([each.log_support for each in fitted]) if fitted else ()
     candidates = tuple(
         replace(each, probability=float(share)) for each, share in zip(fitted, shares, strict=True)
     )
     eligible = [each for each in candidates if each.stands]
     if not eligible and ranked.value is not None:
-        return Choice(ranked.value, NON_PARAMETRIC, candidates, ranked, unfitted)
+        return Recommendation(ranked.value, NON_PARAMETRIC, candidates, ranked, unfitted)
     # A tail that misses only by expecting weaker specimens than came still gives a safe bound.
     eligible = eligible or [
         each for each in candidates if each.plausible and not each.tail.too_weak
     ]
     if not eligible:
-        return Choice(None, None, candidates, ranked, unfitted)
+        return Recommendation(None, None, candidates, ranked, unfitted)
     lowest = min(eligible, key=lambda each: each.bound)
-    return Choice(lowest.bound, lowest.name, candidates, ranked, unfitted)
+    return Recommendation(lowest.bound, lowest.name, candidates, ranked, unfitted)
 
 
-def exact_tails(strengths: Array) -> tuple[Weibull, Lognormal, Normal]:
-    return Weibull(strengths), Lognormal(strengths), Normal(strengths)
+def exact_tails(strengths: Array) -> tuple[WeibullTail, LognormalTail, NormalTail]:
+    return WeibullTail(strengths), LognormalTail(strengths), NormalTail(strengths)
 
 
 def exact_candidates(
     tails: Sequence[Tail], level: DesignOptions, levels: Array
-) -> tuple[list[Candidate], dict[str, str]]:
+) -> tuple[list[CandidateTail], dict[str, str]]:
     """The candidates for a plain complete sample, and why any tail is not among them."""
     candidates, unfitted = [], {}
     for tail in tails:
         bound, strengths = tail.bound(level.content, level.confidence), tail.strengths
-        if isinstance(tail, Normal) and (
+        if isinstance(tail, NormalTail) and (
             bound <= 0 or tail.share_below_zero > NEGATIVE * (1 - level.content)
         ):
             unfitted[tail.name] = "With so much scatter its tail reaches negative strengths."
             continue
         survived = np.zeros(len(strengths), bool)
-        check = check_tail(tail.hazard(strengths), survived, isinstance(tail, Weibull))
+        check = check_tail(tail.hazard(strengths), survived, isinstance(tail, WeibullTail))
         estimate, curve = tail.bound(level.content, 0.5), -np.expm1(-tail.hazard(levels))
-        candidates.append(Candidate(tail.name, bound, estimate, tail.log_evidence, check, curve))
+        candidates.append(
+            CandidateTail(tail.name, bound, estimate, tail.log_evidence, check, curve)
+        )
     return candidates, unfitted

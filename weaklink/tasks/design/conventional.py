@@ -54,7 +54,7 @@ def conventional(specimens: Specimens, origins: tuple[str, ...] | None) -> Conve
     variants: dict[str, Limit] = {}
     for name, method in (("en14358", timber.en14358), ("d2915", timber.d2915)):
         (_, limits[name]), *others = method(strengths).items()
-        variants |= {f"{METHODS[name][0]}, {kind}": limit for kind, limit in others}
+        variants |= {f"{METHODS[name][0]}, {variant}": limit for variant, limit in others}
     if len(strengths) < cmh17.FEWEST:
         few = Limit(None, f"Its tests of fit need {cmh17.FEWEST} specimens.")
         return Conventional(limits | {"cmh17_a": few, "cmh17_b": few}, weibull, variants)
@@ -63,12 +63,12 @@ def conventional(specimens: Specimens, origins: tuple[str, ...] | None) -> Conve
     return Conventional(limits, weibull, variants, single)
 
 
-def outliers(specimens: Specimens, kinds: np.ndarray) -> list[Outlier]:
-    """Among the broken specimens of each kind, and of each lot within it. `kinds` is (n,)."""
+def outliers(specimens: Specimens, cases: np.ndarray) -> list[Outlier]:
+    """Among the broken specimens of each case, and of each lot within it. `cases` is (n,)."""
     lots, found = np.array(specimens.batch or [""] * len(specimens)), []
-    for kind in np.unique(kinds):
-        alike = (kinds == kind) & ~specimens.censored
-        sets = {"all alike" if np.ptp(kinds) else "all": alike}
+    for case in np.unique(cases):
+        alike = (cases == case) & ~specimens.censored
+        sets = {"all alike" if np.ptp(cases) else "all": alike}
         if len(names := np.unique(lots[alike])) > 1:
             sets |= {f"lot {name}": alike & (lots == name) for name in names}
         for among, chosen in sets.items():

@@ -1,7 +1,7 @@
 """Everything that a design report says, computed for each group of specimens."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,14 +10,15 @@ from weaklink.analyses.cautions import data_cautions
 from weaklink.analyses.conditions import kinds
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.tails import Array
+from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.errors import InputError, require
 from weaklink.model.identifiability import check_identifiable
 from weaklink.model.specimens import Specimens
-from weaklink.report.wording import listed, number
+from weaklink.report.wording import number
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates import candidates
-from weaklink.tasks.design.choice import Choice, choose
+from weaklink.tasks.design.choice import Recommendation, choose
 from weaklink.tasks.design.conventional import (
     Conventional,
     Outlier,
@@ -47,9 +48,9 @@ class Group:
     specimens: Specimens
     recommended: Limit
     conventional: Conventional
-    choice: Choice | None = None
+    choice: Recommendation | None = None
     outliers: Sequence[Outlier] = ()
-    cautions: Sequence[str] = ()
+    cautions: Sequence[Caution] = ()
     levels: Array = field(default_factory=lambda: np.empty(0))
     column: str = ""
 
@@ -79,16 +80,16 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Evaluation:
     specimens: Specimens
     level: DesignOptions
     unit: str | None
     loading: str
     groups: Sequence[Group]
-    cautions: Sequence[str]
+    cautions: Sequence[Caution]
 
 
-def evaluate(request: Request, level: DesignOptions) -> Series:
+def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     recipe, specimens = request.recipe, request.specimens()
     groups, column = [], getattr(recipe.source, "group", None) or ""
     for label, own in split(_at_peak(recipe, specimens)).items():
@@ -99,17 +100,14 @@ def evaluate(request: Request, level: DesignOptions) -> Series:
         groups.append(replace(group, column=column))
     if not any(group.choice for group in groups):
         raise InputError(" ".join(group.about(group.recommended.note) for group in groups[:3]))
-    doubts = [*pooling_cautions(request, specimens), *_merged(groups)]
-    if groups[0].specimens.strength_at != specimens.strength_at:
-        doubts.append(
-            "Each strength was read as the stress where the specimen broke, and turned into the "
-            "nominal peak stress, which every value here is. If they were peak stresses already, "
-            "the values are too high: set data.strength_at=peak."
-        )
-    if "link" in request.overridden and recipe.parts.link.name != "weibull":
-        doubts.append(f"link={recipe.parts.link.name} was not used: task=design chooses the links.")
+    doubts = [
+        *specimens.cautions,
+        *_coded(pooling_cautions(request, specimens)),
+        *merged({group.title: group.cautions for group in groups}),
+        *_unasked_changes(request, specimens, groups[0].specimens),
+    ]
     unit = specimens.unit or recipe.parts.material.unit
-    return Series(specimens, level, unit, _loading(request, specimens), groups, doubts)
+    return Evaluation(specimens, level, unit, _loading(request, specimens), groups, doubts)
 
 
 def _loading(request: Request, specimens: Specimens) -> str:
@@ -155,8 +153,9 @@ def _group(recipe: Recipe, label: str, specimens: Specimens, level: DesignOption
     reach = max(strengths.max() / strengths.min(), 1.001)
     levels = np.geomspace(strengths.min() / reach, strengths.max() * reach**0.1, CURVE_POINTS)
     fitted, unfitted = candidates(weibull, recipe, level, levels)
+    fitted = [replace(each, cautions=tuple(_coded(each.cautions))) for each in fitted]
     choice, flagged = choose(fitted, ranked, unfitted), outliers(specimens, kinds(weibull))
-    own = list(data_cautions(weibull))
+    own = _coded(data_cautions(weibull))
     doubts = [
         *cautions.choice_cautions(specimens, choice, level),
         *own,
@@ -169,8 +168,21 @@ def _group(recipe: Recipe, label: str, specimens: Specimens, level: DesignOption
     return Group(label, specimens, recommended, values, choice, flagged, doubts, levels)
 
 
-def _merged(groups: Sequence[Group]) -> Iterator[str]:
-    """Each caution once, led by the groups that it holds for, unless that is all of them."""
-    for caution in dict.fromkeys(each for group in groups for each in group.cautions):
-        labels = [group.title for group in groups if caution in group.cautions]
-        yield caution if len(labels) == len(groups) else f"{listed(labels)}: {caution}"
+def _unasked_changes(request: Request, read: Specimens, used: Specimens) -> Iterator[Caution]:
+    if used.strength_at != read.strength_at:
+        yield Caution.unsafe(
+            "converted_to_peak",
+            "Each strength was read as the stress where the specimen broke, and turned into the "
+            "nominal peak stress, which every value here is.",
+            "If they were peak stresses already, the values are too high: set "
+            "data.strength_at=peak.",
+        )
+    if "link" in request.overridden and (name := request.recipe.parts.link.name) != "weibull":
+        yield Caution.notice(
+            "link_not_used", f"link={name} was not used: task=design chooses the links."
+        )
+
+
+def _coded(texts: Iterable[str]) -> list[Caution]:
+    """For the cautions that are still plain strings. It goes with the last of them."""
+    return [each if isinstance(each, Caution) else Caution("", "notice", each) for each in texts]

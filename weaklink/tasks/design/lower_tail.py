@@ -11,8 +11,8 @@ from weaklink.analyses.tails import Array, normal_hazard, weibull_estimates
 
 # The weakest fifth is checked, at no more than this many ranks.
 SHARE, RANKS = 0.2, 12
-# For each direction.
-SURPRISING = 0.005
+# The chance that a true tail is ruled out, in each direction.
+RULED_OUT_BELOW = 0.005
 REPLICATES, LARGEST_SIMULATED = 4000, 300
 
 
@@ -25,11 +25,11 @@ class TailCheck:
 
     @property
     def too_weak(self) -> bool:
-        return self.weak_p < SURPRISING
+        return self.weak_p < RULED_OUT_BELOW
 
     @property
     def fits(self) -> bool:
-        return min(self.weak_p, self.strong_p) >= SURPRISING
+        return min(self.weak_p, self.strong_p) >= RULED_OUT_BELOW
 
 
 def check_tail(hazards: Array, survived: NDArray[np.bool_], weibull: bool) -> TailCheck:

@@ -20,29 +20,28 @@ from weaklink.report.document import (
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.design import working
 from weaklink.tasks.design.conventional import METHODS
-from weaklink.tasks.design.evaluation import Group, Series
+from weaklink.tasks.design.evaluation import Evaluation, Group
 from weaklink.tasks.design.verdicts import tail_name
 
 MOST_CARDS, MOST_LISTED = 4, 200
 NONE = "none"
 
 
-def page(series: Series, rerun: str) -> Page:
-    specimens, groups = series.specimens, series.groups
+def page(evaluation: Evaluation, rerun: str) -> Page:
+    specimens, groups = evaluation.specimens, evaluation.groups
     converged = [each for group in groups for each in group.converged]
     canvas = Canvas.of(specimens.synthetic, converged)
     alerts = [notices.SYNTHETIC] if specimens.synthetic else []
     if not all(converged):
         remedy = "Raise inference.draws and inference.warmup, and run again."
         alerts.insert(0, Alert("danger", "A fit did NOT converge. Do not sign this.", [remedy]))
-    cautions = notices.cautions(series.cautions)
     sections = [
-        Section("Result", [*_result(series), *cautions]),
-        Section("Specimens", list(_specimens(series))),
+        Section("Result", list(_result(evaluation))),
+        Section("Specimens", list(_specimens(evaluation))),
         *(
             Section(
                 f"Working for {group.title}" if group.label else "Working",
-                list(working.blocks(series, number, canvas)),
+                list(working.blocks(evaluation, number, canvas)),
             )
             for number, group in enumerate(groups)
             if group.choice
@@ -51,18 +50,18 @@ def page(series: Series, rerun: str) -> Page:
         notices.rerun_section(rerun),
         Section("Signatures", [_signatures()]),
     ]
-    kind = "synthetic specimen" if specimens.synthetic else "specimen"
+    noun = "synthetic specimen" if specimens.synthetic else "specimen"
     subtitle = (
-        f"{say.counted(len(specimens), kind)} from {specimens.source}. "
+        f"{say.counted(len(specimens), noun)} from {specimens.source}. "
         f"Computed by weaklink {metadata.version('weaklink')}."
     )
-    summary = [*notices.lines(alerts), *_summary(series), *notices.lines(cautions)]
+    summary = [*notices.lines(alerts), *_summary(evaluation)]
     return Page("Design values of strength", subtitle, alerts, sections, summary)
 
 
-def _rows(series: Series) -> Iterator[list[str]]:
+def _rows(evaluation: Evaluation) -> Iterator[list[str]]:
     """The title, the level and each group's value, for each method."""
-    groups, level = series.groups, series.level
+    groups, level = evaluation.groups, evaluation.level
     values = [group.shown(group.recommended.value) for group in groups]
     yield ["Recommended", _level(level.content, level.confidence), *values]
     for name, (title, *fixed) in METHODS.items():
@@ -74,40 +73,40 @@ def _level(content: float, confidence: float) -> str:
     return f"{say.share(content)} / {say.share(confidence)}"
 
 
-def _reasons(series: Series) -> list[str]:
-    return [group.about(group.recommended.note) for group in series.groups]
+def _reasons(evaluation: Evaluation) -> list[str]:
+    return [group.about(group.recommended.note) for group in evaluation.groups]
 
 
-def _summary(series: Series) -> Iterator[str]:
-    yield say.titled("Design values", series.unit) + ":"
-    names = [say.shortened(group.label or "value", 20) for group in series.groups]
-    yield from say.columns([["", "content / confidence", *names], *_rows(series)])
-    yield from _reasons(series)
+def _summary(evaluation: Evaluation) -> Iterator[str]:
+    yield say.titled("Design values", evaluation.unit) + ":"
+    names = [say.shortened(group.label or "value", 20) for group in evaluation.groups]
+    yield from say.columns([["", "content / confidence", *names], *_rows(evaluation)])
+    yield from _reasons(evaluation)
 
 
-def _card(series: Series, group: Group) -> Card:
+def _card(evaluation: Evaluation, group: Group) -> Card:
     value, choice = group.recommended.value, group.choice
     title = f"Recommended for {group.title}" if group.label else "Recommended"
     if value is None or choice is None:
         return Card(title, NONE, "See below")
     doubt = "" if all(group.converged) else ". NOT CONVERGED"
     basis = f"{tail_name(str(choice.basis).capitalize())}, {len(group.specimens)} specimens{doubt}"
-    return Card(title, say.with_unit(group.shown(value), series.unit), basis)
+    return Card(title, say.with_unit(group.shown(value), evaluation.unit), basis)
 
 
-def _result(series: Series) -> Iterator[Block]:
-    groups = series.groups
+def _result(evaluation: Evaluation) -> Iterator[Block]:
+    groups, level = evaluation.groups, evaluation.level
     if len(groups) <= MOST_CARDS:
-        yield Cards([_card(series, group) for group in groups])
+        yield Cards([_card(evaluation, group) for group in groups])
     yield Text(
-        f"The recommended value is a lower bound: {say.share(series.level.content)} of specimens "
-        f"like those tested are stronger, with {say.share(series.level.confidence)} confidence."
+        f"The recommended value is a lower bound: {say.share(level.content)} of specimens "
+        f"like those tested are stronger, with {say.share(level.confidence)} confidence."
     )
-    yield Bullets(_reasons(series))
-    names = [Cell(group.label or "Value", series.unit or "") for group in groups]
+    yield Bullets(_reasons(evaluation))
+    names = [Cell(group.label or "Value", evaluation.unit or "") for group in groups]
     yield Table(
         ["Method", "Content / confidence", *names],  # type: ignore[list-item]
-        list(_rows(series)),
+        list(_rows(evaluation)),
         "Values are rounded down. They hold no safety factor, and no adjustment for moisture, "
         "duration of load or the size of a part. They certify nothing under any standard. Where "
         f'a method gives "{NONE}", the working says why.',
@@ -115,26 +114,26 @@ def _result(series: Series) -> Iterator[Block]:
     )
 
 
-def _specimens(series: Series) -> Iterator[Block]:
-    specimens = series.specimens
+def _specimens(evaluation: Evaluation) -> Iterator[Block]:
+    specimens = evaluation.specimens
     record = {
         "Source": specimens.source,
-        "Loading": series.loading,
+        "Loading": evaluation.loading,
         "SHA-256 of the file": specimens.file_sha256 or "There was no file.",
         "SHA-256 of the values as read": specimens.checksum,
-        "Unit of strength": series.unit or "Not stated: as in the source.",
+        "Unit of strength": evaluation.unit or "Not stated: as in the source.",
         "Specimens used": f"{len(specimens)}, outliers included. Any left out are noted below.",
     }
     yield Bullets([*(f"{name}: {text}" for name, text in record.items()), *specimens.notes])
     yield Table(
         ["Group", "Broke", "Survived", "Lots", "Mean", "CoV", "Lowest", "Highest", "Outliers"],
-        [_statistics(group) for group in series.groups],
+        [_statistics(group) for group in evaluation.groups],
         "The mean, the coefficient of variation and the range are of the specimens that broke.",
     )
     if len(specimens) > MOST_LISTED:
         yield Text("Every specimen used is listed in specimens.csv.", minor=True)
         return
-    for group in series.groups:
+    for group in evaluation.groups:
         own, flagged = group.specimens, {each.row for each in group.outliers}
         items = [
             f"{name}: {'>' * bool(survived)}{say.plain(value)}{' (outlier)' * (row in flagged)}"

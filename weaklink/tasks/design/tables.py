@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink.tasks.design.conventional import METHODS
-from weaklink.tasks.design.evaluation import Group, Series
+from weaklink.tasks.design.evaluation import Evaluation, Group
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.verdicts import verdict
 
@@ -17,12 +17,12 @@ C1239_COLUMNS = [
 ]
 
 
-def tables(series: Series) -> dict[str, pd.DataFrame]:
-    mark = SYNTHETIC if series.specimens.synthetic else ""
-    level = series.level.content, series.level.confidence
+def tables(evaluation: Evaluation) -> dict[str, pd.DataFrame]:
+    mark = SYNTHETIC if evaluation.specimens.synthetic else ""
+    level = evaluation.level.content, evaluation.level.confidence
     rows = [
         (group.name, method, limit.value, *METHODS.get(method, ("", *level))[1:], mark + limit.note)
-        for group in series.groups
+        for group in evaluation.groups
         for method, limit in _limits(group)
     ]
     design = pd.DataFrame(
@@ -36,13 +36,13 @@ def tables(series: Series) -> dict[str, pd.DataFrame]:
             *(each.strength_bounds or (None, None)),
             (mark + each.note).strip(),
         )
-        for group in series.groups
+        for group in evaluation.groups
         for each in group.conventional.weibull
     ]
     return {
         "design": design.astype({"value": float}),
         "c1239": pd.DataFrame(weibull, columns=C1239_COLUMNS),
-        "specimens": pd.concat(map(_specimens, series.groups), ignore_index=True),
+        "specimens": pd.concat(map(_specimens, evaluation.groups), ignore_index=True),
     }
 
 

@@ -2,21 +2,21 @@
 
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.report.wording import percent, share
-from weaklink.tasks.design.choice import NON_PARAMETRIC, Candidate, Choice
+from weaklink.tasks.design.choice import NON_PARAMETRIC, CandidateTail, Recommendation
 
 
 def tail_name(name: str) -> str:
     return name.replace("weibull", "Weibull").replace("_by_size", "-by-size")
 
 
-def distance(value: float | None, choice: Choice) -> str:
+def distance(value: float | None, choice: Recommendation) -> str:
     """From the recommended value."""
     if value is None or choice.value is None or value == choice.value:
         return ""
     return percent(100 * (value / choice.value - 1))
 
 
-def verdict(candidate: Candidate, choice: Choice) -> str:
+def verdict(candidate: CandidateTail, choice: Recommendation) -> str:
     if candidate.stands:
         return "The lowest not ruled out." if candidate.name == choice.basis else "Not ruled out."
     if not candidate.plausible:
@@ -26,13 +26,13 @@ def verdict(candidate: Candidate, choice: Choice) -> str:
     return f"{used}: the weakest specimens are {way} than it expects."
 
 
-def reason(choice: Choice) -> str:
+def reason(choice: Recommendation) -> str:
     """Why this value is recommended, or why none is."""
     where = choice.chosen and choice.chosen.holds_for
     return _grounds(choice) + (f" The value is for the weakest case: {where}." if where else "")
 
 
-def _grounds(choice: Choice) -> str:
+def _grounds(choice: Recommendation) -> str:
     if choice.fits:
         others = [
             f"the {tail_name(each.name)} ({distance(each.bound, choice) or 'equal'})"

@@ -8,8 +8,8 @@ from weaklink.report import wording as say
 from weaklink.report.document import Block, Cell, Heading, Table, Text
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.design import conventional, plots
-from weaklink.tasks.design.choice import Choice
-from weaklink.tasks.design.evaluation import Group, Series
+from weaklink.tasks.design.choice import Recommendation
+from weaklink.tasks.design.evaluation import Evaluation, Group
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.cmh17 import SinglePoint
 from weaklink.tasks.design.verdicts import distance, tail_name, verdict
@@ -35,10 +35,10 @@ METHODS = (
 )
 
 
-def blocks(series: Series, number: int, canvas: Canvas) -> Iterator[Block]:
-    group = series.groups[number]
+def blocks(evaluation: Evaluation, number: int, canvas: Canvas) -> Iterator[Block]:
+    group = evaluation.groups[number]
     if group.choice:
-        yield _candidates(group, group.choice, series.unit)
+        yield _candidates(group, group.choice, evaluation.unit)
     yield canvas.picture(
         f"probability_plot_{number + 1}" if group.label else "probability_plot",
         "The lines are the fitted tails of specimens like those tested. The diamond is the "
@@ -47,16 +47,16 @@ def blocks(series: Series, number: int, canvas: Canvas) -> Iterator[Block]:
         * bool(group.specimens.censored.any()),
         plots.probability_plots,
         group,
-        series.level,
-        series.unit,
+        evaluation.level,
+        evaluation.unit,
     )
     yield Heading("Outliers")
     yield _outliers(group)
     yield Heading("By the methods of the standards")
-    yield from _standards(group, series.unit)
+    yield from _standards(group, evaluation.unit)
 
 
-def _candidates(group: Group, choice: Choice, unit: str | None) -> Table:
+def _candidates(group: Group, choice: Recommendation, unit: str | None) -> Table:
     rows: list[list[str | Cell]] = [
         [
             Cell(tail_name(each.name.capitalize()), each.model),

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.tails import Array, Lognormal, Normal, Weibull, tolerance_factor
+from weaklink.analyses.tails import Array, LognormalTail, NormalTail, WeibullTail, tolerance_factor
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, hanson_koopmans, rank, rank_limit
 
@@ -18,7 +18,7 @@ Basis = Literal["A", "B"]
 CONTENT: dict[Basis, float] = {"A": 0.99, "B": 0.90}
 CONFIDENCE = 0.95
 # The order of revision G, in which the first that is not rejected is used.
-ORDER = (Normal, Weibull, Lognormal)
+ORDER = (NormalTail, WeibullTail, LognormalTail)
 FEWEST = 4
 FEWEST_APPROXIMATED = 16
 FEW_BATCHES = 5
@@ -27,7 +27,7 @@ UPPER_RANK_FROM = (2, 3, 4, 6, 8, 11, 14, 18, 20, 23, 28)
 
 
 def weibull_basis(strengths: Array, basis: Basis) -> Limit:
-    tail, count, content = Weibull(strengths), len(strengths), CONTENT[basis]
+    tail, count, content = WeibullTail(strengths), len(strengths), CONTENT[basis]
     if count < FEWEST_APPROXIMATED:
         return Limit(tail.bound(content, CONFIDENCE), "Weibull, by the conditional method.")
     if basis == "B":
@@ -106,7 +106,7 @@ class SinglePoint:
             return nonparametric_basis(self.strengths, basis)
         if method == "weibull":
             return weibull_basis(self.strengths, basis)
-        tail = {"normal": Normal, "lognormal": Lognormal}[method](self.strengths)
+        tail = {"normal": NormalTail, "lognormal": LognormalTail}[method](self.strengths)
         factor = tolerance_factor(len(self.strengths), CONTENT[basis], CONFIDENCE)
         note = f"{method.capitalize()}, k = {factor:.3f}."
         return Limit.positive(tail.bound(CONTENT[basis], CONFIDENCE), note)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special, stats
 
-from weaklink.analyses.tails import Array, Tail, Weibull
+from weaklink.analyses.tails import Array, Tail, WeibullTail
 
 LEVEL = 0.05
 
@@ -68,7 +68,7 @@ def significance(tail: Tail) -> float:
     count, hazards = len(tail.strengths), tail.hazard(np.sort(tail.strengths)).clip(1e-300)
     terms = np.log(-np.expm1(-hazards)) - hazards[::-1]
     distance = -count - np.arange(1, 2 * count, 2) @ terms / count
-    if isinstance(tail, Weibull):
+    if isinstance(tail, WeibullTail):
         distance *= 1 + 0.2 / math.sqrt(count)
         return float(special.expit(0.10 - 1.24 * math.log(distance) - 4.48 * distance))
     distance *= 1 + 4 / count - 25 / count**2

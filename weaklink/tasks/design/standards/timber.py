@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weaklink.analyses.tails import Array, Lognormal, Normal, tolerance_factor
+from weaklink.analyses.tails import Array, LognormalTail, NormalTail, tolerance_factor
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
 
 CONTENT, CONFIDENCE = 0.95, 0.75
@@ -40,8 +40,8 @@ def d2915(strengths: Array) -> dict[str, Limit]:
         estimate = Limit(float(percentile), "Not a bound. Rank i stands at i/(n + 1).")
     return {
         "non-parametric": rank_limit(strengths, CONTENT, CONFIDENCE),
-        "normal": Limit.positive(Normal(strengths).bound(CONTENT, CONFIDENCE), "Normal."),
-        "lognormal": Limit(Lognormal(strengths).bound(CONTENT, CONFIDENCE), "Lognormal."),
+        "normal": Limit.positive(NormalTail(strengths).bound(CONTENT, CONFIDENCE), "Normal."),
+        "lognormal": Limit(LognormalTail(strengths).bound(CONTENT, CONFIDENCE), "Lognormal."),
         "point estimate": estimate,
     }
 
