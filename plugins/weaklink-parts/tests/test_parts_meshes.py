@@ -24,8 +24,8 @@ def area(result):
     return result.part.regions["surface"].sizes.sum()
 
 
-def warns(result, words):
-    return any(words in caution for caution in cautions(result))
+def warns(result, code):
+    return any(caution.code == code for caution in cautions(result))
 
 
 def joined(first, second, shift):
@@ -77,25 +77,25 @@ def test_batdorf_settles_where_compression_and_not_tension_peaks(box, saved, ris
 
 def test_a_risk_that_has_not_settled_is_said_so(box, saved, assess, monkeypatch):
     path = saved(box(stress=bending))
-    assert not warns(assess(path, modulus=50), "did not settle")
+    assert not warns(assess(path, modulus=50), "risk_not_settled")
     monkeypatch.setattr(settling, "MOST_POINTS", 100)
-    assert warns(assess(path, modulus=50), "did not settle")
+    assert warns(assess(path, modulus=50), "risk_not_settled")
 
 
 def test_one_stress_for_each_cell_is_used_with_a_warning(box, saved, assess, risk):
     mesh = box(stress=bending)
     mesh.cell_data["stress"] = [mesh.point_data["stress"][mesh.cells[0].data].mean(1)]
-    assert not warns(assess(saved(mesh)), "one stress for each cell")
+    assert not warns(assess(saved(mesh)), "one_stress_per_cell")
     mesh.point_data = {}
-    assert warns(assess(saved(mesh)), "one stress for each cell")
+    assert warns(assess(saved(mesh)), "one_stress_per_cell")
     assert risk(saved(mesh)) == pytest.approx(12 * 0.5**10)
 
 
 def test_a_singular_corner_is_pointed_out_and_an_even_stress_is_not(box, saved, assess):
     corner = box(counts=(6, 6, 6), stress=lambda x, y, z: (x * x + y * y + z * z + 0.01) ** -0.2)
-    assert warns(assess(saved(corner)), "lies in 1 cell (0)")
+    assert warns(assess(saved(corner)), "risk_in_few_cells")
     for smooth in (box(), box(counts=(6, 6, 6), stress=bending)):
-        assert not warns(assess(saved(smooth)), "Most of the risk")
+        assert not warns(assess(saved(smooth)), "risk_in_few_cells")
 
 
 def test_mirrored_cells_count_like_the_rest(box, saved, risk):
@@ -132,20 +132,20 @@ def test_unmerged_and_rounded_nodes_make_no_surface(box, saved, assess):
     found = assess(saved(mesh), ("surface",))
     assert area(found) == pytest.approx(2 * (8 * 3 + 8 * 2 + 3 * 2))
     assert any(note.startswith("8 faces meet another without") for note in found.part.notes)
-    assert not warns(found, "tied")
+    assert not warns(found, "tied_faces")
 
 
 def test_a_narrow_slot_keeps_its_walls(box, saved, assess):
     found = assess(saved(joined(box(), box(), [4.1, 0, 0])), ("surface",))
     assert area(found) == pytest.approx(2 * 52)
-    assert not warns(found, "tied")
+    assert not warns(found, "tied_faces")
 
 
 def test_meshes_that_do_not_match_are_counted_with_a_warning(box, saved, assess):
     found = assess(saved(joined(box(), box("tetra"), [4, 0, 0])), ("volume", "surface"))
     assert found.part.regions["volume"].sizes.sum() == pytest.approx(48)
     assert area(found) == pytest.approx(2 * 52)
-    assert warns(found, "tied")
+    assert warns(found, "tied_faces")
 
 
 def test_hexahedra_collapsed_into_wedges(box, saved, assess):
@@ -165,7 +165,7 @@ def test_a_quarter_with_its_cuts_equals_the_whole(box, saved, risk, assess):
         for cuts in (("x", "y"), ("x:4", (0, -2, 0, -6))):
             found = risk(quarter, kind, copies=4, cuts=cuts)
             assert found == pytest.approx(risk(whole, kind), rel=2e-3)
-    assert warns(assess(quarter, ("surface",), copies=4), "part.cuts")
+    assert warns(assess(quarter, ("surface",), copies=4), "cuts_counted_as_surface")
     with pytest.raises(InputError, match="no outer face lies on the plane x = 2"):
         risk(quarter, "surface", copies=2, cuts=("x:2",))
     with pytest.raises(InputError, match=r"Set part\.copies"):

@@ -71,7 +71,7 @@ def test_a_loaded_surface_needs_its_normal(table, risk):
 def test_a_table_is_doubted_unless_its_elements_have_several_points(elements, warned, assess):
     points = pd.DataFrame({"volume": [1, 1], "s1": 1, "s2": 0, "s3": 0})
     found = assess(points.assign(element=elements) if elements else points)
-    assert any("one stress for each" in text for text in cautions(found)) == warned
+    assert any(each.code == "one_stress_per_cell" for each in cautions(found)) == warned
 
 
 def test_the_steps_of_a_table_do_not_add_up(table, risk):
@@ -268,7 +268,7 @@ def test_a_second_material_is_pointed_out(tmp_path, assess):
         r"( -1        17    3    0)    1", r"\1    2", (FILES / "four_cells.frd").read_text()
     )
     (path := tmp_path / "job.frd").write_text(text)
-    assert any("2 materials" in caution for caution in cautions(assess(path, step=1)))
+    assert any(each.code == "several_materials" for each in cautions(assess(path, step=1)))
 
 
 def test_a_harmonic_response_is_refused(tmp_path, assess):

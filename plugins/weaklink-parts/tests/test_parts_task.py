@@ -44,6 +44,10 @@ def part(fitted, source=UNIT_CUBE, **keys):
     return weaklink.run("part", source, fit=fitted, **{"criteria": ["pia"], **keys})
 
 
+def codes(result):
+    return {each.code for each in result.warnings}
+
+
 def command(*argv):
     """`python -m weaklink`, in this process: its exit code."""
     with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
@@ -108,7 +112,7 @@ def test_covariates_lots_and_the_specimen_effect_are_carried():
     known = part(fitted, covariates={"density": 2.9, "finish": "lapped"}, lot=3)
     shift = beta @ [2.9, 0] + draws(fitted, "batch_effect")[:, 2]
     assert known.table.p_failure[0] == pytest.approx(wanted(shift, theta), rel=1e-3)
-    assert "outside the tested" in repr(known) and "outside the tested" not in repr(new)
+    assert "part_covariate_untested" in codes(known) - codes(new)
 
     for keys, message in [
         ({}, "part.covariates={density:VALUE,finish:VALUE}"),
@@ -148,7 +152,7 @@ def test_a_population_that_no_specimen_showed_still_counts(plain):
     fitted = fit(bars(origin="pore"), {"flaws": flaws}, data={"origin": "origin"}, confidence=0.9)
     thin = UNIT_CUBE.assign(area=5000)
     found = part(fitted, thin)
-    assert "Hardly any specimen broke from surface flaws 'scratch'" in repr(found)
+    assert "part_with_unseen_flaws" in codes(found)
     assert 0 < found.table.load_factor[0] < 0.8 * part(plain, thin).table.load_factor[0]
     assert found.files["figures/probability.png"]
 
@@ -184,17 +188,17 @@ def test_bad_keys_are_refused(plain, keys, message):
 
 
 @pytest.mark.parametrize(
-    ("keys", "words"),
+    ("keys", "code"),
     [
-        ({"copies": 10_000}, "over 100 times"),
-        ({"length_scale": 0.001}, "part.length_scale=1000"),
-        ({"stress_scale": 1e6}, "very far from its limit"),
+        ({"copies": 10_000}, "part_far_larger"),
+        ({"length_scale": 0.001}, "part_far_smaller"),
+        ({"stress_scale": 1e6}, "part_far_overloaded"),
+        ({"stress_scale": 1e-6}, "part_hardly_loaded"),
     ],
 )
-def test_a_part_far_from_the_specimens_is_doubted(plain, keys, words):
+def test_a_part_far_from_the_specimens_is_doubted(plain, keys, code):
     found = part(plain, **keys)
-    assert words in repr(found)
-    assert words not in repr(part(plain))
+    assert code in codes(found) - codes(part(plain))
     assert found.files["figures/probability.png"]
 
 

@@ -15,13 +15,13 @@ def points(**columns):
     return pd.DataFrame({"volume": 1.0, "s1": 1.0, "s2": 0.0, "s3": 0.0} | columns)
 
 
-def said(found, words):
-    return any(words in text for text in cautions(found))
+def said(found, code):
+    return "".join(each for each in cautions(found) if each.code == code)
 
 
 def test_the_step_that_was_read_is_named_as_the_file_names_it(assess):
-    assert said(assess(points(Frame=[0, 1, 2, 3]), step=3), "was assessed: Frame '2'")
-    assert not said(assess(points(Frame=[3, 3])), "was assessed")
+    assert "Frame '2'" in said(assess(points(Frame=[0, 1, 2, 3]), step=3), "one_step_assessed")
+    assert not said(assess(points(Frame=[3, 3])), "one_step_assessed")
     with pytest.raises(InputError, match="2 steps"):
         assess(points(**{"Step Name": ["heat", "spin"]}))
 
@@ -35,25 +35,25 @@ def test_the_step_that_was_read_is_named_as_the_file_names_it(assess):
     ],
 )
 def test_elements_with_one_row_are_doubted_where_the_risk_is(assess, columns, doubted):
-    assert said(assess(points(**columns)), "one stress for each") == doubted
+    assert bool(said(assess(points(**columns)), "one_stress_per_cell")) == doubted
 
 
 def test_nodes_that_repeat_their_cells_stress_are_doubted(assess, box, saved):
     mesh = box()
-    assert not said(assess(saved(mesh)), "one stress for each")
+    assert not said(assess(saved(mesh)), "one_stress_per_cell")
     corners = mesh.points[mesh.cells[0].data]
     stress = np.zeros((corners.size // 3, 6))
     stress[:, 0] = corners[..., 2].mean(1).repeat(8)
     cells = [("hexahedron", np.arange(len(stress)).reshape(-1, 8))]
     unaveraged = meshio.Mesh(corners.reshape(-1, 3), cells, {"stress": stress})
-    assert said(assess(saved(unaveraged)), "one stress for each")
+    assert said(assess(saved(unaveraged)), "one_stress_per_cell")
 
 
 def test_tension_across_the_surface_points_to_local_axes(assess, box, saved):
     plate = box(size=(20, 20, 1))
-    assert not said(assess(saved(plate), ("surface",)), "global axes")
+    assert not said(assess(saved(plate), ("surface",)), "tension_across_surface")
     plate.point_data["stress"] = np.roll(plate.point_data["stress"], 2, axis=1)
-    assert said(assess(saved(plate), ("surface",)), "global axes")
+    assert said(assess(saved(plate), ("surface",)), "tension_across_surface")
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_tension_across_the_surface_points_to_local_axes(assess, box, saved):
     [(("x", "y", "z"), 4, True), (("x", "y", "z"), 8, False), (("x", "x:4"), 2, False)],
 )
 def test_copies_are_held_against_the_cuts(assess, box, saved, cuts, copies, doubted):
-    assert said(assess(saved(box()), cuts=cuts, copies=copies), "part.copies is") == doubted
+    assert bool(said(assess(saved(box()), cuts=cuts, copies=copies), "too_few_copies")) == doubted
 
 
 def test_components_that_have_names_are_never_reordered(risk, box, saved):

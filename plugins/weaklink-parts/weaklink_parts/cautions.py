@@ -4,27 +4,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from weaklink.plugin import Caution
+from weaklink.plugin import wording as say
 from weaklink_parts.assessment import Assessment, Exposure
 
 FEW_CELLS = 10
 FAR_BEYOND = 100
+_CHECK_UNITS = (
+    "Check that its stresses and lengths are in the specimens' units, or set part.stress_scale "
+    "and part.length_scale."
+)
 
 
-def cautions(assessment: Assessment) -> list[str]:
+def cautions(assessment: Assessment) -> list[Caution]:
     part, leading = assessment.part, assessment.leading
     found = [*part.cautions, *(text for each in part.regions.values() for text in each.cautions)]
-    if not 0.02 < leading.row["load_factor_median"] < 500:
-        found.append(
-            "The part is very far from its limit, or far beyond it. Check that its stresses and "
-            "lengths are in the specimens' units, or set part.stress_scale and part.length_scale."
-        )
+    if leading.row["load_factor_median"] > 500:
+        finding = "The part would stand over 500 times its load."
+        found.append(Caution.unsafe("part_hardly_loaded", finding, _CHECK_UNITS))
+    if leading.row["load_factor_median"] < 0.02:
+        finding = "The part would not stand a fiftieth of its load."
+        found.append(Caution.notice("part_far_overloaded", finding, _CHECK_UNITS))
     for exposure in leading.exposures:
         found += _concentration(exposure)
         found += _extrapolation(exposure)
-    return list(dict.fromkeys([*found, *assessment.material.cautions]))
+    return [*found, *assessment.material.cautions]
 
 
-def _concentration(exposure: Exposure) -> Iterator[str]:
+def _concentration(exposure: Exposure) -> Iterator[Caution]:
     region, shares = exposure.region, exposure.integral.shares
     ranked = np.argsort(-shares)
     most = ranked[: np.searchsorted(np.cumsum(shares[ranked]), 0.5) + 1]
@@ -32,32 +39,38 @@ def _concentration(exposure: Exposure) -> Iterator[str]:
     # In a small mesh under even stress, a few cells are simply most of the part.
     local = region.sizes[most].sum() < 0.25 * region.sizes.sum()
     if shares.any() and local and len(numbers) <= FEW_CELLS:
-        yield (
-            f"Most of the risk from {exposure.population.title} lies in {len(numbers)} "
-            f"{region.noun}{'s' * (len(numbers) > 1)} ({', '.join(map(str, numbers))}). Refine "
-            "the mesh there until the result stops changing. At a sharp corner, a point load or a "
-            "clamp it never will: model the real radius or contact."
+        yield Caution.unsafe(
+            "risk_in_few_cells",
+            f"Most of the risk from {exposure.population.title} lies in "
+            f"{say.counted(len(numbers), region.noun)} ({', '.join(map(str, numbers))}).",
+            "Refine the mesh there until the result stops changing. At a sharp corner, a point "
+            "load or a clamp it never will: model the real radius or contact.",
         )
 
 
-def _extrapolation(exposure: Exposure) -> Iterator[str]:
+def _extrapolation(exposure: Exposure) -> Iterator[Caution]:
     population = exposure.population
     if population.scarce:
-        yield (
-            f"Hardly any specimen broke from {population.title}. Their risk in the part is a "
-            "bound and no estimate, and rests partly on the prior. Test specimens that stress them."
+        yield Caution.notice(
+            "part_with_unseen_flaws",
+            f"Hardly any specimen broke from {population.title}.",
+            "Their risk in the part is a bound and no estimate, and rests partly on the prior. "
+            "Test specimens that stress them.",
         )
     elif not population.tested_size or not exposure.effective_size:
         return
     elif (ratio := exposure.effective_size / population.tested_size) > FAR_BEYOND:
-        yield (
+        yield Caution.unsafe(
+            "part_far_larger",
             f"For {population.title}, the part's effective size is over {FAR_BEYOND} times the "
-            "largest specimen's. It may hold rare flaws of a kind that no specimen showed, and the "
-            "bounds do not allow for those."
+            "largest specimen's.",
+            "It may hold rare flaws of a kind that no specimen showed, and the bounds do not "
+            "allow for those.",
         )
     elif ratio < 1 / FAR_BEYOND:
-        yield (
+        yield Caution.unsafe(
+            "part_far_smaller",
             f"For {population.title}, the part's effective size is under 1/{FAR_BEYOND} of the "
-            "largest specimen's, so it is credited with a strength that no test may have shown. "
-            "If its lengths are in metres and the specimens' in mm, set part.length_scale=1000."
+            "largest specimen's, so it is credited with a strength that no test may have shown.",
+            "If its lengths are in metres and the specimens' in mm, set part.length_scale=1000.",
         )

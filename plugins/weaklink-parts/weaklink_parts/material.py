@@ -10,7 +10,7 @@ import numpy as np
 from xarray import Dataset
 
 import weaklink
-from weaklink.plugin import InputError, Request, Specimens, wording
+from weaklink.plugin import Caution, InputError, Request, Specimens, wording
 from weaklink_parts.options import Kind, PartOptions
 from weaklink_parts.refit import refuse_unless_it_carries
 from weaklink_parts.tensors import Floats
@@ -51,7 +51,7 @@ class Carried:
     synthetic: bool = False
     converged: bool = True
     assumptions: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def is_fitted(self) -> bool:
@@ -104,7 +104,7 @@ def fitted(request: Request, options: PartOptions) -> Carried:
         tuple(each.assumption for each in effects if each.assumption),
         (
             *(c for each in effects for c in each.cautions),
-            *(f"Of the fit: {c}" for c in of_the_fit),
+            *(Caution.unsafe("of_the_fit", f"Of the fit: {c}") for c in of_the_fit),
         ),
     )
 
@@ -116,7 +116,7 @@ class _Effect:
     assumption: str = ""
     shift: Floats | float = 0.0
     sd: Floats | float = 0.0
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
 
 def _draws(posterior: Dataset, name: str) -> Floats:
@@ -148,7 +148,10 @@ def _covariates(
     values = np.array([{**given, **by_level}[name] for name in names], dtype=float)
     tested = specimens.covariates.reshape(-1, len(names))
     beyond = tuple(
-        f"The part's {name} is {value:g}, outside the tested {low:g} to {high:g}."
+        Caution.unsafe(
+            "part_covariate_untested",
+            f"The part's {name} is {value:g}, outside the tested {low:g} to {high:g}.",
+        )
         for name, value, low, high in zip(names, values, tested.min(0), tested.max(0), strict=True)
         if not low <= value <= high
     )
@@ -163,11 +166,12 @@ def _lot(posterior: Dataset, specimens: Specimens, lot: str | None) -> _Effect:
             raise InputError(
                 "part.lot needs a fit with strength=batch. Leave it out, or fit again."
             )
-        pooled = (
-            "The fit pooled its lots, as if they could not differ. To carry the scatter between "
-            "lots, fit with strength=batch."
+        pooled = Caution.unsafe(
+            "part_from_pooled_lots",
+            "The fit pooled its lots, as if they could not differ.",
+            "To carry the scatter between lots, fit with strength=batch.",
         )
-        return _Effect(cautions=(pooled,) * (len(set(specimens.batch or ())) > 1))
+        return _Effect(cautions=(pooled,) if len(set(specimens.batch or ())) > 1 else ())
     if lot is None:
         new = "The part is from a new lot, so the scatter between lots is included."
         return _Effect(new, sd=_draws(posterior, "sigma_batch"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError
 from weaklink_parts import tensors
 from weaklink_parts.elements import Domain, Element
 from weaklink_parts.region import Drawing
@@ -60,7 +60,7 @@ class Mesh:
     by_cell: bool = False
     order_assumed: bool = False
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def sample(self, block: Block, at: Floats) -> tuple[Floats, Floats]:
         """Principal stresses (cells, points, 3 or 2) and |Jacobian| at reference points."""

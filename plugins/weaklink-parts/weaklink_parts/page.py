@@ -20,7 +20,6 @@ from weaklink.plugin import (
 from weaklink.plugin import wording as say
 from weaklink_parts import plots
 from weaklink_parts.assessment import Assessment, Exposure
-from weaklink_parts.cautions import cautions
 from weaklink_parts.plots import TITLES
 
 _LISTED = 5
@@ -30,7 +29,7 @@ _UNCONVERGED = Alert("danger", "The fit did NOT converge. Do not rely on any num
 def page(found: Assessment, rerun: str) -> Page:
     material = found.material
     alerts = [_UNCONVERGED] * (not material.converged) + [notices.SYNTHETIC] * material.synthetic
-    lines, doubts = list(_findings(found)), notices.cautions(cautions(found))
+    lines = list(_findings(found))
     canvas = Canvas.of(material.synthetic, [material.converged])
     band = " Lines are posterior means. The band belongs to the most cautious criterion."
     curve = canvas.picture(
@@ -46,7 +45,7 @@ def page(found: Assessment, rerun: str) -> Page:
     ]
     notes = [*found.part.notes, *(n for each in found.part.regions.values() for n in each.notes)]
     sections = [
-        Section("Findings", [_cards(found), Bullets(lines), *doubts]),
+        Section("Findings", [_cards(found), Bullets(lines)]),
         Section("Probability against load", [*_criteria(found), curve]),
         Section("Where it is likely to break", where),
         Section("From the specimens to the part", [_populations(found)]),
@@ -54,7 +53,7 @@ def page(found: Assessment, rerun: str) -> Page:
         Section("How the part was read", [Bullets(notes)]),
         notices.rerun_section(rerun),
     ]
-    summary = [*notices.lines(alerts), *lines, *notices.lines(doubts)]
+    summary = [*notices.lines(alerts), *lines]
     subtitle = f"{found.part.name}, with {material.source}."
     return Page("Failure probability of a part", subtitle, alerts, sections, summary)
 

@@ -1,14 +1,14 @@
 """From a file to the regions that the flaws need, in the fit's units and for the whole part."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
 
 import pandas as pd
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError
 from weaklink_parts.criteria import criterion
 from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import Kind, PartOptions
@@ -36,7 +36,7 @@ class Part:
     name: str
     regions: Mapping[Kind, Region]
     notes: tuple[str, ...]
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     outline: Drawing | None = None
     units: Mapping[str, str] = field(default_factory=dict)
 
@@ -94,37 +94,8 @@ def _of_mesh(mesh: Mesh, moduli: Mapping[Kind, Floats], options: PartOptions) ->
         surface = reduce(Surface.without, options.planes, whole)
         blocks["surface"] = surface.blocks
         notes += surface.notes
-        if touching := surface.count_touching():
-            cautions.append(
-                f"About {touching} faces lie against others that they do not match, as where two "
-                "meshes are tied. They were counted as outer surface, which overstates the risk."
-            )
-        if (share := share_in_plane(mesh, surface.blocks, moduli["surface"].mean())) < _IN_PLANE:
-            cautions.append(
-                f"{1 - share:.0%} of the surface's risk would come from tension across it, which "
-                "was left out. Unless those faces are held or pulled, the components are in local "
-                "or cylindrical axes, and the risk is understated. Export them in global axes."
-            )
-        if options.copies > 1 and not options.cuts:
-            cautions.append(
-                "The model's planes of symmetry were counted as outer surface, which overstates "
-                "the risk. Name them in part.cuts."
-            )
-    if options.copies < options.mirrored:
-        cautions.append(
-            f"If all of part.cuts are planes of symmetry, the part is {options.mirrored} such "
-            f"models or more. part.copies is {options.copies:g}, which would understate the risk."
-        )
-    if mesh.by_cell or mesh.is_stepped:
-        cautions.append(
-            f"{mesh.name} has one stress for each cell. That misses the peaks, and can understate "
-            "the risk threefold, or more at the surface. Export stresses at the nodes."
-        )
-    if mesh.order_assumed and (order := likelier_order(mesh, whole.blocks)):
-        cautions.append(
-            "The shear components seem to be in another order than VTK's, which would leave the "
-            f"outer surface far freer of load. If so, set part.components=[{','.join(order)}]."
-        )
+        cautions += _surface_cautions(mesh, surface, moduli["surface"].mean(), options)
+    cautions += _mesh_cautions(mesh, whole, options)
     regions = {
         kind: settle(
             mesh, blocks[kind], [criterion(name, kind, options) for name in options.criteria], draws
@@ -132,3 +103,54 @@ def _of_mesh(mesh: Mesh, moduli: Mapping[Kind, Floats], options: PartOptions) ->
         for kind, draws in moduli.items()
     }
     return Part(mesh.name, regions, tuple(notes), tuple(cautions), mesh.drawing(whole.blocks))
+
+
+def _surface_cautions(
+    mesh: Mesh, surface: Surface, modulus: float, options: PartOptions
+) -> Iterator[Caution]:
+    if touching := surface.count_touching():
+        yield Caution.notice(
+            "tied_faces",
+            f"About {touching} faces lie against others that they do not match, as where two "
+            "meshes are tied.",
+            "They were counted as outer surface, which overstates the risk.",
+        )
+    if (share := share_in_plane(mesh, surface.blocks, modulus)) < _IN_PLANE:
+        yield Caution.unsafe(
+            "tension_across_surface",
+            f"{1 - share:.0%} of the surface's risk would come from tension across it, which "
+            "was left out.",
+            "Unless those faces are held or pulled, the components are in local or cylindrical "
+            "axes, and the risk is understated. Export them in global axes.",
+        )
+    if options.copies > 1 and not options.cuts:
+        yield Caution.notice(
+            "cuts_counted_as_surface",
+            "The model's planes of symmetry were counted as outer surface, which overstates "
+            "the risk.",
+            "Name them in part.cuts.",
+        )
+
+
+def _mesh_cautions(mesh: Mesh, whole: Surface, options: PartOptions) -> Iterator[Caution]:
+    if options.copies < options.mirrored:
+        yield Caution.unsafe(
+            "too_few_copies",
+            f"If all of part.cuts are planes of symmetry, the part is {options.mirrored} such "
+            "models or more.",
+            f"part.copies is {options.copies:g}, which would understate the risk.",
+        )
+    if mesh.by_cell or mesh.is_stepped:
+        yield Caution.unsafe(
+            "one_stress_per_cell",
+            f"{mesh.name} has one stress for each cell.",
+            "That misses the peaks, and can understate the risk threefold, or more at the "
+            "surface. Export stresses at the nodes.",
+        )
+    if mesh.order_assumed and (order := likelier_order(mesh, whole.blocks)):
+        yield Caution.unsafe(
+            "shear_order",
+            "The shear components seem to be in another order than VTK's, which would leave the "
+            "outer surface far freer of load.",
+            f"If so, set part.components=[{','.join(order)}].",
+        )

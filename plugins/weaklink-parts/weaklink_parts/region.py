@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from weaklink.plugin import Caution
 from weaklink_parts.tensors import Floats, Indices
 
 
@@ -38,7 +39,7 @@ class Region:
     noun: str
     drawing: Drawing | None
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
 
     def scaled(self, length: float, stress: float, copies: float) -> "Region":
         weight = self.weight * length ** self.principal.shape[1] * copies

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import logsumexp
 
+from weaklink.plugin import Caution
 from weaklink_parts.criteria import CrackAverage, Criterion, IndependentAction
 from weaklink_parts.mesh import Block, Mesh
 from weaklink_parts.region import Region
@@ -38,9 +39,11 @@ def settle(
         f"The {where} was integrated at {len(weight)} points in {len(level)} "
         f"{'faces' if is_face else 'cells'}, with up to {ORDERS[level.max()]} along an edge."
     )
-    caution = (
+    caution = Caution.unsafe(
+        "risk_not_settled",
         f"The risk in the {where} did not settle within the limits on integration points, and may "
-        "be understated. Refine the mesh where the stress is high, and coarsen it elsewhere."
+        "be understated.",
+        "Refine the mesh where the stress is high, and coarsen it elsewhere.",
     )
     return Region(
         principal,
@@ -51,7 +54,7 @@ def settle(
         "cell",
         mesh.drawing(blocks),
         (note,),
-        (caution,) * (excess > 1),
+        (caution,) if excess > 1 else (),
     )
 
 

@@ -17,7 +17,7 @@ class PartTask(PartOptions, Task):
 
     def run(self, request: Request) -> Result:
         # Every run of weaklink imports this module, so SciPy and meshio wait until here.
-        from weaklink_parts import assessment, export, material, page
+        from weaklink_parts import assessment, cautions, export, material, page
 
         source = self.path if request.tables[0] is None else request.tables[0]
         if source is None:
@@ -32,4 +32,5 @@ class PartTask(PartOptions, Task):
         found = assessment.assess(carried, source, self, request.design.confidence)
         vtu = export.risk_vtu(found)
         files = {"risk.vtu": vtu} if vtu else {}
-        return Result(page.page(found, request.rerun), {"part": found.table}, files)
+        report = page.page(found, request.rerun)
+        return Result(report, {"part": found.table}, files, warnings=cautions.cautions(found))

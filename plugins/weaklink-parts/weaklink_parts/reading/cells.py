@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError
 from weaklink_parts.elements import ELEMENTS
 from weaklink_parts.mesh import Block
 from weaklink_parts.tensors import Indices
@@ -75,10 +75,11 @@ def choose_step(name: str, steps: Sequence[str], step: int | None) -> int:
     )
 
 
-def step_cautions(name: str, steps: Sequence[str], place: int) -> tuple[str, ...]:
+def step_cautions(name: str, steps: Sequence[str], place: int) -> tuple[Caution, ...]:
     """A solver's own numbers may count from 0, or count steps of several increments."""
-    caution = (
-        f"{name} holds {len(steps)} steps, and only this one was assessed: {steps[place]}. "
-        "part.step counts them from 1 in the file's order, whatever their own numbers."
+    caution = Caution.notice(
+        "one_step_assessed",
+        f"{name} holds {len(steps)} steps, and only this one was assessed: {steps[place]}.",
+        "part.step counts them from 1 in the file's order, whatever their own numbers.",
     )
-    return (caution,) * (len(steps) > 1)
+    return (caution,) if len(steps) > 1 else ()

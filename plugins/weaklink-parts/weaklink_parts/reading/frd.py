@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError
 from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import cells
@@ -102,18 +102,19 @@ def _read(name: str, data: bytes, options: PartOptions) -> Mesh:
 
     runs, materials = _elements(name, elements[0])
     blocks = cells.solid_blocks(name, ((kind, rows_of(at), ids) for kind, at, ids in runs))
-    mixed = (
-        f"{name} has {materials} materials, and all were taken as the fitted one. Export the "
-        "brittle part alone, or its fixtures count as parts of it."
-    )
-    return Mesh(
-        name, points, stress, blocks, notes=(note,), cautions=cautions + (mixed,) * (materials > 1)
-    )
+    if materials > 1:
+        mixed = Caution.notice(
+            "several_materials",
+            f"{name} has {materials} materials, and all were taken as the fitted one.",
+            "Export the brittle part alone, or its fixtures count as parts of it.",
+        )
+        cautions = (*cautions, mixed)
+    return Mesh(name, points, stress, blocks, notes=(note,), cautions=cautions)
 
 
 def _choose_result(
     name: str, results: list[_Section], options: PartOptions
-) -> tuple[_Section, str, tuple[str, ...]]:
+) -> tuple[_Section, str, tuple[Caution, ...]]:
     field = (options.field or "STRESS").upper()
     steps = [result for result in results if result.title == field]
     if not steps:

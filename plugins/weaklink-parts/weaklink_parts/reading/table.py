@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import InputError, Sheet, read_sheet
+from weaklink.plugin import Caution, InputError, Sheet, read_sheet
 from weaklink_parts import tensors
 from weaklink_parts.options import Kind, PartOptions
 from weaklink_parts.reading.cells import choose_step, step_cautions
@@ -60,7 +60,7 @@ class PointTable:
     regions: dict[Kind, Region]
     units: dict[str, str]
     notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
 
 
 def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
@@ -109,7 +109,7 @@ def _numbers(sheet: Sheet, columns: Sequence[str]) -> Floats:
     return np.column_stack([sheet.numbers(column) for column in columns])
 
 
-def _one_step(sheet: Sheet, step: int | None) -> tuple[Sheet, tuple[str, ...]]:
+def _one_step(sheet: Sheet, step: int | None) -> tuple[Sheet, tuple[Caution, ...]]:
     """Rows of several steps would add up as if they were one larger part."""
     headers = list(filter(None, map(sheet.find, _STEP)))
     labels = list(map(" ".join, zip(*map(sheet.text, headers), strict=True))) or [""]
@@ -182,9 +182,11 @@ def _region(sheet: Sheet, kind: Kind, size: str, weight: Floats, stresses: list[
         if element
         else f"{sheet.name} has no column 'element', so it may have one stress for each cell."
     )
-    caution = (
-        f"{doubt} That misses the peaks, and can understate the risk threefold. Export every "
-        "integration point with its element, or a mesh with stresses at the nodes."
+    caution = Caution.unsafe(
+        "one_stress_per_cell",
+        doubt,
+        "That misses the peaks, and can understate the risk threefold. Export every integration "
+        "point with its element, or a mesh with stresses at the nodes.",
     )
     note = (
         f"The {kind} was summed over the {len(cell)} points of the table. Only a finer mesh can "
@@ -192,7 +194,7 @@ def _region(sheet: Sheet, kind: Kind, size: str, weight: Floats, stresses: list[
     )
     risk = weight * (principal[:, 0].clip(0) / max(principal.max(), 1e-300)) ** _MODULUS
     lone = np.bincount(cell)[cell] == 1
-    cautions = (caution,) * bool(not several or risk[lone].sum() > _LONE_SHARE * risk.sum())
+    cautions = (caution,) if not several or risk[lone].sum() > _LONE_SHARE * risk.sum() else ()
     return Region(
         principal, weight, principal.max(), cell, numbers, noun, drawing, (note,), cautions
     )
