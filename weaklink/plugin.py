@@ -4,6 +4,7 @@
 here keeps `--help` and `task=check` quick.
 """
 
+from weaklink import units
 from weaklink.analyses.flaws import FlawPopulation
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
@@ -22,6 +23,7 @@ from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.sheet import Sheet, read_sheet
 from weaklink.registry.hookspecs import hookimpl
+from weaklink.registry.listing import example_file, registered
 from weaklink.report import notices, wording
 from weaklink.report.document import Alert, Bullets, Card, Cards, Cell, Heading, Page, Section, Text
 from weaklink.report.document import Table as PageTable
@@ -80,9 +82,12 @@ __all__ = [
     "as_tensor",
     "at_zone",
     "dist",
+    "example_file",
     "hookimpl",
     "notices",
     "read_sheet",
+    "registered",
     "torch",
+    "units",
     "wording",
 ]
