@@ -18,6 +18,7 @@ from weaklink.inference.backend import Inference, infer
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
+from weaklink.model.building import build_model
 from weaklink.model.model import Model
 from weaklink.model.tensors import FitData, Inputs, Outcomes
 from weaklink.tasks.design.standards.cmh17 import anova_basis
@@ -73,7 +74,7 @@ def lot_bounds(
     like = Recipe.of(
         {"strength": "batch", "stress": "theory", "data": data}, {"count": 1}, 0
     ).model()
-    models = [Model(like.parts, replace(like.specimens, strength=each)) for each in series]
+    models = [build_model(like.parts, replace(like.specimens, strength=each)) for each in series]
     groups = [models[start : start + ALIKE] for start in range(0, fits, ALIKE)]
     posteriors = [p for each in groups for p in fitted(each, each[len(each) // 2], inference)]
     ours = [design_values(each, PRESETS["b_basis"]).strength.lower_bound for each in posteriors]

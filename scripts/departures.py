@@ -16,7 +16,7 @@ from weaklink import workers
 from weaklink.analyses.checks import check
 from weaklink.analyses.departures import judged_profiles
 from weaklink.analyses.effects import Profile
-from weaklink.analyses.flaw_checks import SURPRISING
+from weaklink.analyses.flaw_checks import FAILS_BELOW
 from weaklink.api.calls import request_of
 from weaklink.inference.backend import infer
 from weaklink.inference.hmc import Hmc
@@ -56,7 +56,7 @@ def fitted(bar: Bar, flaws: Flaws, series: int, specimens: int, seed: int) -> It
 
 def judged(posterior: Posterior) -> Profile:
     with workers.threads(1):
-        places_reproduced = check(posterior, verdicts=False).zone_p >= SURPRISING
+        places_reproduced = check(posterior, False).zone_p >= FAILS_BELOW
         return judged_profiles(posterior, places_reproduced)[0]
 
 

@@ -73,3 +73,7 @@ def merged(by_subject: Mapping[str, Iterable[Caution]]) -> tuple[Caution, ...]:
         Caution(code, severity, " ".join(led(*each) for each in findings.items()), advice)
         for (code, severity, advice), findings in subjects.items()
     )
+
+
+class CautionWarning(UserWarning):
+    """How Python reports a `Caution`, which is its one argument."""

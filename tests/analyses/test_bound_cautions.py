@@ -13,7 +13,7 @@ from weaklink.analyses.bound_cautions import bound_cautions, failures_below
 from weaklink.analyses.design import DesignOptions, design_values
 from weaklink.analyses.prior_shifts import prior_shifts
 from weaklink.analyses.tails import WeibullTail
-from weaklink.model.model import Model
+from weaklink.model.building import build_model
 from weaklink.tasks.design.standards.cmh17 import anova_basis
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -36,7 +36,9 @@ def cautions_of(strength, censored=None):
     censored = np.zeros(len(strength), bool) if censored is None else censored
     zone = np.where(censored, -1, 0)
     specimens = replace(model.specimens, strength=strength, censored=censored, zone=zone)
-    return " ".join(cautions_under(Model(model.parts, specimens), mu=np.log(100), sigma_theta=0.2))
+    return " ".join(
+        cautions_under(build_model(model.parts, specimens), mu=np.log(100), sigma_theta=0.2)
+    )
 
 
 def test_a_bound_beyond_the_proof_load_is_flagged_wherever_it_is_given(tmp_path):
@@ -86,7 +88,7 @@ def test_each_size_is_held_against_its_own_bound():
     model = synthetic(link="weibull", stress="theory", data=data | {"truth": {"beta": [0]}})
 
     def said(strength):
-        own = Model(model.parts, replace(model.specimens, strength=strength))
+        own = build_model(model.parts, replace(model.specimens, strength=strength))
         return cautions_under(own, mu=3.0, weibull_modulus=10.0)
 
     strength = model.specimens.strength.copy()

@@ -11,7 +11,7 @@ from scipy import stats
 
 from weaklink.analyses.conditions import conditions
 from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.other_tail import other_tail_caution
+from weaklink.analyses.other_tail import other_tail_cautions
 from weaklink.analyses.tails import WeibullTail
 from weaklink.api.calls import request_of
 
@@ -29,7 +29,7 @@ def model_of(tests, **keys):
 
 
 def caution(posterior):
-    return other_tail_caution(posterior, design_values(posterior, A_BASIS))
+    return next(other_tail_cautions(posterior, design_values(posterior, A_BASIS)), None)
 
 
 def lognormal_fit(strengths):

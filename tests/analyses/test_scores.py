@@ -14,7 +14,7 @@ from weaklink.analyses.effects import covariate_effects, stress_profiles
 from weaklink.analyses.scores import Forecasts, forecast, score
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
-from weaklink.model.model import Model
+from weaklink.model.building import build_model
 from weaklink.registry.discovery import build
 from weaklink.tasks import compare
 from weaklink.tasks.cv.search import search_k
@@ -88,7 +88,7 @@ def test_checks_pass_the_true_model_and_catch_a_wrong_one(link):
     assert right.observed_counts[-1] == model.specimens.censored.sum() > 20
     assert not list(check_cautions(right))
     assert checked(model, mu=3.1).strength_p < 0.01
-    uniform = Model(replace(model.parts, loading=build("loading", None)), model.specimens)
+    uniform = build_model(replace(model.parts, loading=build("loading", None)), model.specimens)
     assert "where the specimens broke" in " ".join(check_cautions(checked(uniform)))
 
 
@@ -114,7 +114,7 @@ def test_psis_loo_and_its_refits_match_the_closed_form():
         stress="theory", data={"n": 25, "covariates": [], "truth": {"sigma_theta": 0.4}}
     )
     strength = model.specimens.strength * np.exp(3.0 * (np.arange(25) == 7))
-    model = Model(model.parts, replace(model.specimens, strength=strength))
+    model = build_model(model.parts, replace(model.specimens, strength=strength))
     loo = leave_one_out(Posterior.of(model, Hmc(chains=32, draws=250), 0))
     exact = leave_one_out_exactly(np.log(strength))
     assert (loo.refitted, loo.unreliable) == (1, 0)

@@ -83,7 +83,7 @@ def test_divergences_survive_saving_and_are_marked(arviz_plots, tmp_path):
     fit = quiet_fit(RODS, inference=BRIEF)
     diverging = np.arange(64).reshape(4, 16) % 7 == 0
     draws = replace(fit._posterior.draws, sample_stats={"diverging": diverging})
-    weaklink.Fit(replace(fit._posterior, draws=draws), fit._columns).save(tmp_path)
+    weaklink.Fit(replace(fit._posterior, draws=draws), fit._saved.columns).save(tmp_path)
     tree = weaklink.load(tmp_path).posterior
     np.testing.assert_array_equal(tree["sample_stats"]["diverging"], diverging, strict=True)
     assert "divergence" in arviz_plots.plot_trace(tree, var_names="mu", backend="none").viz

@@ -34,7 +34,8 @@ def test_the_notebook_runs_and_shows_progress_summaries_and_plots(tmp_path, monk
     nbformat.write(notebook, tmp_path / "executed.ipynb")
 
     outputs = [output for cell in code for output in cell.outputs]
-    assert [output for output in outputs if output.output_type == "stream"] == []
+    printed = [output.text for output in outputs if output.output_type == "stream"]
+    assert [text for text in printed if "CautionWarning" not in text] == []
     assert any("<progress" in each for each in client.shown)
     pages = [output.data.get("text/html", "") for output in outputs]
     assert not any("<progress" in page for page in pages)

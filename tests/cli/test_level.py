@@ -63,8 +63,7 @@ def test_a_task_that_is_handed_the_fit_itself_keeps_it_too(b_basis):
 
     fit = weaklink.load(b_basis)
     assert weaklink.run(Level(), fit=fit, content=0.99).lines == ["0.99 0.95"]
-    with pytest.raises(weaklink.InputError, match="Save the fit"):
-        weaklink.run("predict", fit=fit)
+    assert weaklink.run("predict", fit=fit).table.equals(fit.predict())
 
 
 def test_format_1_has_its_level_in_the_metrics(tmp_path):

@@ -92,11 +92,11 @@ SITE = """
 import os, signal
 if "SUBMITIT_LOCAL_GLOBALID" in os.environ:
     from weaklink.tasks.compare import ranking
-    model = ranking.suited_model
+    model = ranking.pruned_model
     def late(*arguments):
-        ranking.suited_model = model
+        ranking.pruned_model = model
         signal.raise_signal(signal.SIGUSR2)
-    ranking.suited_model = late
+    ranking.pruned_model = late
 else:
     from submitit.core.utils import DelayedSubmission
     limit = DelayedSubmission.set_timeout

@@ -42,7 +42,7 @@ def test_crossarm_writes_every_file_and_says_that_it_is_synthetic(cli):
         assert tree["posterior"]["beta"].dims == ("chain", "draw", "covariate")
         assert tree["observed_data"].sizes["specimen"] == 198
         assert {"log_likelihood", "posterior_predictive", "sample_stats"} <= set(tree.children)
-    assert json.loads((run.folder / "fit.json").read_text())["format_version"] == 2
+    assert json.loads((run.folder / "fit.json").read_text())["format_version"] == 3
     assert list((run.folder / "figures").glob("*.png"))
     command = (run.folder / "config.yaml").read_text().splitlines()[0]
     assert command.startswith("# python -m weaklink ") and command.endswith(" cv.folds=2")

@@ -2,7 +2,7 @@ import pytest
 
 from weaklink.analyses.cautions import data_cautions
 from weaklink.errors import InputError
-from weaklink.model.model import Model
+from weaklink.model.building import build_model
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.tasks.task import Recipe
 
@@ -84,6 +84,6 @@ def test_rounded_strengths_in_two_conditions_are_no_survivors(read):
 def test_ties_that_no_column_explains_get_a_caution(read, strengths, cautioned):
     specimens = read("strength\n" + "\n".join(map(str, strengths)), zone=None)
     parts = Recipe.of(dict.fromkeys(DEFAULTS) | {"stress": "theory"}, None, 0).parts
-    cautions = " ".join(data_cautions(Model(parts, specimens)))
+    cautions = " ".join(data_cautions(build_model(parts, specimens)))
     assert ("3 specimens that count as broken share the highest" in cautions) == cautioned
     assert ("proof load" in cautions) == cautioned

@@ -23,7 +23,7 @@ from weaklink.inference.backend import infer
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.target import Target
-from weaklink.model.model import Model
+from weaklink.model.building import variant
 from weaklink.registry.discovery import build, registry
 from weaklink.tasks.fit.tables import diagnostics_table
 
@@ -229,7 +229,7 @@ def test_the_samplers_flag_the_draws_that_run_into_a_wall(backend):
         def log_factor(self, values):
             return -1e12 * (values["mu"] - y.mean() - stats.sem(y)).clamp_min(0) ** 2
 
-    model = Model(replace(model.parts, link=Walled()), model.specimens)
+    model = variant(model, link=Walled())
     draws = Posterior.of(model, build("inference", TINY[backend] | {"draws": 60}), 0).draws
     diverging = draws.sample_stats["diverging"]
     assert diverging.shape == draws.shape

@@ -11,13 +11,16 @@ import pandas as pd
 import pytest
 
 from weaklink import workers
+from weaklink.analyses.cautions import sampling_cautions
 from weaklink.analyses.crossval import CvOptions, Loo
 from weaklink.analyses.design import DesignOptions, DesignValue
 from weaklink.analyses.scores import Score
+from weaklink.analyses.verdict import Verdict
 from weaklink.api.calls import request_of
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
-from weaklink.model.model import Model, Parts
+from weaklink.model.building import build_model
+from weaklink.model.model import Parts
 from weaklink.model.specimens import Specimens, Zones
 from weaklink.registry.discovery import build
 from weaklink.storage.formats import json_bytes
@@ -65,7 +68,9 @@ def specimens_of(count, zones, names=(), level=10.0, **fields):
 def fitted(specimens, diagnostics=CONVERGED, **choices):
     """So short a fit never converges, so it is given the diagnostics that a test needs."""
     kinds = ("strength", "stress", "link", "loading", "material")
-    model = Model(Parts(**{kind: build(kind, choices.get(kind)) for kind in kinds}), specimens)
+    model = build_model(
+        Parts(**{kind: build(kind, choices.get(kind)) for kind in kinds}), specimens
+    )
     with workers.using(1):
         posterior = Posterior.of(model, build("inference", QUICK), 0)
     mixing = None if diagnostics.approximate else posterior.draws.mixing
@@ -75,7 +80,7 @@ def fitted(specimens, diagnostics=CONVERGED, **choices):
 
 
 def result_of(specimens, diagnostics=CONVERGED, **choices):
-    return FitResult(assess(fitted(specimens, diagnostics, **choices), DesignOptions()))
+    return FitResult(assess(Verdict(fitted(specimens, diagnostics, **choices)), DesignOptions()))
 
 
 searches = {}
@@ -134,7 +139,8 @@ def comparison():
         loo, elpd = Loo(np.zeros(1), 0.4, 0, unreliable), Score(-100 - behind, 9.0)
         value = DesignValue(6.789, 6.4999)
         lag = Score(behind, 2.0 * bool(behind))
-        return Candidate(label, loo, diagnostics, value, elpd, "MPa", behind=lag)
+        doubts = tuple(sampling_cautions(diagnostics))
+        return Candidate(label, loo, diagnostics, value, elpd, "MPa", doubts, lag)
 
     ranked = (
         candidate("link=hardmin", 0),
@@ -163,7 +169,8 @@ def sweep():
     def job(number, name):
         metrics = json.loads(json_bytes(fit_metrics(result(name))))
         summary = result(name).assessment.posterior.summary()
-        return SweepJob(number, f"{number} #?", {"$key": HOSTILE[number]}, None, metrics, summary)
+        settings, cautions = {"$key": HOSTILE[number]}, result(name).cautions
+        return SweepJob(number, f"{number} #?", settings, None, metrics, summary, cautions)
 
     jobs = [job(number, name) for number, name in enumerate(("beam", "hostile", "bare"))]
     others = SweepJob(3, "3", {"$key": "x"}, SCRIPT), SweepJob(4, "4", {"$key": "y"})
@@ -193,7 +200,7 @@ KINDS = {
     "prediction": (prediction, predicting.page),
     "comparison": (comparison, compare.page),
     "design": (design, design_page),
-    "plan": (plan, lambda outlook, rerun: plan_page(outlook, [], rerun)),
+    "plan": (plan, plan_page),
     "study": (study, studies.page),
     "sweep": (sweep, sweeps.page),
 }
@@ -219,8 +226,8 @@ class Reader(HTMLParser):
         self.words.append(data)
 
 
-def read(page):
-    report = Result(page)
+def read(page, warnings=()):
+    report = Result(page, warnings=warnings)
     reader = Reader(report.files["report.html"].decode())
     return SimpleNamespace(
         files=report.files,
@@ -232,9 +239,17 @@ def read(page):
     )
 
 
+def cautions_of(kind):
+    """As its task would gather them."""
+    if kind in ("prediction", "plan"):
+        return result("hostile").cautions
+    return studies.cautions(result(kind)) if kind == "study" else result(kind).cautions
+
+
 @cache
 def rendered(kind):
-    return read(KINDS[kind][1](result(kind), f"python -m weaklink 'data.path={SCRIPT}'"))
+    page = KINDS[kind][1](result(kind), f"python -m weaklink 'data.path={SCRIPT}'")
+    return read(page, cautions_of(kind))
 
 
 @pytest.fixture(scope="session")

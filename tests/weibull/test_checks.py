@@ -36,7 +36,7 @@ def verdicts(table, **keys):
 
 
 def doubts(found):
-    return [name for name, each in found.items() if each.doubt]
+    return [name for name, each in found.items() if each.fails]
 
 
 def test_sound_tests_pass_every_check():
@@ -88,7 +88,7 @@ def test_a_mistyped_position_is_named():
     table = broken(THREE_POINT, Flaws(), 60)
     table.loc[6, "position"] /= 10
     found = verdicts(table, data=PLACED, loading=loading_of(THREE_POINT))["Single positions"]
-    assert found.doubt
+    assert found.fails
     assert "position of specimen 'B7' is too unlikely" in found.sentence
 
 

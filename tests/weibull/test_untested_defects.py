@@ -18,9 +18,9 @@ ONE = pd.DataFrame({"specimen": ["a"]})
 
 @pytest.fixture(autouse=True)
 def no_refits(monkeypatch):
-    monkeypatch.setattr("weaklink.analyses.design.dense_values", lambda _: None)
-    monkeypatch.setattr("weaklink.tasks.predict.prediction.dense_values", lambda _: None)
-    monkeypatch.setattr("weaklink.tasks.predict.prediction.check_flaws", lambda _: ())
+    monkeypatch.setattr("weaklink.analyses.design.resampled_draws", lambda _: None)
+    monkeypatch.setattr("weaklink.tasks.predict.prediction.resampled_draws", lambda _: None)
+    monkeypatch.setattr("weaklink.analyses.verdict.Verdict.at", lambda *_: ())
 
 
 def tables(spans, start=0):

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import share_broken
-from weaklink.analyses.design import Design, DesignOptions, design_values
+from weaklink.analyses.design import Design
 from weaklink.analyses.prior_shifts import prior_shifts
+from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
 from weaklink.model.model import Model
@@ -15,7 +16,6 @@ from weaklink.model.model import Model
 Array = NDArray[np.float64]
 
 FEW_LOADED = 5
-TRY_DESIGN = " Try task=design."
 # The bound was fitted to these same tests, so a true model is accused far less often than this.
 TOO_MANY_BELOW = 0.05
 # The keys that set each built-in prior.
@@ -28,7 +28,7 @@ PRIORS = {
 }
 
 
-def bound_cautions(posterior: Posterior, design: Design) -> Iterator[str]:
+def bound_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     """None for a posterior that was not fitted to its model's specimens."""
     if not posterior.own_data:
         return
@@ -37,53 +37,58 @@ def bound_cautions(posterior: Posterior, design: Design) -> Iterator[str]:
     yield from _tail_cautions(posterior, design)
 
 
-def predicted_cautions(posterior: Posterior, level: DesignOptions, highest: float) -> Iterator[str]:
+def unreached_by_tests(posterior: Posterior, highest: float) -> Iterator[Caution]:
     """For predictions, whose `highest` lower bound is given."""
-    if not posterior.own_data:
-        return
-    model, survived = posterior.model, posterior.model.specimens.censored
-    yield from _unreached(
-        np.exp(model.log_peak_stress), survived, highest, "a predicted lower bound"
-    )
-    yield from _tail_cautions(posterior, design_values(posterior, level))
+    if posterior.own_data:
+        model = posterior.model
+        levels, survived = np.exp(model.log_peak_stress), model.specimens.censored
+        yield from _unreached(levels, survived, highest, "a predicted lower bound")
 
 
-def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[str]:
+def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     samples, share = list(_against_tests(posterior.model, design)), 1 - design.options.content
     for where, levels, survived, bound in samples:
         below, expected, p = failures_below(levels, survived, bound, share)
         if p < TOO_MANY_BELOW / len(samples):
-            yield (
+            yield Caution.unsafe(
+                "too_many_below",
                 f"{below} of {len(levels)} specimens{where} broke below the fit's lower bound, "
                 f"where at most {expected:.3g} should (binomial p = {p:.2g}). The model's lower "
-                f"tail is too light, and its bounds are too high.{TRY_DESIGN}"
+                "tail is too light, and its bounds are too high.",
+                "Try task=design.",
             )
     for shift in prior_shifts(posterior, design):
         keys = " and ".join(PRIORS[name] for name in shift.names if name in PRIORS)
-        yield (
-            f"The prior on {' and '.join(shift.names)} {'raises' if shift.change > 0 else 'lowers'}"
-            f" the fit's lower bound by {'at least' if shift.understated else 'about'} "
-            f"{abs(shift.change):.0%}, against a flat one. Test more specimens"
-            + (f", or check that it suits your material: see {keys}." if keys else ".")
-        )
+        prior = f"The prior on {' and '.join(shift.names)}"
+        amount = f"{'at least' if shift.understated else 'about'} {abs(shift.change):.0%}"
+        by = f"the fit's lower bound by {amount}, against a flat one."
+        advice = "Test more specimens."
+        if keys:
+            advice = f"Test more specimens, or check that it suits your material: see {keys}."
+        if shift.change > 0:
+            yield Caution.unsafe("prior_raises_bound", f"{prior} raises {by}", advice)
+        else:
+            yield Caution.notice("prior_lowers_bound", f"{prior} lowers {by}", advice)
 
 
 def _unreached(
     levels: Array, survived: NDArray[np.bool_], bound: float, subject: str
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     """`levels` are those at which the tests ended."""
     loaded, stopped = int((levels >= bound).sum()), int((survived & (levels < bound)).sum())
-    rests = "It rests on the assumed shape of the scatter."
     if not loaded:
-        yield (
-            f"No specimen was loaded above {levels.max():.4g}, yet {subject} lies beyond that. "
-            f"{rests} Load some specimens further."
+        finding = (
+            f"No specimen was loaded above {levels.max():.4g}, yet {subject} lies beyond that."
         )
     elif loaded < min(FEW_LOADED, stopped):
-        yield (
+        finding = (
             f"Only {loaded} of {len(levels)} tests went as far as {subject}, and {stopped} were "
-            f"stopped short of it. {rests} Load more specimens further."
+            "stopped short of it."
         )
+    else:
+        return
+    advice = "It rests on the assumed shape of the scatter. Load more specimens further."
+    yield Caution.unsafe("bound_beyond_tests", finding, advice)
 
 
 def failures_below(

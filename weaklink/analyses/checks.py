@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import proof_limits, share_broken
-from weaklink.analyses.evaluation import affordable, draw_blocks
-from weaklink.analyses.flaw_checks import Verdict, check_flaws
+from weaklink.analyses.evaluation import once_per_fit, thinned_draws
+from weaklink.analyses.flaw_checks import FlawCheck, check_flaws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
+from weaklink.model.blocks import draw_blocks
 
 Array = NDArray[np.float64]
 
@@ -31,7 +32,7 @@ class Checks:
     strength_p, zone_p: the share of replicates that stray further from the model than the data
         does (largest gap between distribution functions; chi-square of the counts).
     weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
-    verdicts: the link's own checks.
+    of_flaws: the checks of a continuous weakest link.
     """
 
     levels: Array
@@ -44,12 +45,13 @@ class Checks:
     strength_p: float
     zone_p: float
     weak_tail_p: float
-    verdicts: tuple[Verdict, ...] = ()
+    of_flaws: tuple[FlawCheck, ...] = ()
 
 
-def check(posterior: Posterior, verdicts: bool = True) -> Checks:
+@once_per_fit
+def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     model, specimens = posterior.model, posterior.model.specimens
-    values = affordable(posterior, len(specimens), least=200, most=1000)
+    values = thinned_draws(posterior, len(specimens), least=200, most=1000)
     random = generator(posterior.seed, "checks")
     at_peak = bool(specimens.censored.any())
     observed = model.log_peak_stress if at_peak else np.log(specimens.strength)
@@ -65,9 +67,7 @@ def check(posterior: Posterior, verdicts: bool = True) -> Checks:
         return np.bincount(ending, minlength=zone_count + 2)
 
     cdfs, counts, weakest = [], [], []
-    for block in draw_blocks(
-        model, values, model.data.cells * (model.cost if model.continuum else 1)
-    ):
+    for block in draw_blocks(model, values, model.data.cells * model.drawing_cost):
         with torch.no_grad():
             replicates = [each.numpy() for each in model.simulate(block, model.data.inputs, random)]
         for recorded, zone, peak in zip(*replicates, strict=True):
@@ -93,7 +93,7 @@ def check(posterior: Posterior, verdicts: bool = True) -> Checks:
         strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
         zone_p=_exceeded(((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)),
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
-        verdicts=check_flaws(posterior) if verdicts else (),
+        of_flaws=check_flaws(posterior) if of_flaws else (),
     )
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.design import Design, DesignOptions, design_values
-from weaklink.analyses.evaluation import affordable, draw_blocks, specimen_cells
+from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.blocks import draw_blocks, specimen_cells
+from weaklink.model.building import build_model
 from weaklink.model.model import Model
 from weaklink.model.specimens import Specimens, level_name
 
@@ -61,7 +63,7 @@ def conditions(specimens: Specimens) -> Conditions | None:
     return Conditions(tuple(names), columns, settings, codes.ravel())
 
 
-def kinds(model: Model) -> NDArray[np.int64]:
+def case_codes(model: Model) -> NDArray[np.int64]:
     """(n,): a number that specimens share if they are of one size and condition."""
     tested, sizes = conditions(model.specimens), model.sizes
     codes = len(sizes) * tested.of_specimen if tested else np.zeros(len(model.specimens), np.int64)
@@ -70,6 +72,7 @@ def kinds(model: Model) -> NDArray[np.int64]:
     return np.unique(codes, return_inverse=True)[1]
 
 
+@once_per_fit
 def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCondition | None:
     """The design values that would hold had every specimen been tested in the weakest condition."""
     model, specimens = posterior.model, posterior.model.specimens
@@ -79,7 +82,7 @@ def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCon
     # One specimen, put in each condition.
     inputs = model.data.inputs[torch.zeros(len(settings), dtype=torch.int64)]
     inputs.covariates[..., torch.tensor(columns)] = torch.tensor(settings)[:, None]
-    values = affordable(posterior, len(settings), least=100, most=400)
+    values = thinned_draws(posterior, len(settings), least=100, most=400)
     blocks = draw_blocks(model, values, len(settings) * specimen_cells(model))
     means = torch.cat([model.predictive(block, inputs).pooled().moments()[0] for block in blocks])
     # Of two that are nearly as weak, the one that is known less well has the lower bound.
@@ -94,6 +97,6 @@ def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCon
         reference, *others = specimens.levels[name]
         return next((each for each in others if setting[level_name(name, each)]), reference)
 
-    moved = Model(model.parts, replace(specimens, covariates=covariates))
+    moved = build_model(model.parts, replace(specimens, covariates=covariates))
     words = ", ".join(f"{name} = {value_of(name)}" for name in tested.names)
     return WorstCondition(words, design_values(replace(posterior, model=moved), options))

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.evaluation import affordable, log_likelihoods, row_blocks
+from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
+from weaklink.analyses.left_out import left_out_weights
 from weaklink.analyses.scores import (
     Forecasts,
     Scores,
@@ -20,10 +21,11 @@ from weaklink.analyses.scores import (
 )
 from weaklink.errors import require
 from weaklink.inference.backend import Inference, infer
-from weaklink.inference.diagnostics import MAX_PARETO_K, UNDEFINED
+from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import special
+from weaklink.model.blocks import row_blocks
 from weaklink.model.identifiability import check_identifiable
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
@@ -121,8 +123,6 @@ def held_out_scores(model: Model, options: CvOptions, inference: Inference, seed
 
 
 MOST_REFITS = 30
-# In logs: the most and least of such weights differ by a tenth.
-EVEN_WEIGHTS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,16 +142,16 @@ class Loo:
 def leave_one_out(posterior: Posterior) -> Loo:
     """PSIS-LOO, with exact refits where importance sampling cannot be trusted."""
     model, count = posterior.model, len(posterior.model.specimens)
-    values = affordable(posterior, count, least=1000, most=4000)
+    values = thinned_draws(posterior, count, least=1000, most=4000)
     blocks = []
     for rows in row_blocks(model, values, np.arange(count)):
         # All that the fit saw of a specimen is left out, but only its strength and zone are scored.
-        seen = log_likelihoods(model, values, rows).numpy().T
-        scored = log_likelihoods(model, values, rows, True).numpy().T if model.continuum else seen
-        log_weights, pareto_k = _smoothed_weights(seen)
-        blocks.append((special.logsumexp(log_weights + scored, axis=1), pareto_k))
+        seen = scored = log_likelihoods(model, values, rows).numpy()
+        if model.data.outcomes.position is not None:
+            scored = log_likelihoods(model, values, rows, binned=True).numpy()
+        log_weights, pareto_k = left_out_weights(seen)
+        blocks.append((special.logsumexp(log_weights + scored, axis=0), pareto_k))
     pointwise, pareto_k = (np.concatenate(column) for column in zip(*blocks, strict=True))
-    pareto_k = np.nan_to_num(pareto_k, nan=UNDEFINED).clip(max=UNDEFINED)
     high = int((pareto_k > MAX_PARETO_K).sum())
     worst = np.argsort(-pareto_k)[: min(high, MOST_REFITS)]
     mended = 0
@@ -162,23 +162,3 @@ def leave_one_out(posterior: Posterior) -> Loo:
             pointwise[row] = forecast(fit, np.array([row])).log_density[0]
             mended += fit.diagnostics.converged
     return Loo(pointwise, float(pareto_k.max()), len(worst), high - mended)
-
-
-def _smoothed_weights(log_likelihood: NDArray[np.float64]) -> tuple[NDArray, NDArray]:
-    """Normalised log weights (m, S) of the draws with each specimen left out, and Pareto k (m,)."""
-    from arviz_stats.base import array_stats
-
-    log_weights, pareto_k = -log_likelihood, np.zeros(len(log_likelihood))
-    for row, own in enumerate(log_likelihood):
-        # Weights that hardly vary have no tail to fit, and need no smoothing.
-        if not np.ptp(own) < EVEN_WEIGHTS:
-            try:
-                with np.errstate(all="ignore"):
-                    smoothed, pareto_k[row] = array_stats.psislw(own)
-            except ValueError:  # The largest weights are all equal.
-                smoothed, pareto_k[row] = -own, np.nan
-            if np.isfinite(smoothed).all():
-                log_weights[row] = smoothed
-            else:
-                pareto_k[row] = np.nan
-    return log_weights - special.logsumexp(log_weights, axis=1, keepdims=True), pareto_k

@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import proof_limits
 from weaklink.analyses.effects import Profile, stress_profiles
-from weaklink.analyses.evaluation import affordable, draw_blocks, specimen_cells
+from weaklink.analyses.evaluation import thinned_draws
 from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import special
+from weaklink.model.blocks import draw_blocks, specimen_cells
+from weaklink.model.building import variant
 from weaklink.model.model import Model
 
 Array = NDArray[np.float64]
@@ -33,7 +35,7 @@ def judged_profiles(posterior: Posterior, places_reproduced: bool = True) -> lis
         return [replace(each, departs=np.zeros(len(zones), dtype=bool)) for each in profiles]
     if not places_reproduced:
         return profiles
-    stretches = _stretches(len(zones), wide=model.continuum is not None)
+    stretches = _stretches(len(zones), wide=not model.has_zones)
     level = FALSE_CLAIM / ((len(zones) + len(stretches)) * len(profiles))
     if zones.named:
         low, high = np.quantile(posterior.draws.flat("log_psi"), [level, 1 - level], axis=0)
@@ -52,7 +54,7 @@ def judged_profiles(posterior: Posterior, places_reproduced: bool = True) -> lis
         departs = (stretches * defied[:, None] * learned > 0).any(0)
         # A zone that is carried by its neighbours must lean their way.
         departs &= learned * (counts - len(own) * shares[: len(zones)]) > 0
-        if not model.continuum:
+        if model.has_zones:
             best = _best_shares(model, counts)
             departs &= learned * _direction(counts, len(own), best, 1.0, level) > 0
         judged.append(replace(profiles[number], departs=departs))
@@ -69,8 +71,8 @@ def _stretches(zones: int, wide: bool) -> NDArray[np.int64]:
 def _counts_by_theory(posterior: Posterior, origins: int) -> Array:
     """Failures (origins, repeats, r), with the tests repeated under theory's stress."""
     fitted, r = posterior.model, len(posterior.model.context.zones)
-    model = Model(replace(fitted.parts, stress=Theory()), fitted.specimens)
-    values = affordable(posterior, 4 * len(model.specimens), least=100, most=1000)
+    model = variant(fitted, stress=Theory())
+    values = thinned_draws(posterior, 4 * len(model.specimens), least=100, most=1000)
     values = model.space.fixed | {name: values[name] for name in model.space.free}
     values |= {
         name: value for name, value in posterior.values(1).items() if name in posterior.fixed

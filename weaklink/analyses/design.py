@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import plotting_positions
 from weaklink.analyses.checks import BAND
-from weaklink.analyses.dense import dense_values
-from weaklink.analyses.evaluation import affordable
-from weaklink.analyses.population import kind_count, populations
+from weaklink.analyses.evaluation import once_per_fit, thinned_draws
+from weaklink.analyses.population import log_percentiles, populations, representative_count
+from weaklink.analyses.resampling import resampled_draws
 from weaklink.analyses.sizes import named_size, tested_sizes
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
@@ -89,17 +89,21 @@ def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
     return np.exp(np.quantile(log_percentiles.numpy(), [0.5, 1 - options.confidence], axis=0))
 
 
+@once_per_fit
 def design_values(posterior: Posterior, options: DesignOptions) -> Design:
     """Of the size that the loading's keys name, or else of the weakest that was tested."""
     sizes = tested_sizes(posterior)
     named = named_size(posterior.model, sizes)
     if named and not any(named is each for each in sizes):
-        sizes = [named, *sizes] if posterior.model.continuum else [named]
-    kinds = kind_count(posterior.model)
+        differ = posterior.model.carrier.differ
+        sizes = [named, *(each for each in sizes if differ(each.rig.loading, named.rig.loading))]
+    members = representative_count(posterior.model)
     # A bound's Monte Carlo error falls with the specimens as it does with the draws.
     least = min(max(60_000 // len(posterior.model.specimens), 500), 2000)
-    values = dense_values(posterior) if kinds == 1 else None
-    values = values or affordable(posterior, 4 * kinds, least=least, most=20_000 // min(kinds, 5))
+    values = resampled_draws(posterior) if members == 1 else None
+    values = values or thinned_draws(
+        posterior, 4 * members, least=least, most=20_000 // min(members, 5)
+    )
     designs = tuple(_design(posterior, values, options, size) for size in sizes)
     eligible = [each for each in designs if named is None or each.size is named]
     weakest = min(eligible, key=lambda each: (each.peak_stress or each.strength).lower_bound)
@@ -110,8 +114,7 @@ def _design(posterior: Posterior, values: Values, options: DesignOptions, size: 
     model = posterior.model
 
     def value(at_peak: bool) -> DesignValue:
-        blocks = populations(posterior, values, at_peak, size)
-        percentiles = torch.cat([each.quantile(1 - options.content) for each in blocks])
+        percentiles = log_percentiles(posterior, values, at_peak, size, 1 - options.content)
         return DesignValue(*bound(percentiles, options).tolist())
 
     strength = value(at_peak=False)
@@ -126,12 +129,12 @@ def failure_curve(posterior: Posterior, at_peak: bool, size: Size | None = None)
     model, specimens = posterior.model, posterior.model.specimens
     tested = model.log_peak_stress if at_peak else np.log(specimens.strength)
     size = size or model.sizes[0]
-    rows = size.rows if model.continuum else np.arange(len(specimens))
+    rows = model.carrier.rows_of(size)
     tested = tested[rows]
     few = list(populations(posterior, posterior.values(9), at_peak, size))
     low, high = (torch.cat([each.quantile(p) for each in few]).median().item() for p in CURVE_RANGE)
     levels = np.linspace(tested.min(initial=low), tested.max(initial=high), CURVE_POINTS)
-    values = affordable(posterior, 10 * kind_count(model), least=100, most=500)
+    values = thinned_draws(posterior, 10 * representative_count(model), least=100, most=500)
     shares = [
         torch.stack([each.cdf(level) for level in as_tensor(levels)], -1)
         for each in populations(posterior, values, at_peak, size)

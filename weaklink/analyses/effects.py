@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.checks import BAND
 from weaklink.inference.posterior import Posterior
-from weaklink.model.continuum import TYPICAL_MODULUS
 
 Array = NDArray[np.float64]
 
@@ -91,7 +90,7 @@ def covariate_effects(posterior: Posterior) -> tuple[Effect, ...]:
             model.specimens.covariates[..., column],
             posterior.draws.flat("beta")[:, column],
         )
-        listed = model.continuum is not None and bool(model.context.from_defects[column])
+        listed = bool(model.context.from_defects[column])
         if listed and model.specimens.defects:
             sizes = np.abs(model.specimens.defects.measurements[name])
             step = float(f"{np.median(sizes[sizes > 0]):.2g}")
@@ -114,14 +113,11 @@ def stress_profiles(posterior: Posterior) -> list[Profile]:
     learned = model.learns_stress and len(context.zones) > 1
     fixed = model.stress.log_psi(posterior.values(1)).numpy().reshape(1, -1)
     log_psi = posterior.draws.flat("log_psi") if learned else fixed
-    origins = (model.continuum.departure.origins if model.continuum else ()) or [None]
+    origins = model.profile_origins or [None]
     positions = np.linspace(context.zones.edges[0], context.zones.edges[-1], 401)
     profiles = np.split(log_psi, len(origins), 1)
-    if model.continuum and learned:
-        # Where nothing can break, the profile is the prior's, and must not set the level.
-        risks = np.exp(TYPICAL_MODULUS * context.log_theory) * context.zones.lengths
-        weights = (risks / risks.sum())[:, None]
-        profiles = [own - (own - context.log_theory) @ weights for own in profiles]
+    if learned:
+        profiles = [model.levelled(own) for own in profiles]
     return [
         Profile(
             learned=learned,

@@ -2,52 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
-
-import numpy as np
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.blocks import specimen_cells
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
 
 if TYPE_CHECKING:
     from torch import Tensor
 
-# Draws x specimens x zones x cost: in one evaluation, and in one analysis.
-BLOCK_CELLS = 150_000
+# Draws x specimens x zones x cost, in one analysis.
 ANALYSIS_CELLS = 30_000_000
 
-
-def specimen_cells(model: Model) -> int:
-    return len(model.context.zones) * model.cost
+Analysis = TypeVar("Analysis", bound=Callable[..., Any])
 
 
-def affordable(posterior: Posterior, specimens: int, least: int, most: int) -> Values:
-    """Between `least` and `most` draws: fewer when each is dear."""
+def once_per_fit(analysis: Analysis) -> Analysis:
+    """Keep the results of `analysis(posterior, *arguments)` for as long as the posterior lives."""
+    results: WeakKeyDictionary[Posterior, dict[tuple[Any, ...], Any]] = WeakKeyDictionary()
+
+    @wraps(analysis)
+    def remembered(posterior: Posterior, *arguments: Any) -> Any:
+        known = results.setdefault(posterior, {})
+        if arguments not in known:
+            known[arguments] = analysis(posterior, *arguments)
+        return known[arguments]
+
+    return cast(Analysis, remembered)
+
+
+def thinned_draws(posterior: Posterior, specimens: int, least: int, most: int) -> Values:
+    """Between `least` and `most` draws: the fewer, the more work each takes for these specimens."""
     count = ANALYSIS_CELLS // (specimens * specimen_cells(posterior.model))
     return posterior.values(min(max(count, least), most))
-
-
-def draw_count(model: Model, values: Values) -> int:
-    return len(values[next(iter(model.space.free))])
-
-
-def slices(total: int, cells_each: int) -> Iterator[slice]:
-    size = max(BLOCK_CELLS // cells_each, 1)
-    return (slice(start, min(start + size, total)) for start in range(0, total, size))
-
-
-def draw_blocks(model: Model, values: Values, cells_each: int) -> Iterator[Values]:
-    for part in slices(draw_count(model, values), cells_each):
-        yield values | {name: values[name][part] for name in model.space.free}
-
-
-def row_blocks(model: Model, values: Values, rows: np.ndarray) -> Iterator[Tensor]:
-    """Specimens' indices in groups small enough to evaluate at all the draws."""
-    for part in slices(len(rows), draw_count(model, values) * specimen_cells(model)):
-        yield torch.tensor(rows[part])
 
 
 def log_likelihoods(model: Model, values: Values, rows: Tensor, binned: bool = False) -> Tensor:

@@ -1,4 +1,4 @@
-"""Checks of what the continuous weakest link takes for granted, each with its verdict in words."""
+"""Checks of what the continuous weakest link takes for granted, each with its finding in words."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.evaluation import row_blocks
-from weaklink.analyses.flaws import FlawPopulation, flaw_populations, log_effective_sizes
-from weaklink.components.links.weibull import MODULI, Weibull
+from weaklink.analyses.evaluation import log_likelihoods
+from weaklink.analyses.flaws import FlawPopulation, flaw_populations, hazards_of
+from weaklink.analyses.left_out import left_out_weights
+from weaklink.caution import Caution
+from weaklink.components.links.weibull import MODULI
 from weaklink.components.stresses import Theory
 from weaklink.inference.backend import infer
 from weaklink.inference.diagnostics import Draws
@@ -19,46 +21,54 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import special, torch
+from weaklink.model.blocks import row_blocks
+from weaklink.model.building import build_model, variant
+from weaklink.model.geometry import log_effective_sizes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing, quote
 
 Array = NDArray[np.float64]
 
-SURPRISING = 0.01
+# A check of a fit fails when its p is below this.
+FAILS_BELOW = 0.01
 # Only the means and spreads of its draws are used.
 ROUGH = Hmc(chains=8, warmup=30, draws=75, retries=0)
 # Positions that leave the log of the modulus vaguer than this say too little to be compared.
 VAGUE = 0.5
+PLACE_DRAWS = 200
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """doubt: it is a reason to doubt the fit's numbers."""
+class FlawCheck:
+    """sentence: its finding, which is a `Caution` if the check fails."""
 
     check: str
     p: float
     sentence: str
-    doubt: bool
+
+    @property
+    def fails(self) -> bool:
+        return isinstance(self.sentence, Caution)
 
 
-def check_flaws(posterior: Posterior) -> tuple[Verdict, ...]:
+def check_flaws(posterior: Posterior) -> tuple[FlawCheck, ...]:
     """Those that the data allow; none under another link."""
     flaws = flaw_populations(posterior)
     if not flaws:
         return ()
-    theory = Model(replace(posterior.model.parts, stress=Theory()), posterior.model.specimens)
+    theory = variant(posterior.model, stress=Theory())
     by_places, size_effect = (
         _moduli_by_places(posterior, theory, flaws),
         _size_effect(theory, flaws),
     )
-    verdicts: list[Verdict] = []
+    checks: list[FlawCheck] = []
     if by_places or size_effect is not None:
         by_strengths = _fit_strengths_alone(theory, size_effect, posterior.seed)
-        verdicts += _agreement(posterior.model, flaws, by_places, by_strengths)
+        checks += _agreement(posterior.model, flaws, by_places, by_strengths)
         if size_effect is not None:
-            verdicts.append(_size_verdict(posterior.model, flaws, by_strengths))
-    return *verdicts, *_odd_positions(posterior)
+            checks.append(_size_check(posterior.model, flaws, by_strengths))
+    return *checks, *_odd_positions(posterior)
 
 
 def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | None:
@@ -95,7 +105,7 @@ def _fit_strengths_alone(model: Model, size_effect: Array | None, seed: int) -> 
             covariates=np.concatenate([tested.covariates, column], -1),
             covariate_names=(*tested.covariate_names, "(size effect)"),
         )
-    blind = Model(model.parts, specimens)
+    blind = build_model(model.parts, specimens)
     return infer(blind, blind.data, ROUGH, subseed(seed, "strengths alone"))[0]
 
 
@@ -103,35 +113,36 @@ def _two_sided(difference: float, sd: float) -> float:
     return math.erfc(abs(difference) / sd / math.sqrt(2))
 
 
-def _size_verdict(model: Model, flaws: tuple[FlawPopulation, ...], alone: Draws) -> Verdict:
-    beta, seen = alone.flat("beta")[:, -1], [not each.scarce for each in flaws]
-    moduli = alone.flat("weibull_modulus").reshape(len(beta), -1)
+def _size_check(model: Model, flaws: tuple[FlawPopulation, ...], by_strengths: Draws) -> FlawCheck:
+    beta, seen = by_strengths.flat("beta")[:, -1], [not each.scarce for each in flaws]
+    moduli = by_strengths.flat("weibull_modulus").reshape(len(beta), -1)
     ratios = moduli / [np.median(each.modulus) for each in flaws]
     share = 1 + beta * ratios[:, seen if any(seen) else slice(None)].mean(1)
     low, middle, high = np.quantile(share, [0.025, 0.5, 0.975])
     p = _two_sided(beta.mean(), beta.std())
     found = f"the tests show {middle:z.2f} of it (95% interval {low:z.2f} to {high:z.2f})"
-    if p >= SURPRISING:
-        return Verdict("Size effect", p, f"Weibull's size effect fits the tests: {found}.", False)
+    if p >= FAILS_BELOW:
+        return FlawCheck("Size effect", p, f"Weibull's size effect fits the tests: {found}.")
     remedy = "Check the dimensions and link.flaws; another type of flaw may rule in some sizes."
     if middle < 1 and "sigma_theta" not in model.space.free:
         remedy = (
             "Specimens that differ as a whole weaken it: try the specimen effect, "
             "link.specimen_effect=true."
         )
-    sentence = (
-        f"Weibull's size effect does not hold: {found}. Do not rely on the values for each size, "
-        f"or carry the fit to another. {remedy}"
+    caution = Caution.unsafe(
+        "size_effect_misfit",
+        f"Weibull's size effect does not hold: {found}.",
+        f"Do not rely on the values for each size, or carry the fit to another. {remedy}",
     )
-    return Verdict("Size effect", p, sentence, True)
+    return FlawCheck("Size effect", p, caution)
 
 
 def _moduli_by_places(
     posterior: Posterior, theory: Model, flaws: tuple[FlawPopulation, ...]
 ) -> dict[int, tuple[float, float]]:
     """By theory, the mean and sd of each log modulus from the places alone, where they tell."""
-    model, outcomes, link = posterior.model, theory.data.outcomes, theory.parts.link
-    assert isinstance(link, Weibull) and outcomes.origin is not None
+    model, outcomes = posterior.model, theory.data.outcomes
+    assert outcomes.origin is not None
     specimens = model.specimens
     # Where a listed defect breaks says more of the defects than of the modulus.
     if not specimens.placed or specimens.defects is not None:
@@ -156,7 +167,7 @@ def _moduli_by_places(
                 values["beta"] = values["beta"] * (np.median(flaw.modulus) / grid.exp())[:, None]
             values, total = theory.space.fixed | values, torch.zeros_like(grid)
             for rows in row_blocks(theory, values, np.flatnonzero(own)):
-                hazards = link.hazards(values, theory.body(values, theory.data.inputs[rows]))
+                hazards = hazards_of(theory, values, theory.data.inputs[rows])
                 total += hazards.log_places(outcomes[rows])[:, number].sum(-1)
             weights = total.softmax(0)
             mean = float(weights @ grid)
@@ -172,55 +183,62 @@ def _agreement(
     model: Model,
     flaws: tuple[FlawPopulation, ...],
     by_places: dict[int, tuple[float, float]],
-    alone: Draws,
-) -> Iterator[Verdict]:
+    by_strengths: Draws,
+) -> Iterator[FlawCheck]:
     def stated(mean: float, sd: float) -> str:
         low, middle, high = np.exp(mean + sd * np.array([-1.96, 0, 1.96]))
         return f"{middle:.3g} ({low:.3g} to {high:.3g})"
 
     for number, (mean, sd) in by_places.items():
-        logs = np.log(alone.flat("weibull_modulus").reshape(-1, len(flaws))[:, number])
+        logs = np.log(by_strengths.flat("weibull_modulus").reshape(-1, len(flaws))[:, number])
         p = _two_sided(mean - logs.mean(), math.hypot(sd, logs.std()))
-        agree, of = p >= SURPRISING, f" of {flaws[number].origin}" if len(flaws) > 1 else ""
+        agree, of = p >= FAILS_BELOW, f" of {flaws[number].origin}" if len(flaws) > 1 else ""
         sentence = (
             f"Strengths and positions {'agree' if agree else 'disagree'} on the modulus{of}: "
             f"{stated(logs.mean(), logs.std())} from the strengths alone, and {stated(mean, sd)} "
             "from the positions by theory."
         )
         if not agree:
-            sentence += " Check the rig, its dimensions and where positions are measured from."
+            advice = "Check the rig, its dimensions and where positions are measured from."
             if mean > logs.mean() and "sigma_theta" not in model.space.free:
-                sentence += " If the specimens differ as a whole, set link.specimen_effect=true."
+                advice += " If the specimens differ as a whole, set link.specimen_effect=true."
             elif not model.learns_stress:
-                sentence += " If the stress departs from theory, learn it with stress=bspline."
-        yield Verdict(f"Modulus{of}", p, sentence, not agree)
+                advice += " If the stress departs from theory, learn it with stress=bspline."
+            sentence = Caution.unsafe("moduli_disagree", sentence, advice)
+        yield FlawCheck(f"Modulus{of}", p, sentence)
 
 
-def _odd_positions(posterior: Posterior) -> Iterator[Verdict]:
+def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
     """A break is as unlikely as this with at most the probability density x length."""
-    model, values, link = posterior.model, posterior.values(100), posterior.model.parts.link
+    model, values = posterior.model, posterior.values(PLACE_DRAWS)
     specimens, outcomes = model.specimens, model.data.outcomes
-    assert isinstance(link, Weibull) and outcomes.origin is not None
+    assert outcomes.origin is not None
     if specimens.position is None or not len(
         exact := np.flatnonzero(np.isfinite(specimens.position))
     ):
         return
     parts = []
     for rows in row_blocks(model, values, exact):
-        body = model.body(values, model.data.inputs[rows])
-        density = link.hazards(values, body).log_places(outcomes[rows]) + body.geometry.length.log()
-        # The harmonic mean takes the specimen's own pull on the fit back out.
-        density = math.log(len(density)) - (-density).logsumexp(0)
+        hazards = hazards_of(model, values, model.data.inputs[rows])
+        density = hazards.log_places(outcomes[rows]) + hazards.body.geometry.length.log()
+        # A specimen pulls the fit towards itself, so one that could fail is left out of it.
+        doubtful = density.amin((0, 1)) + math.log(len(exact)) < math.log(FAILS_BELOW)
+        weights = torch.full((len(density), len(rows)), -math.log(len(density))).double()
+        if doubtful.any():
+            seen = log_likelihoods(model, values, rows[doubtful]).numpy()
+            weights[:, doubtful] = as_tensor(left_out_weights(seen)[0])
+        density = (weights[:, None] + density).logsumexp(0)
         origin = outcomes.origin[rows]
         own = density.gather(0, origin.clamp_min(0)[None])[0]
         parts.append(torch.where(origin >= 0, own, density.amax(0)))
     chances = (torch.cat(parts).exp() * len(exact)).clamp_max(1).numpy()
-    odd = [quote(specimens.ids[exact[n]]) for n in chances.argsort() if chances[n] < SURPRISING]
+    odd = [quote(specimens.ids[exact[n]]) for n in chances.argsort() if chances[n] < FAILS_BELOW]
     sentence = "No single position is too unlikely to be believed."
     if odd:
-        sentence = (
+        sentence = Caution.unsafe(
+            "odd_position",
             f"The position of specimen {listing(odd)} is too unlikely to be believed: the stress "
-            "there is too low. One mistyped position can drag the modulus down, so check it, or "
-            "empty the cell."
+            "there is too low.",
+            "One mistyped position can drag the modulus down, so check it, or empty the cell.",
         )
-    yield Verdict("Single positions", float(chances.min()), sentence, bool(odd))
+    yield FlawCheck("Single positions", float(chances.min()), sentence)

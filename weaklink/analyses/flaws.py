@@ -7,15 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.evaluation import affordable
-from weaklink.analyses.population import kind_count, populations
+from weaklink.analyses.evaluation import thinned_draws
+from weaklink.analyses.population import log_percentiles, representative_count
 from weaklink.analyses.sizes import plain_inputs
 from weaklink.components.links.weibull import Weibull
+from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.inference.posterior import Posterior
-from weaklink.lazy import torch
-from weaklink.model.geometry import Geometry
-from weaklink.model.parameters import as_tensor
+from weaklink.model.continuum import ContinuumModel
+from weaklink.model.geometry import log_effective_sizes
+from weaklink.model.model import Model
+from weaklink.model.parameters import Values
 from weaklink.model.rigs import Size
+from weaklink.model.tensors import Inputs
 
 Array = NDArray[np.float64]
 
@@ -60,28 +63,26 @@ def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
     return tuple(FlawPopulation(*each) for each in zip(*columns, strict=True))
 
 
-def log_effective_sizes(geometry: Geometry, moduli: Array, kinds: tuple[str, ...]) -> Array:
-    """By theory, for C populations: (C, n)."""
-    modulus = as_tensor(moduli)
-    cells, sections = geometry.integrals(modulus, kinds)
-    along = (cells + modulus[:, None, None] * geometry.log_top).logsumexp(-2)
-    return (sections + geometry.by_specimen(along)).numpy()
+def hazards_of(model: Model, values: Values, inputs: Inputs) -> Hazards:
+    """For a model that has flaw populations."""
+    assert isinstance(model, ContinuumModel) and isinstance(model.link, Weibull)
+    return model.link.hazards(values, model.body(values, inputs))
 
 
 def characteristic_strength(posterior: Posterior, size: Size) -> Array:
     """Draws of the nominal peak stress that breaks 63.2% of such specimens."""
-    values = affordable(posterior, 8 * kind_count(posterior.model), least=400, most=4000)
-    blocks = populations(posterior, values, True, size)
-    return torch.cat([each.quantile(CHARACTERISTIC) for each in blocks]).exp().numpy()
+    values = thinned_draws(
+        posterior, 8 * representative_count(posterior.model), least=400, most=4000
+    )
+    return log_percentiles(posterior, values, True, size, CHARACTERISTIC).exp().numpy()
 
 
-def alone(posterior: Posterior, sizes: list[Size]) -> tuple[Array, Array]:
+def strength_by_origin(posterior: Posterior, sizes: list[Size]) -> tuple[Array, Array]:
     """Each population's effective size (C, sizes), and draws (S, C, sizes) of its log
     characteristic strength, were it the only one in a specimen with average covariates.
     """
-    model, link, values = posterior.model, posterior.model.parts.link, posterior.values(4000)
-    assert isinstance(link, Weibull)
-    body = model.body(values, plain_inputs(model, sizes))
-    hazards, kinds = link.hazards(values, body), link.flaw_kinds(model.context.origins)
-    log_sizes = log_effective_sizes(body.geometry, hazards.modulus.median(0).values.numpy(), kinds)
+    model, kinds = posterior.model, tuple(each.kind for each in flaw_populations(posterior))
+    hazards = hazards_of(model, posterior.values(4000), plain_inputs(model, sizes))
+    moduli = hazards.modulus.median(0).values.numpy()
+    log_sizes = log_effective_sizes(hazards.body.geometry, moduli, kinds)
     return np.exp(log_sizes), (-hazards.total / hazards.modulus[..., None]).numpy()

@@ -3,46 +3,54 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.conditions import kinds
+from weaklink.analyses.conditions import case_codes
 from weaklink.analyses.design import Design, DesignOptions
-from weaklink.analyses.evaluation import row_blocks
 from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail, weibull_estimates
+from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import optimize, special
+from weaklink.model.blocks import row_blocks
 
 CLEARLY_LOWER = 0.05
 DRAWS = 16
 
 
-def other_tail_caution(posterior: Posterior, design: Design) -> str | None:
+def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     """Both tails are fitted to what the model leaves unexplained, which takes no sampling."""
     model, survived = posterior.model, posterior.model.specimens.censored
-    expected, kind = _expected_logs(posterior), kinds(model)
+    expected, case = _expected_logs(posterior), case_codes(model)
     residuals = model.log_peak_stress - (expected - expected.mean())
     if np.ptp(residuals[~survived]) < 1e-9:
-        return None
+        return
     tails = _censored if survived.any() else _exact
-    (weibull, lognormal), log_odds = tails(residuals, survived, design.options)
-    link = model.parts.link
-    own_weibull = "weibull" in (link.name, getattr(link, "scatter", None))
-    own, other = (weibull, lognormal) if own_weibull else (lognormal, weibull)
-    if special.expit(-log_odds if own_weibull else log_odds) < PLAUSIBLE:
-        return None
-    if np.ptp(expected) < 1e-9 and not survived.any():
-        own = math.log((design.peak_stress or design.strength).lower_bound)
+    log_bounds, log_odds = tails(residuals, survived, design.options)
+    bounds = dict(zip(("weibull", "lognormal"), log_bounds, strict=True))
+    chances = {"weibull": special.expit(log_odds), "lognormal": special.expit(-log_odds)}
+    shape = model.parts.link.tail_shape()
+    others = [name for name in bounds if name != shape and chances[name] >= PLAUSIBLE]
+    if not others:
+        return
+    other = min(others, key=bounds.__getitem__)
+    own = math.log((design.peak_stress or design.strength).lower_bound)
+    if np.ptp(expected) > 1e-9 or survived.any():
+        # Only tails that were fitted in the same way can be compared. If the link does not say
+        # which is its own, it is taken to be the more hopeful.
+        own = bounds[shape] if shape else max(log_bounds)
     # Scatter that the covariates explain dilutes the tail's shape, by its share of the variance.
-    explained = (expected - (np.bincount(kind, expected) / np.bincount(kind))[kind]).var()
-    lower = -math.expm1((other - own) * residuals.var() / (residuals.var() + explained))
-    if lower < CLEARLY_LOWER:
-        return None
-    return (
-        f"The tests do not rule out a {'lognormal' if own_weibull else 'Weibull'} tail, which "
-        f"would give a design value roughly {lower:.0%} lower. task=design weighs the tails."
-    )
+    explained = (expected - (np.bincount(case, expected) / np.bincount(case))[case]).var()
+    lower = -math.expm1((bounds[other] - own) * residuals.var() / (residuals.var() + explained))
+    if lower >= CLEARLY_LOWER:
+        yield Caution.unsafe(
+            "other_tail",
+            f"The tests do not rule out a {other.replace('weibull', 'Weibull')} tail, which would "
+            f"give a design value roughly {lower:.0%} lower.",
+            "task=design weighs the tails.",
+        )
 
 
 def _expected_logs(posterior: Posterior) -> Array:

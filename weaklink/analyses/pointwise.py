@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from weaklink import workers
 from weaklink.analyses.censoring import proof_limits
-from weaklink.analyses.evaluation import log_likelihoods, row_blocks, specimen_cells
+from weaklink.analyses.evaluation import log_likelihoods
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.blocks import row_blocks, specimen_cells
 
 # Draws x specimens bounds the size, and that x zones x cost the wait. Beyond either, the draws are
 # thinned, but not below the least that PSIS needs.
@@ -42,8 +43,8 @@ class Pointwise:
 def pointwise(posterior: Posterior) -> Pointwise:
     model, specimens = posterior.model, posterior.model.specimens
     (chains, length), count = posterior.draws.shape, len(specimens)
-    affordable = min(MOST_VALUES, MOST_CELLS // specimen_cells(model)) // count
-    each_chain = math.ceil(max(affordable, LEAST_DRAWS) / chains)
+    most = min(MOST_VALUES, MOST_CELLS // specimen_cells(model)) // count
+    each_chain = math.ceil(max(most, LEAST_DRAWS) / chains)
     kept = np.linspace(0, length - 1, min(each_chain, length)).astype(int)
     thinned = Draws({name: each[:, kept] for name, each in posterior.draws.values.items()}, {})
     values = replace(posterior, draws=thinned).values(len(posterior))

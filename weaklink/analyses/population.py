@@ -9,17 +9,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.evaluation import (
-    BLOCK_CELLS,
-    draw_blocks,
-    draw_count,
-    quantile_of,
-    specimen_cells,
-)
-from weaklink.analyses.sizes import inputs_at
+from weaklink.analyses.evaluation import quantile_of
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch
+from weaklink.model.blocks import BLOCK_CELLS, draw_blocks, draw_count, specimen_cells
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
@@ -31,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """For S draws: a mixture for each of m kinds of specimen, and their shares (S, m)."""
+    """For S draws: a mixture for each of m representative specimens, and their shares (S, m)."""
 
     mixture: Mixture
     shares: Tensor
@@ -46,7 +40,7 @@ class Population:
         return quantile_of(self.cdf, share, mean, (squares * self.shares).sum(-1).sqrt())
 
 
-def kind_count(model: Model) -> int:
+def representative_count(model: Model) -> int:
     """How many tested specimens stand for the population in one draw.
 
     Past the budget each draw takes a fresh subsample, which can only widen the bounds.
@@ -57,6 +51,14 @@ def kind_count(model: Model) -> int:
     return min(len(specimens), max(BLOCK_CELLS // specimen_cells(model), 500))
 
 
+def log_percentiles(
+    posterior: Posterior, values: Values, at_peak: bool, size: Size, share: float
+) -> Tensor:
+    """At each draw, the log of the level below which this share of the population breaks."""
+    blocks = populations(posterior, values, at_peak, size)
+    return torch.cat([each.quantile(share) for each in blocks])
+
+
 def populations(
     posterior: Posterior, values: Values, at_peak: bool, size: Size
 ) -> Iterator[Population]:
@@ -64,45 +66,45 @@ def populations(
 
     The defects' distribution is uncertain too: each draw weights the tested specimens afresh, by
     the Bayesian bootstrap, lots first. One new specimen in m + 1 is weaker in its defects than all
-    m tested, so a further kind stands for those.
+    m tested, so a further one stands for those.
     """
     model = posterior.model
     rng = np.random.default_rng(subseed(posterior.seed, "population"))
-    tested = inputs_at(model, size)
+    tested = model.carrier.inputs_at(size)
     total, lots = len(tested.batch), tested.batch.numpy()
-    kinds = min(kind_count(model), total)
-    for block in draw_blocks(model, values, kinds * specimen_cells(model)):
-        rows = np.arange(total) if kinds == total else rng.choice(total, kinds, replace=False)
-        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((kinds,), -1))
+    members = min(representative_count(model), total)
+    for block in draw_blocks(model, values, members * specimen_cells(model)):
+        rows = np.arange(total) if members == total else rng.choice(total, members, replace=False)
+        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((members,), -1))
         count = draw_count(model, block)
-        weights = rng.exponential(size=(count, kinds))
+        weights = rng.exponential(size=(count, members))
         weights *= rng.exponential(size=(count, lots.max() + 2))[:, lots[rows]]
         mixture = model.strengths(block, inputs, at_peak)
-        if kinds > 1:
-            mixture, weights = _with_a_worse_kind(mixture, weights, rng)
+        if members > 1:
+            mixture, weights = _with_a_worse_specimen(mixture, weights, rng)
         yield Population(mixture, as_tensor(weights / weights.sum(1, keepdims=True)))
 
 
-def _with_a_worse_kind(
+def _with_a_worse_specimen(
     mixture: Mixture, weights: np.ndarray, rng: np.random.Generator
 ) -> tuple[Mixture, np.ndarray]:
-    """Append a kind of specimen whose defects are worse than any that was tested.
+    """Append a specimen whose defects are worse than any that was tested.
 
-    It is the weakest tested kind, weakened further by a draw from an exponential tail. The tail's
-    scale is drawn from its posterior, given how far apart the weakest few kinds lie.
+    It is the weakest tested one, weakened further by a draw from an exponential tail. The tail's
+    scale is drawn from its posterior, given how far apart the weakest few lie.
     """
     means = mixture.moments()[0]
-    count, kinds = means.shape
-    few = min(math.ceil(math.sqrt(kinds)), kinds - 1)
+    count, members = means.shape
+    few = min(math.ceil(math.sqrt(members)), members - 1)
     lowest, which = means.topk(few + 1, largest=False)
     excess = (lowest[:, -1:] - lowest).sum(-1)
     drop = excess * as_tensor(rng.exponential(size=count) / rng.gamma(few, size=count))
 
-    parts = {name: part.expand(count, kinds, -1, -1) for name, part in vars(mixture).items()}
+    parts = {name: part.expand(count, members, -1, -1) for name, part in vars(mixture).items()}
     weakest = {name: part[torch.arange(count), which[:, 0], None] for name, part in parts.items()}
     worse = vars(replace(mixture, **weakest).shifted(-drop[:, None]))
     joined = {name: torch.cat([part, worse[name]], 1) for name, part in parts.items()}
-    # Each kind stands for part of the gap on either side of it. The weakest gives up its outer one.
+    # Each stands for part of the gap on either side of it. The weakest gives up its outer one.
     weights = np.c_[weights, weights.mean(1) * rng.exponential(size=count)]
     weights[np.arange(count), which[:, 0].numpy()] *= rng.uniform(size=count)
     return replace(mixture, **joined), weights

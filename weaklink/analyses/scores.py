@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import proof_limits
-from weaklink.analyses.evaluation import affordable, log_likelihoods, row_blocks
+from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
+from weaklink.model.blocks import row_blocks
 from weaklink.model.parameters import as_tensor
 from weaklink.model.specimens import Specimens
 
@@ -56,7 +57,7 @@ class Forecasts:
 def forecast(posterior: Posterior, rows: NDArray[np.int64] | None = None) -> Forecasts:
     model = posterior.model
     rows = np.arange(len(model.specimens)) if rows is None else rows
-    values = affordable(posterior, 4 * len(model.specimens), least=200, most=1000)
+    values = thinned_draws(posterior, 4 * len(model.specimens), least=200, most=1000)
     # A finite stand-in for "never stopped" keeps 0 x inf out of the sums.
     limits = as_tensor(np.minimum(proof_limits(model), 1e6))
     parts = []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from numbers import Real
 from typing import Any
 
@@ -11,28 +11,22 @@ import numpy as np
 from weaklink.analyses.evaluation import quantile_of
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
-from weaklink.lazy import torch
-from weaklink.model.geometry import one_profile, one_rig
-from weaklink.model.loading import Rig
 from weaklink.model.model import Model
 from weaklink.model.rigs import ALIKE, Rigs, Size, loading_class, own_loading
-from weaklink.model.specimens import Defects, Specimens, defects_of
+from weaklink.model.specimens import Specimens
 from weaklink.model.tensors import Inputs
 from weaklink.registry.discovery import DEFAULTS
 
 MOST_SIZES = 8
 # Dimensions within this factor of a tested size's name that very size.
 SAME = 1.002
-FEW_OF_A_SIZE = 5
 
 
 def one_of_each(model: Model, sizes: list[Size]) -> Specimens:
     """An untested specimen of each size, named for it, with average covariates and no defects."""
     tested, count = model.specimens, len(sizes)
     loadings = [size.rig.loading for size in sizes]
-    covariates = tested.covariates.mean(0)
-    if model.continuum:
-        covariates = covariates * ~model.context.from_defects
+    covariates = tested.covariates.mean(0) * ~model.context.from_defects
     return Specimens(
         ids=tuple(size.label or "any" for size in sizes),
         zones=sizes[0].rig.zones,
@@ -56,9 +50,9 @@ def plain_inputs(model: Model, sizes: list[Size]) -> Inputs:
 
 def tested_sizes(posterior: Posterior) -> list[Size]:
     """Weakest first; of very many, some from each end and between. One, if size has no effect."""
-    model, sizes = posterior.model, list(posterior.model.sizes)
-    if len(sizes) == 1 or not model.continuum:
-        return [max(sizes, key=lambda size: len(size.rows))]
+    model, sizes = posterior.model, posterior.model.carrier.sizes
+    if len(sizes) == 1:
+        return sizes
     mixture = model.predictive(posterior.values(16), plain_inputs(model, sizes))
     order = quantile_of(mixture.cdf, 0.05, *mixture.moments()).mean(0).argsort().tolist()
     ranked, (name, named) = [sizes[each] for each in order], _named(model)
@@ -118,48 +112,5 @@ def named_size(model: Model, sizes: list[Size]) -> Size | None:
     its_own = {each.name for each in fields(loading_class(base, name))}
     given = {key: value for key, value in keys.items() if value is not None and key in its_own}
     size = model.rigs.size(own_loading(base, name, given), np.zeros(0, dtype=np.int64))
-    if model.continuum:
-        require_profile_holds(model, like.rig, [size.rig])
+    model.carrier.require_serves(like.rig, [size.rig])
     return size
-
-
-def require_profile_holds(model: Model, tested: Rig, rigs: list[Rig]) -> None:
-    """A profile that was learned over many spans holds for any, and otherwise for its own."""
-    if model.stress_is_theory:
-        return
-    alike = one_rig if one_rig(model.rigs.distinct[0]) else one_profile
-    require(
-        model.continuum and alike([tested, *rigs]),
-        f"The profile that stress={model.parts.stress.name} learned belongs to the tested rig, and "
-        "says nothing of another length or loading. Refit with stress=theory.",
-    )
-
-
-def inputs_at(model: Model, size: Size) -> Inputs:
-    """The tested specimens' covariates and defects, all in that one size."""
-    if not model.continuum or not (model.specimens.rig or model.specimens.dimensions):
-        return model.data.inputs
-    tested, rows = model.specimens, np.arange(len(model.specimens))
-    # A longer specimen has more defects, so only those of this length can stand for it.
-    if tested.defects is not None and len(size.rows) >= FEW_OF_A_SIZE:
-        rows = size.rows
-    elif tested.defects is not None and "span" in tested.dimensions:
-        defects, rows = _recut(tested.defects, tested.dimensions["span"], size.rig.span)
-        tested = replace(tested, defects=defects)
-    inputs = model.inputs(Rigs(size.rig.loading, replace(tested, rig=None, dimensions={})))
-    return inputs[torch.tensor(rows)]
-
-
-def _recut(defects: Defects, spans: np.ndarray, span: float) -> tuple[Defects, np.ndarray]:
-    """Lay the specimens end to end, and cut pieces of `span`. Each replaces the one it starts in.
-
-    Returns the pieces' defects, and the specimens that they replace.
-    """
-    starts = np.r_[0, spans.cumsum()]
-    along = (starts[defects.specimen] + defects.position * spans[defects.specimen]) / span
-    cuts = np.arange(max(int(starts[-1] / span), 1)) * span
-    rows, pieces = np.unique(starts.searchsorted(cuts, side="right") - 1, return_index=True)
-    inside = (defects.position >= 0) & (defects.position <= 1)
-    by_piece = Defects(np.where(inside, along.astype(int), -1), along % 1, defects.measurements)
-    kept = defects_of(by_piece, pieces)
-    return replace(kept, specimen=rows[kept.specimen]), rows

@@ -1,5 +1,6 @@
 """The tasks as functions."""
 
+import inspect
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,10 +12,12 @@ import pandas as pd
 
 from weaklink import progress as bars
 from weaklink import signals, workers
+from weaklink.caution import Caution, CautionWarning
 from weaklink.errors import require, suggest
 from weaklink.reading.sheet import Source
 from weaklink.registry.discovery import registry
 from weaklink.registry.offers import RUN_KEYS
+from weaklink.tasks import sources
 from weaklink.tasks.simulate import Simulate, specimen_tables
 from weaklink.tasks.task import Request, Result, Task
 
@@ -36,11 +39,11 @@ def run(
     It takes what `weaklink.fit` takes, the task's own keys, `content` and `confidence`, and any
     other top-level key of the command line, such as `fit="outputs/RUN"` or `cv={"seed": 1}`.
     """
-    request = request_of(task, specimens, defects, keys)
     with running(cores, progress):
-        result = request.task.run(request)
+        result = request_of(task, specimens, defects, keys).perform()
+    sources.note(result, lambda: result.warnings)
     alerts = result.page.alerts if result.page else ()
-    warn(" ".join(alert.lines()) for alert in alerts if alert.tone == "danger")
+    warn([*result.warnings, *(" ".join(each.lines()) for each in alerts if each.tone == "danger")])
     return result
 
 
@@ -124,5 +127,10 @@ def call_text(function: str, specimens: Any, arguments: dict[str, Any], task: An
 
 
 def warn(messages: Iterable[str]) -> None:
+    """As Python warnings, at the line of the caller's own code."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("weaklink.api."):
+        frame, depth = frame.f_back, depth + 1
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        category = CautionWarning if isinstance(message, Caution) else UserWarning
+        warnings.warn(category(message), stacklevel=depth)

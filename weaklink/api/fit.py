@@ -12,14 +12,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from weaklink import workers
-from weaklink.analyses.bound_cautions import bound_cautions
-from weaklink.analyses.cautions import check_cautions, fit_cautions
-from weaklink.analyses.checks import check
-from weaklink.analyses.conditions import at_worst_condition
 from weaklink.analyses.design import DesignOptions, design_values
 from weaklink.analyses.flaws import FlawPopulation, flaw_populations
 from weaklink.analyses.scores import as_numbers, forecast, score
+from weaklink.analyses.verdict import Verdict
 from weaklink.api.calls import call_text, request_of, run, running, warn
+from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.model.pyro_model import pyro_model
 from weaklink.model.specimens import Specimens
@@ -29,7 +27,8 @@ from weaklink.registry.discovery import Choice
 from weaklink.specimens.table import Table
 from weaklink.storage import netcdf, saved_fit
 from weaklink.tasks import fit as fitting
-from weaklink.tasks.fit.assessment import FitResult, assess, design_cautions
+from weaklink.tasks import sources
+from weaklink.tasks.fit.assessment import FitResult, assess
 from weaklink.tasks.task import Result
 
 if TYPE_CHECKING:
@@ -44,15 +43,16 @@ class Fit:
 
     def __init__(
         self,
-        posterior: Posterior,
+        posterior: Posterior | Verdict,
         columns: Table,
         design: DesignOptions | None = None,
         call: str = "",
     ) -> None:
         """`call` is the Python that gives this fit again."""
-        self._posterior = posterior
-        self._columns = columns
+        self._verdict = posterior if isinstance(posterior, Verdict) else Verdict(posterior)
+        self._posterior = self._verdict.posterior
         self._design = design or DesignOptions()
+        self._saved = saved_fit.SavedFit(self._verdict, columns, self._design)
         self._call = call
         self._assessed: dict[DesignOptions, FitResult] = {}
 
@@ -75,12 +75,13 @@ class Fit:
 
     def _fitted(self, design: DesignOptions) -> FitResult:
         if design not in self._assessed:
-            self._assessed[design] = FitResult(assess(self._posterior, design))
+            self._assessed[design] = FitResult(assess(self._verdict, design))
         return self._assessed[design]
 
     def _shown(self, design: DesignOptions) -> Result:
         """The report without the files, which take a while to make."""
-        return Result(fitting.page(self._fitted(design), self._call))
+        fitted = self._fitted(design)
+        return Result(fitting.page(fitted, self._call), warnings=fitted.cautions)
 
     @property
     def content(self) -> float:
@@ -163,18 +164,10 @@ class Fit:
         """What was skipped or assumed in reading the data."""
         return self.specimens.notes
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason to doubt the numbers that the report would give."""
-        posterior = self._posterior
-        cautions = *fit_cautions(posterior), *check_cautions(check(posterior))
-        level = self._level(None, None)
-        design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
-        return (
-            *posterior.diagnostics.problems,
-            *cautions,
-            *design_cautions(posterior, design, worst),
-        )
+    @property
+    def warnings(self) -> tuple[Caution, ...]:
+        """Every reason to doubt its numbers, the unsafe ones first."""
+        return self._verdict.at(self._design)
 
     @cached_property
     def scores(self) -> dict[str, float]:
@@ -186,10 +179,9 @@ class Fit:
     ) -> dict[str, Any]:
         """The lower percentile's `estimate` and `lower_bound`, as in `metrics.json`."""
         options = self._level(content, confidence)
-        warn(fit_cautions(self._posterior))
+        warn(self._verdict.at(options))
         with workers.threads(1):
             design = design_values(self._posterior, options)
-            warn(bound_cautions(self._posterior, design))
         return fitting.design_value(design, self._posterior.model.unit)
 
     def predict(
@@ -216,15 +208,10 @@ class Fit:
             "loading": loading,
             **asdict(self._level(content, confidence)),
         }
-        request = request_of("predict", specimens, defects, keys | {"predict": own})
-        task: Any = request.task
-        prediction = task.predict(request, self._posterior, self._columns)
-        warn(prediction.cautions)
-        prediction.table.attrs = {
-            "assumptions": prediction.assumptions,
-            "notes": prediction.specimens.notes,
-        }
-        return prediction.table
+        keys |= {"predict": own, "fit": self}
+        result = request_of("predict", specimens, defects, keys).perform()
+        warn(result.warnings)
+        return result.table
 
     def plan(self, n: int | Iterable[int] | None = None, **keys: Any) -> Result:
         """`task=plan` with this fit as the pilot, as in `plan(n=[20, 50], target=0.9)`.
@@ -244,9 +231,8 @@ class Fit:
         design = self._level(content, confidence)
         level = "".join(f", {key}={value}" for key, value in asdict(design).items())
         rerun = f"{self._call}.save({os.fspath(folder)!r}{level * (design != self._design)})"
-        return (
-            fitting.result(self._fitted(design), self._columns, rerun).save(folder) / "report.html"
-        )
+        result = fitting.result(self._fitted(design), self._saved.columns, rerun)
+        return result.save(folder) / "report.html"
 
 
 def fit(
@@ -291,16 +277,21 @@ def fit(
     model = recipe.model(request.specimens())
     with running(cores, progress):
         posterior = Posterior.of(model, recipe.inference, recipe.seed)
-    warn(posterior.diagnostics.problems)
-    call = call_text("fit", specimens, {"defects": defects, **keys})
-    return Fit(posterior, recipe.columns, design, call)
+    verdict = Verdict(posterior)
+    warn(verdict.immediate)
+    made = Fit(
+        verdict, recipe.columns, design, call_text("fit", specimens, {"defects": defects, **keys})
+    )
+    sources.note(made, lambda: made.warnings)
+    return made
 
 
 def load(folder: str | os.PathLike[str], *, components: Iterable[type[Component]] = ()) -> Fit:
     """Open a run folder. `components` are the classes that the fit was given directly."""
     folder, components = Path(folder).expanduser(), list(components)
-    posterior, columns, changed = saved_fit.read(folder, components)
-    warn(changed)
+    saved = saved_fit.read(folder, components)
+    warn(saved.verdict.opening)
+    sources.note(folder.resolve(), lambda: saved.verdict.at(saved.level))
     listed = f", components=[{', '.join(cls.__name__ for cls in components)}]" * bool(components)
     call = f"weaklink.load({str(folder)!r}{listed})"
-    return Fit(posterior, columns, saved_fit.level(folder), call)
+    return Fit(saved.verdict, saved.columns, saved.level, call)

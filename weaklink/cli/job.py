@@ -82,7 +82,7 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
         folders.check_destination(folder, task.saves_fit)
     cores = typed(int | None, keys["cores"], "cores")
     with workers.using(cores), progress.showing() if task.writes else nullcontext():
-        result = task.run(request)
+        result = request.perform()
     if task.writes:
         # A line break or a control character would spoil the YAML.
         command = f"# {request.rerun}\n" if request.rerun.isprintable() else ""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.caution import Caution
 from weaklink.components.stresses import require_ordered, zero_sum_directions
 from weaklink.errors import require
 from weaklink.lazy import dist
@@ -32,6 +33,8 @@ DEFAULT_SIZE = 5
 CONTINUOUS_SIZE = 12
 # The paper's penalty on the sum of log psi has this standard deviation for each zone.
 PENALTY_PER_ZONE = 0.001
+# Below this sigma_gamma, the spline is all but fixed at its prior mean.
+COLLAPSED = 0.02
 
 
 def clamped_basis(at: NDArray[np.float64], size: int, degree: int) -> NDArray[np.float64]:
@@ -113,6 +116,18 @@ class BSpline(Stress):
             return declared | {"log_theory": Fixed(context.log_theory)}
         penalty = [(sums @ centre) ** 2, sums @ sums, (PENALTY_PER_ZONE * len(basis)) ** 2]
         return declared | {"spline_penalty": Fixed(penalty)}
+
+    def needs_places(self) -> bool:
+        return True
+
+    def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
+        if "spline_penalty" in draws and draws["sigma_gamma"].quantile(0.1) < COLLAPSED:
+            yield Caution.notice(
+                "collapsed_spline",
+                "The data show little departure from the spline's prior profile, so the spline "
+                "shrinks onto it and its band may be too narrow.",
+                "stress=zones gives a band with no such pull.",
+            )
 
     def _gamma(self, values: Values) -> Tensor:
         return values["gamma_centre"] + values["gamma_free"] @ values["gamma_directions"]

@@ -11,6 +11,7 @@ import numpy as np
 from weaklink.components.stresses import Theory
 from weaklink.errors import InputError, require, suggest
 from weaklink.inference.seeds import generator, subseed
+from weaklink.model.building import build_model
 from weaklink.model.interfaces import Link
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import Effects, Fixed, Values, as_tensor
@@ -32,6 +33,9 @@ class GivenProfile(Theory):
     """A stress profile stated by its values."""
 
     profile: tuple[float, ...]
+
+    def is_theory(self) -> bool:
+        return False
 
     def parameters(self, context: Any) -> Mapping[str, Fixed]:
         return {"log_theory": Fixed(np.array(self.profile) - np.mean(self.profile))}
@@ -72,7 +76,7 @@ class Simulated(Table):
         rng = np.random.default_rng(seed)
         setup = replace(setup, model=setup.model | {"link": self._link(setup)})
         blank = self._untested(setup, rng)
-        model = Model(self._parts(setup, blank.zones), blank)
+        model = build_model(self._parts(setup, blank.zones), blank)
         values = true_values(model, self.truth or {}, rng)
         drawn, log_peak = model.draw(values, model.inputs(model.rigs), generator(seed))
         recorded, zone, peak = drawn.log_strength.numpy(), drawn.zone.numpy(), log_peak.numpy()

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from torch import Tensor
 
 LOT_SCALE = 1.5
+FEW_LOTS = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +87,15 @@ class Batched(LogLinear):
 
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
         return super().mean(values, inputs) + inputs.per_batch(values["batch_effect"])[..., None]
+
+    def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
+        if len(context.batches) < FEW_LOTS:
+            yield Caution.unsafe(
+                "few_lots",
+                f"There are only {len(context.batches)} lots.",
+                "The variation between lots then comes largely from its prior (strength.scale), "
+                "and the design value depends on it.",
+            )
 
     def extra_variance(self, values: Values, inputs: Inputs) -> Tensor | None:
         new = inputs.batch < 0

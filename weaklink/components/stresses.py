@@ -49,6 +49,9 @@ class Theory(Stress):
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
         return {"log_theory": Fixed(context.log_theory)}
 
+    def is_theory(self) -> bool:
+        return True
+
     def log_psi(self, values: Values) -> Tensor:
         return values["log_theory"]
 
@@ -107,6 +110,9 @@ class Parametric(Stress):
             "raiser_shapes": Fixed(bumps - bumps.mean(axis=1, keepdims=True)),
         }
 
+    def needs_places(self) -> bool:
+        return True
+
     def log_psi(self, values: Values) -> Tensor:
         raised = values["raiser"] @ values["raiser_shapes"]
         return values["exponent"][..., None] * values["log_theory"] + raised
@@ -137,6 +143,9 @@ class FreeZones(Stress):
             "zone_directions": Fixed(directions),
             "log_theory": Fixed(context.log_theory),
         }
+
+    def needs_places(self) -> bool:
+        return True
 
     def log_psi(self, values: Values) -> Tensor:
         return values["log_theory"] + values["zone_contrast"] @ values["zone_directions"]

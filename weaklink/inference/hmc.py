@@ -41,19 +41,19 @@ class Hmc(MarkovChain):
             return super().run(target, seed)
 
     def _warmup_plan(self, target: Target, attempt: int) -> tuple[int, float]:
-        if target.data.alone or attempt:
+        if target.data.is_single_fit or attempt:
             return self.chains or CHAINS, 2 / 3
         # A surrogate mends a rough metric, and learns from the rest of the warm-up.
         return self.chains or (CHAINS if self.draws else CHAINS // 2), 1 / 4
 
     def _stages(self, target: Target, attempt: int, count: int) -> list[int]:
-        if target.data.alone and not (self.chains or self.draws or small_sample(target)):
+        if target.data.is_single_fit and not (self.chains or self.draws or small_sample(target)):
             return [count // 2] * 4
         return super()._stages(target, attempt, count)
 
     def _kernels(self, tuned: HmcKernel, attempt: int, count: int) -> Groups:
         # The exact gradient follows a long tail further. It is kept for a fit that is reported on
         # its own, and for the last retry.
-        if tuned.target.data.alone or 0 < attempt == self.retries:
+        if tuned.target.data.is_single_fit or 0 < attempt == self.retries:
             return [(list(range(tuned.target.fits)), tuned)]
         return with_surrogates(tuned, count, self.target_accept)

@@ -79,6 +79,7 @@ class Context:
             zones=specimens.zones,
             covariate_names=specimens.covariate_names,
             varies_by_zone=(np.ptp(covariates, axis=1) > 0).any(axis=0),
+            from_defects=np.zeros(covariates.shape[-1], dtype=bool),
             covariate_sd=covariates.std(axis=(0, 1)),
             batches=tuple(sorted(set(specimens.batch or ()))),
             defect_measurements=(

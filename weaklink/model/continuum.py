@@ -1,11 +1,12 @@
-"""What a model needs under a continuous link, where zones are only the bins of its tables."""
+"""The model under a continuous link, where zones are only the bins of its tables."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,14 @@ from numpy.typing import NDArray
 from weaklink.errors import require, suggest
 from weaklink.lazy import torch
 from weaklink.model.context import Context
-from weaklink.model.geometry import NO_STRESS, Geometry, Shapes, log_sections
-from weaklink.model.interfaces import Body, ContinuousLink, Quantities, Strength, Stress
+from weaklink.model.continuum_carrying import ContinuumCarrier
+from weaklink.model.departure import Departure
+from weaklink.model.geometry import NO_STRESS, TYPICAL_MODULUS, Geometry, Shapes, log_sections
+from weaklink.model.interfaces import Body, ContinuousLink
 from weaklink.model.loading import Rig
-from weaklink.model.parameters import Declaration, Effects, Fixed, Values, as_tensor
+from weaklink.model.mixture import Mixture
+from weaklink.model.model import Model
+from weaklink.model.parameters import Declaration, Values, as_tensor
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Zones
 from weaklink.model.tensors import Inputs, Outcomes
@@ -24,13 +29,13 @@ from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
 
 if TYPE_CHECKING:
-    from torch import Tensor
+    from torch import Generator, Tensor
 
 Array = NDArray[np.float64]
 
 # A smooth profile is constant in each of this many equal cells.
 CELLS = 60
-TYPICAL_MODULUS = 10.0
+QUADRATURE_NODES = 30
 
 
 def midpoint_stress(rig: Rig) -> Array:
@@ -38,89 +43,30 @@ def midpoint_stress(rig: Rig) -> Array:
     return np.maximum(rig.relative_stress(rig.zones.midpoints), 1e-3)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Departure(Stress):
-    """A stress component on its own cells, as a departure from theory; a copy for each origin."""
+class ContinuumModel(Model):
+    """Each specimen has its own rig, and the stress is integrated along it."""
 
-    inner: Stress
-    cells: Context
-    whole: Context
-    origins: tuple[str, ...]
+    leading = ("mu", "weibull_modulus", *Model.leading[1:])
+    strength_at_break = "theory's stress where it broke"
+    has_zones = False
+
+    stress: Departure
 
     @property
-    def name(self) -> str:  # type: ignore[override]
-        return self.inner.name
+    def link(self) -> ContinuousLink:
+        return cast(ContinuousLink, self.parts.link)
 
-    def check(self, context: Context) -> None:
-        self.inner.check(self.cells)
-
-    @cached_property
-    def _declared(self) -> Mapping[str, Declaration]:
-        return self.inner.parameters(self.cells)
-
-    @cached_property
-    def _copies(self) -> list[dict[str, str]]:
-        """Each copy's names for the free parameters."""
-        free = [name for name, each in self._declared.items() if not isinstance(each, Fixed)]
-        endings = [f"_{number + 1}" for number in range(len(self.origins))] or [""]
-        return [{name: name + ending for name in free} for ending in endings]
-
-    def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        return {
-            names.get(name, name): replace(each, scale=names[each.scale])
-            if isinstance(each, Effects)
-            else each
-            for names in self._copies
-            for name, each in self._declared.items()
-        }
-
-    def _each(self, values: Values) -> list[Values]:
-        return [values | {a: values[b] for a, b in names.items()} for names in self._copies]
-
-    def log_factor(self, values: Values) -> Any:
-        factors = [self.inner.log_factor(each) for each in self._each(values)]
-        return None if factors[0] is None else sum(factors)
-
-    def derived(self, values: Values) -> Quantities:
-        return {} if self.origins else self.inner.derived(values)
-
-    def log_rho(self, values: Values) -> Tensor:
-        """(..., P, cells)."""
-        profiles = torch.stack([self.inner.log_psi(each) for each in self._each(values)], -2)
-        return profiles - self._constants[0]
-
-    def log_psi(self, values: Values) -> Tensor:
-        """Theory at the zone midpoints, with the departure's mean in each zone: (..., P * r)."""
-        _, to_zones, log_theory = self._constants
-        departure = self.log_rho(values) @ to_zones
-        return (log_theory + departure - departure.mean(-1, keepdim=True)).flatten(-2)
-
-    @cached_property
-    def _constants(self) -> tuple[Tensor, Tensor, Tensor]:
-        cells, zones = np.array(self.cells.zones.edges), np.array(self.whole.zones.edges)
-        overlap = np.diff(np.clip(cells[:, None], zones[:-1], zones[1:]), axis=0) / np.diff(zones)
-        return (
-            as_tensor(self.cells.log_theory),
-            as_tensor(overlap),
-            as_tensor(self.whole.log_theory),
-        )
-
-
-class Continuum:
-    """Building one does not load torch."""
-
-    def __init__(
-        self, link: ContinuousLink, stress: Stress, rigs: Rigs, rig: Rig, context: Context
-    ) -> None:
-        specimens, zones = rigs.specimens, rigs.specimens.zones
+    def _lay_out(self) -> tuple[Context, Departure]:
+        link, stress, rigs, rig = self.link, self.parts.stress, self.rigs, self.rig
+        specimens, zones = self.specimens, self.specimens.zones
+        context = Context.of(specimens, rig, midpoint_stress(rig), self.parts.material)
         require(
             not zones.named,
             f"The zones ({listing(zones.labels)}) are names with no position. For link={link.name} "
             "give such failure modes as origins: data.origin=COLUMN data.zone=null.",
         )
-        self.rigs = rigs
         origins, self._origin = _origins(link, specimens.origin, len(specimens))
-        self._kinds = link.flaw_kinds(origins)
+        self.flaw_kinds = link.flaw_kinds(origins)
         distinct, index = rigs.distinct
         self._share = np.full(len(specimens), np.nan)
         if specimens.position is not None:
@@ -141,18 +87,19 @@ class Continuum:
             shapes.at(np.arange(shapes.count)[:, None], np.linspace(0, 1, 101)).min() < 1 - 1e-9
         )
         self.shape_count = shapes.count
-        self.context = self._extended(context, origins)
-        cells = self.context
+        cells = context = self._extended(context, origins)
         if stress.smooth:
             fine = replace(Zones.equal(CELLS, *zones.edges[:: len(zones)]), measured=zones.measured)
             log_stress = np.log(midpoint_stress(Rig(rig.loading, fine)))
             centred = log_stress - log_stress.mean()
             cells = replace(cells, zones=fine, log_theory=centred, log_peak=-log_stress.mean())
-        own = origins if link.profile_per_origin and len(origins) > 1 else ()
-        self.departure = Departure(inner=stress, cells=cells, whole=self.context, origins=own)
+        if link.profile_per_origin and len(origins) > 1:
+            self.profile_origins = origins
+        origins = self.profile_origins
+        return context, Departure(inner=stress, cells=cells, whole=context, origins=origins)
 
     def _extended(self, context: Context, origins: tuple[str, ...]) -> Context:
-        specimens, (distinct, index) = self.rigs.specimens, self.rigs.distinct
+        specimens, (distinct, index) = self.specimens, self.rigs.distinct
         measured = specimens.defects.measurements if specimens.defects else {}
         names, means = context.covariate_names, specimens.covariates.mean((0, 1))
         from_defects = np.array([name in measured for name in names], dtype=bool)
@@ -161,7 +108,7 @@ class Continuum:
             means[column] = amounts.sum() / max(len(amounts), 1)
         levels = np.log(specimens.strength) - self.at_break * self.log_stress
         known = self._origin[~specimens.censored]
-        modulus, kinds = np.array([TYPICAL_MODULUS]), {"length", *self._kinds}
+        modulus, kinds = np.array([TYPICAL_MODULUS]), {"length", *self.flaw_kinds}
         return replace(
             context,
             continuous=True,
@@ -174,30 +121,75 @@ class Continuum:
             log_sizes={k: log_sections(distinct, k, modulus)[index, 0] for k in kinds},
         )
 
-    def edges(self, zones: Zones, departs: bool) -> Array:
+    def _edges(self, zones: Zones) -> Array:
         """Of the cells, as shares: the zones', and those that a profile or a strength needs."""
         edges = zones.shares(zones.edges)
-        fine = self.at_break or (departs and self.departure.inner.smooth)
+        fine = self.at_break or (not self.stress_is_theory and self.stress.inner.smooth)
         edges = np.union1d(edges, np.linspace(0, 1, CELLS + 1) if fine else edges)
         return np.r_[edges[np.r_[np.diff(edges) > 1e-7, False]], 1.0]
 
-    def geometry(self, rigs: Rigs, departs: bool) -> Geometry:
-        return Geometry.of(rigs, self.edges(rigs.specimens.zones, departs), self._kinds)
+    @property
+    def carrier(self) -> ContinuumCarrier:
+        return ContinuumCarrier(self)
 
-    def outcomes(self) -> Outcomes:
+    @property
+    def _log_at_break(self) -> Array:
+        return self.log_stress
+
+    @property
+    def peak_differs(self) -> bool:
+        return self.at_break
+
+    @cached_property
+    def cost(self) -> int:
+        specimens, cost = self.specimens, max(component.cost for component in self.components)
+        cells = len(self._edges(specimens.zones)) - 1
+        each = len(specimens.zones) + cells * self.shape_count / len(specimens)
+        each += 2 * cells * self.at_break
+        if specimens.defects is not None:
+            each += 3 * np.bincount(specimens.defects.specimen, minlength=1).max()
+        if "sigma_theta" in self.space.free:
+            each += QUADRATURE_NODES * (1 + 2 * cells * self.at_break)
+        return max(cost, math.ceil(max(len(self.context.origins), 1) * each / len(specimens.zones)))
+
+    @property
+    def drawing_cost(self) -> int:
+        return self.cost
+
+    def _declare(self) -> dict[str, dict[str, Declaration]]:
+        declared = super()._declare()
+        wanted = {"mu", "beta"} if self.context.from_defects.any() else {"mu"}
+        require(
+            wanted <= set(declared["strength"]),
+            f"link={self.link.name} needs a strength model with {' and '.join(sorted(wanted))}, "
+            f"and strength={self.parts.strength.name} is not one. Use strength=loglinear.",
+        )
+        del declared["strength"]["mu"]
+        return declared
+
+    def levelled(self, log_psi: Array) -> Array:
+        # Where nothing can break, the profile is the prior's, and must not set the level.
+        log_theory = self.context.log_theory
+        risks = np.exp(TYPICAL_MODULUS * log_theory) * self.context.zones.lengths
+        return log_psi - (log_psi - log_theory) @ (risks / risks.sum())[:, None]
+
+    def inputs(self, rigs: Rigs) -> Inputs:
+        geometry = Geometry.of(rigs, self._edges(rigs.specimens.zones), self.flaw_kinds)
+        return replace(super().inputs(rigs), geometry=geometry)
+
+    def _outcomes(self) -> Outcomes:
         return replace(
-            Outcomes.of(self.rigs.specimens),
+            super()._outcomes(),
             position=as_tensor(self._share),
             log_stress=as_tensor(np.log(self._stress)),
             origin=torch.tensor(self._origin),
         )
 
-    def body(
-        self, strength: Strength, values: Values, inputs: Inputs, spread: Tensor, departs: bool
-    ) -> Body:
+    def body(self, values: Values, inputs: Inputs) -> Body:
+        strength, spread = self.parts.strength, self.spread(values, inputs)
         geometry, context = inputs.geometry, self.context
         assert geometry is not None
-        leading = values["mu"].shape[:-1] if len(self._kinds) > 1 else values["mu"].shape
+        leading = values["mu"].shape[:-1] if len(self.flaw_kinds) > 1 else values["mu"].shape
         centred = values | {"mu": spread.new_zeros(leading)}
         clear, defect_shift, log_rho = inputs, None, None
         if inputs.defects:
@@ -211,12 +203,41 @@ class Continuum:
             for column in np.flatnonzero(context.from_defects):
                 amounts = inputs.defects[context.covariate_names[column]]
                 defect_shift = defect_shift + values["beta"][..., column, None, None] * amounts
-        if departs:
-            cells = self.departure.cells.zones
+        if not self.stress_is_theory:
+            cells = self.stress.cells.zones
             middles = (geometry.edges[:-1] + geometry.edges[1:]) / 2
             own = torch.bucketize(middles, as_tensor(cells.shares(cells.edges[1:-1])))
-            log_rho = self.departure.log_rho(values).index_select(-1, own)
+            log_rho = self.stress.log_rho(values).index_select(-1, own)
         return Body(inputs, geometry, shift, defect_shift, log_rho, spread, self.at_break)
+
+    def predictive(self, values: Values, inputs: Inputs) -> Mixture:
+        return self.link.distribution(values, replace(self.body(values, inputs), at_break=False))
+
+    def strengths(self, values: Values, inputs: Inputs, at_peak: bool = True) -> Mixture:
+        body = self.body(values, inputs)
+        body = replace(body, at_break=body.at_break and not at_peak, by_zone=False)
+        return self.link.distribution(values, body).pooled()
+
+    def below_peak(self, values: Values, inputs: Inputs) -> Tensor:
+        if not self.at_break:
+            return as_tensor([[0.0]])
+        recorded, peak = (self.strengths(values, inputs, at).moments()[0] for at in (False, True))
+        return (recorded - peak)[..., None]
+
+    def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+        return self.link.log_likelihood(values, self.body(values, inputs), outcomes)
+
+    def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
+        drawn = self.link.draw(values, self.body(values, inputs), generator)
+        below = drawn.log_stress if self.at_break else None
+        return drawn, drawn.log_strength if below is None else drawn.log_strength - below
+
+    def statements(self) -> Iterator[str]:
+        yield (
+            "Flaws lie at random and act alone, with no stress below which nothing breaks. The "
+            "stress is integrated along each specimen, so zones serve only the tables, the scores "
+            "and whatever the data give by zone."
+        )
 
 
 def _origins(

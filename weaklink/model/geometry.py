@@ -38,6 +38,8 @@ PIECES, PROBES = 2048, 1025
 # A piece is halved while it misses the stress by this share of the peak, up to so many in all.
 BENT, HALVINGS, MOST_PIECES = 1e-6, 16, 50_000
 NO_STRESS = 1e-12
+# Stands for the modulus where only a rough effective size is needed.
+TYPICAL_MODULUS = 10.0
 # Rigs count as alike while their spans and stresses differ by this share.
 SAME_RIG = 0.05
 
@@ -220,3 +222,11 @@ class Geometry:
         """The log stress (K, 2, n) at each cell's two Gauss points."""
         points = self.edges[:-1, None] + self.edges.diff()[:, None] * as_tensor([0.2113, 0.7887])
         return self.log_stress(points[..., None])
+
+
+def log_effective_sizes(geometry: Geometry, moduli: Array, kinds: tuple[str, ...]) -> Array:
+    """By theory, for C populations: (C, n)."""
+    modulus = as_tensor(moduli)
+    cells, sections = geometry.integrals(modulus, kinds)
+    along = (cells + modulus[:, None, None] * geometry.log_top).logsumexp(-2)
+    return (sections + geometry.by_specimen(along)).numpy()

@@ -6,12 +6,13 @@ functions must broadcast over the leading dimensions `...` of the values.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
@@ -47,6 +48,14 @@ class ModelComponent(Component):
         """Further quantities for the summary."""
         return {}
 
+    def fit_cautions(self, context: Context, draws: Values) -> Iterable[Caution]:
+        """Reasons to doubt a fit, given the posterior draws (S, ...) of every parameter."""
+        return ()
+
+    def parameter_meanings(self) -> Mapping[str, str]:
+        """A few words on its parameters, by name, for the report's table of them."""
+        return {}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Strength(ModelComponent):
@@ -62,6 +71,10 @@ class Strength(ModelComponent):
         """Variance (..., n) of an unseen normal shift of a whole specimen, such as a new lot's."""
         return None
 
+    def allows_for_lots(self) -> bool:
+        """Whether it knows that the specimens of one lot are more alike than others."""
+        return type(self).extra_variance is not Strength.extra_variance
+
 
 @dataclass(frozen=True, kw_only=True)
 class Stress(ModelComponent):
@@ -74,6 +87,14 @@ class Stress(ModelComponent):
     def log_psi(self, values: Values) -> Tensor:
         """(..., r), summing to zero."""
         raise NotImplementedError
+
+    def is_theory(self) -> bool:
+        """Whether it is the loading's theory, whatever the data."""
+        return False
+
+    def needs_places(self) -> bool:
+        """Whether theory should take its place when nothing says where the specimens broke."""
+        return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +149,17 @@ class Link(ModelComponent):
     def confounded(self) -> dict[str, float]:
         """Weights of the log parameters in a combination that the data may hardly determine."""
         return {}
+
+    def tail_shape(self) -> Literal["weibull", "lognormal"] | None:
+        """The distribution that its weakest strengths follow, if it is one of these."""
+        return None
+
+    def zones_are_alike(self) -> bool:
+        """Whether no zone has a parameter of its own, so that the zones may be laid out anew."""
+        return True
+
+    def needs_zones(self) -> bool:
+        return True
 
     def records_learned_stress(self) -> bool:
         """Whether a strength recorded in the failure zone holds the learned stress, or theory's."""
@@ -191,6 +223,15 @@ class ContinuousLink(Link):
     continuous: ClassVar[bool] = True
 
     profile_per_origin: bool = False
+
+    def needs_zones(self) -> bool:
+        return False
+
+    def parameter_meanings(self) -> Mapping[str, str]:
+        return {
+            "mu": "log characteristic strength of one unit of size, covariates at zero",
+            "weibull_modulus": "the higher, the less scatter and size effect",
+        }
 
     def origins(self) -> tuple[str, ...] | None:
         """The flaw types that it expects; None for whichever the data has."""

@@ -80,7 +80,8 @@ class Setup:
     @property
     def continuous(self) -> bool:
         """Whether the run's link needs no zones."""
-        return getattr(self.model.get("link"), "continuous", False)
+        link: Any = self.model.get("link")
+        return link is not None and not link.needs_zones()
 
     model: dict[str, Component] = field(default_factory=dict)
     seed: int = 0

@@ -178,7 +178,7 @@ class FitData:
         )
 
     @property
-    def alone(self) -> bool:
+    def is_single_fit(self) -> bool:
         """Whether this is one plain fit, and not one of many."""
         return self.size == 1 and self.weights is None and self.outcomes.zone.dim() == 1
 

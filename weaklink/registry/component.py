@@ -1,6 +1,6 @@
 """What every kind of component has in common, and turning config values into one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields
 from functools import cache
 from inspect import get_annotations
@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self, TypeVar, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
+from weaklink.caution import Caution
 from weaklink.errors import InputError, require, suggest
 
 
@@ -38,6 +39,10 @@ class Component:
     def resolved(self) -> Self:
         """A copy that needs no outside file, so that a saved fit opens anywhere."""
         return self
+
+    def data_cautions(self, specimens: Any) -> Iterable[Caution]:
+        """Reasons to doubt what it makes of these `Specimens`. A loading is asked for each size."""
+        return ()
 
     def require_positive(self, *keys: str) -> None:
         """Raise `InputError` unless each of these fields is None or a positive number."""

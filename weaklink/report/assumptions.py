@@ -37,14 +37,11 @@ def _recorded(model: Model) -> str:
             "Each recorded strength is the nominal stress at the section where theory puts the "
             "peak, wherever the specimen broke (data.strength_at=peak)."
         )
-    where = (
-        "theory's stress where it broke" if model.continuum else "the stress in the zone that broke"
-    )
-    return f"Each recorded strength is {where} (data.strength_at=failure_zone)."
+    return f"Each recorded strength is {model.strength_at_break} (data.strength_at=failure_zone)."
 
 
 def _statements(model: Model) -> Iterator[str]:
-    specimens, zones = model.specimens, model.specimens.zones
+    specimens = model.specimens
     yield (
         "The population is specimens like those tested: the same material, size, defects, loading, "
         "rate and conditions. Nothing here allows for fatigue, creep or a change of supply."
@@ -52,18 +49,7 @@ def _statements(model: Model) -> Iterator[str]:
     yield _recorded(model)
     if not model.unit:
         yield "Strengths are in the data's own unit, which was not named. material.unit names it."
-    if model.continuum:
-        yield (
-            "Flaws lie at random and act alone, with no stress below which nothing breaks. The "
-            "stress is integrated along each specimen, so zones serve only the tables, the scores "
-            "and whatever the data give by zone."
-        )
-    elif zones.measured and not zones.named:
-        edges = [say.plain(edge) for edge in zones.edges]
-        every = say.listed(edges, 13) if len(edges) <= 13 else f"{edges[0]}, ..., {edges[-1]}"
-        yield f"The zone edges are at {every}. Each zone's stress is taken at its midpoint."
-    elif not zones.named and len(zones) > 1:
-        yield "No positions were given, so the zones are taken as equally long."
+    yield from model.statements()
     if own := [*["rig"] * bool(specimens.rig), *specimens.dimensions]:
         yield f"Each specimen has its own {say.listed(own)}, whatever the loading's keys below say."
     if survivors := int(specimens.censored.sum()):

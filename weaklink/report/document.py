@@ -151,8 +151,8 @@ _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u20
 
 
 def _printable(value: object) -> object:
-    # Only plain strings: the template's own markup is a subclass of str.
-    if type(value) is not str:
+    # The template's own markup is a subclass of str, and is left as it is.
+    if not isinstance(value, str) or hasattr(value, "__html__"):
         return value
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], value)
 

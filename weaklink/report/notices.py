@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from weaklink.analyses.cautions import sampling_cautions
 from weaklink.analyses.design import DesignOptions
 from weaklink.caution import Caution, only_unsafe
 from weaklink.inference.diagnostics import Diagnostics
@@ -13,6 +14,7 @@ from weaklink.report.wording import counted, share
 SYNTHETIC = Alert(
     "note", "The data are SYNTHETIC: simulated, not measured. Size nothing from these numbers."
 )
+NOT_CONVERGED = "The fit did NOT converge. Do not rely on any number below."
 NO_STANDARD = (
     "Lower bounds are posterior (Bayesian) bounds, rounded down. They claim compliance with no "
     "standard, and hold no safety factor."
@@ -24,17 +26,15 @@ LOAD_UNIT = (
 
 
 def unconverged(diagnostics: Diagnostics) -> list[Alert]:
-    if diagnostics.converged:
-        return []
-    remedy = (
-        "fit again with inference=nuts or inference=hmc."
-        if diagnostics.approximate
-        else "raise inference.draws and inference.warmup; if draws diverged, raise "
-        "inference.target_accept to 0.95 or more. If that fails, try a simpler model."
-    )
-    tried = f"Attempts made: {diagnostics.attempts}."
-    title = "The fit did NOT converge. Do not rely on any number below."
-    return [Alert("danger", title, [*diagnostics.problems, tried, f"What to do: {remedy}"])]
+    """For a page that is not part of a `Result`, which adds this box itself."""
+    boxes, _ = caution_boxes(list(sampling_cautions(diagnostics)))
+    return [box for box in boxes if box.tone == "danger"]
+
+
+def unconverged_series(count: int, total: int) -> Caution:
+    """Of the many fits to synthetic series that a plan or a study makes."""
+    finding = f"{count} of {total} fits did not converge. They count in every figure."
+    return Caution.notice("unconverged_series", finding, "Raise inference.draws.")
 
 
 def opening(diagnostics: Diagnostics, synthetic: bool) -> list[Alert]:
@@ -46,15 +46,17 @@ def cautions(items: Sequence[str]) -> list[Alert]:
 
 
 def caution_boxes(warnings: Sequence[Caution]) -> tuple[list[Alert], list[Alert]]:
-    """A box of the unsafe cautions and a box of the others, each left out if it is empty."""
-    unsafe = only_unsafe(warnings)
-    others = [each for each in warnings if each not in unsafe]
-    return (
-        [Alert("caution", "Cautions: the numbers may be on the unsafe side", unsafe)]
-        if unsafe
-        else [],
-        [Alert("note", "Also note", others)] if others else [],
-    )
+    """The boxes of the unsafe cautions, and the box of the others. Empty ones are left out."""
+    unconverged = [each for each in warnings if each.code == "not_converged"]
+    unsafe = [each for each in only_unsafe(warnings) if each not in unconverged]
+    others = [each for each in warnings if each.severity == "notice"]
+    leading = [
+        Alert("danger", NOT_CONVERGED, unconverged),
+        Alert("caution", "Cautions: the numbers may be on the unsafe side", unsafe),
+    ]
+    return [box for box in leading if box.items], [
+        Alert("note", "Also note", others)
+    ] if others else []
 
 
 def with_cautions(page: Page, warnings: Sequence[Caution]) -> Page:
@@ -62,7 +64,7 @@ def with_cautions(page: Page, warnings: Sequence[Caution]) -> Page:
     unsafe, others = caution_boxes(warnings)
     first, *rest = page.sections or [Section("Cautions", [])]
     sections = [replace(first, blocks=[*first.blocks, *others]), *rest]
-    return replace(page, alerts=[*page.alerts, *unsafe], sections=sections)
+    return replace(page, alerts=[*unsafe, *page.alerts], sections=sections)
 
 
 def lines(alerts: Sequence[Alert]) -> list[str]:

@@ -15,11 +15,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.verdict import Verdict
+from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.posterior import Posterior
-from weaklink.model.model import Model, Parts
+from weaklink.model.building import build_model
+from weaklink.model.model import Parts
 from weaklink.model.specimens import Zones
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import BUILT_IN, registry
@@ -28,7 +31,7 @@ from weaklink.storage import netcdf
 from weaklink.storage.folder import Files
 from weaklink.storage.formats import json_bytes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # The keys that name the columns of specimens to predict.
 COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions")
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
@@ -41,6 +44,30 @@ class _AbsentBackend(Inference):
     name: ClassVar[str] = "absent"
 
 
+@dataclass(frozen=True, eq=False)
+class SavedFit:
+    """A fit with all that is saved of it.
+
+    columns: those in which specimens to predict are looked for. level: of its design values.
+    """
+
+    verdict: Verdict
+    columns: Table
+    level: DesignOptions
+
+    @property
+    def posterior(self) -> Posterior:
+        return self.verdict.posterior
+
+
+def _as_records(cautions: Iterable[Caution]) -> list[dict[str, str]]:
+    return [vars(each) for each in cautions]
+
+
+def _as_cautions(records: Iterable[dict[str, str]]) -> tuple[Caution, ...]:
+    return tuple(Caution(**each) for each in records)  # type: ignore[arg-type]
+
+
 def _describe(component: Component) -> dict[str, Any]:
     entry = registry().origin(component)
     return {
@@ -51,8 +78,8 @@ def _describe(component: Component) -> dict[str, Any]:
     }
 
 
-def to_files(posterior: Posterior, columns: Table, design: DesignOptions) -> Files:
-    """`columns` names the columns in which specimens to predict are looked for."""
+def to_files(fit: SavedFit) -> Files:
+    posterior, columns, design = fit.posterior, fit.columns, fit.level
     model, draws, specimens = posterior.model, posterior.draws, posterior.model.specimens
     components = [*vars(model.parts).values(), posterior.inference]
     plugins = filter(None, map(registry().origin, components))
@@ -75,6 +102,12 @@ def to_files(posterior: Posterior, columns: Table, design: DesignOptions) -> Fil
             "file_sha256": specimens.file_sha256,
             "columns": {key: getattr(columns, key) for key in COLUMNS},
         },
+        # Those that need the file or take a while. The rest are worked out on opening.
+        "cautions": {
+            "data": _as_records(specimens.cautions),
+            "checks": _as_records(fit.verdict.of_checks()),
+            "bounds": _as_records(fit.verdict.of_bounds(design)),
+        },
         "diagnostics": asdict(draws.diagnostics),
         "shown": draws.labels,
         "mixing": draws.mixing,
@@ -83,10 +116,7 @@ def to_files(posterior: Posterior, columns: Table, design: DesignOptions) -> Fil
     return {"posterior.nc": content, "fit.json": json_bytes(record)}
 
 
-def read(
-    folder: Path, classes: Iterable[type[Component]] = ()
-) -> tuple[Posterior, Table, list[str]]:
-    """The fit, its columns, and a warning for each plugin whose version has changed since."""
+def read(folder: Path, classes: Iterable[type[Component]] = ()) -> SavedFit:
     with _opened(folder) as (folder, record):
         content = (folder / "posterior.nc").read_bytes()
         require(
@@ -95,7 +125,12 @@ def read(
             "Restore both from the same run, or fit again.",
         )
         posterior = _posterior(record, content, classes)
-        return posterior, Table(**record["data"]["columns"]), _changed_plugins(posterior, record)
+        design, changed = level(folder), _changed_plugins(posterior, record)
+        verdict = Verdict(posterior, changed)
+        if saved := record.get("cautions"):  # Since format 3.
+            checks, bounds = _as_cautions(saved["checks"]), _as_cautions(saved["bounds"])
+            verdict = Verdict(posterior, changed, checks, {design: bounds})
+        return SavedFit(verdict, Table(**record["data"]["columns"]), design)
 
 
 def level(folder: Path) -> DesignOptions:
@@ -136,15 +171,18 @@ def _opened(folder: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
         ) from None
 
 
-def _changed_plugins(posterior: Posterior, record: dict[str, Any]) -> list[str]:
+def _changed_plugins(posterior: Posterior, record: dict[str, Any]) -> tuple[Caution, ...]:
     used = filter(None, map(registry().origin, vars(posterior.model.parts).values()))
     installed = {each.package: each.version for each in used if each.package != BUILT_IN}
-    return [
-        f"This fit was made with {package} {then}, and {now} is installed. If its model has "
-        "changed, fit again."
+    return tuple(
+        Caution.unsafe(
+            "changed_plugin",
+            f"This fit was made with {package} {then}, and {now} is installed.",
+            "If its model has changed, fit again.",
+        )
         for package, now in installed.items()
         if (then := record["versions"].get(package, now)) != now
-    ]
+    )
 
 
 def _posterior(
@@ -158,6 +196,7 @@ def _posterior(
         "units": dict(data.get("units", {})),
         "unused_columns": tuple(data.get("unused_columns", ())),
         "file_sha256": data.get("file_sha256"),
+        "cautions": _as_cautions(record.get("cautions", {}).get("data", ())),
     }
     values, sample_stats, specimens = netcdf.from_bytes(
         content, zones=zones, notes=tuple(data["notes"]), **described
@@ -166,7 +205,7 @@ def _posterior(
     if record["format_version"] == 1 and (link["package"], link["name"]) == (BUILT_IN, "hardmin"):
         link["keys"]["profile_in_strength"] = True
     parts = {each.name: _component(each.name, record, given) for each in fields(Parts)}
-    model = Model(Parts(**parts), specimens)
+    model = build_model(Parts(**parts), specimens)
     shape = next(iter(values.values())).shape[:2]
     for name, declaration in model.space.free.items():
         if declaration.labels is not None and not declaration.labels:

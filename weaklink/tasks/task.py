@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import pandas as pd
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.caution import Caution, in_order
-from weaklink.components.suiting import suited_model
+from weaklink.caution import Caution, in_order, only_unsafe
+from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, require, suggest
 from weaklink.inference.backend import Inference
 from weaklink.model.model import Model, Parts
@@ -29,6 +29,7 @@ from weaklink.specimens.table import Table
 from weaklink.storage import folder as folders
 from weaklink.storage import saved_fit
 from weaklink.storage.formats import csv_bytes
+from weaklink.tasks import sources
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +78,7 @@ class Recipe:
 
     def model(self, specimens: Specimens | None = None) -> Model:
         """The components, checked against the specimens: by default, the source's own."""
-        return suited_model(self.parts, specimens or self.source.read(self.setup))
+        return pruned_model(self.parts, specimens or self.source.read(self.setup))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +91,9 @@ class Task(Component):
     # Whether its results include a fit, and so may take the place of an earlier one.
     saves_fit: ClassVar[bool] = False
     writes: ClassVar[bool] = True
+    # Its result carries the unsafe cautions of every fit that it uses, but for these codes. Each
+    # maps to the reason why that caution says nothing about this task's numbers.
+    cautions_left_out: ClassVar[Mapping[str, str]] = {}
 
     def run(self, request: Request) -> Result:
         raise NotImplementedError
@@ -157,6 +161,24 @@ class Request:
         )
         return Path(str(folder)).expanduser()
 
+    @cached_property
+    def given_fit(self) -> saved_fit.SavedFit:
+        """The fit of the key `fit`: a run folder or, from Python, a `Fit`."""
+        fit = self.keys.get("fit")
+        return fit._saved if hasattr(fit, "_saved") else saved_fit.read(self.fit_folder)  # type: ignore[union-attr]
+
+    def perform(self) -> Result:
+        """Run the task, and add the unsafe cautions of all that its result was made from."""
+        task, fit = self.task, self.keys.get("fit")
+        with sources.noting() as used:
+            result = task.run(self)
+            if fit and task.writes and not task.saves_fit:
+                which = fit if hasattr(fit, "_saved") else self.fit_folder.resolve()
+                sources.note(which, lambda: self.given_fit.verdict.at(self.design))
+        carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
+        kept = [each for each in carried if each.code not in task.cautions_left_out]
+        return replace(result, warnings=[*kept, *result.warnings]) if kept else result
+
     def options(self, cls: type[Options], group: str) -> Options:
         return structure(cls, self.keys.get(group), group)
 
@@ -176,6 +198,7 @@ class Request:
             f"No specimen's rig is {name}. Fit without loading={name}, and give it to "
             "task=predict.",
         )
+        sources.note(specimens, lambda: specimens.cautions)
         return specimens
 
     def read(self, source: Any, setup: Setup) -> Specimens:

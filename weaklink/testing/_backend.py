@@ -18,6 +18,7 @@ from weaklink.components.stresses import Theory
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.target import Target, cells
+from weaklink.model.building import build_model
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import as_tensor
 from weaklink.model.specimens import Specimens, Zones
@@ -72,7 +73,7 @@ def _model() -> Model:
         covariates=np.zeros((count, 1, 0)),
         covariate_names=(),
     )
-    return Model(Parts(LogLinear(), Theory(), LINK, UniaxialTension(), Generic()), specimens)
+    return build_model(Parts(LogLinear(), Theory(), LINK, UniaxialTension(), Generic()), specimens)
 
 
 def _ranks(draws: Draws, y: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:

@@ -11,6 +11,7 @@ from weaklink.components.links.softmin import Softmin
 from weaklink.components.loadings import Cantilever
 from weaklink.components.strengths import LogLinear
 from weaklink.components.stresses import Theory
+from weaklink.model.building import build_model
 from weaklink.model.model import Model, Parts
 from weaklink.model.source import Material, Setup, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens, Zones
@@ -68,10 +69,12 @@ class Bench:
         parts: dict[str, Any] = {**setup.model, component.kind: component}
         if self.data is not None:
             specimens = build("data", self.data).read(setup)
-            return Model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
+            return build_model(
+                Parts(**parts, loading=setup.loading, material=setup.material), specimens
+            )
         specimens = _made_up(self.made_up_zones(), setup.material if self.material else _Flawed())
         loading = setup.loading if self.loading else Cantilever()
-        return Model(Parts(**parts, loading=loading, material=setup.material), specimens)
+        return build_model(Parts(**parts, loading=loading, material=setup.material), specimens)
 
 
 def _made_up(zones: Zones, material: Material) -> Specimens:

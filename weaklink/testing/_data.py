@@ -8,8 +8,9 @@ import numpy as np
 
 from weaklink.components.simulated import Simulated
 from weaklink.errors import InputError, suggest
+from weaklink.model.building import build_model
 from weaklink.model.loading import Loading, Rig
-from weaklink.model.model import Model, Parts
+from weaklink.model.model import Parts
 from weaklink.model.source import DataSource, Material, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens
 from weaklink.testing._bench import Bench
@@ -129,7 +130,7 @@ def check_source(source: DataSource, bench: Bench) -> None:
         "read() ignores setup.zones. Follow it, or raise InputError.",
     )
     parts: dict[str, Any] = setup.model
-    Model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
+    build_model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
     fitted = ZoneOptions(labels=zones.labels, edges=zones.edges if zones.measured else None)
     with running("read() with setup.untested"):
         try:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.building import build_model
 from weaklink.model.interfaces import Chain, ContinuousLink, Link
-from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.tensors import Inputs, Outcomes
+from weaklink.model.zoned import ZoneModel
 from weaklink.testing._bench import Bench
 from weaklink.testing._model import check_optional_methods
 from weaklink.testing._probe import Probe
@@ -60,7 +61,7 @@ def check_link(link: Link, bench: Bench) -> None:
 
 
 def _check_batching(link: Link, probe: Probe) -> None:
-    model = probe.model
+    model = cast(ZoneModel, probe.model)
     n, r = probe.inputs.covariates.shape[:2]
     # The bench's strength component gives these specimens their capacities.
     level = as_tensor(model.context.typical_log_strength - model.context.log_peak).expand(n)
@@ -169,7 +170,7 @@ def _check_size_effect(link: Link, values: Values, chain: Chain) -> None:
 
 def _check_continuous(link: ContinuousLink, bench: Bench) -> None:
     made = bench.model(link)
-    model = Model(made.parts, replace(made.specimens, strength_at="peak"))
+    model = build_model(made.parts, replace(made.specimens, strength_at="peak"))
     probe, n, r = Probe(link, model), len(model.specimens), len(model.context.zones)
     values, inputs = probe.values(probe.start), probe.inputs
     with running("draw()"), own_randomness("draw()", "Take all randomness from `generator`."):

@@ -59,6 +59,12 @@ class Hardmin(Link):
             return {}
         return {"weibull_modulus": (1 / values["sigma_zone"], None)}
 
+    def tail_shape(self) -> Literal["lognormal", "weibull"]:
+        return self.scatter
+
+    def zones_are_alike(self) -> bool:
+        return not self.scatter_per_zone
+
     def confounded(self) -> dict[str, float]:
         return {"sigma_theta": 1.0, "sigma_zone": -1.0} if self.specimen_effect else {}
 

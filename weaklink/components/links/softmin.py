@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+from weaklink.caution import Caution
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
 from weaklink.model.interfaces import Chain, Link, at_zone
@@ -46,6 +47,18 @@ class Softmin(Link):
         prior = dist.LogNormal(as_tensor(math.log(self.k_median)), as_tensor(self.k_log_sd))
         k = Parameter(prior, start=self.k_median) if self.k == "learn" else Fixed(self.k)
         return {**super().parameters(context), "k": k}
+
+    def tail_shape(self) -> Literal["lognormal"]:
+        return "lognormal"
+
+    def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
+        if self.k == "learn" and draws["k"].log().std() > 0.5 * self.k_log_sd:
+            yield Caution.notice(
+                "unlearned_k",
+                "The data say little about k, so its posterior stays near its prior, and so does "
+                "the scale of a learned stress profile.",
+                "k is learned from covariates that matter.",
+            )
 
     def confounded(self) -> dict[str, float]:
         return {"k": 1.0} if self.k == "learn" else {}

@@ -41,7 +41,8 @@ class Compare(Task):
         check_identifiable(specimens)
         candidates = self._candidates(request, specimens)
         comparison = compare(candidates, specimens, recipe.inference, design, recipe.seed)
-        return Result(page(comparison, request.rerun), {"compare": _table(comparison)})
+        tables = {"compare": _table(comparison)}
+        return Result(page(comparison, request.rerun), tables, warnings=comparison.cautions)
 
     def _lists(self, parts: Parts, specimens: Specimens) -> dict[str, Any]:
         learned, own = "zones" if specimens.zones.named else "bspline", parts.stress.name
@@ -52,7 +53,9 @@ class Compare(Task):
         # The links with zones know only one rig, and link=weibull no named failure modes.
         links = (links if one_rig(rigs) else []) + ["weibull"] * (not specimens.zones.named)
         if "weibull" in links and (specimens.defects or not one_rig(rigs)):
-            own_effect = getattr(parts.link, "specimen_effect", False) and parts.link.continuous
+            own_effect = (
+                getattr(parts.link, "specimen_effect", False) and not parts.link.needs_zones()
+            )
             links.append({"name": "weibull", "specimen_effect": not own_effect})
         links += [parts.link.name] * (parts.link.name not in ("softmin", "hardmin", "weibull"))
         learnable = len(specimens.zones) > 1 and one_profile(rigs)

@@ -13,7 +13,7 @@ from weaklink.tasks.compare.ranking import Candidate, Comparison
 
 def page(comparison: Comparison, rerun: str) -> Page:
     specimens, ranked = comparison.specimens, comparison.ranked
-    alerts = list(_alerts(comparison))
+    alerts = [notices.SYNTHETIC] if specimens.synthetic else []
     reasons = [f"[{label}]: {reason}" for label, reason in comparison.failed.items()]
     failed = [Alert("caution", "Could not be fitted", reasons)] if reasons else []
     canvas = Canvas.of(specimens.synthetic, [each.diagnostics.converged for each in ranked])
@@ -33,29 +33,6 @@ def page(comparison: Comparison, rerun: str) -> Page:
         comparison.verdict,
     ]
     return Page("Model comparison", notices.described(specimens), alerts, sections, summary)
-
-
-def _alerts(comparison: Comparison) -> Iterator[Alert]:
-    ranked = comparison.ranked
-    if short := [each for each in ranked if not each.diagnostics.converged]:
-        problems = [f"[{each.label}]: {' '.join(each.diagnostics.problems)}" for each in short]
-        title = f"{len(short)} of {len(ranked)} fits did NOT converge. Do not rely on their rows."
-        yield Alert("danger", title, [*problems, "What to do: raise inference.draws."])
-    if comparison.specimens.synthetic:
-        yield notices.SYNTHETIC
-    cautions = [
-        f"[{each.label}]: the held-out score is unreliable for "
-        f"{say.counted(each.loo.unreliable, 'specimen')} (high Pareto k, and no converged refit)."
-        for each in ranked
-        if each.loo.unreliable
-    ]
-    if any(each.diagnostics.approximate for each in ranked):
-        cautions.append(
-            "The scores and design values come from an approximation (SVI), which often "
-            "understates uncertainty. Confirm them with inference=hmc."
-        )
-    cautions += dict.fromkeys(caution for each in ranked for caution in each.cautions)
-    yield from notices.cautions(cautions)
 
 
 def _flags(candidate: Candidate) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.bound_cautions import bound_cautions
-from weaklink.analyses.cautions import data_cautions
 from weaklink.analyses.crossval import Loo, leave_one_out
 from weaklink.analyses.design import DesignOptions, DesignValue, design_values
 from weaklink.analyses.scores import Score, mean_of
-from weaklink.components.suiting import suited_model
+from weaklink.analyses.verdict import Verdict
+from weaklink.caution import Caution, merged
+from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, RunError, require
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics
@@ -37,7 +37,7 @@ class Candidate:
     design: DesignValue
     elpd: Score
     unit: str | None = None
-    cautions: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
     behind: Score = Score(0.0, 0.0)  # noqa: RUF009 (Score is frozen)
 
     @property
@@ -61,6 +61,10 @@ class Comparison:
     @property
     def unit(self) -> str | None:
         return self.ranked[0].unit
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return merged({f"model {n}": each.cautions for n, each in enumerate(self.ranked, 1)})
 
     @property
     def verdict(self) -> str:
@@ -87,6 +91,15 @@ def _total(terms: Array) -> Score:
     return Score(mean.value * len(terms), mean.se * len(terms))
 
 
+def _of_score(loo: Loo) -> Iterator[Caution]:
+    if loo.unreliable:
+        yield Caution.notice(
+            "unreliable_score",
+            f"The held-out score is unreliable for {loo.unreliable} of the specimens.",
+            "Their Pareto k is high, and no refit converged.",
+        )
+
+
 def _try(
     specimens: Specimens,
     inference: Inference,
@@ -97,12 +110,11 @@ def _try(
 ) -> Candidate | str:
     label, parts = job
     try:
-        model = suited_model(parts(), specimens)
+        model = pruned_model(parts(), specimens)
         posterior = Posterior.of(model, inference, seed)
         loo = leave_one_out(posterior)
         require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
         values = design_values(posterior, design)
-        doubts = (f"[{label}]: {each}" for each in bound_cautions(posterior, values))
         return Candidate(
             label,
             loo,
@@ -110,7 +122,7 @@ def _try(
             values.strength,
             _total(loo.pointwise),
             model.unit,
-            (*data_cautions(model), *doubts),
+            (*Verdict(posterior).at(design), *_of_score(loo)),
         )
     except RunError:  # The machine's fault, and no mark against the model.
         raise

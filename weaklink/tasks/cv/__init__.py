@@ -6,7 +6,7 @@ from typing import ClassVar
 import pandas as pd
 
 from weaklink.analyses.crossval import CvOptions, held_out_scores
-from weaklink.model.model import Model
+from weaklink.model.building import variant
 from weaklink.tasks import fit
 from weaklink.tasks.cv.search import KSearch, addition, search_k
 from weaklink.tasks.task import Request, Result, Task
@@ -27,7 +27,7 @@ class CrossValidate(CvOptions, Task):
             search = search_k(model, self, recipe.inference, recipe.seed)
             held_out, table, added = search.best.held_out, _table(search), addition(search)
             link = replace(model.parts.link, k=search.best.k)  # type: ignore[call-arg]
-            model = Model(replace(model.parts, link=link), model.specimens)
+            model = variant(model, link=link)
         else:
             held_out = held_out_scores(model, self, recipe.inference, recipe.seed)
             table = pd.DataFrame([held_out.as_numbers()])

@@ -19,7 +19,7 @@ from weaklink.report.document import Block, Heading, Section, Table, Text
 from weaklink.report.plots import estimates, zones
 from weaklink.report.plots.canvas import MARKERS, Canvas
 from weaklink.report.plots.estimates import MOST_PANELS, main_parameters
-from weaklink.tasks.fit.assessment import Addition
+from weaklink.tasks.fit.assessment import Addition, unconverged_folds
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,25 +84,19 @@ def converged(*choices: KChoice) -> list[bool]:
     return folds + [each.posterior.diagnostics.converged for each in choices]
 
 
-def _convergence(search: KSearch) -> str:
-    fits = converged(*search.choices)
-    short, total = fits.count(False), len(fits)
-    if not short:
-        return f"All {total} fits behind the choice of k converged."
-    return (
-        f"{short} of {total} fits behind the choice of k did not converge. Raise inference.draws."
-    )
-
-
 def addition(search: KSearch) -> Addition:
-    verdict, convergence = search.verdict, _convergence(search)
+    verdict, fits = search.verdict, converged(*search.choices)
+    cautions = [] if all(fits) else [unconverged_folds(fits.count(False), len(fits))]
+    convergence = (
+        cautions[0] if cautions else f"All {len(fits)} fits behind the choice of k converged."
+    )
     blocks = [Text(f"{verdict} {convergence}"), *_tables(search), *_pictures(search)]
     close = [choice.k for choice in search.choices if choice.within_noise]
     return Addition(
         verdict,
         [Heading("Sharpness k"), Text(f"{verdict} Every other finding is from a refit at that k.")],
         Section("Choice of k", blocks),
-        [] if all(converged(*search.choices)) else [convergence],
+        cautions,
         {"cv": {"best_k": search.best.k, "within_noise": close}},
     )
 

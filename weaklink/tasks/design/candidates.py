@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,16 +11,20 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
-from weaklink.analyses.bound_cautions import TRY_DESIGN, bound_cautions
-from weaklink.analyses.cautions import check_cautions, fit_cautions
-from weaklink.analyses.checks import check
+from weaklink.analyses.bound_cautions import bound_cautions
 from weaklink.analyses.conditions import at_worst_condition
-from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.evaluation import affordable, log_likelihoods, row_blocks
+from weaklink.analyses.design import Design, DesignOptions, design_values
+from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
+from weaklink.analyses.left_out import left_out_weights
 from weaklink.analyses.tails import Array
+from weaklink.analyses.verdict import Verdict
+from weaklink.caution import Caution
 from weaklink.errors import InputError
+from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.blocks import row_blocks
+from weaklink.model.building import build_model
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.tensors import Outcomes
@@ -35,6 +38,11 @@ if TYPE_CHECKING:
     from torch import Tensor
 
 CURVE_DRAWS, CURVE_SPECIMENS = 30, 200
+# Cautions of a candidate's fit, and why they say nothing of the recommended value.
+LEFT_OUT = dict.fromkeys(
+    ("weak_specimen", "strengths_misfit"),
+    "the candidate's lower tail is checked, and may rule it out",
+)
 
 
 def candidates(
@@ -51,7 +59,7 @@ def candidates(
                 raise InputError(placed)
             fitted[0] = replace(placed, log_support=fitted[0].log_support)
         return fitted, unfitted
-    jobs = {"weibull": partial(Model, weibull.parts, weibull.specimens), **rivals(weibull)}
+    jobs = {"weibull": partial(build_model, weibull.parts, weibull.specimens), **rivals(weibull)}
     results = dict(
         zip(jobs, workers.run(fit, list(jobs.items()), "Candidates", len(jobs)), strict=True)
     )
@@ -77,16 +85,20 @@ def _fit(
         tick(1)
     model, worst = posterior.model, at_worst_condition(posterior, level)
     design = worst.design if worst else design_values(posterior, level)
-    doubts = (
-        *fit_cautions(posterior),
-        *bound_cautions(posterior, design),
-        *_weibull_cautions(posterior),
-    )
+    doubts = list(_carried(posterior, design))
     cases = [worst.label] if worst else []
     if tested := [each for each in design.by_size if len(each.size.rows)]:
         design = min(tested, key=lambda each: each.strength.lower_bound)
         cases += [f"{SIZE} = {design.size.label}"] if len(tested) > 1 else []
-    log_support, hazards = _held_against_tests(posterior)
+    log_support, hazards, unreliable = _held_against_tests(posterior)
+    if unreliable:
+        doubts.append(
+            Caution.notice(
+                "unreliable_support",
+                f"Its probability is rough, since {unreliable} of the specimens sway it too much "
+                "to be left out by weighting (high Pareto k).",
+            )
+        )
     return CandidateTail(
         name,
         design.strength.lower_bound,
@@ -97,7 +109,7 @@ def _fit(
         model=_described(model),
         holds_for=", ".join(cases),
         converged=posterior.diagnostics.converged,
-        cautions=tuple(each.removesuffix(TRY_DESIGN) for each in doubts),
+        cautions=tuple(doubts),
     )
 
 
@@ -109,21 +121,23 @@ def _strengths_alone(
     return model.log_likelihood(values, model.data.inputs[rows], outcomes).numpy()
 
 
-def _held_against_tests(posterior: Posterior) -> tuple[float, Array]:
-    """The log density of the strengths, each left out in turn; and each specimen's hazard."""
+def _held_against_tests(posterior: Posterior) -> tuple[float, Array, int]:
+    """The log density of the strengths, each left out in turn, and each specimen's hazard.
+
+    Also how many specimens have a Pareto k too high for that density to be trusted.
+    """
     model, count = posterior.model, len(posterior.model.specimens)
-    values, tests = affordable(posterior, count, least=400, most=2000), model.data.outcomes
-    total, hazards = 0.0, []
+    values, tests = thinned_draws(posterior, count, least=400, most=2000), model.data.outcomes
+    total, hazards, unreliable = 0.0, [], 0
     for rows in row_blocks(model, values, np.arange(count)):
         logs, stood = tests.log_strength[rows], tests.censored[rows]
-        # Importance weights, truncated so that no single draw carries them.
-        weights = special.log_softmax(-log_likelihoods(model, values, rows).numpy(), axis=0)
-        weights = special.log_softmax(weights.clip(max=-math.log(len(weights)) / 2), axis=0)
+        weights, pareto_k = left_out_weights(log_likelihoods(model, values, rows).numpy())
+        unreliable += int((pareto_k > MAX_PARETO_K).sum())
         densities = _strengths_alone(model, values, rows, logs, stood)
         total += float(special.logsumexp(weights + densities, axis=0).sum())
         survival = _strengths_alone(model, values, rows, logs, torch.ones_like(stood))
         hazards.append(-np.median(survival, axis=0))
-    return total, np.concatenate(hazards)
+    return total, np.concatenate(hazards), unreliable
 
 
 def _curve(posterior: Posterior, levels: Array) -> Array:
@@ -142,12 +156,13 @@ def _curve(posterior: Posterior, levels: Array) -> Array:
     return np.median(shares.mean(-1), axis=0)
 
 
-def _weibull_cautions(posterior: Posterior) -> tuple[str, ...]:
-    """From its checks of the places and the size effect. The strengths have their own check."""
-    model = posterior.model
-    if not (model.continuum and (model.specimens.placed or model.sizes[1:])):
-        return ()
-    return tuple(check_cautions(replace(check(posterior), weak_tail_p=1.0, strength_p=1.0)))
+def _carried(posterior: Posterior, design: Design) -> Iterator[Caution]:
+    verdict = Verdict(posterior)
+    for each in (*verdict.immediate, *verdict.of_checks(), *bound_cautions(posterior, design)):
+        if each.code == "too_many_below":  # Its advice is to run this very task.
+            yield Caution(each.code, each.severity, each.finding)
+        elif each.code not in LEFT_OUT:
+            yield each
 
 
 def _described(model: Model) -> str:

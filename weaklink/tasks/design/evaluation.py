@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from weaklink.analyses.cautions import data_cautions
-from weaklink.analyses.conditions import kinds
+from weaklink.analyses.conditions import case_codes
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.tails import Array
 from weaklink.caution import Caution, merged
@@ -153,9 +153,8 @@ def _group(recipe: Recipe, label: str, specimens: Specimens, level: DesignOption
     reach = max(strengths.max() / strengths.min(), 1.001)
     levels = np.geomspace(strengths.min() / reach, strengths.max() * reach**0.1, CURVE_POINTS)
     fitted, unfitted = candidates(weibull, recipe, level, levels)
-    fitted = [replace(each, cautions=tuple(_coded(each.cautions))) for each in fitted]
-    choice, flagged = choose(fitted, ranked, unfitted), outliers(specimens, kinds(weibull))
-    own = _coded(data_cautions(weibull))
+    choice, flagged = choose(fitted, ranked, unfitted), outliers(specimens, case_codes(weibull))
+    own = list(data_cautions(weibull))
     doubts = [
         *cautions.choice_cautions(specimens, choice, level),
         *own,

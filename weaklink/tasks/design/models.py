@@ -12,6 +12,7 @@ from weaklink.components.links.weibull import Weibull
 from weaklink.components.loadings import UniaxialTension
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
+from weaklink.model.building import build_model
 from weaklink.model.model import Model, Parts
 from weaklink.model.specimens import Specimens, Zones, level_name
 
@@ -31,7 +32,7 @@ def weibull_model(parts: Parts, specimens: Specimens) -> Model:
         strength = strength if type(strength) is wanted else wanted()
     link = parts.link if isinstance(parts.link, Weibull) else Weibull()
     stress = parts.stress if specimens.placed else Theory()
-    return Model(replace(parts, link=link, strength=strength, stress=stress), specimens)
+    return build_model(replace(parts, link=link, strength=strength, stress=stress), specimens)
 
 
 def is_one_sample(model: Model) -> bool:
@@ -64,14 +65,14 @@ def rivals(weibull: Model) -> dict[str, Callable[[], Model]]:
 def _lognormal(parts: Parts, specimens: Specimens) -> Model:
     specimens = replace(specimens, origin=None)
     if _by_zone(specimens):
-        return Model(replace(parts, link=Hardmin(), stress=Theory()), specimens)
+        return build_model(replace(parts, link=Hardmin(), stress=Theory()), specimens)
     # It says nothing of places, so they cannot inform it.
     return _without_rig(replace(parts, link=LOGNORMAL), specimens)
 
 
 def _without_rig(parts: Parts, specimens: Specimens) -> Model:
     bare = replace(_unplaced(specimens), rig=None, dimensions={})
-    return Model(replace(parts, stress=Theory(), loading=UniaxialTension()), bare)
+    return build_model(replace(parts, stress=Theory(), loading=UniaxialTension()), bare)
 
 
 def _has_lots(specimens: Specimens) -> bool:

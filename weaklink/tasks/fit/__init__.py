@@ -10,9 +10,11 @@ from weaklink.analyses.crossval import CvOptions, HeldOut, assign_folds, held_ou
 from weaklink.analyses.design import Design
 from weaklink.analyses.scores import as_numbers
 from weaklink.analyses.sizes import named_size
+from weaklink.analyses.verdict import Verdict
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.target import cells
+from weaklink.model.building import variant
 from weaklink.model.model import Model
 from weaklink.registry.discovery import build
 from weaklink.specimens.table import Table
@@ -56,25 +58,26 @@ class Fitting:
         named_size(self.model, list(self.model.sizes))
         self.baseline = keys.get("baseline") and build("stress", keys["baseline"])
         if self.baseline:
-            Model(replace(self.model.parts, stress=self.baseline), self.model.specimens)
+            variant(self.model, stress=self.baseline)
 
     def run(self, model: Model) -> FitResult:
         """`model` is its own, or a variant with another link."""
         inference, seed, baseline = self.recipe.inference, self.recipe.seed, None
         if self.baseline and self.baseline != model.parts.stress:
-            other = Model(replace(model.parts, stress=self.baseline), model.specimens)
+            other = variant(model, stress=self.baseline)
             baseline = workers.later(lambda: assess_baseline(Posterior.of(other, inference, seed)))
-        assessment = assess(Posterior.of(model, inference, seed), self.design)
+        assessment = assess(Verdict(Posterior.of(model, inference, seed)), self.design)
         return FitResult(assessment, None, baseline() if baseline else None, self.published)
 
 
 def result(fitted: FitResult, columns: Table, rerun: str) -> Result:
     posterior = fitted.assessment.posterior
-    files = saved_fit.to_files(posterior, columns, fitted.assessment.design.options)
+    verdict, level = fitted.assessment.verdict, fitted.assessment.design.options
+    files = saved_fit.to_files(saved_fit.SavedFit(verdict, columns, level))
     files["metrics.json"] = json_bytes(fit_metrics(fitted))
     tables = {"summary": posterior.summary().reset_index()}
     absent = netcdf.left_out(posterior.model.specimens)
-    return Result(page(fitted, rerun), tables, files, [absent] if absent else [])
+    return Result(page(fitted, rerun), tables, files, [absent] if absent else [], fitted.cautions)
 
 
 def diagnostics(of: Diagnostics) -> dict[str, Any]:
@@ -104,7 +107,7 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         "synthetic": model.specimens.synthetic,
         "data_checksum": model.specimens.checksum,
         "diagnostics": diagnostics(assessment.posterior.diagnostics),
-        "warnings": assessment.cautions,
+        "warnings": result.cautions,
         "scores": as_numbers(assessment.scores),
         "design_value": design_value(assessment.design, model.unit),
         "stress_profile": {
@@ -117,7 +120,7 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         },
     }
     if flaws := assessment.flaws:
-        checks = {each.check: each.p for each in assessment.checks.verdicts}
+        checks = {each.check: each.p for each in assessment.checks.of_flaws}
         content["weibull"] = flaws.as_numbers() | {"checks": checks}
     if worst := assessment.worst:
         at_worst = design_value(worst.design, model.unit)

@@ -1,12 +1,10 @@
 """Everything that a fit's report says, computed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from weaklink import workers
-from weaklink.analyses.bound_cautions import bound_cautions
-from weaklink.analyses.cautions import check_cautions, fit_cautions
 from weaklink.analyses.checks import Checks, check
 from weaklink.analyses.conditions import WorstCondition, at_worst_condition
 from weaklink.analyses.crossval import HeldOut
@@ -19,12 +17,12 @@ from weaklink.analyses.design import (
     failure_curve,
 )
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
-from weaklink.analyses.flaw_checks import SURPRISING
-from weaklink.analyses.other_tail import other_tail_caution
+from weaklink.analyses.flaw_checks import FAILS_BELOW
 from weaklink.analyses.scores import Scores, forecast, score
+from weaklink.analyses.verdict import Verdict
+from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
 from weaklink.report.document import Block, Section
-from weaklink.report.wording import lower_bound
 from weaklink.tasks.fit.flaws import FlawFindings
 
 
@@ -38,7 +36,7 @@ class Assessment:
     profiles: one, or one for each origin.
     """
 
-    posterior: Posterior
+    verdict: Verdict
     scores: Scores
     design: Design
     peak_curve: Curve
@@ -46,9 +44,12 @@ class Assessment:
     checks: Checks
     effects: tuple[Effect, ...]
     profiles: Sequence[Profile]
-    cautions: tuple[str, ...]
     flaws: FlawFindings | None = None
     worst: WorstCondition | None = None
+
+    @property
+    def posterior(self) -> Posterior:
+        return self.verdict.posterior
 
     @property
     def profile(self) -> Profile:
@@ -71,47 +72,28 @@ class Baseline:
     checks: Checks
 
 
-def assess(posterior: Posterior, options: DesignOptions) -> Assessment:
-    model = posterior.model
+def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
+    posterior, model = verdict.posterior, verdict.posterior.model
     forecasts = workers.later(lambda: forecast(posterior))
     with workers.threads(1):
         checks = check(posterior)
         design = design_values(posterior, options)
         worst = at_worst_condition(posterior, options)
         peak_curve = failure_curve(posterior, True, design.size)
-        own_scale = model.peak_differs and not (model.specimens.censored.any() or model.continuum)
+        flaws = FlawFindings.of(posterior, design, peak_curve)
+        own_scale = model.peak_differs and not (model.specimens.censored.any() or flaws)
         return Assessment(
-            posterior=posterior,
+            verdict=verdict,
             scores=score(forecasts(), model.specimens),
             design=design,
             peak_curve=peak_curve,
             strength_curve=failure_curve(posterior, at_peak=False) if own_scale else peak_curve,
             checks=checks,
             effects=covariate_effects(posterior),
-            profiles=judged_profiles(posterior, checks.zone_p >= SURPRISING),
-            cautions=(
-                *fit_cautions(posterior),
-                *check_cautions(checks),
-                *design_cautions(posterior, design, worst),
-            ),
-            flaws=FlawFindings.of(posterior, design, peak_curve),
+            profiles=judged_profiles(posterior, checks.zone_p >= FAILS_BELOW),
+            flaws=flaws,
             worst=worst,
         )
-
-
-def design_cautions(
-    posterior: Posterior, design: Design, worst: WorstCondition | None
-) -> Iterator[str]:
-    yield from bound_cautions(posterior, design)
-    if worst:
-        yield (
-            "The design value is for a mixture of the tested conditions, and holds for none of "
-            f"them. At the weakest, {worst.label}, the lower bound is "
-            f"{lower_bound(worst.design.strength.lower_bound)}, if all have one scatter. "
-            "task=design with data.group treats each by itself."
-        )
-    if caution := other_tail_caution(posterior, worst.design if worst else design):
-        yield caution
 
 
 def assess_baseline(posterior: Posterior) -> Baseline:
@@ -142,7 +124,7 @@ class Addition:
     verdict: str
     finding: Sequence[Block]
     section: Section
-    cautions: Sequence[str]
+    cautions: Sequence[Caution]
     metrics: dict[str, Any]
 
 
@@ -155,3 +137,25 @@ class FitResult:
     baseline: Baseline | None = None
     published: Published | None = None
     addition: Addition | None = None
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        """The fit's own, and those of the fits that were made beside it."""
+        found = list(self.assessment.verdict.at(self.assessment.design.options))
+        if self.addition:
+            found += self.addition.cautions
+        elif self.held_out and self.held_out.unconverged:
+            found.append(unconverged_folds(self.held_out.unconverged, self.held_out.folds))
+        if self.baseline and not self.baseline.posterior.diagnostics.converged:
+            finding = "The baseline fit did not converge, so do not rely on the comparison with it."
+            found.append(Caution.notice("unconverged_baseline", finding))
+        return in_order(found)
+
+
+def unconverged_folds(count: int, total: int) -> Caution:
+    return Caution.notice(
+        "unconverged_folds",
+        f"{count} of {total} cross-validation fits did not converge, so the held-out scores are "
+        "less sure than their errors say.",
+        "Raise inference.draws.",
+    )

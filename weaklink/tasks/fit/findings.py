@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.analyses.design import DesignValue
 from weaklink.analyses.effects import Effect
 from weaklink.analyses.sizes import named_size
-from weaklink.components.suiting import NO_PLACES, SEVERAL_RIGS
+from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.specimens import Zones
 from weaklink.report import wording as say
@@ -45,7 +45,7 @@ def design_values(assessment: Assessment) -> list[tuple[str, DesignValue, str | 
 def size_line(assessment: Assessment) -> str | None:
     """Which size the design value is for, where the specimens have their own."""
     design, model = assessment.design, assessment.posterior.model
-    if not design.size.label or not (model.continuum or design.load):
+    if not design.size.label or (model.has_zones and not design.load):
         return None
     if not len(design.size.rows):
         return (

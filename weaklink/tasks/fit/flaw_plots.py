@@ -67,7 +67,9 @@ def weibull_paper(figure: Figure, model: Model, found: FlawFindings) -> None:
     for number, each in enumerate(found.populations if len(found.populations) > 1 else ()):
         if not several and not each.scarce:
             at = found.lead.curve.levels
-            risk = np.median(each.modulus) * (np.log(at) - np.median(found.lead.alone[:, number]))
+            risk = np.median(each.modulus) * (
+                np.log(at) - np.median(found.lead.by_origin[:, number])
+            )
             line = axes.plot(at, risk, "--", color=COLOURS[(number + 1) % len(COLOURS)], lw=1)[0]
             entries[f"{label(str(each.origin))} alone"] = line
     design = found.lead.design

@@ -11,7 +11,12 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.design import Curve, Design, failure_curve
 from weaklink.analyses.effects import Interval
-from weaklink.analyses.flaws import FlawPopulation, alone, characteristic_strength, flaw_populations
+from weaklink.analyses.flaws import (
+    FlawPopulation,
+    characteristic_strength,
+    flaw_populations,
+    strength_by_origin,
+)
 from weaklink.inference.posterior import Posterior
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Card, Cards, Cell, Table, Text
@@ -21,13 +26,13 @@ MEASURES = {"length": "length", "surface": "area", "volume": "volume"}
 
 @dataclass(frozen=True, eq=False)
 class SizeFindings:
-    """effective: (C,), each population's effective size. alone: (S, C), see `flaws.alone`."""
+    """effective: (C,), each population's effective size. by_origin: (S, C), of log strength."""
 
     design: Design
     curve: Curve
     characteristic: Interval
     effective: NDArray[np.float64]
-    alone: NDArray[np.float64]
+    by_origin: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class FlawFindings:
         if not (found := flaw_populations(posterior)):
             return None
         designs, model = design.by_size or (design,), posterior.model
-        effective, strengths = alone(posterior, [each.size for each in designs])
+        effective, strengths = strength_by_origin(posterior, [each.size for each in designs])
         sizes = tuple(
             SizeFindings(
                 each,
@@ -120,13 +125,17 @@ class FlawFindings:
         rows: list[list[str | Cell]] = []
         for size in self.sizes:
             for number, each in enumerate(self.populations):
-                own = Interval.of(np.exp(size.alone[:, number])) if several else size.characteristic
+                own = (
+                    Interval.of(np.exp(size.by_origin[:, number]))
+                    if several
+                    else size.characteristic
+                )
                 strength = Cell(
                     say.number(own.median), f"{say.number(own.low)} to {say.number(own.high)}"
                 )
                 effective = Cell(say.number(size.effective[number]), MEASURES[each.kind])
                 if each.scarce:
-                    least = say.lower_bound(np.exp(np.quantile(size.alone[:, number], 0.05)))
+                    least = say.lower_bound(np.exp(np.quantile(size.by_origin[:, number], 0.05)))
                     strength, effective = (
                         Cell(f"above {least}", "with 95% confidence"),
                         Cell(say.ABSENT),

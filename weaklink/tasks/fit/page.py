@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from weaklink.analyses.cautions import SURPRISING
+from weaklink.analyses.flaw_checks import FAILS_BELOW
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import assumption_blocks
@@ -18,7 +18,7 @@ from weaklink.report.document import (
     Text,
 )
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.fit import findings, flaw_plots, pictured, plots
+from weaklink.tasks.fit import findings, flaw_plots, illustrated_findings, plots
 from weaklink.tasks.fit.assessment import Assessment, FitResult
 from weaklink.tasks.fit.tables import (
     design_table,
@@ -35,13 +35,12 @@ def page(result: FitResult, rerun: str) -> Page:
     posterior, model = assessment.posterior, assessment.posterior.model
     specimens, diagnostics = model.specimens, posterior.diagnostics
     canvas = Canvas.of(specimens.synthetic, [diagnostics.converged])
-    alerts = notices.opening(diagnostics, specimens.synthetic)
+    alerts = [notices.SYNTHETIC] if specimens.synthetic else []
     if diagnostics.converged:
         alerts.insert(0, Alert("good", findings.convergence(diagnostics)))
-    cautions = notices.cautions([*assessment.cautions, *_side_fit_cautions(result)])
     chosen = " ".join(f"{each.kind}={each.name}" for each in model.components)
     sections = [
-        Section("Findings", list(_findings(result, cautions, canvas))),
+        Section("Findings", list(_findings(result, canvas))),
         *([result.addition.section] if result.addition else []),
         Section("Probability of failure", list(_failure(assessment, canvas))),
         Section("Does the model reproduce the tests?", list(_checks(result, canvas))),
@@ -51,21 +50,9 @@ def page(result: FitResult, rerun: str) -> Page:
         Section("Assumptions", assumption_blocks(model)),
         notices.rerun_section(rerun),
     ]
-    summary = [*notices.lines(alerts), *_summary(result), *notices.lines(cautions)]
-    subtitle = f"{notices.described(specimens, zones=not model.continuum)} Model: {chosen}."
+    summary = [*notices.lines(alerts), *_summary(result)]
+    subtitle = f"{notices.described(specimens, zones=model.has_zones)} Model: {chosen}."
     return Page("Weakest-link fit", subtitle, alerts, sections, summary)
-
-
-def _side_fit_cautions(result: FitResult) -> Iterator[str]:
-    if result.addition:
-        yield from result.addition.cautions
-    elif result.held_out and result.held_out.unconverged:
-        yield (
-            f"{result.held_out.unconverged} of {result.held_out.folds} cross-validation fits did "
-            "not converge, so the held-out scores are less sure than their errors say."
-        )
-    if result.baseline and not result.baseline.posterior.diagnostics.converged:
-        yield "The baseline fit did not converge, so do not rely on the comparison with it."
 
 
 def _summary(result: FitResult) -> Iterator[str]:
@@ -86,7 +73,7 @@ def _summary(result: FitResult) -> Iterator[str]:
         yield from (f"  {line}" for line in say.capped(lines, MOST_IN_TERMINAL, "the report"))
 
 
-def _findings(result: FitResult, cautions: list[Alert], canvas: Canvas) -> Iterator[Block]:
+def _findings(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     assessment = result.assessment
     design = assessment.design
     doubt = "" if assessment.posterior.diagnostics.converged else ". NOT CONVERGED"
@@ -117,11 +104,10 @@ def _findings(result: FitResult, cautions: list[Alert], canvas: Canvas) -> Itera
     yield Text(notices.NO_STANDARD + (f" {notices.LOAD_UNIT}" if design.load else ""), minor=True)
     if design.by_size:
         yield design_table(assessment)
-    yield from cautions
     yield from result.addition.finding if result.addition else ()
-    yield from pictured.flaws(assessment, canvas)
-    yield from pictured.stress(assessment, canvas)
-    yield from pictured.effects(assessment, canvas)
+    yield from illustrated_findings.flaws(assessment, canvas)
+    yield from illustrated_findings.stress(assessment, canvas)
+    yield from illustrated_findings.effects(assessment, canvas)
 
 
 def _failure(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
@@ -156,17 +142,17 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     places = "How the specimens broke" if specimens.zones.named else "Where the specimens broke"
     found = {"Spread of the strengths": checks.strength_p, "Weakest specimen": checks.weak_tail_p}
     found |= {places: checks.zone_p} if located else {}
-    found |= {each.check: each.p for each in checks.verdicts}
+    found |= {each.check: each.p for each in checks.of_flaws}
     yield Table(
         ["Check", "p", "Result"],
         [
-            [name, "< 0.01", "FAILS"] if p < SURPRISING else [name, f"{p:.2f}", "passes"]
+            [name, "< 0.01", "FAILS"] if p < FAILS_BELOW else [name, f"{p:.2f}", "passes"]
             for name, p in found.items()
         ],
         "The test series was repeated many times inside the fitted model. p is the share of "
-        f"repeats that are as extreme as the tests; a check fails below {SURPRISING}."
+        f"repeats that are as extreme as the tests; a check fails below {FAILS_BELOW}."
         + " The further checks are put in words under Findings."
-        * bool(checks.verdicts),
+        * bool(checks.of_flaws),
     )
     yield canvas.picture(
         "strength_check",

@@ -57,8 +57,7 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
 
 
 def on_weibull_paper(assessment: Assessment) -> bool:
-    scatter = getattr(assessment.posterior.model.parts.link, "scatter", None)
-    return scatter == "weibull" or assessment.flaws is not None
+    return assessment.posterior.model.parts.link.tail_shape() == "weibull"
 
 
 def probability_plot(figure: Figure, assessment: Assessment) -> None:

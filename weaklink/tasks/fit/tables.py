@@ -65,9 +65,8 @@ def parameter_blocks(posterior: Posterior, published: Published | None) -> Itera
     meanings = dict(MEANINGS)
     if posterior.model.specimens.zones.named:
         meanings["log_psi"] = "log of the mode's relative severity"
-    if posterior.model.continuum:
-        meanings["mu"] = "log characteristic strength of one unit of size, covariates at zero"
-        meanings["weibull_modulus"] = "the higher, the less scatter and size effect"
+    for component in posterior.model.components:
+        meanings |= component.parameter_meanings()
     rows = []
     for name, row in summary.iterrows():
         cells: list[str | Cell] = [Cell(name, meanings.pop(name.partition("[")[0], ""))]

@@ -8,10 +8,9 @@ import numpy as np
 from weaklink.components.simulated import Simulated
 from weaklink.errors import InputError, require
 from weaklink.inference.seeds import subseed
-from weaklink.storage import saved_fit
 from weaklink.tasks.plan.options import PlanOptions
 from weaklink.tasks.plan.outlook import look_ahead
-from weaklink.tasks.plan.page import page
+from weaklink.tasks.plan.page import cautions, page
 from weaklink.tasks.plan.truth import Truth
 from weaklink.tasks.task import Request, Result, Task
 
@@ -26,12 +25,12 @@ class PlanTask(PlanOptions, Task):
     prefers: ClassVar = {"inference": "hmc", "data": "simulated", "stress": "zones"}
 
     def run(self, request: Request) -> Result:
-        truth, changed = self._truth(request)
-        outlook = look_ahead(truth, self, request.design, request.recipe)
-        return Result(page(outlook, changed, request.rerun), {"plan": outlook.table})
+        outlook = look_ahead(self._truth(request), self, request.design, request.recipe)
+        return Result(
+            page(outlook, request.rerun), {"plan": outlook.table}, warnings=list(cautions(outlook))
+        )
 
-    def _truth(self, request: Request) -> tuple[Truth, list[str]]:
-        """With a warning for each plugin that has changed since the pilot was fitted."""
+    def _truth(self, request: Request) -> Truth:
         recipe, fit = request.recipe, request.keys.get("fit")
         source, rng = recipe.source, np.random.default_rng(subseed(recipe.seed, "truth"))
         if not isinstance(source, Simulated) or source.path or request.tables[0] is not None:
@@ -41,14 +40,11 @@ class PlanTask(PlanOptions, Task):
             )
         require("data.n" not in request.overridden, "Give the numbers of specimens in plan.n.")
         if not fit:
-            return Truth.stated(recipe, source, self.series, rng), []
+            return Truth.stated(recipe, source, self.series, rng)
         for key in sorted(request.overridden):
             require(
                 key.partition(".")[0] not in OF_THE_PILOT,
                 f"{key} has no effect on a plan from a pilot fit. Leave it out, or leave out fit= "
                 "and state the true values in data.truth.",
             )
-        if hasattr(fit, "_posterior"):  # From Python, the `Fit` itself.
-            return Truth.of_pilot(fit._posterior, self.series, rng), []
-        pilot, _, changed = saved_fit.read(request.fit_folder)
-        return Truth.of_pilot(pilot, self.series, rng), changed
+        return Truth.of_pilot(request.given_fit.posterior, self.series, rng)

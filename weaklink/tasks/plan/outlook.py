@@ -11,9 +11,10 @@ import pandas as pd
 
 from weaklink import workers
 from weaklink.analyses.design import DesignOptions
-from weaklink.components.stresses import FreeZones, Theory
+from weaklink.components.stresses import FreeZones
 from weaklink.errors import require
-from weaklink.model.model import Model, Parts
+from weaklink.model.building import build_model
+from weaklink.model.model import Parts
 from weaklink.tasks.plan.options import PlanOptions
 from weaklink.tasks.plan.refits import Batch, Case, Refitter, brief
 from weaklink.tasks.plan.series import Simulator
@@ -99,11 +100,11 @@ def look_ahead(truth: Truth, options: PlanOptions, level: DesignOptions, recipe:
         if len(zones) > 1:
             simulators["no_places"], parts["no_places"] = simulator, own
         if len(zones) > 1 and not zones.named and options.departure:
-            stress = FreeZones() if type(recipe.parts.stress) is Theory else recipe.parts.stress
+            stress = FreeZones() if recipe.parts.stress.is_theory() else recipe.parts.stress
             simulators["raiser"], zone = simulator.with_raiser(options.departure, options.zone)
             parts["raiser"], raiser = replace(own, stress=stress), (zones.labels[zone], stress.name)
         for each in parts.values():  # Refuse now what every batch would.
-            Model(each, truth.model.specimens)
+            build_model(each, truth.model.specimens)
     numbers = {
         case: range(options.raiser_series if case == "raiser" else options.series) for case in parts
     }

@@ -1,11 +1,10 @@
 """The report of a plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from weaklink.analyses.cautions import FEW_SPECIMENS, check_cautions
-from weaklink.analyses.checks import check
+from weaklink.caution import Caution
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.document import Alert, Block, Bullets, Cell, Page, Section, Table
@@ -20,12 +19,11 @@ MANY_UNCONVERGED = 0.05
 SYNTHETIC = Alert("note", "Every test series here is SYNTHETIC. Size nothing from these numbers.")
 
 
-def page(outlook: Outlook, changed: Sequence[str], rerun: str) -> Page:
+def page(outlook: Outlook, rerun: str) -> Page:
     pilot, lines = outlook.simulator.truth.pilot, list(_findings(outlook))
-    alerts = [*(notices.unconverged(pilot.diagnostics) if pilot else ()), SYNTHETIC]
-    cautions = notices.cautions([*changed, *_cautions(outlook)])
+    alerts = [SYNTHETIC]
     sections = [
-        Section("Findings", [Bullets(lines), _overview(outlook), *cautions]),
+        Section("Findings", [Bullets(lines), _overview(outlook)]),
         Section("Figures", list(_figures(outlook))),
         Section("Assumptions", [Bullets(list(_assumptions(outlook)))]),
         notices.rerun_section(rerun),
@@ -34,7 +32,7 @@ def page(outlook: Outlook, changed: Sequence[str], rerun: str) -> Page:
     if pilot:
         source = f"a pilot fit of {notices.described(pilot.model.specimens, zones=False)}"
     subtitle = f"{outlook.options.series} synthetic series of each length, from {source}"
-    summary = [*notices.lines(alerts), *lines, *notices.lines(cautions)]
+    summary = [*notices.lines(alerts), *lines]
     return Page("Test plan", subtitle, alerts, sections, summary)
 
 
@@ -100,27 +98,30 @@ def _overview(outlook: Outlook) -> Table:
     return Table(header, rows, caption)
 
 
-def _cautions(outlook: Outlook) -> Iterator[str]:
+def cautions(outlook: Outlook) -> Iterator[Caution]:
     table, fitted = outlook.table, outlook.fits["converged"].dropna()
     if (short := int(table["unconverged"].sum())) > MANY_UNCONVERGED * len(fitted):
-        yield f"{short} of {len(fitted)} fits did not converge, but count. Raise inference.draws."
-    for row in table[table["refused"] > 0].to_dict("records"):
-        yield (
-            f"Of {row['series']} series of {row['n']}, {row['refused']} could not be fitted, for "
-            "too few failures or too many covariates. They count as a bound of zero."
+        yield notices.unconverged_series(short, len(fitted))
+    if len(refused := table[table["refused"] > 0]):
+        counts = [
+            f"{row['refused']} of {row['series']} series of {row['n']}"
+            for row in refused.to_dict("records")
+        ]
+        yield Caution.notice(
+            "refused_series",
+            f"{say.listed(counts)} could not be fitted, for too few failures or too many "
+            "covariates.",
+            "They count as a bound of zero.",
         )
     stated = outlook.level.confidence
     error = np.sqrt(stated * (1 - stated) / (table["series"] - table["refused"]).clip(1))
     if len(unsafe := table["n"][table["coverage"] < stated - 3 * error]):
-        yield (
+        yield Caution.unsafe(
+            "low_coverage",
             f"At n = {say.listed([str(each) for each in unsafe])} the bound lies above the true "
-            "percentile more often than its confidence allows, so its share flatters it. The "
-            "fitted model, or a prior, does not suit this truth."
+            "percentile more often than its confidence allows, so its share flatters it.",
+            "The fitted model, or a prior, does not suit this truth.",
         )
-    if pilot := outlook.simulator.truth.pilot:
-        if (broke := int((~pilot.model.specimens.censored).sum())) < FEW_SPECIMENS:
-            yield f"Only {broke} of the pilot's specimens broke. Plan again when more have."
-        yield from (f"In the pilot: {each}" for each in check_cautions(check(pilot)))
 
 
 def _figures(outlook: Outlook) -> Iterator[Block]:

@@ -10,15 +10,15 @@ import numpy as np
 
 from weaklink.analyses.departures import judged_profiles
 from weaklink.analyses.design import DesignOptions, bound
-from weaklink.analyses.evaluation import affordable
-from weaklink.analyses.population import kind_count, populations
+from weaklink.analyses.evaluation import thinned_draws
+from weaklink.analyses.population import log_percentiles, representative_count
 from weaklink.errors import InputError
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
-from weaklink.lazy import torch
+from weaklink.model.building import build_model
 from weaklink.model.identifiability import check_identifiable
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import Effects
@@ -78,7 +78,7 @@ class Refitter:
             specimens = simulator.series(batch.count, number)
             if _can_be_fitted(specimens):
                 specimens = without_places(specimens) if batch.case == "no_places" else specimens
-                models[number] = Model(parts, specimens)
+                models[number] = build_model(parts, specimens)
         seed = subseed(simulator.seed, batch)
         # Series in which different origins were seen have different parameters.
         for origins in dict.fromkeys(each.context.origins for each in models.values()):
@@ -95,9 +95,8 @@ class Refitter:
         simulator, model = self.simulators[batch.case], posterior.model
         own = np.isin(simulator.layout(batch.count), simulator.size.rows)
         size = replace(simulator.size, rows=np.flatnonzero(own))
-        values = affordable(posterior, 100 * kind_count(model), least=200, most=DRAWS)
-        blocks = populations(posterior, values, True, size)
-        percentiles = torch.cat([each.quantile(1 - self.level.content) for each in blocks])
+        values = thinned_draws(posterior, 100 * representative_count(model), least=200, most=DRAWS)
+        percentiles = log_percentiles(posterior, values, True, size, 1 - self.level.content)
         effects = [name for name, each in model.space.free.items() if isinstance(each, Effects)]
         draws = {"percentile": percentiles.numpy()} | {
             name: each

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.evaluation import draw_blocks, specimen_cells
-from weaklink.analyses.population import Population, kind_count
-from weaklink.analyses.sizes import inputs_at, named_size, tested_sizes
+from weaklink.analyses.population import Population, representative_count
+from weaklink.analyses.sizes import named_size, tested_sizes
 from weaklink.components.simulated import GivenProfile
 from weaklink.errors import require, suggest
 from weaklink.inference.backend import Inference
@@ -19,6 +18,8 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
+from weaklink.model.blocks import draw_blocks, specimen_cells
+from weaklink.model.building import variant
 from weaklink.model.model import Model
 from weaklink.model.parameters import Effects, as_tensor
 from weaklink.model.rigs import Size
@@ -66,12 +67,17 @@ class Simulator:
     def true_percentiles(self, level: DesignOptions) -> NDArray[np.float64]:
         """(series,), in logs."""
         model = self.truth.model
-        inputs = inputs_at(model, self.size)[: None if kind_count(model) > 1 else 1]
-        inputs, kinds = replace(inputs, batch=torch.full_like(inputs.batch, -1)), len(inputs.batch)
-        values, shares = model.space.fixed | self.truth.values, as_tensor([[1 / kinds] * kinds])
+        inputs = model.carrier.inputs_at(self.size)[
+            : None if representative_count(model) > 1 else 1
+        ]
+        inputs, members = (
+            replace(inputs, batch=torch.full_like(inputs.batch, -1)),
+            len(inputs.batch),
+        )
+        values, shares = model.space.fixed | self.truth.values, as_tensor([[1 / members] * members])
         percentiles = [
             Population(model.strengths(block, inputs), shares).quantile(1 - level.content)
-            for block in draw_blocks(model, values, kinds * specimen_cells(model))
+            for block in draw_blocks(model, values, members * specimen_cells(model))
         ]
         return torch.cat(percentiles).numpy()
 
@@ -83,7 +89,7 @@ class Simulator:
 
         def raised(zone: int) -> Model:
             stress = GivenProfile(profile=tuple(profiles[zone]))
-            return Model(replace(model.parts, stress=stress), model.specimens)
+            return variant(model, stress=stress)
 
         if label is not None:
             require(

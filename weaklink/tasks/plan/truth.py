@@ -13,6 +13,7 @@ from weaklink.components.simulated import DEFAULT_ZONES, GivenProfile, Simulated
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
+from weaklink.model.building import build_model
 from weaklink.model.interfaces import ContinuousLink, Link
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
@@ -49,7 +50,7 @@ class Truth:
         if not fitted.stress_is_theory:
             log_psi = fitted.stress.log_psi(pilot.values(1000)).reshape(-1, len(zones)).mean(0)
             stress = GivenProfile(profile=tuple(log_psi.tolist()))
-        elif fitted.continuum and len(zones) == 1:
+        elif len(zones) == 1 and not fitted.has_zones:
             # Zones are only bins here, so a pilot without places can still plan for them.
             finer = replace(Zones.equal(DEFAULT_ZONES, *zones.edges), measured=zones.measured)
             specimens = replace(
@@ -59,7 +60,7 @@ class Truth:
                 covariates=specimens.covariates.repeat(DEFAULT_ZONES, 1),
             )
         link = _one_profile(parts.link)
-        model = Model(replace(parts, stress=stress, link=link), specimens)
+        model = build_model(replace(parts, stress=stress, link=link), specimens)
         rows = rng.choice(len(pilot), series, replace=series > len(pilot))
         values = {name: as_tensor(pilot.draws.flat(name)[rows]) for name in model.space.free}
         limits = proof_limits(fitted) + _rescaling(model, fitted.specimens.strength_at)
@@ -77,7 +78,7 @@ class Truth:
         specimens = replace(source, n=POPULATION, strength_at="peak").read(recipe.setup)
         stress = Theory() if source.log_psi is None else GivenProfile(profile=source.log_psi)
         link = _one_profile(build("link", source.link or parts.link))
-        model = Model(replace(parts, stress=stress, link=link), specimens)
+        model = build_model(replace(parts, stress=stress, link=link), specimens)
         one = true_values(model, truth, rng)
         values = {name: one[name].expand(series, *one[name].shape) for name in model.space.free}
         limits = np.full(POPULATION, np.log(source.proof_stress or np.inf))
@@ -91,7 +92,7 @@ def _rescaling(model: Model, strength_at: str | None) -> float:
     A model of peak stresses takes its most stressed midpoint for the peak. A plan's results have
     no scale, so it is enough that the proof loads move with the strengths.
     """
-    if model.continuum or strength_at == "peak":
+    if strength_at == "peak" or not model.has_zones:
         return 0.0
     return float(model.context.log_theory.max() - model.context.log_peak)
 

@@ -25,20 +25,24 @@ class Predict(PredictOptions, Task):
     """Predicts untested specimens from a saved fit."""
 
     name: ClassVar[str] = "predict"
+    cautions_left_out: ClassVar = {
+        "mixed_conditions": "each specimen is predicted in its own condition",
+    }
 
     def run(self, request: Request) -> Result:
-        folder = request.fit_folder
         for key in request.overridden:
             require(
                 key.partition(".")[0] not in OF_THE_FIT,
                 f"{key} has no effect on a saved fit. Leave it out, or fit again with it. For "
                 "another length, set predict.length.",
             )
-        posterior, columns, changed = saved_fit.read(folder)
-        prediction = self.predict(request, posterior, columns)
-        prediction = replace(prediction, cautions=(*changed, *prediction.cautions))
+        fit = request.given_fit
+        prediction = self.predict(request, fit.posterior, fit.columns)
+        table, specimens = prediction.table, prediction.specimens
+        table.attrs = {"assumptions": prediction.assumptions, "notes": specimens.notes}
         where = [f"Predictions: {request.folder / 'predictions.csv'}"] if request.folder else []
-        return Result(page(prediction, request.rerun), {"predictions": prediction.table}, {}, where)
+        cautions = [*specimens.cautions, *prediction.cautions]
+        return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
     def predict(self, request: Request, posterior: Posterior, columns: Table) -> Prediction:
         source, loading = build("data", request.keys.get("data")), _asked_for(request)

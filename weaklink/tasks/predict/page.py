@@ -18,11 +18,11 @@ MOST_ROWS, MOST_DRAWN = 50, 20
 
 def page(prediction: Prediction, rerun: str) -> Page:
     posterior, synthetic = prediction.posterior, bool(prediction.table["synthetic"].any())
-    alerts = notices.opening(posterior.diagnostics, synthetic)
-    warnings = notices.cautions(prediction.cautions)
+    alerts = [notices.SYNTHETIC] if synthetic else []
+    carried = []
     if prediction.assumptions:
         title = f"Carried to another size or loading ({_rig(prediction)}). This assumes:"
-        warnings.append(Alert("caution", title, prediction.assumptions))
+        carried.append(Alert("caution", title, prediction.assumptions))
     weakest_first = prediction.table.sort_values("lower_bound", kind="stable")
     lines = list(_findings(prediction, weakest_first))
     canvas = Canvas.of(synthetic, [posterior.diagnostics.converged])
@@ -30,7 +30,7 @@ def page(prediction: Prediction, rerun: str) -> Page:
     if prediction.rig.loading is not posterior.model.parts.loading:
         notes += getattr(prediction.rig.loading, "notes", ())
     sections = [
-        Section("Findings", [Bullets(lines), Text(notices.NO_STANDARD, minor=True), *warnings]),
+        Section("Findings", [Bullets(lines), Text(notices.NO_STANDARD, minor=True), *carried]),
         Section(
             "Specimens", [*_specimens(prediction, weakest_first, canvas), *reading_notes(notes)]
         ),
@@ -41,7 +41,7 @@ def page(prediction: Prediction, rerun: str) -> Page:
         f"{notices.described(prediction.specimens)} From a fit to "
         f"{notices.described(posterior.model.specimens)}"
     )
-    summary = [*notices.lines(alerts), *lines, *notices.lines(warnings)]
+    summary = [*notices.lines(alerts), *lines, *notices.lines(carried)]
     return Page("Predicted strengths", subtitle, alerts, sections, summary)
 
 

@@ -11,26 +11,21 @@ import numpy as np
 import pandas as pd
 
 from weaklink import progress, workers
-from weaklink.analyses.bound_cautions import predicted_cautions
-from weaklink.analyses.cautions import fit_cautions
-from weaklink.analyses.dense import dense_values
+from weaklink.analyses.bound_cautions import unreached_by_tests
 from weaklink.analyses.design import DesignOptions, bound
-from weaklink.analyses.evaluation import affordable, quantile_of, row_blocks
-from weaklink.analyses.flaw_checks import check_flaws
-from weaklink.analyses.flaws import log_effective_sizes
+from weaklink.analyses.evaluation import quantile_of, thinned_draws
+from weaklink.analyses.resampling import resampled_draws
 from weaklink.analyses.sizes import MOST_SIZES
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
-from weaklink.model.continuum import TYPICAL_MODULUS
-from weaklink.model.interfaces import ContinuousLink
+from weaklink.model.blocks import row_blocks
 from weaklink.model.loading import Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.model.rigs import ALIKE, Rigs
 from weaklink.model.specimens import Specimens
-from weaklink.model.tensors import Inputs
-from weaklink.tasks.predict.transfer import Transfer, assumptions
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -85,7 +80,7 @@ class Prediction:
     design: DesignOptions
     peak_stress: float | None
     assumptions: tuple[str, ...]
-    cautions: tuple[str, ...]
+    cautions: tuple[Caution, ...]
     at_peak: bool = False
 
 
@@ -99,23 +94,19 @@ def predict(
 ) -> Prediction:
     model, rigs = posterior.model, Rigs(rig.loading, specimens)
     stresses, inputs = options.peak_stress(rigs), model.inputs(rigs)
-    resized = _beyond_sizes(model, inputs) | _beyond_dimensions(model, specimens)
-    by_cells = transferred and not model.continuum
-    values = None if by_cells or len(specimens) > MOST_SIZES else dense_values(posterior)
-    values = values or affordable(posterior, len(specimens) * (10 if by_cells else 1), 500, 4000)
+    carrier = model.carrier
+    resized = carrier.beyond_tested(inputs) | _beyond_dimensions(model, specimens)
+    cost = carrier.new_rig_cost if transferred else 1
+    values = None if cost > 1 or len(specimens) > MOST_SIZES else resampled_draws(posterior)
+    values = values or thinned_draws(posterior, len(specimens) * cost, 500, 4000)
     parts = []
     with workers.threads(1), progress.bar("Predicting", len(specimens)) as tick:
-        transfer = Transfer(posterior, values, rig) if by_cells else None
+        predictor = carrier.predictor(values, rig if transferred else None)
         for rows in row_blocks(model, values, np.arange(len(specimens))):
-            if transfer:
-                peak, zones = transfer.predict(inputs[rows])
-                recorded = peak
-            else:
-                mixture = model.predictive(values, inputs[rows])
-                recorded = peak = mixture.pooled()
-                zones = mixture.zone_probabilities()
-                if model.peak_differs and not transferred:
-                    recorded = model.strengths(values, inputs[rows], at_peak=False)
+            peak, zones = predictor(inputs[rows])
+            recorded = peak
+            if model.peak_differs and not transferred:
+                recorded = model.strengths(values, inputs[rows], at_peak=False)
             columns = _strength_columns(recorded, design)
             if stresses is not None:
                 columns["p_failure"] = peak.cdf(as_tensor(np.log(stresses))[rows]).mean(0).numpy()
@@ -129,15 +120,13 @@ def predict(
     table["extrapolated"] = beyond | resized
     table["synthetic"] = model.specimens.synthetic or specimens.synthetic
     table["content"], table["confidence"] = design.content, design.confidence
-    cautions = (*fit_cautions(posterior), *_cautions(model, specimens, beyond))
-    cautions += tuple(_defect_cautions(model, specimens))
-    with workers.threads(1):
-        cautions += tuple(predicted_cautions(posterior, design, table["lower_bound"].max()))
-    if resized.any() or transferred or len(model.sizes) > 1:
-        cautions += tuple(each.sentence for each in check_flaws(posterior) if each.doubt)
-    tested = [size.rig.loading for size in model.sizes]
-    carried = transferred or resized.any() or (model.continuum and rig.loading not in tested)
-    assumed = assumptions(model) if carried else ()
+    cautions = (
+        *_covariate_cautions(model, specimens, beyond),
+        *_defect_cautions(model, specimens),
+        *unreached_by_tests(posterior, table["lower_bound"].max()),
+    )
+    untested = all(carrier.differ(rig.loading, size.rig.loading) for size in model.sizes)
+    assumed = carrier.assumptions() if transferred or resized.any() or untested else ()
     peak_stress = None if stresses is None or np.ptp(stresses) else float(stresses[0])
     return Prediction(
         table,
@@ -175,19 +164,8 @@ def _beyond_tested(model: Model, specimens: Specimens) -> np.ndarray:
     return ((new < low - margin) | (new > high + margin)).any((1, 2))
 
 
-def _beyond_sizes(model: Model, inputs: Inputs) -> np.ndarray:
-    """Whether each specimen's effective size lies outside the tested range, by over a tenth."""
-    tested, new, link = model.data.inputs.geometry, inputs.geometry, model.parts.link
-    if tested is None or new is None or not isinstance(link, ContinuousLink):
-        return np.zeros(len(inputs.batch), dtype=bool)
-    kinds = link.flaw_kinds(model.context.origins)
-    moduli = np.full(len(kinds), TYPICAL_MODULUS)
-    seen, own = (log_effective_sizes(each, moduli, kinds) for each in (tested, new))
-    return ((own < seen.min(1)[:, None] - 0.1) | (own > seen.max(1)[:, None] + 0.1)).any(0)
-
-
 def _beyond_dimensions(model: Model, specimens: Specimens) -> np.ndarray:
-    """Likewise for any dimension of its own, even one that the model gives no size effect."""
+    """Whether any dimension of its own was not tested, even one that has no size effect."""
     beyond = np.zeros(len(specimens), dtype=bool)
     for key, own in specimens.dimensions.items():
         values = (getattr(rig.loading, key, None) for rig in model.rigs.distinct[0])
@@ -196,35 +174,42 @@ def _beyond_dimensions(model: Model, specimens: Specimens) -> np.ndarray:
     return beyond
 
 
-def _defect_cautions(model: Model, specimens: Specimens) -> Iterator[str]:
+def _defect_cautions(model: Model, specimens: Specimens) -> Iterator[Caution]:
     """A defect that is lost or misplaced makes its specimen look stronger."""
     if (defects := specimens.defects) is None:
         return
     zones, tested = specimens.zones, model.specimens.zones
-    lost, known = int((zones.locate(defects.position) < 0).sum()), model.specimens.defects
-    # Some labs list the defects in the grips too, and a strength model of zones may use them.
-    in_grips = not model.continuum or (known and (tested.locate(known.position) < 0).any())
-    if lost and not (in_grips and zones.edges == tested.edges):
-        span = f" ({zones.edges[0]:g} to {zones.edges[-1]:g})" * zones.measured
-        yield (
+    lost = int((zones.locate(defects.position) < 0).sum())
+    if lost and not (model.carrier.expects_defects_in_grips and zones.edges == tested.edges):
+        span = f" ({zones.edges[0]:g} to {zones.edges[-1]:g})" if zones.measured else ""
+        yield Caution.unsafe(
+            "defects_outside_span",
             f"{lost} of {len(defects.position)} defects lie outside the span that is predicted"
-            f"{span}, where they count for little or nothing. Check their positions, and "
-            "loading.start."
+            f"{span}, where they count for little or nothing.",
+            "Check their positions, and loading.start.",
         )
     elif zones.measured and tested.measured and zones.edges[0] != tested.edges[0]:
-        yield (
+        yield Caution.unsafe(
+            "moved_span",
             f"The span that is predicted starts at position {zones.edges[0]:g}, and the tested one "
-            f"at {tested.edges[0]:g}. If the defects were measured as in the tests, check "
-            "loading.start."
+            f"at {tested.edges[0]:g}.",
+            "If the defects were measured as in the tests, check loading.start.",
         )
 
 
-def _cautions(model: Model, specimens: Specimens, beyond: np.ndarray) -> Iterator[str]:
+def _covariate_cautions(
+    model: Model, specimens: Specimens, beyond: np.ndarray
+) -> Iterator[Caution]:
     if count := int(beyond.sum()):
-        yield (
+        yield Caution.unsafe(
+            "untested_covariate",
             f"{count} of {len(beyond)} specimens have a covariate outside the tested range; the "
-            "column `extrapolated` marks them. Check that their units are those of the fit."
+            "column `extrapolated` marks them.",
+            "Check that their units are those of the fit.",
         )
     new_lots = specimens.batch is None or not set(specimens.batch) <= set(model.context.batches)
-    if "sigma_batch" in model.space.free and new_lots:
-        yield "A specimen with no lot, or an untested one, carries the variation between lots."
+    if model.parts.strength.allows_for_lots() and new_lots:
+        yield Caution.notice(
+            "new_lot",
+            "A specimen with no lot, or an untested one, carries the variation between lots.",
+        )

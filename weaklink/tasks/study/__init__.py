@@ -15,7 +15,7 @@ from weaklink.progress import Tick
 from weaklink.storage import folder as folders
 from weaklink.storage.formats import csv_bytes
 from weaklink.tasks.study.cells import Cell, Study, StudyOptions, run_cell
-from weaklink.tasks.study.page import page
+from weaklink.tasks.study.page import cautions, page
 from weaklink.tasks.task import Recipe, Request, Result, Task
 
 
@@ -45,7 +45,8 @@ class StudyTask(StudyOptions, Task):
 def result(files: list[Path], rerun: str) -> Result:
     """From files of estimates."""
     study = Study(pd.concat(map(pd.read_csv, files)).drop_duplicates(ignore_index=True))
-    return Result(page(study, rerun), {"study": study.table(), "estimates": study.estimates})
+    tables = {"study": study.table(), "estimates": study.estimates}
+    return Result(page(study, rerun), tables, warnings=cautions(study))
 
 
 def _file_name(cell: Cell, recipe: Recipe) -> str:

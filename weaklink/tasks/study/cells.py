@@ -13,7 +13,8 @@ from weaklink.components.simulated import Simulated
 from weaklink.errors import require, suggest
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.seeds import subseed
-from weaklink.model.model import Model, Parts
+from weaklink.model.building import build_model
+from weaklink.model.model import Parts
 from weaklink.model.source import Setup, ZoneOptions
 from weaklink.model.tensors import FitData, Inputs, Outcomes
 
@@ -76,12 +77,12 @@ def run_cell(cell: Cell, parts: Parts, inference: Inference, seed: int) -> pd.Da
         model={"strength": parts.strength, "link": parts.link},
     )
     source = Simulated(n=cell.n, truth={"sigma_theta": cell.sigma_theta})
-    layout = Model(parts, source.read(setup)).context
+    layout = build_model(parts, source.read(setup)).context
     log_psi = BSpline(size=4).basis(layout) @ TRUE_GAMMA[cell.loading]
     log_psi -= log_psi.mean()
     source = replace(source, log_psi=tuple(log_psi))
     sets = [source.read(replace(setup, seed=subseed(seed, each))) for each in range(cell.datasets)]
-    model = Model(parts, sets[0])
+    model = build_model(parts, sets[0])
     data = FitData(
         Inputs.stack([Inputs.of(each, model.context) for each in sets]),
         Outcomes.stack([Outcomes.of(each) for each in sets]),

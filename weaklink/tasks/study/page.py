@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from weaklink.caution import Caution
 from weaklink.lazy import special
 from weaklink.report import notices
 from weaklink.report import wording as say
-from weaklink.report.document import Alert, Block, Bullets, Page, Section, Table
+from weaklink.report.document import Block, Bullets, Page, Section, Table
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.study import plots
 from weaklink.tasks.study.cells import FACTORS, Study
@@ -28,10 +29,10 @@ def page(study: Study, rerun: str) -> Page:
     table[["least", "most"]] = [binomial_band(count) for count in table["datasets"]]
     fits = study.estimates.drop_duplicates([*FACTORS, "dataset"])
     alerts = [notices.SYNTHETIC]
-    if short := int((~fits["converged"]).sum()):
-        title = f"{short} of {len(fits)} fits did not converge. They are kept in every figure."
-        alerts.insert(0, Alert("caution", title, ["What to do: raise inference.draws."]))
-    lines = [*([] if short else [f"All {len(fits)} fits converged."]), *_findings(table)]
+    lines = [
+        *([f"All {len(fits)} fits converged."] if fits["converged"].all() else []),
+        *_findings(table),
+    ]
     by_setting = study.estimates.groupby(SETTING)
     sections = [
         Section("Findings", [Bullets(lines), _overview(table)]),
@@ -113,3 +114,9 @@ def _figures(name: str, estimates: pd.DataFrame, table: pd.DataFrame) -> Iterato
         plots.coverage,
         table,
     )
+
+
+def cautions(study: Study) -> list[Caution]:
+    converged = study.estimates.drop_duplicates([*FACTORS, "dataset"])["converged"]
+    short = int((~converged).sum())
+    return [notices.unconverged_series(short, len(converged))] if short else []

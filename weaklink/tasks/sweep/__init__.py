@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from weaklink.caution import Caution
 from weaklink.tasks import study
 from weaklink.tasks.sweep.jobs import Sweep, SweepJob
 from weaklink.tasks.sweep.page import page
@@ -34,6 +35,7 @@ def result(folder: Path, records: dict[Path, dict[str, Any]], whole: bool, rerun
                 record["error"],
                 json.loads((place / "metrics.json").read_bytes()) if fitted else {},
                 pd.read_csv(place / "summary.csv", index_col=0) if fitted else None,
+                _cautions(place / "cautions.csv") if record["error"] is None else (),
             )
         )
     sweep, estimates = Sweep(tuple(jobs)), [place / "estimates.csv" for place in records]
@@ -42,4 +44,9 @@ def result(folder: Path, records: dict[Path, dict[str, Any]], whole: bool, rerun
     if whole and all(key.startswith("study.") for key in swept) and "study.datasets" not in swept:
         joined = study.result(estimates, rerun)
         return replace(joined, tables={"sweep": sweep.table(), **joined.tables})
-    return Result(page(sweep, rerun), {"sweep": sweep.table()})
+    return Result(page(sweep, rerun), {"sweep": sweep.table()}, warnings=sweep.cautions)
+
+
+def _cautions(path: Path) -> tuple[Caution, ...]:
+    rows = pd.read_csv(path).itertuples(index=False) if path.exists() else ()
+    return tuple(Caution(*row) for row in rows)

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from weaklink.caution import Caution, merged
+
 
 @dataclass(frozen=True, eq=False)
 class SweepJob:
@@ -20,6 +22,7 @@ class SweepJob:
     error: str | None = None
     metrics: dict[str, Any] = field(default_factory=dict)
     summary: pd.DataFrame | None = None
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def label(self) -> str:
@@ -55,6 +58,10 @@ class Sweep:
     def same_data(self) -> bool:
         """Whether the jobs' scores are of the same specimens, and so can be compared."""
         return len({job.metrics.get("data_checksum") for job in self.jobs} - {None}) <= 1
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return merged({f"job {job.number}": job.cautions for job in self.jobs if not job.error})
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(job.row() for job in self.jobs)

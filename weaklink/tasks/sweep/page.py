@@ -25,7 +25,7 @@ def page(sweep: Sweep, rerun: str) -> Page:
     sections = [Section("Jobs", [_overview(jobs)])]
     if fitted:
         sections += [
-            Section("Design values", [_design(fitted), *notices.cautions(_cautions(fitted))]),
+            Section("Design values", [_design(fitted)]),
             Section("Held-out scores", list(_held_out(fitted))),
             Section("Estimates", list(_estimates(fitted, canvas))),
             Section("Stress profiles", list(_profiles(fitted, canvas))),
@@ -35,8 +35,6 @@ def page(sweep: Sweep, rerun: str) -> Page:
     tally = f"{len(done)} of {say.counted(len(jobs), 'job')} finished."
     lines = say.capped([_line(job) for job in done], MOST_IN_TERMINAL, "sweep.csv")
     summary = [*notices.lines(alerts), tally, *(f"  {line}" for line in lines)]
-    if _cautions(fitted):
-        summary.append("Some jobs have cautions. Read them in the report.")
     return Page("Sweep", tally, alerts, sections, summary)
 
 
@@ -62,9 +60,6 @@ def _title(job: SweepJob) -> Cell:
 
 
 def _alerts(sweep: Sweep, fitted: Jobs) -> Iterator[Alert]:
-    if short := [job for job in fitted if not _converged(job)]:
-        title = f"{_numbers(short)} did NOT converge. Do not rely on those numbers."
-        yield Alert("danger", title, ["Each job's own report says why, and what to do."])
     if failed := [job for job in sweep.jobs if job.error is not None]:
         reasons = [f"{_name(job)}: {job.error}" for job in failed]
         title = f"{len(failed)} of {say.counted(len(sweep.jobs), 'job')} failed."
@@ -134,14 +129,6 @@ def _design(jobs: Jobs) -> Table:
         rows,
         notices.NO_STANDARD + f" {notices.LOAD_UNIT}" * load,
     )
-
-
-def _cautions(jobs: Jobs) -> list[str]:
-    raised: dict[str, list[SweepJob]] = {}
-    for job in jobs:
-        for warning in job.metrics.get("warnings", ()):
-            raised.setdefault(warning, []).append(job)
-    return [f"{_numbers(where)}: {warning}" for warning, where in raised.items()]
 
 
 def _held_out(jobs: Jobs) -> Iterator[Block]:

@@ -131,6 +131,9 @@ class Weibull(ContinuousLink):
                 terms.append(((log_count / 2 - width.log()) * untraced).sum(-1))
         return torch.stack(terms).sum(0) if terms else None
 
+    def tail_shape(self) -> Literal["weibull"]:
+        return "weibull"
+
     def confounded(self) -> dict[str, float]:
         return {"sigma_theta": 1.0, "weibull_modulus": 1.0} if self.specimen_effect else {}
 

@@ -1,9 +1,9 @@
-"""Leaving out of a model what its data give no meaning."""
+"""Building a model without the parts that its data cannot inform."""
 
 from dataclasses import replace
 
-from weaklink.components.bspline import BSpline
-from weaklink.components.stresses import FreeZones, Parametric, Theory
+from weaklink.components.stresses import Theory
+from weaklink.model.building import build_model
 from weaklink.model.geometry import one_profile
 from weaklink.model.model import Model, Parts
 from weaklink.model.rigs import Rigs
@@ -16,12 +16,12 @@ SEVERAL_RIGS = (
 )
 
 
-def suited_model(parts: Parts, specimens: Specimens) -> Model:
+def pruned_model(parts: Parts, specimens: Specimens) -> Model:
     """Whatever is left out is added to the specimens' notes."""
-    notes, continuous, names = [], parts.link.continuous, specimens.covariate_names
-    learning = continuous and type(parts.stress) is not Theory
+    notes, continuous, names = [], not parts.link.needs_zones(), specimens.covariate_names
+    learning = continuous and not parts.stress.is_theory()
     if not specimens.placed and (continuous or len(specimens.zones) == 1):
-        if isinstance(parts.stress, BSpline | Parametric | FreeZones):
+        if parts.stress.needs_places():
             parts, notes = replace(parts, stress=Theory()), [NO_PLACES]
     elif learning and not one_profile(Rigs(parts.loading, specimens).distinct[0]):
         parts, notes = replace(parts, stress=Theory()), [SEVERAL_RIGS]
@@ -34,6 +34,6 @@ def suited_model(parts: Parts, specimens: Specimens) -> Model:
             names = tuple(name for name, keep in zip(names, kept, strict=True) if keep)
             covariates = specimens.covariates[..., kept]
             specimens = replace(specimens, covariates=covariates, covariate_names=names)
-    return Model(
+    return build_model(
         parts, replace(specimens, notes=(*specimens.notes, *notes)) if notes else specimens
     )

@@ -1,96 +1,83 @@
-"""Carrying a hard-min fit to another length or loading."""
+"""Carrying a model with zones to another length or loading, by cutting its zones finer."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from weaklink.analyses.evaluation import draw_blocks
-from weaklink.analyses.sizes import require_profile_holds
-from weaklink.errors import require
-from weaklink.inference.posterior import Posterior
+from weaklink.errors import InputError, require
 from weaklink.lazy import torch
-from weaklink.model.interfaces import Chain, ContinuousLink
+from weaklink.model.blocks import draw_blocks
+from weaklink.model.carrying import Carrier, Predictor
+from weaklink.model.geometry import one_rig
+from weaklink.model.interfaces import Chain
 from weaklink.model.loading import Loading, Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.specimens import Zones
+from weaklink.model.rigs import Size
+from weaklink.model.specimens import Specimens
 from weaklink.model.tensors import Inputs
 
 if TYPE_CHECKING:
     from torch import Tensor
 
 POINTS_PER_ZONE = 2000
-ZONE_LENGTH_TOLERANCE = 0.2
 CALIBRATION_SPECIMENS = 8
 
-ASSUMPTIONS = (
-    "The material, the cross-section and the kind of stress are those tested. The size effect is "
-    "in length alone: there is none for depth or width, so tension and bending differ here only "
-    "in how the stress varies along the span.",
-    "Unseen flaws are independent along the length, with the fitted scatter, whose tail is "
-    "extrapolated. The specimen effect is the same along the whole new length.",
-    "The new loading's theory is exact, and no new way of failing appears (shear, crushing, "
-    "buckling). Strength is the nominal peak stress under that loading.",
-)
 
+class ZoneCarrier(Carrier):
+    """The section changes the load and nothing else. The span and the profile make a new rig."""
 
-def assumptions(model: Model) -> tuple[str, ...]:
-    """Of carrying this fit to a size or rig that was not tested."""
-    if not isinstance(link := model.parts.link, ContinuousLink):
-        return ASSUMPTIONS
-    if "length" in link.flaw_kinds(model.context.origins):
-        return ASSUMPTIONS
-    return (
-        "The material and its surface finish are those tested, and each flaw population has "
-        "Weibull's size effect, in its area or volume. No other type of flaw appears.",
-        *ASSUMPTIONS[1:],
-    )
+    new_rig_cost = 10
 
+    @property
+    def sizes(self) -> list[Size]:
+        return [max(self.model.sizes, key=lambda size: len(size.rows))]
 
-def require_measured(tested: Rig, loadings: list[Loading]) -> None:
-    require(
-        tested.measured or all(each.extent() is None for each in loadings),
-        "The fit does not know how long its specimens were, so it cannot be carried to a span in "
-        "real units. Refit with zones.start and zones.end, or give predict.length as a multiple "
-        "of the tested length.",
-    )
+    def differ(self, one: Loading, other: Loading) -> bool:
+        return False
 
+    def rows_of(self, size: Size) -> NDArray[np.int64]:
+        return np.arange(len(self.model.specimens))
 
-def new_rig(model: Model, like: Rig, loading: Loading, length: float | None) -> Rig:
-    """The rig to predict for, with zones that the covariate effects apply to. `like` was tested."""
-    link, tested, context = model.parts.link, model.specimens.zones, model.context
-    require(
-        link.has_size_effect,
-        f"link={link.name} has no size effect, so it cannot predict another length or loading. "
-        "Refit with link=weibull or link=hardmin.",
-    )
-    require(
-        not tested.named and not getattr(link, "scatter_per_zone", False),
-        "This fit's zones are failure modes with their own scatter or no position, so they cannot "
-        "be laid over another length or loading.",
-    )
-    require_measured(like, [loading])
-    start, end = loading.extent() or like.loading.extent() or like.extent
-    end = end if length is None else start + length
-    if like.measured:
-        loading = replace(loading, start=start, span=end - start)
-    count = len(tested)
-    listed = context.defect_measurements is not None and not model.continuum
-    if context.varies_by_zone.any() or listed:
-        zone_length = tested.lengths.mean() * like.stretch
-        count = max(round((end - start) / zone_length), 1)
+    def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:
         require(
-            abs((end - start) / count / zone_length - 1) <= ZONE_LENGTH_TOLERANCE,
-            f"Defect effects were fitted for zones {zone_length:g} long, and a span of "
-            f"{end - start:g} cannot be cut into such zones. Refit with more zones.",
+            one_rig([tested, *rigs]),
+            f"The specimens differ in span or rig, and link={self.model.parts.link.name} knows "
+            "only one. Use link=weibull, or choose the specimens of one rig with data.where.",
         )
-    rig = Rig(loading, replace(Zones.equal(count, start, end), measured=like.measured))
-    require_profile_holds(model, like, [rig])
-    return rig
+
+    def require_predictable(self, specimens: Specimens) -> None:
+        model = self.model
+        try:
+            values = model.space.constrain(model.space.start())[0]
+            model.parts.strength.mean(values, Inputs.of(specimens, model.context))
+        except KeyError as missing:
+            raise InputError(
+                f"strength={model.parts.strength.name} needs a list of defects with {missing}, as "
+                "the fit had. Give it in data.defects."
+            ) from None
+
+    @property
+    def needs_tested_zones(self) -> bool:
+        context = self.model.context
+        return bool(context.varies_by_zone.any()) or context.defect_measurements is not None
+
+    @property
+    def expects_defects_in_grips(self) -> bool:
+        return True  # A strength component may use them for the nearest zone.
+
+    def _keeps_profile(self, rigs: list[Rig]) -> bool:
+        return False
+
+    def predictor(self, values: Values, new_rig: Rig | None) -> Predictor:
+        if new_rig is None:
+            return super().predictor(values, None)
+        return _InNewRig(self.model, values, new_rig).predict
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,11 +115,11 @@ class _Cells:
         return model.parts.link.predictive(values, Chain(capacity, spread, self.length))
 
 
-class Transfer:
+class _InNewRig:
     """Predicts for a new rig at the draws in `values`."""
 
-    def __init__(self, posterior: Posterior, values: Values, rig: Rig) -> None:
-        self.model, self.values, self.rig = posterior.model, values, rig
+    def __init__(self, model: Model, values: Values, rig: Rig) -> None:
+        self.model, self.values, self.rig = model, values, rig
         scatter = values.get("sigma_zone", as_tensor(0.05)).median().item()
         unit_length = self.model.specimens.zones.lengths.mean() * self.model.rig.stretch
         self.cells = _Cells.of(rig, scatter, unit_length)
@@ -149,8 +136,7 @@ class Transfer:
         inputs = model.data.inputs[torch.tensor(rows if model.context.covariate_names else [0])]
         shifts = []
         for block in draw_blocks(model, self.values, self._cost(tested) * len(inputs.batch)):
-            state = model.state(block, inputs)
-            fitted = model.parts.link.predictive(block, state.chain).shifted(state.to_peak)
+            fitted = model.predictive(block, inputs)
             integrated = tested.mixture(model, block, inputs)
             gap = fitted.pooled().moments()[0] - integrated.pooled().moments()[0]
             shifts.append(gap.mean(-1))

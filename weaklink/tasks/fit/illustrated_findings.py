@@ -13,7 +13,7 @@ MOST_EFFECTS_DRAWN = 30
 
 
 def flaws(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
-    model, verdicts = assessment.posterior.model, assessment.checks.verdicts
+    model, verdicts = assessment.posterior.model, assessment.checks.of_flaws
     if assessment.flaws is None:
         return
     yield Heading("Weibull parameters")
@@ -29,7 +29,7 @@ def flaws(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             model,
         )
     # A check that fails is among the cautions.
-    yield Bullets([each.sentence for each in verdicts if not each.doubt])
+    yield Bullets([each.sentence for each in verdicts if not each.fails])
 
 
 def effects(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:

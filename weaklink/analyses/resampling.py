@@ -4,6 +4,7 @@ From five specimens, 2,000 draws leave a bound uncertain by several percent. Suc
 two or three parameters, so its posterior can be covered by evenly spread, weighted points.
 """
 
+from weaklink.analyses.evaluation import once_per_fit
 from weaklink.inference.mode import evaluate
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
@@ -14,8 +15,9 @@ POINTS = 2**14
 MOST_FAILURES, MOST_PARAMETERS, MOST_CELLS = 25, 3, 1000
 
 
-def dense_values(posterior: Posterior) -> Values | None:
-    """None where the sampler's own draws will do, or where such points would be no better."""
+@once_per_fit
+def resampled_draws(posterior: Posterior) -> Values | None:
+    """By importance resampling. None where the sampler's own draws serve as well."""
     model, space = posterior.model, posterior.model.space
     few = (~model.specimens.censored).sum() <= MOST_FAILURES and space.size <= MOST_PARAMETERS
     if not (few and posterior.own_data and model.data.cells * model.cost <= MOST_CELLS):

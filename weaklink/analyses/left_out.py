@@ -1,0 +1,34 @@
+"""Weighting a fit's draws as if one specimen had been left out, by Pareto smoothing (PSIS)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.inference.diagnostics import UNDEFINED
+from weaklink.lazy import special
+
+Array = NDArray[np.float64]
+
+# In logs: the most and least of such weights differ by a tenth.
+EVEN_WEIGHTS = 0.1
+
+
+def left_out_weights(log_likelihood: Array) -> tuple[Array, Array]:
+    """From the log likelihoods (S, m): normalised log weights (S, m), and Pareto k (m,)."""
+    from arviz_stats.base import array_stats
+
+    log_weights, pareto_k = -log_likelihood, np.zeros(log_likelihood.shape[1])
+    for column, own in enumerate(log_likelihood.T):
+        # Weights that hardly vary have no tail to fit, and need no smoothing.
+        if np.ptp(own) < EVEN_WEIGHTS:
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                smoothed, pareto_k[column] = array_stats.psislw(own)
+        except ValueError:  # The largest weights are all equal.
+            smoothed, pareto_k[column] = -own, np.nan
+        if np.isfinite(smoothed).all():
+            log_weights[:, column] = smoothed
+        else:
+            pareto_k[column] = np.nan
+    pareto_k = np.nan_to_num(pareto_k, nan=UNDEFINED).clip(max=UNDEFINED)
+    return special.log_softmax(log_weights, axis=0), pareto_k

@@ -1,0 +1,163 @@
+"""Carrying a model to another size or rig: for a size that the keys name, and for predictions."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.errors import require
+from weaklink.model.loading import Loading, Rig
+from weaklink.model.mixture import Mixture
+from weaklink.model.model import Model
+from weaklink.model.parameters import Values
+from weaklink.model.rigs import Size
+from weaklink.model.specimens import Specimens, Zones
+from weaklink.model.tensors import Inputs
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+# Given specimens: the distribution of their log peak stress, and zone probabilities (S, n, r).
+Predictor = Callable[[Inputs], tuple[Mixture, "Tensor"]]
+
+ZONE_LENGTH_TOLERANCE = 0.2
+ASSUMPTIONS = (
+    "The material, the cross-section and the kind of stress are those tested. The size effect is "
+    "in length alone: there is none for depth or width, so tension and bending differ here only "
+    "in how the stress varies along the span.",
+    "Unseen flaws are independent along the length, with the fitted scatter, whose tail is "
+    "extrapolated. The specimen effect is the same along the whole new length.",
+    "The new loading's theory is exact, and no new way of failing appears (shear, crushing, "
+    "buckling). Strength is the nominal peak stress under that loading.",
+)
+
+
+@dataclass(frozen=True)
+class Carrier(ABC):
+    """Each class of model has its own. Get it from `Model.carrier`."""
+
+    model: Model
+
+    # The dimensions that another rig takes from the tested one, unless it is given its own.
+    section_keys: ClassVar[tuple[str, ...]] = ()
+    # How many times more work a draw takes in a new rig than in the tested one.
+    new_rig_cost: ClassVar[int] = 1
+
+    @property
+    @abstractmethod
+    def sizes(self) -> list[Size]:
+        """The tested sizes that differ in strength under this model."""
+
+    @abstractmethod
+    def differ(self, one: Loading, other: Loading) -> bool:
+        """Whether two loadings with one profile may give different strengths."""
+
+    @abstractmethod
+    def rows_of(self, size: Size) -> NDArray[np.int64]:
+        """The tested specimens that count as being of this size."""
+
+    @abstractmethod
+    def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:
+        """Raise `InputError` unless specimens may have these rigs as their own."""
+
+    @abstractmethod
+    def require_predictable(self, specimens: Specimens) -> None:
+        """Raise `InputError` if these untested specimens lack something that the fit had."""
+
+    @property
+    @abstractmethod
+    def needs_tested_zones(self) -> bool:
+        """Whether the effects of covariates hold only for zones as long as the tested ones."""
+
+    @property
+    @abstractmethod
+    def expects_defects_in_grips(self) -> bool:
+        """Whether defects outside the tested span are no surprise."""
+
+    @abstractmethod
+    def _keeps_profile(self, rigs: list[Rig]) -> bool:
+        """Whether a learned profile holds for all these rigs."""
+
+    def assumptions(self) -> tuple[str, ...]:
+        """Of going to a size or rig that was not tested."""
+        return ASSUMPTIONS
+
+    def inputs_at(self, size: Size) -> Inputs:
+        """The tested specimens' covariates and defects, all in that one size."""
+        return self.model.data.inputs
+
+    def beyond_tested(self, inputs: Inputs) -> NDArray[np.bool_]:
+        """Whether each specimen's effective size lies outside the tested range, by over a tenth."""
+        return np.zeros(len(inputs.batch), dtype=bool)
+
+    def zones_to_read(self, rig: Rig) -> Zones:
+        """Those on which a file of untested specimens gives its defects."""
+        return rig.zones
+
+    def predictor(self, values: Values, new_rig: Rig | None) -> Predictor:
+        def predict(inputs: Inputs) -> tuple[Mixture, Tensor]:
+            mixture = self.model.predictive(values, inputs)
+            return mixture.pooled(), mixture.zone_probabilities()
+
+        return predict
+
+    def with_section(self, loading: Loading, tested: Loading) -> Loading:
+        """Another rig that is given no section of its own has the tested one."""
+        if loading.effective_section("volume", np.ones(1)) is not None:
+            return loading
+        lacking = [key for key in self.section_keys if getattr(loading, key, 0) is None]
+        if not lacking:
+            return loading
+        return replace(loading, **{key: getattr(tested, key, None) for key in lacking})
+
+    def new_rig(self, like: Rig, loading: Loading, length: float | None) -> Rig:
+        """A rig with zones that the covariates' effects apply to. `like` was tested."""
+        link, tested = self.model.parts.link, self.model.specimens.zones
+        require(
+            link.has_size_effect,
+            f"link={link.name} has no size effect, so it cannot predict another length or loading. "
+            "Refit with link=weibull or link=hardmin.",
+        )
+        require(
+            not tested.named and link.zones_are_alike(),
+            "This fit's zones are failure modes with their own scatter or no position, so they "
+            "cannot be laid over another length or loading.",
+        )
+        require_measured(like, [loading])
+        start, end = loading.extent() or like.loading.extent() or like.extent
+        end = end if length is None else start + length
+        if like.measured:
+            loading = replace(loading, start=start, span=end - start)
+        count = len(tested)
+        if self.needs_tested_zones:
+            zone_length = tested.lengths.mean() * like.stretch
+            count = max(round((end - start) / zone_length), 1)
+            require(
+                abs((end - start) / count / zone_length - 1) <= ZONE_LENGTH_TOLERANCE,
+                f"Defect effects were fitted for zones {zone_length:g} long, and a span of "
+                f"{end - start:g} cannot be cut into such zones. Refit with more zones.",
+            )
+        rig = Rig(loading, replace(Zones.equal(count, start, end), measured=like.measured))
+        self.require_profile_holds(like, [rig])
+        return rig
+
+    def require_profile_holds(self, tested: Rig, rigs: list[Rig]) -> None:
+        require(
+            self.model.stress_is_theory or self._keeps_profile([tested, *rigs]),
+            f"The profile that stress={self.model.parts.stress.name} learned belongs to the tested "
+            "rig, and says nothing of another length or loading. Refit with stress=theory.",
+        )
+
+
+def require_measured(tested: Rig, loadings: list[Loading]) -> None:
+    require(
+        tested.measured or all(each.extent() is None for each in loadings),
+        "The fit does not know how long its specimens were, so it cannot be carried to a span in "
+        "real units. Refit with zones.start and zones.end, or give predict.length as a multiple "
+        "of the tested length.",
+    )
