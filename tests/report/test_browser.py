@@ -45,7 +45,7 @@ def test_a_report_stands_alone_and_fits_a_phone_and_a4(browser, report, tmp_path
         assert [url for url in requests if not url.startswith("data:")] == [file.as_uri()]
         assert messages == []
         widths = page.evaluate("[...document.images].map(each => each.naturalWidth)")
-        assert len(widths) == len(report.files) - 1
+        assert len(widths) == sum(name.endswith(".png") for name in report.files)
         assert min(widths) > 1000
         assert page.evaluate(PAGE_WIDTH) <= PHONE
 

@@ -3,8 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from weaklink import Caution
 from weaklink.analyses.design import Design, DesignOptions, DesignValue
 from weaklink.analyses.effects import Interval
+from weaklink.analyses.verdict import Verdict
 from weaklink.tasks.fit import findings, page
 from weaklink.tasks.fit.tables import parameter_blocks
 
@@ -31,8 +33,11 @@ def test_design_values_are_rounded_down_and_carry_their_basis(reports):
     assessment = reports.result("bare").assessment
     values = DesignValue(0.1666, 0.15999), DesignValue(0.1888, 0.17999), DesignValue(3.456, 3.209)
     design = Design(DesignOptions(content=0.9, confidence=0.95), *values, assessment.design.size)
-    changed = replace(assessment, design=design, cautions=("Mind the gap.",))
-    report = reports.read(page(replace(reports.result("bare"), assessment=changed), ""))
+    changed = replace(assessment, design=design)
+    report = reports.read(
+        page(replace(reports.result("bare"), assessment=changed), ""),
+        [Caution.unsafe("gap", "Mind the gap.")],
+    )
     assert "zone that breaks: lower bound 0.159 N (estimate 0.167 N)" in report.terminal
     assert "Nominal peak stress: lower bound 0.179 N (estimate 0.189 N)" in report.terminal
     assert "Load: lower bound 3.20 (estimate 3.46)" in report.terminal
@@ -66,7 +71,7 @@ def test_only_zones_that_the_data_set_apart_depart_from_theory(reports):
 def test_a_fixed_profile_is_not_said_to_agree_with_theory(reports):
     beam = reports.result("beam")
     profile = replace(beam.assessment.profile, learned=False, departures=())
-    fixed = replace(beam.assessment, posterior=beam.baseline.posterior, profiles=[profile])
+    fixed = replace(beam.assessment, verdict=Verdict(beam.baseline.posterior), profiles=[profile])
     (line,) = findings.stress_lines(fixed)
     assert "fixed at theory (loading=three_point) and not learned" in line
 
@@ -88,7 +93,7 @@ def test_survivors_and_unknown_places_are_counted(reports):
 
 def test_svi_shows_pareto_k_and_no_chain_diagnostics(reports):
     report = reports.of("crowded")
-    assert report.summary[0] == "The fit converged, but is an approximation (Pareto k 0.31)."
+    assert "The fit converged, but is an approximation (Pareto k 0.31)." in report.summary
     for absent in ("Largest R-hat", "Bulk ESS", "Divergent"):
         assert absent not in report.text
 
@@ -113,7 +118,7 @@ def test_a_search_shows_its_verdict_scores_and_shortfalls(reports):
     report, search = reports.of("beam"), reports.searches["beam"]
     for text in (report.terminal, report.text):
         assert search.verdict in text
-        assert "6 of 6 fits behind the choice of k did not converge" in text
+        assert "6 of 6 cross-validation fits did not converge" in text
     for name in ("cv_scores", "sensitivity_parameters", "sensitivity_profile"):
         assert f"figures/{name}.png" in report.files
     row = report.text.partition(f"k = {search.best.k:g} best ")[2].split()

@@ -43,7 +43,7 @@ def test_a_comparison_ends_with_its_verdict_and_flags_doubts(reports):
     verdict, report = reports.result("comparison").verdict, reports.of("comparison")
     assert report.summary[-1] == verdict
     assert report.text.endswith(verdict)
-    assert report.summary[0].startswith("1 of 3 fits did NOT converge")
+    assert "did NOT converge" in report.summary[0] and "model 3:" in report.summary[1]
     assert "behind by 12.3 +/- 2.0; lower bound 6.49 MPa (NOT converged)" in report.terminal
     assert "unreliable score, approximate (SVI) -103.0 ± 9.0 3.0 ± 2.0 tied" in report.text
     for text in (report.terminal, report.text):
@@ -59,7 +59,7 @@ def test_the_coverage_band_is_scipys_binomial_interval(datasets):
 
 def test_a_study_counts_its_coverage(reports):
     report = reports.of("study")
-    assert report.summary[0].startswith("2 of 80 fits did not converge")
+    assert "2 of 80 fits did not converge" in report.terminal
     assert "held the true value 93.8% of the time" in report.terminal
     assert "below its binomial band in 1 and above it in 0" in report.terminal
     assert "50%, for mu (tension, n = 100, sigma_theta = 0.3, k = 2)" in report.terminal
@@ -74,7 +74,7 @@ def test_a_study_of_one_cell_is_reported(reports):
 
 def test_a_sweep_shows_every_job_whatever_became_of_it(reports):
     report = reports.of("sweep")
-    assert report.summary[0].startswith("Job 1 did NOT converge")
+    assert "did NOT converge" in report.summary[0] and "job 1:" in report.summary[1]
     assert report.links == [*(f"./{n}%20%23%3F/report.html" for n in range(3)), "./4/"]
     bound = reports.result("bare").assessment.design.strength.lower_bound
     for text in (report.terminal, report.text):
@@ -87,6 +87,6 @@ def test_a_sweep_shows_every_job_whatever_became_of_it(reports):
 def test_a_sweep_whose_jobs_all_failed_gives_their_reasons(reports):
     jobs = tuple(SweepJob(n, str(n), {"link.k": f"-{n}"}, f"Reason {n}.") for n in range(2))
     report = reports.read(sweep.page(Sweep(jobs), ""))
-    assert list(report.files) == ["report.html"]
+    assert list(report.files) == ["report.html", "cautions.csv"]
     assert report.summary[0] == "2 of 2 jobs failed."
     assert "Job 1 (link.k=-1) FAILED Reason 1." in report.text

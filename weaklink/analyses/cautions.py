@@ -107,15 +107,16 @@ def _of_pooling(model: Model) -> Iterator[Caution]:
 def sampling_cautions(diagnostics: Diagnostics) -> Iterator[Caution]:
     if not diagnostics.converged:
         remedy = (
-            "Raise inference.draws and inference.warmup; if draws diverged, raise "
+            "What to do: raise inference.draws and inference.warmup; if draws diverged, raise "
             "inference.target_accept to 0.95 or more. If that fails, try a simpler model."
         )
+        if diagnostics.approximate:
+            remedy = "Fit again with inference=nuts or inference=hmc."
         yield Caution.unsafe(
             "not_converged",
-            f"The fit did not converge. {' '.join(diagnostics.problems)}",
-            "Fit again with inference=nuts or inference=hmc."
-            if diagnostics.approximate
-            else remedy,
+            f"The fit did not converge. {' '.join(diagnostics.problems)} "
+            f"Attempts made: {diagnostics.attempts}.",
+            remedy,
         )
     if diagnostics.approximate:
         yield Caution.unsafe(

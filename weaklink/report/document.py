@@ -141,6 +141,11 @@ class Page:
     summary: Sequence[str]
 
     @property
+    def boxes(self) -> list[Alert]:
+        blocks = (block for section in self.sections for block in section.blocks)
+        return [*self.alerts, *(block for block in blocks if isinstance(block, Alert))]
+
+    @property
     def pictures(self) -> list[Picture]:
         blocks = (block for section in self.sections for block in section.blocks)
         return [block for block in blocks if isinstance(block, Picture)]

@@ -14,7 +14,7 @@ from weaklink.report.wording import counted, share
 SYNTHETIC = Alert(
     "note", "The data are SYNTHETIC: simulated, not measured. Size nothing from these numbers."
 )
-NOT_CONVERGED = "The fit did NOT converge. Do not rely on any number below."
+NOT_CONVERGED = "The fit did NOT converge. Do not rely on its numbers."
 NO_STANDARD = (
     "Lower bounds are posterior (Bayesian) bounds, rounded down. They claim compliance with no "
     "standard, and hold no safety factor."

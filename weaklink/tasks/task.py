@@ -238,8 +238,14 @@ class Result:
         return summary_html(page, self._lines, self.table)
 
     @property
+    def _unshown(self) -> list[Caution]:
+        """The cautions that the task has not put on its page itself."""
+        shown = {item for box in self.page.boxes for item in box.items} if self.page else ()
+        return [each for each in self.warnings if each not in shown]
+
+    @property
     def _lines(self) -> list[str]:
-        unsafe, others = map(notices.lines, notices.caution_boxes(self.warnings))
+        unsafe, others = map(notices.lines, notices.caution_boxes(self._unshown))
         return [*unsafe, *(self.page.summary if self.page else ()), *others, *self.lines]
 
     @property
@@ -268,7 +274,7 @@ class Result:
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}
         if self.page:
             files |= {f"figures/{each.name}.png": each.raster[0] for each in self.page.pictures}
-            files["report.html"] = html(notices.with_cautions(self.page, self.warnings))
+            files["report.html"] = html(notices.with_cautions(self.page, self._unshown))
             rows = [(each.code, each.severity, str(each)) for each in self.warnings]
             files["cautions.csv"] = csv_bytes(pd.DataFrame(rows, columns=CAUTION_COLUMNS))
         return files | dict(self.attachments)
