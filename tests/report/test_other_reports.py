@@ -64,7 +64,7 @@ def test_a_study_counts_its_coverage(reports):
     assert "below its binomial band in 1 and above it in 0" in report.terminal
     assert "50%, for mu (tension, n = 100, sigma_theta = 0.3, k = 2)" in report.terminal
     figures = {f"figures/{kind}_tension_0.3.png" for kind in ("bias", "rmse", "coverage")}
-    assert set(report.files) == {"report.html", *figures}
+    assert set(report.files) == {"report.html", "cautions.csv", *figures}
 
 
 def test_a_study_of_one_cell_is_reported(reports):
