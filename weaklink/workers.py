@@ -111,7 +111,7 @@ class _Pool:
             self._check()
             call.tick(steps)
 
-        return _alone(call.function, call.job, tick)
+        return _on_one_core(call.function, call.job, tick)
 
     def _check(self) -> None:
         if self._failure:
@@ -192,7 +192,7 @@ def run(
     """Call `function(job, tick)` for each job. Together they tick `steps` times."""
     with using() as pool, progress.bar(label, steps) as tick:
         if pool.cores == 1 or len(jobs) == 1:
-            return [_alone(function, job, tick) for job in jobs]
+            return [_on_one_core(function, job, tick) for job in jobs]
         pool.start(len(jobs) - 1)
         return pool.finish(pool.offer(function, jobs, tick))
 
@@ -211,12 +211,12 @@ def later(function: Callable[[], Result]) -> Callable[[], Result]:
 
     pool = _pool.get()
     if pool is None or not pool.workers:
-        return lambda: _alone(call, None, lambda steps: None)
+        return lambda: _on_one_core(call, None, lambda steps: None)
     calls = pool.offer(call, [None], lambda steps: None)
     return lambda: pool.finish(calls)[0]
 
 
-def _alone(function: Any, job: Any, tick: progress.Tick) -> Any:
+def _on_one_core(function: Any, job: Any, tick: progress.Tick) -> Any:
     """A job has one core wherever it runs, so its result does not depend on where."""
     with using(1), threads(1):
         return function(job, tick)
@@ -235,7 +235,7 @@ def _serve(pipe: Any, parent: int) -> None:
             pickled = pipe.recv()
             try:
                 function, job = map(pickle.loads, pickled)
-                outcome = _alone(function, job, lambda steps: pipe.send(int(steps))), None
+                outcome = _on_one_core(function, job, lambda steps: pipe.send(int(steps))), None
                 message = cloudpickle.dumps(outcome)
             except Exception as error:
                 error.add_note(f"In a worker:\n{traceback.format_exc()}")
