@@ -7,6 +7,7 @@ defaults:
   - strength: loglinear
   - stress: bspline
   - link: softmin
+  - damage: none
   - inference: nuts
   - design: timber
   - task: fit

@@ -5,10 +5,12 @@ from weaklink.components.bspline import BSpline
 from weaklink.components.links.hardmin import Hardmin
 from weaklink.components.links.softmin import Softmin
 from weaklink.components.links.weibull import Weibull
+from weaklink.components.power_law import PowerLaw
 from weaklink.components.simulated import Simulated
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.nuts import Nuts
 from weaklink.inference.svi import Svi
+from weaklink.model.damage import NoDamage
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.specimens.table import Table
 from weaklink.tasks import check, compare, cv, design, fit, listing, plan, predict, simulate, study
@@ -27,6 +29,11 @@ def register_stress() -> list[type]:
 @hookimpl
 def register_link() -> list[type]:
     return [Softmin, Hardmin, Weibull]
+
+
+@hookimpl
+def register_damage() -> list[type]:
+    return [NoDamage, PowerLaw]
 
 
 @hookimpl

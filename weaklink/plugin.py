@@ -14,6 +14,7 @@ from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.target import Target
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
+from weaklink.model.damage import Damage
 from weaklink.model.interfaces import Body, Chain, ContinuousLink, Link, Strength, Stress, at_zone
 from weaklink.model.loading import Loading
 from weaklink.model.mixture import Mixture
@@ -43,6 +44,7 @@ __all__ = [
     "Chain",
     "Context",
     "ContinuousLink",
+    "Damage",
     "DataSource",
     "Declaration",
     "Defects",

@@ -1,9 +1,18 @@
-"""Numbers to a few significant digits."""
+"""Numbers and times to a few significant digits."""
 
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 ABSENT = "n/a"
+_TIMES = (
+    ("year", 365.25 * 86400),
+    ("day", 86400),
+    ("h", 3600),
+    ("min", 60),
+    ("s", 1),
+    ("ms", 1e-3),
+)
+_LARGE = ((" billion", 1e9), (" million", 1e6), ("", 1))
 
 
 def number(value: float | None, digits: int = 3, *, down: bool = False) -> str:
@@ -23,3 +32,16 @@ def number(value: float | None, digits: int = 3, *, down: bool = False) -> str:
 def lower_bound(value: float | None) -> str:
     """Rounded down, so that rounding never adds strength."""
     return number(value, down=True)
+
+
+def duration(seconds: float, *, down: bool = False) -> str:
+    """In the largest unit of which it holds at least one, as in "1 year" or "2.5 min"."""
+    name, size = next((each for each in _TIMES if seconds >= 0.9995 * each[1]), _TIMES[-1])
+    amount = f"{float(number(seconds / size, down=down)):g}"
+    return f"{amount} {name}{'s' if name in ('year', 'day') and amount != '1' else ''}"
+
+
+def times(ratio: float) -> str:
+    """A large ratio, as in "25 times" or "3.2 million times"."""
+    word, size = next((each for each in _LARGE if ratio >= each[1]), _LARGE[-1])
+    return f"{float(f'{ratio / size:.2g}'):g}{word} times"

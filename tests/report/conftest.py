@@ -67,7 +67,7 @@ def specimens_of(count, zones, names=(), level=10.0, **fields):
 
 def fitted(specimens, diagnostics=CONVERGED, **choices):
     """So short a fit never converges, so it is given the diagnostics that a test needs."""
-    kinds = ("strength", "stress", "link", "loading", "material")
+    kinds = ("strength", "stress", "link", "loading", "material", "damage")
     model = build_model(
         Parts(**{kind: build(kind, choices.get(kind)) for kind in kinds}), specimens
     )

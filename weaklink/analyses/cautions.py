@@ -41,6 +41,8 @@ def _of_strengths(specimens: Specimens) -> Iterator[Caution]:
             "The intervals are wide, and the lower tail rests on the assumed shape of the scatter, "
             "which so few cannot check.",
         )
+    if specimens.held_for is not None and specimens.held_for.any():
+        return  # The lab chose these stresses, so they are bound to repeat.
     values, tied = np.unique(broken, return_counts=True)
     if len(values) <= len(broken) / 3:
         yield Caution.unsafe(

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import proof_limits, share_broken
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.analyses.flaw_checks import FlawCheck, check_flaws
+from weaklink.analyses.law_checks import check_law
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
@@ -32,7 +34,7 @@ class Checks:
     strength_p, zone_p: the share of replicates that stray further from the model than the data
         does (largest gap between distribution functions; chi-square of the counts).
     weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
-    of_flaws: the checks of a continuous weakest link.
+    of_flaws: the checks of a continuous weakest link, and of a law of damage.
     """
 
     levels: Array
@@ -50,6 +52,7 @@ class Checks:
 
 @once_per_fit
 def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
+    of_law, posterior = tuple(check_law(posterior)), lasting(posterior)
     model, specimens = posterior.model, posterior.model.specimens
     values = thinned_draws(posterior, len(specimens), least=200, most=1000)
     random = generator(posterior.seed, "checks")
@@ -93,7 +96,7 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
         strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
         zone_p=_exceeded(((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)),
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
-        of_flaws=check_flaws(posterior) if of_flaws else (),
+        of_flaws=(*check_flaws(posterior), *of_law) if of_flaws else (),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.design import Design, DesignOptions, design_values
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
@@ -75,6 +76,7 @@ def case_codes(model: Model) -> NDArray[np.int64]:
 @once_per_fit
 def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCondition | None:
     """The design values that would hold had every specimen been tested in the weakest condition."""
+    posterior = lasting(posterior, options.duration)
     model, specimens = posterior.model, posterior.model.specimens
     if not (tested := conditions(specimens)):
         return None

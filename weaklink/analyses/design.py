@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import plotting_positions
 from weaklink.analyses.checks import BAND
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.analyses.population import log_percentiles, populations, representative_count
 from weaklink.analyses.resampling import resampled_draws
 from weaklink.analyses.sizes import named_size, tested_sizes
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
 from weaklink.model.parameters import Values, as_tensor
@@ -31,10 +32,14 @@ CURVE_RANGE = (1e-4, 0.995)
 
 @dataclass(frozen=True, kw_only=True)
 class DesignOptions:
-    """A share `content` of the population is stronger than the bound, with this `confidence`."""
+    """A share `content` of the population is stronger than the bound, with this `confidence`.
+
+    duration: the seconds for which they must stand a steady load; None for as long as in a test.
+    """
 
     content: float = 0.95
     confidence: float = 0.75
+    duration: float | None = None
 
     def __post_init__(self) -> None:
         for key, most in (("content", 0.9999), ("confidence", 0.999)):
@@ -43,6 +48,14 @@ class DesignOptions:
                 f"design.{key} is {getattr(self, key)}. Give a share from 0.5 to {most}, such as "
                 "0.95 for 95%.",
             )
+        if not (self.duration is None or self.duration > 0):
+            raise InputError.of_key("design.duration", self.duration, "Give a positive time.")
+
+    @property
+    def stated(self) -> dict[str, float]:
+        """Its keys, for a file. A duration is there only if it was given."""
+        keys = {"content": self.content, "confidence": self.confidence, "duration": self.duration}
+        return {key: value for key, value in keys.items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -92,22 +105,26 @@ def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
 @once_per_fit
 def design_values(posterior: Posterior, options: DesignOptions) -> Design:
     """Of the size that the loading's keys name, or else of the weakest that was tested."""
+    if (shown := lasting(posterior, options.duration)) is not posterior:
+        return design_values(shown, options)
     sizes = tested_sizes(posterior)
     named = named_size(posterior.model, sizes)
     if named and not any(named is each for each in sizes):
         differ = posterior.model.carrier.differ
         sizes = [named, *(each for each in sizes if differ(each.rig.loading, named.rig.loading))]
-    members = representative_count(posterior.model)
-    # A bound's Monte Carlo error falls with the specimens as it does with the draws.
-    least = min(max(60_000 // len(posterior.model.specimens), 500), 2000)
-    values = resampled_draws(posterior) if members == 1 else None
-    values = values or thinned_draws(
-        posterior, 4 * members, least=least, most=20_000 // min(members, 5)
-    )
+    values = draws_for_bounds(posterior)
     designs = tuple(_design(posterior, values, options, size) for size in sizes)
     eligible = [each for each in designs if named is None or each.size is named]
     weakest = min(eligible, key=lambda each: (each.peak_stress or each.strength).lower_bound)
     return replace(weakest, by_size=designs if len(designs) > 1 else ())
+
+
+def draws_for_bounds(posterior: Posterior) -> Values:
+    members = representative_count(posterior.model)
+    # A bound's Monte Carlo error falls with the specimens as it does with the draws.
+    least = min(max(60_000 // len(posterior.model.specimens), 500), 2000)
+    values = resampled_draws(posterior) if members == 1 else None
+    return values or thinned_draws(posterior, 4 * members, least, most=20_000 // min(members, 5))
 
 
 def _design(posterior: Posterior, values: Values, options: DesignOptions, size: Size) -> Design:
@@ -119,7 +136,7 @@ def _design(posterior: Posterior, values: Values, options: DesignOptions, size: 
 
     strength = value(at_peak=False)
     peak = value(at_peak=True) if model.peak_differs else None
-    factor, stress = size.rig.stress_per_load(), peak or strength
+    factor, stress = model.specimens.stress_per_load(size.rig), peak or strength
     load = factor and DesignValue(stress.estimate / factor, stress.lower_bound / factor)
     return Design(options, strength, peak, load or None, size)
 

@@ -23,6 +23,7 @@ from weaklink.inference.seeds import subseed
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model, variant
+from weaklink.model.damage import NoDamage
 from weaklink.model.geometry import log_effective_sizes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
@@ -105,7 +106,7 @@ def _fit_strengths_alone(model: Model, size_effect: Array | None, seed: int) -> 
             covariates=np.concatenate([tested.covariates, column], -1),
             covariate_names=(*tested.covariate_names, "(size effect)"),
         )
-    blind = build_model(model.parts, specimens)
+    blind = build_model(replace(model.parts, damage=NoDamage()), specimens)
     return infer(blind, blind.data, ROUGH, subseed(seed, "strengths alone"))[0]
 
 

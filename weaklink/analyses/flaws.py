@@ -82,7 +82,9 @@ def strength_by_origin(posterior: Posterior, sizes: list[Size]) -> tuple[Array, 
     characteristic strength, were it the only one in a specimen with average covariates.
     """
     model, kinds = posterior.model, tuple(each.kind for each in flaw_populations(posterior))
-    hazards = hazards_of(model, posterior.values(4000), plain_inputs(model, sizes))
+    values = posterior.values(4000)
+    hazards = hazards_of(model, values, plain_inputs(model, sizes))
     moduli = hazards.modulus.median(0).values.numpy()
     log_sizes = log_effective_sizes(hazards.body.geometry, moduli, kinds)
-    return np.exp(log_sizes), (-hazards.total / hazards.modulus[..., None]).numpy()
+    equivalent = -hazards.total / hazards.modulus[..., None]
+    return np.exp(log_sizes), (equivalent - model.log_severity(values)[..., None]).numpy()

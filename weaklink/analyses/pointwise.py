@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from weaklink import workers
 from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import log_likelihoods
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
@@ -48,7 +49,10 @@ def pointwise(posterior: Posterior) -> Pointwise:
     kept = np.linspace(0, length - 1, min(each_chain, length)).astype(int)
     thinned = Draws({name: each[:, kept] for name, each in posterior.draws.values.items()}, {})
     values = replace(posterior, draws=thinned).values(len(posterior))
-    limits, random = proof_limits(model), generator(posterior.seed, "pointwise")
+    # Under a law of damage, each repeat is given for the time that its own test took.
+    shown = lasting(posterior).model
+    to_own = specimens.strength / shown.specimens.strength
+    limits, random = proof_limits(shown), generator(posterior.seed, "pointwise")
     unlocated = (specimens.zone < 0) & ~specimens.censored
     columns: list[NDArray[Any]] = [
         np.empty((chains * len(kept), count), kind) for kind in (float, float, np.int16, bool)
@@ -60,7 +64,7 @@ def pointwise(posterior: Posterior) -> Pointwise:
             survived = peak > limits[rows]
             parts = (
                 log_likelihoods(model, values, block, binned=True).numpy(),
-                np.exp(np.where(survived, limits[rows], recorded)),
+                np.exp(np.where(survived, limits[rows], recorded)) * to_own[rows],
                 np.where(survived | unlocated[rows], -1, zone),
                 survived,
             )

@@ -89,6 +89,8 @@ def _uneven(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Arr
 
 def _to_flat(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Tensor]]:
     """For each prior, the parameters that it is on, and the log weights (S,) that undo it."""
+    from weaklink.model.log_uniform import LogUniform
+
     free = {name: each for name, each in model.space.free.items() if isinstance(each, Parameter)}
     scatters = {
         name: free.pop(name).prior
@@ -100,7 +102,7 @@ def _to_flat(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Te
     for name, each in free.items():
         value = values[name]
         log_prior = each.prior.log_prob(value)
-        if isinstance(each.prior, dist.LogNormal) or name == "weibull_modulus":
+        if isinstance(each.prior, dist.LogNormal | LogUniform):
             log_prior = log_prior + value.log()
         elif name == "sigma_batch":
             # Flat in the log only once it is large: lots may well not differ at all.

@@ -18,8 +18,10 @@ MOST_FAILURES, MOST_PARAMETERS, MOST_CELLS = 25, 3, 1000
 @once_per_fit
 def resampled_draws(posterior: Posterior) -> Values | None:
     """By importance resampling. None where the sampler's own draws serve as well."""
-    model, space = posterior.model, posterior.model.space
-    few = (~model.specimens.censored).sum() <= MOST_FAILURES and space.size <= MOST_PARAMETERS
+    model, space = posterior.sampled_model or posterior.model, posterior.model.space
+    # A bound far beyond the longest test is as wide as one from few specimens.
+    wide = (~model.specimens.censored).sum() <= MOST_FAILURES or model.parts.damage.acts
+    few = wide and space.size <= MOST_PARAMETERS
     if not (few and posterior.own_data and model.data.cells * model.cost <= MOST_CELLS):
         return None
     sample = space.unconstrain(posterior.values(len(posterior)))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
@@ -58,8 +59,9 @@ def forecast(posterior: Posterior, rows: NDArray[np.int64] | None = None) -> For
     model = posterior.model
     rows = np.arange(len(model.specimens)) if rows is None else rows
     values = thinned_draws(posterior, 4 * len(model.specimens), least=200, most=1000)
+    shown = lasting(posterior).model
     # A finite stand-in for "never stopped" keeps 0 x inf out of the sums.
-    limits = as_tensor(np.minimum(proof_limits(model), 1e6))
+    limits = as_tensor(np.minimum(proof_limits(shown), 1e6))
     parts = []
     for block in row_blocks(model, values, rows):
         inputs = model.data.inputs[block]
@@ -72,7 +74,10 @@ def forecast(posterior: Posterior, rows: NDArray[np.int64] | None = None) -> For
         log_density = torch.logsumexp(pointwise, 0) - math.log(len(pointwise))
         columns = block, total.mean(0) / broken, zones.mean(0) / broken[:, None], log_density
         parts.append(Forecasts(*(column.numpy() for column in columns)))
-    return Forecasts.join(parts)
+    joined = Forecasts.join(parts)
+    # Under a law of damage, each strength is forecast for the time that its own test took.
+    to_own = np.log(model.specimens.strength / shown.specimens.strength)[joined.rows]
+    return replace(joined, log_strength=joined.log_strength + to_own)
 
 
 def mean_of(terms: Array) -> Score:

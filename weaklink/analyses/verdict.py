@@ -16,6 +16,7 @@ from weaklink.analyses.cautions import (
 from weaklink.analyses.checks import check
 from weaklink.analyses.conditions import at_worst_condition
 from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.analyses.other_tail import other_tail_cautions
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
@@ -73,6 +74,8 @@ class Verdict:
 
 
 def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
+    yield from beyond_tests(posterior, level.duration)
+    posterior = lasting(posterior, level.duration)
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
     yield from bound_cautions(posterior, design)
     if worst:

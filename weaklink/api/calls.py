@@ -36,8 +36,8 @@ def run(
 ) -> Result:
     """Run any task, a plugin's too.
 
-    It takes what `weaklink.fit` takes, the task's own keys, `content` and `confidence`, and any
-    other top-level key of the command line, such as `fit="outputs/RUN"` or `cv={"seed": 1}`.
+    It takes what `weaklink.fit` takes, the task's own keys, `content`, `confidence` and `duration`,
+    and any other top-level key of the command line, such as `fit="outputs/RUN"`.
     """
     with running(cores, progress):
         result = request_of(task, specimens, defects, keys).perform()
@@ -90,9 +90,11 @@ def request_of(task: Any, specimens: Any, defects: Any, arguments: dict[str, Any
     """An argument is a top-level key, or else one of the task's own or of `design`."""
     warn(registry().problems)
     cls: Any = registry().find("task", task).cls if isinstance(task, str) else type(task)
-    own = {each.name: cls.name for each in fields(cls) if each.name not in RUN_KEYS}
+    # A released task may have a key of its own named `damage` or `duration`.
+    shared = set(RUN_KEYS) - {"damage"}
+    own = {each.name: cls.name for each in fields(cls) if each.name not in shared}
     own = own if isinstance(task, str) else {}
-    groups = own | dict.fromkeys(("content", "confidence"), "design")
+    groups = {"duration": "design"} | own | dict.fromkeys(("content", "confidence"), "design")
     given = {key: value for key, value in arguments.items() if value is not None}
     known = [*groups, *Request.known_keys()]
     for key in given:

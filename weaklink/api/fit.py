@@ -4,23 +4,29 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
-from weaklink import workers
+from weaklink import units, workers
 from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.duration import steady_seconds
 from weaklink.analyses.flaws import FlawPopulation, flaw_populations
 from weaklink.analyses.scores import as_numbers, forecast, score
 from weaklink.analyses.verdict import Verdict
 from weaklink.api.calls import call_text, request_of, run, running, warn
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
+from weaklink.model.damage import require_law
+from weaklink.model.parameters import as_tensor
 from weaklink.model.pyro_model import pyro_model
 from weaklink.model.specimens import Specimens
+from weaklink.model.timed import Timed
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import Choice
@@ -36,6 +42,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Keys = Mapping[str, Any] | None
+# Seconds, or a time with its unit, such as "1year".
+Time = float | str | None
 
 
 class Fit:
@@ -67,11 +75,12 @@ class Fit:
         estimates = self.summary[["median", "q2.5", "q97.5"]].reset_index()
         return replace(self._shown(self._design), tables={"summary": estimates})._repr_html_()
 
-    def _level(self, content: float | None, confidence: float | None) -> DesignOptions:
-        return DesignOptions(
-            content=self.content if content is None else content,
-            confidence=self.confidence if confidence is None else confidence,
-        )
+    def _level(
+        self, content: float | None, confidence: float | None, duration: Time = None
+    ) -> DesignOptions:
+        seconds = None if duration is None else units.seconds(duration, "duration")
+        asked = {"content": content, "confidence": confidence, "duration": seconds}
+        return replace(self._design, **{k: v for k, v in asked.items() if v is not None})
 
     def _fitted(self, design: DesignOptions) -> FitResult:
         if design not in self._assessed:
@@ -142,7 +151,7 @@ class Fit:
 
     @property
     def components(self) -> dict[str, Component]:
-        """The strength, stress, link, loading and material, by kind."""
+        """The strength, stress, link, loading, material and damage, by kind."""
         return dict(vars(self._posterior.model.parts))
 
     @property
@@ -175,10 +184,10 @@ class Fit:
         return as_numbers(score(forecast(self._posterior), self._posterior.model.specimens))
 
     def design_value(
-        self, content: float | None = None, confidence: float | None = None
+        self, content: float | None = None, confidence: float | None = None, duration: Time = None
     ) -> dict[str, Any]:
         """The lower percentile's `estimate` and `lower_bound`, as in `metrics.json`."""
-        options = self._level(content, confidence)
+        options = self._level(content, confidence, duration)
         warn(self._verdict.at(options))
         with workers.threads(1):
             design = design_values(self._posterior, options)
@@ -194,6 +203,7 @@ class Fit:
         stress: float | None = None,
         length: float | None = None,
         loading: Choice = None,
+        duration: Time = None,
         content: float | None = None,
         confidence: float | None = None,
     ) -> pd.DataFrame:
@@ -201,17 +211,41 @@ class Fit:
 
         `load` or `stress` adds the probability of failure there. `length` and `loading` carry a
         Weibull or hard-min fit to another rig; `attrs["assumptions"]` then says what that assumes.
+        Under a law of damage, all of it is for a steady load of that `duration`.
         """
-        own = {"load": load, "stress": stress, "length": length}
+        own = {"load": load, "stress": stress, "length": length, "duration": duration}
         keys: dict[str, Any] = {
             "data": data,
             "loading": loading,
-            **asdict(self._level(content, confidence)),
+            "content": content,
+            "confidence": confidence,
         }
         keys |= {"predict": own, "fit": self}
         result = request_of("predict", specimens, defects, keys).perform()
         warn(result.warnings)
         return result.table
+
+    def equivalent_stress(self, stresses: ArrayLike, seconds: ArrayLike) -> NDArray[np.float64]:
+        """At each draw, the steady stress that does in one second the damage of this history.
+
+        The history is a series of steady `stresses`, each for so many `seconds`. Under a law of
+        damage, `flaws` describes the strength against such a stress.
+        """
+        damage, posterior = self._posterior.model.parts.damage, self._posterior
+        require_law(damage, "A duration")
+        stress, time = np.broadcast_arrays(np.atleast_1d(stresses), np.atleast_1d(seconds))
+        if not (loaded := (stress > 0) & (time > 0)).any():
+            return np.zeros(len(posterior))
+        pieces = as_tensor(np.log(stress[loaded])), as_tensor(time[loaded])
+        logs = damage.log_equivalent(posterior.values(len(posterior)), *pieces)
+        return logs.exp().expand(len(posterior)).numpy().copy()
+
+    @property
+    def test_seconds(self) -> float | None:
+        """The time at a steady stress that does the median test's damage; None without a law."""
+        if not isinstance(model := self._posterior.model, Timed):
+            return None
+        return float(steady_seconds(self._posterior, *np.array([model.history]).T)[0])
 
     def plan(self, n: int | Iterable[int] | None = None, **keys: Any) -> Result:
         """`task=plan` with this fit as the pilot, as in `plan(n=[20, 50], target=0.9)`.
@@ -229,7 +263,10 @@ class Fit:
     ) -> Path:
         """Write the files that the command line writes, and return the report's path."""
         design = self._level(content, confidence)
-        level = "".join(f", {key}={value}" for key, value in asdict(design).items())
+        level = "".join(
+            f", {key}={value}"
+            for key, value in (("content", design.content), ("confidence", design.confidence))
+        )
         rerun = f"{self._call}.save({os.fspath(folder)!r}{level * (design != self._design)})"
         result = fitting.result(self._fitted(design), self._saved.columns, rerun)
         return result.save(folder) / "report.html"
@@ -246,9 +283,11 @@ def fit(
     link: Choice = None,
     loading: Choice = None,
     material: Choice = None,
+    damage: Choice = None,
     inference: Choice = None,
     content: float | None = None,
     confidence: float | None = None,
+    duration: Time = None,
     seed: int = 0,
     cores: int | None = None,
     progress: bool = True,
@@ -261,6 +300,7 @@ def fit(
         weaklink.fit(boards, data={"strength": "uts"}, stress="theory", link={"k": 6})
 
     `content` (0.95) and `confidence` (0.75) set the level of its design values and predictions.
+    Under a law of `damage`, `duration` is the time for which they hold.
     """
     keys: dict[str, Any] = {
         "strength": strength,
@@ -272,8 +312,11 @@ def fit(
         "confidence": confidence,
     }
     keys |= {"material": material, "inference": inference, "data": data, "zones": zones}
+    keys |= {"damage": damage, "duration": duration}
     request = request_of("fit", specimens, defects, keys)
     recipe, design = request.recipe, request.design
+    if design.duration:
+        require_law(recipe.parts.damage, "duration")
     model = recipe.model(request.specimens())
     with running(cores, progress):
         posterior = Posterior.of(model, recipe.inference, recipe.seed)

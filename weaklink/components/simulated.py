@@ -67,6 +67,12 @@ class Simulated(Table):
     def read(self, setup: Setup) -> Specimens:
         if self.path is not None:
             return super().read(setup)
+        require(
+            "damage" not in setup.model,
+            "Synthetic specimens have no times under load, so data=simulated, task=simulate and "
+            "task=plan do not serve a law of damage. Set damage=none.",
+            key="damage",
+        )
         self.require_positive("n", "batches", "proof_stress")
         require(
             0 <= self.unknown_share <= 1,

@@ -22,6 +22,7 @@ class Posterior:
     """`fixed` holds the values that replaced the model's own in this fit, such as `k`.
 
     own_data: the draws are of the model's own data, all of it, and not of a fold or another set.
+    sampled_model: the one that gave the draws, if `model` shows its tests on another scale.
     """
 
     model: Model
@@ -30,6 +31,7 @@ class Posterior:
     seed: int
     fixed: dict[str, float] = field(default_factory=dict)
     own_data: bool = False
+    sampled_model: Model | None = None
 
     @classmethod
     def of(cls, model: Model, inference: Inference, seed: int) -> Posterior:

@@ -7,12 +7,15 @@ from weaklink.model.continuum import ContinuumModel
 from weaklink.model.interfaces import ContinuousLink
 from weaklink.model.model import Model, Parts
 from weaklink.model.specimens import Specimens
+from weaklink.model.timed import TimedContinuumModel, TimedZoneModel
 from weaklink.model.zoned import ZoneModel
 
 
 def build_model(parts: Parts, specimens: Specimens) -> Model:
-    cls = ContinuumModel if isinstance(parts.link, ContinuousLink) else ZoneModel
-    return cls(parts, specimens)
+    continuous = isinstance(parts.link, ContinuousLink)
+    if parts.damage.acts:
+        return (TimedContinuumModel if continuous else TimedZoneModel)(parts, specimens)
+    return (ContinuumModel if continuous else ZoneModel)(parts, specimens)
 
 
 def variant(model: Model, **components: Any) -> Model:

@@ -26,6 +26,7 @@ class Context:
     log_theory: (r,), log nominal stress at the zone midpoints, summing to zero.
     log_peak: the log of the peak nominal stress on that scale.
     typical_log_strength, log_strength_sd: of the recorded strengths, to start searches from.
+    times_differ: under a law of damage, whether the tests differ enough in time to show it.
     continuous: whether the link is a `ContinuousLink`. The rest is filled in for those alone.
     origins: the flaw types; empty if none were given. traced: the failures known to be from each.
     from_defects: (p,), true for a covariate that is a measurement of the listed defects.
@@ -45,6 +46,7 @@ class Context:
     mu_bounds: tuple[float, float]
     typical_log_strength: float
     log_strength_sd: float
+    times_differ: bool = False
     continuous: bool = False
     origins: tuple[str, ...] = ()
     traced: tuple[int, ...] = ()

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -19,14 +19,16 @@ from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import torch
 from weaklink.model.context import Context
+from weaklink.model.damage import Damage, NoDamage
 from weaklink.model.interfaces import Link, ModelComponent, Quantities, Strength, Stress
 from weaklink.model.loading import Loading
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, ParameterSpace, Values, as_tensor
 from weaklink.model.rigs import Rigs, Size
 from weaklink.model.source import Material
-from weaklink.model.specimens import Specimens
+from weaklink.model.specimens import History, Specimens
 from weaklink.model.tensors import FitData, Inputs, Outcomes
+from weaklink.registry.component import Component
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -45,6 +47,12 @@ class Parts:
     link: Link
     loading: Loading
     material: Material
+    damage: Damage = field(default_factory=NoDamage)
+
+    @property
+    def chosen(self) -> list[Component]:
+        """All of them, but for a law of damage that does nothing."""
+        return [each for each in vars(self).values() if each != NoDamage()]
 
 
 class Model(ABC):
@@ -69,13 +77,16 @@ class Model(ABC):
         # Where sizes differ, the commonest stands for them in the zones' theory.
         self.rig = max(self.sizes, key=lambda size: len(size.rows)).rig
         self.context, self.stress = self._lay_out()
-        self.components: tuple[ModelComponent, ...] = (parts.strength, self.stress, parts.link)
+        self.components = self._components()
         for component in self.components:
             component.check(self.context)
 
     @abstractmethod
     def _lay_out(self) -> tuple[Context, Stress]:
         """What the components may know of the data, and the stress component as it is used."""
+
+    def _components(self) -> tuple[ModelComponent, ...]:
+        return self.parts.strength, self.stress, self.parts.link
 
     # What the data are.
 
@@ -193,6 +204,13 @@ class Model(ABC):
     def drawing_cost(self) -> int:
         """As `cost`, for `draw`."""
         return 1
+
+    def log_severity(self, values: Values, history: History | None = None) -> Tensor:
+        """(..., 1): the log of the stress that the link sees, over the peak stress of a history.
+
+        By default it is the history that the model's strengths are given for.
+        """
+        return as_tensor([0.0])
 
     def spread(self, values: Values, inputs: Inputs) -> Tensor:
         """s for each specimen: (..., n), or (..., 1) if they share it."""

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -106,6 +106,13 @@ def defects_of(defects: Defects, rows: NDArray[np.int64]) -> Defects:
     return Defects(np.arange(len(rows)).repeat(ends - starts), defects.position[kept], measurements)
 
 
+class History(NamedTuple):
+    """The seconds in which a load rises steadily to its peak, and for which it then stays."""
+
+    ramp: float
+    held: float
+
+
 def level_name(covariate: str, level: str) -> str:
     return f"{covariate}={level}"
 
@@ -130,6 +137,7 @@ class Specimens:
         has no such key. With their own `span`, the zones and all positions are shares of it.
     rate: (n,), of each ramp, in `unit` a second; NaN where it is not stated.
     held_for: (n,), the seconds that each spent at its `strength`; 0 for a break on the ramp.
+    history: set where a fit has turned each strength into its equivalent for this one history.
     source: where the data came from, in a few words.
     unit: the unit of `strength`, where the data said so.
     units: likewise of each covariate, by its name, and of lengths, under "position".
@@ -167,6 +175,7 @@ class Specimens:
     load_unit: str | None = None
     rate: NDArray[np.float64] | None = None
     held_for: NDArray[np.float64] | None = None
+    history: History | None = None
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -102,7 +102,8 @@ class Outcomes:
 
     A continuous link also gets `position`, as a share of the tested length, NaN where it is
     unknown; `log_stress`, theory's there less the peak's, 0 where it is unknown; and `origin`, an
-    index in `Context.origins`, -1 where it is unknown.
+    index in `Context.origins`, -1 where it is unknown. Under a law of damage, `ramp` and `held`
+    are the seconds of each test. The model has allowed for them before a link sees the outcomes.
     """
 
     log_strength: Tensor
@@ -111,6 +112,8 @@ class Outcomes:
     position: Tensor | None = None
     log_stress: Tensor | None = None
     origin: Tensor | None = None
+    ramp: Tensor | None = None
+    held: Tensor | None = None
 
     @classmethod
     def of(cls, specimens: Specimens) -> Self:
@@ -133,7 +136,7 @@ class Outcomes:
 
     def binned(self) -> Self:
         """The strength and the zone alone, on which every link can be scored."""
-        return type(self)(self.log_strength, self.zone, self.censored)
+        return replace(self, position=None, log_stress=None, origin=None)
 
     @cached_property
     def endings(self) -> dict[str, tuple[Tensor, Tensor]]:

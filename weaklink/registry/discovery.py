@@ -15,6 +15,7 @@ DEFAULTS = {
     "strength": "loglinear",
     "stress": "bspline",
     "link": "softmin",
+    "damage": "none",
     "inference": "nuts",
     "loading": "uniaxial_tension",
     "material": "generic",

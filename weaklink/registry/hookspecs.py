@@ -30,6 +30,11 @@ def register_link() -> Iterable[type]:
 
 
 @hookspec
+def register_damage() -> Iterable[type]:
+    """Subclasses of `Damage`."""
+
+
+@hookspec
 def register_inference() -> Iterable[type]:
     """Subclasses of `Inference`."""
 

@@ -17,7 +17,7 @@ from weaklink.registry.component import Component
 # The top-level config keys that belong to no task.
 RUN_KEYS = (
     *("data", "zones", "material", "loading", "strength", "stress", "link", "inference"),
-    *("task", "seed", "cores", "fit", "baseline", "published"),
+    *("task", "seed", "cores", "fit", "baseline", "published", "damage"),
 )
 
 

@@ -43,9 +43,11 @@ def _recorded(model: Model) -> str:
 def _statements(model: Model) -> Iterator[str]:
     specimens = model.specimens
     yield (
-        "The population is specimens like those tested: the same material, size, defects, loading, "
-        "rate and conditions. Nothing here allows for fatigue, creep or a change of supply."
+        "The population is specimens like those tested: the same material, size, defects, loading "
+        "and conditions. Nothing here allows for fatigue, creep or a change of supply."
     )
+    if not model.parts.damage.acts:
+        yield "Every value is for a load that lasts as long as the tests did, and no longer."
     yield _recorded(model)
     if not model.unit:
         yield "Strengths are in the data's own unit, which was not named. material.unit names it."
@@ -71,9 +73,10 @@ def reading_notes(notes: Sequence[str]) -> list[Block]:
 def assumption_blocks(model: Model) -> list[Block]:
     parts = model.parts
     loading = [] if model.specimens.zones.named else [parts.loading]
+    law = [parts.damage] if parts.damage.acts else []
     rows = [
         _component_row(each)
-        for each in (parts.strength, parts.stress, parts.link, *loading, parts.material)
+        for each in (parts.strength, parts.stress, parts.link, *law, *loading, parts.material)
     ]
     return [
         Bullets(list(_statements(model))),

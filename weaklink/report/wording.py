@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 from weaklink.analyses.effects import Interval
 from weaklink.rounding import ABSENT as ABSENT
+from weaklink.rounding import duration as duration
 from weaklink.rounding import lower_bound as lower_bound
 from weaklink.rounding import number as number
+from weaklink.rounding import times as times
 
 
 def plain(value: float) -> str:

@@ -81,7 +81,7 @@ def _describe(component: Component) -> dict[str, Any]:
 def to_files(fit: SavedFit) -> Files:
     posterior, columns, design = fit.posterior, fit.columns, fit.level
     model, draws, specimens = posterior.model, posterior.draws, posterior.model.specimens
-    components = [*vars(model.parts).values(), posterior.inference]
+    components = [*model.parts.chosen, posterior.inference]
     plugins = filter(None, map(registry().origin, components))
     versions = {name: metadata.version(name) for name in (BUILT_IN, "torch", "pyro-ppl")}
     content = netcdf.to_bytes(posterior)
@@ -89,7 +89,7 @@ def to_files(fit: SavedFit) -> Files:
         "format_version": FORMAT_VERSION,
         "versions": versions | {each.package: each.version for each in plugins},
         "seed": posterior.seed,
-        "design": {"content": design.content, "confidence": design.confidence},
+        "design": design.stated,
         "model": {component.kind: _describe(component) for component in components},
         "data": {
             "checksum": specimens.checksum,
@@ -204,7 +204,8 @@ def _posterior(
     link = record["model"]["link"]
     if record["format_version"] == 1 and (link["package"], link["name"]) == (BUILT_IN, "hardmin"):
         link["keys"]["profile_in_strength"] = True
-    parts = {each.name: _component(each.name, record, given) for each in fields(Parts)}
+    kinds = [each.name for each in fields(Parts) if each.name in record["model"]]
+    parts = {kind: _component(kind, record, given) for kind in kinds}
     model = build_model(Parts(**parts), specimens)
     shape = next(iter(values.values())).shape[:2]
     for name, declaration in model.space.free.items():

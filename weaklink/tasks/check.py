@@ -39,7 +39,7 @@ class Check(Task):
             refusal = InputError("\n".join([str(error), *advice(request, specimens)]))
             refusal.add_note("\n".join(lines))
             raise refusal from None
-        chosen = " ".join(f"{kind}={part.name}" for kind, part in vars(model.parts).items())
+        chosen = " ".join(f"{part.kind}={part.name}" for part in model.parts.chosen)
         theory = ", ".join(
             f"{share:.3g}" for share in np.exp(model.context.log_theory - model.context.log_peak)
         )

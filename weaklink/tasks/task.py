@@ -16,6 +16,7 @@ from weaklink.caution import Caution, in_order, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, require, suggest
 from weaklink.inference.backend import Inference
+from weaklink.model.interfaces import ModelComponent
 from weaklink.model.model import Model, Parts
 from weaklink.model.source import DataSource, Setup, ZoneOptions
 from weaklink.model.specimens import Specimens
@@ -65,7 +66,7 @@ class Recipe:
             loading=parts.loading,
             material=parts.material,
             zones=self.zones,
-            model={"strength": parts.strength, "stress": parts.stress, "link": parts.link},
+            model={each.kind: each for each in parts.chosen if isinstance(each, ModelComponent)},
             seed=self.seed,
         )
 
@@ -146,11 +147,9 @@ class Request:
         given, typed_in = self.keys.get("design") or {}, self.typed_keys("design")
         by_config = replace(DesignOptions(), **{key: getattr(stated, key) for key in typed_in})
         asked = given if "design" in self.overridden or by_config != stated else typed_in
-        if hasattr(fit, "confidence"):  # From Python, the `Fit` itself.
-            kept = DesignOptions(content=fit.content, confidence=fit.confidence)
-        else:
-            kept = saved_fit.level(self.fit_folder)
-        return replace(kept, **{key: getattr(stated, key) for key in asked})
+        # From Python, it may be the `Fit` itself.
+        kept = fit._saved.level if hasattr(fit, "_saved") else saved_fit.level(self.fit_folder)
+        return replace(kept, **{key: value for key, value in stated.stated.items() if key in asked})
 
     @property
     def fit_folder(self) -> Path:

@@ -7,7 +7,7 @@ from weaklink import workers
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.tasks.task import Task
-from weaklink.testing import _backend, _data, _link, _model
+from weaklink.testing import _backend, _damage, _data, _link, _model
 from weaklink.testing._bench import Bench, check_keys
 from weaklink.testing._verdict import Breach, expect, running
 
@@ -26,6 +26,7 @@ _CHECKS: dict[str, Callable[[Any, Bench], None]] = {
     "strength": _model.check_strength,
     "stress": _model.check_stress,
     "link": _link.check_link,
+    "damage": _damage.check_damage,
     "inference": _backend.check_backend,
     "loading": _data.check_loading,
     "material": _data.check_material,
@@ -53,8 +54,8 @@ def check_component(
         kind = getattr(cls, "kind", None)
         expect(
             issubclass(cls, Component) and kind in _CHECKS,
-            "it must subclass Strength, Stress, Link, Inference, Loading, Material, DataSource "
-            "or Task.",
+            "it must subclass Strength, Stress, Link, Damage, Inference, Loading, Material, "
+            "DataSource or Task.",
         )
         with running("building it"):
             built = build(str(kind), component)  # type: ignore[arg-type]

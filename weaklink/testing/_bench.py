@@ -73,6 +73,10 @@ class Bench:
                 Parts(**parts, loading=setup.loading, material=setup.material), specimens
             )
         specimens = _made_up(self.made_up_zones(), setup.material if self.material else _Flawed())
+        if component.kind == "damage":
+            rates = 10.0 ** (np.arange(SPECIMENS) % 4 - 2)
+            held = 60.0 * (np.arange(SPECIMENS) % 3 == 0)
+            specimens = replace(specimens, rate=rates, held_for=held, strength_at="peak")
         loading = setup.loading if self.loading else Cantilever()
         return build_model(Parts(**parts, loading=loading, material=setup.material), specimens)
 

@@ -15,6 +15,7 @@ from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.target import cells
 from weaklink.model.building import variant
+from weaklink.model.damage import require_law
 from weaklink.model.model import Model
 from weaklink.registry.discovery import build
 from weaklink.specimens.table import Table
@@ -22,6 +23,7 @@ from weaklink.storage import netcdf, saved_fit
 from weaklink.storage.formats import json_bytes
 from weaklink.tasks.fit.assessment import FitResult, Published, assess, assess_baseline
 from weaklink.tasks.fit.page import page
+from weaklink.tasks.over_time import equivalents
 from weaklink.tasks.task import Request, Result, Task
 
 
@@ -51,6 +53,8 @@ class Fitting:
 
     def __init__(self, request: Request) -> None:
         self.recipe, self.design, keys = request.recipe, request.design, request.keys
+        if self.design.duration:
+            require_law(self.recipe.parts.damage, "design.duration")
         self.published = keys.get("published") and request.options(Published, "published")
         if keys.get("baseline"):
             workers.prepare()
@@ -71,11 +75,13 @@ class Fitting:
 
 
 def result(fitted: FitResult, columns: Table, rerun: str) -> Result:
-    posterior = fitted.assessment.posterior
+    posterior = fitted.assessment.verdict.posterior
     verdict, level = fitted.assessment.verdict, fitted.assessment.design.options
     files = saved_fit.to_files(saved_fit.SavedFit(verdict, columns, level))
     files["metrics.json"] = json_bytes(fit_metrics(fitted))
     tables = {"summary": posterior.summary().reset_index()}
+    if over_time := fitted.assessment.over_time:
+        tables |= {"durations": over_time.table, "equivalent_strengths": equivalents(posterior)}
     absent = netcdf.left_out(posterior.model.specimens)
     return Result(page(fitted, rerun), tables, files, [absent] if absent else [], fitted.cautions)
 
@@ -87,7 +93,7 @@ def diagnostics(of: Diagnostics) -> dict[str, Any]:
 def design_value(of: Design, unit: str | None) -> dict[str, Any]:
     content = {
         **asdict(of.strength),
-        **asdict(of.options),
+        **of.options.stated,
         "unit": unit,
         "peak_stress": asdict(of.peak_stress or of.strength),
         "load": of.load and asdict(of.load),
@@ -101,7 +107,7 @@ def design_value(of: Design, unit: str | None) -> dict[str, Any]:
 
 def fit_metrics(result: FitResult) -> dict[str, Any]:
     assessment = result.assessment
-    model, profile = assessment.posterior.model, assessment.profile
+    model, profile = assessment.verdict.posterior.model, assessment.profile
     zones = model.specimens.zones
     content = {
         "synthetic": model.specimens.synthetic,

@@ -16,6 +16,7 @@ from weaklink.analyses.design import (
     design_values,
     failure_curve,
 )
+from weaklink.analyses.duration import lasting
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
 from weaklink.analyses.flaw_checks import FAILS_BELOW
 from weaklink.analyses.scores import Scores, forecast, score
@@ -24,6 +25,7 @@ from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
 from weaklink.report.document import Block, Section
 from weaklink.tasks.fit.flaws import FlawFindings
+from weaklink.tasks.over_time import OverTime
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +48,12 @@ class Assessment:
     profiles: Sequence[Profile]
     flaws: FlawFindings | None = None
     worst: WorstCondition | None = None
+    over_time: OverTime | None = None
 
     @property
     def posterior(self) -> Posterior:
-        return self.verdict.posterior
+        """With its strengths for the design value's time under load."""
+        return lasting(self.verdict.posterior, self.design.options.duration)
 
     @property
     def profile(self) -> Profile:
@@ -73,10 +77,11 @@ class Baseline:
 
 
 def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
-    posterior, model = verdict.posterior, verdict.posterior.model
-    forecasts = workers.later(lambda: forecast(posterior))
+    as_tested, posterior = verdict.posterior, lasting(verdict.posterior, options.duration)
+    model = posterior.model
+    forecasts = workers.later(lambda: forecast(as_tested))
     with workers.threads(1):
-        checks = check(posterior)
+        checks = check(as_tested)
         design = design_values(posterior, options)
         worst = at_worst_condition(posterior, options)
         peak_curve = failure_curve(posterior, True, design.size)
@@ -84,7 +89,7 @@ def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
         own_scale = model.peak_differs and not (model.specimens.censored.any() or flaws)
         return Assessment(
             verdict=verdict,
-            scores=score(forecasts(), model.specimens),
+            scores=score(forecasts(), as_tested.model.specimens),
             design=design,
             peak_curve=peak_curve,
             strength_curve=failure_curve(posterior, at_peak=False) if own_scale else peak_curve,
@@ -93,6 +98,7 @@ def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
             profiles=judged_profiles(posterior, checks.zone_p >= FAILS_BELOW),
             flaws=flaws,
             worst=worst,
+            over_time=OverTime.of(as_tested, design, posterior),
         )
 
 

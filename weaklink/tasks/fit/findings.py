@@ -12,6 +12,7 @@ from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.specimens import Zones
 from weaklink.report import wording as say
 from weaklink.tasks.fit.assessment import Assessment
+from weaklink.tasks.over_time import duration_line
 
 UNREPRODUCED = (
     "The model does not reproduce where the specimens broke, so its learned profile cannot be "
@@ -58,9 +59,14 @@ def size_line(assessment: Assessment) -> str | None:
     return f"For {which}: {design.size.label}."
 
 
+def scope_lines(assessment: Assessment) -> list[str]:
+    """The size and the time under load that the design value is for, where there is a choice."""
+    duration = duration_line(assessment.posterior, assessment.design.options.duration)
+    return [line for line in (size_line(assessment), duration) if line]
+
+
 def design_lines(assessment: Assessment) -> list[str]:
-    size = size_line(assessment)
-    return ([size] if size else []) + [
+    return scope_lines(assessment) + [
         f"{name}: lower bound {say.with_unit(say.lower_bound(value.lower_bound), unit)} "
         f"(estimate {say.with_unit(say.number(value.estimate), unit)}){unit_note(name, unit)}"
         for name, value, unit in design_values(assessment)

@@ -26,7 +26,7 @@ def flaws(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             + ("position." if exact else "the middle of its zone.")
             + " Survivors and breaks with no known place are not drawn.",
             flaw_plots.rigs,
-            model,
+            assessment.verdict.posterior.model,
         )
     # A check that fails is among the cautions.
     yield Bullets([each.sentence for each in verdicts if not each.fails])

@@ -65,6 +65,7 @@ def _summary(result: FitResult) -> Iterator[str]:
             findings.design_lines(assessment)
         ),
         **({"Weibull parameters": assessment.flaws.lines()} if assessment.flaws else {}),
+        **({"Strength over time": assessment.over_time.lines[:1]} if assessment.over_time else {}),
         "Defects and other covariates": findings.effect_lines(assessment),
         "Failure modes" if specimens.zones.named else "Stress": findings.stress_lines(assessment),
     }
@@ -78,8 +79,7 @@ def _findings(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     design = assessment.design
     doubt = "" if assessment.posterior.diagnostics.converged else ". NOT CONVERGED"
     yield Heading("Design value")
-    if size := findings.size_line(assessment):
-        yield Text(size)
+    yield from map(Text, findings.scope_lines(assessment))
     yield Cards(
         [
             Card(
@@ -105,6 +105,9 @@ def _findings(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     if design.by_size:
         yield design_table(assessment)
     yield from result.addition.finding if result.addition else ()
+    if assessment.over_time:
+        yield Heading("Strength over time")
+        yield from assessment.over_time.blocks(canvas)
     yield from illustrated_findings.flaws(assessment, canvas)
     yield from illustrated_findings.stress(assessment, canvas)
     yield from illustrated_findings.effects(assessment, canvas)
@@ -119,6 +122,11 @@ def _failure(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
         plots.failure_probability,
         assessment,
     )
+    if assessment.over_time:
+        yield Text(
+            "From here on, each test is drawn at its equivalent strength under the fitted law.",
+            minor=True,
+        )
     survivors = assessment.posterior.model.specimens.censored.any()
     yield canvas.picture(
         "probability_plot",

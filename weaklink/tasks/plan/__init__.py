@@ -14,7 +14,7 @@ from weaklink.tasks.plan.page import cautions, page
 from weaklink.tasks.plan.truth import Truth
 from weaklink.tasks.task import Request, Result, Task
 
-OF_THE_PILOT = ("data", "strength", "link", "loading", "material", "zones")
+OF_THE_PILOT = ("data", "strength", "link", "loading", "material", "zones", "damage")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +25,7 @@ class PlanTask(PlanOptions, Task):
     prefers: ClassVar = {"inference": "hmc", "data": "simulated", "stress": "zones"}
 
     def run(self, request: Request) -> Result:
+        require(not request.design.duration, "task=plan takes no design.duration. Leave it out.")
         outlook = look_ahead(self._truth(request), self, request.design, request.recipe)
         return Result(
             page(outlook, request.rerun), {"plan": outlook.table}, warnings=list(cautions(outlook))
@@ -47,4 +48,10 @@ class PlanTask(PlanOptions, Task):
                 f"{key} has no effect on a plan from a pilot fit. Leave it out, or leave out fit= "
                 "and state the true values in data.truth.",
             )
-        return Truth.of_pilot(request.given_fit.posterior, self.series, rng)
+        pilot = request.given_fit.posterior
+        require(
+            not pilot.model.parts.damage.acts,
+            "task=plan does not serve a pilot with a law of damage. Fit the tests of one rate with "
+            "damage=none, and plan from that.",
+        )
+        return Truth.of_pilot(pilot, self.series, rng)

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
+from weaklink.model.damage import require_law
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Specimens
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
@@ -17,7 +19,7 @@ from weaklink.tasks.predict.prediction import Prediction, PredictOptions
 from weaklink.tasks.predict.untested import predict_untested
 from weaklink.tasks.task import Request, Result, Task
 
-OF_THE_FIT = ("strength", "stress", "link", "material", "zones")
+OF_THE_FIT = ("strength", "stress", "link", "material", "zones", "damage")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +39,18 @@ class Predict(PredictOptions, Task):
                 "another length, set predict.length.",
             )
         fit = request.given_fit
-        prediction = self.predict(request, fit.posterior, fit.columns)
+        if self.duration:
+            require_law(fit.posterior.model.parts.damage, "predict.duration")
+        duration = self.duration or request.design.duration
+        prediction = self.predict(request, lasting(fit.posterior, duration), fit.columns)
         table, specimens = prediction.table, prediction.specimens
         table.attrs = {"assumptions": prediction.assumptions, "notes": specimens.notes}
         where = [f"Predictions: {request.folder / 'predictions.csv'}"] if request.folder else []
-        cautions = [*specimens.cautions, *prediction.cautions]
+        cautions = [
+            *specimens.cautions,
+            *prediction.cautions,
+            *beyond_tests(fit.posterior, duration),
+        ]
         return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
     def predict(self, request: Request, posterior: Posterior, columns: Table) -> Prediction:
@@ -72,7 +81,8 @@ class Predict(PredictOptions, Task):
 
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read
-        return predict_untested(posterior, reader, loading, self, request.design)
+        level = replace(request.design, duration=self.duration or request.design.duration)
+        return predict_untested(posterior, reader, loading, self, level)
 
 
 def _asked_for(request: Request) -> Choice:

@@ -11,6 +11,7 @@ from weaklink.report.assumptions import assumption_blocks, reading_notes
 from weaklink.report.document import Alert, Block, Bullets, Cell, Page, Section, Table, Text
 from weaklink.report.plots import estimates
 from weaklink.report.plots.canvas import Canvas
+from weaklink.tasks.over_time import duration_line
 from weaklink.tasks.predict.prediction import Prediction
 
 MOST_ROWS, MOST_DRAWN = 50, 20
@@ -64,6 +65,8 @@ def _quantity(prediction: Prediction) -> str:
 def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
     unit, weakest = prediction.posterior.model.unit, table.iloc[0]
     yield f"Predicted for {say.counted(len(table), 'specimen')}: {_quantity(prediction).lower()}."
+    if lasts := duration_line(prediction.posterior, prediction.design.duration, "predict"):
+        yield lasts
     low, middle, high = (
         say.number(weakest[key]) for key in ("strength_q2.5", "strength", "strength_q97.5")
     )
@@ -87,6 +90,16 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
             f"At {level}, the probability of failure is {say.probability(risks.mean())} on "
             f"average, and highest for specimen {table['specimen'][risks.idxmax()]}: "
             f"{say.probability(risks.max())}."
+        )
+    if "life" in table:
+        shortest = table.loc[table["life_lower_bound"].idxmin()]
+        whose = (
+            f"Specimen {shortest['specimen']} has the shortest life" if len(table) > 1 else "Life"
+        )
+        yield (
+            f"{whose} at that level: median {say.duration(shortest['life'])}, lower bound "
+            f"{say.duration(shortest['life_lower_bound'], down=True)}. Creep, and damage by the "
+            "cycling of a load itself, are not modelled."
         )
 
 

@@ -23,7 +23,7 @@ from weaklink.model.blocks import row_blocks
 from weaklink.model.loading import Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
-from weaklink.model.parameters import as_tensor
+from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.rigs import ALIKE, Rigs
 from weaklink.model.specimens import Specimens
 
@@ -35,11 +35,15 @@ QUANTILES = {"strength": 0.5, "strength_q2.5": 0.025, "strength_q97.5": 0.975}
 
 @dataclass(frozen=True, kw_only=True)
 class PredictOptions:
-    """The `predict.*` keys: a load or a nominal peak stress to survive, and another length."""
+    """The `predict.*` keys: a load or a nominal peak stress to survive, and another length.
+
+    duration: the seconds for which the load lasts, for a fit with a law of damage.
+    """
 
     load: float | None = None
     stress: float | None = None
     length: float | None = None
+    duration: float | None = None
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
@@ -109,7 +113,10 @@ def predict(
                 recorded = model.strengths(values, inputs[rows], at_peak=False)
             columns = _strength_columns(recorded, design)
             if stresses is not None:
-                columns["p_failure"] = peak.cdf(as_tensor(np.log(stresses))[rows]).mean(0).numpy()
+                applied = as_tensor(np.log(stresses))[rows]
+                columns["p_failure"] = peak.cdf(applied).mean(0).numpy()
+                if model.parts.damage.acts:
+                    columns |= _life_columns(model, values, peak, applied, design)
             for label, column in zip(rig.zones.labels, zones.mean(0).T, strict=True):
                 columns[f"p_zone[{label}]"] = column.numpy()
             parts.append(pd.DataFrame(columns))
@@ -120,6 +127,8 @@ def predict(
     table["extrapolated"] = beyond | resized
     table["synthetic"] = model.specimens.synthetic or specimens.synthetic
     table["content"], table["confidence"] = design.content, design.confidence
+    if design.duration:
+        table["duration"] = design.duration
     cautions = (
         *_covariate_cautions(model, specimens, beyond),
         *_defect_cautions(model, specimens),
@@ -155,6 +164,21 @@ def _strength_columns(mixture: Mixture, design: DesignOptions) -> dict[str, np.n
     percentiles = quantile_of(mixture.cdf, 1 - design.content, means, sds)
     columns["lower_percentile"], columns["lower_bound"] = bound(percentiles, design)
     return columns
+
+
+def _life_columns(
+    model: Model, values: Values, strengths: Mixture, applied: Tensor, design: DesignOptions
+) -> dict[str, np.ndarray]:
+    """In seconds under the log stresses `applied`: the median, and a bound on the shortest."""
+
+    def log_lives(share: float) -> Tensor:
+        strength = quantile_of(strengths.cdf, share, *strengths.moments())
+        return model.parts.damage.log_life(values, strength + model.log_severity(values) - applied)
+
+    return {
+        "life": bound(log_lives(0.5), design)[0],
+        "life_lower_bound": bound(log_lives(1 - design.content), design)[1],
+    }
 
 
 def _beyond_tested(model: Model, specimens: Specimens) -> np.ndarray:

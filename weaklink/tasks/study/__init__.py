@@ -11,6 +11,7 @@ from typing import ClassVar
 import pandas as pd
 
 from weaklink import workers
+from weaklink.errors import require
 from weaklink.progress import Tick
 from weaklink.storage import folder as folders
 from weaklink.storage.formats import csv_bytes
@@ -28,6 +29,7 @@ class StudyTask(StudyOptions, Task):
 
     def run(self, request: Request) -> Result:
         recipe, cells = request.recipe, self.cells()
+        require(not recipe.parts.damage.acts, "task=study has no law of damage. Set damage=none.")
         with tempfile.TemporaryDirectory() as scratch:
             store = Path(request.sweep_folder or request.folder or scratch, "cells")
             paths = {cell: store / _file_name(cell, recipe) for cell in cells}

@@ -77,7 +77,7 @@ class Weibull(ContinuousLink):
         )
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        from weaklink.components.links.weibull.prior import LogUniform
+        from weaklink.model.log_uniform import LogUniform
 
         declared = dict(super().parameters(context))
         if not self.specimen_effect:

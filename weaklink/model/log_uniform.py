@@ -1,4 +1,4 @@
-"""The prior of the modulus. Importing this loads torch."""
+"""A prior that is flat in the log. Importing this loads torch."""
 
 import math
 from typing import Any

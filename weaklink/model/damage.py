@@ -1,0 +1,98 @@
+"""The interface of a law of strength over time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from weaklink.caution import Caution
+from weaklink.errors import InputError
+from weaklink.lazy import torch
+from weaklink.model.interfaces import ModelComponent
+from weaklink.model.parameters import Values
+from weaklink.model.specimens import Specimens
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+# Lives are sought between these log seconds, to about a millionth.
+LOG_LIVES, HALVINGS = (-100.0, 100.0), 28
+# Tests show the effect of time if their rates, or their held stresses, differ by these factors.
+RATES_DIFFER, STRESSES_DIFFER = 3.0, 1.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Damage(ModelComponent):
+    """Says how the time under load weakens a specimen.
+
+    A specimen breaks when its equivalent stress, the steady stress that would do the same damage
+    in one second, reaches its strength. A history's severity is that stress over its peak stress.
+    """
+
+    kind: ClassVar[str] = "damage"
+    # False for the default alone, under which time has no effect.
+    acts: ClassVar[bool] = True
+
+    def log_severity(self, values: Values, ramp: Tensor, held: Tensor) -> Tensor:
+        """(..., n), of a steady rise that takes `ramp` seconds and is then `held` for more.
+
+        The times are (n,) or (..., n), and one of each pair may be 0.
+        """
+        raise NotImplementedError
+
+    def log_equivalent(self, values: Values, log_stresses: Tensor, seconds: Tensor) -> Tensor:
+        """The log equivalent stress (...) of a history of K steady pieces, (K,) each."""
+        if (log_stresses != log_stresses[0]).any():
+            raise InputError(f"damage={self.name} serves steady loads only. Give one load.")
+        held = seconds.sum(0, keepdim=True)
+        return log_stresses[0] + self.log_severity(values, 0 * held, held)[..., 0]
+
+    def modulus_factors(self, values: Values) -> Mapping[str, Tensor]:
+        """What turns the equivalent stress's Weibull modulus into others, by their names."""
+        return {}
+
+    def log_life(self, values: Values, log_severity: Tensor) -> Tensor:
+        """The log seconds (..., n) in which a steady stress reaches this severity (..., n)."""
+        low, high = (torch.full_like(log_severity, end) for end in LOG_LIVES)
+        for _ in range(HALVINGS):
+            middle = (low + high) / 2
+            short = self.log_severity(values, torch.zeros_like(middle), middle.exp()) < log_severity
+            low, high = torch.where(short, middle, low), torch.where(short, high, middle)
+        return (low + high) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class NoDamage(Damage):
+    """Time has no effect: every value is for a load that lasts as long as the tests did."""
+
+    name: ClassVar[str] = "none"
+    acts: ClassVar[bool] = False
+
+    def log_severity(self, values: Values, ramp: Tensor, held: Tensor) -> Tensor:
+        return torch.zeros_like(ramp + held)
+
+    def data_cautions(self, specimens: Specimens) -> Iterator[Caution]:
+        held, rates = specimens.held_for, specimens.rate
+        rates_differ = rates is not None and np.fmax.reduce(rates) > RATES_DIFFER * np.fmin.reduce(
+            rates
+        )
+        if not specimens.history and (rates_differ or (held is not None and held.any())):
+            yield Caution.unsafe(
+                "unused_times",
+                "The tests differ in their time under load, and damage=none POOLS them.",
+                "Set damage=power_law.",
+            )
+
+
+def require_law(damage: Damage, key: str) -> None:
+    """For a `key` that asks about the time under load."""
+    if not damage.acts:
+        raise InputError(
+            f"{key} needs a law of strength over time, and this fit has none. Fit with "
+            "damage=power_law, and give the tests' rates in data.rate, their times to failure in "
+            "data.ramp_time, or the times that they were held in data.held_for. With one rate, "
+            "state damage.exponent too."
+        ).at(key=key)

@@ -1,0 +1,187 @@
+"""A model under a law of damage, which turns each test into an equivalent stress for the link.
+
+The parameters are those of the equivalent stress. Strengths and predictions are given for one
+history: `Specimens.history` if they have one, and otherwise that of the median test.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from weaklink.errors import require
+from weaklink.lazy import torch
+from weaklink.model.context import Context
+from weaklink.model.continuum import ContinuumModel
+from weaklink.model.damage import RATES_DIFFER, STRESSES_DIFFER
+from weaklink.model.interfaces import ModelComponent, Stress
+from weaklink.model.mixture import Mixture
+from weaklink.model.model import Array, Model
+from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
+from weaklink.model.specimens import History, Specimens
+from weaklink.model.tensors import Inputs, Outcomes
+from weaklink.model.zoned import ZoneModel
+from weaklink.reading.grid import listing, quote
+
+if TYPE_CHECKING:
+    from torch import Generator, Tensor
+
+# In log time, for the slope of the severity.
+STEP = 1e-3
+
+
+def times_of(specimens: Specimens) -> tuple[Array, Array]:
+    """The seconds (n,) that each test spent on its ramp, and then held."""
+    count = len(specimens)
+    if history := specimens.history:
+        return np.full(count, history.ramp), np.full(count, history.held)
+    rate = np.full(count, np.nan) if specimens.rate is None else specimens.rate
+    held = np.zeros(count) if specimens.held_for is None else specimens.held_for
+    return np.nan_to_num(specimens.strength / rate), held
+
+
+def _times_differ(specimens: Specimens) -> bool:
+    (ramp, held), stress = times_of(specimens), specimens.strength
+
+    def differ(values: Array, factor: float) -> bool:
+        return bool(len(values) and values.max() >= factor * values.min())
+
+    ramps = held == 0
+    # One time for all ramps gives each its own rate, and one rate gives each its own time.
+    rates = differ(ramp[ramps], RATES_DIFFER) and differ(stress[ramps] / ramp[ramps], RATES_DIFFER)
+    return rates or differ(stress[~ramps], STRESSES_DIFFER) or (ramps.any() and not ramps.all())
+
+
+class Timed(Model):
+    """Goes before a class of model among the bases."""
+
+    def _lay_out(self) -> tuple[Context, Stress]:
+        context, stress = super()._lay_out()  # type: ignore[safe-super]
+        specimens, law = self.specimens, f"damage={self.parts.damage.name}"
+        if specimens.history:
+            # They were brought to one history by a fit, which has learned the law already.
+            return replace(context, times_differ=True), stress
+        require(
+            specimens.rate is not None or specimens.held_for is not None,
+            f"{law} needs to know how long each test took. Give its rate in data.rate, its time to "
+            "failure in data.ramp_time, or the time that its load was held in data.held_for.",
+            key="data.rate",
+        )
+        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(sum(self.times) <= 0)]
+        require(
+            not timeless,
+            f"{specimens.source}: specimen {listing(timeless)} was not held, and has no rate. For "
+            f"a break on the way up, {law} needs the rate of loading: give it in data.rate.",
+            key="data.rate",
+        )
+        return replace(context, times_differ=_times_differ(specimens)), stress
+
+    def _components(self) -> tuple[ModelComponent, ...]:
+        require(
+            not self.peak_differs,
+            f"damage={self.parts.damage.name} needs each test's nominal peak stress, and cannot "
+            "use the stress where it broke. Give peak stresses or loads, with "
+            "data.strength_at=peak.",
+            key="data.strength_at",
+        )
+        return *super()._components(), self.parts.damage
+
+    @cached_property
+    def times(self) -> tuple[Array, Array]:
+        return times_of(self.specimens)
+
+    @cached_property
+    def history(self) -> History:
+        ramp, held = self.times
+        median = np.lexsort((held, ramp + held))[len(ramp) // 2]
+        return History(float(ramp[median]), float(held[median]))
+
+    def log_severity(self, values: Values, history: History | None = None) -> Tensor:
+        ramp, held = (as_tensor([seconds]) for seconds in history or self.history)
+        return self.parts.damage.log_severity(values, ramp, held)
+
+    def _outcomes(self) -> Outcomes:
+        if self.specimens.history:
+            return super()._outcomes()
+        ramp, held = map(as_tensor, self.times)
+        return replace(super()._outcomes(), ramp=ramp, held=held)
+
+    def _declare(self) -> dict[str, dict[str, Declaration]]:
+        declared = super()._declare()
+        link = declared["link"]
+        anchored = [n for n, each in link.items() if isinstance(each, Parameter) and each.anchor]
+        link |= {name: self._moved(link[name], anchored) for name in anchored}
+        # An anchor sees only the values that are declared before it.
+        return {"damage": declared["damage"]} | declared
+
+    def _moved(self, parameter: Any, anchored: list[str]) -> Parameter:
+        """The link places `mu` by the recorded strengths, but it lies among the equivalent ones."""
+        ramp, held = map(as_tensor, self.times)
+
+        def shift(values: Values) -> Tensor:
+            return self.parts.damage.log_severity(values, ramp, held).mean(-1, keepdim=True)
+
+        def anchor(values: Values) -> tuple[Tensor, Tensor]:
+            centre, width = parameter.anchor(values)
+            return centre + shift(values), width
+
+        def log_factor(values: Values) -> Tensor:
+            by = shift(values)
+            by = by if self.space.free["mu"].labels else by[..., 0]
+            return parameter.log_factor(values | {name: values[name] - by for name in anchored})
+
+        joint = {"log_factor": log_factor} if hasattr(parameter, "log_factor") else {}
+        return replace(parameter, anchor=anchor, **joint)
+
+    def predictive(self, values: Values, inputs: Inputs) -> Mixture:
+        return super().predictive(values, inputs).shifted(-self.log_severity(values))  # type: ignore[safe-super]
+
+    def strengths(self, values: Values, inputs: Inputs, at_peak: bool = True) -> Mixture:
+        return super().strengths(values, inputs, at_peak).shifted(-self.log_severity(values))  # type: ignore[safe-super]
+
+    def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
+        drawn, peak = super().draw(values, inputs, generator)  # type: ignore[safe-super]
+        severity = self.log_severity(values)
+        return replace(drawn, log_strength=drawn.log_strength - severity), peak - severity
+
+    def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+        """For a break under a held load, the density is of the log of the time that it lasted."""
+        severity, log_slope = self._severity_and_slope(values, outcomes)
+        equivalent = replace(outcomes, log_strength=outcomes.log_strength + severity)
+        return super().log_likelihood(values, inputs, equivalent) + log_slope  # type: ignore[safe-super]
+
+    def _severity_and_slope(self, values: Values, outcomes: Outcomes) -> tuple[Tensor, Any]:
+        """The slope is that of the log equivalent stress in the log of what was observed."""
+        ramp, held = outcomes.ramp, outcomes.held
+        if ramp is None or held is None:
+            return self.log_severity(values), 0.0
+        on_ramp = held == 0
+        # At a steady rate, a ramp's time grows with its stress. A held load's ramp is over.
+        factors = [math.exp(side * STEP) for side in (0, -1, 1)]
+        ramps = torch.cat([torch.where(on_ramp, ramp * each, ramp) for each in factors], -1)
+        holds = torch.cat([held * each for each in factors], -1)
+        severity, before, after = self.parts.damage.log_severity(values, ramps, holds).chunk(3, -1)
+        slope = (after - before) / (2 * STEP) + on_ramp
+        return severity, slope.clamp_min(1e-300).log() * ~outcomes.censored
+
+    def statements(self) -> Iterator[str]:
+        yield from super().statements()  # type: ignore[safe-super]
+        yield (
+            "Each test counts as the steady stress that would do the same damage in one second, "
+            "and mu and the modulus are those of that stress. One law holds from the shortest test "
+            "to the longest service, in the tested environment. Creep, and damage by the cycling "
+            "of a load itself, are not modelled."
+        )
+
+
+class TimedZoneModel(Timed, ZoneModel):
+    pass
+
+
+class TimedContinuumModel(Timed, ContinuumModel):
+    pass

@@ -1,0 +1,190 @@
+"""Strength against the time under load, for the reports of a fit and of a design value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from weaklink.analyses.checks import BAND
+from weaklink.analyses.design import Design, bound, draws_for_bounds
+from weaklink.analyses.duration import Array, lasting, steady_seconds
+from weaklink.analyses.effects import Interval
+from weaklink.analyses.flaws import flaw_populations
+from weaklink.analyses.population import log_percentiles
+from weaklink.inference.posterior import Posterior
+from weaklink.lazy import ticker
+from weaklink.model.parameters import as_tensor
+from weaklink.model.timed import Timed
+from weaklink.report import wording as say
+from weaklink.report.document import Block, Bullets, Table
+from weaklink.report.plots import marks
+from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, legend, write_ticks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DAY, YEAR = 86400.0, 365.25 * 86400
+DURATIONS = (1.0, 5.0, 60.0, 3600.0, DAY, 30 * DAY, YEAR, 10 * YEAR, 50 * YEAR)
+TICKS = (1e-3, 1.0, 60.0, 3600.0, DAY, YEAR, 50 * YEAR)
+# Glass is quoted at these.
+QUOTED = (5.0, 60.0)
+CURVE_POINTS = 30
+
+
+def duration_line(posterior: Posterior, duration: float | None, task: str = "design") -> str | None:
+    """Which time under load the values are for; None without a law."""
+    model = posterior.sampled_model or posterior.model
+    if not isinstance(model, Timed):
+        return None
+    if duration is not None:
+        return f"For a steady load that lasts {say.duration(duration)}."
+    ramp, held = model.history
+    steps = [f"a ramp of {say.duration(ramp)}"] if ramp else []
+    steps += [f"a load held for {say.duration(held)}"] if held else []
+    return (
+        f"For the median test, {' and then '.join(steps)}, and for no longer. Set a duration, "
+        f"such as {task}.duration=1year, for a load that lasts."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class OverTime:
+    """table: that of `durations.csv`. lines: the law's parameters, in words.
+
+    seconds (L,), median_band (3, L), bounds (L,): the curves.
+    tests: the steady seconds, the stress and the survival of those of the design value's size.
+    """
+
+    design: Design
+    unit: str | None
+    table: pd.DataFrame
+    lines: list[str]
+    seconds: Array
+    median_band: Array
+    bounds: Array
+    tests: tuple[Array, Array, Array]
+
+    @classmethod
+    def of(cls, posterior: Posterior, design: Design, shown: Posterior) -> OverTime | None:
+        """`posterior` was fitted to the tests as they were made, and `shown` gave `design`."""
+        model, options = posterior.model, design.options
+        if not isinstance(model, Timed):
+            return None
+        values = draws_for_bounds(shown)
+        lowest, middle = (
+            log_percentiles(shown, values, True, design.size, share)[:, None]
+            + shown.model.log_severity(values)
+            for share in (1 - options.content, 0.5)
+        )
+
+        def at(seconds: Array) -> tuple[Array, Array]:
+            held = as_tensor(seconds)
+            severity = model.parts.damage.log_severity(values, 0 * held, held)
+            band = np.exp(np.quantile((middle - severity).numpy(), BAND, axis=0))
+            return band, bound(lowest - severity, options)
+
+        durations = np.unique([*DURATIONS, options.duration or DURATIONS[0]])
+        band, (estimates, bounds) = at(durations)
+        table = pd.DataFrame(
+            {
+                "seconds": durations,
+                "median": band[1],
+                "estimate": estimates,
+                "lower_bound": bounds,
+                "times_longest_test": durations / sum(model.times).max(),
+                "synthetic": model.specimens.synthetic,
+            }
+        )
+        rows, specimens = model.carrier.rows_of(design.size), model.specimens
+        steady = steady_seconds(posterior, *model.times)
+        tests = steady[rows], specimens.strength[rows], specimens.censored[rows]
+        seconds = np.geomspace(min(steady.min() / 3, 1), 1.5 * durations.max(), CURVE_POINTS)
+        band, (_, bounds) = at(seconds)
+        return cls(design, model.unit, table, list(_law(posterior)), seconds, band, bounds, tests)
+
+    def blocks(self, canvas: Canvas, name: str = "strength_over_time") -> Iterator[Block]:
+        yield Bullets(self.lines)
+        yield canvas.picture(
+            name,
+            "The steady stress that a specimen stands for each time. A ramp is drawn at the time "
+            "in which its peak stress would have done the same damage.",
+            self._draw,
+        )
+        share = say.share(1 - self.design.options.content)
+        header = ["Load lasts", "Median", f"{share} level", "Lower bound"]
+        rows = [
+            [
+                say.duration(row.seconds),
+                say.number(row.median),
+                say.number(row.estimate),
+                say.lower_bound(row.lower_bound),
+                say.times(row.times_longest_test) if row.times_longest_test > 1 else "within",
+            ]
+            for row in self.table.itertuples()
+        ]
+        yield Table(
+            [*header, "Beyond the longest test"],
+            rows,
+            f"{say.titled('Steady peak stress', self.unit)}. The further a row lies beyond the "
+            "tests, the more it rests on the law. Creep, and damage by cycling, are not modelled.",
+        )
+
+    def _draw(self, figure: Figure) -> None:
+        figure.set_figwidth(WIDE)
+        axes, (seconds, stress, survived) = (
+            figure.add_subplot(xscale="log", yscale="log"),
+            self.tests,
+        )
+        entries = [(marks.ribbon(axes, self.seconds, self.median_band), "Median, with 95% band")]
+        entries.append((axes.plot(self.seconds, self.bounds, "--", c=ORANGE)[0], "Lower bound"))
+        for own, marker, words in ((~survived, "o", "Broke"), (survived, ">", "Survived")):
+            if own.any():
+                style = {"color": BLACK, "ms": 3.5, "mfc": "none"}
+                entries.append((axes.plot(seconds[own], stress[own], marker, **style)[0], words))
+        ticks = [each for each in TICKS if each >= self.seconds[0]]
+        axes.set_xticks(ticks, list(map(say.duration, ticks)))
+        axes.set_xticks([], minor=True)
+        axes.set(xlim=self.seconds[[0, -1]], xlabel="Time under load, log scale")
+        axes.set_ylabel(say.titled("Stress, log scale", self.unit and label(self.unit, 16)))
+        axes.yaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+        write_ticks(axes.yaxis)
+        legend(figure, entries)
+
+
+def equivalents(posterior: Posterior) -> pd.DataFrame:
+    """The table of `equivalent_strengths.csv`, from a fit to the tests as they were made."""
+    specimens = posterior.model.specimens
+    columns = {"specimen": specimens.ids, "strength": specimens.strength}
+    for seconds in QUOTED:
+        columns[f"strength_{seconds:g}s"] = lasting(posterior, seconds).model.specimens.strength
+    return pd.DataFrame(columns).assign(survived=specimens.censored, synthetic=specimens.synthetic)
+
+
+def _law(posterior: Posterior) -> Iterator[str]:
+    model, values = posterior.model, posterior.values(len(posterior))
+    for name in model.declared["damage"]:
+        title, value = name.replace("_", " ").capitalize(), values[name].numpy()
+        if name not in model.space.free and not value.ndim:
+            yield f"{title}: {say.plain(float(value))}, as stated. The bounds take it as exact."
+        elif value.ndim == 1 and name in model.space.free:
+            yield f"{title}: {_with_interval(value)}."
+    factors = model.parts.damage.modulus_factors(values)
+    for each in flaw_populations(posterior):
+        if factors and not each.scarce:
+            others = (
+                f"of {k}, {_with_interval(each.modulus * v.numpy())}" for k, v in factors.items()
+            )
+            yield (
+                f"The Weibull modulus{f' of {each.origin}' if each.origin else ''}, "
+                f"{say.number(np.median(each.modulus))}, is that of the steady stress for a given "
+                f"time, and sets the size effect. Other moduli follow: {'; '.join(others)}."
+            )
+
+
+def _with_interval(draws: Array) -> str:
+    low, median, high = map(say.number, vars(Interval.of(draws)).values())
+    return f"{median} (95% interval {low} to {high})"
