@@ -85,6 +85,8 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     all_counts = np.array([tally(specimens.zone, specimens.censored), *counts])[:, shown]
     all_cdfs = np.array([share_broken(observed, specimens.censored, grid), *cdfs])
     expected = all_counts[1:].mean(0)
+    located = zone_count > 1 and bool(specimens.failures_per_zone.any())
+    misfit = ((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)
     return Checks(
         levels=np.exp(grid),
         at_peak=at_peak,
@@ -94,7 +96,7 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
         observed_counts=all_counts[0],
         count_band=np.quantile(all_counts[1:], BAND, axis=0),
         strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
-        zone_p=_exceeded(((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)),
+        zone_p=_exceeded(misfit) if located else 1.0,
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
         of_flaws=(*check_flaws(posterior), *of_law) if of_flaws else (),
     )

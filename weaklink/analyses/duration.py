@@ -16,7 +16,7 @@ from weaklink.model.building import build_model
 from weaklink.model.damage import require_law
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.specimens import History
-from weaklink.model.timed import Timed, times_of
+from weaklink.model.timed import Timed
 
 Array = NDArray[np.float64]
 
@@ -70,7 +70,8 @@ def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:
 
 def beyond_tests(posterior: Posterior, duration: float | None) -> Iterator[Caution]:
     """Of a fit to the tests as they were made."""
-    if duration and duration > (longest := sum(times_of(posterior.model.specimens)).max()):
+    model = posterior.model
+    if duration and isinstance(model, Timed) and duration > (longest := model.longest_test):
         yield Caution.notice(
             "beyond_longest_test",
             f"The load lasts {rounding.times(duration / longest)} as long as the longest test, "

@@ -23,6 +23,8 @@ from weaklink.model.parameters import as_tensor
 from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 
+Flags = NDArray[np.bool_]
+
 FEWEST_FAILURES, MOST_LEVELS = 4, 8
 # Rates, and held stresses, that lie closer than these factors are one level.
 RATE_GAP, STRESS_GAP = 1.8, 1.02
@@ -42,7 +44,7 @@ class Level:
     label: str
     start: Array
     end: Array
-    broke: NDArray[np.bool_]
+    broke: Flags
     severity: float
 
     def log_exposure(self, moduli: Array) -> Array:
@@ -129,7 +131,7 @@ def _levels(posterior: Posterior) -> list[Level]:
         on_arrival[ramped] = (np.log(stress) - expected)[ramped] + severity
     unit, never, levels = model.unit or "", np.full(len(specimens), -np.inf), []
 
-    def add(rows: NDArray[np.int64], label: str, start: Array, end: Array, broke: Array) -> None:
+    def add(rows: NDArray[np.int64], label: str, start: Array, end: Array, broke: Flags) -> None:
         if broke[rows].sum() >= FEWEST_FAILURES:
             typical = float(np.median((expected - np.log(stress))[rows[broke[rows]]]))
             levels.append(Level(label, start[rows], end[rows], broke[rows], typical))

@@ -32,6 +32,7 @@ class PowerLaw(Damage):
     name: ClassVar[str] = "power_law"
 
     exponent: float | Literal["learn"] = "learn"
+    """The exponent n: a number, or `learn` from tests at several rates or held stresses."""
 
     def __post_init__(self) -> None:
         if not (self.exponent == "learn" or self.exponent > EXPONENTS[0]):

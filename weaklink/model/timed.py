@@ -19,7 +19,7 @@ from weaklink.lazy import torch
 from weaklink.model.context import Context
 from weaklink.model.continuum import ContinuumModel
 from weaklink.model.damage import RATES_DIFFER, STRESSES_DIFFER
-from weaklink.model.interfaces import ModelComponent, Stress
+from weaklink.model.interfaces import ModelComponent
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Array, Model
 from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
@@ -60,7 +60,7 @@ def _times_differ(specimens: Specimens) -> bool:
 class Timed(Model):
     """Goes before a class of model among the bases."""
 
-    def _lay_out(self) -> tuple[Context, Stress]:
+    def _lay_out(self) -> tuple[Context, Any]:
         context, stress = super()._lay_out()  # type: ignore[safe-super]
         specimens, law = self.specimens, f"damage={self.parts.damage.name}"
         if specimens.history:
@@ -72,7 +72,7 @@ class Timed(Model):
             "failure in data.ramp_time, or the time that its load was held in data.held_for.",
             key="data.rate",
         )
-        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(sum(self.times) <= 0)]
+        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(np.add(*self.times) <= 0)]
         require(
             not timeless,
             f"{specimens.source}: specimen {listing(timeless)} was not held, and has no rate. For "
@@ -94,6 +94,10 @@ class Timed(Model):
     @cached_property
     def times(self) -> tuple[Array, Array]:
         return times_of(self.specimens)
+
+    @property
+    def longest_test(self) -> float:
+        return float(np.add(*self.times).max())
 
     @cached_property
     def history(self) -> History:

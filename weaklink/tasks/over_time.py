@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from weaklink.analyses.checks import BAND
 from weaklink.analyses.design import Design, bound, draws_for_bounds
@@ -66,7 +67,7 @@ class OverTime:
     seconds: Array
     median_band: Array
     bounds: Array
-    tests: tuple[Array, Array, Array]
+    tests: tuple[Array, Array, NDArray[np.bool_]]
 
     @classmethod
     def of(cls, posterior: Posterior, design: Design, shown: Posterior) -> OverTime | None:
@@ -95,7 +96,7 @@ class OverTime:
                 "median": band[1],
                 "estimate": estimates,
                 "lower_bound": bounds,
-                "times_longest_test": durations / sum(model.times).max(),
+                "times_longest_test": durations / model.longest_test,
                 "synthetic": model.specimens.synthetic,
             }
         )
@@ -135,15 +136,14 @@ class OverTime:
 
     def _draw(self, figure: Figure) -> None:
         figure.set_figwidth(WIDE)
-        axes, (seconds, stress, survived) = (
-            figure.add_subplot(xscale="log", yscale="log"),
-            self.tests,
-        )
-        entries = [(marks.ribbon(axes, self.seconds, self.median_band), "Median, with 95% band")]
+        axes = figure.add_subplot(xscale="log", yscale="log")
+        seconds, stress, survived = self.tests
+        band = marks.ribbon(axes, self.seconds, self.median_band)
+        entries: list[tuple[Any, str]] = [(band, "Median, with 95% band")]
         entries.append((axes.plot(self.seconds, self.bounds, "--", c=ORANGE)[0], "Lower bound"))
         for own, marker, words in ((~survived, "o", "Broke"), (survived, ">", "Survived")):
             if own.any():
-                style = {"color": BLACK, "ms": 3.5, "mfc": "none"}
+                style: dict[str, Any] = {"color": BLACK, "ms": 3.5, "mfc": "none"}
                 entries.append((axes.plot(seconds[own], stress[own], marker, **style)[0], words))
         ticks = [each for each in TICKS if each >= self.seconds[0]]
         axes.set_xticks(ticks, list(map(say.duration, ticks)))

@@ -74,7 +74,7 @@ class Bench:
             )
         specimens = _made_up(self.made_up_zones(), setup.material if self.material else _Flawed())
         if component.kind == "damage":
-            rates = 10.0 ** (np.arange(SPECIMENS) % 4 - 2)
+            rates = np.resize([0.01, 0.1, 1.0, 10.0], SPECIMENS)
             held = 60.0 * (np.arange(SPECIMENS) % 3 == 0)
             specimens = replace(specimens, rate=rates, held_for=held, strength_at="peak")
         loading = setup.loading if self.loading else Cantilever()
