@@ -3,8 +3,11 @@ import subprocess
 import sys
 import time
 
+import pandas as pd
 import pytest
+from making import BRIEF
 
+import weaklink
 from weaklink import progress, workers
 from weaklink.errors import InputError, RunError
 
@@ -133,3 +136,16 @@ def test_a_watcher_is_told_of_the_innermost_stage(monkeypatch):
         ("Folds", 1, 10),
         ("", 0, 0),
     ]
+
+
+def test_a_function_given_as_progress_watches_the_run():
+    told = []
+    weaklink.run(
+        "fit",
+        pd.DataFrame({"strength": [31, 44, 38, 52, 27, 41]}),
+        link="weibull",
+        inference=BRIEF,
+        progress=lambda *stage: told.append(stage),
+    )
+    assert any(total > 0 for _, _, total in told)
+    assert told[-1] == ("", 0, 0)

@@ -22,6 +22,7 @@ from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Va
 from weaklink.model.source import DataSource, Material, Setup, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.model.tensors import Inputs, Outcomes
+from weaklink.reading.limits import FILE_BYTES
 from weaklink.reading.sheet import Sheet, read_sheet
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.registry.listing import example_file, registered
@@ -33,6 +34,7 @@ from weaklink.specimens.table import Table
 from weaklink.tasks.task import Request, Result, Task
 
 __all__ = [
+    "FILE_BYTES",
     "Alert",
     "Body",
     "Bullets",

@@ -31,7 +31,7 @@ def run(
     *,
     defects: Source | None = None,
     cores: int | None = None,
-    progress: bool = True,
+    progress: bool | bars.Watcher = True,
     **keys: Any,
 ) -> Result:
     """Run any task, a plugin's too.
@@ -81,8 +81,9 @@ def simulate(**keys: Any) -> pd.DataFrame:
 
 
 @contextmanager
-def running(cores: int | None, progress: bool) -> Iterator[None]:
-    with signals.stopping(), workers.using(cores), bars.showing() if progress else nullcontext():
+def running(cores: int | None, progress: bool | bars.Watcher) -> Iterator[None]:
+    shown = bars.showing(progress if callable(progress) else None) if progress else nullcontext()
+    with signals.stopping(), workers.using(cores), shown:
         yield
 
 
