@@ -191,7 +191,7 @@ class Fit:
         warn(self._verdict.at(options))
         with workers.threads(1):
             design = design_values(self._posterior, options)
-        return fitting.design_value(design, self._posterior.model.unit)
+        return fitting.design_value(design, self._posterior.model)
 
     def predict(
         self,

@@ -73,7 +73,7 @@ class Rigs:
     def stress_per_load(self) -> NDArray[np.float64]:
         """(n,); NaN where a dimension is missing."""
         rigs, index = self.distinct
-        return np.array([rig.stress_per_load() or np.nan for rig in rigs])[index]
+        return np.array([self.specimens.stress_per_load(rig) or np.nan for rig in rigs])[index]
 
     @cached_property
     def sizes(self) -> tuple[Size, ...]:

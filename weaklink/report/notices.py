@@ -19,9 +19,9 @@ NO_STANDARD = (
     "Lower bounds are posterior (Bayesian) bounds, rounded down. They claim compliance with no "
     "standard, and hold no safety factor."
 )
-LOAD_UNIT = (
-    "A load is in the force unit that goes with the strengths and the loading's dimensions: N for "
-    "MPa and mm, kip for ksi and in."
+UNKNOWN_LOAD_UNIT = (
+    "The data do not give the units of both stresses and lengths. Loads are in N if those are MPa "
+    "and mm, and in kip if they are ksi and in."
 )
 
 

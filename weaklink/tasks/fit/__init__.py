@@ -90,18 +90,19 @@ def diagnostics(of: Diagnostics) -> dict[str, Any]:
     return {"converged": of.converged, **asdict(of), "problems": list(of.problems)}
 
 
-def design_value(of: Design, unit: str | None) -> dict[str, Any]:
+def design_value(of: Design, model: Model) -> dict[str, Any]:
     content = {
         **asdict(of.strength),
         **of.options.stated,
-        "unit": unit,
+        "unit": model.unit,
         "peak_stress": asdict(of.peak_stress or of.strength),
         "load": of.load and asdict(of.load),
+        "load_unit": of.load and model.specimens.load_unit,
     }
     if of.size.label:
         content["size"] = of.size.label
     if of.by_size:
-        content["by_size"] = [design_value(each, unit) for each in of.by_size]
+        content["by_size"] = [design_value(each, model) for each in of.by_size]
     return content
 
 
@@ -115,7 +116,7 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         "diagnostics": diagnostics(assessment.posterior.diagnostics),
         "warnings": result.cautions,
         "scores": as_numbers(assessment.scores),
-        "design_value": design_value(assessment.design, model.unit),
+        "design_value": design_value(assessment.design, model),
         "stress_profile": {
             "zones": zones.labels,
             "named": zones.named,
@@ -129,7 +130,7 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         checks = {each.check: each.p for each in assessment.checks.of_flaws}
         content["weibull"] = flaws.as_numbers() | {"checks": checks}
     if worst := assessment.worst:
-        at_worst = design_value(worst.design, model.unit)
+        at_worst = design_value(worst.design, model)
         content["worst_condition"] = {"condition": worst.label, **at_worst}
     if held_out := result.held_out:
         content["held_out"] = held_out.as_numbers()

@@ -36,7 +36,7 @@ def design_values(assessment: Assessment) -> list[tuple[str, DesignValue, str | 
     values = [
         (strength, design.strength, unit),
         ("Nominal peak stress", design.peak_stress, unit),
-        ("Load", design.load, None),
+        ("Load", design.load, assessment.posterior.model.specimens.load_unit),
     ]
     if worst := assessment.worst:
         values.append((f"{strength} at {worst.label}", worst.design.strength, unit))
@@ -74,9 +74,9 @@ def design_lines(assessment: Assessment) -> list[str]:
 
 
 def unit_note(name: str, unit: str | None) -> str:
-    if name == "Load":
-        return ", in the matching force unit"
-    return "" if unit else ", in the data's unit"
+    if unit:
+        return ""
+    return ", in the unit of stress times length²" if name == "Load" else ", in the data's unit"
 
 
 def by_importance(effects: Sequence[Effect]) -> list[Effect]:

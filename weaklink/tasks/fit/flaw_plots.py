@@ -104,8 +104,8 @@ def rigs(figure: Figure, model: Model) -> None:
                 (entries[origin],) = axes.plot(
                     *at, linestyle="", color=colour, ms=4, mfc="none", **style
                 )
-        unit = model.unit and label(model.unit, 16)
-        axes.set_ylabel("Load" if as_load else titled("Peak stress", unit))
+        quantity, unit = ("Load", specimens.load_unit) if as_load else ("Peak stress", model.unit)
+        axes.set_ylabel(titled(quantity, unit and label(unit, 16)))
         axes.tick_params(labelbottom=False)
         marks.plain_ticks(axes.yaxis)
         entries["Stress by theory"] = _rig(

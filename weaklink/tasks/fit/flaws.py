@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink import units
 from weaklink.analyses.design import Curve, Design, failure_curve
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaws import (
@@ -22,6 +23,7 @@ from weaklink.report import wording as say
 from weaklink.report.document import Block, Card, Cards, Cell, Table, Text
 
 MEASURES = {"length": "length", "surface": "area", "volume": "volume"}
+POWERS = {"length": 1, "surface": 2, "volume": 3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class FlawFindings:
     sizes: tuple[SizeFindings, ...]
     lead: SizeFindings
     unit: str | None
+    length_unit: str | None
     measured: bool
     listed_defects: bool
 
@@ -63,9 +66,13 @@ class FlawFindings:
             for number, each in enumerate(designs)
         )
         lead = next(each for each in sizes if each.design.size is design.size)
-        return cls(
-            found, sizes, lead, model.unit, model.rig.measured, bool(model.specimens.defects)
-        )
+        specimens, measured = model.specimens, model.rig.measured
+        length_unit = specimens.length_unit if measured else None
+        return cls(found, sizes, lead, model.unit, length_unit, measured, bool(specimens.defects))
+
+    def _with_unit(self, size: float, population: FlawPopulation) -> str:
+        unit = self.length_unit and units.power(self.length_unit, POWERS[population.kind])
+        return say.with_unit(say.number(size), unit)
 
     def as_numbers(self) -> dict[str, Any]:
         """For `metrics.json`."""
@@ -106,15 +113,17 @@ class FlawFindings:
     def blocks(self) -> Iterator[Block]:
         yield Cards(list(self._cards()))
         meaning = "The characteristic strength is the peak stress that breaks 63.2% of specimens."
-        (first, *others), effective = self.populations, say.number(self.lead.effective[0])
-        unit = "in the unit of the dimensions" if self.measured else "as a share of the span"
+        first, *others = self.populations
+        effective = self._with_unit(self.lead.effective[0], first)
+        unit = ", in the unit of the dimensions," if self.measured else ", as a share of the span,"
+        unit = "" if self.length_unit else unit
         if others or len(self.sizes) > 1:
             yield Text(meaning, minor=True)
             yield self._table(unit)
         elif self.listed_defects:
             yield Text(meaning, minor=True)
         else:
-            size = f"Their effective {MEASURES[first.kind]} is {effective}, {unit}"
+            size = f"Their effective {MEASURES[first.kind]} is {effective}{unit.rstrip(',')}"
             yield Text(
                 f"{meaning} {size}: that much, all at the peak stress, would be as strong.",
                 minor=True,
@@ -133,7 +142,7 @@ class FlawFindings:
                 strength = Cell(
                     say.number(own.median), f"{say.number(own.low)} to {say.number(own.high)}"
                 )
-                effective = Cell(say.number(size.effective[number]), MEASURES[each.kind])
+                effective = Cell(self._with_unit(size.effective[number], each), MEASURES[each.kind])
                 if each.scarce:
                     least = say.lower_bound(np.exp(np.quantile(size.by_origin[:, number], 0.05)))
                     strength, effective = (
@@ -150,7 +159,7 @@ class FlawFindings:
                 say.titled("Characteristic strength", self.unit),
             ],
             rows,
-            f"The effective size, {unit}, is what would be as strong under the peak stress "
+            f"The effective size{unit} is what would be as strong under the peak stress "
             "throughout. Strengths have their 95% intervals"
             + (", and are of each origin as if it were the only one." if several else "."),
             words=1 + several,

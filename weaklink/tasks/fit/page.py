@@ -101,7 +101,9 @@ def _findings(result: FitResult, canvas: Canvas) -> Iterator[Block]:
             "nominal peak stress."
         )
     yield Text(meaning)
-    yield Text(notices.NO_STANDARD + (f" {notices.LOAD_UNIT}" if design.load else ""), minor=True)
+    yield Text(notices.NO_STANDARD, minor=True)
+    if design.load and not assessment.posterior.model.specimens.load_unit:
+        yield Text(notices.UNKNOWN_LOAD_UNIT, minor=True)
     if design.by_size:
         yield design_table(assessment)
     yield from result.addition.finding if result.addition else ()
@@ -117,8 +119,7 @@ def _failure(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
     yield canvas.picture(
         "failure_probability",
         "The share of specimens like those tested that fail at or below each level. Below the "
-        "weakest test, the curve rests on the assumed shape of the scatter."
-        + (f" {notices.LOAD_UNIT}" if assessment.design.load else ""),
+        "weakest test, the curve rests on the assumed shape of the scatter.",
         plots.failure_probability,
         assessment,
     )

@@ -11,7 +11,7 @@ from weaklink.lazy import special, ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend
 from weaklink.report.plots.zones import zone_axis
-from weaklink.report.wording import lower_bound, share
+from weaklink.report.wording import lower_bound, share, titled
 from weaklink.tasks.fit.assessment import Assessment, Baseline
 
 if TYPE_CHECKING:
@@ -44,13 +44,14 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
     axes.set(ylim=(floor, 1.1), ylabel="Probability of failure, log scale")
     marks.percent_ticks(axes.yaxis)
     axes.set_yticks([tick for tick in (1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 1) if tick >= floor])
-    factor = design.size.rig.stress_per_load()
+    factor = model.specimens.stress_per_load(design.size.rig)
     # With no section and no profile, the strengths may well be forces.
     either = model.context.uniform and not factor
     marks.level_axis(axes, "Applied load or stress" if either else PEAK, model.unit)
     if factor:
         loads = axes.twiny()
-        loads.set(xlim=np.divide(axes.get_xlim(), factor), xlabel="Load")
+        title = titled("Load", label(model.specimens.load_unit or "", 16))
+        loads.set(xlim=np.divide(axes.get_xlim(), factor), xlabel=title)
         loads.spines["top"].set_visible(True)
         loads.grid(visible=False)
         marks.plain_ticks(loads.xaxis)

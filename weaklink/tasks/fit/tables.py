@@ -52,7 +52,7 @@ def design_table(assessment: Assessment) -> Table:
     shown = sum(len(each.size.rows) > 0 for each in designs)
     some = f" These are {shown} of {len(model.sizes)}." if shown < len(model.sizes) else ""
     return Table(
-        header + ["Load, lower bound"] * load,
+        header + [say.titled("Load, lower bound", model.specimens.load_unit)] * load,
         rows,
         f"Specimens with nearly the same dimensions count as one size, at their medians.{some}",
     )

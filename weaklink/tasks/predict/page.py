@@ -50,8 +50,14 @@ def _rig(prediction: Prediction) -> str:
     if prediction.specimens.rig or prediction.specimens.dimensions:
         return "each specimen's own"
     span = say.plain(prediction.rig.span)
-    length = f"span {span}" if prediction.rig.measured else f"{span} times the tested length"
+    with_unit = say.with_unit(span, prediction.posterior.model.specimens.length_unit)
+    length = f"span {with_unit}" if prediction.rig.measured else f"{span} times the tested length"
     return f"loading={prediction.rig.loading.name}, {length}"
+
+
+def _load(prediction: Prediction) -> str:
+    unit = prediction.posterior.model.specimens.load_unit
+    return say.with_unit(say.plain(prediction.options.load or 0), unit)
 
 
 def _quantity(prediction: Prediction) -> str:
@@ -81,7 +87,7 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
     level = f"a nominal peak stress of {say.with_unit(say.number(prediction.peak_stress), unit)}"
     if prediction.options.load is not None:
         stress = f" ({level})" if prediction.peak_stress else ""
-        level = f"a load of {say.plain(prediction.options.load)}{stress}"
+        level = f"a load of {_load(prediction)}{stress}"
     risks = table["p_failure"]
     if len(table) == 1:
         yield f"At {level}, the probability of failure is {say.probability(risks.max())}."
@@ -125,7 +131,7 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
     if prediction.peak_stress is not None:
         header += [f"Probability of failure at peak stress {say.number(prediction.peak_stress)}"]
     elif prediction.options.load is not None:
-        header += [f"Probability of failure at load {say.plain(prediction.options.load)}"]
+        header += [f"Probability of failure at load {_load(prediction)}"]
     rows = [_row(row, zones.labels) for _, row in table.head(MOST_ROWS).iterrows()]
     cut = f"The {len(rows)} weakest of {len(table)}" if len(rows) < len(table) else "Weakest first"
     yield Table(

@@ -120,14 +120,15 @@ def _design(jobs: Jobs) -> Table:
             )
             if value
             else Cell(say.ABSENT)
-            for value, unit in values + [(design["load"], None)] * load
+            for value, unit in values + [(design["load"], design.get("load_unit"))] * load
         ]
         rows.append([_title(job), _basis(job), *cells])
+    unknown = any(each["load"] and not each.get("load_unit") for each in designs)
     bounds = ["Recorded strength"] + ["Nominal peak stress"] * peak + ["Load"] * load
     return Table(
         ["Job", "Content / confidence", *(f"{name}, lower bound" for name in bounds)],
         rows,
-        notices.NO_STANDARD + f" {notices.LOAD_UNIT}" * load,
+        notices.NO_STANDARD + f" {notices.UNKNOWN_LOAD_UNIT}" * unknown,
     )
 
 
