@@ -15,10 +15,12 @@ from weaklink.inference.target import Target
 from weaklink.lazy import dist, torch
 from weaklink.model.context import Context
 from weaklink.model.damage import Damage
+from weaklink.model.dimensions import Dimension, rig_dimensions
 from weaklink.model.interfaces import Body, Chain, ContinuousLink, Link, Strength, Stress, at_zone
 from weaklink.model.loading import Loading
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
+from weaklink.model.sketch import Sketch
 from weaklink.model.source import DataSource, Material, Setup, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.model.tensors import Inputs, Outcomes
@@ -26,10 +28,12 @@ from weaklink.reading.limits import FILE_BYTES
 from weaklink.reading.sheet import Sheet, read_sheet
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.registry.listing import example_file, registered
+from weaklink.registry.meanings import key_meanings
 from weaklink.report import notices, wording
 from weaklink.report.document import Alert, Bullets, Card, Cards, Cell, Heading, Page, Section, Text
 from weaklink.report.document import Table as PageTable
 from weaklink.report.plots.canvas import Canvas
+from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table
 from weaklink.tasks.task import Request, Result, Task
 
@@ -51,6 +55,7 @@ __all__ = [
     "Declaration",
     "Defects",
     "Diagnostics",
+    "Dimension",
     "Draws",
     "Effects",
     "Fixed",
@@ -73,6 +78,7 @@ __all__ = [
     "Section",
     "Setup",
     "Sheet",
+    "Sketch",
     "Specimens",
     "Strength",
     "Stress",
@@ -88,9 +94,12 @@ __all__ = [
     "dist",
     "example_file",
     "hookimpl",
+    "key_meanings",
     "notices",
     "read_sheet",
     "registered",
+    "rig_dimensions",
+    "rig_svg",
     "torch",
     "units",
     "wording",

@@ -10,9 +10,9 @@ from brute_force import Bar
 from flawed import model_of
 from scipy import integrate
 
-from weaklink.analyses.flaws import log_effective_sizes
 from weaklink.components.loadings import ThreePoint, UniaxialTension
 from weaklink.model.loading import Loading
+from weaklink.model.parameters import as_tensor
 
 MODULI = np.array([0.5, 1.0, 3.3, 10.0, 37.0, 100.0])
 STRENGTHS = pd.DataFrame({"strength": [3.0, 4, 5, 7]})
@@ -50,7 +50,7 @@ def test_the_whole_section_counts_in_tension(keys, area, perimeter):
 
 def effective_lengths(loading, zones=None, moduli=MODULI):
     geometry = model_of(STRENGTHS, loading=loading, zones=zones).data.inputs.geometry
-    return np.exp(log_effective_sizes(geometry, moduli, ("length",) * len(moduli)))[:, 0]
+    return geometry.log_sizes(as_tensor(moduli[:, None])).exp().numpy()[:, 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model, variant
 from weaklink.model.damage import NoDamage
-from weaklink.model.geometry import log_effective_sizes
+from weaklink.model.geometry import EffectiveSizes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing, quote
@@ -83,7 +83,8 @@ def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | Non
     moduli, mus = (
         np.array([np.median(getattr(f, key)) for f in seen]) for key in ("modulus", "mu")
     )
-    log_sizes = log_effective_sizes(geometry, moduli, tuple(each.kind for each in seen))
+    sizes, index = EffectiveSizes(model.rigs.distinct[0]), model.rigs.distinct[1]
+    log_sizes = np.array([sizes.logs(f.kind, m)[index] for f, m in zip(seen, moduli, strict=True)])
     strengths, modulus = mus[:, None] - log_sizes / moduli[:, None], moduli.mean()
     effect = -special.logsumexp(-modulus * strengths, axis=0) / modulus
     return effect - effect.mean() if modulus * np.ptp(effect) > 0.2 else None

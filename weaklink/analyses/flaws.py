@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from weaklink.analyses.evaluation import thinned_draws
 from weaklink.analyses.population import log_percentiles, representative_count
 from weaklink.analyses.sizes import plain_inputs
 from weaklink.components.links.weibull import Weibull
 from weaklink.components.links.weibull.hazards import Hazards
+from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.inference.posterior import Posterior
 from weaklink.model.continuum import ContinuumModel
-from weaklink.model.geometry import log_effective_sizes
+from weaklink.model.geometry import EffectiveSizes
+from weaklink.model.loading import Rig
 from weaklink.model.model import Model
-from weaklink.model.parameters import Values
+from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.rigs import Size
+from weaklink.model.stress_states import stress_states
 from weaklink.model.tensors import Inputs
 
 Array = NDArray[np.float64]
@@ -34,6 +37,7 @@ class FlawPopulation:
     modulus, mu: (S,), every posterior draw; mu is with every covariate at zero.
     failures: those known to be from it. tested_size: the largest effective size that was tested.
     scarce: too few specimens broke from it to estimate it, so that only a bound holds.
+    size_effect: draws (S,) of `link.size_effect`. Unless they are 1, see `log_size_factor`.
     """
 
     origin: str | None
@@ -43,6 +47,37 @@ class FlawPopulation:
     failures: int
     tested_size: float
     scarce: bool
+    size_effect: Array | float = field(default=1.0, kw_only=True)
+    _tested: _Tested | None = field(default=None, kw_only=True, repr=False)
+
+    def log_size_factor(self, log_size: ArrayLike) -> Array:
+        """What to add to the log risk of a body of this log effective size, (..., S).
+
+        Beyond the tested sizes, the law that gives the lower strength goes on from the nearest.
+        """
+        log_size = np.asarray(log_size, dtype=float)
+        if self._tested is None or np.all(self.size_effect == 1):
+            return np.zeros(np.broadcast_shapes(log_size.shape, self.modulus.shape))
+        ends = self._tested.sizes.log_range(self.kind, self.modulus)
+        return log_size_factor(self.size_effect, log_size, *ends)
+
+    def stress_states(self, moduli: ArrayLike) -> tuple[Array, Array]:
+        """The states of plane stress that were tested (k, 2), and how much of each (k, moduli).
+
+        A state is the two principal stresses over the greater. Summed with these amounts, the g
+        of any criterion gives the specimens' risk under it over that under independent action.
+        """
+        rigs, shares = (self._tested.rigs, self._tested.shares) if self._tested else ([], [])
+        return stress_states(rigs, shares, self.kind, np.asarray(moduli, dtype=float))
+
+
+@dataclass(frozen=True, eq=False)
+class _Tested:
+    """rigs: one for each size, with its share of a population's failures."""
+
+    sizes: EffectiveSizes
+    rigs: list[Rig]
+    shares: list[float]
 
 
 def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
@@ -56,11 +91,26 @@ def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
         posterior.draws.flat(n).reshape(len(posterior), -1).T for n in ("weibull_modulus", "mu")
     )
     traced = model.context.traced if len(kinds) > 1 else [int((~model.specimens.censored).sum())]
-    largest = np.exp(log_effective_sizes(geometry, np.median(moduli, 1), kinds).max(1))
+    largest = geometry.log_sizes(as_tensor(np.median(moduli, 1))).amax(1).exp()
     low, high = np.quantile(moduli, [0.025, 0.975], axis=1)
     scarce = (np.array(traced) < FEW_FAILURES) & (high > 3 * low) & (len(kinds) > 1)
     columns = origins, kinds, moduli, mus, traced, largest.tolist(), scarce.tolist()
-    return tuple(FlawPopulation(*each) for each in zip(*columns, strict=True))
+    powers = np.full(len(posterior), float(model.space.fixed.get("size_effect", 1.0)))
+    if "size_effect" in model.space.free:
+        powers = posterior.draws.flat("size_effect")
+    sizes, rigs = EffectiveSizes(model.rigs.distinct[0]), [size.rig for size in model.sizes]
+    return tuple(
+        FlawPopulation(*each, size_effect=powers, _tested=_Tested(sizes, rigs, _shares(model, c)))
+        for c, each in enumerate(zip(*columns, strict=True))
+    )
+
+
+def _shares(model: Model, origin: int) -> list[float]:
+    """Each size's share of the failures from an origin, or of all specimens if none is traced."""
+    own = (np.asarray(model.data.outcomes.origin) == origin) | (len(model.context.origins) < 2)
+    own &= ~model.specimens.censored
+    counted = own if own.any() else np.ones_like(own)
+    return [counted[size.rows].sum() / counted.sum() for size in model.sizes]
 
 
 def hazards_of(model: Model, values: Values, inputs: Inputs) -> Hazards:
@@ -81,10 +131,8 @@ def strength_by_origin(posterior: Posterior, sizes: list[Size]) -> tuple[Array, 
     """Each population's effective size (C, sizes), and draws (S, C, sizes) of its log
     characteristic strength, were it the only one in a specimen with average covariates.
     """
-    model, kinds = posterior.model, tuple(each.kind for each in flaw_populations(posterior))
-    values = posterior.values(4000)
+    model, values = posterior.model, posterior.values(4000)
     hazards = hazards_of(model, values, plain_inputs(model, sizes))
-    moduli = hazards.modulus.median(0).values.numpy()
-    log_sizes = log_effective_sizes(hazards.body.geometry, moduli, kinds)
+    log_sizes = hazards.body.geometry.log_sizes(hazards.modulus.median(0).values)
     equivalent = -hazards.total / hazards.modulus[..., None]
-    return np.exp(log_sizes), (equivalent - model.log_severity(values)[..., None]).numpy()
+    return log_sizes.exp().numpy(), (equivalent - model.log_severity(values)[..., None]).numpy()

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.model.loading import Loading
+from weaklink.model.sketch import Sketch
 
 Array = NDArray[np.float64]
 
@@ -23,10 +24,15 @@ class UniaxialTension(Loading):
     name: ClassVar[str] = "uniaxial_tension"
 
     area: float | None = None
+    """The area of the section, in place of its width and depth."""
     perimeter: float | None = None
+    """The perimeter of the section, for surface flaws, when the area is given."""
     width: float | None = None
+    """The width of a rectangular section."""
     depth: float | None = None
+    """The depth, or thickness, of a rectangular section."""
     diameter: float | None = None
+    """The diameter of a round section."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "area", "perimeter", "width", "depth", "diameter")
@@ -36,6 +42,17 @@ class UniaxialTension(Loading):
             "loading=uniaxial_tension has its section given in two ways. Give loading.area and "
             "loading.perimeter, or loading.width and loading.depth, or loading.diameter.",
         )
+        # The margin is for a round section whose figures were rounded.
+        if self.area and self.perimeter and self.perimeter**2 < 0.9 * 4 * math.pi * self.area:
+            problem = f"That is too short to go round an area of {self.area:g}. Check their units."
+            raise InputError.of_key("loading.perimeter", self.perimeter, problem)
+
+    @classmethod
+    def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
+        return ("width", "depth"), ("diameter",), ("area",)
+
+    def rig_sketch(self) -> Sketch:
+        return Sketch(pulled=True, lengths={"span": (0, 1)}, section=("width", "depth"))
 
     def _section(self) -> tuple[float | None, float | None]:
         """The area and the perimeter."""
@@ -64,12 +81,32 @@ class Beam(Loading):
     """A beam whose load is `angle` degrees off the depth, so that it may bend about both axes."""
 
     width: float | None = None
+    """The width of the section, across the load."""
     depth: float | None = None
+    """The depth of the section, in the direction of the load."""
     angle: float = 0.0
+    """The degrees by which the load is turned from the depth towards the width."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "width", "depth")
-        require(0 <= self.angle <= 90, f"loading.angle is {self.angle}. Give 0 to 90 degrees.")
+        if not 0 <= self.angle <= 90:
+            raise InputError.of_key("loading.angle", self.angle, "Give 0 to 90 degrees.")
+        if self.span is not None:
+            self._require_beam(self.span)
+            self.stress_corners(self.span)
+
+    def _require_beam(self, span: float) -> None:
+        key = "depth" if self.angle <= 45 else "width"
+        if (height := getattr(self, key)) is not None and span < height:
+            raise InputError.of_key(
+                "loading.span",
+                span,
+                f"That is shorter than the {key}, {height:g}, so this is no beam. Check that both "
+                "are in one unit.",
+            )
+
+    def _sketch(self, lengths: dict[str, tuple[float, float]], **places: Any) -> Sketch:
+        return Sketch(lengths=lengths | {"span": (0, 1)}, section=("width", "depth"), **places)
 
     def peak_moment(self, span: float) -> float:
         """The greatest bending moment under a unit load."""
@@ -78,6 +115,7 @@ class Beam(Loading):
     def stress_per_load(self, span: float) -> float | None:
         if self.width is None or self.depth is None:
             return None
+        self._require_beam(span)
         angle = math.radians(self.angle)
         # At a corner, the stresses from bending about the two axes add.
         per_moment = math.cos(angle) / self.depth + math.sin(angle) / self.width
@@ -113,6 +151,9 @@ class Cantilever(Beam):
     def peak_moment(self, span: float) -> float:
         return span
 
+    def rig_sketch(self) -> Sketch:
+        return self._sketch({}, clamps=(0,), loads=(1,))
+
 
 @dataclass(frozen=True, kw_only=True)
 class OverhangingCantilever(Beam):
@@ -124,6 +165,7 @@ class OverhangingCantilever(Beam):
     name: ClassVar[str] = "overhanging_cantilever"
 
     support: float | None = None
+    """The distance between the two pins; half the span by default."""
 
     def _support(self, span: float) -> float:
         return _within_span("support", self.support, span / 2, span)
@@ -137,6 +179,10 @@ class OverhangingCantilever(Beam):
 
     def peak_moment(self, span: float) -> float:
         return span - self._support(span)
+
+    def rig_sketch(self) -> Sketch:
+        pin = self._support(self.span) / self.span if self.span else 0.5
+        return self._sketch({"support": (0, pin)}, supports=(0, pin), loads=(1,))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +200,9 @@ class ThreePoint(Beam):
     def peak_moment(self, span: float) -> float:
         return span / 4
 
+    def rig_sketch(self) -> Sketch:
+        return self._sketch({}, supports=(0, 1), loads=(0.5,))
+
 
 @dataclass(frozen=True, kw_only=True)
 class FourPoint(Beam):
@@ -165,6 +214,7 @@ class FourPoint(Beam):
     name: ClassVar[str] = "four_point"
 
     inner_span: float | None = None
+    """The distance between the two loading heads; a third of the span by default."""
 
     def _arm(self, span: float) -> float:
         return (span - _within_span("inner_span", self.inner_span, span / 3, span)) / 2
@@ -178,6 +228,11 @@ class FourPoint(Beam):
     def peak_moment(self, span: float) -> float:
         return self._arm(span) / 2
 
+    def rig_sketch(self) -> Sketch:
+        arm = self._arm(self.span) / self.span if self.span else 1 / 3
+        heads = arm, 1 - arm
+        return self._sketch({"inner_span": heads}, supports=(0, 1), loads=heads)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tabulated(Loading):
@@ -189,18 +244,32 @@ class Tabulated(Loading):
     name: ClassVar[str] = "table"
 
     path: str | None = None
+    """The file that holds the table of stresses."""
     sheet: str | None = None
+    """Its sheet, if it is a workbook."""
     position: str = "position"
+    """The column of positions."""
     stress_column: str = "stress"
+    """The column of stresses."""
     decimal: str | None = None
+    """The file's decimal mark, if it is guessed wrongly."""
     encoding: str | None = None
+    """The file's text encoding, if it is guessed wrongly."""
     load: float | None = None
+    """The load under which the stresses were computed."""
     positions: tuple[float, ...] | None = None
+    """Rising positions, in place of a file."""
     stresses: tuple[float, ...] | None = None
+    """The stress at each of those positions."""
     notes: tuple[str, ...] = ()
+    """What was assumed in reading the file; this is filled in for you."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "load")
+
+    @classmethod
+    def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
+        return ()
 
     def resolved(self) -> Self:
         if self.path is None:
@@ -256,9 +325,7 @@ class Tabulated(Loading):
 def _within_span(key: str, length: float | None, default: float, span: float) -> float:
     if length is None:
         return default
-    require(
-        0 < length < span,
-        f"loading.{key} is {length:g}, but the span is {span:g}. Give a length between 0 and the "
-        "span, and set loading.span in the same units.",
-    )
+    if not 0 < length < span:
+        problem = f"The span is {span:g}. Give a length between 0 and the span."
+        raise InputError.of_key(f"loading.{key}", length, problem)
     return length

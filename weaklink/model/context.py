@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.model.loading import Rig
+from weaklink.model.rigs import Rigs
 from weaklink.model.source import Material
 from weaklink.model.specimens import Specimens, Zones
 
@@ -33,6 +34,7 @@ class Context:
     covariate_mean: (p,), over the specimens, or over the defects for such a measurement.
     log_levels: (n,), roughly the log nominal peak stress at which each test ended.
     log_sizes: (n,) for each kind of flaw in use, roughly the log of each specimen's size.
+    rigs: those in which the specimens were tested.
     """
 
     zones: Zones
@@ -54,6 +56,7 @@ class Context:
     covariate_mean: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
     log_levels: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
     log_sizes: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    rigs: Rigs | None = None
 
     @classmethod
     def of(

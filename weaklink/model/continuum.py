@@ -16,7 +16,14 @@ from weaklink.lazy import torch
 from weaklink.model.context import Context
 from weaklink.model.continuum_carrying import ContinuumCarrier
 from weaklink.model.departure import Departure
-from weaklink.model.geometry import NO_STRESS, TYPICAL_MODULUS, Geometry, Shapes, log_sections
+from weaklink.model.geometry import (
+    NO_STRESS,
+    TYPICAL_MODULUS,
+    EffectiveSizes,
+    Geometry,
+    Shapes,
+    log_sections,
+)
 from weaklink.model.interfaces import Body, ContinuousLink
 from weaklink.model.loading import Rig
 from weaklink.model.mixture import Mixture
@@ -71,7 +78,7 @@ class ContinuumModel(Model):
         self._share = np.full(len(specimens), np.nan)
         if specimens.position is not None:
             self._share = zones.shares(specimens.position).clip(0, 1)
-        shapes = Shapes(distinct)
+        shapes, self.tested_sizes = Shapes(distinct), EffectiveSizes(distinct)
         shape, exact = shapes.index[index], np.isfinite(self._share)
         self._stress = np.where(exact, shapes.at(shape, np.nan_to_num(self._share)), 1.0)
         stranded = [quote(specimens.ids[row]) for row in np.flatnonzero(self._stress <= NO_STRESS)]
@@ -108,7 +115,7 @@ class ContinuumModel(Model):
             means[column] = amounts.sum() / max(len(amounts), 1)
         levels = np.log(specimens.strength) - self.at_break * self.log_stress
         known = self._origin[~specimens.censored]
-        modulus, kinds = np.array([TYPICAL_MODULUS]), {"length", *self.flaw_kinds}
+        modulus, kinds = np.array([TYPICAL_MODULUS]), set(self.flaw_kinds)
         return replace(
             context,
             continuous=True,
@@ -119,6 +126,7 @@ class ContinuumModel(Model):
             covariate_mean=means,
             log_levels=np.nan_to_num(levels, nan=context.typical_log_strength),
             log_sizes={k: log_sections(distinct, k, modulus)[index, 0] for k in kinds},
+            rigs=self.rigs,
         )
 
     def _edges(self, zones: Zones) -> Array:
@@ -174,7 +182,8 @@ class ContinuumModel(Model):
         return log_psi - (log_psi - log_theory) @ (risks / risks.sum())[:, None]
 
     def inputs(self, rigs: Rigs) -> Inputs:
-        geometry = Geometry.of(rigs, self._edges(rigs.specimens.zones), self.flaw_kinds)
+        tested = None if rigs is self.rigs else self.tested_sizes
+        geometry = Geometry.of(rigs, self._edges(rigs.specimens.zones), self.flaw_kinds, tested)
         return replace(super().inputs(rigs), geometry=geometry)
 
     def _outcomes(self) -> Outcomes:

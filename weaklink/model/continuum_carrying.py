@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from weaklink.errors import require
 from weaklink.lazy import torch
 from weaklink.model.carrying import ASSUMPTIONS, Carrier, require_measured
-from weaklink.model.geometry import TYPICAL_MODULUS, log_effective_sizes, one_profile, one_rig
+from weaklink.model.geometry import TYPICAL_MODULUS, one_profile, one_rig
 from weaklink.model.loading import Loading, Rig
+from weaklink.model.parameters import as_tensor
 from weaklink.model.rigs import Rigs, Size
 from weaklink.model.specimens import Defects, Specimens, Zones, defects_of
 from weaklink.model.tensors import Inputs
@@ -88,8 +89,8 @@ class ContinuumCarrier(Carrier):
     def beyond_tested(self, inputs: Inputs) -> NDArray[np.bool_]:
         kinds, tested, new = self.model.flaw_kinds, self.model.data.inputs.geometry, inputs.geometry
         assert tested is not None and new is not None
-        moduli = np.full(len(kinds), TYPICAL_MODULUS)
-        seen, own = (log_effective_sizes(each, moduli, kinds) for each in (tested, new))
+        moduli = as_tensor([TYPICAL_MODULUS] * len(kinds))
+        seen, own = (each.log_sizes(moduli).numpy() for each in (tested, new))
         return ((own < seen.min(1)[:, None] - 0.1) | (own > seen.max(1)[:, None] + 0.1)).any(0)
 
     def zones_to_read(self, rig: Rig) -> Zones:

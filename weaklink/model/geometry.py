@@ -1,13 +1,14 @@
 """Theory's stress along each specimen, and the integrals of its powers.
 
 Places are shares of the tested length, which is cut into K cells. An integral's log is smooth in
-the log of the modulus, so it is taken once at a few moduli and kept as a Chebyshev series.
+the log of the modulus, so it is taken once at a few moduli and kept as a Chebyshev series. Where
+the section varies or there is a second stress, each place counts by its `Rig.weights`.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from typing import TYPE_CHECKING
@@ -42,55 +43,87 @@ NO_STRESS = 1e-12
 TYPICAL_MODULUS = 10.0
 # Rigs count as alike while their spans and stresses differ by this share.
 SAME_RIG = 0.05
+# Effective sizes differ where their logs are this far apart.
+OTHER_SIZE = 0.2
+
+
+def _weighted(rig: Rig) -> bool:
+    return rig.varies or rig.zones.by_rig
+
+
+def _positions(rig: Rig, shares: Array) -> Array:
+    return rig.zones.edges[0] + shares * rig.zones.span
+
+
+def _fingerprint(rig: Rig, corners: list[float] | None) -> bytes:
+    """The same for rigs that differ only in scale."""
+    x = np.array(corners) if corners else np.linspace(0, rig.span, PROBES)
+    stress = rig.loading.stress(x.copy(), rig.span)
+    marks = np.r_[x / rig.span, stress / max(stress.max(), 1e-300)]
+    if _weighted(rig):
+        at, moduli = _positions(rig, x / rig.span), np.array([1.0, TYPICAL_MODULUS])
+        marks = np.r_[marks, *(rig.weights(at, kind, moduli).ravel() for kind in FLAW_KINDS[1:])]
+    return sha256(marks.round(9).tobytes()).digest()
 
 
 class Shapes:
-    """The different profiles among some rigs, as polylines laid end to end, two units apart."""
+    """The different profiles among some rigs, as polylines laid end to end, two units apart.
+
+    weighted: a rig of each shape whose places do not all count alike, by the shape's number.
+    """
 
     def __init__(self, rigs: list[Rig]) -> None:
         seen: dict[bytes, int] = {}
-        lines: list[tuple[Array, Array]] = []
         index = []
+        self._lines: list[tuple[Array, Array]] = []
+        self.weighted: dict[int, Rig] = {}
         for rig in rigs:
-            corners = rig.loading.stress_corners(rig.span)
-            x = np.array(corners) if corners else np.linspace(0, rig.span, PROBES)
-            stress = rig.loading.stress(x.copy(), rig.span)
-            marks = np.r_[x / rig.span, stress / max(stress.max(), 1e-300)].round(9)
-            index.append(seen.setdefault(sha256(marks.tobytes()).digest(), len(seen)))
-            if len(lines) < len(seen):
-                at, stress = _polyline(rig, corners)
-                lines.append((at + 2 * len(lines), stress))
-        self.index, self.count = np.array(index), len(lines)
-        self._x, self._stress = map(np.concatenate, zip(*lines, strict=True))
+            corners = None if _weighted(rig) else rig.loading.stress_corners(rig.span)
+            index.append(seen.setdefault(_fingerprint(rig, corners), len(seen)))
+            if len(self._lines) < len(seen):
+                self._lines.append(_polyline(rig, corners))
+                if _weighted(rig):
+                    self.weighted[index[-1]] = rig
+        self.index, self.count = np.array(index), len(seen)
+        self._x = np.concatenate([at + 2 * g for g, (at, _) in enumerate(self._lines)])
+        self._stress = np.concatenate([stress for _, stress in self._lines])
 
     def at(self, shape: ArrayLike, share: ArrayLike) -> Array:
         """The stress as a share of the peak."""
         place = 2 * np.asarray(shape) + np.clip(share, 0, 1)
         return np.maximum(np.interp(place, self._x, self._stress), NO_STRESS)
 
-    def integrals(self, edges: Array) -> tuple[Array, Array]:
+    def weights(self, shape: int, shares: Array, flaws: str, moduli: Array) -> Array:
+        """(shares, moduli). Never 0, since a lab may put a break at the very centre of a disc."""
+        if (rig := self.weighted.get(shape)) is None:
+            return np.ones((len(shares), len(moduli)))
+        return np.maximum(rig.weights(_positions(rig, shares.clip(1e-6, 1)), flaws, moduli), 1e-30)
+
+    def integrals(self, edges: Array, flaws: str) -> tuple[Array, Array]:
         """Each cell's top stress (G, K), and the series (G, K, T) of (stress / top)^m over it."""
-        cuts = 2 * np.arange(self.count)[:, None] + edges
-        x = np.union1d(self._x, cuts)
-        stress = np.maximum(np.interp(x, self._x, self._stress), NO_STRESS)
-        # The last cell of each shape is the gap before the next, and is dropped.
-        starts, shape = np.searchsorted(x, cuts.ravel()), cuts.shape
-        width, ahead = np.diff(x, append=x[-1] + 1), np.r_[stress[1:], 1.0]
-        high, fall = np.maximum(stress, ahead), np.maximum(np.abs(np.log(ahead / stress)), 1e-12)
+        tops, logs = zip(
+            *(self._integrals(g, edges, flaws) for g in range(self.count)), strict=True
+        )
+        return np.array(tops), np.array(logs) @ _TO_SERIES
+
+    def _integrals(self, shape: int, edges: Array, flaws: str) -> tuple[Array, Array]:
+        x = np.union1d(self._lines[shape][0], edges)
+        stress = np.maximum(np.interp(x, *self._lines[shape]), NO_STRESS)
+        starts, width = np.searchsorted(x, edges[:-1]), np.diff(x)
+        high = np.maximum(stress[:-1], stress[1:])
         top = np.maximum.reduceat(high, starts)
-        below = np.log(high / np.repeat(top, np.diff(starts, append=len(x))))
-        logs = np.empty((*shape, TERMS))
-        for term, m in enumerate(_AT):
-            mean = np.exp(m * below) * np.expm1(-(m + 1) * fall) / ((m + 1) * np.expm1(-fall))
-            logs[..., term] = np.log(np.add.reduceat(width * mean, starts)).reshape(shape)
-        return top.reshape(shape)[:, :-1], logs[:, :-1] @ _TO_SERIES
+        below = np.log(high / np.repeat(top, np.diff(starts, append=len(width))))[:, None]
+        fall = np.maximum(np.abs(np.diff(np.log(stress))), 1e-12)[:, None]
+        means = np.exp(_AT * below) * np.expm1(-(_AT + 1) * fall) / ((_AT + 1) * np.expm1(-fall))
+        means *= self.weights(shape, x[:-1] + width / 2, flaws, _AT)
+        return top, np.log(np.add.reduceat(width[:, None] * means, starts))
 
 
 def _polyline(rig: Rig, corners: list[float] | None) -> tuple[Array, Array]:
     """Shares of the tested length, and the stress, which is straight and of one sign between."""
 
     def stress_at(shares: Array) -> Array:
-        return rig.relative_stress(rig.zones.edges[0] + shares * rig.zones.span)
+        return rig.relative_stress(_positions(rig, shares))
 
     if corners:
         at = rig.zones.shares(rig.extent[0] + np.array(corners) / rig.stretch)
@@ -114,7 +147,8 @@ def one_profile(rigs: list[Rig]) -> bool:
     """Whether theory gives these rigs nearly the same stress at each share of the span."""
     shapes = Shapes(rigs)
     stress = shapes.at(np.arange(shapes.count)[:, None], np.linspace(0, 1, 41))
-    return bool(np.ptp(stress, 0).max() <= SAME_RIG)
+    alike = len({rig.varies for rig in rigs}) == 1
+    return alike and bool(np.ptp(stress, 0).max() <= SAME_RIG)
 
 
 def one_rig(rigs: list[Rig]) -> bool:
@@ -124,56 +158,109 @@ def one_rig(rigs: list[Rig]) -> bool:
 
 
 def log_sections(rigs: list[Rig], flaws: str, moduli: Array) -> Array:
-    """The log of each rig's tested length times its effective section, (rigs, moduli)."""
+    """The log of each rig's tested length times its middle section, (rigs, moduli)."""
     sizes = np.empty((len(rigs), len(moduli)))
     for row, rig in zip(sizes, rigs, strict=True):
-        loading = rig.loading
-        section = 1.0 if flaws == "length" else loading.effective_section(flaws, moduli)
+        name, section = rig.loading.name, rig.middle_section(flaws, moduli)
+        require(
+            flaws != "length" or section is not None,
+            f"link.flaws=length means nothing for loading={name}, whose material is not spread "
+            "evenly along a length. Set link.flaws=surface, or volume if the breaks start inside.",
+            key="link.flaws",
+        )
         require(
             flaws == "length" or (section is not None and rig.measured),
-            f"Flaws in the {flaws} need the span and the section of loading={loading.name}. Give "
-            "its dimensions as loading keys or in data.dimensions, or set link.flaws=length.",
+            f"Flaws in the {flaws} need the span and the section of loading={name}. Give its "
+            "dimensions as loading keys or in data.dimensions"
+            + ("." if rig.varies else ", or set link.flaws=length."),
         )
-        row[:] = np.multiply(section, rig.zones.span * rig.stretch)  # type: ignore[arg-type]
+        row[:] = np.multiply(section, rig.length)  # type: ignore[arg-type]
     return np.log(sizes)
+
+
+class EffectiveSizes:
+    """Of some rigs: the length, area or volume that would be as strong at the peak stress."""
+
+    def __init__(self, rigs: list[Rig]) -> None:
+        self._rigs = rigs
+        self._series: dict[str, Array] = {}
+
+    def logs(self, flaws: str, moduli: ArrayLike) -> Array:
+        """(..., rigs), for moduli (...)."""
+        if flaws not in self._series:
+            sections, shapes = log_sections(self._rigs, flaws, _AT), Shapes(self._rigs)
+            top, along = shapes.integrals(np.array([0.0, 1.0]), flaws)
+            series = sections @ _TO_SERIES + along[shapes.index, 0]
+            self._series[flaws] = np.c_[series, np.log(top[shapes.index])].T
+        m = np.asarray(moduli, dtype=float)[..., None]
+        angle = np.arccos(((np.log(m) - _MIDDLE) / _HALF).clip(-1, 1))
+        return np.concatenate([np.cos(angle * np.arange(TERMS)), m], -1) @ self._series[flaws]
+
+    def log_range(self, flaws: str, moduli: ArrayLike) -> tuple[Array, Array]:
+        """The least and the greatest, (...) each."""
+        logs = self.logs(flaws, moduli)
+        return logs.min(-1), logs.max(-1)
+
+
+def sizes_differ(rigs: Rigs, kinds: tuple[str, ...]) -> bool:
+    """Whether the tested sizes differ enough to show a size effect, for one of these flaws."""
+    if len(rigs.sizes) == 1:
+        return False
+    sizes = EffectiveSizes([size.rig for size in rigs.sizes])
+    return any(np.ptp(sizes.logs(kind, TYPICAL_MODULUS)) > OTHER_SIZE for kind in kinds)
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """n specimens whose stress has G different shapes.
+    """n specimens whose stress has G different shapes, with C populations of flaws.
 
+    kinds: (C,), where each population lies.
     edges: (K + 1,), of the cells. zone: (K,), the zone of each cell. length: (n,), as tested.
     shape: (n,), each specimen's index among the G. ids: (G,), theirs in `shapes`.
-    log_top: (K, G), each cell's highest log stress. series: (T, K, G), of its integral below that.
+    log_top: (K, G), each cell's highest log stress.
+    series: (T, K, G), of its integral below that: one for all populations, or one for each.
     sections: (T, n) for each kind of flaw, the series of `log_sections`.
+    tested: the sizes that were tested, if these specimens are others.
     """
 
     shapes: Shapes
+    kinds: tuple[str, ...]
     edges: Tensor
     zone: Tensor
     length: Tensor
     shape: Tensor
     ids: Tensor
     log_top: Tensor
-    series: Tensor
+    series: tuple[Tensor, ...]
     sections: dict[str, Tensor]
+    tested: EffectiveSizes | None = None
+    _last_weights: dict[bytes, list[Tensor]] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
-    def of(cls, rigs: Rigs, edges: Array, kinds: tuple[str, ...]) -> Geometry:
+    def of(
+        cls, rigs: Rigs, edges: Array, kinds: tuple[str, ...], tested: EffectiveSizes | None = None
+    ) -> Geometry:
         (distinct, index), zones = rigs.distinct, rigs.specimens.zones
+        sections = {kind: log_sections(distinct, kind, _AT) @ _TO_SERIES for kind in kinds}
         shapes = Shapes(distinct)
-        top, series = shapes.integrals(edges)
+        apart = shapes.weighted and len(sections) > 1
+        tops, series = zip(
+            *(shapes.integrals(edges, kind) for kind in (kinds if apart else kinds[:1])),
+            strict=True,
+        )
         middles = zones.edges[0] + zones.span * (edges[:-1] + edges[1:]) / 2
         return cls(
             shapes,
+            kinds,
             as_tensor(edges),
             torch.tensor(zones.locate(middles)),
-            as_tensor([zones.span * rig.stretch for rig in distinct])[index],
+            as_tensor([rig.length for rig in distinct])[index],
             torch.tensor(shapes.index[index]),
             torch.arange(shapes.count),
-            as_tensor(np.log(top).T).contiguous(),
-            as_tensor(series.T).contiguous(),
-            {k: as_tensor((log_sections(distinct, k, _AT) @ _TO_SERIES)[index].T) for k in kinds},
+            as_tensor(np.log(tops[0]).T).contiguous(),
+            tuple(as_tensor(each.T).contiguous() for each in series),
+            {kind: as_tensor(each[index].T) for kind, each in sections.items()},
+            tested,
         )
 
     def __getitem__(self, index: Tensor | slice) -> Geometry:
@@ -184,7 +271,7 @@ class Geometry:
             shape=shape,
             ids=self.ids[kept],
             log_top=self.log_top[:, kept],
-            series=self.series[..., kept],
+            series=tuple(each[..., kept] for each in self.series),
             sections={kind: series[:, index] for kind, series in self.sections.items()},
         )
 
@@ -195,17 +282,47 @@ class Geometry:
     def cell(self, share: Tensor) -> Tensor:
         return torch.bucketize(share.contiguous() + 1e-9, self.edges[1:-1])
 
-    def integrals(self, modulus: Tensor, flaws: tuple[str, ...]) -> tuple[Tensor, Tensor]:
-        """For the moduli (..., C) of C kinds of flaw, two logs that add up to an effective size.
+    def integrals(self, modulus: Tensor) -> tuple[Tensor, Tensor]:
+        """For the populations' moduli (..., C), two logs that add up to an effective size.
 
         The first, (..., C, K, G), is of (stress / the cell's top)^m integrated over each cell's
         share of the length. The second, (..., C, n), is of the length times the effective section.
         """
-        angle = ((modulus.log() - _MIDDLE) / _HALF).clamp(-1, 1).acos()
-        terms = (angle[..., None] * torch.arange(TERMS)).cos()
-        cells = (terms @ self.series.flatten(1)).unflatten(-1, self.log_top.shape)
-        sections = [terms[..., c, :] @ self.sections[kind] for c, kind in enumerate(flaws)]
-        return cells, torch.stack(sections, -2)
+        terms = _terms(modulus)
+        if len(self.series) == 1:
+            cells = terms @ self.series[0].flatten(1)
+        else:
+            each = [terms[..., c, :] @ series.flatten(1) for c, series in enumerate(self.series)]
+            cells = torch.stack(each, -2)
+        sections = [terms[..., c, :] @ self.sections[kind] for c, kind in enumerate(self.kinds)]
+        return cells.unflatten(-1, self.log_top.shape), torch.stack(sections, -2)
+
+    def log_sizes(self, modulus: Tensor) -> Tensor:
+        """The log effective sizes (..., C, n), by theory."""
+        cells, sections = self.integrals(modulus)
+        along = (cells + modulus[..., None, None] * self.log_top).logsumexp(-2)
+        return sections + self.by_specimen(along)
+
+    def log_weights(self, modulus: Tensor, share: Tensor) -> Tensor:
+        """(..., C, n), of `Rig.weights` at a place (..., n) on each specimen."""
+        # A sampler asks about the same places again and again.
+        key = share.numpy().tobytes() + repr(share.shape).encode()
+        if (series := self._last_weights.get(key)) is None:
+            series = [self._weight_series(share.numpy(), kind) for kind in self.kinds]
+            self._last_weights.clear()
+            self._last_weights[key] = series
+        terms = _terms(modulus).unbind(-2)
+        logs = [torch.einsum("...t,...nt->...n", *pair) for pair in zip(terms, series, strict=True)]
+        return torch.stack(logs, -2)
+
+    def _weight_series(self, share: Array, flaws: str) -> Tensor:
+        """(..., n, T)."""
+        shape, share = np.broadcast_arrays(self.ids[self.shape].numpy(), share)
+        logs = np.zeros((*share.shape, TERMS))
+        for each in self.ids.tolist():
+            own = shape == each
+            logs[own] = np.log(self.shapes.weights(each, share[own], flaws, _AT))
+        return as_tensor(logs @ _TO_SERIES)
 
     def by_specimen(self, by_shape: Tensor) -> Tensor:
         """(..., G) -> (..., n), or (..., 1) if they share one shape."""
@@ -224,9 +341,7 @@ class Geometry:
         return self.log_stress(points[..., None])
 
 
-def log_effective_sizes(geometry: Geometry, moduli: Array, kinds: tuple[str, ...]) -> Array:
-    """By theory, for C populations: (C, n)."""
-    modulus = as_tensor(moduli)
-    cells, sections = geometry.integrals(modulus, kinds)
-    along = (cells + modulus[:, None, None] * geometry.log_top).logsumexp(-2)
-    return (sections + geometry.by_specimen(along)).numpy()
+def _terms(modulus: Tensor) -> Tensor:
+    """The Chebyshev polynomials (..., T) at these moduli."""
+    angle = ((modulus.log() - _MIDDLE) / _HALF).clamp(-1, 1).acos()
+    return (angle[..., None] * torch.arange(TERMS)).cos()

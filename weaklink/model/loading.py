@@ -1,28 +1,34 @@
 """The interface of a loading, and the theory profile that it gives a set of zones."""
 
-from dataclasses import dataclass
+from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from weaklink.errors import require
+from weaklink.model.sketch import Sketch
 from weaklink.model.specimens import Zones
-from weaklink.registry.component import Component
+from weaklink.registry.component import Component, added
+
+Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Loading(Component):
     """How a rig stresses a specimen, by theory.
 
-    The rig covers `span` from the position `start`. With no span it covers the zones.
+    The rig covers `span` from the position `start`. With no span it covers the zones. A rig whose
+    other keys settle its extent, as a disc's diameter does, declares those two as class attributes.
     """
 
     kind: ClassVar[str] = "loading"
 
     span: float | None = None
+    """The tested length: between the grips, or between the outer supports."""
     start: float | None = None
+    """The position at which the span begins; 0 by default."""
 
     def __post_init__(self) -> None:
         self.require_positive("span")
@@ -50,10 +56,50 @@ class Loading(Component):
         """
         return None
 
+    def effective_section_at(
+        self, x: Array, span: float, flaws: str, modulus: Array
+    ) -> ArrayLike | None:
+        """In place of `effective_section`, where the section varies along the axis.
+
+        `x` is a column and `modulus` a row. The peak is that of the section at x.
+        """
+        return None
+
+    def second_stress(self, x: Array, span: float) -> Array | None:
+        """The lesser principal stress in the surface, on the scale of `stress`; None in a bar."""
+        return None
+
+    def rig_zones(self, span: float) -> dict[str, float] | None:
+        """The parts of the rig by which labs note a break: each name, and where that part ends."""
+        return None
+
+    def rig_sketch(self) -> Sketch | None:
+        """How to draw the rig, even with no dimensions. With None it is inferred from `stress`."""
+        return None
+
+    @classmethod
+    def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
+        """Each set of keys that settles its stress under a load, the usual one first.
+
+        By default there is one set: every number without a default, but for `start`.
+        """
+        unset = {each.name for each in fields(cls) if each.default in (None, MISSING)} - {"start"}
+        return (tuple(key for key in numeric_keys(cls) if key in unset),)
+
     def extent(self) -> tuple[float, float] | None:
         """The first and last position that the rig covers, if it settles them."""
         start = self.start or 0.0
         return None if self.span is None else (start, start + self.span)
+
+
+def numeric_keys(cls: type[Loading]) -> list[str]:
+    hints, numbers = get_type_hints(cls), (float, int, float | None, int | None)
+    return [each.name for each in fields(cls) if hints[each.name] in numbers]
+
+
+def has_span(loading: Loading | type[Loading]) -> bool:
+    """Whether `span` is one of its keys. It is not a disc's."""
+    return any(each.name == "span" for each in fields(loading))
 
 
 @dataclass(frozen=True)
@@ -95,11 +141,77 @@ class Rig:
         start, end = self.extent
         return self.span / (end - start)
 
+    @property
+    def length(self) -> float:
+        """That which the zones cover, in the loading's units."""
+        return self.zones.span * self.stretch
+
+    @cached_property
+    def _own_edges(self) -> Array:
+        """For zones that are `by_rig`: their edges in this rig, as distances from its start."""
+        ends = added(self.loading, "rig_zones")(self.span) or {}
+        if len(ends) != len(self.zones):
+            return np.array(self.zones.edges) * self.span
+        return np.array([0.0, *ends.values()])
+
+    def distance(self, positions: ArrayLike) -> Array:
+        """From the rig's start and in the loading's units, of positions on the zones' scale."""
+        at = np.asarray(positions, dtype=float)
+        if self.zones.by_rig:
+            return np.interp(at, self.zones.edges, self._own_edges)
+        return np.clip((at - self.extent[0]) * self.stretch, 0, self.span)
+
     def relative_stress(self, positions: ArrayLike) -> NDArray[np.float64]:
         """Nominal stress as a share of the peak."""
-        x = (np.asarray(positions, dtype=float) - self.extent[0]) * self.stretch
-        stress = self.loading.stress(np.clip(x, 0, self.span), self.span)
+        stress = self.loading.stress(self.distance(positions), self.span)
         return np.asarray(stress, dtype=float) / self._peak
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether more than the stress differs along the axis: the section, or a second stress."""
+        middle = np.array([self.span / 2])
+        given = [self._section_at(middle, flaws, np.ones(1)) for flaws in ("surface", "volume")]
+        given.append(added(self.loading, "second_stress")(middle, self.span))
+        return any(each is not None for each in given)
+
+    def _section_at(self, x: Array, flaws: str, moduli: Array) -> Array | None:
+        """(x, moduli)."""
+        section = added(self.loading, "effective_section_at")(x[:, None], self.span, flaws, moduli)
+        return None if section is None else np.broadcast_to(section, (len(x), len(moduli)))
+
+    def middle_section(self, flaws: str, moduli: Array) -> ArrayLike | None:
+        """The effective section half way along the rig; None if it is not known."""
+        if flaws == "length":
+            return None if self.varies else 1.0
+        sections = self._section_at(np.array([self.span / 2]), flaws, moduli)
+        return self.loading.effective_section(flaws, moduli) if sections is None else sections[0]
+
+    def stress_ratio(self, positions: Array) -> Array:
+        """The second principal stress over the first, which is 0 in a bar."""
+        x = self.distance(positions)
+        second = added(self.loading, "second_stress")(x.copy(), self.span)
+        if second is None:
+            return np.zeros_like(x)
+        first = self.loading.stress(x, self.span)
+        return np.divide(second, first, out=np.zeros_like(x), where=first > 0)
+
+    def material(self, positions: Array, flaws: str, moduli: Array) -> Array:
+        """The effective material at these positions, over that half way along: (x, moduli)."""
+        amounts = np.ones((len(positions), len(moduli)))
+        if flaws != "length":
+            sections = self._section_at(
+                np.r_[self.span / 2, self.distance(positions)], flaws, moduli
+            )
+            amounts = amounts if sections is None else sections[1:] / sections[0]
+        if self.zones.by_rig:
+            stretches = np.diff(self._own_edges) / (self.span * self.zones.lengths)
+            amounts = amounts * stretches[self.zones.locate(positions), None]
+        return amounts
+
+    def weights(self, positions: Array, flaws: str, moduli: Array) -> Array:
+        """`material`, counted once more for a second stress, which acts independently."""
+        second = np.maximum(self.stress_ratio(positions), 0)[:, None] ** moduli
+        return self.material(positions, flaws, moduli) * (1 + second)
 
     @cached_property
     def _peak(self) -> float:

@@ -44,6 +44,13 @@ class Parameter:
     anchor: Callable[[Values], tuple[Tensor, Tensor]] | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class JointParameter(Parameter):
+    """One whose log prior has a further term (...), which depends on other values too."""
+
+    log_factor: Callable[[Values], Tensor]
+
+
 @dataclass(frozen=True)
 class Effects:
     """Random effects (..., len(labels)), each Normal(0, scale).
@@ -114,7 +121,11 @@ class ParameterSpace:
                 value, term = _from_real_line(piece, declaration.prior, self._transforms[name])
             terms.append(term)
             values[name] = value.squeeze(-1) if declaration.labels is None else value
-        return values, torch.cat(terms, -1).sum(-1)
+        return values, sum(self.log_factors(values), torch.cat(terms, -1).sum(-1))
+
+    def log_factors(self, values: Values) -> list[Tensor]:
+        """The further terms of the log prior, from the joint parameters."""
+        return [d.log_factor(values) for d in self.free.values() if isinstance(d, JointParameter)]
 
     def unconstrain(self, values: Values) -> Tensor:
         pieces = []

@@ -44,6 +44,9 @@ def _program(model: Model, priors: dict[str, Any]) -> None:
     for component in model.components:
         if (factor := component.log_factor(values)) is not None:
             pyro.factor(f"{component.kind}_prior", factor)
+    if joint := model.space.log_factors(values):
+        # Only the built-in link has joint parameters, and it has no `log_factor`.
+        pyro.factor("link_prior", sum(joint[1:], joint[0]))
     pyro.factor("likelihood", model.log_likelihood(values, data.inputs, data.outcomes).sum(-1))
 
 

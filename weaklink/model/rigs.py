@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.loading import Loading, Rig, has_span
 from weaklink.model.specimens import Specimens, Zones
 from weaklink.registry.discovery import registry
 
@@ -25,8 +25,36 @@ def own_loading(base: Loading, name: str | None, dimensions: Mapping[str, float]
     cls, given = loading_class(base, name), {k: v for k, v in dimensions.items() if v == v}
     if cls is type(base):
         return replace(base, **given)
-    shared = {each.name: getattr(base, each.name, None) for each in fields(cls)}
+    # A rod's diameter is not a disc's.
+    keys = fields(cls) if has_span(cls) == has_span(base) else ()
+    shared = {each.name: getattr(base, each.name, None) for each in keys}
     return cls(**{k: v for k, v in shared.items() if v is not None} | given).resolved()
+
+
+def own_loadings(
+    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
+) -> list[Loading]:
+    """One for each specimen; or `base` alone, if nothing is their own."""
+    count = max(map(len, dimensions.values()), default=1)
+    return [
+        own_loading(base, name, {key: float(values[row]) for key, values in dimensions.items()})
+        for row, name in enumerate(names or [base.name] * count)
+    ]
+
+
+def own_spans(
+    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
+) -> NDArray[np.float64] | None:
+    """Each specimen's span, or a disc's radius, unless all have that of `base`.
+
+    Where they have their own, the zones and all positions are shares of them.
+    """
+    if all(has_span(loading_class(base, name)) for name in set(names or [base.name])):
+        return dimensions.get("span")
+    extents = [each.extent() for each in own_loadings(base, names, dimensions)]
+    if set(extents) == {base.extent()}:
+        return None
+    return np.array([each[1] - each[0] if each else np.nan for each in extents])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +104,21 @@ class Rigs:
         return np.array([self.specimens.stress_per_load(rig) or np.nan for rig in rigs])[index]
 
     @cached_property
+    def spans(self) -> NDArray[np.float64] | None:
+        """See `own_spans`."""
+        return own_spans(self.base, self.specimens.rig, self.specimens.dimensions)
+
+    @property
+    def vary(self) -> bool:
+        """Whether any has a section or a state of stress that varies along its axis."""
+        return any(rig.varies for rig in self.distinct[0])
+
+    @property
+    def usual_flaws(self) -> str:
+        """What `link.flaws` should be where the user has not chosen."""
+        return "surface" if self.vary else "length"
+
+    @cached_property
     def sizes(self) -> tuple[Size, ...]:
         """Groups of specimens with one kind of rig and nearly the same dimensions."""
         groups = [
@@ -90,8 +133,9 @@ class Rigs:
         words = [
             f"{key} {float(f'{value:.3g}'):g}" for key, value in known.items() if value is not None
         ]
-        label = ", ".join([loading.name] * bool(self.specimens.rig) + words)
-        return Size(Rig(loading, zones or self.specimens.zones), rows, label)
+        if self.specimens.rig:
+            words.insert(0, loading.name)
+        return Size(Rig(loading, zones or self.specimens.zones), rows, ", ".join(words))
 
     @property
     def named(self) -> dict[str, float]:

@@ -28,12 +28,14 @@ class Zones:
 
     `measured` is false when nobody gave positions; the edges then divide 0..1, as shares.
     `named` is true for failure modes such as "bond" and "wire", which have no order.
+    `by_rig` is true for shares that stand for each specimen's own `Loading.rig_zones`.
     """
 
     labels: tuple[str, ...]
     edges: tuple[float, ...]
     measured: bool = True
     named: bool = False
+    by_rig: bool = False
 
     @classmethod
     def equal(cls, count: int, start: float | None = None, end: float | None = None) -> "Zones":

@@ -18,7 +18,7 @@ from weaklink.specimens.records import Records
 
 Dimensions = dict[str, NDArray[np.float64]]
 
-NOT_LENGTHS = ("area", "angle")
+NOT_LENGTHS = ("area", "angle", "poisson")
 
 
 def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str, ...] | None:
@@ -111,10 +111,8 @@ def _check_rows(
             if loading.extent():
                 loading.stress(np.zeros(1), Rig(loading, zones).span)
         except InputError as error:
-            blamed = [key for key in headers if f"loading.{key} is" in str(error)]
-            if not blamed:
+            key = (error.key or "").removeprefix("loading.")
+            if key not in headers:
                 raise
-            header = headers[blamed[0]]
-            problem = str(error).replace(f"loading.{blamed[0]} is", f"the {blamed[0]} is")
-            problem = problem.replace(", and set loading.span in the same units", "")
-            records.view(header).refuse(header, np.arange(len(names)) == row, problem)
+            problem = f"the {key} is {own[key]:g}. {error.problem}"
+            records.view(headers[key]).refuse(headers[key], np.arange(len(names)) == row, problem)

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from weaklink.plugin import hookimpl
+from weaklink_ceramics.discs import PistonOnThreeBalls, RingOnRing
 from weaklink_ceramics.material import Ceramic
 from weaklink_ceramics.round_bar import RoundBar
 
-__all__ = ["Ceramic", "RoundBar"]
+__all__ = ["Ceramic", "PistonOnThreeBalls", "RingOnRing", "RoundBar"]
 
 
 @hookimpl
@@ -16,7 +17,7 @@ def register_material() -> list[type]:
 
 @hookimpl
 def register_loading() -> list[type]:
-    return [RoundBar]
+    return [RoundBar, RingOnRing, PistonOnThreeBalls]
 
 
 @hookimpl

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.plugin import InputError, Loading
+from weaklink.plugin import InputError, Loading, Sketch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,18 +21,27 @@ class RoundBar(Loading):
     name: ClassVar[str] = "round_bar"
 
     diameter: float | None = None
+    """The diameter of the bar."""
     inner_span: float = 0.0
+    """The distance between the two loading heads; 0 for three-point bending."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "diameter")
+        if self.span is not None:
+            self.stress_corners(self.span)
+            self.stress_per_load(self.span)
 
     def _arm(self, span: float) -> float:
         if self.inner_span < 0 or self.inner_span >= span:
-            raise InputError(
-                f"loading.inner_span is {self.inner_span:g}, but the span is {span:g}. Give 0 or a "
-                "length less than the span, and set loading.span in the same unit."
-            )
+            problem = f"The span is {span:g}. Give 0, or a length less than the span."
+            raise InputError.of_key("loading.inner_span", self.inner_span, problem)
         return (span - self.inner_span) / 2
+
+    def rig_sketch(self) -> Sketch:
+        arm = self._arm(self.span) / self.span if self.span else 0.25
+        heads = arm, 1 - arm
+        lengths = {"inner_span": heads, "span": (0.0, 1.0)}
+        return Sketch(supports=(0, 1), loads=heads, lengths=lengths, section=("diameter",))
 
     def stress(self, x: NDArray[np.float64], span: float) -> NDArray[np.float64]:
         return np.minimum(np.minimum(x, span - x), self._arm(span))
@@ -54,5 +63,12 @@ class RoundBar(Loading):
     def stress_per_load(self, span: float) -> float | None:
         if self.diameter is None:
             return None
+        if span < self.diameter:
+            raise InputError.of_key(
+                "loading.span",
+                span,
+                f"That is shorter than the diameter, {self.diameter:g}, so this is no beam. Check "
+                "that both are in one unit.",
+            )
         moment, section_modulus = self._arm(span) / 2, math.pi * self.diameter**3 / 32
         return moment / section_modulus

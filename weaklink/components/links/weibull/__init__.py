@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -10,18 +9,28 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
+from weaklink.components.links.weibull.anchor import GUMBEL_SD, Anchor
 from weaklink.components.links.weibull.drawing import draw
 from weaklink.components.links.weibull.hazards import Hazards
-from weaklink.components.links.weibull.strengths import FlawMixture, lowered
-from weaklink.errors import require
-from weaklink.lazy import dist, torch
+from weaklink.components.links.weibull.size_effect import POWERS
+from weaklink.components.links.weibull.strengths import FlawMixture, stress_at_break
+from weaklink.errors import InputError, require
+from weaklink.lazy import dist
 from weaklink.model.context import Context
-from weaklink.model.geometry import FLAW_KINDS
+from weaklink.model.geometry import sizes_differ
 from weaklink.model.interfaces import Body, ContinuousLink
 from weaklink.model.mixture import Mixture
-from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
+from weaklink.model.parameters import (
+    Declaration,
+    Fixed,
+    JointParameter,
+    Parameter,
+    Values,
+    as_tensor,
+)
 from weaklink.model.tensors import Outcomes
 from weaklink.reading.names import id_key
+from weaklink.registry.component import added, added_key
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -31,8 +40,6 @@ Kind = Literal["length", "surface", "volume"]
 MODULI = (0.5, 500.0)
 # In natural logs. A unit of size may be far from the specimens', and the modulus small.
 MU_HALF_RANGE = 150.0
-GUMBEL_SD = math.pi / math.sqrt(6)
-ANCHOR_SPECIMENS = 32
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,13 +51,15 @@ class Weibull(ContinuousLink):
         a_c (t q(x) rho_c(x) / exp(mu_c + shift(x) + theta))^m_c
 
     where q is theory's share of the peak and a_c the effective section. mu is flat, and log m
-    uniform. Listed defects are point flaws, with `mu_defect` in place of mu.
+    uniform. Listed defects are point flaws, with `mu_defect` in place of mu. Each risk is
+    multiplied by the effective size to the power `size_effect` - 1.
     """
 
     name: ClassVar[str] = "weibull"
 
     flaws: Kind | dict[str, Kind] = "length"
     specimen_effect: bool = False
+    size_effect: float | Literal["learn"] = added_key(1.0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -59,7 +68,12 @@ class Weibull(ContinuousLink):
             origins is None or len(set(map(id_key, origins))) == len(origins) > 0,
             f"link.flaws is {self.flaws}. Give length, surface or volume; or one of them for each "
             "origin, as in 'link.flaws={pore:volume,scratch:surface}'.",
+            key="link.flaws",
         )
+        power = added(self, "size_effect")
+        if power != "learn" and not POWERS[0] <= power <= POWERS[1]:
+            remedy = "Give a number from 0 to 2, where 1 is Weibull's own; or learn."
+            raise InputError.of_key("link.size_effect", power, remedy)
 
     def origins(self) -> tuple[str, ...] | None:
         return None if isinstance(self.flaws, str) else tuple(self.flaws)
@@ -75,6 +89,14 @@ class Weibull(ContinuousLink):
             "Listed defects share the modulus of the clear material, so they cannot stand beside "
             "several origins. Leave out data.defects, or else the origins.",
         )
+        if added(self, "size_effect") == "learn":
+            require(
+                context.rigs and sizes_differ(context.rigs, self.flaw_kinds(context.origins)),
+                "link.size_effect=learn needs specimens of different sizes, and these hardly "
+                "differ in the measure that link.flaws names. Give their sizes in data.dimensions, "
+                "or leave out link.size_effect.",
+                key="link.size_effect",
+            )
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
         from weaklink.model.log_uniform import LogUniform
@@ -82,54 +104,31 @@ class Weibull(ContinuousLink):
         declared = dict(super().parameters(context))
         if not self.specimen_effect:
             declared = {"sigma_theta": Fixed(0.0), "sigma_eps": Fixed(0.0)}
-        kinds, listed = self.flaw_kinds(context.origins), context.defect_measurements is not None
+        kinds, typical = self.flaw_kinds(context.origins), context.typical_log_strength
         labels = context.origins if len(kinds) > 1 else None
-        typical, levels = context.typical_log_strength, context.log_levels
-        flat = dist.Uniform(as_tensor(typical - MU_HALF_RANGE), as_tensor(typical + MU_HALF_RANGE))
-        # A few specimens, from the weakest to the strongest, show where each mu must lie.
-        ranks = np.linspace(0, len(levels) - 1, min(len(levels), ANCHOR_SPECIMENS)).astype(int)
-        rows = np.argsort(levels)[ranks]
-        traced = np.array(context.traced if labels else [len(levels)])
-        # Origins that nothing tells apart start with unequal shares, so that they can part.
-        expected = traced + 0.5 ** np.arange(1, len(kinds) + 1)
-        sizes = np.array([context.log_sizes[kind][rows] for kind in kinds])
-        sizes -= np.log(expected / expected.sum() * len(rows))[:, None]
-        means = context.covariate_mean
         start = float(np.clip(GUMBEL_SD / context.log_strength_sd, 1, 200))
-        declared |= {
-            "weibull_modulus": Parameter(LogUniform(*MODULI), labels, start),
-            "mu": Parameter(flat, labels, anchor=partial(_anchor, "mu")),
-            "flaw_kinds": Fixed([FLAW_KINDS.index(kind) for kind in kinds]),
-            "anchor_levels": Fixed(levels[rows]),
-            "mu_sizes": Fixed(sizes),
-            "mu_covariates": Fixed(means * ~context.from_defects),
-            "mu_untraced": Fixed((traced == 0) | listed),
-        }
-        if listed:
-            spread = math.exp(np.median(context.log_sizes["length"])) / 100
-            declared |= {
-                "mu_defect": Parameter(flat, anchor=partial(_anchor, "mu_defect")),
-                "position_sd": Parameter(
-                    dist.LogNormal(as_tensor(math.log(spread)), 1.0), None, spread
-                ),
-                "mu_defect_sizes": Fixed(np.full((1, len(rows)), -math.log(len(rows)))),
-                "mu_defect_covariates": Fixed(means),
-                "mu_defect_untraced": Fixed([1.0]),
-            }
+        declared["weibull_modulus"] = Parameter(LogUniform(*MODULI), labels, start)
+        if (power := added(self, "size_effect")) == "learn":
+            declared["size_effect"] = Parameter(dist.Uniform(*map(as_tensor, POWERS)), start=1.0)
+        elif power != 1:
+            declared["size_effect"] = Fixed(power)
+        flat = dist.Uniform(as_tensor(typical - MU_HALF_RANGE), as_tensor(typical + MU_HALF_RANGE))
+
+        def anchored(name: str, anchor: Anchor) -> Parameter:
+            if not anchor.untraced.any():
+                return Parameter(flat, labels, anchor=anchor)
+            jeffreys = partial(anchor.log_jeffreys, name)
+            return JointParameter(flat, labels, anchor=anchor, log_factor=jeffreys)
+
+        declared["mu"] = anchored("mu", Anchor.of_clear_material(context, kinds))
+        if context.defect_measurements is not None:
+            assert context.rigs is not None
+            rigs, index = context.rigs.distinct
+            log_blur = np.median(np.log([rig.length / 100 for rig in rigs])[index])
+            blur = dist.LogNormal(as_tensor(log_blur), 1.0)
+            declared["mu_defect"] = anchored("mu_defect", Anchor.of_listed_defects(context, *kinds))
+            declared["position_sd"] = Parameter(blur, start=float(np.exp(log_blur)))
         return declared
-
-    def log_factor(self, values: Values) -> Tensor | None:
-        """Jeffreys' prior on the number of failures from a source that none is traced to.
-
-        Under a flat prior, nearly all the posterior would lie where that source is absent.
-        """
-        terms = []
-        for name in ("mu", "mu_defect"):
-            if name in values and (untraced := values[f"{name}_untraced"]).any():
-                centre, width = _anchor(name, values)
-                log_count = (centre - _by_origin(values, name)) / width
-                terms.append(((log_count / 2 - width.log()) * untraced).sum(-1))
-        return torch.stack(terms).sum(0) if terms else None
 
     def tail_shape(self) -> Literal["weibull"]:
         return "weibull"
@@ -138,9 +137,11 @@ class Weibull(ContinuousLink):
         return {"sigma_theta": 1.0, "weibull_modulus": 1.0} if self.specimen_effect else {}
 
     def hazards(self, values: Values, body: Body) -> Hazards:
-        kinds = tuple(FLAW_KINDS[int(code)] for code in values["flaw_kinds"].tolist())
-        modulus, mu = _by_origin(values, "weibull_modulus"), _by_origin(values, "mu")
-        return Hazards(body, kinds, modulus, mu, values.get("mu_defect"), values.get("position_sd"))
+        modulus, mu = values["weibull_modulus"], values["mu"]
+        if len(body.geometry.kinds) == 1:
+            modulus, mu = modulus[..., None], mu[..., None]
+        power = None if added(self, "size_effect") == 1 else values["size_effect"]
+        return Hazards(body, modulus, mu, power, values.get("mu_defect"), values.get("position_sd"))
 
     def log_likelihood(self, values: Values, body: Body, outcomes: Outcomes) -> Tensor:
         return self.hazards(values, body).log_likelihood(outcomes)
@@ -148,28 +149,7 @@ class Weibull(ContinuousLink):
     def distribution(self, values: Values, body: Body) -> Mixture:
         hazards = self.hazards(values, body)
         peak = FlawMixture.of(hazards)
-        return lowered(peak, hazards) if body.at_break else peak
+        return stress_at_break(peak, hazards) if body.at_break else peak
 
     def draw(self, values: Values, body: Body, generator: Generator) -> Outcomes:
         return draw(self.hazards(values, body), generator)
-
-
-def _by_origin(values: Values, name: str) -> Tensor:
-    """(..., C), though one population's parameters have no labels."""
-    return values[name] if len(values["flaw_kinds"]) > 1 else values[name][..., None]
-
-
-def _anchor(name: str, values: Values) -> tuple[Tensor, Tensor]:
-    """Roughly the mu at which as many would break as did, and what changes that number by e."""
-    modulus = _by_origin(values, "weibull_modulus")
-    width = torch.hypot(1 / modulus, values["sigma_theta"][..., None] / GUMBEL_SD)
-    sizes = values[f"{name}_sizes"]
-    middle = sizes.logsumexp(-1)
-    exposure = values["anchor_levels"] / width[..., None] + (sizes - middle[:, None])
-    centre = exposure.logsumexp(-1) * width + middle / modulus
-    means = values[f"{name}_covariates"]
-    if "beta" in values and values["beta"].shape[-1:] == means.shape and len(means):
-        centre = centre - (values["beta"] @ means)[..., None]
-    if "batch_effect" in values:
-        centre = centre - values["batch_effect"].mean(-1, keepdim=True)
-    return centre, width

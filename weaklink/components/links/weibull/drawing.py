@@ -9,12 +9,16 @@ import numpy as np
 from weaklink.components.links.minimum import pick
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.lazy import torch
+from weaklink.model.geometry import Geometry
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import as_tensor
 from weaklink.model.tensors import Outcomes
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
+
+# Places are tabulated on so many pieces of the span, at moduli this far apart in their logs.
+PIECES, MODULUS_STEP = 2048, 0.05
 
 
 def draw(hazards: Hazards, generator: Generator) -> Outcomes:
@@ -30,7 +34,11 @@ def draw(hazards: Hazards, generator: Generator) -> Outcomes:
     source = (below[..., :-1, :] < as_tensor(rng.random(level.shape)).unsqueeze(-2)).sum(-2)
     cells = len(geometry.zone)
     modulus = pick(hazards.modulus[..., None], origin)
-    share = _within_cells(hazards, source.clamp_max(cells - 1), modulus * (source < cells), rng)
+    cell = source.clamp_max(cells - 1)
+    if geometry.shapes.weighted:
+        share = _within_weighted_cells(geometry, cell, origin, modulus, rng)
+    else:
+        share = _within_cells(geometry, cell, modulus * (source < cells), rng)
     if hazards.by_defect is not None:
         place, blur = pick(hazards.place, (source - cells).clamp_min(0)), hazards.blur[..., 0, :]
         low, high = normal_cdf(-place / blur), normal_cdf((1 - place) / blur)
@@ -42,10 +50,9 @@ def draw(hazards: Hazards, generator: Generator) -> Outcomes:
 
 
 def _within_cells(
-    hazards: Hazards, cell: Tensor, modulus: Tensor, rng: np.random.Generator
+    geometry: Geometry, cell: Tensor, modulus: Tensor, rng: np.random.Generator
 ) -> Tensor:
     """A place in each cell, with a density that goes as theory's stress^modulus: by rejection."""
-    geometry = hazards.body.geometry
     shape = geometry.shape.expand(cell.shape)
     parts = geometry.edges[cell], geometry.edges[cell + 1], geometry.log_top[cell, shape]
     low, high, top, ids, m = (
@@ -57,3 +64,35 @@ def _within_cells(
         below = top[waiting] - np.log(geometry.shapes.at(ids[waiting], share[waiting]))
         waiting = waiting[m[waiting] * below > rng.exponential(size=len(waiting))]
     return as_tensor(share).view(cell.shape)
+
+
+def _within_weighted_cells(
+    geometry: Geometry, cell: Tensor, origin: Tensor, modulus: Tensor, rng: np.random.Generator
+) -> Tensor:
+    """As above, where places count by their weights: by inverting a table of the risk.
+
+    Rejection would be too slow, since under a piston a thousandth of a disc carries the risk.
+    """
+    parts = geometry.edges[cell], geometry.edges[cell + 1], geometry.ids[geometry.shape], origin
+    low, high, ids, origins, log_m = (
+        each.expand(cell.shape).numpy().ravel() for each in (*parts, modulus.log())
+    )
+    x = np.linspace(0, 1, PIECES + 1)
+    middles, share = (x[:-1] + x[1:]) / 2, rng.random(len(low))
+    for rows in _groups(ids * len(geometry.kinds) + origins):
+        shape, flaws = ids[rows[0]], geometry.kinds[origins[rows[0]]]
+        bins = [rows[each] for each in _groups(np.round(log_m[rows] / MODULUS_STEP))]
+        moduli = np.exp([log_m[each].mean() for each in bins])
+        stress = geometry.shapes.at(shape, middles)[:, None]
+        risks = stress**moduli * geometry.shapes.weights(shape, middles, flaws, moduli)
+        for own, risk in zip(bins, risks.T, strict=True):
+            below = np.r_[0, risk.cumsum()]
+            start, end = np.interp(low[own], x, below), np.interp(high[own], x, below)
+            share[own] = np.interp(start + share[own] * (end - start), below, x)
+    return as_tensor(share.clip(low, high)).view(cell.shape)
+
+
+def _groups(keys: np.ndarray) -> list[np.ndarray]:
+    """The indices that share each key."""
+    order = keys.argsort(kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)

@@ -10,13 +10,16 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from weaklink.components.links.minimum import Minimum, pick
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
+from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.lazy import torch
 from weaklink.model.interfaces import Body
 from weaklink.model.mixture import normal_cdf
-from weaklink.model.parameters import LOG_ROOT_TWO_PI
+from weaklink.model.parameters import LOG_ROOT_TWO_PI, as_tensor
 from weaklink.model.tensors import Outcomes
 
 if TYPE_CHECKING:
@@ -36,15 +39,18 @@ class Hazards:
     def __init__(
         self,
         body: Body,
-        kinds: tuple[str, ...],
         modulus: Tensor,
         mu: Tensor,
+        size_effect: Tensor | None,
         mu_defect: Tensor | None,
         position_sd: Tensor | None,
     ) -> None:
         self.body, self.modulus, geometry = body, modulus, body.geometry
         self._m = m = modulus[..., None, None]
-        cells, self.log_section = geometry.integrals(modulus, kinds)
+        cells, log_section = geometry.integrals(modulus)
+        self._resized = None if size_effect is None else self._log_size_factor(size_effect)
+        if self._resized is not None:
+            log_section = log_section + self._resized
         if body.log_rho is not None:
             cells = cells + m * body.log_rho[..., None]
         # (..., C, K, G), the integral of (q rho)^m over each cell, and then over each zone.
@@ -54,7 +60,7 @@ class Hazards:
             within = (zones - top.index_select(-2, geometry.zone)).exp()
             zones = torch.zeros_like(top).index_add(-2, geometry.zone, within).log() + top
         # (..., C, r, n), the rate for each share of the length where q rho is 1.
-        self.rate = self.log_section.unsqueeze(-2) - m * (
+        self.rate = log_section.unsqueeze(-2) - m * (
             body.shift.mT.unsqueeze(-3) + mu[..., None, None]
         )
         self.by_zone = self.rate + geometry.by_specimen(zones)
@@ -62,6 +68,17 @@ class Hazards:
         self.by_defect: Tensor | None = None
         if body.defect_shift is not None and mu_defect is not None and position_sd is not None:
             self._add_defects(body.defect_shift.mT + mu_defect[..., None, None], position_sd)
+
+    def _log_size_factor(self, size_effect: Tensor) -> Tensor:
+        """(..., C, n)."""
+        geometry, power = self.body.geometry, size_effect[..., None, None]
+        log_sizes = geometry.log_sizes(self.modulus)
+        if geometry.tested is None:
+            return (power - 1) * log_sizes
+        moduli = self.modulus.detach().numpy()
+        ends = [geometry.tested.log_range(k, moduli[..., c]) for c, k in enumerate(geometry.kinds)]
+        least, greatest = as_tensor(np.moveaxis(ends, 0, -1))[..., None]
+        return log_size_factor(power, log_sizes, least, greatest)
 
     def _add_defects(self, log_strength: Tensor, position_sd: Tensor) -> None:
         inputs, geometry, log_rho = self.body.inputs, self.body.geometry, self.body.log_rho
@@ -75,6 +92,8 @@ class Hazards:
             by_cell = log_rho[..., 0, :].expand(*cell.shape[:-2], -1)
             log_stress = log_stress + by_cell.gather(-1, cell.flatten(-2)).view(cell.shape)
         risk = self._m * (log_stress - log_strength).unsqueeze(-3)
+        if self._resized is not None:
+            risk = risk + self._resized.unsqueeze(-2)
         self.by_defect = torch.where(present.unsqueeze(-3), risk, NEVER)
         self.total = _log_add(self.total, self.by_defect.logsumexp(-2))
 
@@ -137,6 +156,8 @@ class Hazards:
             stress = stress + pick(body.log_rho[..., None], body.geometry.cell(share).unsqueeze(-2))
         rate = pick(self.rate, outcomes.zone.clamp_min(0).unsqueeze(-2))
         rate = rate + self.modulus[..., None] * stress
+        if body.geometry.shapes.weighted:
+            rate = rate + body.geometry.log_weights(self.modulus, share)
         if self.by_defect is not None:
             z = (share.unsqueeze(-2) - self.place) / self.blur
             log_normal = -0.5 * z.square() - self.blur.log() - LOG_ROOT_TWO_PI

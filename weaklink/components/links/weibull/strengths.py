@@ -99,7 +99,7 @@ class FlawMixture(Mixture):
         return 1 - self.cdf(level)
 
 
-def lowered(peak: FlawMixture, hazards: Hazards) -> Mixture:
+def stress_at_break(peak: FlawMixture, hazards: Hazards) -> Mixture:
     """Of theory's log stress where the specimen breaks. Its zones are bins of that stress."""
     shares = hazards.log_node_shares().exp().movedim(-1, -3)
     log_stress = hazards.body.geometry.nodes.flatten(0, 1).T[:, None]

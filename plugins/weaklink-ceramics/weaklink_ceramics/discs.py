@@ -1,0 +1,203 @@
+"""The `ring_on_ring` and `piston_on_three_balls` loadings, by the theory of thin plates."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.plugin import Caution, InputError, Loading, Sketch, Specimens
+
+Array = NDArray[np.float64]
+
+# A square plate is taken as a disc whose diameter is this many sides.
+DIAMETER_PER_SIDE = 1.2
+# Of the thickness over the support's diameter. The first is a tenth, with room for scatter.
+THICKEST, THINNEST = 0.105, 0.025
+
+
+@dataclass(frozen=True, kw_only=True)
+class Disc(Loading):
+    """A disc or a square plate on a circular support, loaded on a smaller circle.
+
+    A position is the distance r from the centre. Below, a, b and R are the radii of the support,
+    the load and the disc, and stresses are in units of 3 F / (2 pi thickness^2).
+    """
+
+    # The diameter settles the extent, so these two are no keys here.
+    span: ClassVar[None] = None  # type: ignore[misc]
+    start: ClassVar[None] = None  # type: ignore[misc]
+    # The mean of r^2 under the load, over b^2.
+    load_spread: ClassVar[float]
+
+    support_diameter: float | None = None
+    """The diameter of the support ring, or of the circle through the three balls."""
+    load_diameter: float | None = None
+    """The diameter of the load ring, or of the piston's tip."""
+    diameter: float | None = None
+    """The diameter of the disc."""
+    side: float | None = None
+    """The side of a square plate, in place of the diameter."""
+    thickness: float | None = None
+    """The thickness of the disc or plate."""
+    poisson: float | None = None
+    """Poisson's ratio of the material, such as 0.23 for soda-lime glass."""
+
+    def __post_init__(self) -> None:
+        self.require_positive("support_diameter", "load_diameter", "diameter", "side", "thickness")
+        if self.diameter and self.side:
+            problem = "Give the diameter of a disc or the side of a square plate, not both."
+            raise InputError.of_key("loading.side", self.side, problem)
+        if self.poisson is not None and not 0 <= self.poisson < 0.5:
+            problem = "Give Poisson's ratio, from 0 to under 0.5."
+            raise InputError.of_key("loading.poisson", self.poisson, problem)
+        for smaller, larger in (
+            ("load_diameter", "support_diameter"),
+            ("support_diameter", "diameter"),
+            ("support_diameter", "side"),
+            ("thickness", "support_diameter"),
+        ):
+            value, limit = getattr(self, smaller), getattr(self, larger)
+            # Theory allows a support on the very rim.
+            if value and limit and (value > limit or (value == limit and larger != "diameter")):
+                problem = (
+                    f"It must be less than the {larger}, {limit:g}. Check that both are in one "
+                    "unit, and that neither is a radius."
+                )
+                raise InputError.of_key(f"loading.{smaller}", value, problem)
+
+    @classmethod
+    def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
+        rings = "support_diameter", "load_diameter"
+        return tuple((*rings, across, "thickness", "poisson") for across in ("diameter", "side"))
+
+    def extent(self) -> tuple[float, float] | None:
+        across = self.diameter or DIAMETER_PER_SIDE * (self.side or 0)
+        return (0.0, across / 2) if across else None
+
+    def _given(self, key: str) -> float:
+        if (value := getattr(self, key)) is None:
+            other = " (or loading.side, for a square plate)" if key == "diameter" else ""
+            raise InputError(
+                f"loading={self.name} needs loading.{key}{other}, which has no default. Set it, or "
+                "name its column in data.dimensions."
+            ).at(key=f"loading.{key}", problem="Give a value.")
+        return float(value)
+
+    def _principal(self, r: Array) -> tuple[Array, Array]:
+        """The hoop stress, which is the greater, and the radial one, on the face in tension."""
+        a, b = self._given("support_diameter") / 2, self._given("load_diameter") / 2
+        radius = (DIAMETER_PER_SIDE * self.side if self.side else self._given("diameter")) / 2
+        v, spread, beyond = self._given("poisson"), self.load_spread * b**2, np.maximum(r, b)
+        mean = (1 + v) * np.log(a / np.minimum(beyond, a))
+        mean = mean + (1 - v) * (a**2 - spread) / (2 * radius**2)
+        split = (1 - v) * (np.minimum(beyond, a) ** 2 - spread) / (2 * beyond**2)
+        hoop, radial = self._rise_within_load(1 - np.minimum(r / b, 1) ** 2, v)
+        return mean + split + hoop, mean - split + radial
+
+    def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
+        """What the hoop and radial stress gain over their values at b. inward: 1 - (r / b)^2."""
+        raise NotImplementedError
+
+    def stress(self, x: Array, span: float) -> Array:
+        return self._principal(x)[0]
+
+    def second_stress(self, x: Array, span: float) -> Array:
+        return self._principal(x)[1]
+
+    def stress_per_load(self, span: float) -> float | None:
+        if self.thickness is None:
+            return None
+        return float(self.stress(np.zeros(1), span)[0]) * 3 / (2 * math.pi * self.thickness**2)
+
+    def effective_section_at(
+        self, x: Array, span: float, flaws: str, modulus: Array
+    ) -> Array | None:
+        if flaws == "surface":
+            return 2 * math.pi * x
+        # The stress falls straight to zero at half the thickness.
+        return math.pi * x * self.thickness / (modulus + 1) if self.thickness else None
+
+    def rig_zones(self, span: float) -> dict[str, float]:
+        return {"inside": self._given("load_diameter") / 2, "outside": span}
+
+    def _sketch(self, usual_load: float, centre: tuple[float, ...]) -> Sketch:
+        support, load = 0.8, usual_load
+        if self.support_diameter and self.load_diameter:
+            load = self.load_diameter / self.support_diameter
+        if self.support_diameter and (extent := self.extent()):
+            support = self.support_diameter / 2 / extent[1]
+        load *= support
+        return Sketch(
+            radial=True,
+            supports=(support,),
+            loads=(*centre, load),
+            lengths={
+                "load_diameter": (-load, load),
+                "support_diameter": (-support, support),
+                "diameter" if self.side is None else "side": (-1, 1),
+            },
+            section=("thickness",),
+        )
+
+    def data_cautions(self, specimens: Specimens) -> Iterator[Caution]:
+        if self.side:
+            yield Caution.notice(
+                "square_plate",
+                f"A square plate is taken as a disc whose diameter is {DIAMETER_PER_SIDE} sides.",
+                "A standard may take another diameter, which moves the stresses by a percent or "
+                "two. To follow it, give loading.diameter in place of loading.side.",
+            )
+        if not (self.thickness and self.support_diameter):
+            return
+        ratio = self.thickness / self.support_diameter
+        sizes = f"{self.thickness:.3g} thick on a support of {self.support_diameter:.3g}"
+        if ratio > THICKEST:
+            yield Caution.unsafe(
+                "thick_disc",
+                f"Discs {sizes} are too thick for the theory of thin plates, which holds up to a "
+                "tenth of the support's diameter.",
+                "The true stresses may be lower, so the strengths too high. Use a wider support or "
+                "thinner discs.",
+            )
+        elif ratio < THINNEST:
+            yield Caution.unsafe(
+                "thin_disc",
+                f"Discs {sizes} probably bend by more than a quarter of their thickness, unless "
+                f"Young's modulus is over {2 / 3 / ratio**2:,.0f} times their strength.",
+                "The theory of thin plates then overstates the stress at the centre. Use a smaller "
+                "support, or take the stresses from a non-linear analysis.",
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class RingOnRing(Disc):
+    """A disc or square plate that rests on one ring and is loaded by a smaller one."""
+
+    name: ClassVar[str] = "ring_on_ring"
+    load_spread: ClassVar[float] = 1.0
+
+    def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
+        return np.zeros_like(inward), np.zeros_like(inward)
+
+    def rig_sketch(self) -> Sketch:
+        return self._sketch(0.5, ())
+
+
+@dataclass(frozen=True, kw_only=True)
+class PistonOnThreeBalls(Disc):
+    """A disc that rests on three balls and is loaded by a flat piston.
+
+    The balls are taken as a ring, which is right at the centre and approximate elsewhere.
+    """
+
+    name: ClassVar[str] = "piston_on_three_balls"
+    load_spread: ClassVar[float] = 0.5
+
+    def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
+        return (1 + 3 * poisson) / 4 * inward, (3 + poisson) / 4 * inward
+
+    def rig_sketch(self) -> Sketch:
+        return self._sketch(0.15, (0.0,))
