@@ -62,7 +62,7 @@ def _profile(loading: Loading, shares: np.ndarray) -> np.ndarray | None:
     """The stress over its peak; None while the loading lacks the keys for it."""
     try:
         stress = loading.stress(shares * _span(loading), _span(loading))
-    except (InputError, TypeError, ValueError, NotImplementedError):
+    except (InputError, TypeError, IndexError, NotImplementedError):
         return None
     return stress / stress.max() if stress.max() > 0 else None
 
