@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from weaklink.analyses.biaxial import mixed_rig_cautions
 from weaklink.analyses.checks import Checks
 from weaklink.analyses.conditions import case_codes
 from weaklink.analyses.flaw_checks import FAILS_BELOW
@@ -131,6 +132,7 @@ def sampling_cautions(diagnostics: Diagnostics) -> Iterator[Caution]:
 def draw_cautions(posterior: Posterior) -> Iterator[Caution]:
     """Those that the draws of the parameters show at once."""
     yield from posterior.model.fit_cautions(posterior.values(len(posterior)))
+    yield from mixed_rig_cautions(posterior)
     for each in flaw_populations(posterior):
         if each.scarce:
             yield Caution.unsafe(

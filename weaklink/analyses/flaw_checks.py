@@ -73,9 +73,14 @@ def check_flaws(posterior: Posterior) -> tuple[FlawCheck, ...]:
 
 
 def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | None:
-    """What its size adds to each specimen's log strength; None if sizes hardly differ."""
+    """What its size adds to each specimen's log strength; None if that needs no check."""
     geometry, beta = model.data.inputs.geometry, model.space.free.get("beta")
-    if len(model.sizes) == 1 or geometry is None or beta is None:
+    if (
+        len(model.sizes) == 1
+        or geometry is None
+        or beta is None
+        or "size_effect" in model.space.free
+    ):
         return None
     if tuple(beta.labels or ()) != model.context.covariate_names:
         return None
@@ -119,22 +124,24 @@ def _size_check(model: Model, flaws: tuple[FlawPopulation, ...], by_strengths: D
     beta, seen = by_strengths.flat("beta")[:, -1], [not each.scarce for each in flaws]
     moduli = by_strengths.flat("weibull_modulus").reshape(len(beta), -1)
     ratios = moduli / [np.median(each.modulus) for each in flaws]
-    share = 1 + beta * ratios[:, seen if any(seen) else slice(None)].mean(1)
+    power = float(np.mean(flaws[0].size_effect))
+    share = power + beta * ratios[:, seen if any(seen) else slice(None)].mean(1)
     low, middle, high = np.quantile(share, [0.025, 0.5, 0.975])
     p = _two_sided(beta.mean(), beta.std())
-    found = f"the tests show {middle:z.2f} of it (95% interval {low:z.2f} to {high:z.2f})"
+    law, whole = "Weibull's size effect", "it"
+    if power != 1:
+        law, whole = f"link.size_effect={power:g}", law
+    found = f"the tests show {middle:z.2f} of {whole} (95% interval {low:z.2f} to {high:z.2f})"
     if p >= FAILS_BELOW:
-        return FlawCheck("Size effect", p, f"Weibull's size effect fits the tests: {found}.")
+        return FlawCheck("Size effect", p, f"{law} fits the tests: {found}.")
     remedy = "Check the dimensions and link.flaws; another type of flaw may rule in some sizes."
-    if middle < 1 and "sigma_theta" not in model.space.free:
-        remedy = (
-            "Specimens that differ as a whole weaken it: try the specimen effect, "
-            "link.specimen_effect=true."
-        )
+    if middle < power and "sigma_theta" not in model.space.free:
+        remedy = "If specimens differ as a whole, which weakens it, set link.specimen_effect=true."
     caution = Caution.unsafe(
         "size_effect_misfit",
-        f"Weibull's size effect does not hold: {found}.",
-        f"Do not rely on the values for each size, or carry the fit to another. {remedy}",
+        f"{law} does not hold: {found}.",
+        "Do not rely on the values for each size, or carry this fit to another. Learn the size "
+        f"effect from the tests with link.size_effect=learn. {remedy}",
     )
     return FlawCheck("Size effect", p, caution)
 
@@ -223,6 +230,10 @@ def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
     for rows in row_blocks(model, values, exact):
         hazards = hazards_of(model, values, model.data.inputs[rows])
         density = hazards.log_places(outcomes[rows]) + hazards.body.geometry.length.log()
+        if (geometry := hazards.body.geometry).shapes.weighted:
+            # The centre of a disc holds little material, but a break there is not odd.
+            weights = geometry.log_weights(hazards.modulus, outcomes[rows].position)
+            density = density - weights.clamp_max(0)
         # A specimen pulls the fit towards itself, so one that could fail is left out of it.
         doubtful = density.amin((0, 1)) + math.log(len(exact)) < math.log(FAILS_BELOW)
         weights = torch.full((len(density), len(rows)), -math.log(len(density))).double()

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from weaklink import workers
+from weaklink.analyses.biaxial import carried_cautions
 from weaklink.analyses.bound_cautions import bound_cautions
 from weaklink.analyses.cautions import (
     check_cautions,
@@ -78,6 +79,7 @@ def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
     posterior = lasting(posterior, level.duration)
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
     yield from bound_cautions(posterior, design)
+    yield from carried_cautions(posterior, [design.size.rig])
     if worst:
         yield Caution.unsafe(
             "mixed_conditions",

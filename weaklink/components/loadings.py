@@ -271,6 +271,9 @@ class Tabulated(Loading):
     def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
         return ()
 
+    def rig_sketch(self) -> Sketch:
+        return Sketch()  # A table does not say where the forces act.
+
     def resolved(self) -> Self:
         if self.path is None:
             positions, stresses = self._table()

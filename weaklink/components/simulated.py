@@ -15,11 +15,13 @@ from weaklink.model.building import build_model
 from weaklink.model.interfaces import Link
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import Effects, Fixed, Values, as_tensor
-from weaklink.model.rigs import loading_class, own_loading
+from weaklink.model.rigs import loading_class, own_loading, own_spans
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.registry.component import structure
 from weaklink.registry.discovery import build
+from weaklink.specimens.rig_zones import rig_zone_names
+from weaklink.specimens.rigs import Dimensions
 from weaklink.specimens.table import Table
 from weaklink.specimens.zoning import ZoneEvidence, settle_zones
 
@@ -96,7 +98,7 @@ class Simulated(Table):
             censored=survived,
             notes=(*blank.notes, _describe(model, values)),
         )
-        if drawn.position is not None:
+        if drawn.position is not None and not blank.zones.by_rig:
             position = blank.zones.edges[0] + blank.zones.span * drawn.position.numpy()
             specimens = replace(specimens, position=np.where(hidden, np.nan, position))
         if drawn.origin is not None and len(model.context.origins) > 1:
@@ -144,7 +146,7 @@ class Simulated(Table):
     def _untested(self, setup: Setup, rng: np.random.Generator) -> Specimens:
         notes: list[str] = []
         own = self._own_rigs(setup)
-        zones = _zones(setup, "span" in own.get("dimensions", ()), notes)
+        zones = _zones(setup, own.get("rig"), own.get("dimensions", {}), notes)
         require(
             self.n * len(zones) <= MOST_CELLS,
             f"data.n x zones is over {MOST_CELLS:,}. Simulate fewer specimens.",
@@ -189,11 +191,18 @@ class Simulated(Table):
         )
 
 
-def _zones(setup: Setup, own_spans: bool, notes: list[str]) -> Zones:
+def _zones(
+    setup: Setup, rigs: tuple[str, ...] | None, dimensions: Dimensions, notes: list[str]
+) -> Zones:
     options = setup.zones
     if options.count is None and options.edges is None and options.labels is None:
         setup = replace(setup, zones=replace(options, count=DEFAULT_ZONES))
-    return settle_zones(ZoneEvidence(name="The synthetic data", own_spans=own_spans), setup, notes)
+    evidence = ZoneEvidence(
+        name="The synthetic data",
+        own_spans=own_spans(setup.loading, rigs, dimensions) is not None,
+        rig_zones=rig_zone_names(setup.loading, rigs, dimensions),
+    )
+    return settle_zones(evidence, setup, notes)
 
 
 def true_values(model: Model, truth: Mapping[str, Any], rng: np.random.Generator) -> Values:

@@ -88,6 +88,9 @@ class Batched(LogLinear):
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
         return super().mean(values, inputs) + inputs.per_batch(values["batch_effect"])[..., None]
 
+    def mean_lot_effect(self, values: Values) -> Tensor:
+        return values["batch_effect"].mean(-1)
+
     def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
         if len(context.batches) < FEW_LOTS:
             yield Caution.unsafe(

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
 from weaklink.model.rigs import Size
 from weaklink.model.specimens import Specimens, Zones
 from weaklink.model.tensors import Inputs
+from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -110,6 +111,8 @@ class Carrier(ABC):
         """Another rig that is given no section of its own has the tested one."""
         if loading.effective_section("volume", np.ones(1)) is not None:
             return loading
+        if not (has_span(loading) and has_span(tested)):  # A disc's diameter is no section.
+            return loading
         lacking = [key for key in self.section_keys if getattr(loading, key, 0) is None]
         if not lacking:
             return loading
@@ -129,9 +132,17 @@ class Carrier(ABC):
             "cannot be laid over another length or loading.",
         )
         require_measured(like, [loading])
+        if not (has_span(loading) and has_span(like.loading)):
+            required_extent(loading)
+        require(
+            length is None or has_span(loading),
+            f"loading={loading.name} has no length. Leave out predict.length, and give its own "
+            "dimensions as loading keys.",
+            key="predict.length",
+        )
         start, end = loading.extent() or like.loading.extent() or like.extent
         end = end if length is None else start + length
-        if like.measured:
+        if like.measured and has_span(loading):
             loading = replace(loading, start=start, span=end - start)
         count = len(tested)
         if self.needs_tested_zones:
@@ -143,6 +154,8 @@ class Carrier(ABC):
                 f"{end - start:g} cannot be cut into such zones. Refit with more zones.",
             )
         rig = Rig(loading, replace(Zones.equal(count, start, end), measured=like.measured))
+        if tested.by_rig and len(added(loading, "rig_zones")(rig.span) or ()) == count:
+            rig = Rig(loading, tested)
         self.require_profile_holds(like, [rig])
         return rig
 

@@ -1,13 +1,16 @@
 """What components may know about the data when they declare their parameters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.model.loading import Rig
+from weaklink.model.parameters import Values
 from weaklink.model.rigs import Rigs
 from weaklink.model.source import Material
 from weaklink.model.specimens import Specimens, Zones
@@ -35,6 +38,7 @@ class Context:
     log_levels: (n,), roughly the log nominal peak stress at which each test ended.
     log_sizes: (n,) for each kind of flaw in use, roughly the log of each specimen's size.
     rigs: those in which the specimens were tested.
+    mean_lot_effect: the strength component's method of that name.
     """
 
     zones: Zones
@@ -57,6 +61,7 @@ class Context:
     log_levels: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
     log_sizes: dict[str, NDArray[np.float64]] = field(default_factory=dict)
     rigs: Rigs | None = None
+    mean_lot_effect: Callable[[Values], Any] | None = None
 
     @classmethod
     def of(

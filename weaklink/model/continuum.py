@@ -34,6 +34,7 @@ from weaklink.model.specimens import Zones
 from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
+from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -127,6 +128,7 @@ class ContinuumModel(Model):
             log_levels=np.nan_to_num(levels, nan=context.typical_log_strength),
             log_sizes={k: log_sections(distinct, k, modulus)[index, 0] for k in kinds},
             rigs=self.rigs,
+            mean_lot_effect=added(self.parts.strength, "mean_lot_effect"),
         )
 
     def _edges(self, zones: Zones) -> Array:
@@ -178,7 +180,9 @@ class ContinuumModel(Model):
     def levelled(self, log_psi: Array) -> Array:
         # Where nothing can break, the profile is the prior's, and must not set the level.
         log_theory = self.context.log_theory
-        risks = np.exp(TYPICAL_MODULUS * log_theory) * self.context.zones.lengths
+        zones, modulus = self.context.zones, np.array([TYPICAL_MODULUS])
+        weights = self.rig.weights(zones.midpoints, self.flaw_kinds[0], modulus)[:, 0]
+        risks = np.exp(TYPICAL_MODULUS * log_theory) * zones.lengths * weights
         return log_psi - (log_psi - log_theory) @ (risks / risks.sum())[:, None]
 
     def inputs(self, rigs: Rigs) -> Inputs:

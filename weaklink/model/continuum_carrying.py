@@ -17,6 +17,7 @@ from weaklink.model.parameters import as_tensor
 from weaklink.model.rigs import Rigs, Size
 from weaklink.model.specimens import Defects, Specimens, Zones, defects_of
 from weaklink.model.tensors import Inputs
+from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from weaklink.model.continuum import ContinuumModel
@@ -64,13 +65,13 @@ class ContinuumCarrier(Carrier):
         return one_rig(rigs) if one_rig(self.model.rigs.distinct[0]) else one_profile(rigs)
 
     def assumptions(self) -> tuple[str, ...]:
-        if "length" in self.model.flaw_kinds:
-            return ASSUMPTIONS
-        return (
-            "The material and its surface finish are those tested, and each flaw population has "
-            "Weibull's size effect, in its area or volume. No other type of flaw appears.",
-            *ASSUMPTIONS[1:],
-        )
+        material, *others = ASSUMPTIONS
+        if "length" not in self.model.flaw_kinds:
+            material = (
+                "The material and its surface finish are those tested, and each flaw population "
+                "has a size effect in its area or volume. No other type of flaw appears."
+            )
+        return material, *added(self.model.link, "size_assumptions")(), *others
 
     def inputs_at(self, size: Size) -> Inputs:
         model, tested = self.model, self.model.specimens
@@ -95,7 +96,7 @@ class ContinuumCarrier(Carrier):
 
     def zones_to_read(self, rig: Rig) -> Zones:
         zones = rig.zones
-        if zones.measured or not rig.measured:
+        if zones.measured or zones.by_rig or not rig.measured:
             return zones
         # Defects in a file with no spans of its own are placed in the rig's units.
         return replace(Zones.equal(len(zones), 0.0, rig.span), labels=zones.labels)

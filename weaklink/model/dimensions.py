@@ -9,7 +9,17 @@ from weaklink.registry.component import added
 from weaklink.registry.discovery import registry
 from weaklink.registry.meanings import key_meanings
 
-LENGTHS = ("span", "start", "width", "depth", "thickness", "diameter", "side", "perimeter")
+LENGTHS = (
+    "span",
+    "inner_span",
+    "start",
+    "width",
+    "depth",
+    "thickness",
+    "diameter",
+    "side",
+    "perimeter",
+)
 MEASURES = {"area": "area", "angle": "angle", "load": "force", "poisson": "number"}
 
 

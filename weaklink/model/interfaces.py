@@ -71,6 +71,10 @@ class Strength(ModelComponent):
         """Variance (..., n) of an unseen normal shift of a whole specimen, such as a new lot's."""
         return None
 
+    def mean_lot_effect(self, values: Values) -> Tensor | None:
+        """The mean (...) of the tested lots' effects, which helps a link to place its `mu`."""
+        return None
+
     def allows_for_lots(self) -> bool:
         """Whether it knows that the specimens of one lot are more alike than others."""
         return type(self).extra_variance is not Strength.extra_variance
@@ -240,6 +244,10 @@ class ContinuousLink(Link):
     def flaw_kinds(self, origins: tuple[str, ...]) -> tuple[str, ...]:
         """Where each origin's flaws lie: in the length, surface or volume."""
         return ("length",) * max(len(origins), 1)
+
+    def size_assumptions(self) -> tuple[str, ...]:
+        """What it takes for granted in going to an untested size, a sentence each."""
+        return ()
 
     def log_likelihood(self, values: Values, body: Body, outcomes: Outcomes) -> Tensor:
         """(..., n): the log density of log strength and all else that is known, or log survival."""

@@ -7,7 +7,7 @@ from typing import ClassVar, get_type_hints
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.model.sketch import Sketch
 from weaklink.model.specimens import Zones
 from weaklink.registry.component import Component, added
@@ -100,6 +100,18 @@ def numeric_keys(cls: type[Loading]) -> list[str]:
 def has_span(loading: Loading | type[Loading]) -> bool:
     """Whether `span` is one of its keys. It is not a disc's."""
     return any(each.name == "span" for each in fields(loading))
+
+
+def required_extent(loading: Loading) -> tuple[float, float]:
+    """Its extent, where no zones can stand in for that."""
+    if extent := loading.extent():
+        return extent
+    if not has_span(loading):
+        loading.stress(np.zeros(1), 1.0)  # It knows best which key it lacks, and says so.
+    raise InputError(
+        f"loading={loading.name} needs its span here. Set loading.span, or name its column in "
+        "data.dimensions."
+    ).at(key="loading.span", problem="Give a value.")
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.model.loading import Loading, Rig, has_span
+from weaklink.model.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.specimens import Specimens, Zones
 from weaklink.registry.discovery import registry
 
@@ -51,10 +51,10 @@ def own_spans(
     """
     if all(has_span(loading_class(base, name)) for name in set(names or [base.name])):
         return dimensions.get("span")
-    extents = [each.extent() for each in own_loadings(base, names, dimensions)]
+    extents = [required_extent(each) for each in own_loadings(base, names, dimensions)]
     if set(extents) == {base.extent()}:
         return None
-    return np.array([each[1] - each[0] if each else np.nan for each in extents])
+    return np.array([end - start for start, end in extents])
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,10 @@ class ZoneModel(Model):
     has_zones = True
 
     def _lay_out(self) -> tuple[Context, Stress]:
+        specimens = self.specimens
+        if len(specimens.zones) > 1 or specimens.strength_at != "peak":
+            remedy = "Use link=weibull link.flaws=surface, or leave out where the specimens broke."
+            self.carrier.require_even(self.rigs.distinct[0], remedy)
         context = Context.of(self.specimens, self.rig, self.rig.zone_stress(), self.parts.material)
         self.carrier.require_serves(self.rig, self.rigs.distinct[0])
         return context, self.parts.stress

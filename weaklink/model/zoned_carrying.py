@@ -19,7 +19,7 @@ from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.rigs import Size
-from weaklink.model.specimens import Specimens
+from weaklink.model.specimens import Specimens, Zones
 from weaklink.model.tensors import Inputs
 
 if TYPE_CHECKING:
@@ -50,6 +50,22 @@ class ZoneCarrier(Carrier):
             f"The specimens differ in span or rig, and link={self.model.parts.link.name} knows "
             "only one. Use link=weibull, or choose the specimens of one rig with data.where.",
         )
+
+    def require_even(self, rigs: list[Rig], remedy: str) -> None:
+        """A chain of zones knows no more than one stress and one length for each."""
+        for rig in rigs:
+            require(
+                not rig.varies,
+                f"link={self.model.parts.link.name} counts zones by their length alone, but under "
+                f"loading={rig.loading.name} the amount of material or the state of stress varies "
+                f"along the way. {remedy}",
+                key="link",
+            )
+
+    def new_rig(self, like: Rig, loading: Loading, length: float | None) -> Rig:
+        remedy = "To carry the fit to another rig, refit with link=weibull link.flaws=surface."
+        self.require_even([like, Rig(loading, Zones.equal(1))], remedy)
+        return super().new_rig(like, loading, length)
 
     def require_predictable(self, specimens: Specimens) -> None:
         model = self.model

@@ -57,6 +57,7 @@ def read_positions(
     if spans is not None:
         position /= spans
         where = "this specimen's span. Correct it, measuring from the start of that span"
+        where += ", or from the centre of a disc"
     sheet.refuse(
         column,
         (zones.locate(position) < 0) & ~np.isnan(position),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
+from weaklink.model.rigs import Rigs, own_spans
 from weaklink.model.source import Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
 from weaklink.reading.grid import quote
@@ -19,6 +20,7 @@ from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
 from weaklink.specimens.levels import refuse_unbroken_levels
 from weaklink.specimens.records import Records, read_labels, read_records
+from weaklink.specimens.rig_zones import rig_zone_names
 from weaklink.specimens.rigs import NOT_LENGTHS, read_dimensions, read_rigs
 from weaklink.specimens.roles import Roles, TableKeys, find_roles
 from weaklink.specimens.zone_cells import ZoneCells
@@ -53,14 +55,16 @@ class Table(TableKeys):
         groups = records.groups(self.group) if self.group and not setup.untested else None
         rigs = read_rigs(records, roles.rig, setup.loading)
         dimensions = read_dimensions(records, self.dimensions or {}, rigs, roles.position, setup)
-        spans = dimensions.get("span")
+        spans = own_spans(setup.loading, rigs, dimensions)
         censored = self._censored(records, roles, setup)
 
         families = [] if records.row_zone else numbered_families(records, self._wanted)
         if self._wanted is None and not (roles.place or setup.untested or self.zone is None):
             families = [each for each in families if squash(each.name) not in READ_REPEATEDLY]
         evidence = self._evidence(records, roles, families, setup.zones, defect_sheet is not None)
-        zones = settle_zones(replace(evidence, own_spans=spans is not None), setup, records.notes)
+        rig_zones = rig_zone_names(setup.loading, rigs, dimensions)
+        evidence = replace(evidence, own_spans=spans is not None, rig_zones=rig_zones)
+        zones = settle_zones(evidence, setup, records.notes)
         rows = None
         if evidence.rows:
             rows = arrange_rows(records, row_indices(evidence.rows, evidence, zones), zones)
@@ -265,7 +269,8 @@ def _with_places(
     if evidence.failures:
         zone = failure_indices(evidence.failures, evidence, zones, records.notes)
     else:
-        position = outcomes.read_positions(sheet, column, zones, result.dimensions.get("span"))
+        spans = Rigs(setup.loading, result).spans
+        position = outcomes.read_positions(sheet, column, zones, spans)
         zone = zones.locate(position)
     records.notes += outcomes.check_places(sheet, column, zone, censored)
     return replace(result, zone=zone, position=position)

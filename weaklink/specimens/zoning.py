@@ -13,6 +13,7 @@ from weaklink.model.specimens import Zones
 from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.specimens.families import Family
+from weaklink.specimens.rig_zones import RigZones, zones_of_rig
 from weaklink.specimens.zone_cells import ZoneCells, zone_key
 
 # Under a continuous link, zones are only the bins of tables and scores.
@@ -29,6 +30,7 @@ class ZoneEvidence:
     first_zone: the number of the first failure zone, where the user gave it.
     positioned: whether failures or defects are given as positions.
     own_spans: whether each specimen has its own span, so that zones are shares of it.
+    rig_zones: the names of the zones that the specimens' rigs have of their own.
     """
 
     name: str
@@ -38,6 +40,7 @@ class ZoneEvidence:
     first_zone: int | None = None
     positioned: bool = False
     own_spans: bool = False
+    rig_zones: RigZones = ()
 
     @property
     def first_described(self) -> int | None:
@@ -50,6 +53,15 @@ class ZoneEvidence:
 def settle_zones(evidence: ZoneEvidence, setup: Setup, notes: list[str]) -> Zones:
     options = setup.zones
     _check_options(options)
+    if zones := zones_of_rig(evidence.rig_zones, evidence.failures, options, notes):
+        require(
+            not evidence.positioned,
+            f"{evidence.name}: positions of breaks or of defects cannot stand beside the zones "
+            f"{listing(map(quote, zones.labels))} unless zones.edges says where those end. Give "
+            "it, or use the positions alone.",
+            key="zones.edges",
+        )
+        return zones
     listed = evidence.rows or evidence.failures
     if options.labels is None and listed and listed.names:
         return _named_zones(listed, evidence, options, notes)

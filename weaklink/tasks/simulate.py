@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink.errors import require
+from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
 from weaklink.tasks.task import Request, Result, Task
 
@@ -34,14 +35,15 @@ class Simulate(Task):
 
     def run(self, request: Request) -> Result:
         specimens, folder = self.specimens(request), request.folder or Path()
-        tables = specimen_tables(specimens)
+        spans = Rigs(request.recipe.parts.loading, specimens).spans
+        tables = specimen_tables(specimens, spans)
         keys = [f'{KEYS[name]}="{folder / NAMES[name]}.csv"' for name in tables]
         keys += [f"data.strength_at={specimens.strength_at}", f"zones.count={len(specimens.zones)}"]
         own = [name for name in ("position", "origin", "rig") if name in tables["specimens"]]
         keys += [f"data.{name}={name}" for name in own]
         if dimensions := specimens.dimensions:
             keys.append(f"data.dimensions={{{','.join(f'{key}:{key}' for key in dimensions)}}}")
-        if "position" in own and not specimens.zones.measured and "span" not in dimensions:
+        if "position" in own and not specimens.zones.measured and spans is None:
             keys.append("zones.end=1")
         if specimens.defects is not None:
             keys.append(f"data.covariates=[{','.join(specimens.covariate_names)}]")
@@ -53,15 +55,21 @@ class Simulate(Task):
         return Result(tables={NAMES[name]: table for name, table in tables.items()}, lines=lines)
 
 
-def specimen_tables(specimens: Specimens) -> dict[str, pd.DataFrame]:
-    """The wide table that `data=table` reads, and the defect list if there is one."""
+def specimen_tables(
+    specimens: Specimens, spans: np.ndarray | None = None
+) -> dict[str, pd.DataFrame]:
+    """The wide table that `data=table` reads, and the defect list if there is one.
+
+    `spans` are the specimens' own, of which their positions are shares.
+    """
     labels = np.array([*specimens.zones.labels, ""], dtype=object)
     columns: dict[str, Any] = {
         "specimen": specimens.ids,
         "strength": specimens.strength,
         "failure_zone": labels[specimens.zone],
     }
-    spans = specimens.dimensions.get("span", np.ones(len(specimens)))
+    if spans is None:
+        spans = specimens.dimensions.get("span", np.ones(len(specimens)))
     if specimens.position is not None:
         columns["position"] = specimens.position * spans
     columns |= {name: own for name in ("origin", "rig") if (own := getattr(specimens, name))}

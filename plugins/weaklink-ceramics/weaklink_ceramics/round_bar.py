@@ -38,9 +38,10 @@ class RoundBar(Loading):
         return (span - self.inner_span) / 2
 
     def rig_sketch(self) -> Sketch:
-        arm = self._arm(self.span) / self.span if self.span else 0.25
+        arm = self._arm(self.span) / self.span if self.span else 0.5
         heads = arm, 1 - arm
-        lengths = {"inner_span": heads, "span": (0.0, 1.0)}
+        lengths = {"inner_span": heads} if arm < 0.5 else {}
+        lengths["span"] = 0.0, 1.0
         return Sketch(supports=(0, 1), loads=heads, lengths=lengths, section=("diameter",))
 
     def stress(self, x: NDArray[np.float64], span: float) -> NDArray[np.float64]:

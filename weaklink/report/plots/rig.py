@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -67,10 +67,15 @@ def _profile(loading: Loading, shares: np.ndarray) -> np.ndarray | None:
     return stress / stress.max() if stress.max() > 0 else None
 
 
-def side_view(axes: Axes, loading: Loading, start: float, end: float) -> Any:
-    """The specimen from `start` to `end`, with its supports, loads and stress. Returns the last."""
+def side_view(
+    axes: Axes, loading: Loading, start: float, end: float, mirrored: bool = False
+) -> Any:
+    """The specimen from `start` to `end`, with its supports, loads and stress. Returns the last.
+
+    mirrored: whether to draw the other half of a disc too.
+    """
     sketch, stress, span = sketch_of(loading), _profile(loading, SHARES), end - start
-    sides = (1, -1) if sketch.radial and start == 0 and axes.get_xlim()[0] < 0 else (1,)
+    sides = (1, -1) if mirrored else (1,)
     area = None
     for side in sides:
         if stress is not None:
@@ -115,25 +120,39 @@ def _drawable(choice: Choice) -> Loading:
     return Loading()
 
 
-def rig_svg(loading: Choice) -> str:
-    """An SVG drawing of a rig, with each dimension named by its key. None need be known."""
+def rig_svg(loading: Choice, labels: bool = True) -> str:
+    """An SVG drawing of a rig, with its dimensions named. None of them need be known.
+
+    Without `labels` it is a thumbnail, of one size for all rigs.
+    """
     import matplotlib.style
     from matplotlib.figure import Figure
 
     chosen = _drawable(loading)
     sketch = sketch_of(chosen)
+    if not labels:
+        sketch = replace(sketch, lengths={}, section=())
     left, depth = -1.0 if sketch.radial else 0.0, 0.5 + 0.6 * len(sketch.lengths)
     margin = 0.1 * (1 - left)
     with matplotlib.style.context(["default", {"text.parse_math": False}]):
         figure = Figure((5.2, 0.42 * (depth + 1.6)))
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(left - margin, 1 + 3.2 * margin))
+        axes = figure.add_axes(
+            (0, 0, 1, 1), xlim=(left - margin, 1 + (3.2 if labels else 1) * margin)
+        )
         axes.set_ylim(-depth - 0.2, 1.4)
         axes.set_axis_off()
-        side_view(axes, chosen, 0.0, 1.0)
+        side_view(axes, chosen, 0.0, 1.0, sketch.radial)
         for row, (key, ends) in enumerate(sketch.lengths.items()):
             level = -1.1 - 0.6 * row
             axes.plot(ends, [level, level], "|-", color=BLUE, lw=0.8)
-            axes.text(sum(ends) / 2, level + 0.08, key, color=BLUE, ha="center", va="bottom")
+            axes.text(
+                sum(ends) / 2,
+                level + 0.08,
+                key.replace("_", " "),
+                color=BLUE,
+                ha="center",
+                va="bottom",
+            )
         axes.text(1 + margin, 0, "\n".join(sketch.section), color=BLUE, va="center")
         stream = io.StringIO()
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(METADATA), transparent=True)

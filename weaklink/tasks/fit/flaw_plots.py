@@ -9,18 +9,18 @@ import numpy as np
 
 from weaklink.model.loading import Rig
 from weaklink.model.model import Model
+from weaklink.model.rigs import Size
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import (
-    BAND,
     BLACK,
     MARKERS,
-    ORANGE,
     PALETTE,
     WIDE,
     label,
     labels,
     legend,
 )
+from weaklink.report.plots.rig import plan_view, side_view, sketch_of
 from weaklink.report.wording import titled
 from weaklink.tasks.fit.flaws import FlawFindings
 from weaklink.tasks.fit.plots import PEAK, design_mark, paper_axis, weibull_scale
@@ -30,6 +30,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_RIGS = 6
+# Points that are turned by this angle, one after the other, do not line up.
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 COLOURS = (*PALETTE, "#009e73", "#cc79a7", "#808080")
 
 
@@ -81,14 +83,12 @@ def weibull_paper(figure: Figure, model: Model, found: FlawFindings) -> None:
 
 def rigs(figure: Figure, model: Model) -> None:
     """Each of the commonest sizes: its rig, and above that each break at its place and load."""
-    specimens, zones = model.specimens, model.specimens.zones
+    specimens = model.specimens
     sizes = sorted(model.sizes, key=lambda size: -len(size.rows))[:MOST_RIGS]
     columns = min(len(sizes), 2)
     lines = -(-len(sizes) // columns)
     figure.set_size_inches(WIDE if columns > 1 else figure.get_figwidth(), 0.8 + 2.7 * lines)
     grid = figure.add_gridspec(2 * lines, columns, height_ratios=[3, 1] * lines)
-    middles = np.where(specimens.zone >= 0, zones.midpoints[specimens.zone], np.nan)
-    places = middles if specimens.position is None else specimens.position
     factors, stresses = model.rigs.stress_per_load, np.exp(model.log_peak_stress)
     as_load = bool(np.isfinite(factors).all())
     heights, entries = stresses / factors if as_load else stresses, {}
@@ -96,14 +96,9 @@ def rigs(figure: Figure, model: Model) -> None:
         line, column = divmod(number, columns)
         axes = figure.add_subplot(grid[2 * line, column])
         axes.set_title(textwrap.fill(label(size.label, 110), 44), size=8.5)
-        rows = size.rows[np.isfinite(places[size.rows])]
-        for count, (own, style, origin) in enumerate(_by_origin(model, rows)):
-            if own.any():
-                colour = BLACK if style["marker"] == "x" else COLOURS[count % len(COLOURS)]
-                at = places[rows[own]] * size.rig.stretch, heights[rows[own]]
-                (entries[origin],) = axes.plot(
-                    *at, linestyle="", color=colour, ms=4, mfc="none", **style
-                )
+        rows, along = _breaks(model, size)
+        start = size.rig.extent[0] * size.rig.stretch
+        entries |= _mark(axes, model, rows, start + along, heights[rows])
         quantity, unit = ("Load", specimens.load_unit) if as_load else ("Peak stress", model.unit)
         axes.set_ylabel(titled(quantity, unit and label(unit, 16)))
         axes.tick_params(labelbottom=False)
@@ -115,27 +110,58 @@ def rigs(figure: Figure, model: Model) -> None:
 
 
 def _rig(axes: Axes, rig: Rig) -> Any:
-    """The specimen with its stress, and the forces that the corners of that stress imply."""
+    """The specimen from the side, with its stress and forces."""
     start, end = (each * rig.stretch for each in rig.extent)
-    x = np.linspace(start, end, 401)
-    stress = rig.relative_stress(x / rig.stretch)
-    area = axes.fill_between(x, 0, stress, color=BAND, linewidth=0)
-    axes.plot([start, end], [0, 0], color=BLACK, linewidth=4, solid_capstyle="butt")
-    arrow, margin = {"arrowstyle": "-|>", "color": ORANGE, "shrinkA": 0}, 0.08 * rig.span
-    corners = start + np.array(rig.loading.stress_corners(rig.span) or [])
-    if np.ptp(stress) < 1e-9:
-        for at, away in ((start, -margin), (end, margin)):
-            axes.annotate("", (at + away, 0), (at, 0), arrowprops=arrow)
-    elif 0 < len(corners) <= 4 and not hasattr(rig.loading, "positions"):
-        moments = rig.relative_stress(corners / rig.stretch)
-        forces = np.diff(np.diff(moments) / np.diff(corners), prepend=0, append=0)
-        for at, moment, force in zip(corners, moments, forces, strict=True):
-            if at in (corners[0], corners[-1]) and moment > 1e-9:
-                axes.vlines(at, -0.7, 0.7, BLACK, linewidth=5)
-            else:
-                axes.annotate("", (at, 0), (at, -0.9 if force > 0 else 1.2), arrowprops=arrow)
-    axes.set(xlim=(start - 1.1 * margin, end + 1.1 * margin), ylim=(-1, 1.3), yticks=[])
+    area, margin = side_view(axes, rig.loading, start, end), 0.088 * rig.span
+    axes.set(xlim=(start - margin, end + margin), ylim=(-1, 1.3), yticks=[])
     axes.spines["left"].set_visible(False)
     axes.grid(visible=False)
-    marks.level_axis(axes, "Position" if rig.measured else "Position, as a share of the span", None)
+    name = "Position" if rig.measured else "Position, as a share of the span"
+    marks.level_axis(
+        axes, "Distance from the centre" if sketch_of(rig.loading).radial else name, None
+    )
     return area
+
+
+def disc_sizes(model: Model) -> list[Size]:
+    """The commonest sizes that are discs."""
+    sizes = sorted(model.sizes, key=lambda size: -len(size.rows))
+    return [size for size in sizes if sketch_of(size.rig.loading).radial][:MOST_RIGS]
+
+
+def discs(figure: Figure, model: Model) -> None:
+    """Each size of disc from above, with its rings and its breaks."""
+    sizes, entries = disc_sizes(model), {}
+    columns = min(len(sizes), 2)
+    lines = -(-len(sizes) // columns)
+    figure.set_size_inches(WIDE if columns > 1 else figure.get_figwidth(), 0.6 + 3.2 * lines)
+    for number, size in enumerate(sizes):
+        axes = figure.add_subplot(lines, columns, number + 1)
+        axes.set_title(textwrap.fill(label(size.label, 110), 44), size=8.5)
+        entries |= plan_view(axes, sketch_of(size.rig.loading), size.rig.span)
+        rows, radii = _breaks(model, size)
+        angles = GOLDEN_ANGLE * radii.argsort(kind="stable").argsort()
+        entries |= _mark(axes, model, rows, radii * np.cos(angles), radii * np.sin(angles))
+    legend(figure, [(handle, name) for name, handle in entries.items()])
+
+
+def _breaks(model: Model, size: Size) -> tuple[np.ndarray, np.ndarray]:
+    """Those of a size whose place is known, and how far each lies from the start of the rig."""
+    specimens = model.specimens
+    middles = np.where(specimens.zone >= 0, specimens.zones.midpoints[specimens.zone], np.nan)
+    places = middles if specimens.position is None else specimens.position
+    rows = size.rows[np.isfinite(places[size.rows])]
+    return rows, size.rig.distance(places[rows])
+
+
+def _mark(
+    axes: Axes, model: Model, rows: np.ndarray, x: np.ndarray, y: np.ndarray
+) -> dict[str, Any]:
+    """Plots these specimens, and returns each origin's mark for the legend."""
+    entries = {}
+    for count, (own, style, origin) in enumerate(_by_origin(model, rows)):
+        if own.any():
+            colour = BLACK if style["marker"] == "x" else COLOURS[count % len(COLOURS)]
+            style |= {"linestyle": "", "color": colour, "ms": 4, "mfc": "none"}
+            (entries[origin],) = axes.plot(x[own], y[own], **style)
+    return entries

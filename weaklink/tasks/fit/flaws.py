@@ -101,6 +101,11 @@ class FlawFindings:
                 )
             else:
                 yield Card(title, say.number(modulus.median), _interval(modulus))
+        if np.ptp(powers := np.asarray(self.populations[0].size_effect)):
+            power = Interval.of(powers)
+            yield Card(
+                "Size effect, as a share of Weibull's", f"{power.median:.2f}", _interval(power)
+            )
         strength = self.lead.characteristic
         value, which = say.with_unit(say.number(strength.median), self.unit), ", for that size"
         yield Card(

@@ -28,6 +28,12 @@ def flaws(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             flaw_plots.rigs,
             assessment.verdict.posterior.model,
         )
+    if flaw_plots.disc_sizes(model):
+        caption = "The disc from above, with its support and its load."
+        if model.specimens.placed:
+            where = "the middle of its zone" if model.specimens.position is None else "its radius"
+            caption += f" Each break is at {where}. Its direction is not known, and is made up."
+        yield canvas.picture("discs", caption, flaw_plots.discs, model)
     # A check that fails is among the cautions.
     yield Bullets([each.sentence for each in verdicts if not each.fails])
 

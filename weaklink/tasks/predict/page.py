@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from weaklink.model.loading import has_span
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import assumption_blocks, reading_notes
@@ -49,6 +50,8 @@ def page(prediction: Prediction, rerun: str) -> Page:
 def _rig(prediction: Prediction) -> str:
     if prediction.specimens.rig or prediction.specimens.dimensions:
         return "each specimen's own"
+    if not has_span(prediction.rig.loading):
+        return f"loading={prediction.rig.loading.name}"
     span = say.plain(prediction.rig.span)
     with_unit = say.with_unit(span, prediction.posterior.model.specimens.length_unit)
     length = f"span {with_unit}" if prediction.rig.measured else f"{span} times the tested length"

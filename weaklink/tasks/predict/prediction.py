@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink import progress, workers
+from weaklink.analyses.biaxial import carried_cautions
 from weaklink.analyses.bound_cautions import unreached_by_tests
 from weaklink.analyses.design import DesignOptions, bound
 from weaklink.analyses.evaluation import quantile_of, thinned_draws
@@ -132,6 +133,8 @@ def predict(
     cautions = (
         *_covariate_cautions(model, specimens, beyond),
         *_defect_cautions(model, specimens),
+        *(each for size in rigs.sizes for each in size.rig.loading.data_cautions(specimens)),
+        *carried_cautions(posterior, [size.rig for size in rigs.sizes]),
         *unreached_by_tests(posterior, table["lower_bound"].max()),
     )
     untested = all(carrier.differ(rig.loading, size.rig.loading) for size in model.sizes)

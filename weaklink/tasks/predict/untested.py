@@ -15,7 +15,7 @@ from weaklink.analyses.sizes import (
 )
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.model import Model
 from weaklink.model.rigs import Rigs
 from weaklink.model.source import Setup, ZoneOptions
@@ -48,7 +48,9 @@ def predict_untested(
     ):
         like = nearest_size(sizes, keys.get("name"), keys)
     tested, chosen = like.rig, _loading(like.rig.loading, keys)
-    if chosen.extent() is None and tested.measured and not tested.zones.measured:
+    if not (has_span(chosen) and has_span(tested.loading)):
+        required_extent(chosen)
+    elif chosen.extent() is None and tested.measured and not tested.zones.measured:
         chosen = replace(chosen, span=tested.span)
     chosen = carrier.with_section(chosen, tested.loading)
     transferred = options.length is not None or not _same_profile(tested, chosen)
@@ -125,7 +127,7 @@ def _read(model: Model, rig: Rig, reader: Reader) -> Specimens:
             f"{specimens.source}: {'lengths are' if name == LENGTHS else f'{quote(name)} is'} in "
             f"{unit}, but in {fitted} in the fit. Convert to {fitted}, and say so in the header.",
         )
-    if "span" not in specimens.dimensions:
+    if Rigs(rig.loading, specimens).spans is None:
         specimens = replace(specimens, zones=zones)
     model.carrier.require_predictable(specimens)
     return specimens

@@ -58,8 +58,11 @@ class Weibull(ContinuousLink):
     name: ClassVar[str] = "weibull"
 
     flaws: Kind | dict[str, Kind] = "length"
+    """Where flaws lie: in the length, surface or volume; or one of those for each origin."""
     specimen_effect: bool = False
+    """Whether specimens also differ as a whole, which adds sigma_theta and sigma_eps."""
     size_effect: float | Literal["learn"] = added_key(1.0)
+    """The power of the effective size in the risk: 0 to 2, or learn. 1 is Weibull's law."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -129,6 +132,18 @@ class Weibull(ContinuousLink):
             declared["mu_defect"] = anchored("mu_defect", Anchor.of_listed_defects(context, *kinds))
             declared["position_sd"] = Parameter(blur, start=float(np.exp(log_blur)))
         return declared
+
+    def parameter_meanings(self) -> Mapping[str, str]:
+        power = "the risk goes as the effective size to this power; 1 is Weibull's law"
+        return {**super().parameter_meanings(), "size_effect": power}
+
+    def size_assumptions(self) -> tuple[str, ...]:
+        if added(self, "size_effect") == 1:
+            return ()
+        return (
+            "link.size_effect holds among the tested sizes. Beyond them the strength goes on from "
+            "the nearest, by whichever of that law and Weibull's gives the lower strength.",
+        )
 
     def tail_shape(self) -> Literal["weibull"]:
         return "weibull"

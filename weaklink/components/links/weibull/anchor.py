@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,7 @@ class Anchor:
     log_exposure: Tensor
     covariates: Tensor
     untraced: Tensor
+    mean_lot_effect: Callable[[Values], Tensor | None] | None
 
     @classmethod
     def of_clear_material(cls, context: Context, kinds: tuple[str, ...]) -> Anchor:
@@ -48,6 +50,7 @@ class Anchor:
             as_tensor(sizes - np.log(expected / expected.sum() * len(rows))[:, None]),
             as_tensor(context.covariate_mean * ~context.from_defects),
             as_tensor((traced == 0) | (context.defect_measurements is not None)),
+            context.mean_lot_effect,
         )
 
     @classmethod
@@ -59,6 +62,7 @@ class Anchor:
             as_tensor(np.full((1, len(rows)), -math.log(len(rows)))),
             as_tensor(context.covariate_mean),
             as_tensor([1.0]),
+            context.mean_lot_effect,
         )
 
     def _by_source(self, value: Tensor) -> Tensor:
@@ -81,8 +85,8 @@ class Anchor:
         means = self.covariates
         if "beta" in values and values["beta"].shape[-1:] == means.shape and len(means):
             centre = centre - (values["beta"] @ means)[..., None]
-        if "batch_effect" in values:
-            centre = centre - values["batch_effect"].mean(-1, keepdim=True)
+        if self.mean_lot_effect and (effect := self.mean_lot_effect(values)) is not None:
+            centre = centre - effect[..., None]
         return centre, width
 
     def log_jeffreys(self, name: str, values: Values) -> Tensor:
