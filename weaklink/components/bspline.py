@@ -62,9 +62,13 @@ class BSpline(Stress):
     smooth: ClassVar[bool] = True
 
     size: int | None = None
+    """The number of basis functions: by default at most 5, or 12 under link=weibull."""
     degree: int | None = None
+    """The spline's degree; by default cubic, or the highest that the size allows."""
     prior: Literal["flat", "theory"] = "flat"
+    """What the prior is centred on: flat or theory."""
     scale: float = 1.0
+    """The scale of the half-normal prior on sigma_gamma."""
 
     def __post_init__(self) -> None:
         self.require_positive("scale")

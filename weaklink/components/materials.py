@@ -38,6 +38,7 @@ class DouglasFir(Material):
     unit: str | None = "ksi"
     mu_bounds: tuple[float, float] | None = (-3.0, 5.0)
     faces: bool = True
+    """Whether synthetic knots lie on the tension and the compression face apart."""
 
     def defects(self, rng: np.random.Generator, count: int, zones: Zones) -> Covariates:
         faces = ["_tension", "_compression"] if self.faces else [""]

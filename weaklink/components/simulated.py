@@ -45,26 +45,23 @@ class GivenProfile(Theory):
 
 @dataclass(frozen=True, kw_only=True)
 class Simulated(Table):
-    """Synthetic specimens from the run's own model; or, given `path`, that file.
-
-    truth: parameter values by name. The rest come from the material, or else the priors' middle.
-    log_psi: the true profile; by default the loading's theory.
-    link: the link to simulate from, if that should not follow the one fitted.
-    proof_stress: tests stop at this nominal peak stress. unknown_share: of failure zones.
-    sizes: loading keys that the specimens take in turn, each set with a `name` if the rig differs.
-    """
+    """Synthetic specimens from the run's own model; or, given `path`, that file."""
 
     name: ClassVar[str] = "simulated"
 
     n: int = 200
+    """The number of specimens."""
     truth: dict[str, Any] | None = None
     log_psi: tuple[float, ...] | None = None
     link: dict[str, Any] | None = None
     batches: int | None = None
+    """The number of lots."""
     sizes: tuple[dict[str, Any], ...] | None = None
     proof_stress: float | None = None
     unknown_share: float = 0.0
+    """The share of failures whose place is not recorded."""
     seed: int | None = None
+    """The seed of the data; by default the run's."""
 
     def read(self, setup: Setup) -> Specimens:
         if self.path is not None:

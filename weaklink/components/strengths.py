@@ -33,6 +33,7 @@ class LogLinear(Strength):
     name: ClassVar[str] = "loglinear"
 
     beta_scale: float | None = None
+    """The prior sd of each beta; by default so wide that it is flat."""
 
     def __post_init__(self) -> None:
         self.require_positive("beta_scale")
@@ -63,6 +64,7 @@ class Batched(LogLinear):
     name: ClassVar[str] = "batch"
 
     scale: float | None = None
+    """The scale of a half-normal prior on sigma_batch, in place of the half-Cauchy."""
 
     def __post_init__(self) -> None:
         self.require_positive("beta_scale", "scale")
@@ -116,7 +118,9 @@ class Neighbourhood(LogLinear):
     name: ClassVar[str] = "neighbourhood"
 
     share_a: float = 1.0
+    """The first shape of the beta prior on the share."""
     share_b: float = 1.0
+    """Its second shape."""
 
     def __post_init__(self) -> None:
         self.require_positive("beta_scale", "share_a", "share_b")

@@ -68,9 +68,13 @@ class Parametric(Stress):
     smooth: ClassVar[bool] = True
 
     raisers: dict[str, float] | None = None
+    """The names and positions of the stress raisers, as in {pin:4,head:48}."""
     width: float | None = None
+    """The sd of each bump: by default half a zone, or a tenth of the span under link=weibull."""
     exponent_scale: float = 0.5
+    """The prior sd of the exponent about 1."""
     raiser_scale: float = 1.0
+    """The prior sd of a bump's height, in log stress."""
 
     def __post_init__(self) -> None:
         self.require_positive("width", "exponent_scale", "raiser_scale")
@@ -128,6 +132,7 @@ class FreeZones(Stress):
     name: ClassVar[str] = "zones"
 
     sd: float = 1.0
+    """The prior sd of log psi about theory."""
 
     def __post_init__(self) -> None:
         self.require_positive("sd")

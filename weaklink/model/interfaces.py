@@ -133,8 +133,11 @@ class Link(ModelComponent):
     continuous: ClassVar[bool] = False
 
     sigma_eps: float = 0.01
+    """The measurement error, in log strength."""
     precision_shape: float = 0.001
+    """The shape of the gamma prior on 1 / sigma_theta^2."""
     precision_rate: float = 0.001
+    """Its rate."""
 
     def __post_init__(self) -> None:
         require(self.sigma_eps >= 0, f"link.sigma_eps is {self.sigma_eps}. Give 0 or more.")
@@ -227,6 +230,7 @@ class ContinuousLink(Link):
     continuous: ClassVar[bool] = True
 
     profile_per_origin: bool = False
+    """Whether to learn a stress profile for each origin."""
 
     def needs_zones(self) -> bool:
         return False

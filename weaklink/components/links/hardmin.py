@@ -34,12 +34,17 @@ class Hardmin(Link):
     cost: ClassVar[int] = 16
 
     scatter: Literal["lognormal", "weibull"] = "lognormal"
+    """The distribution of the unseen flaws: lognormal or weibull."""
     scatter_per_zone: bool = False
+    """Whether each zone or failure mode has its own sigma_zone."""
     specimen_effect: bool = True
+    """Whether specimens also differ as a whole, which adds sigma_theta and sigma_eps."""
     sigma_zone_median: float = 0.2
+    """The prior median of sigma_zone."""
     sigma_zone_log_sd: float = 1.0
-    # What fits saved in format 1 mean. No lab could compute such a strength.
+    """The prior sd of its log."""
     profile_in_strength: bool = False
+    """Whether strengths hold the learned stress, as only in fits saved in format 1."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

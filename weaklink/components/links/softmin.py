@@ -36,8 +36,11 @@ class Softmin(Link):
     name: ClassVar[str] = "softmin"
 
     k: float | Literal["learn"] = 5.0
+    """How sharply the weakest zone is favoured: a positive number, or learn."""
     k_median: float = 5.0
+    """The prior median of a learned k."""
     k_log_sd: float = 1.0
+    """The prior sd of its log."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

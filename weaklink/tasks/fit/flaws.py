@@ -104,7 +104,7 @@ class FlawFindings:
         if np.ptp(powers := np.asarray(self.populations[0].size_effect)):
             power = Interval.of(powers)
             yield Card(
-                "Size effect, as a share of Weibull's", f"{power.median:.2f}", _interval(power)
+                "Size effect, as a share of Weibull's", say.number(power.median), _interval(power)
             )
         strength = self.lead.characteristic
         value, which = say.with_unit(say.number(strength.median), self.unit), ", for that size"

@@ -12,20 +12,20 @@ FEWEST_SERIES = 10
 
 @dataclass(frozen=True, kw_only=True)
 class PlanOptions:
-    """n: the numbers of specimens to try. series: how many are simulated for each.
-
-    target: the share of the true percentile that the bound should reach.
-    departure: a stress raiser, as a share of theory's stress; 0 to look for none.
-    zone: the label of its zone; by default the one where it would draw the most failures.
-    lots: how many the specimens come from; by default as in the pilot, or `data.batches`.
-    """
+    """The `plan.*` keys."""
 
     n: int | tuple[int, ...] = (10, 20, 30, 50, 100)
+    """The numbers of specimens to try."""
     series: int = 200
+    """How many test series are simulated for each."""
     target: float = 0.95
+    """The share of the true percentile that the bound should reach."""
     departure: float = 0.2
+    """A stress raiser to look for, as a share of theory's stress; 0 for none."""
     zone: str | None = None
+    """The label of its zone; by default the one where it would draw the most failures."""
     lots: int | None = None
+    """How many lots the specimens come from; by default as in the pilot, or data.batches."""
 
     def __post_init__(self) -> None:
         require(
