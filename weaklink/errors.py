@@ -11,12 +11,14 @@ class InputError(ValueError):
     The place is also given as data, as far as it is known, for a front end to point at.
     key: the config key, such as "loading.span". table: the file's name. column: its header.
     rows: the numbers that a spreadsheet shows. problem: the message without its place.
+    options: values of `key` that would each mend it, the likeliest first.
     """
 
     key: str | None = None
     table: str | None = None
     column: str | None = None
     rows: tuple[int, ...] = ()
+    options: tuple[object, ...] = ()
     _problem: str | None = None
 
     @property
@@ -31,6 +33,7 @@ class InputError(ValueError):
         column: str | None = None,
         rows: Iterable[int] = (),
         problem: str | None = None,
+        options: Iterable[object] = (),
     ) -> Self:
         """This error, with more of its place filled in."""
         self.key = key or self.key
@@ -38,6 +41,7 @@ class InputError(ValueError):
         self.column = column or self.column
         self.rows = tuple(map(int, rows)) or self.rows
         self._problem = problem or self._problem
+        self.options = tuple(options) or self.options
         return self
 
     @classmethod

@@ -21,7 +21,7 @@ from weaklink.model.loading import Loading
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
 from weaklink.model.sketch import Sketch
-from weaklink.model.source import DataSource, Material, Setup, ZoneOptions
+from weaklink.model.source import DataSource, Material, RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.limits import FILE_BYTES
@@ -75,6 +75,7 @@ __all__ = [
     "Parameter",
     "Request",
     "Result",
+    "RunUnits",
     "Section",
     "Setup",
     "Sheet",

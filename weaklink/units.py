@@ -14,7 +14,18 @@ from typing import Literal
 
 from weaklink.errors import InputError
 
-__all__ = ["Unit", "convert", "factor", "kind_of", "parse", "power", "quantity", "same", "seconds"]
+__all__ = [
+    "Unit",
+    "convert",
+    "factor",
+    "kind_of",
+    "names",
+    "parse",
+    "power",
+    "quantity",
+    "same",
+    "seconds",
+]
 
 Kind = Literal["force", "length", "area", "volume", "stress", "time", "force_rate", "stress_rate"]
 
@@ -95,6 +106,15 @@ _SIZES: dict[Kind, dict[str, float]] = {
 }
 # In another letter case these are other units: mN and MN, nm and Nm. So are single letters.
 _EXACT_CASE = ("mn", "nm")
+# What a key measures, by the last word of its name.
+_KEY_WORDS: dict[Kind, str] = {
+    "length": "span start end edges position positions length width depth thickness height "
+    "diameter radius side perimeter support",
+    "area": "area",
+    "force": "load force",
+    "stress": "stress stresses",
+    "time": "duration",
+}
 _TERM = re.compile(r"(/?)([^\W\d_]+|\")(?:\^?(-?[1-3]))?[ *·⋅.]*")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[ _]*(\D.*)?")
 
@@ -199,6 +219,53 @@ def named(kind: Kind, size: float) -> str | None:
     """The usual name of the unit of this kind and size, if there is one."""
     alike = (unit for unit in _SIMPLE.values() if unit.kind == kind)
     return next((unit.name for unit in alike if math.isclose(unit.size, size)), None)
+
+
+def names(kind: Kind) -> tuple[str, ...]:
+    """The usual names of the units of a kind, for a menu."""
+    if kind in ("area", "volume"):
+        return tuple(power(name, _POWERS[kind][1]) for name in names("length"))
+    if kind in ("force_rate", "stress_rate"):
+        amounts = names("force" if kind == "force_rate" else "stress")
+        return tuple(f"{amount}/{time}" for amount in amounts for time in ("s", "min"))
+    return tuple(spellings.split()[0] for spellings in _SIZES[kind])
+
+
+def kind_of_key(key: str) -> Kind | None:
+    """'length' for 'loading.inner_span'; None if the name does not say."""
+    word = re.split(r"[._]", key)[-1]
+    return next((kind for kind, words in _KEY_WORDS.items() if word in words.split()), None)
+
+
+def length_of(label: str | None) -> str | None:
+    """'mm' for a length or an area in millimetres."""
+    unit = parse(label)
+    if unit is None or unit.kind not in ("length", "area"):
+        return None
+    return named("length", unit.size ** (1 / _POWERS[unit.kind][1]))
+
+
+def stress_unit(load: str | None, length: str | None) -> str | None:
+    """'MPa' from 'N' and 'mm', and 'N/cm²' from 'N' and 'cm'. Unknown labels are kept."""
+    if not (load and length):
+        return None
+    unit = parse(label := f"{load}/{power(length, 2)}")
+    if unit is None:
+        return label
+    # Strengths are not given in bar, which daN/cm² happens to be.
+    return name if (name := named("stress", unit.size)) and name != "bar" else unit.name
+
+
+def force_unit(stress: str | None, length: str | None, usual: bool = False) -> str | None:
+    """'N' from 'MPa' and 'mm'. A force with no name is 'MPa cm²', or N if `usual`."""
+    if kind_of(stress) != "stress" or not (unit := parse(f"{stress} {length}2")):
+        return None
+    return named("force", unit.size) or ("N" if usual else unit.name)
+
+
+def length_unit(load: str | None, stress: str | None) -> str | None:
+    """'mm' from 'N' and 'MPa'; None if no unit of length fits."""
+    return next((x for x in names("length") if same(stress_unit(load, x), stress)), None)
 
 
 def _spelling(label: str) -> str:

@@ -25,3 +25,7 @@ first_zone: null # 0 or 1: the number of the first zone in the column of failure
 decimal: null # point or comma, where the file does not show which
 encoding: null # such as cp1250, for text that is not Unicode
 synthetic: false # true labels the results as made up
+units: null # of columns whose headers give none or a wrong one: {Fmax: N, a0: mm}
+rate: null # the rate of stress or load: a column, or one value such as 2MPa/s
+ramp_time: null # in its place, the time in which the load rose: a column, or one value
+held_for: null # column of times under a steady load

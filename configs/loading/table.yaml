@@ -10,3 +10,4 @@ positions: null # the table itself, in place of a file
 stresses: null
 span: null # stretches the table; null for its own length
 start: null # moves it; null for its own first position
+table_unit: null # of its stresses, if its header does not give it

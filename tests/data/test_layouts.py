@@ -80,7 +80,7 @@ def test_the_whole_defect_list_is_kept(read):
         ([WIDE], {"covariates": ("moe", "MOE")}, "each covariate once"),
         ([WIDE], {"load": "a", "strength": "b"}, "Both data.load and data.strength"),
         ([WIDE.replace("area_2", "area_3")], {}, "no column 'area_2'"),
-        ([WIDE.replace("_1,area_2", "_1 (mm2),area_2 (in2)")], {}, "different units"),
+        ([WIDE.replace("_1,area_2", "_1 (mm2),area_2 (%)")], {}, "different units"),
         ([LONG.replace("8,2,6,1,12,15,0\n", "")], {}, "no row for zone 2 of specimen '8'"),
         ([LONG.replace("8,2,", "8,1,")], {}, "row 3 .* row 5 .* zone twice"),
         ([LONG.replace("8,2,6", "8,2,7")], {}, "row 3 .* row 5 .* different values"),
@@ -90,11 +90,6 @@ def test_the_whole_defect_list_is_kept(read):
         ([BOARDS, KNOTS], LISTED | {"covariates": "depth"}, r"'depth', row 3 \(empty\)"),
         ([BOARDS, "specimen,position\n7,500\n8,900\n"], LISTED, "every defect lies outside"),
         ([BOARDS.replace("moe", "area"), KNOTS], LISTED | {"covariates": "area"}, "could come"),
-        (
-            [BOARDS.replace(",at", ",at (in)"), KNOTS.replace("position", "position (cm)")],
-            LISTED,
-            "one unit",
-        ),
     ],
 )
 def test_refusals(read, tables, keys, message):

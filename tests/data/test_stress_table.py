@@ -19,14 +19,14 @@ from weaklink.reading.stress_table import read_stress_table
     ],
 )
 def test_exports(save, text):
-    positions, stresses, _ = read_stress_table(save(text, "path.txt"))
+    positions, stresses, *_ = read_stress_table(save(text, "path.txt"))
     assert positions.tolist() == [0, 5, 10]
     assert stresses.tolist() == [0, 2.5, 1]
 
 
 def test_named_columns_and_notes(save):
     path = save("x S11\n0 -1\n0 -3\n1 -2\n")
-    _, stresses, notes = read_stress_table(path, position="x", stress="s11")
+    _, stresses, notes, _ = read_stress_table(path, position="x", stress="s11")
     assert stresses.tolist() == [3, 2]
     assert "magnitudes" in notes[0]
     assert "largest" in notes[1]

@@ -263,6 +263,8 @@ class Tabulated(Loading):
     """The stress at each of those positions."""
     notes: tuple[str, ...] = ()
     """What was assumed in reading the file; this is filled in for you."""
+    table_unit: str | None = None
+    """The unit of the table's stresses, if its header does not give it."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "load")
@@ -285,7 +287,7 @@ class Tabulated(Loading):
             return self
         from weaklink.reading.stress_table import read_stress_table
 
-        positions, stresses, notes = read_stress_table(
+        positions, stresses, notes, unit = read_stress_table(
             self.path,
             position=self.position,
             stress=self.stress_column,
@@ -299,7 +301,11 @@ class Tabulated(Loading):
             positions=tuple(map(float, positions)),
             stresses=tuple(map(float, stresses)),
             notes=tuple(notes),
+            table_unit=self.table_unit or unit,
         )
+
+    def stress_unit(self, load: str | None, length: str | None) -> str | None:
+        return self.table_unit
 
     def _table(self) -> tuple[Array, Array]:
         return np.array(self.positions or ()), np.array(self.stresses or ())

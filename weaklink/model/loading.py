@@ -7,6 +7,7 @@ from typing import ClassVar, get_type_hints
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from weaklink import units
 from weaklink.errors import InputError, require
 from weaklink.model.sketch import Sketch
 from weaklink.model.specimens import Zones
@@ -40,6 +41,10 @@ class Loading(Component):
     def stress_per_load(self, span: float) -> float | None:
         """The peak nominal stress under a unit load; None if the section is not known."""
         return None
+
+    def stress_unit(self, load: str | None, length: str | None) -> str | None:
+        """The unit of `stress_per_load` times a load, given the units of loads and lengths."""
+        return units.stress_unit(load, length)
 
     def stress_corners(self, span: float) -> list[float] | None:
         """The rising distances, 0 and `span` among them, between which the stress is straight.

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink import units
 from weaklink.errors import require
 from weaklink.model.loading import Loading
-from weaklink.model.specimens import Defects, Specimens, Zones
+from weaklink.model.specimens import LENGTHS, Defects, Specimens, Zones
 from weaklink.registry.component import Component
 
 
@@ -62,6 +63,30 @@ class ZoneOptions:
     labels: tuple[str, ...] | None = None
 
 
+def stated_lengths(options: Any, group: str = "loading") -> list[str]:
+    """The keys of a loading, or of the zones, that hold a length or an area other than 0."""
+    keys = (each.name for each in fields(options) if np.any(getattr(options, each.name) or 0))
+    return [f"{group}.{key}" for key in keys if units.kind_of_key(key) in ("length", "area")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunUnits:
+    """The units that a run's numbers are in; None where that is not known.
+
+    length_keys: the keys that were given with a unit of length, each with that unit.
+    """
+
+    length: str | None = None
+    load: str | None = None
+    stress: str | None = None
+    length_keys: dict[str, str] = field(default_factory=dict)
+
+    def of_kind(self, kind: str) -> str | None:
+        if self.length and kind in ("area", "volume"):
+            return units.power(self.length, 2 if kind == "area" else 3)
+        return {"length": self.length, "force": self.load, "stress": self.stress}.get(kind)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """What a data source may know about the run.
@@ -69,6 +94,7 @@ class Setup:
     untested: the specimens are to be predicted, so they have no strength or failure zone.
     levels: the fit's `Specimens.levels`, which specimens to predict must share; otherwise None.
     model: the run's `strength`, `stress` and `link` components, for sources that simulate.
+    units: those that keys with units were converted to, or the fit's for specimens to predict.
     """
 
     loading: Loading
@@ -85,6 +111,23 @@ class Setup:
 
     model: dict[str, Component] = field(default_factory=dict)
     seed: int = 0
+    units: RunUnits = field(default_factory=RunUnits)
+
+    def with_units(self, specimens: Specimens) -> Specimens:
+        """These specimens, with the run's units wherever their source named none."""
+        length = specimens.length_unit or self.units.length
+        require(
+            not self.units.length_keys or units.same(length, self.units.length),
+            f"The lengths of {specimens.source} are in {length}. Give "
+            f"{', '.join(self.units.length_keys)} in that unit.",
+        )
+        stress = specimens.unit or self.units.stress or self.material.unit
+        return replace(
+            specimens,
+            unit=stress,
+            units=specimens.units | ({LENGTHS: length} if length else {}),
+            load_unit=specimens.load_unit or self.units.load or units.force_unit(stress, length),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,3 +138,7 @@ class DataSource(Component):
 
     def read(self, setup: Setup) -> Specimens:
         raise NotImplementedError
+
+    def stated_units(self) -> RunUnits:
+        """The units of its data, so that keys such as `loading.span=40mm` can be put in them."""
+        return RunUnits()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from weaklink import units
 from weaklink.caution import Caution
+from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from weaklink.model.loading import Rig
@@ -141,7 +142,7 @@ class Specimens:
     held_for: (n,), the seconds that each spent at its `strength`; 0 for a break on the ramp.
     history: set where a fit has turned each strength into its equivalent for this one history.
     source: where the data came from, in a few words.
-    unit: the unit of `strength`, where the data said so.
+    unit: the unit of `strength`, where the data or the material said so.
     units: likewise of each covariate, by its name, and of lengths, under "position".
     load_unit: of loads, those in the file and those in results. See `stress_per_load`.
     notes: whatever was skipped or assumed in reading, a sentence each.
@@ -222,7 +223,7 @@ class Specimens:
     def stress_per_load(self, rig: "Rig") -> float | None:
         """The peak stress, in `unit`, under a load of one `load_unit`; None without a section."""
         per_load = rig.stress_per_load()
-        computed_in = f"{self.load_unit}/{self.length_unit}2"
+        computed_in = added(rig.loading, "stress_unit")(self.load_unit, self.length_unit)
         return per_load and per_load * (units.factor(computed_in, self.unit) or 1.0)
 
     @property

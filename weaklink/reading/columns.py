@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError
 from weaklink.reading.grid import Grid, Row, as_text, column_letters, filled, listing, quote
-from weaklink.reading.names import is_summary_label, split_unit, without_brackets
+from weaklink.reading.names import is_summary_label, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_number, mostly_numbers
 
 
@@ -19,6 +19,7 @@ class Columns:
     rows: the row numbers that the user sees.
     way_out: a sentence on where the table was taken to lie, and how to say otherwise.
     letters: those that a spreadsheet shows above the columns.
+    scales: by a column's place, what its numbers are multiplied by to be in its unit.
     """
 
     rows: NDArray[np.int64]
@@ -27,6 +28,7 @@ class Columns:
     units: list[str | None] = field(default_factory=list)
     cells: list[NDArray[np.object_]] = field(default_factory=list)
     letters: list[str] = field(default_factory=list)
+    scales: dict[int, NDArray[np.float64]] = field(default_factory=dict)
 
 
 def by_columns(grid: Grid, header: Row, units: Row, body: list[int], way_out: str) -> Columns:
@@ -48,8 +50,9 @@ def by_columns(grid: Grid, header: Row, units: Row, body: list[int], way_out: st
             _refuse_statistics(grid, np.asarray(column), table)
         if name:
             below = None if is_missing(unit) else without_brackets(as_text(unit))
+            below = None if below == "-" else below
             table.headers.append(name)
-            table.units.append(split_unit(name)[1] or (below if below not in ("", "-") else None))
+            table.units.append(split_unit(name)[1] or below or unit_in(name))
             table.cells.append(np.asarray(column))
             table.letters.append(column_letters(number))
         elif used := filled(tuple(column)):

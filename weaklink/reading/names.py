@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from weaklink import units
 from weaklink.reading.grid import Row
 from weaklink.reading.numbers import narrow
 
@@ -15,7 +16,14 @@ _SIMPLE_UNIT = r"(?:[kmg]?(?:pa|n|nm)|[kmµμ]?g|[kmcµμu]?m|[kpm]si|mpsi|lbf?s
 _POWER = r"(?:\^?[23]|[²³])?"
 _UNIT = rf"(?:{_SIMPLE_UNIT}{_POWER}(?:[/*· ]{_SIMPLE_UNIT}{_POWER})?|%|°[cf]?)"
 _KNOWN_UNIT = re.compile(_UNIT, re.IGNORECASE)
-_TRAILING_UNIT = re.compile(rf"(.+?)(?:\s*[,/]\s*|\s+in\s+)({_UNIT})", re.IGNORECASE)
+_SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
+# After a name these may be symbols or words, as in 'f_m', 'depth h' and 'strength_min'. They are
+# units only if the name has one of these words.
+_DOUBTFUL = {
+    "N": "load|force|kraft|last|^[fp](_?max)?$",
+    "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
+    "s|sec|min|h|d|days?|weeks?|months?|years?": "time|duration|life|held|hold|zeit|dauer",
+}
 _SUMMARY = re.compile(
     r"((grand|overall|sample|sub)_?)?(mean|average|avg|median|min(imum)?|max(imum)?|range|"
     r"totals?|sum|summary|statistics|count|variance|st(an)?d?(ard)?_?(dev(iation)?|err(or)?)|std|"
@@ -61,12 +69,39 @@ def split_unit(header: str) -> tuple[str, str | None]:
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()
         unit = last.group()[1:-1].strip()
         return (name, None if unit in ("", "-") else unit) if name else (header, None)
-    match = _TRAILING_UNIT.fullmatch(header)
-    return (match[1], match[2]) if match else (header, None)
+    for cut in _SEPARATOR.finditer(header):
+        name, label = header[: cut.start()], header[cut.end() :]
+        if name and (_KNOWN_UNIT.fullmatch(label) or _is_unit_of(name, label)):
+            return name, label
+    return header, None
+
+
+def unit_in(header: str) -> str | None:
+    """As `split_unit` finds it, or the last words of 'Load_N', 'width mm' and 'MOR_N_mm2'."""
+    if (unit := split_unit(header)[1]) or len(header) > _LONGEST_HEADER:
+        return unit
+    for cut in re.finditer(r"[_ ]+", header):
+        name, label = header[: cut.start()], re.sub(r"_(per_)?", "/", header[cut.end() :])
+        if name and " " not in label and _is_unit_of(name, label):
+            return label
+    return None
+
+
+def _is_unit_of(name: str, label: str) -> bool:
+    for doubtful, words in _DOUBTFUL.items():
+        if re.fullmatch(doubtful, label):
+            return bool(re.search(words, name, re.IGNORECASE))
+    return _is_plainly_unit(label)
+
+
+def _is_plainly_unit(label: str) -> bool:
+    """Not one that is as likely a symbol or a word, such as 'h', 'min' or 'bar'."""
+    known = units.kind_of(label) not in (None, "time")
+    return known and len(label) > 1 and label.casefold() != "bar"
 
 
 def is_unit(text: str) -> bool:
-    return bool(_BRACKETED.fullmatch(text) or _KNOWN_UNIT.fullmatch(text))
+    return bool(_BRACKETED.fullmatch(text) or _KNOWN_UNIT.fullmatch(text) or _is_plainly_unit(text))
 
 
 def without_brackets(text: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from weaklink import units
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import limits
 from weaklink.reading import numbers as numeric
@@ -93,6 +94,22 @@ class Sheet:
         """The unit given in the header, or in a row below it."""
         return self._table.units[self._place(column)]
 
+    def set_unit(self, column: str, unit: str) -> None:
+        """Say which unit a column's numbers are in, whatever its header says."""
+        self._table.units[self._place(column)] = unit
+
+    def convert(self, column: str, unit: str) -> bool:
+        """Give this column's numbers in another unit from now on. False if that cannot be done."""
+        place, old = self._place(column), self.unit(column)
+        factor = units.factor(old, unit)
+        if factor and factor != 1:
+            scales = self._table.scales
+            scales[place] = scales.get(place, np.ones(len(self._table.rows))) * factor
+            self._table.units[place] = unit
+            header = quote(self.header(column))
+            self._notes.append(f"{self.name}: column {header} was converted from {old} to {unit}.")
+        return factor is not None
+
     def text(self, column: str) -> list[str]:
         """The cells without surrounding spaces; "" for an empty one."""
         self._refuse_unreadable(column)
@@ -113,6 +130,13 @@ class Sheet:
 
     def numbers(self, column: str, *, allow_empty: bool = False) -> NDArray[np.float64]:
         """Finite numbers, (n,). With `allow_empty`, an empty cell, '?' or 'NA' gives NaN."""
+        values = self._typed_numbers(column, allow_empty)
+        if (scale := self._table.scales.get(self._place(column))) is None:
+            return values
+        # Rounded, so that 0.398 cm are 3.98 mm and equal lengths stay equal.
+        return np.array([float(f"{each:.14g}") for each in values * scale[self._selected]])
+
+    def _typed_numbers(self, column: str, allow_empty: bool) -> NDArray[np.float64]:
         self._refuse_unreadable(column)
         whole = self._table.cells[self._place(column)]
         if set(map(type, cells := whole.tolist())) == {str}:

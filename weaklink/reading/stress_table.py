@@ -16,8 +16,8 @@ def read_stress_table(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> tuple[NDArray[np.float64], NDArray[np.float64], tuple[str, ...]]:
-    """Strictly rising positions, the stress (zero or more) at each, and notes."""
+) -> tuple[NDArray[np.float64], NDArray[np.float64], tuple[str, ...], str | None]:
+    """Strictly rising positions, the stress (zero or more) at each, notes, and its unit."""
     table = read_sheet(
         path,
         sheet=sheet,
@@ -55,4 +55,4 @@ def read_stress_table(
     )
     if len(positions) < len(at):
         notes.append(f"{table.name}: where rows share a position, the largest stress was used.")
-    return positions, np.maximum(stresses, 0.0), (*table.notes, *notes)
+    return positions, np.maximum(stresses, 0.0), (*table.notes, *notes), table.unit(stress)

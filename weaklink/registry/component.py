@@ -78,6 +78,12 @@ def added(component: Component, name: str) -> Any:
     return value.__get__(component, cls) if hasattr(value, "__get__") else value
 
 
+def key_of(component: Component, name: str) -> Any:
+    """A base class's key, whether or not it was added after its release."""
+    is_added = _added_field(type(component), name)
+    return added(component, name) if is_added else getattr(component, name)
+
+
 def _added_field(cls: type, name: str) -> Field | None:
     declared = (vars(base).get("__dataclass_fields__", {}).get(name) for base in cls.__mro__)
     return next((each for each in declared if each and each.metadata.get("added")), None)

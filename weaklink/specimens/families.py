@@ -98,9 +98,9 @@ def _check_complete(family: Family, model: Family, records: Records) -> None:
             f"{listing(map(quote, missing[:6]), total=len(missing))}. A covariate needs a column "
             "for every zone: add it, or list the covariates to use in data.covariates.",
         )
-    units = {unit for header in family.members.values() if (unit := sheet.unit(header))}
+    named = {header: unit for header in family.members.values() if (unit := sheet.unit(header))}
     require(
-        len({squash(unit) for unit in units}) <= 1,
+        all(sheet.convert(header, next(iter(named.values()))) for header in named),
         f"{sheet.name}: the columns of {quote(family.name)} are in different units, "
-        f"{listing(map(quote, sorted(units)))}. Convert them to one.",
+        f"{listing(map(quote, sorted(set(named.values()))))}. Convert them to one.",
     )

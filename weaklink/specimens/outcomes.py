@@ -5,10 +5,8 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError, require
-from weaklink.model.rigs import Rigs
-from weaklink.model.source import Setup
-from weaklink.model.specimens import Specimens, Zones
+from weaklink.errors import InputError
+from weaklink.model.specimens import Zones
 from weaklink.reading.grid import counted, listing, name_rows, quote
 from weaklink.reading.names import id_key, is_summary_label
 from weaklink.reading.numbers import is_missing
@@ -183,41 +181,3 @@ def _labelled_means(texts: list[str], values: NDArray[np.float64]) -> NDArray[np
         means[row] = len(block) > 2 and np.isclose(values[row], block.mean(), rtol=2e-3, atol=0)
         start = row + 1
     return means
-
-
-def stress_from_load(
-    sheet: Sheet, column: str, load: NDArray[np.float64], specimens: Specimens, setup: Setup
-) -> tuple[NDArray[np.float64], str]:
-    """The stresses, and a note of how they were got."""
-    rigs = Rigs(setup.loading, specimens)
-    factors, (distinct, index) = rigs.stress_per_load, rigs.distinct
-    rig = distinct[index[np.isnan(factors).argmax()]]
-    if np.isnan(factors).any():
-        raise InputError(
-            f"data.load is set, but loading={rig.loading.name} cannot turn a load into a stress. "
-            "Give the loading's dimensions (its span and cross-section), as loading keys or in "
-            "data.dimensions, or read the column as it is with data.strength."
-        )
-    stress = load * factors
-    how = f"multiplied by {factors[0]:.6g} to give the peak stress of loading={rig.loading.name}"
-    how = how if len(distinct) == 1 else "turned into peak stresses by each specimen's own rig"
-    unit = sheet.unit(column)
-    note = (
-        f"Loads in column {quote(column)} were {how}, in {unit or 'load units'} per square "
-        "unit of the loading's lengths"
-    )
-    if specimens.strength_at == "failure_zone":
-        require(
-            not setup.continuous,
-            "A load gives the nominal peak stress. Leave out data.strength_at, or set it to peak.",
-        )
-        zone, censored = specimens.zone, specimens.censored
-        sheet.refuse(
-            column,
-            ~censored & (zone < 0),
-            "the failure zone is unknown, so this load cannot become the stress in that zone. "
-            "Set data.strength_at=peak.",
-        )
-        stress[~censored] *= rig.zone_stress()[zone[~censored]]
-        note += ", and then scaled to the middle of each failure zone"
-    return stress, f"{note}."

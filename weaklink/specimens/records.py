@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
@@ -51,6 +52,7 @@ class Records:
     row_zone: str | None = None
     used: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
     sorting: set[str] = field(default_factory=set)
     left_out: frozenset[str] = frozenset()
     _views: dict[str, Sheet] = field(default_factory=dict)

@@ -11,14 +11,12 @@ from weaklink.model.loading import Loading, Rig
 from weaklink.model.rigs import loading_class, own_loading
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Zones
-from weaklink.reading.grid import listing, quote
+from weaklink.reading.grid import listing
 from weaklink.reading.names import squash
 from weaklink.registry.discovery import registry
 from weaklink.specimens.records import Records
 
 Dimensions = dict[str, NDArray[np.float64]]
-
-NOT_LENGTHS = ("area", "angle", "poisson")
 
 
 def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str, ...] | None:
@@ -41,7 +39,6 @@ def read_dimensions(
     records: Records,
     columns: Mapping[str, str],
     rigs: tuple[str, ...] | None,
-    position: str | None,
     setup: Setup,
 ) -> Dimensions:
     """Specimens to predict may lack a column, and then take the loading's own value."""
@@ -73,7 +70,6 @@ def read_dimensions(
             f"this specimen's rig has no {key}. Empty the cell, or correct the rig.",
         )
         dimensions[key] = np.where(has, values, np.nan)
-    _check_units(records, [*(h for k, h in headers.items() if k not in NOT_LENGTHS), position])
     _check_rows(records, headers, names, dimensions, setup.loading)
     return dimensions
 
@@ -81,15 +77,6 @@ def read_dimensions(
 def _of_any_loading(key: str) -> bool:
     loadings = registry().entries["loading"].values()
     return key != "start" and any(key in each.cls.__dataclass_fields__ for each in loadings)
-
-
-def _check_units(records: Records, headers: list[str | None]) -> None:
-    units = {each: unit for each in headers if each and (unit := records.sheet.unit(each))}
-    require(
-        len(set(map(squash, units.values()))) <= 1,
-        f"{records.sheet.name}: the lengths in columns {listing(map(quote, units))} are in "
-        "different units. Convert them to one.",
-    )
 
 
 def _check_rows(

@@ -1,77 +1,17 @@
 """Matching the `data.*` keys to a table's headers."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass
 
 from weaklink.errors import require
-from weaklink.model.source import DataSource
-from weaklink.model.specimens import StrengthAt
 from weaklink.reading.grid import quote
-from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.selection import Where
+from weaklink.specimens.keys import TableKeys
 
 # A table with no such header is one of strengths alone.
 _PLACE = re.compile(
     r"zone|(?<![a-z])(pos(ition)?|location|place)(?![a-z])|failure.?(pos|loc)", re.I
 )
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableKeys(DataSource):
-    """The `data.*` keys.
-
-    `id`, `censored` and `batch` name columns that may be absent while the key has its default.
-    With None, the column is not read even if it is there.
-    """
-
-    path: str | None = None
-    sheet: str | None = None
-    header_row: int | None = None
-    last_row: int | None = None
-    id: str | None = "specimen"
-    strength: str = "strength"
-    load: str | None = None
-    zone: str | None = "failure_zone"
-    position: str | None = None
-    origin: str | None = None
-    rig: str | None = None
-    dimensions: dict[str, str] | None = field(default=None, hash=False)
-    censored: str | None = "censored"
-    broke: str | None = None
-    batch: str | None = "batch"
-    group: str | None = None
-    where: Where | None = field(default=None, hash=False)
-    row_zone: str | None = None
-    defects: str | None = None
-    defects_sheet: str | None = None
-    covariates: tuple[str, ...] | str | None = None
-    strength_at: StrengthAt | None = None
-    first_zone: Literal[0, 1] | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    synthetic: bool = False
-
-    def __post_init__(self) -> None:
-        for key, other, default in (
-            ("load", "strength", "strength"),
-            ("position", "zone", "failure_zone"),
-            ("broke", "censored", "censored"),
-        ):
-            require(
-                getattr(self, key) is None or getattr(self, other) in (default, None),
-                f"Both data.{key} and data.{other} are set. Remove one of them.",
-            )
-        names = self._wanted or ()
-        require(
-            len(set(map(squash, names))) == len(names),
-            f"data.covariates is {list(names)}. Name each covariate once.",
-        )
-
-    @property
-    def _wanted(self) -> tuple[str, ...] | None:
-        return (self.covariates,) if isinstance(self.covariates, str) else self.covariates
 
 
 @dataclass

@@ -6,23 +6,28 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.errors import InputError, require
+from weaklink.errors import InputError
 from weaklink.model.rigs import Rigs, own_spans
-from weaklink.model.source import Setup, ZoneOptions
+from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
 from weaklink.reading.grid import quote
 from weaklink.reading.header import RowRange
 from weaklink.reading.names import id_key, squash
 from weaklink.reading.sheet import Sheet, Source, read_sheet
+from weaklink.registry.component import added
 from weaklink.specimens import censoring, outcomes
 from weaklink.specimens.covariates import CovariateSources, arrange_rows
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
+from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
+from weaklink.specimens.loads import with_stresses
 from weaklink.specimens.records import Records, read_labels, read_records
 from weaklink.specimens.rig_zones import rig_zone_names
-from weaklink.specimens.rigs import NOT_LENGTHS, read_dimensions, read_rigs
-from weaklink.specimens.roles import Roles, TableKeys, find_roles
+from weaklink.specimens.rigs import read_dimensions, read_rigs
+from weaklink.specimens.roles import Roles, find_roles
+from weaklink.specimens.timing import with_times
 from weaklink.specimens.zone_cells import ZoneCells
 from weaklink.specimens.zoning import ZoneEvidence, failure_indices, row_indices, settle_zones
 
@@ -46,7 +51,7 @@ class Table(TableKeys):
 
     def read_tables(self, specimens: Source, defects: Source | None, setup: Setup) -> Specimens:
         """Like `read`, with each table given as a DataFrame or a path."""
-        sheet, defect_sheet = self._open(specimens, defects, setup)
+        sheet, defect_sheet = self._open(specimens, defects, setup.untested)
         roles = find_roles(self, sheet, setup.untested, defect_sheet is not None)
         records = self._records(sheet, roles)
         records.used |= roles.headers
@@ -54,7 +59,9 @@ class Table(TableKeys):
             records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
         groups = records.groups(self.group) if self.group and not setup.untested else None
         rigs = read_rigs(records, roles.rig, setup.loading)
-        dimensions = read_dimensions(records, self.dimensions or {}, rigs, roles.position, setup)
+        lengths = self._lengths(sheet, defect_sheet, setup.untested)
+        length_unit = unify_lengths(lengths, setup, records.notes, records.cautions)
+        dimensions = read_dimensions(records, self.dimensions or {}, rigs, setup)
         spans = own_spans(setup.loading, rigs, dimensions)
         censored = self._censored(records, roles, setup)
 
@@ -75,8 +82,9 @@ class Table(TableKeys):
             defect_list = read_defects(
                 defect_sheet, self.id or "", records, self._wanted or (), zones, spans
             )
-            own_span = (self.dimensions or {}).get("span") if spans is not None else None
-            _check_position_units(sheet, roles.position or own_span, defect_sheet)
+        times = {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
+        if not setup.untested:
+            records.sorting |= {sheet.find(x) or "" for x in times.values() if isinstance(x, str)}
         sources = CovariateSources(records, zones, families, rows, defect_list, setup.levels)
         names, covariates = sources.read(self._wanted)
 
@@ -99,11 +107,13 @@ class Table(TableKeys):
             synthetic=_marked_synthetic(records, roles.synthetic) or self.synthetic,
             source=sheet.name.replace("The DataFrame", "a DataFrame"),
             file_sha256=sheet.sha256,
-            units=self._units(sheet, defect_sheet, roles, families, names),
+            units=_covariate_units(sheet, defect_sheet, families, names)
+            | ({LENGTHS: length_unit} if length_unit else {}),
         )
         if roles.strength:
             refuse_unbroken_levels(result)
-            if roles.censored or self.censored is not None:
+            # Under a steady load, failures tie as a matter of course.
+            if (roles.censored or self.censored is not None) and times["held_for"] is None:
                 censoring.refuse_tied_failures(records, roles, censored, broke=bool(self.broke))
             result = _with_places(result, records, roles, evidence, setup)
             if why_peak and not self.strength_at:
@@ -111,9 +121,41 @@ class Table(TableKeys):
                     f"Since {why_peak}, strength is the nominal peak stress "
                     "(data.strength_at=peak)."
                 )
-            result = self._with_strength(result, records, roles.strength, roles.place, setup)
+            values = self._magnitudes(result, records, roles.strength, roles.place)
+            unit = sheet.unit(roles.strength)
+            if self.load:
+                section = next((each.length for each in lengths if each.is_area), None)
+                result = with_stresses(result, records, roles.strength, values, setup, section)
+            else:
+                result = replace(result, strength=values, unit=unit)
+            result = setup.with_units(result)
+            unit = unit or (result.load_unit if self.load else result.unit)
+            result = with_times(result, records, values, unit, setup.loading, **times)
         notes = (*sheet.notes, *(() if defect_sheet is None else defect_sheet.notes))
-        return replace(result, notes=(*notes, *records.notes), unused_columns=(*records.spare(),))
+        return replace(
+            result,
+            notes=(*notes, *records.notes),
+            cautions=tuple(records.cautions),
+            unused_columns=(*records.spare(),),
+        )
+
+    def open_table(self, specimens: Source) -> Sheet:
+        """The table as it is found, which need not have any column that the keys name."""
+        return self._open(specimens, None, untested=False, with_defects=False)[0]
+
+    def stated_units(self) -> RunUnits:
+        return self.units_of_tables(self.path, self.defects) if self.path else RunUnits()
+
+    def units_of_tables(self, specimens: Source, defects: Source | None) -> RunUnits:
+        """What the headers say, as far as the columns that the keys name are there."""
+        sheet, defect_sheet = self._open(specimens, defects, untested=False)
+        header = sheet.find(self.load or self.strength)
+        unit = sheet.unit(header) if header else None
+        return RunUnits(
+            length=file_length_unit(self._lengths(sheet, defect_sheet, untested=False)),
+            load=unit if self.load else None,
+            stress=None if self.load else unit,
+        )
 
     def _records(self, sheet: Sheet, roles: Roles) -> Records:
         return read_records(sheet, roles.id, roles.row_zone, self.row_zone is not None, self.where)
@@ -124,7 +166,7 @@ class Table(TableKeys):
         """What each specimen has in these columns, leaving out any that vary within one."""
         if (source := self.path if specimens is None else specimens) is None:
             return {}
-        sheet, _ = self._open(source, None, setup)
+        sheet, _ = self._open(source, None, setup.untested)
         records = self._records(sheet, find_roles(self, sheet, setup.untested, False))
         return {
             header: tuple(text and id_key(text) for text in records.view(header).peek(header))
@@ -132,33 +174,18 @@ class Table(TableKeys):
             if not records.varies(header)
         }
 
-    def _units(
-        self,
-        sheet: Sheet,
-        defects: Sheet | None,
-        roles: Roles,
-        families: list[Family],
-        covariates: tuple[str, ...],
-    ) -> dict[str, str]:
-        sizes = [name for key, name in (self.dimensions or {}).items() if key not in NOT_LENGTHS]
-        places: list[tuple[str, Sheet | None, str | None]] = [(LENGTHS, defects, POSITION)]
-        places += [(LENGTHS, sheet, name) for name in (roles.position, *sizes)]
-        places += [(name, table, name) for name in covariates for table in (sheet, defects)]
-        first = {squash(each.name): next(iter(each.members.values())) for each in families}
-        places += [(name, sheet, first.get(squash(name))) for name in covariates]
-        return {
-            key: unit
-            for key, table, name in places
-            if table is not None and name and (header := table.find(name))
-            if (unit := table.unit(header))
-        }
+    def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
+        position = None if untested else self.position
+        named = [("position", sheet, position), ("position", defects, POSITION)]
+        named += [(key, sheet, name) for key, name in (self.dimensions or {}).items()]
+        return length_columns(named)
 
     def _open(
-        self, specimens: Source, defects: Source | None, setup: Setup
+        self, specimens: Source, defects: Source | None, untested: bool, with_defects: bool = True
     ) -> tuple[Sheet, Sheet | None]:
         results = [self.load or self.strength, self.position or self.zone]
         wanted = [name for each in self._wanted or () for name in (each, f"{each}_1")]
-        expect = [self.id, *wanted] if setup.untested else [*results, self.id, *wanted]
+        expect = [self.id, *wanted] if untested else [*results, self.id, *wanted]
         sheet = read_sheet(
             specimens,
             sheet=self.sheet,
@@ -167,16 +194,26 @@ class Table(TableKeys):
             expect=[name for name in expect if name],
             within=RowRange(self.header_row, self.last_row),
         )
-        if defects is None and self.defects_sheet is None:
-            return sheet, None
-        return sheet, read_sheet(
-            specimens if defects is None else defects,
-            sheet=self.defects_sheet,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            expect=[name for name in (POSITION, self.id, *wanted) if name],
-            sheet_key="defects_sheet",
-        )
+        defect_sheet = None
+        if with_defects and (defects is not None or self.defects_sheet is not None):
+            defect_sheet = read_sheet(
+                specimens if defects is None else defects,
+                sheet=self.defects_sheet,
+                decimal=self.decimal,
+                encoding=self.encoding,
+                expect=[name for name in (POSITION, self.id, *wanted) if name],
+                sheet_key="defects_sheet",
+            )
+        tables = [each for each in (sheet, defect_sheet) if each is not None]
+        for name, unit in (added(self, "units") or {}).items():
+            holders = [each for each in tables if each.find(name)]
+            if with_defects and not holders and not untested:
+                sheet.header(name, "Correct data.units.")
+            for each in holders:
+                # The keys of a fit must not overrule the header of another file.
+                if not (untested and each.unit(name)):
+                    each.set_unit(name, unit)
+        return sheet, defect_sheet
 
     def _evidence(
         self,
@@ -235,21 +272,18 @@ class Table(TableKeys):
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
-    def _with_strength(
-        self, result: Specimens, records: Records, column: str, place: str | None, setup: Setup
-    ) -> Specimens:
+    def _magnitudes(
+        self, result: Specimens, records: Records, column: str, place: str | None
+    ) -> NDArray[np.float64]:
         values = outcomes.read_magnitudes(records, column, "load" if self.load else "strength")
         sheet = records.per_specimen(column)
         if place:
             empty = np.array([text == "" for text in records.per_specimen(place).text(place)])
             outcomes.refuse_placeless_mean(sheet, column, values, empty & ~result.censored)
-        if self.id is not None and sheet.find(self.id) is None and not records.left_out:
+        unnamed = self.id is not None and sheet.find(self.id) is None
+        if unnamed and not records.left_out and added(self, "held_for") is None:
             outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
-        if self.load is None:
-            return replace(result, strength=values, unit=sheet.unit(column))
-        stress, note = outcomes.stress_from_load(sheet, column, values, result, setup)
-        records.notes.append(note)
-        return replace(result, strength=stress)
+        return values
 
 
 def _with_places(
@@ -276,13 +310,18 @@ def _with_places(
     return replace(result, zone=zone, position=position)
 
 
-def _check_position_units(sheet: Sheet, column: str | None, defects: Sheet) -> None:
-    ours, theirs = sheet.unit(sheet.header(column)) if column else None, defects.unit(POSITION)
-    require(
-        not (ours and theirs) or squash(ours) == squash(theirs),
-        f"Positions are in {ours} in {sheet.name}, but in {theirs} in {defects.name}. "
-        "Convert them to one unit.",
-    )
+def _covariate_units(
+    sheet: Sheet, defects: Sheet | None, families: list[Family], names: tuple[str, ...]
+) -> dict[str, str]:
+    first = {squash(each.name): next(iter(each.members.values())) for each in families}
+    places = [(name, table, name) for name in names for table in (sheet, defects)]
+    places += [(name, sheet, first.get(squash(name), "")) for name in names]
+    return {
+        key: unit
+        for key, table, name in places
+        if table is not None and name and (header := table.find(name))
+        if (unit := table.unit(header))
+    }
 
 
 def _marked_synthetic(records: Records, column: str | None) -> bool:

@@ -18,6 +18,7 @@ from weaklink.model.specimens import Defects, Specimens
 
 ENGINE: Final = "h5netcdf"
 GROUPS = ("posterior", "observed_data", "constant_data")
+TIMES = ("rate", "held_for")
 # Past this many, the file has no groups with a value for every draw and specimen.
 MOST_SPECIMENS = MOST_VALUES // LEAST_DRAWS
 
@@ -123,6 +124,9 @@ def _constant(specimens: Specimens) -> xr.Dataset:
         dataset["dimensions"] = ("dimension", "specimen"), np.stack(list(dimensions.values()))
     if specimens.group:
         dataset["group"] = "specimen", _text(specimens.group)
+    for name in TIMES:
+        if (values := getattr(specimens, name)) is not None:
+            dataset[name] = "specimen", values
     if defects := specimens.defects:
         dataset["defect_specimen_index"] = "defect", defects.specimen
         dataset["defect_position"] = "defect", defects.position
@@ -165,6 +169,7 @@ def from_bytes(
             constant["defect_position"].values,
             dict(zip(texts("measurement"), measured, strict=True)),
         )
+    described |= {name: constant[name].values for name in TIMES if name in constant}
     none = np.zeros((len(texts("specimen")), len(texts("zone")), 0))
     specimens = Specimens(
         ids=texts("specimen"),

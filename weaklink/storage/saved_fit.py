@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from weaklink import units
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.verdict import Verdict
 from weaklink.caution import Caution
@@ -23,7 +24,7 @@ from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
 from weaklink.model.model import Parts
-from weaklink.model.specimens import Zones
+from weaklink.model.specimens import LENGTHS, Zones
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import BUILT_IN, registry
 from weaklink.specimens.table import Table
@@ -33,7 +34,7 @@ from weaklink.storage.formats import json_bytes
 
 FORMAT_VERSION = 3
 # The keys that name the columns of specimens to predict.
-COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions")
+COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units")
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
 
 
@@ -98,6 +99,7 @@ def to_files(fit: SavedFit) -> Files:
             "notes": specimens.notes,
             "levels": specimens.levels,
             "units": specimens.units,
+            "load_unit": specimens.load_unit,
             "unused_columns": specimens.unused_columns,
             "file_sha256": specimens.file_sha256,
             "columns": {key: getattr(columns, key) for key in COLUMNS},
@@ -194,6 +196,7 @@ def _posterior(
         # Format 1 has none of these.
         "levels": {name: tuple(each) for name, each in dict(data.get("levels", {})).items()},
         "units": dict(data.get("units", {})),
+        "load_unit": data.get("load_unit", _matching_force(data)),
         "unused_columns": tuple(data.get("unused_columns", ())),
         "file_sha256": data.get("file_sha256"),
         "cautions": _as_cautions(record.get("cautions", {}).get("data", ())),
@@ -226,6 +229,11 @@ def _posterior(
         inference = _AbsentBackend()
     draws = Draws(values, labels, mixing, diagnostics, sample_stats)
     return Posterior(model, draws, inference, record["seed"], own_data=True)
+
+
+def _matching_force(data: dict[str, Any]) -> str | None:
+    """Before format 3, loads were in whatever unit matched those of stress and length."""
+    return units.force_unit(data["unit"], dict(data.get("units", {})).get(LENGTHS))
 
 
 def _component(kind: str, record: dict[str, Any], given: dict[tuple[str, str], type]) -> Any:

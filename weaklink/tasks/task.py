@@ -18,10 +18,10 @@ from weaklink.errors import InputError, require, suggest
 from weaklink.inference.backend import Inference
 from weaklink.model.interfaces import ModelComponent
 from weaklink.model.model import Model, Parts
-from weaklink.model.source import DataSource, Setup, ZoneOptions
+from weaklink.model.source import DataSource, RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import Specimens
 from weaklink.reading.sheet import Source
-from weaklink.registry.component import Component, Options, structure, typed
+from weaklink.registry.component import Component, Options, added, key_of, structure, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry
 from weaklink.registry.offers import RUN_KEYS
 from weaklink.report import notices
@@ -30,7 +30,8 @@ from weaklink.specimens.table import Table
 from weaklink.storage import folder as folders
 from weaklink.storage import saved_fit
 from weaklink.storage.formats import csv_bytes
-from weaklink.tasks import sources
+from weaklink.tasks import key_units, sources
+from weaklink.units import Unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +46,7 @@ class Recipe:
     source: DataSource
     zones: ZoneOptions
     seed: int
+    units: RunUnits = field(default_factory=RunUnits)
 
     @classmethod
     def of(cls, choices: Mapping[str, Any], zones: Mapping[str, Any] | None, seed: int) -> Recipe:
@@ -68,6 +70,7 @@ class Recipe:
             zones=self.zones,
             model={each.kind: each for each in parts.chosen if isinstance(each, ModelComponent)},
             seed=self.seed,
+            units=self.units,
         )
 
     @property
@@ -75,11 +78,12 @@ class Recipe:
         """The columns in which specimens to predict are looked for."""
         if not isinstance(self.source, Table):
             return Table()
-        return Table(**{key: getattr(self.source, key) for key in saved_fit.COLUMNS})
+        return Table(**{key: key_of(self.source, key) for key in saved_fit.COLUMNS})
 
     def model(self, specimens: Specimens | None = None) -> Model:
         """The components, checked against the specimens: by default, the source's own."""
-        return pruned_model(self.parts, specimens or self.source.read(self.setup))
+        specimens = specimens or self.setup.with_units(self.source.read(self.setup))
+        return pruned_model(self.parts, specimens)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,7 +140,50 @@ class Request:
 
     @cached_property
     def recipe(self) -> Recipe:
-        return Recipe.of(self.keys, self.keys.get("zones"), self.keys.get("seed", 0))
+        keys = {group: self.plain_keys(group) for group in (*DEFAULTS, "zones")}
+        recipe = Recipe.of(keys, keys["zones"], self.keys.get("seed", 0))
+        return replace(recipe, units=self.units) if self._key_units else recipe
+
+    @cached_property
+    def units(self) -> RunUnits:
+        """What keys with units are converted to: the units of the fit, or else of the file."""
+        if self.keys.get("fit") and not self._task_class.saves_fit:
+            return key_units.of_fit(self.given_fit.posterior.model, self._key_units)
+        # These two say what the units are, so their own quantities cannot be converted yet.
+        source, material = (
+            build(kind, self.plain_keys(kind, convert=lambda _, __, number, ___: number))
+            for kind in ("data", "material")
+        )
+        specimens, defects = self.tables
+        if specimens is not None and isinstance(source, Table):
+            headers = source.units_of_tables(
+                specimens, source.defects if defects is None else defects
+            )
+        else:
+            headers = added(source, "stated_units")()
+        return key_units.of_file(headers, material.unit, self._key_units)
+
+    def plain_keys(
+        self, group: str, cls: type | None = None, convert: key_units.Converter | None = None
+    ) -> Any:
+        """A group's keys, with quantities such as '40mm' as numbers in the run's `units`."""
+        values = self.keys.get(group)
+        cls = cls or key_units.class_of(group, values)
+        convert = convert or key_units.in_run_units(lambda: self.units)
+        return key_units.converted(group, values, cls, convert)
+
+    @cached_property
+    def _key_units(self) -> dict[str, Unit]:
+        """Times are left out, since they are always put in seconds."""
+        groups = (*DEFAULTS, "zones", self._task_class.name)
+        stated = key_units.stated_units({group: self.keys.get(group) for group in groups})
+        return {key: unit for key, unit in stated.items() if unit.kind != "time"}
+
+    @property
+    def _task_class(self) -> Any:
+        """Known before the task's own keys are, which may need the fit's units."""
+        name = self.keys.get("task")
+        return registry().find("task", name).cls if isinstance(name, str) else type(self.task)
 
     @property
     def design(self) -> DesignOptions:
@@ -153,7 +200,7 @@ class Request:
 
     @property
     def fit_folder(self) -> Path:
-        name, folder = self.task.name, self.keys.get("fit")
+        name, folder = self._task_class.name, self.keys.get("fit")
         require(folder, f"task={name} needs a saved fit. Give its folder: fit=outputs/RUN.")
         require(
             not hasattr(folder, "save"), f"task={name} needs a folder. Save the fit, and give that."
@@ -179,7 +226,7 @@ class Request:
         return replace(result, warnings=[*kept, *result.warnings]) if kept else result
 
     def options(self, cls: type[Options], group: str) -> Options:
-        return structure(cls, self.keys.get(group), group)
+        return structure(cls, self.plain_keys(group, cls), group)
 
     def typed_keys(self, group: str) -> dict[str, Any]:
         """Those of a group's keys that the user set."""
@@ -204,7 +251,7 @@ class Request:
         specimens, defects = self.tables
         if specimens is None:
             require(defects is None, "defects were given without specimens. Give both.")
-            return source.read(setup)
+            return setup.with_units(source.read(setup))
         if not isinstance(source, Table):
             raise InputError(f"data={source.name} does not read tables. Leave out the specimens.")
         return source.read_tables(specimens, source.defects if defects is None else defects, setup)

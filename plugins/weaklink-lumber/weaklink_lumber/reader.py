@@ -7,7 +7,16 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import DataSource, InputError, Setup, Sheet, Specimens, Table, read_sheet
+from weaklink.plugin import (
+    DataSource,
+    InputError,
+    RunUnits,
+    Setup,
+    Sheet,
+    Specimens,
+    Table,
+    read_sheet,
+)
 
 BOARDS = "data/sum_data.csv"
 FACES = "matched_enhanced_matching/enhanced_matching{:03d}.csv"
@@ -46,7 +55,12 @@ class PublishedBoards(DataSource):
             columns=["specimen", "position", "area", "inner_area", "edge_area"],
         )
         knots["root_area"] = np.sqrt(knots["area"])
-        table = Table(position="failure_position", covariates=self.covariates, decimal="point")
+        table = Table(
+            position="failure_position",
+            covariates=self.covariates,
+            decimal="point",
+            units={"strength": "ksi", "failure_position": "in", "position": "in"},
+        )
         specimens = table.read_tables(boards, knots, setup)
         outside = int((specimens.zones.locate(knots["position"]) < 0).sum())
         notes = (
@@ -56,7 +70,10 @@ class PublishedBoards(DataSource):
             f"{len(numbers) - knots['specimen'].nunique()} of {len(numbers)} boards have no knot.",
         )
         source = f"the folder {folder.resolve().name}, in the layout of Fan, Wong and Zidek"
-        return replace(specimens, source=source, unit="ksi", notes=notes)
+        return replace(specimens, source=source, notes=notes)
+
+    def stated_units(self) -> RunUnits:
+        return RunUnits(length="in", stress="ksi")
 
     def _folder(self) -> Path:
         folder = Path(self.path or "").expanduser()

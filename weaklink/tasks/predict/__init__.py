@@ -10,6 +10,7 @@ from weaklink.inference.posterior import Posterior
 from weaklink.model.damage import require_law
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Specimens
+from weaklink.registry.component import key_of
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.registry.offers import default_keys
 from weaklink.specimens.table import Table
@@ -54,7 +55,7 @@ class Predict(PredictOptions, Task):
         return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
     def predict(self, request: Request, posterior: Posterior, columns: Table) -> Prediction:
-        source, loading = build("data", request.keys.get("data")), _asked_for(request)
+        source, loading = build("data", request.plain_keys("data")), _asked_for(request)
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
         asked |= {"span"} if self.length else set()
 
@@ -66,7 +67,8 @@ class Predict(PredictOptions, Task):
                 key: getattr(columns, key)
                 for key in saved_fit.COLUMNS
                 if f"data.{key}" not in request.overridden
-                and getattr(source, key) == getattr(Table, key)
+                and key_of(source, key) == getattr(Table, key)
+                and getattr(columns, key) != getattr(Table, key)
             }
             # A rig or a dimension that is asked for holds for every specimen.
             if "dimensions" in kept:
@@ -82,17 +84,17 @@ class Predict(PredictOptions, Task):
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read
         level = replace(request.design, duration=self.duration or request.design.duration)
-        return predict_untested(posterior, reader, loading, self, level)
+        return predict_untested(posterior, reader, loading, self, level, request.units)
 
 
 def _asked_for(request: Request) -> Choice:
     """Only what the user chose: the default loading must not pass for a new rig."""
-    keys = request.keys.get("loading")
-    if not isinstance(keys, dict) or request.typed_keys("loading") == keys:
+    keys = request.plain_keys("loading")
+    if not isinstance(keys, dict) or request.typed_keys("loading").keys() == keys.keys():
         return keys
     defaults = default_keys(registry().find("loading", keys["name"]).cls)
     changed = {key: value for key, value in keys.items() if value not in (defaults.get(key), [])}
-    changed |= request.typed_keys("loading")
+    changed |= {key: keys[key] for key in request.typed_keys("loading")}
     if "loading" in request.overridden or keys["name"] != DEFAULTS["loading"]:
         changed["name"] = keys["name"]
     return changed or None

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from weaklink import units
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.sizes import (
     named_size,
@@ -18,10 +19,9 @@ from weaklink.inference.posterior import Posterior
 from weaklink.model.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.model import Model
 from weaklink.model.rigs import Rigs
-from weaklink.model.source import Setup, ZoneOptions
+from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens
 from weaklink.reading.grid import quote
-from weaklink.reading.names import squash
 from weaklink.registry.component import structure
 from weaklink.registry.discovery import Choice, build
 from weaklink.tasks.predict.prediction import Prediction, PredictOptions, predict
@@ -36,6 +36,7 @@ def predict_untested(
     loading: Choice,
     options: PredictOptions,
     design: DesignOptions,
+    run: RunUnits,
 ) -> Prediction:
     """With no reader, one specimen of a model that has no covariates."""
     model, carrier = posterior.model, posterior.model.carrier
@@ -60,7 +61,7 @@ def predict_untested(
         else Rig(chosen, tested.zones)
     )
     if reader is not None:
-        specimens = _read(model, rig, reader)
+        specimens = _read(model, rig, reader, run)
     else:
         require(
             not model.context.covariate_names and model.specimens.defects is None,
@@ -74,6 +75,7 @@ def predict_untested(
         specimens = replace(specimens, covariates=covariates)
         if own:
             specimens = replace(specimens, rig=None, dimensions={})
+    specimens = _in_units(specimens, run)
     section = () if loading is None else carrier.section_keys
     shown = dict.fromkeys([*model.specimens.dimensions, *section])
     lacking = [key for key in shown if key not in specimens.dimensions]
@@ -108,26 +110,58 @@ def _same_profile(tested: Rig, loading: Loading) -> bool:
     return np.allclose(new, tested.relative_stress(at))
 
 
-def _read(model: Model, rig: Rig, reader: Reader) -> Specimens:
+def _read(model: Model, rig: Rig, reader: Reader, run: RunUnits) -> Specimens:
     zones = model.carrier.zones_to_read(rig)
     options = ZoneOptions(labels=zones.labels, edges=zones.edges if zones.measured else None)
     setup = Setup(loading=rig.loading, material=model.parts.material, zones=options, untested=True)
     listed = tuple(dict.fromkeys(model.specimens.listed_as.values()))
-    specimens = reader(replace(setup, levels=model.specimens.levels), listed)
+    specimens = reader(replace(setup, levels=model.specimens.levels, units=run), listed)
     require(
         specimens.covariate_names == model.context.covariate_names
         and len(specimens.zones) == len(zones),
         f"The specimens to predict need {len(zones)} zones and the fit's covariates: "
         f"{', '.join(model.context.covariate_names) or 'none'}.",
     )
-    for name, unit in specimens.units.items():
-        fitted = model.specimens.units.get(name, unit)
-        require(
-            squash(unit) == squash(fitted),
-            f"{specimens.source}: {'lengths are' if name == LENGTHS else f'{quote(name)} is'} in "
-            f"{unit}, but in {fitted} in the fit. Convert to {fitted}, and say so in the header.",
-        )
+    specimens = _in_fitted_units(specimens, model.specimens.units)
     if Rigs(rig.loading, specimens).spans is None:
         specimens = replace(specimens, zones=zones)
     model.carrier.require_predictable(specimens)
     return specimens
+
+
+def _in_units(specimens: Specimens, run: RunUnits) -> Specimens:
+    length = run.length or specimens.length_unit
+    return replace(
+        specimens,
+        unit=run.stress,
+        load_unit=run.load or units.force_unit(run.stress, length),
+        units=specimens.units | ({LENGTHS: length} if length else {}),
+    )
+
+
+def _in_fitted_units(specimens: Specimens, fitted: Mapping[str, str]) -> Specimens:
+    """With each covariate converted. The reader has converted the lengths."""
+    factors, notes = {}, []
+    for name, unit in specimens.units.items():
+        wanted = fitted.get(name, unit)
+        factor = units.factor(unit, wanted)
+        what = "lengths are" if name == LENGTHS else f"{quote(name)} is"
+        require(
+            factor == 1 or (factor and name != LENGTHS),
+            f"{specimens.source}: {what} in {unit}, but in {wanted} in the fit. Convert to "
+            f"{wanted}, and say so in the header.",
+        )
+        if factor and factor != 1:
+            factors[name] = factor
+            notes.append(f"{quote(name)} was converted from {unit} to {wanted}, as in the fit.")
+    scales = [factors.get(name, 1.0) for name in specimens.covariate_names]
+    if defects := specimens.defects:
+        measured = {name: x * factors.get(name, 1.0) for name, x in defects.measurements.items()}
+        defects = replace(defects, measurements=measured)
+    return replace(
+        specimens,
+        covariates=specimens.covariates * scales,
+        defects=defects,
+        units=specimens.units | {name: fitted[name] for name in factors},
+        notes=(*specimens.notes, *notes),
+    )

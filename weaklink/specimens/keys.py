@@ -1,0 +1,109 @@
+"""The `data.*` keys of a table."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from weaklink.errors import require
+from weaklink.model.source import DataSource
+from weaklink.model.specimens import StrengthAt
+from weaklink.reading.names import squash
+from weaklink.registry.component import added, added_key
+from weaklink.specimens.selection import Where
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableKeys(DataSource):
+    """`id`, `censored` and `batch` name columns that may be absent while the key has its default.
+
+    With None, the column is not read even if it is there.
+    """
+
+    path: str | None = None
+    """The table of specimens: CSV, TSV, text, xlsx, xls or ods."""
+    sheet: str | None = None
+    """Its sheet, by name or counted from 1. Needed if several have the strength column."""
+    header_row: int | None = None
+    """The row that names the columns, if it is not found."""
+    last_row: int | None = None
+    """The table's last row, if it is not found."""
+    id: str | None = "specimen"
+    """The column of ids. Without one, ids are row numbers."""
+    strength: str = "strength"
+    """The column of strengths, or a list of columns, each of which is a group."""
+    load: str | None = None
+    """The column of failure loads, in place of strengths. It too may be a list."""
+    zone: str | None = "failure_zone"
+    """The column of failure zones; null if they were not recorded."""
+    position: str | None = None
+    """The column of failure positions, in place of zones."""
+    origin: str | None = None
+    """The column of flaw types. An empty cell or ? is unknown."""
+    rig: str | None = None
+    """The column that names each specimen's loading."""
+    dimensions: dict[str, str] | None = field(default=None, hash=False)
+    """Loading keys that differ by specimen, with their columns, as in {width: b, depth: h}."""
+    censored: str | None = "censored"
+    """The column that marks survivors, used if it is there; null if every specimen broke."""
+    broke: str | None = None
+    """In its place, a column in which yes or 1 means that the specimen broke."""
+    batch: str | None = "batch"
+    """The column of lots, used if it is there; null ignores it."""
+    group: str | None = None
+    """The column of conditions or grades, or a list of them. task=design treats each by itself."""
+    where: Where | None = field(default=None, hash=False)
+    """Keeps only some specimens, as in {condition: wet} or {grade: [A, B]}."""
+    row_zone: str | None = None
+    """In a long table, the column of each row's zone, unless it is named "zone"."""
+    defects: str | None = None
+    """A second table, with a row for each defect."""
+    defects_sheet: str | None = None
+    """Its sheet. Given alone, a sheet of data.path."""
+    covariates: tuple[str, ...] | str | None = None
+    """A name or a list of names; null for every family NAME_1 to NAME_r, and [] for none."""
+    strength_at: StrengthAt | None = None
+    """Whether a strength is the stress in the zone that broke, or the nominal peak stress.
+
+    By default it is the peak for loads, named zones, no places of failure and link=weibull.
+    """
+    first_zone: Literal[0, 1] | None = None
+    """The number of the first zone in the column of failure zones, if the file does not show it."""
+    decimal: str | None = None
+    """point or comma, where the file does not show which is its decimal mark."""
+    encoding: str | None = None
+    """Such as cp1250, for text that is not Unicode."""
+    synthetic: bool = False
+    """Labels the results as made up, as does a column "synthetic" that is all true."""
+    units: dict[str, str] | None = added_key(None)  # noqa: RUF009
+    """The units of columns whose headers give none or a wrong one, as in {Fmax: N, a0: mm}."""
+    rate: float | str | None = added_key(None)
+    """The rate of stress or load: a column, or one value such as 2MPa/s. Bare, it is a second."""
+    ramp_time: float | str | None = added_key(None)
+    """In its place, the time in which the load rose: a column, or one value such as 30s."""
+    held_for: float | str | None = added_key(None)
+    """The column of times under a steady load. Empty or 0 is a break on the way up."""
+
+    def __post_init__(self) -> None:
+        for key, other, default in (
+            ("load", "strength", "strength"),
+            ("position", "zone", "failure_zone"),
+            ("broke", "censored", "censored"),
+        ):
+            require(
+                getattr(self, key) is None or getattr(self, other) in (default, None),
+                f"Both data.{key} and data.{other} are set. Remove one of them.",
+                key=f"data.{key}",
+            )
+        require(
+            None in (added(self, "rate"), added(self, "ramp_time")),
+            "Both data.rate and data.ramp_time are set. Remove one of them.",
+            key="data.rate",
+        )
+        names = self._wanted or ()
+        require(
+            len(set(map(squash, names))) == len(names),
+            f"data.covariates is {list(names)}. Name each covariate once.",
+        )
+
+    @property
+    def _wanted(self) -> tuple[str, ...] | None:
+        return (self.covariates,) if isinstance(self.covariates, str) else self.covariates

@@ -1,0 +1,100 @@
+"""From failure loads to stresses, in the right unit."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink import units
+from weaklink.errors import InputError, require
+from weaklink.model.rigs import Rigs
+from weaklink.model.source import Setup
+from weaklink.model.specimens import Specimens
+from weaklink.reading.grid import quote
+from weaklink.registry.component import added
+from weaklink.specimens.records import Records
+
+
+def with_stresses(
+    specimens: Specimens,
+    records: Records,
+    column: str,
+    load: NDArray[np.float64],
+    setup: Setup,
+    section_unit: str | None,
+) -> Specimens:
+    """`section_unit` is the length in whose square the file gave the sections' areas, if it did."""
+    sheet = records.per_specimen(column)
+    load_unit = sheet.unit(column)
+    if units.kind_of(load_unit) not in (None, "force"):
+        raise InputError(
+            f"{sheet.name}, column {quote(column)} is given as data.load, but {load_unit} is no "
+            "force. Give stresses as data.strength, or correct the unit with data.units."
+        ).at(key="data.load", table=sheet.name, column=column)
+    length = specimens.length_unit
+    natural = added(setup.loading, "stress_unit")(load_unit, section_unit or length)
+    unit = _result_unit(natural, load_unit, length, setup, records)
+    specimens = replace(specimens, unit=unit, load_unit=load_unit)
+    rigs = Rigs(setup.loading, specimens)
+    factors, (distinct, index) = rigs.stress_per_load, rigs.distinct
+    rig = distinct[index[np.isnan(factors).argmax()]]
+    if np.isnan(factors).any():
+        raise InputError(
+            f"data.load is set, but loading={rig.loading.name} cannot turn a load into a stress. "
+            "Give the loading's dimensions (its span and cross-section), as loading keys or in "
+            "data.dimensions, or read the column as it is with data.strength."
+        )
+    stress = load * factors
+    how = f"multiplied by {factors[0]:.6g} to give the peak stress of loading={rig.loading.name}"
+    how = how if len(distinct) == 1 else "turned into peak stresses by each specimen's own rig"
+    named = unit or f"{load_unit or 'load units'} per square {length or 'unit of length'}"
+    note = f"Loads in column {quote(column)} were {how}, in {named}"
+    if specimens.strength_at == "failure_zone":
+        require(
+            not setup.continuous,
+            "A load gives the nominal peak stress. Leave out data.strength_at, or set it to peak.",
+        )
+        zone, censored = specimens.zone, specimens.censored
+        sheet.refuse(
+            column,
+            ~censored & (zone < 0),
+            "the failure zone is unknown, so this load cannot become the stress in that zone. "
+            "Set data.strength_at=peak.",
+        )
+        stress[~censored] *= rig.zone_stress()[zone[~censored]]
+        note += ", and then scaled to the middle of each failure zone"
+    records.notes.append(f"{note}.")
+    return replace(specimens, strength=stress)
+
+
+def _result_unit(
+    natural: str | None, load: str | None, length: str | None, setup: Setup, records: Records
+) -> str | None:
+    """`natural` is the unit that the loading gives its stresses in, if that is known."""
+    wanted = setup.material.unit
+    if not wanted or units.factor(natural, wanted):
+        return wanted or natural
+    if natural:
+        records.notes.append(
+            f"Stresses are in {natural}, which cannot be converted to material.unit={wanted}."
+        )
+        return natural
+    if (load and length) or not (load or length) or not units.parse(wanted):
+        return wanted
+    # One of the two is unknown. Unconverted, the numbers are in the wanted unit only if some
+    # unit would make them so: N give MPa with mm, but kN give MPa with no unit of length.
+    missing, remedy = "lengths", "as in loading.span=40mm or a header 'width (mm)'"
+    implied = units.length_unit(load, wanted)
+    if length:
+        missing, remedy = "loads", "as in a header 'load (N)'"
+        implied = units.force_unit(wanted, length)
+    if implied not in units.names("length" if load else "force"):
+        problem = f"Give the unit of the {missing}, {remedy}, or with data.units."
+        raise InputError(
+            f"The results cannot be put in material.unit={wanted}, since the {missing} have no "
+            f"unit. {problem}"
+        ).at(key="data.units", problem=problem)
+    records.notes.append(
+        f"The {missing} have no unit. The results are in {wanted} if they are in {implied}."
+    )
+    return wanted

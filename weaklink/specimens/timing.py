@@ -1,0 +1,127 @@
+"""How fast each specimen was loaded, and how long its load was held."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink import units
+from weaklink.errors import InputError
+from weaklink.model.loading import Loading
+from weaklink.model.rigs import Rigs
+from weaklink.model.specimens import Specimens
+from weaklink.reading.grid import quote
+from weaklink.specimens.records import Records
+
+Array = NDArray[np.float64]
+ColumnOrValue = float | str
+
+
+class _Amounts:
+    """What a key gives each specimen, from a column or as one value. An empty cell is NaN."""
+
+    def __init__(self, records: Records, key: str, given: ColumnOrValue) -> None:
+        self.records, self.key, self.given = records, key, given
+        self.header = records.sheet.find(given) if isinstance(given, str) else None
+        if self.header is None and (quantity := units.quantity(given)):
+            self.values: Array = np.full(len(records), quantity[0])
+            self.label = quantity[1].name if quantity[1] else None
+            return
+        example = "2MPa/s" if key == "data.rate" else "30s"
+        remedy = f"Set {key} to a column, or to one value such as {example}."
+        self.header = records.sheet.header(str(given), remedy)
+        sheet = records.per_specimen(self.header)
+        self.values = sheet.numbers(self.header, allow_empty=True)
+        self.label = sheet.unit(self.header)
+
+    def refuse(self, bad: NDArray[np.bool_], problem: str) -> None:
+        if self.header:
+            self.records.view(self.header).refuse(self.header, bad, problem)
+        elif bad.any():
+            raise InputError.of_key(self.key, self.given, problem[0].upper() + problem[1:])
+
+    def wrong_unit(self, wanted: str) -> InputError:
+        error = InputError.of_key(self.key, self.given, f"Its unit is {self.label}. {wanted}")
+        return error.at(table=self.header and self.records.sheet.name, column=self.header)
+
+    def assume(self, unit: str) -> None:
+        what = f"column {quote(self.header)}" if self.header else self.key
+        self.records.notes.append(f"With no unit given, {what} was taken in {unit}.")
+
+    def seconds(self) -> Array:
+        if self.label is None:
+            self.assume("seconds")
+        if (factor := units.factor(self.label or "s", "s")) is None:
+            raise self.wrong_unit("Give a time: in s, min, h or days.")
+        self.refuse(self.values < 0, "a time cannot be negative.")
+        return self.values * factor
+
+
+def with_times(
+    specimens: Specimens,
+    records: Records,
+    recorded: Array,
+    recorded_unit: str | None,
+    loading: Loading,
+    *,
+    rate: ColumnOrValue | None,
+    ramp_time: ColumnOrValue | None,
+    held_for: ColumnOrValue | None,
+) -> Specimens:
+    """With `rate` and `held_for`. `recorded` are the file's own strengths or loads."""
+    held = np.zeros(len(specimens))
+    if held_for is not None:
+        held = np.nan_to_num(_Amounts(records, "data.held_for", held_for).seconds())
+        specimens = replace(specimens, held_for=held)
+    if rate is not None:
+        given = _Amounts(records, "data.rate", rate)
+        # A compression test may give its rates the sign of its loads.
+        sign = 1 if (given.values > 0).any() or not given.header else -1
+        given.refuse(sign * given.values <= 0, "a rate must be a positive number.")
+        rates = sign * given.values * _to_stress(given, specimens, recorded, recorded_unit, loading)
+    elif ramp_time is not None:
+        given = _Amounts(records, "data.ramp_time", ramp_time)
+        seconds = given.seconds()
+        rates = specimens.strength / np.where(seconds > 0, seconds, np.nan)
+    else:
+        return specimens
+    given.refuse(
+        np.isnan(rates) & (held == 0),
+        "a specimen that was not held under load needs a positive value here.",
+    )
+    return replace(specimens, rate=rates)
+
+
+def _to_stress(
+    given: _Amounts,
+    specimens: Specimens,
+    recorded: Array,
+    recorded_unit: str | None,
+    loading: Loading,
+) -> Array | float:
+    """What turns the rates into the specimens' unit of strength a second."""
+    per_recorded = specimens.strength / recorded
+    if given.label is None:
+        given.assume(f"{recorded_unit or 'the unit of the results'} a second")
+        return per_recorded
+    unit = units.parse(given.label)
+    amount, _, time = (unit.name if unit else given.label).rpartition("/")
+    if per_second := units.factor("s", time):
+        if factor := units.factor(amount, recorded_unit):
+            return factor * per_second * per_recorded
+        if factor := units.factor(amount, specimens.unit):
+            return factor * per_second
+        if factor := units.factor(amount, specimens.load_unit):
+            per_load = Rigs(loading, specimens).stress_per_load
+            if np.isfinite(per_load).all():
+                return factor * per_second * per_load
+    if units.kind_of(amount) == "stress" or (
+        units.kind_of(amount) == "force" and not recorded_unit
+    ):
+        raise given.wrong_unit(
+            "The unit of the results is not known: give it in their header, or with data.units."
+        )
+    raise given.wrong_unit(
+        f"Give a rate of what the results are, as in {recorded_unit or 'MPa'}/s, or the time that "
+        "each test took in data.ramp_time. A crosshead's speed is no rate of stress."
+    )
