@@ -33,6 +33,24 @@ class Ramp(Loading):
         return span - x
 
 
+@told("effective_section_at.'surface'. must be positive")
+class Hollow(Ramp):
+    def effective_section_at(self, x, span, flaws, modulus):
+        return span / 2 - x
+
+
+@told("no greater than stress")
+class Swapped(Ramp):
+    def second_stress(self, x, span):
+        return x
+
+
+@told("the last must be the span")
+class Short(Ramp):
+    def rig_zones(self, span):
+        return {"near": span / 4, "far": span / 2}
+
+
 @told("'slope' is not a key.*@dataclass")
 class Undecorated(Ramp):
     slope: float = 2.0

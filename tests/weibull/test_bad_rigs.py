@@ -1,5 +1,6 @@
 """Bad rigs, dimensions, positions and origins are refused with file, row, column and remedy."""
 
+import pandas as pd
 import pytest
 from flawed import model_of
 
@@ -88,3 +89,24 @@ def test_flaws_in_the_volume_need_a_section(read):
     data = {"load": None, "strength": "load", "dimensions": {"span": "span"}}
     with pytest.raises(weaklink.InputError, match=r"need the span and the section.*flaws=length"):
         read(data=data)
+
+
+@pytest.mark.parametrize(
+    ("keys", "blamed"),
+    [
+        ({"loading": {"name": "three_point", "span": 0.04, "width": 4, "depth": 3}}, "span"),
+        ({"loading": {"name": "cantilever", "depth": 3}, "zones": {"end": 2}}, "span"),
+        ({"loading": {"name": "four_point", "span": 20, "inner_span": 40}}, "inner_span"),
+        ({"loading": {"area": 100, "perimeter": 4}}, "perimeter"),
+    ],
+)
+def test_a_geometry_that_cannot_be_is_refused_at_its_key(keys, blamed):
+    with pytest.raises(weaklink.InputError) as error:
+        model_of(pd.DataFrame({"strength": [3, 4, 5, 7]}), **keys)
+    assert error.value.key == f"loading.{blamed}"
+
+
+def test_a_span_that_is_shorter_than_the_depth_is_refused_at_its_cell(read):
+    with pytest.raises(weaklink.InputError) as error:
+        read(4, "span", "0.02")
+    assert (error.value.column, error.value.rows) == ("span", (4,))

@@ -42,10 +42,13 @@ class UniaxialTension(Loading):
             "loading=uniaxial_tension has its section given in two ways. Give loading.area and "
             "loading.perimeter, or loading.width and loading.depth, or loading.diameter.",
         )
+
+    def resolved(self) -> Self:
         # The margin is for a round section whose figures were rounded.
         if self.area and self.perimeter and self.perimeter**2 < 0.9 * 4 * math.pi * self.area:
             problem = f"That is too short to go round an area of {self.area:g}. Check their units."
             raise InputError.of_key("loading.perimeter", self.perimeter, problem)
+        return self
 
     @classmethod
     def dimension_sets(cls) -> tuple[tuple[str, ...], ...]:
@@ -92,18 +95,19 @@ class Beam(Loading):
         if not 0 <= self.angle <= 90:
             raise InputError.of_key("loading.angle", self.angle, "Give 0 to 90 degrees.")
         if self.span is not None:
-            self._require_beam(self.span)
             self.stress_corners(self.span)
 
-    def _require_beam(self, span: float) -> None:
+    def resolved(self) -> Self:
+        # Checked here and not on making one, so that a fit that an older release saved still opens.
         key = "depth" if self.angle <= 45 else "width"
-        if (height := getattr(self, key)) is not None and span < height:
+        if self.span and (height := getattr(self, key)) and self.span < height:
             raise InputError.of_key(
                 "loading.span",
-                span,
+                self.span,
                 f"That is shorter than the {key}, {height:g}, so this is no beam. Check that both "
                 "are in one unit.",
             )
+        return self
 
     def _sketch(self, lengths: dict[str, tuple[float, float]], **places: Any) -> Sketch:
         return Sketch(lengths=lengths | {"span": (0, 1)}, section=("width", "depth"), **places)
@@ -115,7 +119,6 @@ class Beam(Loading):
     def stress_per_load(self, span: float) -> float | None:
         if self.width is None or self.depth is None:
             return None
-        self._require_beam(span)
         angle = math.radians(self.angle)
         # At a corner, the stresses from bending about the two axes add.
         per_moment = math.cos(angle) / self.depth + math.sin(angle) / self.width

@@ -5,6 +5,7 @@ from dataclasses import replace
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
 from weaklink.model.geometry import one_profile
+from weaklink.model.loading import has_span
 from weaklink.model.model import Model, Parts
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
@@ -18,6 +19,9 @@ SEVERAL_RIGS = (
 
 def pruned_model(parts: Parts, specimens: Specimens) -> Model:
     """Whatever is left out is added to the specimens' notes."""
+    if specimens.zones.measured and parts.loading.extent() is None and has_span(parts.loading):
+        # The zones give the span, so only now can the loading refuse a geometry that cannot be.
+        replace(parts.loading, span=specimens.zones.span).resolved()
     notes, continuous, names = [], not parts.link.needs_zones(), specimens.covariate_names
     learning = continuous and not parts.stress.is_theory()
     if not specimens.placed and (continuous or len(specimens.zones) == 1):

@@ -143,7 +143,7 @@ class Carrier(ABC):
         start, end = loading.extent() or like.loading.extent() or like.extent
         end = end if length is None else start + length
         if like.measured and has_span(loading):
-            loading = replace(loading, start=start, span=end - start)
+            loading = replace(loading, start=start, span=end - start).resolved()
         count = len(tested)
         if self.needs_tested_zones:
             zone_length = tested.lengths.mean() * like.stretch

@@ -94,7 +94,7 @@ def _check_rows(
             continue
         seen.add(mark)
         try:
-            loading = own_loading(base, name, own)
+            loading = own_loading(base, name, own).resolved()
             if loading.extent():
                 loading.stress(np.zeros(1), Rig(loading, zones).span)
         except InputError as error:

@@ -13,6 +13,7 @@ from weaklink.model.loading import Loading, Rig
 from weaklink.model.model import Parts
 from weaklink.model.source import DataSource, Material, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens
+from weaklink.registry.component import added
 from weaklink.testing._bench import Bench
 from weaklink.testing._verdict import expect, expect_close, own_randomness, running
 
@@ -60,6 +61,7 @@ def check_loading(loading: Loading, bench: Bench) -> None:
             np.isfinite(sizes).all() and (sizes > 0).all() and (np.diff(sizes) <= 0).all(),
             f"effective_section('{flaws}') must be positive, and cannot rise with the modulus.",
         )
+    _check_along_the_axis(loading, x, span, stress)
     with running("stress_per_load()"):
         factor = loading.stress_per_load(span)
     expect(
@@ -69,6 +71,31 @@ def check_loading(loading: Loading, bench: Bench) -> None:
     if loading.extent() is None:
         with running("stress_per_load() with an unknown span, which is NaN,"):
             loading.stress_per_load(np.nan)
+
+
+def _check_along_the_axis(loading: Loading, x: Any, span: float, stress: Any) -> None:
+    inside, moduli = x[1:-1, None], np.geomspace(0.4, 600, 9)
+    for flaws in ("surface", "volume"):
+        with running("effective_section_at()", "x is a column and `modulus` a row."):
+            section = added(loading, "effective_section_at")(inside.copy(), span, flaws, moduli)
+            sizes = np.broadcast_to(1.0 if section is None else section, (len(inside), 9))
+        expect(
+            np.isfinite(sizes).all() and (sizes > 0).all() and (np.diff(sizes) <= 0).all(),
+            f"effective_section_at('{flaws}') must be positive, and cannot rise with the modulus.",
+        )
+    with running("second_stress()"):
+        second = added(loading, "second_stress")(x.copy(), span)
+    expect(
+        second is None
+        or (np.shape(second) == x.shape and (second <= stress + 1e-9 * stress.max()).all()),
+        "second_stress() must give a value for each x that is no greater than stress().",
+    )
+    with running("rig_zones()"):
+        ends = list((added(loading, "rig_zones")(span) or {"all": span}).values())
+    expect(
+        (np.diff([0, *ends]) > 0).all() and np.isclose(ends[-1], span),
+        f"rig_zones() gives the ends {ends}. They must rise, and the last must be the span.",
+    )
 
 
 def check_material(material: Material, bench: Bench) -> None:

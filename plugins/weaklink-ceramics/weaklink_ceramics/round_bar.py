@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,16 @@ class RoundBar(Loading):
         self.require_positive("span", "diameter")
         if self.span is not None:
             self.stress_corners(self.span)
-            self.stress_per_load(self.span)
+
+    def resolved(self) -> Self:
+        if self.span and self.diameter and self.span < self.diameter:
+            raise InputError.of_key(
+                "loading.span",
+                self.span,
+                f"That is shorter than the diameter, {self.diameter:g}, so this is no beam. Check "
+                "that both are in one unit.",
+            )
+        return self
 
     def _arm(self, span: float) -> float:
         if self.inner_span < 0 or self.inner_span >= span:
@@ -64,12 +73,5 @@ class RoundBar(Loading):
     def stress_per_load(self, span: float) -> float | None:
         if self.diameter is None:
             return None
-        if span < self.diameter:
-            raise InputError.of_key(
-                "loading.span",
-                span,
-                f"That is shorter than the diameter, {self.diameter:g}, so this is no beam. Check "
-                "that both are in one unit.",
-            )
         moment, section_modulus = self._arm(span) / 2, math.pi * self.diameter**3 / 32
         return moment / section_modulus
