@@ -27,10 +27,13 @@ FEATURES = (
     "positions",
     "bending",
     "learned",
+    "discs",
+    "size_effect",
 )
 # With these, the fit's own value is for a mixture of specimens, and a prediction is for one.
 MIXED = ("covariate", "condition", "defects")
-LENGTHS = ("position", "span", "width", "depth")
+RINGS = {"diameter": 2.0, "support_diameter": 1.8, "load_diameter": 1.0}  # In radii.
+LENGTHS = ("position", "span", "width", "depth", "thickness", *RINGS)
 LABELS = ("specimen", "lot", "condition", "origin")
 KINDS = {"pore": "volume", "scratch": "surface"}
 
@@ -78,6 +81,10 @@ class Case:
         return weaklink.Fit(posterior, self.request().recipe.columns)
 
 
+def rings(radius):
+    return {key: times * radius for key, times in RINGS.items()}
+
+
 def combination(link, features, seed=0):
     """The strengths follow no model of ours: the laws must hold for any."""
     features, rng = frozenset(features), np.random.default_rng(seed)
@@ -99,6 +106,16 @@ def combination(link, features, seed=0):
         table["span"] = spans = np.resize([SPAN, SPAN, 2 * SPAN], COUNT)
         data["dimensions"] = {"span": "span"}
         del keys["loading"]["span"]
+    if "discs" in features:
+        keys["loading"] = {"name": "ring_on_ring", "thickness": 3.0, "poisson": 0.25}
+        keys["link"] |= {"flaws": "surface"} if link == "weibull" else {}
+        if "sizes" in features:
+            table = table.drop(columns="span").assign(**rings(spans))
+            data["dimensions"] = {key: key for key in RINGS}
+        else:
+            keys["loading"] |= rings(SPAN)
+    if "size_effect" in features and link == "weibull":
+        keys["link"]["size_effect"] = "learn" if "sizes" in features else 0.7
     if "lots" in features:
         table["lot"] = rng.permutation(np.resize(["a", "b", "c", "d"], COUNT))
         data["batch"], keys["strength"] = "lot", "batch"
@@ -133,8 +150,9 @@ def drawn(seed):
 
 def served(case):
     """Without what its link refuses by name."""
-    refused = {"sizes"} if case.link != "weibull" else {"origins"} if "defects" in case else set()
-    return case.without(*refused)
+    if case.link != "weibull":
+        return case.without("sizes", "discs", "size_effect")
+    return case.without("origins") if "defects" in case else case
 
 
 def for_each_case(count, seeds_from=0):

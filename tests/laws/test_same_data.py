@@ -70,9 +70,14 @@ def test_another_unit_of_length(case):
         # mu is the strength of one unit of size, and the new unit is smaller.
         kinds = case.model().parts.link.flaw_kinds(("pore", "scratch")[: 2 * ("origins" in case)])
         powers = np.squeeze([POWERS[kind] for kind in kinds])
-        shift = values["weibull_modulus"].reciprocal() * values["mu"].new_tensor(powers)
-        places = {name: values[name] * 25.4 for name in values.keys() & {"position_sd"}}
-        return values | places | {"mu": values["mu"] + shift * math.log(25.4)}
+        shift = values["mu"].new_tensor(powers * math.log(25.4)) / values["weibull_modulus"]
+        power = values.get("size_effect", shift.new_ones(()))
+        power = power[..., None] if "origins" in case else power
+        moved = {"mu": values["mu"] + power * shift}
+        if "defects" in case:
+            moved["mu_defect"] = values["mu_defect"] + (power - 1) * shift
+            moved["position_sd"] = values["position_sd"] * 25.4
+        return values | moved
 
     assert_same(case, case.changed(scaled(LENGTHS, 25.4), loading=keys), convert, length_unit=25.4)
 
@@ -84,7 +89,7 @@ def test_another_order_of_rows(case):
 
 @for_each_case(12, seeds_from=36)
 def test_the_mirror_image(case):
-    case = combination(case.link, case.features - {"learned"} | {"positions"})
+    case = combination(case.link, case.features - {"learned", "discs"} | {"positions"})
     spans = case.table.set_index("specimen").get("span")
 
     def mirrored(table):

@@ -4,7 +4,7 @@ import json
 
 import pandas as pd
 import pytest
-from combinations import MIXED, SPAN, combination, drawn, for_each_case
+from combinations import MIXED, SPAN, combination, drawn, for_each_case, rings
 from making import BRIEF
 
 import weaklink
@@ -18,6 +18,8 @@ def test_a_prediction_at_the_tested_size_is_the_fits_own_value(case):
     value = fit.design_value()
     own = [each["lower_bound"] for each in value.get("by_size", [value])]
     spans = pd.DataFrame({"span": [2 * SPAN, SPAN]}) if "sizes" in case else None
+    if "sizes" in case and "discs" in case:
+        spans = pd.DataFrame(rings(spans["span"]))
     assert fit.predict(spans)["lower_bound"].tolist() == pytest.approx(sorted(own), rel=1e-4)
 
 
@@ -46,7 +48,9 @@ def test_a_longer_specimen_never_raises_a_bound(case):
         *MIXED, "learned"
     )
     fit = case.fit()
-    bounds = [fit.predict(length=SPAN * times)["lower_bound"][0] for times in (0.5, 1, 1.5, 2, 9)]
+    lengths = [SPAN * times for times in (0.5, 1, 1.5, 2, 9)]
+    sizes = [{"loading": rings(each)} if "discs" in case else {"length": each} for each in lengths]
+    bounds = [fit.predict(**size)["lower_bound"][0] for size in sizes]
     assert bounds == sorted(bounds, reverse=True)
 
 
