@@ -1,6 +1,6 @@
 import pytest
 
-from weaklink.model.loading import Loading
+from weaklink.components.loadings import UniaxialTension
 from weaklink.model.source import Material, Setup, ZoneOptions
 from weaklink.specimens.table import Table
 
@@ -21,7 +21,7 @@ def read(save):
 
     def read(table, defects=None, *, zones=None, loading=None, untested=False, **keys):
         setup = Setup(
-            loading=loading or Loading(),
+            loading=loading or UniaxialTension(),
             material=Material(),
             zones=ZoneOptions(**zones or {}),
             untested=untested,
