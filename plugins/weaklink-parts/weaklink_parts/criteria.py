@@ -103,7 +103,7 @@ def _open_cracks(principal: np.ndarray) -> tuple[Floats, Floats, Floats]:
     The angle from the first principal axis runs only as far as cracks are open. A rule across
     that step would lose a third of the risk where compression dominates.
     """
-    points, weights = (a.ravel().astype(principal.dtype) for a in gauss_rule(ANGLES, 1, False))
+    points, weights = (a.ravel().astype(principal.dtype) for a in gauss_rule(ANGLES, 1))
     first, others = principal[:, :1, None], principal[:, 1:]
     in_volume = others.shape[1] == 2
     turned = np.sin(points * (np.pi / 2)) ** 2

@@ -1,4 +1,4 @@
-"""Reference tetrahedra and hexahedra in VTK's node order, and Gauss rules on them."""
+"""Reference cells in VTK's node order, and Gauss rules on them."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -11,38 +11,44 @@ from weaklink_parts.tensors import Floats, Indices
 
 
 @cache
-def gauss_rule(order: int, dimension: int, simplex: bool) -> tuple[Floats, Floats]:
-    """Points and weights on the unit cube or simplex, exact to the degree 2 `order` - 1."""
+def gauss_rule(order: int, dimension: int, simplex_axes: int = 0) -> tuple[Floats, Floats]:
+    """Points and weights that are exact to the degree 2 `order` - 1.
+
+    The first `simplex_axes` axes span a unit simplex, and the others the unit interval.
+    """
     points, weights = np.zeros((1, 0)), np.ones(1)
     for axis in range(dimension):
         # A simplex is a cone over the one before it. Jacobi's weight is the cone's taper.
-        taper = axis * simplex
+        taper = axis if axis < simplex_axes else 0
         roots, shares = roots_jacobi(order, taper, 0)
         height = np.tile((roots + 1) / 2, len(points))[:, None]
-        points = np.hstack([np.repeat(points, order, axis=0) * (1 - height * simplex), height])
+        base = np.repeat(points, order, axis=0)
+        points = np.hstack([base * (1 - height) if taper else base, height])
         weights = np.outer(weights, shares / 2 ** (taper + 1)).ravel()
     return points, weights
 
 
+# By dimension and number of corners: a triangle, a tetrahedron and a wedge.
+_SIMPLEX_AXES = {(2, 3): 2, (3, 4): 3, (3, 6): 2}
+
+
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A reference cell or one of its faces.
+    """A reference cell or one of its faces. The faces of a plane cell are its edges.
 
     corners: node numbers; those of a face run round it.
-    origin (3,), axes (dimension, 3): the map onto it from the unit cube or simplex.
+    origin (3,), axes (dimension, 3): the map onto it from the domain of `gauss_rule`.
     """
 
     corners: tuple[int, ...]
     origin: Floats
     axes: Floats
-
-    @property
-    def is_face(self) -> bool:
-        return len(self.axes) == 2
+    is_face: bool = False
 
     def rule(self, order: int) -> tuple[Floats, Floats]:
         dimension = len(self.axes)
-        points, weights = gauss_rule(order, dimension, len(self.corners) == dimension + 1)
+        simplex_axes = _SIMPLEX_AXES.get((dimension, len(self.corners)), 0)
+        points, weights = gauss_rule(order, dimension, simplex_axes)
         return self.origin + points @ self.axes, weights
 
 
@@ -60,14 +66,21 @@ class Element:
     def nodes(self) -> Floats:
         return np.vstack([self.corners, *(self.corners[list(c)].mean(0) for c in self.between)])
 
+    @property
+    def dimension(self) -> int:
+        return 3 if self.corners[:, 2].any() else 2
+
     @cached_property
     def interior(self) -> Domain:
-        return Domain(tuple(range(len(self.corners))), np.zeros(3), np.eye(3))
+        return Domain(tuple(range(len(self.corners))), np.zeros(3), np.eye(self.dimension, 3))
 
     @cached_property
     def faces(self) -> tuple[Domain, ...]:
-        at = self.corners
-        return tuple(Domain(s, at[s[0]], at[[s[1], s[-1]]] - at[s[0]]) for s in self.sides)
+        at, count = self.corners, self.dimension - 1
+        return tuple(
+            Domain(s, at[s[0]], at[[s[1], s[-1]][:count]] - at[s[0]], is_face=True)
+            for s in self.sides
+        )
 
     def nodes_on(self, domain: Domain) -> Floats:
         amid = [*((corner,) for corner in self.interior.corners), *self.between]
@@ -93,6 +106,7 @@ def _monomials(points: Floats, powers: Indices) -> Floats:
 
 
 _POWERS = np.array(list(product(range(3), repeat=3)))
+_IN_PLANE, _ACROSS = _POWERS[:, :2].sum(1), _POWERS[:, 2]
 
 _TET = np.vstack([np.zeros(3), np.eye(3)])
 _TET_SIDES = ((0, 2, 1), (0, 1, 3), (1, 2, 3), (0, 3, 2))
@@ -107,6 +121,16 @@ _HEX_EDGES = (
 )
 _HEX_CENTRES = (*_HEX_SIDES, tuple(range(8)))
 
+_WEDGE = np.array([(x, y, z) for z in (0.0, 1.0) for x, y in ((0, 0), (1, 0), (0, 1))])
+_WEDGE_QUADS = ((0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5))
+_WEDGE_SIDES = ((0, 2, 1), (3, 4, 5), *_WEDGE_QUADS)
+_WEDGE_EDGES = ((0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3), (0, 3), (1, 4), (2, 5))
+_WEDGE_POWERS = {
+    6: _POWERS[(_IN_PLANE <= 1) & (_ACROSS <= 1)],
+    15: _POWERS[(_IN_PLANE <= 2) & (_IN_PLANE + _ACROSS <= 3)],
+    18: _POWERS[_IN_PLANE <= 2],
+}
+
 ELEMENTS = {
     element.name: element
     for element in (
@@ -115,5 +139,30 @@ ELEMENTS = {
         Element("hexahedron", _HEX, _HEX_SIDES, (), _POWERS[_POWERS.max(1) <= 1]),
         Element("hexahedron20", _HEX, _HEX_SIDES, _HEX_EDGES, _POWERS[(_POWERS == 2).sum(1) <= 1]),
         Element("hexahedron27", _HEX, _HEX_SIDES, _HEX_EDGES + _HEX_CENTRES, _POWERS),
+        Element("wedge", _WEDGE, _WEDGE_SIDES, (), _WEDGE_POWERS[6]),
+        Element("wedge15", _WEDGE, _WEDGE_SIDES, _WEDGE_EDGES, _WEDGE_POWERS[15]),
+        Element("wedge18", _WEDGE, _WEDGE_SIDES, _WEDGE_EDGES + _WEDGE_QUADS, _WEDGE_POWERS[18]),
     )
 }
+
+
+def _base_of(solid: Element, name: str) -> Element:
+    """The plane element that is the face z = 0 of a solid one."""
+    corners = solid.corners[solid.corners[:, 2] == 0]
+    between = tuple(each for each in solid.between if max(each) < len(corners))
+    edges = tuple((n, (n + 1) % len(corners)) for n in range(len(corners)))
+    return Element(name, corners, edges, between, solid.powers[solid.powers[:, 2] == 0])
+
+
+# The plane element that each solid one is swept from.
+BASES = {
+    solid: _base_of(ELEMENTS[solid], name)
+    for solid, name in {
+        "wedge": "triangle",
+        "wedge15": "triangle6",
+        "hexahedron": "quad",
+        "hexahedron20": "quad8",
+        "hexahedron27": "quad9",
+    }.items()
+}
+PLANE_ELEMENTS = {element.name: element for element in BASES.values()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from weaklink_parts.assessment import Assessment, Outcome
 from weaklink_parts.options import Kind
-from weaklink_parts.tensors import Floats
+from weaklink_parts.tensors import Floats, Indices
 
 
 def risk_vtu(assessment: Assessment) -> bytes | None:
@@ -29,12 +29,17 @@ def risk_vtu(assessment: Assessment) -> bytes | None:
         for name, by_cell in values.items():
             fields.setdefault(name, []).extend(np.split(by_cell, ends))
         before = sum(map(len, points))
-        cells += [(shape, nodes + before) for shape, nodes in region.drawing.cells]
+        cells += [_writable(shape, nodes + before) for shape, nodes in region.drawing.cells]
         points.append(region.drawing.points)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "risk.vtu")
         meshio.vtu.write(path, meshio.Mesh(np.vstack(points), cells, cell_data=fields))
         return path.read_bytes()
+
+
+def _writable(shape: str, nodes: Indices) -> tuple[str, Indices]:
+    """meshio cannot write a wedge of 15 nodes, and mirrors those of 6 as it writes them."""
+    return ("wedge", nodes[:, [0, 2, 1, 3, 5, 4]]) if shape.startswith("wedge") else (shape, nodes)
 
 
 def _density(outcome: Outcome, kind: Kind) -> Floats:

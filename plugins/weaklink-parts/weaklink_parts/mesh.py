@@ -1,4 +1,4 @@
-"""A solid mesh with its stresses, which can be sampled anywhere in a cell or on a face."""
+"""A mesh with its stresses, which can be sampled anywhere in a cell or on a face."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from weaklink_parts.region import Drawing
 from weaklink_parts.tensors import Floats, Indices
 
 _CHUNK = 100_000
-_FACE_TYPES = {3: "triangle", 4: "quad"}
+_FACE_TYPES = {2: "line", 3: "triangle", 4: "quad"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,9 @@ class Block:
 class Mesh:
     """points (nodes, 3). stress (rows, 6): a row for each node, or for each cell if `by_cell`.
 
+    A mesh of plane cells is the section of a round part: x is the radius, y the axis, and zz the
+    hoop stress. Its volumes and areas are those of whole rings.
+
     order_assumed: the file did not say which shear component is which.
     """
 
@@ -61,6 +64,19 @@ class Mesh:
     order_assumed: bool = False
     notes: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
+
+    @property
+    def is_plane(self) -> bool:
+        return self.blocks[0].element.dimension == 2
+
+    @property
+    def volume(self) -> float:
+        total = 0.0
+        for block in self.blocks:
+            at, weights = block.domain.rule(3)
+            for chunk in block.chunks(len(at)):
+                total += np.abs(self.jacobian(chunk, at) @ weights).sum()
+        return total
 
     def sample(self, block: Block, at: Floats) -> tuple[Floats, Floats]:
         """Principal stresses (cells, points, 3 or 2) and |Jacobian| at reference points."""
@@ -109,12 +125,15 @@ class Mesh:
     def _tangents(self, block: Block, at: Floats) -> Floats:
         slopes = block.domain.axes @ block.element.slopes(at)
         flat = slopes.reshape(-1, slopes.shape[-1]) @ self.points[block.nodes]
-        return flat.reshape(len(block), *slopes.shape[:2], 3)
+        tangents = flat.reshape(len(block), *slopes.shape[:2], 3)
+        if not self.is_plane:
+            return tangents
+        radii = block.element.shape(at) @ self.points[block.nodes, :1]
+        once_round = 2 * np.pi * radii * [0, 0, 1]
+        return np.concatenate([tangents, once_round[:, :, None]], axis=2)
 
     def check(self) -> None:
         """Refuse cells whose integral would be wrong."""
-        if not self.blocks:
-            raise InputError(f"{self.name} has no solid cells. Give a three-dimensional mesh.")
         for block in self.blocks:
             for chunk in block.chunks(27):
                 self._check_cells(chunk)

@@ -54,6 +54,7 @@ class PartOptions:
     sheet: str | int | None = None
     decimal: str | None = None
     encoding: str | None = None
+    axisymmetric: bool | None = None
     copies: float = 1.0
     cuts: tuple[str | tuple[float, ...], ...] = ()
     length_scale: float | None = None

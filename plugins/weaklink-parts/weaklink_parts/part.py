@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from weaklink.plugin import Caution, InputError
+from weaklink_parts.axisymmetry import as_whole_turn
 from weaklink_parts.criteria import criterion
 from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import Kind, PartOptions
@@ -26,7 +27,10 @@ _OTHER_RESULTS = re.compile(
     r"\.(e|exo|ex2|g|gen|xdmf|xmf|msh|med|rmed|odb|rst|op2|h5|cgns|inp|case|pv(tu|d)|vt[imprs]|vtkhdf)"
 )
 _IN_PLANE = 0.75
-_TABLE_KEYS, _MESH_KEYS = ("sheet", "decimal", "encoding"), ("field", "components", "cuts")
+_TABLE_KEYS, _MESH_KEYS = (
+    ("sheet", "decimal", "encoding"),
+    ("field", "components", "cuts", "axisymmetric"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +90,7 @@ def _of_table(
 
 
 def _of_mesh(mesh: Mesh, moduli: Mapping[Kind, Floats], options: PartOptions) -> Part:
+    mesh = as_whole_turn(mesh, options)
     mesh.check()
     whole = outer_surface(mesh)
     notes, cautions = [*mesh.notes], [*mesh.cautions]

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from weaklink.plugin import Caution, InputError
-from weaklink_parts.elements import ELEMENTS
+from weaklink_parts.elements import ELEMENTS, PLANE_ELEMENTS
 from weaklink_parts.mesh import Block
+from weaklink_parts.options import PartOptions
 from weaklink_parts.tensors import Indices
 
 MOST_BYTES = 500_000_000
 MOST_CELLS = 500_000
 _SMALLER = "Export only the stressed region, or a symmetric share of the part."
-_AS_TABLE = "Remesh with tetrahedra or hexahedra, or export a table of integration points."
+_AS_TABLE = "Remesh with ordinary solid cells, or export a table of integration points."
 
 
 def read_bytes(path: Path) -> bytes:
@@ -39,23 +40,35 @@ def unreadable_cells(name: str, what: str) -> InputError:
     return InputError(f"{name} has {what}, which cannot be integrated. {_AS_TABLE}")
 
 
-def solid_blocks(
+def check_plane_mesh(name: str, options: PartOptions) -> None:
+    """Nothing in a file tells a round part's section from a shell or a plane model."""
+    if not options.axisymmetric:
+        raise InputError(
+            f"{name} has shell or plane elements, and no solid ones. If it is an axisymmetric "
+            "model, with x as the radius and y as the axis, set part.axisymmetric=true. "
+            f"Otherwise it lacks a thickness. {_AS_TABLE} CalculiX writes shells and plane "
+            "elements as solids under *NODE FILE, OUTPUT=3D."
+        )
+
+
+def blocks_of(
     name: str, cells: Iterable[tuple[str, Indices, Indices]], *, by_cell: bool = False
 ) -> tuple[Block, ...]:
-    """One block for each element, from runs of (meshio's type, nodes, numbers).
+    """One block for each element, from runs of (its name, nodes, numbers).
 
     With `by_cell`, a cell's number is its row of the stress.
     """
     runs: dict[str, list[tuple[Indices, Indices]]] = {}
     for kind, nodes, numbers in cells:
-        if kind not in ELEMENTS:
-            raise unreadable_cells(name, f"cells of the type {kind}")
         runs.setdefault(kind, []).append((nodes, numbers))
+    if not runs:
+        raise InputError(f"{name} has no solid cells. Give a three-dimensional mesh.")
     blocks = []
     for kind, pieces in runs.items():
         nodes, numbers = (np.concatenate(x).astype(np.int64) for x in zip(*pieces, strict=True))
         rows = np.broadcast_to(numbers[:, None], nodes.shape) if by_cell else nodes
-        blocks.append(Block(ELEMENTS[kind], ELEMENTS[kind].interior, nodes, rows, numbers))
+        element = (ELEMENTS | PLANE_ELEMENTS)[kind]
+        blocks.append(Block(element, element.interior, nodes, rows, numbers))
     return tuple(blocks)
 
 

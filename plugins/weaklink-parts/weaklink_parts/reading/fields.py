@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError
 from weaklink_parts.options import PartOptions
-from weaklink_parts.reading.names import is_stress, split_component
+from weaklink_parts.reading import names
+from weaklink_parts.reading.vtk_grid import Field
 from weaklink_parts.tensors import COMPONENTS, Floats
 
-Fields = Mapping[str, np.ndarray]
 _ASSUMED = (
     f"assuming VTK's order {', '.join(COMPONENTS)}. If the solver kept its own, as Abaqus's "
     "xx, yy, zz, xy, xz, yz, set part.components"
@@ -24,82 +24,111 @@ class Stress(NamedTuple):
     by_cell: bool
     order_assumed: bool
     note: str
+    cautions: tuple[Caution, ...]
 
 
 def choose_stress(
     name: str,
-    at_nodes: Fields,
-    at_cells: Fields,
-    labels: Mapping[str, Sequence[str]],
+    at_nodes: Mapping[str, Field],
+    at_cells: Mapping[str, Field],
     options: PartOptions,
+    *,
+    is_plane: bool,
 ) -> Stress:
-    """`labels` are the names that the file gives to a field's components."""
-    for by_cell, fields in ((False, at_nodes), (True, at_cells)):
-        tensors = _tensors(fields, labels)
-        wanted = [f for f in tensors if (f == options.field if options.field else is_stress(f))]
+    """The section of a round part needs only xx, yy, zz and xy."""
+    needed = COMPONENTS[:4] if is_plane else COMPONENTS
+    by_place = _tensors(at_nodes, needed), _tensors(at_cells, needed)
+    every = [*by_place[0], *by_place[1]]
+    if not options.field and (imaginary := list(filter(names.is_imaginary_stress, every))):
+        raise InputError(
+            f"{name} has {_listed(imaginary)}, the imaginary part of a harmonic response. Neither "
+            "part alone is the stress. Export a static step, or the stress at the worst phase."
+        )
+    for by_cell, tensors in zip((False, True), by_place, strict=True):
+        wanted = [
+            f for f in tensors if (f == options.field if options.field else names.is_stress(f))
+        ]
         if len(wanted) > 1:
             raise InputError(f"{name} has several stresses: {_listed(wanted)}. Set part.field.")
         if wanted:
             (field,) = wanted
-            stress, how = _in_order(f"{name}, field '{field}'", *tensors[field], options.components)
-            where = "in the cells" if by_cell else "at the nodes"
-            return Stress(
-                stress, by_cell, how == _ASSUMED, f"{name}: read '{field}' {where}, {how}."
+            place = f"{name}, field '{field}'"
+            stress, how = _in_order(place, tensors[field], options.components, needed)
+            note = f"{name}: read '{field}' {'in the cells' if by_cell else 'at the nodes'}, {how}."
+            guessed = Caution.unsafe(
+                "stress_field_guessed",
+                f"The field '{field}' was taken for the whole stress, though its name says more.",
+                "Name the right field with part.field.",
             )
+            cautions = (guessed,) if names.qualifier(field) and not options.field else ()
+            return Stress(stress, by_cell, how == _ASSUMED, note, cautions)
     asked = f"no tensor '{options.field}'" if options.field else "no tensor named like a stress"
-    tensor_names = [*_tensors(at_nodes, labels), *_tensors(at_cells, labels)]
     raise InputError(
-        f"{name} has {asked}. Its tensors: {_listed(tensor_names)}. All its fields: "
-        f"{_listed([*at_nodes, *at_cells])}. Set part.field to a stress with six or nine "
-        "components; an equivalent stress such as von Mises' will not do."
+        f"{name} has {asked}. Its tensors: {_listed(every)}. All its fields: "
+        f"{_listed([*at_nodes, *at_cells])}. Set part.field to the whole stress, with six or nine "
+        "components. A share of it, such as an initial stress, will not do, nor will von Mises'."
     )
 
 
-def _tensors(
-    fields: Fields, labels: Mapping[str, Sequence[str]]
-) -> dict[str, tuple[np.ndarray, Sequence[str]]]:
-    """Fields of six or nine components, and sets of six scalars such as S11 to S23."""
-    found: dict[str, tuple[np.ndarray, Sequence[str]]] = {}
-    scalars: dict[str, dict[str, np.ndarray]] = {}
-    for field, values in fields.items():
-        width = int(np.prod(values.shape[1:]))
-        stem, component = split_component(field)
-        if width in (6, 9):
-            found[field] = values.reshape(-1, width), labels.get(field, ())
-        elif width == 1 and component:
-            scalars.setdefault(stem, {})[component] = values.ravel()
-    for stem, columns in scalars.items():
-        if len(columns) == 6:
-            found.setdefault(stem, (np.column_stack(list(columns.values())), list(columns)))
+def _tensors(fields: Mapping[str, Field], needed: Sequence[str]) -> dict[str, Field]:
+    """Fields that hold a tensor, and sets of scalars such as S11 to S23."""
+    found = {
+        name: field
+        for name, field in fields.items()
+        if field.width in (len(needed), 6, 9) or _places(field.labels, needed) or _has_mises(field)
+    }
+    scalars = [name for name, field in fields.items() if field.width == 1]
+    for stem, places in names.components_by_stem(scalars).items():
+        if places.keys() >= set(needed):
+            columns = [fields[scalars[place]].values for place in places.values()]
+            found.setdefault(stem, Field(np.hstack(columns), tuple(places)))
     return found
 
 
+def _places(labels: Sequence[str], needed: Sequence[str]) -> dict[str, int]:
+    """Where each component stands; empty unless the labels name all that are needed."""
+    sets = names.components_by_stem(labels).values()
+    return next((places for places in sets if places.keys() >= set(needed)), {})
+
+
+def _has_mises(field: Field) -> bool:
+    """Whether the seventh component is von Mises' stress of the six before it."""
+    if field.width < 7:
+        return False
+    values = field.values[np.isfinite(field.values).all(1)].astype(float)
+    normal, shear, stated = values[:, :3], values[:, 3:6], values[:, 6]
+    mises = np.sqrt(4.5 * normal.var(1) + 3 * (shear**2).sum(1))
+    return bool(stated.any() and np.abs(mises - stated).max() < 1e-3 * stated.max())
+
+
 def _in_order(
-    place: str, values: np.ndarray, labels: Sequence[str], given: Sequence[str] | None
+    place: str, field: Field, given: Sequence[str] | None, needed: Sequence[str]
 ) -> tuple[Floats, str]:
-    values = values.astype(float)
-    if values.shape[1] == 9:
+    values, labels = field.values.astype(float), field.labels
+    own = _places(labels, needed)
+    all_components = all(names.split_component(label)[1] for label in labels)
+    if field.width == 9 and (all_components or not own) and not _has_mises(field):
         known = np.where(np.isfinite(values), values, 0).reshape(-1, 3, 3)
-        if abs(known - known.mT).max() > 1e-3 * abs(known).max():
-            raise InputError(f"{place} is not symmetric. Export the Cauchy stress.")
-        return values[:, [0, 4, 8, 1, 5, 6]], "as a full tensor"
-    own, named = ([split_component(x)[1] for x in each] for each in (labels, given or labels))
-    if set(own) == set(COMPONENTS) and named != own:
+        if abs(known - known.mT).max() <= 1e-3 * abs(known).max():
+            return values[:, [0, 4, 8, 1, 5, 6]], "as a full tensor"
+        raise InputError(f"{place} is not symmetric. Export the Cauchy stress.")
+    named = _places(given[: field.width], needed) if given else own
+    if own and named != own:
         raise InputError(
             f"{place} names its own components, {_listed(labels)}. Leave out part.components."
         )
-    if len(named) == 6 and set(named) == set(COMPONENTS):
-        order = [named.index(component) for component in COMPONENTS]
-        source = "part.components" if given else "the file"
-        return values[:, order], f"in the order that {source} gives: {', '.join(map(str, named))}"
-    if given or any(label and not label.isdigit() for label in labels):
+    if not named and (given or any(label and not label.isdigit() for label in labels)):
         raise InputError(
             f"{place}: the components {_listed(given or labels)} are not the six of a stress. "
             "Give their order, as in part.components=[xx,yy,zz,xy,xz,yz]."
         )
-    return values, _ASSUMED
+    stress = np.zeros((len(values), 6))
+    for component, column in (named or _places(COMPONENTS[: field.width], needed)).items():
+        stress[:, COMPONENTS.index(component)] = values[:, column]
+    source = "part.components" if given else "the file"
+    return stress, f"in the order that {source} gives: {', '.join(named)}" if named else _ASSUMED
 
 
-def _listed(names: Sequence[str]) -> str:
-    shown = ", ".join(repr(name[:60]) for name in names[:12])
-    return shown + " and more" * (len(names) > 12) or "none"
+def _listed(items: Sequence[str]) -> str:
+    shown = ", ".join(repr(item[:60]) for item in items[:12])
+    return f"{shown} and more" if len(items) > 12 else shown or "none"

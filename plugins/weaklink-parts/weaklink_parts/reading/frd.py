@@ -1,25 +1,33 @@
 """CalculiX results in the ASCII .frd format, whose columns have fixed widths."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from weaklink.plugin import Caution, InputError
+from weaklink_parts.elements import PLANE_ELEMENTS
 from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import cells
+from weaklink_parts.reading.expanded import expansion_cautions
 from weaklink_parts.reading.names import split_component
 from weaklink_parts.tensors import COMPONENTS, Floats, Indices
 
 # The element, and the place in the file of each of VTK's nodes.
 _TYPES = {
     1: ("hexahedron", [*range(8)]),
+    2: ("wedge", [*range(6)]),
     3: ("tetra", [*range(4)]),
     4: ("hexahedron20", [*range(12), *range(16, 20), *range(12, 16)]),
+    5: ("wedge15", [*range(9), *range(12, 15), *range(9, 12)]),
     6: ("tetra10", [*range(10)]),
+    7: ("triangle", [*range(3)]),
+    8: ("triangle6", [*range(6)]),
+    9: ("quad", [*range(4)]),
+    10: ("quad8", [*range(8)]),
 }
-_OTHER_TYPES = {2: "wedges", 5: "wedges", 11: "beams", 12: "beams"}
 _MODAL = {2: "vibration", 4: "buckling"}
 _HEADER = re.compile(rb"^(    2C|    3C|  100C).*\n", re.MULTILINE)
 _WIDTH = 12
@@ -101,7 +109,16 @@ def _read(name: str, data: bytes, options: PartOptions) -> Mesh:
     stress[rows_of(stressed)] = values[:, [order.index(each) for each in COMPONENTS]]
 
     runs, materials = _elements(name, elements[0])
-    blocks = cells.solid_blocks(name, ((kind, rows_of(at), ids) for kind, at, ids in runs))
+    is_plane = {kind in PLANE_ELEMENTS for kind, _, _ in runs}
+    if len(is_plane) > 1:
+        raise cells.unreadable_cells(name, "shell or plane elements beside its solid ones")
+    if True in is_plane:
+        cells.check_plane_mesh(name, options)
+    blocks = cells.blocks_of(name, ((kind, rows_of(at), ids) for kind, at, ids in runs))
+    # The header counts a layered shell once. Its layers follow, all marked with one material.
+    if (count := sum(map(len, blocks))) > elements[0].count:
+        cells.check_cell_count(name, count)
+        materials = data.count(b"\n    1UMAT")
     if materials > 1:
         mixed = Caution.notice(
             "several_materials",
@@ -109,7 +126,8 @@ def _read(name: str, data: bytes, options: PartOptions) -> Mesh:
             "Export the brittle part alone, or its fixtures count as parts of it.",
         )
         cautions = (*cautions, mixed)
-    return Mesh(name, points, stress, blocks, notes=(note,), cautions=cautions)
+    mesh = Mesh(name, points, stress, blocks, notes=(note,))
+    return replace(mesh, cautions=(*cautions, *expansion_cautions(mesh, numbers)))
 
 
 def _choose_result(
@@ -130,17 +148,18 @@ def _choose_result(
             f"{name}, step {place + 1} is a {mode} mode, whose stresses have no scale. Set "
             "part.step to a static step."
         )
-    if any(each.title == f"{field}I" for each in results[results.index(steps[place]) + 1 :][:1]):
+    following = results[results.index(steps[place]) + 1 :][:1]
+    if field.endswith("I") or any(each.title == f"{field}I" for each in following):
         raise InputError(
-            f"{name}, step {place + 1} is a harmonic response, of which {field} is only the real "
-            "part. Set part.step to a static step, or export a table of the worst phase."
+            f"{name}, step {place + 1} is a harmonic response, of which {field} is only the "
+            f"{'imaginary' if field.endswith('I') else 'real'} part. Set part.step to a static step, or export a table of the worst phase."
         )
     note = f"{name}: read {field} at the nodes, step {place + 1} ({times[place]})."
     return steps[place], note, cells.step_cautions(name, times, place)
 
 
 def _elements(name: str, section: _Section) -> tuple[list[tuple[str, Indices, Indices]], int]:
-    """Runs of (meshio's type, node numbers, element numbers), and the number of materials."""
+    """Runs of (the element's name, node numbers, element numbers), and the number of materials."""
     digits = section.digits
     numbers: dict[int, list[int]] = {}
     nodes: dict[int, list[bytes]] = {}
@@ -152,12 +171,14 @@ def _elements(name: str, section: _Section) -> tuple[list[tuple[str, Indices, In
             materials.add(material)
         else:
             nodes.setdefault(code, []).append(line[3:].rstrip())
-    if sum(map(len, numbers.values())) != section.count:
+    if sum(map(len, numbers.values())) < section.count:
         raise ValueError("elements are missing")
     runs = []
     for code, ids in numbers.items():
         if code not in _TYPES:
-            raise cells.unreadable_cells(name, _OTHER_TYPES.get(code, "shell or plane elements"))
+            raise cells.unreadable_cells(
+                name, "beams" if code in (11, 12) else f"elements of type {code}"
+            )
         kind, order = _TYPES[code]
         listed = np.frombuffer(b"".join(nodes[code]), f"S{digits}").astype(np.int64)
         runs.append((kind, listed.reshape(len(ids), len(order))[:, order], np.array(ids)))

@@ -1,6 +1,8 @@
 """A table of integration points: a volume or an area for each, and its stress."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +47,17 @@ _NORMAL = (("nx",), ("ny",), ("nz",))
 _ELEMENT = ("element", "element label", "elem", "cell")
 _INSTANCE = ("part instance name", "instance")
 _STEP = ("step", "step name", "frame", "increment", "time")
+# The head of Abaqus's report in its annotated format, and of a listing from Ansys.
+_LISTINGS = {
+    rb"(?m)^Field Output Report, written": (
+        "In Abaqus/CAE, choose Report > Field Output, and under Setup the format "
+        "'Comma-separated values (CSV)'. Ask for S and IVOL at the integration points."
+    ),
+    rb"(?s)\*\*\* POST1 .*\*\*\* POST1 ": (
+        "In Ansys, write the element table with *VWRITE, or paste its rows under one header in a "
+        "spreadsheet."
+    ),
+}
 _EXPECTED = [name for names in (*_SIZES.values(), *_TENSOR, *_PRINCIPAL) for name in names]
 # A stress across a face counts as none below this share of the largest tension.
 _FREE = 0.05
@@ -64,6 +77,8 @@ class PointTable:
 
 
 def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
+    if isinstance(source, Path):
+        _refuse_listing(source)
     sheet = read_sheet(
         source,
         sheet=options.sheet,
@@ -95,6 +110,15 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
     note = f"{sheet.name}: read the columns {', '.join([*sizes.values(), *stresses])}."
     known = {key: unit for key, unit in stated.items() if unit}
     return PointTable(sheet.name, regions, known, (note, *sheet.notes), cautions)
+
+
+def _refuse_listing(path: Path) -> None:
+    """Reading one page or one part of a listing would understate the risk."""
+    with suppress(OSError), path.open("rb") as file:
+        head = file.read(50_000)
+        for pattern, remedy in _LISTINGS.items():
+            if re.search(pattern, head):
+                raise InputError(f"{path.name} is a printed listing. Save it as CSV. {remedy}")
 
 
 def _find(sheet: Sheet, names: Sequence[str]) -> str | None:
@@ -133,6 +157,7 @@ def _stress_columns(sheet: Sheet, *, needs_three: bool) -> list[str]:
         )
     in_plane = not needs_three and _find_all(sheet, _PRINCIPAL[:2]) == principal
     if len(principal) == 3 or (len(principal) == 2 and in_plane):
+        _check_principal(sheet, principal)
         return principal
     wanted = _PRINCIPAL if principal and not tensor else _TENSOR
     missing = next(names[0] for names in wanted if not _find(sheet, names))
@@ -141,6 +166,21 @@ def _stress_columns(sheet: Sheet, *, needs_three: bool) -> list[str]:
         "stresses s1, s2 and s3. A component that is zero needs a column of zeros."
     )
     return [sheet.header(missing, remedy)]
+
+
+def _check_principal(sheet: Sheet, columns: Sequence[str]) -> None:
+    """Abaqus's 'Max. Principal (Abs)' is the one furthest from zero, which may be a compression."""
+    remedy = "Export the six components, or 'Max. Principal' without '(Abs)'."
+    for column in columns:
+        if re.search(r"(?i)[(\[]\s*(abs|dev|magn)", column):
+            raise InputError(
+                f"{sheet.name}: '{column}' is not a signed principal stress in its rank, so the "
+                f"greatest tension may be missing. {remedy}"
+            )
+    if "max" in columns[0].lower():
+        stress = _numbers(sheet, columns)
+        outranked = stress[:, 0] < stress.max(1) - 1e-3 * np.abs(stress).max()
+        sheet.refuse(columns[0], outranked, f"another principal stress is greater. {remedy}")
 
 
 def _region(sheet: Sheet, kind: Kind, size: str, weight: Floats, stresses: list[str]) -> Region:

@@ -1,127 +1,140 @@
-"""VTK's unstructured grids, .vtu and .vtk, through meshio."""
+"""From VTK's unstructured grids, .vtu and .vtk, to a mesh."""
 
-import base64
-import re
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
-import meshio
 import numpy as np
 
-from weaklink.plugin import InputError
+from weaklink.plugin import Caution, InputError, wording
 from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import PartOptions
-from weaklink_parts.reading import cells
+from weaklink_parts.reading import cells, vtk_legacy, vtk_xml
 from weaklink_parts.reading.fields import choose_stress
-from weaklink_parts.tensors import Floats
+from weaklink_parts.reading.vtk_grid import Field, Grid
+from weaklink_parts.tensors import Indices
 
-_CELL_COUNT = {
-    ".vtu": re.compile(rb"NumberOfCells\s*=\s*[\"']\s*(\d+)"),
-    ".vtk": re.compile(rb"\nCELL_TYPES\s+(\d+)"),
+# By VTK's number: the element, and the place in the file of each of its nodes. A pyramid is a
+# hexahedron whose top has shrunk to a point.
+_SOLIDS = {
+    10: ("tetra", [*range(4)]),
+    12: ("hexahedron", [*range(8)]),
+    13: ("wedge", [*range(6)]),
+    14: ("hexahedron", [*range(4), 4, 4, 4, 4]),
+    24: ("tetra10", [*range(10)]),
+    25: ("hexahedron20", [*range(20)]),
+    26: ("wedge15", [*range(15)]),
+    27: ("hexahedron20", [*range(4), 4, 4, 4, 4, *range(5, 9), 4, 4, 4, 4, *range(9, 13)]),
+    29: ("hexahedron27", [*range(27)]),
+    32: ("wedge18", [*range(18)]),
 }
-_ATTRIBUTE = re.compile(r"(\w+)\s*=\s*[\"']([^\"']*)[\"']")
-_LEGACY_ARRAY = re.compile(rb"\n(\S{1,256}) (\d+) \d+ [a-z_]{3,}\w*\r?(?=\n)")
-_OFFSET = re.compile(rb"(?<=offset=\")\s*\d+")
+_PLANE = {
+    5: ("triangle", [*range(3)]),
+    9: ("quad", [*range(4)]),
+    22: ("triangle6", [*range(6)]),
+    23: ("quad8", [*range(8)]),
+    28: ("quad9", [*range(9)]),
+}
+_POINTS, _LINES, _OTHER_FACES = [0, 1, 2], [3, 4, 21, 35, 68], [6, 7, 8, 30, 34, 36, 69, 70]
+# The bits of vtkGhostType.
+_DUPLICATE_CELL, _REFINED_CELL, _HIDDEN_CELL, _HIDDEN_POINT = 1, 8, 32, 2
 
 
 def read_vtk(path: Path, options: PartOptions) -> Mesh:
-    name, suffix, data = path.name, path.suffix.lower(), cells.read_bytes(path)
+    name = path.name
     cells.choose_step(name, ["the only one"], options.step)
-    # meshio keeps only the last piece and the last step, and drops the cells that it does not know.
-    counts = [int(count) for count in _CELL_COUNT[suffix].findall(data)]
-    if len(counts) != 1:
-        raise InputError(
-            f"{name} is not an unstructured grid in one piece. In ParaView, apply Merge Blocks "
-            "or Clean to Grid, and save a .vtu file."
-        )
-    if re.search(rb"<DataArray[^>]*TimeStep=", data):
-        raise InputError(f"{name} holds several time steps. Save the one that you need alone.")
-    cells.check_cell_count(name, counts[0])
-    grid = _load(path, data)
-    ends = np.cumsum([len(block.data) for block in grid.cells])
-    if sum(len(block.data) for block in grid.cells) != counts[0]:
-        raise cells.unreadable_cells(name, "voxels or other cells that meshio does not know")
-
-    at_cells = {field: np.concatenate(runs) for field, runs in grid.cell_data.items()}
-    stress = choose_stress(name, grid.point_data, at_cells, _component_names(data), options)
-    solids = [
-        (block.type, block.data, np.arange(end - len(block.data), end))
-        for block, end in zip(grid.cells, ends, strict=True)
-        if block.dim == 3
-    ]
-    blocks = cells.solid_blocks(name, solids, by_cell=stress.by_cell)
-    points: Floats = np.asarray(grid.points, dtype=float)
-    if any(block.nodes.min() < 0 or block.nodes.max() >= len(points) for block in blocks):
+    grid = _load(path)
+    if ((grid.connectivity < 0) | (grid.connectivity >= len(grid.points))).any():
         raise InputError(f"{name} has cells whose nodes it does not list. Export it again.")
+    hidden, duplicate = _ghosts(grid)
+    types = np.where(hidden | duplicate, 0, grid.types)
+    if unknown := set(types.tolist()) - {*_SOLIDS, *_PLANE, *_POINTS, *_LINES, *_OTHER_FACES}:
+        what = f"voxels, polyhedra or other cells of VTK's type {min(unknown)}"
+        raise cells.unreadable_cells(name, what)
+    is_plane = not np.isin(types, [*_SOLIDS]).any() and bool(np.isin(types, [*_PLANE]).any())
+    if is_plane:
+        cells.check_plane_mesh(name, options)
+    elements = _PLANE if is_plane else _SOLIDS
 
-    in_solid = np.zeros(len(points), dtype=bool)
+    stress = choose_stress(name, grid.at_nodes, grid.at_cells, options, is_plane=is_plane)
+    blocks = cells.blocks_of(name, _runs(name, grid, types, elements), by_cell=stress.by_cell)
+    in_part = np.zeros(len(grid.points), dtype=bool)
     for block in blocks:
-        in_solid[block.nodes] = True
-    for other in grid.cells:
-        if other.dim in (1, 2) and not in_solid.take(other.data, mode="clip").all():
-            raise cells.unreadable_cells(name, f"shells, beams or plane cells ({other.type})")
+        in_part[block.nodes] = True
+    markers = ~np.isin(types, [*elements, *_POINTS])
+    stray = markers & _has_node(grid, ~in_part)
+    if stray.any() or (is_plane and np.isin(types, _OTHER_FACES).any()):
+        raise cells.unreadable_cells(name, "shells, beams or polygons beside its other cells")
+
     notes = [stress.note]
-    if markers := counts[0] - sum(map(len, blocks)):
-        notes.append(f"{name}: skipped {markers} faces, lines and points that mark the solid.")
+    if markers.any():
+        notes.append(f"{name}: skipped {markers.sum()} faces and lines that mark the part.")
+    points = np.pad(grid.points.astype(float), [(0, 0), (0, 3 - grid.points.shape[1])])
+    cautions = *stress.cautions, *_ghost_cautions(name, hidden, duplicate)
     return Mesh(
-        name, points, stress.values, blocks, stress.by_cell, stress.order_assumed, tuple(notes)
+        name,
+        points,
+        stress.values,
+        blocks,
+        stress.by_cell,
+        stress.order_assumed,
+        (*notes,),
+        cautions,
     )
 
 
-def _load(path: Path, data: bytes) -> meshio.Mesh:
-    # meshio.read would end the process on a bad file.
+def _load(path: Path) -> Grid:
+    data = cells.read_bytes(path)
+    read = vtk_xml.read_xml if path.suffix.lower() == ".vtu" else vtk_legacy.read_legacy
     try:
-        if path.suffix.lower() == ".vtk":
-            return meshio.vtk.read(str(path))
-        if (encoded := _in_base64(data)) is None:
-            return meshio.vtu.read(str(path))
-        with tempfile.TemporaryDirectory() as folder:
-            (copy := Path(folder, "grid.vtu")).write_bytes(encoded)
-            return meshio.vtu.read(str(copy))
-    except MemoryError:
+        return read(path.name, data)
+    except InputError:
         raise
-    except Exception as error:
+    except (ValueError, LookupError, TypeError, OverflowError, *vtk_xml.ERRORS) as error:
+        cause = f"it lacks or misnames {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(
-            f"{path.name} cannot be read ({str(error)[:200] or type(error).__name__}). Open it in "
-            "ParaView and save it as a .vtu file, with zlib or no compression."
+            f"{path.name} cannot be read ({cause[:200]}). Check that it was copied whole, and "
+            "that ParaView opens it."
         ) from error
 
 
-def _in_base64(data: bytes) -> bytes | None:
-    """A file with raw appended data, recoded. meshio's own recoding can swap two arrays."""
-    tag = re.search(rb"<AppendedData[^>]*\"raw\"[^>]*>\s*_", data)
-    if tag is None:
-        return None
-    head, raw = data[: tag.start()], data[tag.end() : data.rindex(b"</AppendedData>")]
-    word = 8 if b'header_type="UInt64"' in head else 4
-    starts = sorted({int(offset) for offset in _OFFSET.findall(head)})
-    encoded, moved = bytearray(), {}
-    for start in starts:
-        moved[start] = b"%d" % len(encoded)
-        number = np.dtype(f"{'>' if b'BigEndian' in head else '<'}u{word}")
-        first = int(np.frombuffer(raw, number, 1, start)[0])
-        # An array opens with its length, or if compressed with a list of its blocks' lengths.
-        if b"compressor=" in head:
-            header = np.frombuffer(raw, number, 3 + first, start)
-            body = start + header.nbytes
-            encoded += base64.b64encode(header.tobytes())
-            encoded += base64.b64encode(raw[body : body + int(header[3:].sum())])
-        else:
-            encoded += base64.b64encode(raw[start : start + word + first])
-    head = _OFFSET.sub(lambda offset: moved[int(offset[0])], head)
-    return head + b'<AppendedData encoding="base64">_' + encoded + b"</AppendedData></VTKFile>"
+def _runs(
+    name: str, grid: Grid, types: Indices, elements: dict[int, tuple[str, list[int]]]
+) -> Iterator[tuple[str, Indices, Indices]]:
+    for code in dict.fromkeys(types[np.isin(types, [*elements])].tolist()):
+        element, order = elements[code]
+        numbers = np.flatnonzero(types == code)
+        if (np.diff(grid.offsets)[numbers] != max(order) + 1).any():
+            raise InputError(f"{name} has cells with the wrong number of nodes. Export it again.")
+        yield element, grid.connectivity[grid.offsets[numbers, None] + order], numbers
 
 
-def _component_names(data: bytes) -> Mapping[str, list[str]]:
-    """By field. meshio does not read them."""
-    names = {}
-    for tag in re.findall(rb"<DataArray[^>]*ComponentName[^>]*>", data):
-        keys = dict(_ATTRIBUTE.findall(tag.decode(errors="replace")))
-        count = sum(key.startswith("ComponentName") for key in keys)
-        names[keys.get("Name", "")] = [keys.get(f"ComponentName{n}", "") for n in range(count)]
-    for found in re.finditer(rb"\nMETADATA\s+COMPONENT_NAMES\s+((?:\S+\s+){6})", data):
-        *_, (field, count) = [(b"", b""), *_LEGACY_ARRAY.findall(data, 0, found.start())]
-        if count == b"6":
-            names[field.decode(errors="replace")] = found[1].decode(errors="replace").split()
-    return names
+def _has_node(grid: Grid, marked: np.ndarray) -> np.ndarray:
+    """(cells,): whether any of its nodes is marked."""
+    return np.diff(np.append(0, np.cumsum(marked[grid.connectivity]))[grid.offsets]) > 0
+
+
+def _ghosts(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """(cells,): those that VTK does not show, and those that belong to another piece."""
+
+    def flags(fields: dict[str, Field], key: str, count: int) -> Indices:
+        return (fields[key].values[:, 0] if key in fields else np.zeros(count)).astype(np.int64)
+
+    of_cells = flags(grid.at_cells, "vtkGhostType", len(grid.types))
+    of_nodes = flags(grid.at_nodes, "vtkGhostType", len(grid.points))
+    hidden = (of_cells & (_HIDDEN_CELL | _REFINED_CELL)) > 0
+    levels = flags(grid.at_cells, "vtkGhostLevels", len(grid.types))  # Before VTK 6.3.
+    duplicate = ((of_cells & _DUPLICATE_CELL) > 0) | (levels > 0)
+    return hidden | _has_node(grid, (of_nodes & _HIDDEN_POINT) > 0), duplicate
+
+
+def _ghost_cautions(name: str, hidden: np.ndarray, duplicate: np.ndarray) -> Iterator[Caution]:
+    if hidden.any():
+        count = wording.counted(hidden.sum(), "cell")
+        yield Caution.notice("hidden_cells", f"Left out {count} that {name} marks as hidden.")
+    if duplicate.any():
+        count = wording.counted(duplicate.sum(), "cell")
+        yield Caution.unsafe(
+            "ghost_cells",
+            f"Left out {count} that {name} marks as copies from another piece of a parallel run.",
+            "Check that the picture and the volume are those of the whole model.",
+        )
