@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from weaklink import units, workers
 from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.duration import steady_seconds
+from weaklink.analyses.duration import beyond_tests, steady_seconds
 from weaklink.analyses.flaws import FlawPopulation, flaw_populations
 from weaklink.analyses.scores import as_numbers, forecast, score
 from weaklink.analyses.verdict import Verdict
@@ -246,6 +246,10 @@ class Fit:
         if not isinstance(model := self._posterior.model, Timed):
             return None
         return float(steady_seconds(self._posterior, *np.array([model.history]).T)[0])
+
+    def duration_cautions(self, seconds: float) -> tuple[Caution, ...]:
+        """Reasons to doubt a value for a load that lasts so long, beyond `warnings`."""
+        return tuple(beyond_tests(self._posterior, seconds))
 
     def plan(self, n: int | Iterable[int] | None = None, **keys: Any) -> Result:
         """`task=plan` with this fit as the pilot, as in `plan(n=[20, 50], target=0.9)`.

@@ -99,7 +99,10 @@ Options = TypeVar("Options")
 @cache
 def _adapter(annotation: Any) -> TypeAdapter:
     return TypeAdapter(
-        annotation, config=ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
+        annotation,
+        config=ConfigDict(
+            coerce_numbers_to_str=True, allow_inf_nan=False, arbitrary_types_allowed=True
+        ),
     )
 
 

@@ -91,7 +91,7 @@ def test_the_steps_of_a_table_do_not_add_up(table, risk):
         (["volume,s1,s2,s3", "1,1,0,0", "-1,1,0,0"], "'volume', row 3.*negative"),
         (["volume,s1,s2,s3", "1,1,0,0", "1,,0,0"], "'s1', row 3"),
         (["volume,area,s1,s2,s3", "1,,1,0,0", ",,1,0,0"], "row 3.*no volume or area"),
-        (["volume,s1 (Pa),s2 (MPa),s3", "1,1,0,0"], "one unit"),
+        (["volume,s1 (Pa),s2 (mm),s3", "1,1,0,0"], "one unit"),
         (["element,EVOL,s1,s2,s3", "1,8,1,0,0", "1,8,2,0,0"], "whole element's volume"),
         (["area,s1,s2", "1,1,0"], "volume flaws.*unsafe"),
     ],
@@ -177,7 +177,7 @@ def with_stress(value, nodes):
         (with_fields(mises=[1.0], strain=VTK_ORDER), "no tensor named like a stress.*'strain'"),
         (with_fields(stress=VTK_ORDER, stress_old=VTK_ORDER), r"several.*part\.field"),
         (with_fields(stress=np.arange(9.0)), "not symmetric"),
-        (with_cells("wedge", range(6)), "type wedge"),
+        (with_cells("wedge", range(6)), "flat or folds"),
         (with_cells("triangle", [0, 1, -1]), "shells"),
         (with_stress(np.nan, np.s_[0, 0]), "cell 0: a stress is missing"),
         (with_stress(0, np.s_[:, 8:]), "zero at every midside node"),
@@ -193,7 +193,7 @@ def test_a_mesh_that_would_mislead_is_refused(change, message, box, saved, asses
     ("pattern", "replacement", "message"),
     [
         (r"(<Piece.*</Piece>)", r"\1\1", "in one piece"),
-        (r'(Name="types"[^>]*>\s*)12', r"\g<1>11", "voxels"),
+        (r'(Name="types"[^>]*>\s*)12', r"\g<1>42", "polyhedra"),
         (r'(Name="connectivity"[^>]*>\s*)0', r"\g<1>999", "nodes it does not list"),
         ('Name="stress"', 'Name="stress" TimeStep="0"', "several time steps"),
         (r"</Cells>.*", "", "cannot be read"),
@@ -201,7 +201,7 @@ def test_a_mesh_that_would_mislead_is_refused(change, message, box, saved, asses
         ('Name="stress"', 'Name="stress" ComponentName0="Mises"', "not the six of a stress"),
     ],
 )
-def test_a_vtu_file_that_meshio_would_misread(pattern, replacement, message, box, tmp_path, assess):
+def test_a_vtu_file_that_cannot_serve(pattern, replacement, message, box, tmp_path, assess):
     box().write(path := tmp_path / "part.vtu", binary=False)
     path.write_text(re.sub(pattern, replacement, path.read_text(), flags=re.DOTALL))
     with pytest.raises(InputError, match=message):
@@ -249,7 +249,7 @@ def test_a_file_that_calculix_wrote(ending, tmp_path, assess):
         (r" 9999\s*$", "", "does not end with 9999"),
         (r"(    2C.{67})1", r"\g<1>3", "is binary"),
         (r"(  100CL.{49}) 0", r"\1 2", "vibration mode"),
-        (r"( -1        17)    3", r"\1    2", "wedges"),
+        (r"( -1        17)    3", r"\1   11", "beams"),
         (r" -1         6 2\.0.*\n", "", "lines missing"),
         (r"2\.00000E\+00", "2.00000E+000", "wrong width"),
         (r" -2         3", " -2         4", "node 4 has no coordinates"),

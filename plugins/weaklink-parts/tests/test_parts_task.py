@@ -84,7 +84,7 @@ def test_two_populations_need_both_regions(solved_bar):
     fitted = fit(bars(origin=[*flaws] * 15), {"flaws": flaws}, data={"origin": "origin"})
     found = part(fitted, solved_bar("hexahedra"), copies=4, cuts=["x", "y"], stress_scale=350)
     assert found.table.p_failure[0] == pytest.approx(fitted.predict(stress=350).p_failure[0], 0.03)
-    assert found.figures == ["probability", "breaks_1", "breaks_2"]
+    assert found.figures == ["model", "probability", "breaks_1", "breaks_2"]
     assert b"&lt;scratch&gt;" in found.files["report.html"]
     with pytest.raises(InputError, match=r"surface flaws.*unsafe"):
         part(fitted)
@@ -178,8 +178,18 @@ def test_listed_defects_are_refused():
         ({"criteria": ["mises"]}, "part.criteria"),
         ({"cuts": ["w"], "copies": 2}, "part.cuts has 'w'"),
         ({"weibull": {"volume": {"modulus": 10}}}, "both numbers"),
-        ({"source": UNIT_CUBE.rename(columns={"s1": "s1 (Pa)"})}, "in Pa, but the fit is in MPa"),
-        ({"source": UNIT_CUBE.rename(columns={"volume": "volume (cm^3)"})}, "seem to be in mm"),
+        ({"source": UNIT_CUBE.rename(columns={"s1": "s1 (sthene)"})}, "part.stress_scale"),
+        ({"source": UNIT_CUBE.rename(columns={"volume": "volume (cm2)"})}, "does not suit"),
+        ({"source": UNIT_CUBE.rename(columns={"s1": "s1 (Pa)"}), "stress_unit": "psi"}, "say Pa"),
+        ({"stress_unit": "mm"}, "a unit of stress"),
+        ({"length_unit": "m", "length_scale": 1000}, "not both"),
+        ({"duration": "1year"}, r"part\.duration needs a law.*damage=power_law.*data\.rate"),
+        ({"history": "cycle.csv"}, r"part\.history needs a law"),
+        ({"proof": 1.1, "proof_duration": 5}, r"part\.proof_duration needs a law"),
+        ({"proof_duration": 5}, r"in part\.proof"),
+        ({"proof": 30}, "No part would survive"),
+        ({"duration": "3kg"}, "part.duration"),
+        ({"duration": -1}, "part.duration"),
     ],
 )
 def test_bad_keys_are_refused(plain, keys, message):
@@ -200,6 +210,48 @@ def test_a_part_far_from_the_specimens_is_doubted(plain, keys, code):
     found = part(plain, **keys)
     assert code in codes(found) - codes(part(plain))
     assert found.files["figures/probability.png"]
+
+
+def test_units_are_converted_to_the_fits(plain, box, saved):
+    wanted = part(plain, UNIT_CUBE.assign(s2=300)).table.p_failure[0]
+    columns = {"volume (cm^3)": [5e-4, 5e-4], "s1 (Pa)": 4e8, "s2 (GPa)": 0.3, "s3": 0}
+    found = part(plain, pd.DataFrame({"element": 1, **columns}))
+    assert found.table.p_failure[0] == pytest.approx(wanted)
+    assert "part_length_unit_assumed" in codes(found) - codes(part(plain, length_unit="mm"))
+
+    mesh = box(size=(1e-3, 1e-3, 1e-3), stress=lambda x, y, z: 4e8)
+    mesh.point_data["stress"][:, 1] = 3e8
+    found = part(plain, saved(mesh), length_unit="m", stress_unit="N/m2")
+    assert found.table.p_failure[0] == pytest.approx(wanted)
+    assert "a volume of 1.000 mm³" in repr(found)
+
+
+def test_the_specimens_own_unit_of_length_is_used():
+    fitted = fit(bars(**{"position (cm)": np.linspace(9, 31, 30)}), data={"position": "position"})
+    found = part(fitted, UNIT_CUBE.assign(volume=500), length_unit="mm")
+    assert found.table.p_failure[0] == pytest.approx(part(fitted).table.p_failure[0])
+    assert "part_length_unit_assumed" not in codes(found)
+
+
+def test_stated_parameters_take_units_too(box, saved, risk):
+    table = pd.DataFrame(
+        {"volume (mm3)": [2], "area (cm2)": 0.03, "s1 (GPa)": 0.3, "s2": 0, "s3": 0}
+    )
+    stated = {"modulus": 10, "scale": "600MPa"}
+    found = weaklink.run("part", table, weibull={"volume": stated, "surface": stated})
+    assert found.table.p_failure[0] == pytest.approx(-np.expm1(-5 / 2**10))
+    half = {"copies": 2, "length_unit": "cm"}
+    path = saved(box())
+    assert risk(path, "surface", cuts=("y:30mm",), **half) == pytest.approx(2 * (24 + 8))
+
+
+def test_the_fits_cautions_come_once_and_under_their_own_codes():
+    fitted = fit(bars(lot=np.arange(30) % 3), data={"batch": "lot"})
+    unsafe = [each for each in fitted.warnings if each.severity == "unsafe"]
+    assert {"not_converged", "ignored_lots"} <= {each.code for each in unsafe}
+    found = part(fitted)
+    assert list(found.warnings) == unsafe
+    assert found.files["report.html"].count(b"The fit did NOT converge") == 1
 
 
 def test_the_risk_density_adds_up_and_lies_where_the_stress_is(box, saved, tmp_path):

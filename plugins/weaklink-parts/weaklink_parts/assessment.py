@@ -1,7 +1,6 @@
 """A material's flaws, integrated over a part under each criterion."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,137 +8,86 @@ import pandas as pd
 
 from weaklink.plugin import InputError
 from weaklink_parts.criteria import criterion
-from weaklink_parts.integral import Integral, integrate
-from weaklink_parts.material import Carried, Population
+from weaklink_parts.exposure import Exposure
+from weaklink_parts.material import PartMaterial
 from weaklink_parts.options import CriterionName, PartOptions
 from weaklink_parts.part import Part, read_part
-from weaklink_parts.region import Region
-from weaklink_parts.risk import Risk
-from weaklink_parts.tensors import Floats
+from weaklink_parts.reading.history import read_cycle
+from weaklink_parts.result import MOST_LOST, CriterionResult
+from weaklink_parts.service import STEADY, Service, Stage
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
-    """One population's region under one criterion, at the median modulus and the given load."""
-
-    population: Population
-    region: Region
-    integral: Integral
-
-    @property
-    def log_risks(self) -> Floats:
-        return self.integral.logs - self.population.modulus * self.population.mu
-
-    @property
-    def effective_size(self) -> float:
-        """The size that would carry the same risk in uniform tension at the peak stress."""
-        if not self.integral.shares.any():
-            return 0.0
-        logs = self.integral.logs - self.population.modulus * np.log(self.region.peak)
-        return float(np.exp(np.median(logs)))
-
-    @property
-    def density(self) -> Floats:
-        """(cells,), the median risk in each unit of volume or area."""
-        risk = np.exp(min(np.median(self.log_risks), 300))
-        return risk * self.integral.shares / self.region.sizes
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    criterion: CriterionName
-    exposures: tuple[Exposure, ...]
-    risk: Risk
-    target: float
-    confidence: float
-
-    @cached_property
-    def load_factors(self) -> Floats:
-        return self.risk.load_factors(self.target)
-
-    @cached_property
-    def row(self) -> dict[str, float]:
-        probabilities = self.risk.probability()
-        return {
-            "p_failure": probabilities.mean(),
-            "p_failure_upper": np.quantile(probabilities, self.confidence),
-            "load_factor": np.quantile(self.load_factors, 1 - self.confidence),
-            "load_factor_median": np.median(self.load_factors),
-            "target": self.target,
-            "confidence": self.confidence,
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class Assessment:
+class PartAssessment:
     """outcomes: the most cautious first, which is the one with the lowest load factor."""
 
-    material: Carried
+    material: PartMaterial
     part: Part
     options: PartOptions
-    outcomes: tuple[Outcome, ...]
+    service: Service
+    outcomes: tuple[CriterionResult, ...]
 
     @property
-    def leading(self) -> Outcome:
+    def leading(self) -> CriterionResult:
         return self.outcomes[0]
 
     @property
     def table(self) -> pd.DataFrame:
-        table = pd.DataFrame([{"criterion": each.criterion, **each.row} for each in self.outcomes])
+        same: dict[str, float] = {"synthetic": self.material.synthetic}
         if not self.material.is_fitted:
-            table["confidence"] = np.nan
-        return table.assign(synthetic=self.material.synthetic)
+            same["confidence"] = np.nan
+        if self.service.use.seconds:
+            same["duration"] = self.service.use.seconds
+        return pd.DataFrame(
+            {"criterion": each.criterion, **each.row, **same, **each.proof_row}
+            for each in self.outcomes
+        )
 
 
 def assess(
-    material: Carried, source: str | Path | pd.DataFrame, options: PartOptions, confidence: float
-) -> Assessment:
-    populations = material.populations
-    moduli = {
-        kind: np.concatenate([each.modulus for each in populations if each.kind == kind])
-        for kind in dict.fromkeys(each.kind for each in populations)
-    }
-    part = read_part(source, moduli, options)
-    _check_units(part, material, options)
+    material: PartMaterial,
+    source: str | Path | pd.DataFrame,
+    options: PartOptions,
+    confidence: float,
+) -> PartAssessment:
+    service = _service(material, options)
+    part = read_part(source, material, options)
 
-    def outcome(name: CriterionName) -> Outcome:
-        exposures = []
-        for each in populations:
-            region = part.regions[each.kind]
-            integral = integrate(region, criterion(name, each.kind, options), each.modulus)
-            exposures.append(Exposure(each, region, integral))
-        logs = np.array([each.log_risks for each in exposures])
-        if np.isneginf(logs).all():
+    def outcome(name: CriterionName) -> CriterionResult:
+        exposures = tuple(
+            Exposure(each, part.regions[each.kind], criterion(name, each.kind, options), service)
+            for each in material.populations
+        )
+        if not any(each.has_tension for each in exposures):
             raise InputError(
                 f"{part.name} has no tension anywhere, and these criteria know no failure in "
                 "compression. Check part.step, and that tension is positive."
             )
-        risk = Risk(logs, np.array([each.modulus for each in populations]), material.spread)
-        return Outcome(name, tuple(exposures), risk, options.target, confidence)
+        result = CriterionResult(name, exposures, material, service, options.target, confidence)
+        if np.median(result.proof_loss(options.proof)) > MOST_LOST:
+            remedy = "No part would survive that. Give a lower multiple of the file's load."
+            raise InputError.of_key("part.proof", options.proof, remedy)
+        return result
 
     outcomes = map(outcome, dict.fromkeys(options.criteria))
     ranked = sorted(outcomes, key=lambda each: each.row["load_factor"])
-    return Assessment(material, part, options, tuple(ranked))
+    return PartAssessment(material, part, options, service, tuple(ranked))
 
 
-def _check_units(part: Part, material: Carried, options: PartOptions) -> None:
-    def spelled(unit: str) -> str:
-        plain = unit.replace("^", "").replace("²", "2").replace(" ", "").casefold()
-        return {"n/mm2": "mpa", "n/m2": "pa"}.get(plain, plain)
-
-    stated, fitted = part.units.get("stress"), material.unit
-    if stated and fitted and spelled(stated) != spelled(fitted) and options.stress_scale is None:
+def _service(material: PartMaterial, options: PartOptions) -> Service:
+    """Without a duration it lasts one cycle, or as long as the median test, or an instant."""
+    seconds, proof_seconds = options.seconds("duration"), options.seconds("proof_duration")
+    if seconds:
+        material.require_law("part.duration")
+    if options.history is not None:
+        material.require_law("part.history")
+    if proof_seconds:
+        material.require_law("part.proof_duration")
+    if options.proof and material.test_seconds and not proof_seconds:
         raise InputError(
-            f"{part.name} gives stresses in {stated}, but the fit is in {fitted}. Set "
-            "part.stress_scale to the factor that converts them (1 if they are the same), and "
-            "check part.length_scale too."
-        )
-    usual = {"mpa": "mm", "ksi": "in", "psi": "in"}.get(spelled(fitted or ""))
-    bars = material.length_unit or usual
-    for size in filter(None, map(part.units.get, part.regions)):
-        length = spelled(size).rstrip("23³")
-        if bars and length != spelled(bars) and options.length_scale is None:
-            raise InputError(
-                f"{part.name} gives sizes in {size}, but the bars' lengths seem to be in {bars}. "
-                "Set part.length_scale to the factor that converts a length (1 for none)."
-            )
+            "Under a fitted law of damage, what a proof test removes depends on its time. Give "
+            "the time for which its load is held, as in part.proof_duration=10s."
+        ).at(key="part.proof_duration")
+    cycle = STEADY if options.history is None else read_cycle(options.history, options)
+    use = Stage(cycle, 1.0, seconds or cycle.period or material.test_seconds or 0.0)
+    return Service(use, Stage(STEADY, options.proof, proof_seconds) if options.proof else None)

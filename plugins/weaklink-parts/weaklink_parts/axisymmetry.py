@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from weaklink.plugin import Caution, InputError
+from weaklink.plugin import InputError
 from weaklink_parts.elements import BASES
-from weaklink_parts.mesh import Block, Mesh
+from weaklink_parts.mesh import CellBlock, Mesh
 from weaklink_parts.options import PartOptions
 from weaklink_parts.tensors import Indices
 
@@ -32,28 +32,29 @@ def as_whole_turn(mesh: Mesh, options: PartOptions) -> Mesh:
     if not in_wedge.any() or options.axisymmetric is False or multiplied:
         return mesh
     if not in_wedge.all():
-        mixed = Caution.unsafe(
-            "partly_axisymmetric",
-            f"Some cells of {mesh.name} span 2 degrees about the y axis, as CalculiX's "
-            "axisymmetric ones do, and others do not. All were taken as they are.",
-            "If those cells stand for whole rings, export them alone.",
-        )
-        # A slice of an ordinary solid mesh may lie so by chance.
-        return replace(mesh, cautions=(*mesh.cautions, mixed)) if _is_flat(mesh) else mesh
+        # One slice of an ordinary solid mesh may lie so by chance.
+        if not _is_flat(mesh):
+            return mesh
+        raise InputError(
+            f"{mesh.name} seems to mix axisymmetric elements with plane ones. CalculiX writes "
+            "2 degrees of such a model, so set part.copies=180. If the file holds the whole part, "
+            "set part.axisymmetric=false."
+        ).at(key="part.copies")
     note = f"{mesh.name} is the wedge of 2 degrees that CalculiX writes for an axisymmetric model."
     return _checked_section(replace(_section_of_wedge(mesh), notes=(*mesh.notes, note)))
 
 
-def _sides(block: Block) -> tuple[Indices, Indices]:
+def _sides(block: CellBlock) -> tuple[Indices, Indices]:
     """The places of the nodes on the first and on the last face, in the plane element's order."""
     solid, base = block.element.nodes, BASES[block.element.name].nodes
     first, last = (
-        np.linalg.norm(solid - (base + [0, 0, z])[:, None], axis=-1).argmin(1) for z in (0, 1)
+        np.linalg.norm(solid - (base + np.array([0, 0, z]))[:, None], axis=-1).argmin(1)
+        for z in (0, 1)
     )
     return first, last
 
 
-def spans_wedge(mesh: Mesh, block: Block) -> np.ndarray:
+def spans_wedge(mesh: Mesh, block: CellBlock) -> np.ndarray:
     """(cells,): whether two opposite faces mirror each other, at one degree from z = 0."""
     if block.element.name not in BASES:
         return np.zeros(len(block), dtype=bool)
@@ -78,7 +79,9 @@ def _section_of_wedge(mesh: Mesh) -> Mesh:
         first, last = _sides(block)
         rows, element = block.stress_rows[:, first], BASES[block.element.name]
         stress[rows] = (mesh.stress[rows] + mesh.stress[block.stress_rows[:, last]]) / 2
-        blocks.append(Block(element, element.interior, block.nodes[:, first], rows, block.numbers))
+        blocks.append(
+            CellBlock(element, element.interior, block.nodes[:, first], rows, block.numbers)
+        )
     points = np.column_stack([np.hypot(x, z), y, np.zeros(len(y))])
     return replace(mesh, points=points, stress=stress, blocks=tuple(blocks))
 

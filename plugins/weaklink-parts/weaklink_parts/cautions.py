@@ -6,17 +6,20 @@ import numpy as np
 
 from weaklink.plugin import Caution
 from weaklink.plugin import wording as say
-from weaklink_parts.assessment import Assessment, Exposure
+from weaklink_parts.assessment import PartAssessment
+from weaklink_parts.exposure import Exposure
 
-FEW_CELLS = 10
+# A round part's section needs fewer cells for the same detail.
+FEW_CELLS, FEW_CELLS_OF_A_SECTION = 10, 4
+FEW_CYCLES = 10
 FAR_BEYOND = 100
 _CHECK_UNITS = (
-    "Check that its stresses and lengths are in the specimens' units, or set part.stress_scale "
-    "and part.length_scale."
+    "Check that its stresses and lengths are in the specimens' units, or name them in "
+    "part.stress_unit and part.length_unit."
 )
 
 
-def cautions(assessment: Assessment) -> list[Caution]:
+def cautions(assessment: PartAssessment) -> list[Caution]:
     part, leading = assessment.part, assessment.leading
     found = [*part.cautions, *(text for each in part.regions.values() for text in each.cautions)]
     if leading.row["load_factor_median"] > 500:
@@ -26,19 +29,49 @@ def cautions(assessment: Assessment) -> list[Caution]:
         finding = "The part would not stand a fiftieth of its load."
         found.append(Caution.notice("part_far_overloaded", finding, _CHECK_UNITS))
     for exposure in leading.exposures:
-        found += _concentration(exposure)
+        found += _concentration(exposure, FEW_CELLS_OF_A_SECTION if part.is_turned else FEW_CELLS)
         found += _extrapolation(exposure)
-    return [*found, *assessment.material.cautions]
+    return [*found, *assessment.material.cautions, *_of_time(assessment)]
 
 
-def _concentration(exposure: Exposure) -> Iterator[Caution]:
+def _of_time(assessment: PartAssessment) -> Iterator[Caution]:
+    material, service = assessment.material, assessment.service
+    seconds, period = service.use.seconds, service.use.cycle.period
+    if service.proof and not seconds:
+        yield Caution.unsafe(
+            "proof_without_time",
+            "The proof test was credited as if no crack grew afterwards.",
+            "Glass and oxide ceramics can break in service far below their proof load. Give "
+            "part.duration, with a law of strength over time.",
+        )
+    if material.fit and seconds:
+        yield from material.fit.duration_cautions(seconds)
+    elif seconds:
+        for each in material.populations:
+            if not each.growth:
+                yield Caution.unsafe(
+                    "flaws_without_growth",
+                    f"The {each.title} have no n and B, and were taken not to weaken with time.",
+                    "Give them in part.weibull, unless these flaws cannot grow.",
+                )
+    cycles = seconds / period if period else 0.0
+    if cycles < FEW_CYCLES and abs(cycles - round(cycles)) > 0.01 * cycles:
+        yield Caution.unsafe(
+            "partial_cycle",
+            f"The duration is {say.number(cycles)} cycles of part.history. The unfinished cycle "
+            "was given its share of a whole one's damage.",
+            "If its high loads come early, give a whole number of cycles.",
+        )
+
+
+def _concentration(exposure: Exposure, few: int) -> Iterator[Caution]:
     region, shares = exposure.region, exposure.integral.shares
     ranked = np.argsort(-shares)
     most = ranked[: np.searchsorted(np.cumsum(shares[ranked]), 0.5) + 1]
     numbers = np.unique(region.numbers[most])
     # In a small mesh under even stress, a few cells are simply most of the part.
     local = region.sizes[most].sum() < 0.25 * region.sizes.sum()
-    if shares.any() and local and len(numbers) <= FEW_CELLS:
+    if shares.any() and local and len(numbers) <= few:
         yield Caution.unsafe(
             "risk_in_few_cells",
             f"Most of the risk from {exposure.population.title} lies in "
@@ -57,9 +90,9 @@ def _extrapolation(exposure: Exposure) -> Iterator[Caution]:
             "Their risk in the part is a bound and no estimate, and rests partly on the prior. "
             "Test specimens that stress them.",
         )
-    elif not population.tested_size or not exposure.effective_size:
+    elif not exposure.tested_size or not exposure.effective_size:
         return
-    elif (ratio := exposure.effective_size / population.tested_size) > FAR_BEYOND:
+    elif (ratio := exposure.effective_size / exposure.tested_size) > FAR_BEYOND:
         yield Caution.unsafe(
             "part_far_larger",
             f"For {population.title}, the part's effective size is over {FAR_BEYOND} times the "

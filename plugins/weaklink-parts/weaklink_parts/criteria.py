@@ -11,7 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from weaklink_parts.elements import gauss_rule
-from weaklink_parts.options import CriterionName, Kind, PartOptions
+from weaklink_parts.options import CriterionName, FlawKind, PartOptions
 from weaklink_parts.tensors import Floats
 
 ANGLES = 32
@@ -26,6 +26,12 @@ class Criterion(Protocol):
     def factor(self, principal: Floats, moduli: Floats) -> Floats:
         """g / worst^m, (n, moduli), for points with some tension."""
 
+    def cracks(self, principal: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For a few such points at a time, the log stress on each crack and its share, (n, k).
+
+        g is in proportion to the sum of share x stress^m.
+        """
+
 
 @dataclass(frozen=True)
 class IndependentAction:
@@ -37,6 +43,9 @@ class IndependentAction:
     def factor(self, principal: Floats, moduli: Floats) -> Floats:
         ratios = np.maximum(principal[:, 1:, None] / principal[:, :1, None], 0)
         return 1 + (ratios**moduli).sum(1)
+
+    def cracks(self, principal: Floats) -> Iterator[tuple[Floats, Floats]]:
+        yield np.log(np.maximum(principal, 1e-300)), (principal > 0).astype(float)
 
 
 @dataclass(frozen=True)
@@ -50,11 +59,15 @@ class CrackAverage:
     shear_weight: float
 
     def worst(self, principal: Floats) -> Floats:
-        return self._largest(principal) / self._largest(_uniaxial(principal))
+        return self._largest(principal) / self._largest(uniaxial(principal))
 
     def factor(self, principal: Floats, moduli: Floats) -> Floats:
-        means = np.vstack(list(self._means(np.vstack([_uniaxial(principal), principal]), moduli)))
+        means = np.vstack(list(self._means(np.vstack([uniaxial(principal), principal]), moduli)))
         return means[1:] / means[0]
+
+    def cracks(self, principal: Floats) -> Iterator[tuple[Floats, Floats]]:
+        for largest, logs, weights in self._relative(principal):
+            yield logs + np.log(largest), weights.astype(float)
 
     def _effective(self, normal: Floats, shear_squared: Floats) -> Floats:
         root = np.sqrt(normal**2 + self.shear_weight**2 * np.maximum(shear_squared, 0))
@@ -71,18 +84,24 @@ class CrackAverage:
 
     def _means(self, principal: Floats, moduli: Floats) -> Iterator[Floats]:
         """The mean of (effective / largest)^m, a few points at a time."""
-        # Single precision is three times as fast, and good to 1e-7 of the stress.
-        scaled = (principal / self._largest(principal)[:, None]).astype(np.float32)
-        step = _CHUNK // ANGLES ** (principal.shape[1] - 1)
-        for start in range(0, len(scaled), step):
-            normal, pull_squared, weights = _open_cracks(scaled[start : start + step])
-            logs = np.log(np.maximum(self._effective(normal, pull_squared - normal**2), 1e-30))
+        for _, logs, weights in self._relative(principal):
             # The floor keeps out subnormal numbers, which are very slow.
             powers = (np.exp(np.maximum(m * logs, -60)) for m in moduli.tolist())
             yield np.stack([np.vecdot(power, weights) for power in powers], 1, dtype=float)
 
+    def _relative(self, principal: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """By chunks: the largest stress (n, 1), log(effective / largest) and weights (n, k)."""
+        largest = self._largest(principal)[:, None]
+        # Single precision is three times as fast, and good to 1e-7 of the stress.
+        scaled = (principal / largest).astype(np.float32)
+        step = _CHUNK // ANGLES ** (principal.shape[1] - 1)
+        for start in range(0, len(scaled), step):
+            normal, pull_squared, weights = _open_cracks(scaled[start : start + step])
+            logs = np.log(np.maximum(self._effective(normal, pull_squared - normal**2), 1e-30))
+            yield largest[start : start + step], logs, weights
 
-def criterion(name: CriterionName, kind: Kind, options: PartOptions) -> Criterion:
+
+def criterion(name: CriterionName, kind: FlawKind, options: PartOptions) -> Criterion:
     if name == "pia":
         return IndependentAction()
     return CrackAverage(options.shear_weight(kind) if name == "batdorf" else 0.0)
@@ -93,7 +112,7 @@ def _tension(principal: Floats) -> Floats:
     return principal[:, 0] * (principal[:, 0] > 1e-9 * np.abs(principal[:, -1]))
 
 
-def _uniaxial(like: Floats) -> Floats:
+def uniaxial(like: Floats) -> Floats:
     return np.eye(1, like.shape[1])
 
 

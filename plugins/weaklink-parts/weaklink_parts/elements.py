@@ -92,8 +92,8 @@ class Element:
 
     def slopes(self, points: Floats) -> Floats:
         """Their gradients, (points, 3, nodes)."""
-        lowered = np.maximum(self.powers - np.eye(3, dtype=int)[:, None], 0)
-        terms = [self.powers[:, axis] * _monomials(points, lowered[axis]) for axis in range(3)]
+        reduced = np.maximum(self.powers - np.eye(3, dtype=int)[:, None], 0)
+        terms = [self.powers[:, axis] * _monomials(points, reduced[axis]) for axis in range(3)]
         return np.stack(terms, axis=1) @ self._coefficients
 
     @cached_property

@@ -1,6 +1,7 @@
 """The integral of g over a region, for every draw of the modulus."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,27 +26,34 @@ class Integral:
 
 
 def integrate(region: Region, criterion: Criterion, moduli: Floats) -> Integral:
-    """The log integral is smooth in the log modulus, so a few knots serve all the draws."""
     worst = criterion.worst(region.principal)
     peak = worst.max()
     if peak <= 0:
         return Integral(np.full(len(moduli), -np.inf), np.zeros(len(region.numbers)))
+    relative, at_median = worst / peak, np.zeros(len(worst))
+    kept = points_that_count(relative, region.weight, moduli.min())
+
+    def log_sizes(knots: Floats) -> Floats:
+        """The same pass fills `at_median`."""
+        tried = np.append(knots, np.median(moduli))
+        sizes = np.zeros(len(tried))
+        for points in np.split(kept, range(_CHUNK, len(kept), _CHUNK)):
+            g = relative[points, None] ** tried * criterion.factor(region.principal[points], tried)
+            sizes += region.weight[points] @ g
+            at_median[points] = region.weight[points] * g[:, -1]
+        return np.log(sizes[:-1])
+
+    logs = at_each_modulus(log_sizes, moduli) + moduli * np.log(peak)
+    return Integral(logs, region.by_cell(at_median) / at_median.sum())
+
+
+def at_each_modulus(function: Callable[[Floats], Floats], moduli: Floats) -> Floats:
+    """For a function that is smooth in the log modulus, a few knots serve all the draws."""
     knots = _knots(moduli)
-    tried = np.append(knots, np.median(moduli))
-    relative = worst / peak
-
-    sizes, at_median = np.zeros(len(tried)), np.zeros(len(worst))
-    kept = _worth_computing(relative, region.weight, knots)
-    for points in np.split(kept, range(_CHUNK, len(kept), _CHUNK)):
-        g = relative[points, None] ** tried * criterion.factor(region.principal[points], tried)
-        sizes += region.weight[points] @ g
-        at_median[points] = region.weight[points] * g[:, -1]
-
+    values = function(knots)
     if np.isin(moduli, knots).all():
-        logs = np.log(sizes[np.searchsorted(knots, moduli)])
-    else:
-        logs = Chebyshev.fit(np.log(knots), np.log(sizes[:-1]), len(knots) - 1)(np.log(moduli))
-    return Integral(logs + moduli * np.log(peak), region.by_cell(at_median) / sizes[-1])
+        return values[np.searchsorted(knots, moduli)]
+    return Chebyshev.fit(np.log(knots), values, len(knots) - 1)(np.log(moduli))
 
 
 def _knots(moduli: Floats) -> Floats:
@@ -58,8 +66,8 @@ def _knots(moduli: Floats) -> Floats:
     return distinct[0] * np.exp(reach * (chebpts2(count) + 1) / 2)
 
 
-def _worth_computing(relative: Floats, weight: Floats, knots: Floats) -> np.ndarray:
+def points_that_count(relative: Floats, weight: Floats, lowest_modulus: float) -> np.ndarray:
     """The lowest modulus gives the lightly stressed points their largest share."""
     ranked = np.argsort(relative)
-    held = np.cumsum((weight * relative ** knots[0])[ranked])
+    held = np.cumsum((weight * relative**lowest_modulus)[ranked])
     return np.sort(ranked[held > _NEGLIGIBLE * held[-1]])

@@ -1,111 +1,170 @@
-"""What a part takes from the tests: flaw populations, draw by draw."""
+"""The material of a part: its flaws, draw by draw, from a fit or from stated parameters."""
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 from xarray import Dataset
 
 import weaklink
-from weaklink.plugin import Caution, InputError, Request, Specimens, wording
-from weaklink_parts.options import Kind, PartOptions
-from weaklink_parts.refit import refuse_unless_it_carries
+from weaklink.plugin import Caution, FlawPopulation, InputError, Request, Specimens, units, wording
+from weaklink_parts.growth import CrackGrowth
+from weaklink_parts.options import FlawKind, PartOptions
+from weaklink_parts.refit import refuse_unsuitable_fit
+from weaklink_parts.service import Stage
 from weaklink_parts.tensors import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
+class PartFlaws:
     """modulus, mu (draws,): mu is the log characteristic strength of a unit of the part.
 
-    tested_size: the largest effective size among the specimens.
-    scarce: too few of them broke from these flaws to estimate the modulus.
+    tested: the fit's population. growth: the stated constants of slow crack growth.
     """
 
-    kind: Kind
+    kind: FlawKind
     modulus: Floats
     mu: Floats
-    origin: str | None = None
-    tested_size: float | None = None
-    scarce: bool = False
+    tested: FlawPopulation | None = None
+    growth: CrackGrowth | None = None
 
     @property
     def title(self) -> str:
-        return f"{self.kind} flaws" + f" '{self.origin}'" * bool(self.origin)
+        origin = self.tested.origin if self.tested else None
+        return f"{self.kind} flaws '{origin}'" if origin else f"{self.kind} flaws"
+
+    @property
+    def scarce(self) -> bool:
+        """Whether too few specimens broke from these flaws to estimate the modulus."""
+        return bool(self.tested and self.tested.scarce)
+
+    @cached_property
+    def tested_biaxially(self) -> bool:
+        return bool(self.tested and self.tested.stress_states(self.modulus[:1])[0][:, 1].any())
+
+    @property
+    def powers(self) -> Floats:
+        """All the powers of the stress that its risk may follow."""
+        late = [self.growth.late_modulus(self.modulus.item())] if self.growth else []
+        return np.append(self.modulus, late)
 
 
 @dataclass(frozen=True, eq=False)
-class Carried:
+class PartMaterial:
     """spread (draws,): the standard deviation of log strength from one whole part to the next.
 
-    source: where the numbers came from, in a few words.
+    source: where the numbers came from, in a few words. fit: None for stated parameters.
     """
 
-    populations: tuple[Population, ...]
+    populations: tuple[PartFlaws, ...]
     spread: Floats
     source: str
     unit: str | None = None
-    length_unit: str | None = None
-    synthetic: bool = False
-    converged: bool = True
+    fit: weaklink.Fit | None = None
     assumptions: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
 
     @property
     def is_fitted(self) -> bool:
-        return len(self.spread) > 1
+        return self.fit is not None
+
+    @property
+    def synthetic(self) -> bool:
+        return bool(self.fit and self.fit.specimens.synthetic)
+
+    @property
+    def length_unit(self) -> str | None:
+        return self.fit.specimens.length_unit if self.fit else None
+
+    @cached_property
+    def test_seconds(self) -> float | None:
+        """The steady time that equals the median test; None unless a law of damage was fitted."""
+        return self.fit.test_seconds if self.fit else None
+
+    @property
+    def has_law(self) -> bool:
+        return bool(self.test_seconds) or any(each.growth for each in self.populations)
+
+    def require_law(self, key: str) -> None:
+        if self.has_law:
+            return
+        stated = "state n and B, as in 'part.weibull={volume:{modulus:10,scale:400,n:20,B:100}}'"
+        raise InputError(
+            f"{key} needs a law of strength over time, and there is none. Fit with "
+            "damage=power_law and the tests' data.rate, data.ramp_time or data.held_for; with one "
+            f"rate, give damage.exponent too. Or, in place of a fit, {stated}."
+        ).at(key=key)
+
+    def log_equivalent(self, stages: Sequence[Stage]) -> Floats:
+        """(draws,): the log of the one load that stands for these stages, against `mu`."""
+        if not (self.fit and self.test_seconds):
+            return np.full(len(self.spread), math.log(max(each.peak for each in stages)))
+        loads = np.concatenate([each.loads for each in stages])
+        times = np.concatenate([each.times for each in stages])
+        return np.log(self.fit.equivalent_stress(loads, times))
 
 
-def given(options: PartOptions) -> Carried:
+def given(options: PartOptions) -> PartMaterial:
     """From `part.weibull`, as a single draw."""
     if options.covariates or options.lot:
         raise InputError("part.covariates and part.lot need a fit, in place of part.weibull.")
-    populations = tuple(
-        Population(kind, np.array([each["modulus"]]), np.array([math.log(each["scale"])]))
-        for kind, each in (options.weibull or {}).items()
-    )
+    populations, scale_units = [], set()
+    for kind, stated in (options.weibull or {}).items():
+        read = {name: _stated_number(kind, name, value) for name, value in stated.items()}
+        number = {name: value for name, (value, _) in read.items()}
+        growth = CrackGrowth(number["n"], number["B"]) if "n" in number else None
+        modulus, mu = np.array([number["modulus"]]), np.log([number["scale"]])
+        populations.append(PartFlaws(kind, modulus, mu, growth=growth))
+        scale_units.add(read["scale"][1])
+    if len(scale_units) > 1:
+        raise InputError.of_key("part.weibull", options.weibull, "Give both scales in one unit.")
     exact = "The Weibull parameters were given, and taken as exact, so no figure here is a bound."
-    return Carried(populations, np.zeros(1), "given Weibull parameters", assumptions=(exact,))
+    source = "given Weibull parameters"
+    return PartMaterial(
+        tuple(populations), np.zeros(1), source, scale_units.pop(), assumptions=(exact,)
+    )
 
 
-def fitted(request: Request, options: PartOptions) -> Carried:
+def _stated_number(kind: FlawKind, name: str, stated: float | str) -> tuple[float, str | None]:
+    """With its unit, which only a scale may have."""
+    value, unit = units.quantity(stated) or (0.0, None)
+    least = 2 if name == "n" else 0
+    if value <= least or (unit and (name != "scale" or unit.kind != "stress")):
+        like = ", such as 600 or 600MPa" if name == "scale" else ", with no unit"
+        key = f"part.weibull.{kind}.{name}"
+        raise InputError.of_key(key, stated, f"Give a number above {least}{like}.")
+    return value, unit.name if unit else None
+
+
+def fitted(request: Request, options: PartOptions) -> PartMaterial:
     fit, folder = request.keys.get("fit"), None
-    with warnings.catch_warnings(record=True) as on_opening:
-        warnings.simplefilter("always", UserWarning)
-        if not isinstance(fit, weaklink.Fit):
+    if not isinstance(fit, weaklink.Fit):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # The result gets the fit's cautions.
             fit = weaklink.load(folder := request.fit_folder)
-    refuse_unless_it_carries(fit, folder)
+    refuse_unsuitable_fit(fit, folder)
 
-    posterior, specimens = fit.posterior["posterior"].to_dataset(), fit.specimens
+    posterior, specimens, flaws = fit.posterior["posterior"].to_dataset(), fit.specimens, fit.flaws
     effects = [
         _covariates(posterior, specimens, options.covariates or {}),
-        _lot(posterior, specimens, options.lot),
+        _lot(posterior, options.lot),
         _specimen_effect(posterior),
     ]
     shift = sum(each.shift for each in effects)
-    variance = sum(each.sd**2 for each in effects) + np.zeros(len(fit.flaws[0].mu))
-    of_the_fit = [*(str(each.message) for each in on_opening), *fit.warnings]
+    variance = sum(each.sd**2 for each in effects) + np.zeros(len(flaws[0].mu))
     noun = "synthetic specimen" if specimens.synthetic else "specimen"
-    return Carried(
-        tuple(
-            Population(
-                cast(Kind, f.kind), f.modulus, f.mu + shift, f.origin, f.tested_size, f.scarce
-            )
-            for f in fit.flaws
-        ),
+    return PartMaterial(
+        tuple(PartFlaws(cast(FlawKind, f.kind), f.modulus, f.mu + shift, f) for f in flaws),
         np.sqrt(variance),
         f"a fit to {wording.counted(len(specimens.ids), noun)}",
         fit.unit,
-        specimens.units.get("position"),
-        specimens.synthetic,
-        fit.converged,
+        fit,
         tuple(each.assumption for each in effects if each.assumption),
-        (
-            *(c for each in effects for c in each.cautions),
-            *(Caution.unsafe("of_the_fit", f"Of the fit: {c}") for c in of_the_fit),
-        ),
+        tuple(caution for each in effects for caution in each.cautions),
     )
 
 
@@ -160,18 +219,13 @@ def _covariates(
     return _Effect(f"Throughout the part, {stated}.", shift, cautions=beyond)
 
 
-def _lot(posterior: Dataset, specimens: Specimens, lot: str | None) -> _Effect:
+def _lot(posterior: Dataset, lot: str | None) -> _Effect:
     if "batch_effect" not in posterior:
         if lot is not None:
             raise InputError(
                 "part.lot needs a fit with strength=batch. Leave it out, or fit again."
             )
-        pooled = Caution.unsafe(
-            "part_from_pooled_lots",
-            "The fit pooled its lots, as if they could not differ.",
-            "To carry the scatter between lots, fit with strength=batch.",
-        )
-        return _Effect(cautions=(pooled,) if len(set(specimens.batch or ())) > 1 else ())
+        return _Effect()
     if lot is None:
         new = "The part is from a new lot, so the scatter between lots is included."
         return _Effect(new, sd=_draws(posterior, "sigma_batch"))

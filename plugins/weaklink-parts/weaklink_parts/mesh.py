@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from weaklink.plugin import Caution, InputError
 from weaklink_parts import tensors
 from weaklink_parts.elements import Domain, Element
-from weaklink_parts.region import Drawing
+from weaklink_parts.region import CellShapes
 from weaklink_parts.tensors import Floats, Indices
 
 _CHUNK = 100_000
@@ -17,7 +17,7 @@ _FACE_TYPES = {2: "line", 3: "triangle", 4: "quad"}
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CellBlock:
     """Cells of one element, or the same face of each.
 
     nodes, stress_rows (cells, element's nodes): rows of the mesh's `points` and `stress`.
@@ -33,7 +33,7 @@ class Block:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def take(self, cells: Indices | slice) -> "Block":
+    def take(self, cells: Indices | slice) -> "CellBlock":
         return replace(
             self,
             nodes=self.nodes[cells],
@@ -41,7 +41,7 @@ class Block:
             numbers=self.numbers[cells],
         )
 
-    def chunks(self, points_each: int) -> Iterator["Block"]:
+    def chunks(self, points_each: int) -> Iterator["CellBlock"]:
         step = max(_CHUNK // points_each, 1)
         return (self.take(slice(start, start + step)) for start in range(0, len(self), step))
 
@@ -59,7 +59,7 @@ class Mesh:
     name: str
     points: Floats
     stress: Floats
-    blocks: tuple[Block, ...]
+    blocks: tuple[CellBlock, ...]
     by_cell: bool = False
     order_assumed: bool = False
     notes: tuple[str, ...] = ()
@@ -78,7 +78,7 @@ class Mesh:
                 total += np.abs(self.jacobian(chunk, at) @ weights).sum()
         return total
 
-    def sample(self, block: Block, at: Floats) -> tuple[Floats, Floats]:
+    def sample(self, block: CellBlock, at: Floats) -> tuple[Floats, Floats]:
         """Principal stresses (cells, points, 3 or 2) and |Jacobian| at reference points."""
         stress = self.stress_at(block, at)
         if not block.domain.is_face:
@@ -87,7 +87,7 @@ class Mesh:
         in_plane = tensors.principal_in_plane(stress, tensors.unit(normal))
         return in_plane, np.linalg.norm(normal, axis=-1)
 
-    def stress_at(self, block: Block, at: Floats) -> Floats:
+    def stress_at(self, block: CellBlock, at: Floats) -> Floats:
         """(cells, points, 6). Components interpolate; principal stresses do not."""
         return block.element.shape(at) @ self.stress[block.stress_rows]
 
@@ -100,29 +100,29 @@ class Mesh:
         first = np.vstack([self.stress[block.stress_rows[:, 0]] for block in self.blocks])
         return bool(np.ptp(first, axis=0).any())
 
-    def jacobian(self, block: Block, at: Floats) -> Floats:
+    def jacobian(self, block: CellBlock, at: Floats) -> Floats:
         """Its determinant, (cells, points). It is negative in a cell numbered in mirror order."""
         along = self._tangents(block, at)
         return np.vecdot(np.cross(along[:, :, 0], along[:, :, 1]), along[:, :, 2])
 
-    def normal(self, face: Block, at: Floats) -> Floats:
+    def normal(self, face: CellBlock, at: Floats) -> Floats:
         """(cells, points, 3), as long as the face's Jacobian."""
         along = self._tangents(face, at)
         return np.cross(along[:, :, 0], along[:, :, 1])
 
-    def corners(self, block: Block) -> Floats:
+    def corners(self, block: CellBlock) -> Floats:
         return self.points[block.nodes[:, block.domain.corners]]
 
-    def drawing(self, blocks: Sequence[Block]) -> Drawing:
+    def drawing(self, blocks: Sequence[CellBlock]) -> CellShapes:
         cells = (
             (_FACE_TYPES[len(block.domain.corners)], block.nodes[:, block.domain.corners])
             if block.domain.is_face
             else (block.element.name, block.nodes)
             for block in blocks
         )
-        return Drawing(self.points, tuple(cells))
+        return CellShapes(self.points, tuple(cells))
 
-    def _tangents(self, block: Block, at: Floats) -> Floats:
+    def _tangents(self, block: CellBlock, at: Floats) -> Floats:
         slopes = block.domain.axes @ block.element.slopes(at)
         flat = slopes.reshape(-1, slopes.shape[-1]) @ self.points[block.nodes]
         tangents = flat.reshape(len(block), *slopes.shape[:2], 3)
@@ -143,7 +143,7 @@ class Mesh:
         numbers = np.concatenate([block.numbers for block in self.blocks])
         self._refuse(numbers[np.unique(twins)], "cells lie on top of each other. Export each once.")
 
-    def _check_cells(self, block: Block) -> None:
+    def _check_cells(self, block: CellBlock) -> None:
         element, at = block.element, self.points[block.nodes]
         for values, what in ((at, "coordinate"), (self.stress[block.stress_rows], "stress")):
             self._refuse(
@@ -164,7 +164,7 @@ class Mesh:
             "the cell is flat or folds over itself. Check the order of its nodes, or remesh.",
         )
 
-    def _check_midside_stresses(self, block: Block) -> None:
+    def _check_midside_stresses(self, block: CellBlock) -> None:
         """Some solvers keep stresses at the corners alone, and exporters fill in zeros."""
         stressed = np.count_nonzero(self.stress, axis=1)[block.stress_rows]
         corners, midside = np.hsplit(stressed, [len(block.element.corners)])

@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from weaklink.plugin import Caution, InputError
 from weaklink_parts.axisymmetry import as_whole_turn
 from weaklink_parts.criteria import criterion
+from weaklink_parts.material import PartMaterial
 from weaklink_parts.mesh import Mesh
-from weaklink_parts.options import Kind, PartOptions
+from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.reading.frd import read_frd
 from weaklink_parts.reading.table import read_table
 from weaklink_parts.reading.vtk import read_vtk
-from weaklink_parts.region import Drawing, Region
+from weaklink_parts.region import CellShapes, Region
+from weaklink_parts.scaling import Scaling, scaling
 from weaklink_parts.settling import settle
 from weaklink_parts.surface import Surface, likelier_order, outer_surface, share_in_plane
 from weaklink_parts.tensors import Floats
@@ -27,57 +30,84 @@ _OTHER_RESULTS = re.compile(
     r"\.(e|exo|ex2|g|gen|xdmf|xmf|msh|med|rmed|odb|rst|op2|h5|cgns|inp|case|pv(tu|d)|vt[imprs]|vtkhdf)"
 )
 _IN_PLANE = 0.75
-_TABLE_KEYS, _MESH_KEYS = (
-    ("sheet", "decimal", "encoding"),
-    ("field", "components", "cuts", "axisymmetric"),
-)
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
-    """outline: a mesh's outer faces. units: those that a table's headers state."""
+class FileContents:
+    """What a file holds, in its own units.
+
+    outline: a mesh's outer faces, or a table's points. volume: None for a table of areas.
+    is_turned: it is the section of a round part, and its sizes are those of the whole turn.
+    """
 
     name: str
-    regions: Mapping[Kind, Region]
+    regions: Mapping[FlawKind, Region]
     notes: tuple[str, ...]
-    cautions: tuple[Caution, ...] = ()
-    outline: Drawing | None = None
-    units: Mapping[str, str] = field(default_factory=dict)
+    cautions: tuple[Caution, ...]
+    outline: CellShapes | None
+    volume: float | None
+    is_turned: bool = False
+    stress_unit: str | None = None
+    length_unit: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Part(FileContents):
+    """All the copies of a model, in the material's units. Shapes keep the file's coordinates."""
+
+    scaling: Scaling
 
 
 def read_part(
-    source: str | Path | pd.DataFrame, moduli: Mapping[Kind, Floats], options: PartOptions
+    source: str | Path | pd.DataFrame, material: PartMaterial, options: PartOptions
 ) -> Part:
-    """`moduli` has the draws for each kind of flaw, and each kind gets its region."""
+    """Each kind of flaw in the material gets its region."""
+    moduli = {
+        kind: np.concatenate([each.powers for each in material.populations if each.kind == kind])
+        for kind in dict.fromkeys(each.kind for each in material.populations)
+    }
+    model = _read_model(source, moduli, options)
+    scales = scaling(model.name, model.stress_unit, model.length_unit, material, options)
+    length, stress, copies = scales.length.factor, scales.stress.factor, options.copies
+    whole = replace(
+        model,
+        regions={kind: r.scaled(length, stress, copies) for kind, r in model.regions.items()},
+        volume=model.volume and model.volume * length**3 * copies,
+        cautions=(*model.cautions, *scales.cautions),
+    )
+    return Part(**vars(whole), scaling=scales)
+
+
+def _read_model(
+    source: str | Path | pd.DataFrame, moduli: Mapping[FlawKind, Floats], options: PartOptions
+) -> FileContents:
     if not isinstance(source, pd.DataFrame):
         source = Path(source).expanduser()
     suffix = source.suffix.lower() if isinstance(source, Path) else ""
     if isinstance(source, Path) and suffix in _MESH_READERS:
-        _refuse_keys(
-            options, _TABLE_KEYS + ("components",) * (suffix == ".frd"), f"a {suffix} file"
-        )
-        part = _of_mesh(_MESH_READERS[suffix](source, options), moduli, options)
-    elif _OTHER_RESULTS.fullmatch(suffix):
+        unused = ["sheet"] if options.history is not None else ["sheet", "decimal", "encoding"]
+        if suffix == ".frd":
+            unused.append("components")
+        _refuse_keys(options, unused, f"a {suffix} file")
+        return _of_mesh(_MESH_READERS[suffix](source, options), moduli, options)
+    if _OTHER_RESULTS.fullmatch(suffix):
         raise InputError(
             f"part.path: {suffix} files are not read. Save the step that you need as one .vtu "
             "file, as ParaView can, or export a table of integration points."
         )
-    else:
-        _refuse_keys(options, _MESH_KEYS, "a table")
-        part = _of_table(source, moduli, options)
-    scales = options.length_scale or 1.0, options.stress_scale or 1.0, options.copies
-    return replace(part, regions={kind: r.scaled(*scales) for kind, r in part.regions.items()})
+    _refuse_keys(options, ["field", "components", "cuts", "axisymmetric"], "a table")
+    return _of_table(source, moduli, options)
 
 
-def _refuse_keys(options: PartOptions, keys: tuple[str, ...], what: str) -> None:
+def _refuse_keys(options: PartOptions, keys: list[str], what: str) -> None:
     for key in keys:
         if getattr(options, key):
             raise InputError(f"part.{key} has no meaning for {what}. Leave it out.")
 
 
 def _of_table(
-    source: Path | pd.DataFrame, moduli: Mapping[Kind, Floats], options: PartOptions
-) -> Part:
+    source: Path | pd.DataFrame, moduli: Mapping[FlawKind, Floats], options: PartOptions
+) -> FileContents:
     table = read_table(source, options)
     for kind in moduli.keys() - table.regions.keys():
         column = "area" if kind == "surface" else "volume"
@@ -85,11 +115,19 @@ def _of_table(
             f"The material has {kind} flaws, but {table.name} has no rows with a value of "
             f"'{column}'. Leaving those flaws out would be unsafe. Add such rows, or give a mesh."
         )
-    regions = {kind: table.regions[kind] for kind in moduli}
-    return Part(table.name, regions, table.notes, table.cautions, units=table.units)
+    return FileContents(
+        table.name,
+        {kind: table.regions[kind] for kind in moduli},
+        table.notes,
+        table.cautions,
+        next(iter(table.regions.values())).drawing,
+        table.regions["volume"].weight.sum() if "volume" in table.regions else None,
+        stress_unit=table.stress_unit,
+        length_unit=table.length_unit,
+    )
 
 
-def _of_mesh(mesh: Mesh, moduli: Mapping[Kind, Floats], options: PartOptions) -> Part:
+def _of_mesh(mesh: Mesh, moduli: Mapping[FlawKind, Floats], options: PartOptions) -> FileContents:
     mesh = as_whole_turn(mesh, options)
     mesh.check()
     whole = outer_surface(mesh)
@@ -107,7 +145,10 @@ def _of_mesh(mesh: Mesh, moduli: Mapping[Kind, Floats], options: PartOptions) ->
         )
         for kind, draws in moduli.items()
     }
-    return Part(mesh.name, regions, tuple(notes), tuple(cautions), mesh.drawing(whole.blocks))
+    outline = mesh.drawing(whole.blocks)
+    return FileContents(
+        mesh.name, regions, (*notes,), (*cautions,), outline, mesh.volume, mesh.is_plane
+    )
 
 
 def _surface_cautions(

@@ -11,7 +11,7 @@ from weaklink.plugin import InputError, LogLinear
 _PLAIN_STRENGTHS = ("loglinear", "batch")
 
 
-def refuse_unless_it_carries(fit: weaklink.Fit, folder: Path | None) -> None:
+def refuse_unsuitable_fit(fit: weaklink.Fit, folder: Path | None) -> None:
     link, strength = fit.components["link"].name, fit.components["strength"]
     problems: list[str] = []
     changes: dict[str, str] = {}

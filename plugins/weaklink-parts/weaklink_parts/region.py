@@ -10,7 +10,7 @@ from weaklink_parts.tensors import Floats, Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Drawing:
+class CellShapes:
     """points (nodes, 3), in the file's own unit. cells: in order, as meshio's type and nodes."""
 
     points: Floats
@@ -37,7 +37,7 @@ class Region:
     cell: Indices
     numbers: Indices
     noun: str
-    drawing: Drawing | None
+    drawing: CellShapes | None
     notes: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
 

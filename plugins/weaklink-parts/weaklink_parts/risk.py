@@ -32,6 +32,20 @@ class Risk:
         weakness, weights = _normal_rule(logs, slopes)
         return np.vecdot(_failure(logs[..., None] + slopes[..., None] * weakness), weights)
 
+    def probability_after(self, proof: "Risk") -> Floats:
+        """(draws,), for a part that has survived `proof`, whose risk is included in this one."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            left = self.logs + np.log(-np.expm1(np.fmin(proof.logs - self.logs, 0)))
+        if not self.spread.any():
+            return _failure(left)
+        slopes = self.moduli * np.maximum(self.spread, 1e-12)
+        weakness, weights = _normal_rule(self.logs, slopes)
+        shifts = slopes[..., None] * weakness
+        # The survivors are rarely the weak parts.
+        removed = np.exp(np.minimum(proof.logs[..., None] + shifts, 50)).sum(0)
+        weights = weights * np.exp(removed.min(1, keepdims=True) - removed)
+        return np.vecdot(_failure(left[..., None] + shifts), weights) / weights.sum(1)
+
     def load_factors(self, target: float) -> Floats:
         """(draws,), the multiple of the load at which the probability is `target`."""
         allowed = math.log(-math.log1p(-target))
@@ -46,9 +60,6 @@ class Risk:
             over = self.probability(middle) > target
             low, high = np.where(over, low, middle), np.where(over, middle, high)
         return np.exp(low)
-
-    def of_population(self, place: int) -> "Risk":
-        return Risk(self.logs[[place]], self.moduli[[place]], self.spread)
 
 
 def _failure(logs: Floats) -> Floats:

@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 from weaklink.plugin import Caution
 from weaklink_parts.criteria import CrackAverage, Criterion, IndependentAction
-from weaklink_parts.mesh import Block, Mesh
+from weaklink_parts.mesh import CellBlock, Mesh
 from weaklink_parts.region import Region
 from weaklink_parts.tensors import Floats, Indices
 
@@ -21,10 +21,10 @@ _LEAST_SEEN = 0.05
 
 
 def settle(
-    mesh: Mesh, blocks: Sequence[Block], criteria: Sequence[Criterion], moduli: Floats
+    mesh: Mesh, blocks: Sequence[CellBlock], criteria: Sequence[Criterion], moduli: Floats
 ) -> Region:
     """`blocks` are cells or faces. The risk settles at the ends and the middle of `moduli`."""
-    cells = _Cells(mesh, blocks)
+    cells = _CellsInOrder(mesh, blocks)
     tried = np.unique(np.quantile(moduli, [0, 0.5, 1]))
     level, excess = _raise_orders(cells, criteria, tried)
 
@@ -58,10 +58,10 @@ def settle(
     )
 
 
-class _Cells:
+class _CellsInOrder:
     """The cells of several blocks, counted through."""
 
-    def __init__(self, mesh: Mesh, blocks: Sequence[Block]) -> None:
+    def __init__(self, mesh: Mesh, blocks: Sequence[CellBlock]) -> None:
         self.mesh, self.blocks = mesh, blocks
         self.starts = np.cumsum([0, *map(len, blocks)])
         self.dimension = len(blocks[0].domain.axes)
@@ -91,7 +91,7 @@ class _Cells:
 
 
 def _raise_orders(
-    cells: _Cells, criteria: Sequence[Criterion], moduli: Floats
+    cells: _CellsInOrder, criteria: Sequence[Criterion], moduli: Floats
 ) -> tuple[Indices, float]:
     """Each cell's level, and the error that is left as a multiple of the tolerance.
 

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from weaklink.plugin import InputError
 from weaklink_parts import tensors
-from weaklink_parts.mesh import Block, Mesh
+from weaklink_parts.mesh import CellBlock, Mesh
 from weaklink_parts.options import Plane
 from weaklink_parts.tensors import Floats
 
@@ -24,7 +24,7 @@ class Surface:
     depth: the distance of each from the middle of its cell.
     """
 
-    blocks: tuple[Block, ...]
+    blocks: tuple[CellBlock, ...]
     centre: Floats
     outward: Floats
     area: Floats
@@ -83,7 +83,7 @@ def outer_surface(mesh: Mesh) -> Surface:
     return every.where(real & ~met, *[note] * bool(unmerged))
 
 
-def likelier_order(mesh: Mesh, faces: Sequence[Block]) -> list[str] | None:
+def likelier_order(mesh: Mesh, faces: Sequence[CellBlock]) -> list[str] | None:
     """Another order of the stress's components, if it leaves the surface far freer of load."""
     orders = [[0, 1, 2, *shears] for shears in permutations((3, 4, 5))]
     loads, scale = np.zeros(len(orders)), 0.0
@@ -98,7 +98,7 @@ def likelier_order(mesh: Mesh, faces: Sequence[Block]) -> list[str] | None:
     return [tensors.COMPONENTS[place] for place in np.argsort(orders[loads.argmin()])]
 
 
-def share_in_plane(mesh: Mesh, faces: Sequence[Block], modulus: float) -> float:
+def share_in_plane(mesh: Mesh, faces: Sequence[CellBlock], modulus: float) -> float:
     """Of the risk of the largest principal stress on these faces, what lies in their planes."""
     areas, largest = [], []
     for face in (chunk for block in faces for chunk in block.chunks(4)):
@@ -112,7 +112,7 @@ def share_in_plane(mesh: Mesh, faces: Sequence[Block], modulus: float) -> float:
     return float(kept / total)
 
 
-def _measure(mesh: Mesh, face: Block) -> Floats:
+def _measure(mesh: Mesh, face: CellBlock) -> Floats:
     """(cells, 8): centroid, outward unit normal, area, and distance from the cell's middle."""
     at, weights = face.domain.rule(2)
     normals = mesh.normal(face, at) * weights[:, None]

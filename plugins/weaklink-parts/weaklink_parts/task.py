@@ -1,12 +1,16 @@
 """`task=part`."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from weaklink.plugin import InputError, Request, Result, Task
 from weaklink_parts.options import PartOptions
 
-_OF_THE_FIT = ("data", "zones", "material", "loading", "strength", "stress", "link", "inference")
+_OF_THE_FIT = (
+    *("data", "zones", "material", "loading", "inference"),
+    *("strength", "stress", "link", "damage"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,10 +18,14 @@ class PartTask(PartOptions, Task):
     """Carries a Weibull fit onto a part's finite-element stresses."""
 
     name: ClassVar[str] = "part"
+    cautions_left_out: ClassVar[Mapping[str, str]] = {
+        "more_biaxial": "A part is assessed under each criterion, in its own state of stress."
+    }
 
     def run(self, request: Request) -> Result:
         # Every run of weaklink imports this module, so SciPy and meshio wait until here.
-        from weaklink_parts import assessment, cautions, export, material, page
+        from weaklink_parts import assessment, cautions, material
+        from weaklink_parts.report import export, page
 
         source = self.path if request.tables[0] is None else request.tables[0]
         if source is None:
@@ -28,8 +36,11 @@ class PartTask(PartOptions, Task):
         if self.weibull and request.keys.get("fit"):
             raise InputError("Both fit and part.weibull give the material. Leave one out.")
 
-        carried = material.given(self) if self.weibull else material.fitted(request, self)
-        found = assessment.assess(carried, source, self, request.design.confidence)
+        level, options = request.design, self
+        if level.duration and self.duration is None:
+            options = replace(self, duration=level.duration)
+        made_of = material.given(self) if self.weibull else material.fitted(request, self)
+        found = assessment.assess(made_of, source, options, level.confidence)
         vtu = export.risk_vtu(found)
         files = {"risk.vtu": vtu} if vtu else {}
         report = page.page(found, request.rerun)

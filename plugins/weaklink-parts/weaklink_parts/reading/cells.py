@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink.plugin import Caution, InputError
 from weaklink_parts.elements import ELEMENTS, PLANE_ELEMENTS
-from weaklink_parts.mesh import Block
+from weaklink_parts.mesh import CellBlock
 from weaklink_parts.options import PartOptions
 from weaklink_parts.tensors import Indices
 
@@ -53,7 +53,7 @@ def check_plane_mesh(name: str, options: PartOptions) -> None:
 
 def blocks_of(
     name: str, cells: Iterable[tuple[str, Indices, Indices]], *, by_cell: bool = False
-) -> tuple[Block, ...]:
+) -> tuple[CellBlock, ...]:
     """One block for each element, from runs of (its name, nodes, numbers).
 
     With `by_cell`, a cell's number is its row of the stress.
@@ -68,7 +68,7 @@ def blocks_of(
         nodes, numbers = (np.concatenate(x).astype(np.int64) for x in zip(*pieces, strict=True))
         rows = np.broadcast_to(numbers[:, None], nodes.shape) if by_cell else nodes
         element = (ELEMENTS | PLANE_ELEMENTS)[kind]
-        blocks.append(Block(element, element.interior, nodes, rows, numbers))
+        blocks.append(CellBlock(element, element.interior, nodes, rows, numbers))
     return tuple(blocks)
 
 

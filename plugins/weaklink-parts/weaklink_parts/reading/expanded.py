@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from weaklink.plugin import Caution
+from weaklink.plugin import Caution, InputError
 from weaklink_parts.axisymmetry import spans_wedge
 from weaklink_parts.elements import BASES
 from weaklink_parts.mesh import Mesh
@@ -18,6 +18,7 @@ _ROUND_BOTH_ENDS = [[0, 3, 7, 4], [1, 2, 6, 5]]
 
 
 def expansion_cautions(mesh: Mesh, node_numbers: Indices) -> Iterator[Caution]:
+    """Shells are read with a caution, and beams are refused."""
     ranked = np.sort(node_numbers)
     for block in mesh.blocks:
         if block.element.name not in BASES:
@@ -27,7 +28,8 @@ def expansion_cautions(mesh: Mesh, node_numbers: Indices) -> Iterator[Caution]:
         least = corners.min(1)
         above_a_gap = np.searchsorted(ranked, least) < least - 2
         below, above = np.hsplit(corners, 2)
-        shells = above_a_gap & (above - below == 2).all(1) & ~spans_wedge(mesh, block)
+        in_threes = (above - below == 2).all(1) & (np.diff(np.sort(below)) >= 3).all(1)
+        shells = above_a_gap & in_threes & ~spans_wedge(mesh, block)
         if shells.any():
             yield Caution.notice(
                 "expanded_shells",
@@ -47,10 +49,8 @@ def expansion_cautions(mesh: Mesh, node_numbers: Indices) -> Iterator[Caution]:
         if count == 8:
             in_runs = (np.diff(corners[:, _ROUND_BOTH_ENDS]) == 1).all((1, 2))
             if (above_a_gap & in_runs).any():
-                yield Caution.unsafe(
-                    "expanded_beams",
-                    f"{mesh.name} seems to hold beams. They were read as the solids that CalculiX "
-                    "made of them, with one cell across each section.",
-                    "That holds for a solid rectangle in bending or tension, but not for torsion "
-                    "or a hollow section. Mesh those as solids.",
+                raise InputError(
+                    f"{mesh.name} holds beams, which CalculiX wrote as solid bars. Those have "
+                    "neither the shape of a hollow section nor the stresses of torsion. Mesh the "
+                    "part with solid elements, or export only its solids."
                 )

@@ -17,7 +17,7 @@ _ASSUMED = (
 )
 
 
-class Stress(NamedTuple):
+class StressField(NamedTuple):
     """values (rows, 6), where a row is a node unless `by_cell`."""
 
     values: Floats
@@ -34,7 +34,7 @@ def choose_stress(
     options: PartOptions,
     *,
     is_plane: bool,
-) -> Stress:
+) -> StressField:
     """The section of a round part needs only xx, yy, zz and xy."""
     needed = COMPONENTS[:4] if is_plane else COMPONENTS
     by_place = _tensors(at_nodes, needed), _tensors(at_cells, needed)
@@ -61,7 +61,7 @@ def choose_stress(
                 "Name the right field with part.field.",
             )
             cautions = (guessed,) if names.qualifier(field) and not options.field else ()
-            return Stress(stress, by_cell, how == _ASSUMED, note, cautions)
+            return StressField(stress, by_cell, how == _ASSUMED, note, cautions)
     asked = f"no tensor '{options.field}'" if options.field else "no tensor named like a stress"
     raise InputError(
         f"{name} has {asked}. Its tensors: {_listed(every)}. All its fields: "

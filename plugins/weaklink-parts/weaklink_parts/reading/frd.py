@@ -150,9 +150,10 @@ def _choose_result(
         )
     following = results[results.index(steps[place]) + 1 :][:1]
     if field.endswith("I") or any(each.title == f"{field}I" for each in following):
+        half = "imaginary" if field.endswith("I") else "real"
         raise InputError(
             f"{name}, step {place + 1} is a harmonic response, of which {field} is only the "
-            f"{'imaginary' if field.endswith('I') else 'real'} part. Set part.step to a static step, or export a table of the worst phase."
+            f"{half} part. Set part.step to a static step, or export a table of the worst phase."
         )
     note = f"{name}: read {field} at the nodes, step {place + 1} ({times[place]})."
     return steps[place], note, cells.step_cautions(name, times, place)

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import Caution, InputError, Sheet, read_sheet
+from weaklink.plugin import Caution, InputError, Sheet, read_sheet, units
 from weaklink_parts import tensors
-from weaklink_parts.options import Kind, PartOptions
+from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.reading.cells import choose_step, step_cautions
-from weaklink_parts.region import Drawing, Region
+from weaklink_parts.region import CellShapes, Region
 from weaklink_parts.tensors import Floats
 
 
@@ -23,7 +23,7 @@ def _spellings(*names: str, group: str = "S") -> tuple[str, ...]:
 
 
 _WHOLE_ELEMENT = ("evol", "volu")
-_SIZES: dict[Kind, tuple[str, ...]] = {
+_SIZES: dict[FlawKind, tuple[str, ...]] = {
     "volume": ("volume", "ivol", "vol", *_WHOLE_ELEMENT),
     "surface": ("area",),
 }
@@ -67,11 +67,12 @@ _LONE_SHARE, _MODULUS = 0.1, 10
 
 @dataclass(frozen=True)
 class PointTable:
-    """units: those that the headers state, of 'stress', 'volume' and 'surface'."""
+    """stress_unit, length_unit: those that the headers state, to which all columns are brought."""
 
     name: str
-    regions: dict[Kind, Region]
-    units: dict[str, str]
+    regions: dict[FlawKind, Region]
+    stress_unit: str | None
+    length_unit: str | None
     notes: tuple[str, ...]
     cautions: tuple[Caution, ...]
 
@@ -92,10 +93,7 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
     if not sizes:
         sheet.header("volume", "Give the volume or the area that each row stands for.")
     stresses = _stress_columns(sheet, needs_three="volume" in sizes)
-    units = {str(kind): sheet.unit(column) for kind, column in sizes.items()}
-    stress_units = {unit for column in stresses if (unit := sheet.unit(column))}
-    if len(stress_units) > 1:
-        raise InputError(f"{sheet.name} has stresses in {sorted(stress_units)}. Use one unit.")
+    length_unit, size_factors = _length_unit(sheet, sizes)
 
     weights = {kind: sheet.numbers(c, allow_empty=len(sizes) > 1) for kind, c in sizes.items()}
     for kind, column in sizes.items():
@@ -105,11 +103,36 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
     regions = {}
     for kind, weight in weights.items():
         if len(rows := np.flatnonzero(weight > 0)):
-            regions[kind] = _region(sheet.take(rows), kind, sizes[kind], weight[rows], stresses)
-    stated = {**units, "stress": min(stress_units, default=None)}
+            sized = weight[rows] * size_factors[kind]
+            regions[kind] = _region(sheet.take(rows), kind, sizes[kind], sized, stresses)
     note = f"{sheet.name}: read the columns {', '.join([*sizes.values(), *stresses])}."
-    known = {key: unit for key, unit in stated.items() if unit}
-    return PointTable(sheet.name, regions, known, (note, *sheet.notes), cautions)
+    stress_unit, notes = _first_unit(sheet, stresses), (note, *sheet.notes)
+    return PointTable(sheet.name, regions, stress_unit, length_unit, notes, cautions)
+
+
+def _length_unit(
+    sheet: Sheet, sizes: dict[FlawKind, str]
+) -> tuple[str | None, dict[FlawKind, float]]:
+    """The unit of length that the sizes imply, and the factor that brings each column to it."""
+    length, factors = None, dict.fromkeys(sizes, 1.0)
+    for kind, column in sizes.items():
+        if label := sheet.unit(column):
+            power, unit = 3 if kind == "volume" else 2, units.parse(label)
+            own = units.named("length", unit.size ** (1 / power)) if unit else label
+            length = length or own or label
+            # A label that is not known stays one, and so can only stand alone.
+            factor = units.factor(label, units.power(length, power) if unit else length)
+            if factor is None:
+                raise InputError(
+                    f"{sheet.name}: the unit of '{column}' does not suit it, or the other size. "
+                    "Give volumes in a unit such as mm3, and areas in one such as mm2."
+                ).at(table=sheet.name, column=column)
+            factors[kind] = factor
+    return length, factors
+
+
+def _first_unit(sheet: Sheet, columns: Sequence[str]) -> str | None:
+    return next(filter(None, map(sheet.unit, columns)), None)
 
 
 def _refuse_listing(path: Path) -> None:
@@ -130,7 +153,15 @@ def _find_all(sheet: Sheet, spellings: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _numbers(sheet: Sheet, columns: Sequence[str]) -> Floats:
-    return np.column_stack([sheet.numbers(column) for column in columns])
+    """(rows, columns), in the first unit that these columns state."""
+    common = _first_unit(sheet, columns)
+    factors = [units.factor(sheet.unit(c), common) if sheet.unit(c) else 1.0 for c in columns]
+    if None in factors:
+        column = columns[factors.index(None)]
+        raise InputError(
+            f"{sheet.name}: '{column}' cannot be converted to {common}. Use one unit."
+        ).at(table=sheet.name, column=column)
+    return np.column_stack([sheet.numbers(column) for column in columns]) * np.array(factors)
 
 
 def _one_step(sheet: Sheet, step: int | None) -> tuple[Sheet, tuple[Caution, ...]]:
@@ -183,7 +214,7 @@ def _check_principal(sheet: Sheet, columns: Sequence[str]) -> None:
         sheet.refuse(columns[0], outranked, f"another principal stress is greater. {remedy}")
 
 
-def _region(sheet: Sheet, kind: Kind, size: str, weight: Floats, stresses: list[str]) -> Region:
+def _region(sheet: Sheet, kind: FlawKind, size: str, weight: Floats, stresses: list[str]) -> Region:
     stress = _numbers(sheet, stresses)
     normal = _find_all(sheet, _NORMAL)
     if kind == "surface" and len(stresses) == 6 and len(normal) == 3:
@@ -216,7 +247,7 @@ def _region(sheet: Sheet, kind: Kind, size: str, weight: Floats, stresses: list[
         centres = np.column_stack(
             [np.bincount(cell, x) / np.bincount(cell, weight) for x in moments]
         )
-        drawing = Drawing(centres, (("vertex", np.arange(len(centres))[:, None]),))
+        drawing = CellShapes(centres, (("vertex", np.arange(len(centres))[:, None]),))
     doubt = (
         f"{sheet.name} has one stress for each element{', where it matters' * several}."
         if element

@@ -10,13 +10,14 @@ from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import cells, vtk_legacy, vtk_xml
 from weaklink_parts.reading.fields import choose_stress
-from weaklink_parts.reading.vtk_grid import Field, Grid
+from weaklink_parts.reading.vtk_grid import Field, VtkGrid
 from weaklink_parts.tensors import Indices
 
 # By VTK's number: the element, and the place in the file of each of its nodes. A pyramid is a
 # hexahedron whose top has shrunk to a point.
 _SOLIDS = {
     10: ("tetra", [*range(4)]),
+    11: ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6]),
     12: ("hexahedron", [*range(8)]),
     13: ("wedge", [*range(6)]),
     14: ("hexahedron", [*range(4), 4, 4, 4, 4]),
@@ -29,12 +30,13 @@ _SOLIDS = {
 }
 _PLANE = {
     5: ("triangle", [*range(3)]),
+    8: ("quad", [0, 1, 3, 2]),
     9: ("quad", [*range(4)]),
     22: ("triangle6", [*range(6)]),
     23: ("quad8", [*range(8)]),
     28: ("quad9", [*range(9)]),
 }
-_POINTS, _LINES, _OTHER_FACES = [0, 1, 2], [3, 4, 21, 35, 68], [6, 7, 8, 30, 34, 36, 69, 70]
+_POINTS, _LINES, _OTHER_FACES = [0, 1, 2], [3, 4, 21, 35, 68], [6, 7, 30, 34, 36, 69, 70]
 # The bits of vtkGhostType.
 _DUPLICATE_CELL, _REFINED_CELL, _HIDDEN_CELL, _HIDDEN_POINT = 1, 8, 32, 2
 
@@ -48,7 +50,7 @@ def read_vtk(path: Path, options: PartOptions) -> Mesh:
     hidden, duplicate = _ghosts(grid)
     types = np.where(hidden | duplicate, 0, grid.types)
     if unknown := set(types.tolist()) - {*_SOLIDS, *_PLANE, *_POINTS, *_LINES, *_OTHER_FACES}:
-        what = f"voxels, polyhedra or other cells of VTK's type {min(unknown)}"
+        what = f"polyhedra or other cells of VTK's type {min(unknown)}"
         raise cells.unreadable_cells(name, what)
     is_plane = not np.isin(types, [*_SOLIDS]).any() and bool(np.isin(types, [*_PLANE]).any())
     if is_plane:
@@ -82,7 +84,7 @@ def read_vtk(path: Path, options: PartOptions) -> Mesh:
     )
 
 
-def _load(path: Path) -> Grid:
+def _load(path: Path) -> VtkGrid:
     data = cells.read_bytes(path)
     read = vtk_xml.read_xml if path.suffix.lower() == ".vtu" else vtk_legacy.read_legacy
     try:
@@ -98,7 +100,7 @@ def _load(path: Path) -> Grid:
 
 
 def _runs(
-    name: str, grid: Grid, types: Indices, elements: dict[int, tuple[str, list[int]]]
+    name: str, grid: VtkGrid, types: Indices, elements: dict[int, tuple[str, list[int]]]
 ) -> Iterator[tuple[str, Indices, Indices]]:
     for code in dict.fromkeys(types[np.isin(types, [*elements])].tolist()):
         element, order = elements[code]
@@ -108,12 +110,12 @@ def _runs(
         yield element, grid.connectivity[grid.offsets[numbers, None] + order], numbers
 
 
-def _has_node(grid: Grid, marked: np.ndarray) -> np.ndarray:
+def _has_node(grid: VtkGrid, marked: np.ndarray) -> np.ndarray:
     """(cells,): whether any of its nodes is marked."""
     return np.diff(np.append(0, np.cumsum(marked[grid.connectivity]))[grid.offsets]) > 0
 
 
-def _ghosts(grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+def _ghosts(grid: VtkGrid) -> tuple[np.ndarray, np.ndarray]:
     """(cells,): those that VTK does not show, and those that belong to another piece."""
 
     def flags(fields: dict[str, Field], key: str, count: int) -> Indices:

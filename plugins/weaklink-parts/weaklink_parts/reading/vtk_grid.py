@@ -21,7 +21,7 @@ class Field:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class VtkGrid:
     """Cell i has VTK's type `types[i]`, and the nodes `connectivity[offsets[i]:offsets[i + 1]]`."""
 
     points: np.ndarray

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from weaklink_parts.reading import cells
-from weaklink_parts.reading.vtk_grid import Field, Grid, not_one_grid
+from weaklink_parts.reading.vtk_grid import Field, VtkGrid, not_one_grid
 from weaklink_parts.tensors import Indices
 
 _NUMBER_TYPES = {
@@ -22,7 +22,7 @@ _WIDTHS = {
 _BLANKS = re.compile(rb"\s*")
 
 
-def read_legacy(name: str, data: bytes) -> Grid:
+def read_legacy(name: str, data: bytes) -> VtkGrid:
     stream = _Stream(data)
     if [word.upper() for word in stream.words()] != ["DATASET", "UNSTRUCTURED_GRID"]:
         raise not_one_grid(name)
@@ -54,7 +54,7 @@ def read_legacy(name: str, data: bytes) -> Grid:
         for each in fields.values()
     )
     points, types = arrays["POINTS"], arrays["CELL_TYPES"]
-    return Grid(points, arrays["nodes"], arrays["offsets"], types, at_nodes, at_cells)
+    return VtkGrid(points, arrays["nodes"], arrays["offsets"], types, at_nodes, at_cells)
 
 
 def _cells(stream: "_Stream", count: int, size: int) -> tuple[Indices, Indices]:

@@ -18,7 +18,7 @@ import numpy as np
 
 from weaklink.plugin import InputError
 from weaklink_parts.reading import cells
-from weaklink_parts.reading.vtk_grid import Field, Grid, not_one_grid
+from weaklink_parts.reading.vtk_grid import Field, VtkGrid, not_one_grid
 
 _NUMERIC = re.compile(r"U?Int(8|16|32|64)|Float(32|64)")
 _APPENDED = re.compile(rb"<AppendedData([^>]*)>\s*_")
@@ -32,7 +32,7 @@ _MOST_UNPACKED = 4 * cells.MOST_BYTES
 ERRORS = (ElementTree.ParseError, zlib.error, lzma.LZMAError, lz4.block.LZ4BlockError)
 
 
-def read_xml(name: str, data: bytes) -> Grid:
+def read_xml(name: str, data: bytes) -> VtkGrid:
     document = _Document(data)
     pieces = document.root.findall("UnstructuredGrid/Piece")
     if len(pieces) != 1:
@@ -51,14 +51,14 @@ def read_xml(name: str, data: bytes) -> Grid:
     lists = {key: each.values.ravel().astype(np.int64) for key, each in fields("Cells").items()}
     offsets, types = np.append(0, lists["offsets"]), lists["types"]
     at_nodes, at_cells = fields("PointData"), fields("CellData")
-    return Grid(points.values, lists["connectivity"], offsets, types, at_nodes, at_cells)
+    return VtkGrid(points.values, lists["connectivity"], offsets, types, at_nodes, at_cells)
 
 
 class _Document:
     def __init__(self, data: bytes) -> None:
         tag = _APPENDED.search(data)
         self.root = ElementTree.fromstring(data[: tag.start()] + b"</VTKFile>" if tag else data)
-        self.order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
+        self.is_big_endian = self.root.get("byte_order") == "BigEndian"
         self.word = self._number_type(self.root.get("header_type", "UInt32"))
         self.unpacked = 0
         # The bytes of each appended array, by its offset.
@@ -85,7 +85,7 @@ class _Document:
         return Field(values, labels if any(labels) else ())
 
     def _number_type(self, name: str) -> np.dtype:
-        return np.dtype(name.lower()).newbyteorder(self.order)  # type: ignore[call-overload]
+        return np.dtype(name.lower()).newbyteorder(">" if self.is_big_endian else "<")
 
     def _unpack(self, stored: bytes) -> bytes:
         """An array opens with its length, or if compressed with a list of its blocks' lengths."""

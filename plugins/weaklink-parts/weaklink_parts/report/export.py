@@ -6,12 +6,13 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from weaklink_parts.assessment import Assessment, Outcome
-from weaklink_parts.options import Kind
+from weaklink_parts.assessment import PartAssessment
+from weaklink_parts.options import FlawKind
+from weaklink_parts.result import CriterionResult
 from weaklink_parts.tensors import Floats, Indices
 
 
-def risk_vtu(assessment: Assessment) -> bytes | None:
+def risk_vtu(assessment: PartAssessment) -> bytes | None:
     """In the part's own coordinates, so that it lies over the mesh. None without coordinates."""
     points: list[Floats] = []
     cells: list[tuple[str, np.ndarray]] = []
@@ -42,5 +43,8 @@ def _writable(shape: str, nodes: Indices) -> tuple[str, Indices]:
     return ("wedge", nodes[:, [0, 2, 1, 3, 5, 4]]) if shape.startswith("wedge") else (shape, nodes)
 
 
-def _density(outcome: Outcome, kind: Kind) -> Floats:
-    return np.sum([e.density for e in outcome.exposures if e.population.kind == kind], axis=0)
+def _density(outcome: CriterionResult, kind: FlawKind) -> Floats:
+    """(cells,), the median risk in each unit of volume or area."""
+    risks = zip(outcome.exposures, outcome.population_risks, strict=True)
+    own = [risk * e.shares / e.region.sizes for e, risk in risks if e.population.kind == kind]
+    return np.sum(own, axis=0)

@@ -1,0 +1,139 @@
+"""A part's probability of failure under one criterion, and the loads that meet its target."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from weaklink_parts.exposure import Exposure
+from weaklink_parts.material import PartMaterial
+from weaklink_parts.options import CriterionName
+from weaklink_parts.risk import Risk
+from weaklink_parts.service import Service, Stage
+from weaklink_parts.tensors import Floats
+
+# A proof test that breaks more than this share of the parts is no test.
+MOST_LOST = 1 - 1e-6
+# Loads are sought within this distance of the file's, in logs.
+_REACH = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class CriterionResult:
+    criterion: CriterionName
+    exposures: tuple[Exposure, ...]
+    material: PartMaterial
+    service: Service
+    target: float
+    confidence: float
+
+    def risk_over(self, stages: Sequence[Stage]) -> Risk:
+        log_equivalent = self.material.log_equivalent(stages)
+        logs = np.array([each.log_risks(stages, log_equivalent) for each in self.exposures])
+        moduli = np.array([each.population.modulus for each in self.exposures])
+        return Risk(logs, moduli, self.material.spread)
+
+    @cached_property
+    def risk(self) -> Risk:
+        """Of the whole history, with the proof test."""
+        return self.risk_over(self.service.stages)
+
+    def probability(self, service: Service) -> Floats:
+        """(draws,), of failure in service, for a part that has survived the proof test."""
+        risk = self.risk_over(service.stages)
+        if service.proof is None:
+            return risk.probability()
+        return risk.probability_after(self.risk_over([service.proof]))
+
+    @cached_property
+    def population_risks(self) -> Floats:
+        """(populations,), the median risk that the proof test leaves."""
+        risks = np.exp(np.minimum(self.risk.logs, 300))
+        if proof := self.service.proof:
+            risks -= np.exp(np.minimum(self.risk_over([proof]).logs, 300))
+        return np.median(risks.clip(0), axis=1)
+
+    def probability_of_population(self, place: int) -> float:
+        """As if the part had no other flaws."""
+        exposures = (self.exposures[place],)
+        return replace(self, exposures=exposures).probability(self.service).mean()
+
+    def load_factor(self, probability: float, confidence: float) -> float:
+        """The multiple of the service load up to which the probability stays within this one."""
+        if self.service.proof is None and not any(each.growing for each in self.exposures):
+            return float(np.quantile(self.risk.load_factors(probability), 1 - confidence))
+
+        def excess(log_load: float) -> float:
+            service = self.service.at_load(math.exp(log_load))
+            return _log_excess(self.probability(service), confidence, probability)
+
+        return _root(excess, -_REACH, _REACH)
+
+    def proof_loss(self, factor: float | None) -> Floats:
+        """(draws,), the share of parts that a proof test at this load breaks."""
+        proof = self.service.with_proof(factor).proof
+        return self.risk_over([proof]).probability() if proof else np.zeros(1)
+
+    def proof_for_target(self) -> float:
+        """The lowest proof load that meets the target: 0 if none is needed, NaN if none serves."""
+
+        def excess(log_proof: float) -> float:
+            service = self.service.with_proof(math.exp(log_proof))
+            return _log_excess(self.probability(service), self.confidence, self.target)
+
+        def excess_loss(log_proof: float) -> float:
+            return _log_excess(self.proof_loss(math.exp(log_proof)), 0.5, MOST_LOST)
+
+        if excess(-_REACH) <= 0:
+            return 0.0
+        # A proof test does damage too, so a higher one need not leave less risk.
+        highest = math.log(_root(excess_loss, -_REACH, _REACH))
+        low = -_REACH
+        for high in highest - np.linspace(20, 0, 21) / np.median(self.risk.moduli, axis=1).min():
+            if excess(high) <= 0:
+                return _root(excess, low, high)
+            low = high
+        return math.nan
+
+    @cached_property
+    def row(self) -> dict[str, float]:
+        probabilities = self.probability(self.service)
+        return {
+            "p_failure": probabilities.mean(),
+            "p_failure_upper": np.quantile(probabilities, self.confidence),
+            "load_factor": self.load_factor(self.target, self.confidence),
+            "load_factor_median": self.load_factor(self.target, 0.5),
+            "target": self.target,
+            "confidence": self.confidence,
+        }
+
+    @cached_property
+    def proof_row(self) -> dict[str, float]:
+        if (proof := self.service.proof) is None:
+            return {}
+        needed = self.proof_for_target()
+        return {
+            "proof": proof.factor,
+            "proof_duration": proof.seconds,
+            "proof_loss": self.proof_loss(proof.factor).mean(),
+            "p_failure_without_proof": self.probability(self.service.with_proof(None)).mean(),
+            "proof_for_target": needed,
+            "proof_for_target_loss": needed
+            if math.isnan(needed)
+            else self.proof_loss(needed).mean(),
+        }
+
+
+def _log_excess(probabilities: Floats, confidence: float, allowed: float) -> float:
+    return math.log(max(np.quantile(probabilities, confidence), 1e-300) / allowed)
+
+
+def _root(excess: Callable[[float], float], low: float, high: float) -> float:
+    """The load at whose log `excess` changes sign; if it never does, the end that it points to."""
+    at_low, at_high = excess(low), excess(high)
+    if at_low * at_high > 0:
+        return math.exp(low if at_low > 0 else high)
+    return math.exp(brentq(excess, low, high, xtol=1e-10, maxiter=500))

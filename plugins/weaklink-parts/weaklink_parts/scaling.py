@@ -1,0 +1,85 @@
+"""From the units of a part's file to those of its material."""
+
+from dataclasses import dataclass
+
+from weaklink.plugin import Caution, InputError, units, wording
+from weaklink_parts.material import PartMaterial
+from weaklink_parts.options import PartOptions
+
+# The unit of length that goes with a unit of stress, as loads in N or lbf imply.
+_USUAL_LENGTHS = {"MPa": "mm", "ksi": "in", "psi": "in"}
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """A factor on the file's numbers. source, target: their units before and after, if known."""
+
+    factor: float
+    source: str | None
+    target: str | None
+
+    def described(self, what: str, otherwise: str) -> str:
+        """`otherwise` stands for the target unit where that is not known."""
+        target, factor = self.target or otherwise, wording.plain(self.factor)
+        if self.source and units.factor(self.source, self.target) == self.factor:
+            converted = f", and were converted to {target}" if self.factor != 1 else ""
+            return f"{what} are in {self.source}{converted}"
+        stated = f" in {self.source}" if self.source else ""
+        times = f", times {factor}," if self.factor != 1 else ""
+        return f"{what}{stated}{times} were taken to be in {target}"
+
+
+@dataclass(frozen=True)
+class Scaling:
+    stress: Conversion
+    length: Conversion
+    cautions: tuple[Caution, ...] = ()
+
+
+def scaling(
+    name: str, stress: str | None, length: str | None, material: PartMaterial, options: PartOptions
+) -> Scaling:
+    """`stress` and `length` are the units that the file states."""
+    stress = _stated(name, stress, options.stress_unit, "stress")
+    length = _stated(name, length, options.length_unit, "length")
+    tested_in, cautions = material.length_unit, []
+    if length and material.is_fitted and not tested_in and not options.length_scale:
+        usual = (each for unit, each in _USUAL_LENGTHS.items() if units.same(unit, material.unit))
+        tested_in = next(usual, None)
+        if not units.same(length, tested_in):
+            cautions.append(
+                Caution.unsafe(
+                    "part_length_unit_assumed",
+                    f"The lengths of {name} are in {length}, and the specimens' have no stated "
+                    f"unit. They were taken to be in {tested_in or length}.",
+                    "If they are not, set part.length_scale, or fit with units on the lengths.",
+                )
+            )
+    return Scaling(
+        _conversion(name, "stress", stress, material.unit, options.stress_scale),
+        _conversion(name, "length", length, tested_in, options.length_scale),
+        tuple(cautions),
+    )
+
+
+def _stated(name: str, by_file: str | None, by_key: str | None, what: str) -> str | None:
+    if by_file and by_key and not units.same(by_file, by_key):
+        remedy = f"The headers of {name} say {by_file}. Leave out the key, or mend the headers."
+        raise InputError.of_key(f"part.{what}_unit", by_key, remedy)
+    return by_file or by_key
+
+
+def _conversion(
+    name: str, what: str, source: str | None, target: str | None, scale: float | None
+) -> Conversion:
+    """A scale that the user gives takes the place of any conversion."""
+    if scale:
+        return Conversion(scale, source, target)
+    if not (source and target):
+        return Conversion(1.0, source, target or source)
+    if (factor := units.factor(source, target)) is None:
+        raise InputError(
+            f"{name} gives each {what} in '{source}', which cannot be converted to the material's "
+            f"'{target}'. Set part.{what}_scale to the factor, or to 1 if they are the same."
+        ).at(key=f"part.{what}_scale")
+    return Conversion(factor, source, target)
