@@ -10,13 +10,14 @@ from weaklink.caution import Caution
 from weaklink.errors import InputError
 
 if TYPE_CHECKING:
-    from weaklink.api.calls import compare, cross_validate, design, run, simulate
+    from weaklink.api.calls import check, compare, cross_validate, design, run, simulate
     from weaklink.api.fit import Fit, fit, load
 
 __all__ = [
     "Caution",
     "Fit",
     "InputError",
+    "check",
     "compare",
     "cross_validate",
     "design",

@@ -1,8 +1,11 @@
 """The errors that a user can mend."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Self
+
+# In a suggested command, a value that only the user knows.
+BLANK = "???"
 
 
 class InputError(ValueError):
@@ -59,6 +62,16 @@ def require(condition: object, message: str, *, key: str | None = None) -> None:
     """`key` is the config key that the user should mend, if there is one."""
     if not condition:
         raise InputError(message).at(key=key)
+
+
+def refuse_blanks(keys: Sequence[str]) -> None:
+    """`keys` are those whose value is still `BLANK`."""
+    if keys:
+        verb = "is" if len(keys) == 1 else "are"
+        raise InputError(
+            f"{' and '.join(keys)} {verb} still {BLANK}. Put your own value in place of each "
+            f"{BLANK}; task=check says what each means."
+        ).at(key=keys[0], problem="Give a value.")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

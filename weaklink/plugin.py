@@ -35,11 +35,13 @@ from weaklink.report.document import Table as PageTable
 from weaklink.report.plots.canvas import Canvas
 from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table
+from weaklink.tasks.proposal import Blank, Proposal
 from weaklink.tasks.task import Request, Result, Task
 
 __all__ = [
     "FILE_BYTES",
     "Alert",
+    "Blank",
     "Body",
     "Bullets",
     "Canvas",
@@ -73,6 +75,7 @@ __all__ = [
     "Page",
     "PageTable",
     "Parameter",
+    "Proposal",
     "Request",
     "Result",
     "RunUnits",

@@ -18,6 +18,7 @@ from weaklink.reading.sheet import Source
 from weaklink.registry.discovery import registry
 from weaklink.registry.offers import RUN_KEYS
 from weaklink.tasks import sources
+from weaklink.tasks.check import Checked, checked
 from weaklink.tasks.simulate import Simulate, specimen_tables
 from weaklink.tasks.task import Request, Result, Task
 
@@ -60,6 +61,22 @@ def compare(specimens: Source | None = None, **keys: Any) -> Result:
 def design(specimens: Source | None = None, **keys: Any) -> Result:
     """`task=design`, as in `design(tests, content=0.9, confidence=0.95)`. See `run`."""
     return run("design", specimens, **keys)
+
+
+def check(
+    specimens: Source | None = None,
+    *,
+    defects: Source | None = None,
+    roles: Mapping[str, str] | None = None,
+    **keys: Any,
+) -> Checked:
+    """What each column probably holds, and the commands that suit the table. See `run`.
+
+    roles: corrections to the guesses, as in `{"B": "batch"}`.
+    Whatever is wrong with the table or the keys is not raised, but kept in the result.
+    """
+    request = request_of("check", specimens, defects, keys | {"roles": roles})
+    return checked(request, roles or {})
 
 
 def simulate(**keys: Any) -> pd.DataFrame:

@@ -14,11 +14,12 @@ from hydra.errors import HydraException, MissingConfigException
 from omegaconf import OmegaConf
 
 from weaklink.cli import names
-from weaklink.errors import InputError, suggest
+from weaklink.errors import InputError, refuse_blanks, suggest
 from weaklink.registry.discovery import built_in_configs, registry
 from weaklink.registry.offers import default_keys
 
 _OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
+_BLANK = re.compile(r"""[=:\[,]["']?\?\?\?\w*["']?($|[,\]}])""")
 
 
 def _hydra_quoted(key: str, value: str) -> str:
@@ -39,6 +40,10 @@ def _quoting_hint(argument: str, problem: str) -> str:
 def checked(argv: Sequence[str], settings: Sequence[str]) -> list[str]:
     """The command line for Hydra: the overrides, each known to parse, our own, then the flags."""
     stated, flags = get_args_parser().parse_intermixed_args(argv), list(argv)
+    blanks = (
+        each.lstrip("+~").partition("=")[0] for each in stated.overrides if _BLANK.search(each)
+    )
+    refuse_blanks([] if stated.help else list(blanks))
     for override in stated.overrides:
         flags.remove(override)
     ours = () if stated.shell_completion else settings

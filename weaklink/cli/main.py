@@ -15,6 +15,7 @@ from weaklink.cli import arguments, search_path, sweeps, terminal
 from weaklink.cli.job import PastHydra, run_job
 from weaklink.errors import InputError, RunError
 from weaklink.registry.discovery import built_in_configs
+from weaklink.tasks.check import NotEnough
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -33,9 +34,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         with sweeps.gathering(argv) as settings:
             sys.argv = ["weaklink", *arguments.checked(argv, settings)]
             _run_hydra()
+    except NotEnough as error:
+        terminal.say(*error.before)
+        terminal.complain(error.headline)
+        if error.after:
+            terminal.say(*error.after)
+        return BAD_INPUT
     except (InputError, HydraException, OmegaConfBaseException, YAMLError) as error:
-        for note in getattr(error, "__notes__", ()):
-            terminal.say(note)
         terminal.complain(f"Error: {arguments.explain(error, argv)}")
         return BAD_INPUT
     except (RunError, OSError) as error:

@@ -14,6 +14,9 @@ from weaklink.model.loading import Loading
 from weaklink.model.specimens import LENGTHS, Defects, Specimens, Zones
 from weaklink.registry.component import Component
 
+# As many as the paper has, where positions must be sorted into zones and nobody says how many.
+USUAL_ZONES = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class Material(Component):

@@ -1,17 +1,12 @@
 """Matching the `data.*` keys to a table's headers."""
 
-import re
 from dataclasses import dataclass
 
 from weaklink.errors import require
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.vocabulary import names_a_place
 from weaklink.specimens.keys import TableKeys
-
-# A table with no such header is one of strengths alone.
-_PLACE = re.compile(
-    r"zone|(?<![a-z])(pos(ition)?|location|place)(?![a-z])|failure.?(pos|loc)", re.I
-)
 
 
 @dataclass
@@ -97,7 +92,7 @@ def _find_results(roles: Roles, keys: TableKeys, sheet: Sheet) -> None:
         )
     if keys.position:
         roles.position = sheet.header(keys.position, "Correct data.position.")
-    elif keys.zone and (keys.zone != TableKeys.zone or any(map(_PLACE.search, sheet.columns))):
+    elif keys.zone and (keys.zone != TableKeys.zone or any(map(names_a_place, sheet.columns))):
         roles.zone = sheet.header(
             keys.zone,
             "Name the column of failure zones with data.zone, or of failure positions with "

@@ -12,13 +12,15 @@ from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
 from weaklink.reading.grid import quote
 from weaklink.reading.header import RowRange
-from weaklink.reading.names import id_key, squash
+from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet, Source, read_sheet
 from weaklink.registry.component import added
 from weaklink.specimens import censoring, outcomes
 from weaklink.specimens.covariates import CovariateSources, arrange_rows
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
+from weaklink.specimens.guessing.cautions import unused_column_cautions
+from weaklink.specimens.guessing.vocabulary import names_a_dimension
 from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
@@ -30,9 +32,6 @@ from weaklink.specimens.roles import Roles, find_roles
 from weaklink.specimens.timing import with_times
 from weaklink.specimens.zone_cells import ZoneCells
 from weaklink.specimens.zoning import ZoneEvidence, failure_indices, row_indices, settle_zones
-
-# Labs take several readings of these. With no places of failure, such columns are no zones.
-READ_REPEATEDLY = ("width", "thickness", "depth", "height", "diameter")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +66,8 @@ class Table(TableKeys):
 
         families = [] if records.row_zone else numbered_families(records, self._wanted)
         if self._wanted is None and not (roles.place or setup.untested or self.zone is None):
-            families = [each for each in families if squash(each.name) not in READ_REPEATEDLY]
+            # Labs take several readings of a dimension. With no places, those are no zones.
+            families = [each for each in families if not names_a_dimension(each.name)]
         evidence = self._evidence(records, roles, families, setup.zones, defect_sheet is not None)
         rig_zones = rig_zone_names(setup.loading, rigs, dimensions)
         evidence = replace(evidence, own_spans=spans is not None, rig_zones=rig_zones)
@@ -131,6 +131,9 @@ class Table(TableKeys):
             result = setup.with_units(result)
             unit = unit or (result.load_unit if self.load else result.unit)
             result = with_times(result, records, values, unit, setup.loading, **times)
+            records.cautions += unused_column_cautions(
+                records, result, setup.loading, bool(self.load)
+            )
         notes = (*sheet.notes, *(() if defect_sheet is None else defect_sheet.notes))
         return replace(
             result,
@@ -159,20 +162,6 @@ class Table(TableKeys):
 
     def _records(self, sheet: Sheet, roles: Roles) -> Records:
         return read_records(sheet, roles.id, roles.row_zone, self.row_zone is not None, self.where)
-
-    def _labels(
-        self, specimens: Source | None, setup: Setup, headers: tuple[str, ...]
-    ) -> dict[str, tuple[str, ...]]:
-        """What each specimen has in these columns, leaving out any that vary within one."""
-        if (source := self.path if specimens is None else specimens) is None:
-            return {}
-        sheet, _ = self._open(source, None, setup.untested)
-        records = self._records(sheet, find_roles(self, sheet, setup.untested, False))
-        return {
-            header: tuple(text and id_key(text) for text in records.view(header).peek(header))
-            for header in headers
-            if not records.varies(header)
-        }
 
     def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
         position = None if untested else self.position

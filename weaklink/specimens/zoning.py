@@ -188,6 +188,7 @@ def _count(evidence: ZoneEvidence, setup: Setup, first: int, notes: list[str]) -
         not evidence.positioned,
         f"{evidence.name}: positions need zones to fall in. Set zones.count (5 to 10 is usual) "
         "with zones.start and zones.end, or set zones.edges. link=weibull needs no zones.",
+        key="zones.count",
     )
     failures = evidence.failures
     if failures is None:

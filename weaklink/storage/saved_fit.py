@@ -27,6 +27,7 @@ from weaklink.model.model import Parts
 from weaklink.model.specimens import LENGTHS, Zones
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import BUILT_IN, registry
+from weaklink.specimens.guessing.cautions import cautions_of_headers
 from weaklink.specimens.table import Table
 from weaklink.storage import netcdf
 from weaklink.storage.folder import Files
@@ -199,7 +200,9 @@ def _posterior(
         "load_unit": data.get("load_unit", _matching_force(data)),
         "unused_columns": tuple(data.get("unused_columns", ())),
         "file_sha256": data.get("file_sha256"),
-        "cautions": _as_cautions(record.get("cautions", {}).get("data", ())),
+        "cautions": _as_cautions(record["cautions"]["data"])
+        if "cautions" in record
+        else cautions_of_headers(data.get("unused_columns", ())),
     }
     values, sample_stats, specimens = netcdf.from_bytes(
         content, zones=zones, notes=tuple(data["notes"]), **described

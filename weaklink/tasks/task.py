@@ -14,7 +14,7 @@ import pandas as pd
 from weaklink.analyses.design import DesignOptions
 from weaklink.caution import Caution, in_order, only_unsafe
 from weaklink.components.pruning import pruned_model
-from weaklink.errors import InputError, require, suggest
+from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.backend import Inference
 from weaklink.model.interfaces import ModelComponent
 from weaklink.model.model import Model, Parts
@@ -31,6 +31,7 @@ from weaklink.storage import folder as folders
 from weaklink.storage import saved_fit
 from weaklink.storage.formats import csv_bytes
 from weaklink.tasks import key_units, sources
+from weaklink.tasks.proposal import blank_keys
 from weaklink.units import Unit
 
 if TYPE_CHECKING:
@@ -124,6 +125,7 @@ class Request:
         known = self.known_keys()
         for key in self.keys:
             require(key in known, f"There is no key {key}.{suggest(key, known)}")
+        refuse_blanks(blank_keys(self.keys))
 
     @staticmethod
     def known_keys() -> list[str]:

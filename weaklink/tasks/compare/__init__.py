@@ -9,11 +9,12 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from weaklink.analyses.scores import as_numbers
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.model.geometry import one_profile, one_rig
 from weaklink.model.identifiability import check_identifiable
 from weaklink.model.model import Parts
 from weaklink.model.rigs import Rigs
+from weaklink.model.source import USUAL_ZONES
 from weaklink.model.specimens import Specimens
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import build
@@ -37,6 +38,7 @@ class Compare(Task):
     strengths: tuple[Any, ...] | None = None
 
     def run(self, request: Request) -> Result:
+        request = _with_zones(request)
         recipe, design, specimens = request.recipe, request.design, request.specimens()
         check_identifiable(specimens)
         candidates = self._candidates(request, specimens)
@@ -78,6 +80,18 @@ class Compare(Task):
                     words += [f"{kind}.{key}={value}" for key, value in shown.items()]
             candidates[" ".join(words)] = partial(_parts_with, parts, builders)
         return dict(candidates)
+
+
+def _with_zones(request: Request) -> Request:
+    """All candidates are scored on the same zones, so positions are sorted into some."""
+    recipe = request.recipe
+    try:
+        request.read(recipe.source, recipe.setup)
+    except InputError as error:
+        if error.key == "zones.count":
+            zones = {**(request.keys.get("zones") or {}), "count": USUAL_ZONES}
+            return replace(request, keys={**request.keys, "zones": zones})
+    return request
 
 
 def _entry(request: Request, kind: str, entry: Any) -> tuple[Callable[[], Any], dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Everything that a design report says, computed for each group of specimens."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -31,7 +31,6 @@ from weaklink.tasks.design.models import weibull_model
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
 from weaklink.tasks.design.verdicts import reason
 from weaklink.tasks.task import Recipe, Request
-from weaklink.tasks.unused import pooling_cautions
 
 CURVE_POINTS = 40
 
@@ -102,7 +101,6 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         raise InputError(" ".join(group.about(group.recommended.note) for group in groups[:3]))
     doubts = [
         *specimens.cautions,
-        *_coded(pooling_cautions(request, specimens)),
         *merged({group.title: group.cautions for group in groups}),
         *_unasked_changes(request, specimens, groups[0].specimens),
     ]
@@ -180,8 +178,3 @@ def _unasked_changes(request: Request, read: Specimens, used: Specimens) -> Iter
         yield Caution.notice(
             "link_not_used", f"link={name} was not used: task=design chooses the links."
         )
-
-
-def _coded(texts: Iterable[str]) -> list[Caution]:
-    """For the cautions that are still plain strings. It goes with the last of them."""
-    return [each if isinstance(each, Caution) else Caution("", "notice", each) for each in texts]

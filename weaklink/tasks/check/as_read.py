@@ -1,61 +1,26 @@
-"""`task=check`."""
+"""How the keys as typed read the data, as lines for the terminal."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
-from weaklink.analyses.cautions import data_cautions
-from weaklink.errors import InputError
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.model import Model
 from weaklink.model.specimens import Specimens
 from weaklink.report.wording import columns
-from weaklink.tasks.advice import advice, advice_on_refusal
-from weaklink.tasks.task import Request, Result, Task
 
 ROWS_SHOWN = 5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Check(Task):
-    """Shows how the data are read, and fits nothing."""
-
-    name: ClassVar[str] = "check"
-    writes: ClassVar[bool] = False
-
-    def run(self, request: Request) -> Result:
-        try:
-            specimens = request.specimens()
-        except InputError as error:
-            raise InputError("\n".join([str(error), *advice_on_refusal(request)])) from None
-        recipe = request.recipe
-        lines = list(_as_read(specimens, specimens.unit or recipe.parts.material.unit))
-        try:
-            check_identifiable(specimens)
-            model = recipe.model(specimens)
-        except InputError as error:
-            # How the file was read often explains why a model is refused.
-            refusal = InputError("\n".join([str(error), *advice(request, specimens)]))
-            refusal.add_note("\n".join(lines))
-            raise refusal from None
-        chosen = " ".join(f"{part.kind}={part.name}" for part in model.parts.chosen)
-        theory = ", ".join(
-            f"{share:.3g}" for share in np.exp(model.context.log_theory - model.context.log_peak)
-        )
-        lines += [
-            "",
-            f"Stress by theory in each zone, as a share of the peak: {theory}",
-            *getattr(recipe.parts.loading, "notes", ()),
-            *(f"Warning: {caution}" for caution in data_cautions(model)),
-            f"Ready to fit: {chosen}",
-            "",
-            *advice(request, specimens),
-        ]
-        return Result(lines=lines)
+def model_lines(model: Model) -> Iterator[str]:
+    chosen = " ".join(f"{part.kind}={part.name}" for part in model.parts.chosen)
+    shares = np.exp(model.context.log_theory - model.context.log_peak)
+    theory = ", ".join(f"{share:.3g}" for share in shares)
+    yield from ["", f"Stress by theory in each zone, as a share of the peak: {theory}"]
+    yield from getattr(model.parts.loading, "notes", ())
+    yield f"Ready to fit: {chosen}"
 
 
-def _as_read(specimens: Specimens, unit: str | None) -> Iterator[str]:
+def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
     zones, strength = specimens.zones, specimens.strength
     survived = int(specimens.censored.sum())
     unlocated = int((specimens.zone < 0).sum()) - survived
@@ -92,5 +57,3 @@ def _as_read(specimens: Specimens, unit: str | None) -> Iterator[str]:
         for name, value, ending in zip(specimens.ids[:ROWS_SHOWN], strength, endings, strict=False)
     ]
     yield from ["", *columns([["first specimens", "strength", "zone"], *rows])]
-    if specimens.notes:
-        yield from ["", "Skipped or assumed:", *(f"  - {note}" for note in specimens.notes)]

@@ -1,0 +1,199 @@
+"""The role that a column's own header, unit and values suggest, before others are looked at."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from weaklink import units
+from weaklink.reading.names import squash, yes_or_no
+from weaklink.reading.numbers import is_missing
+from weaklink.registry.discovery import registry
+from weaklink.specimens.guessing import vocabulary as words
+from weaklink.specimens.guessing.column import Column
+
+# More kinds than this are free text, such as the spellings of a composite's failure modes.
+MOST_ORIGINS = 6
+# With neither word nor unit, numbers that range more widely than this are no strengths.
+WIDEST_SPREAD = 30
+# A column of strengths may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
+_NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date")
+
+
+def rank_as_result(column: Column) -> tuple[float, str]:
+    """How likely it is to hold what the tests measured, from 0 up; and 'strength' or 'load'."""
+    header, kind = column.header, units.kind_of(column.unit)
+    named = [role for role in words.named_roles(header) if role not in _NAMES_OF_SETS]
+    if not column.is_numeric or kind not in (None, "stress", "force") or column.unit == "%":
+        return 0, ""
+    # 'Charge' is a load in French and a lot in German.
+    if column.counts_up and not kind:
+        return 0, ""
+    said = next((role for role in named if role in ("strength", "stress", "load")), None)
+    # A unit of force or stress outweighs 'time' in 'Short-time strength', but not 'modulus'.
+    if said and (said == named[0] or (kind and named[0] not in ("property", "measurement"))):
+        if kind == "stress" and "strength" in named:
+            said = "strength"
+        is_load = kind == "force" or (said == "load" and not kind)
+        rank = 4 if is_load else {"strength": 6}.get(said, 5)
+        rank += 0.5 * (said != "strength" and words.hints_at(header, "peak"))
+        if words.hints_at(header, "before_failure") or column.spread == 1:
+            rank = 3
+        return rank, "load" if is_load else "strength"
+    if named and not (kind and words.is_symbol(header) and named[-1] != "property"):
+        return 0, ""
+    if kind:
+        return 2 if kind == "stress" else 1.5, "strength" if kind == "stress" else "load"
+    one_sign = (column.values > 0).all() or (column.values < 0).all()
+    numbered = column.is_whole and (np.diff(column.values) > 0).all() and len(column.values) > 5
+    measured = one_sign and not column.has_levels and column.spread < WIDEST_SPREAD
+    return float(measured and not numbered), "strength"
+
+
+def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
+    """With its reason. None where only the strengths can tell."""
+    if not column.filled.any():
+        return "unused", "it is empty"
+    if squash(column.header) == "synthetic":
+        return "unused", "it only labels the results as made up"
+    if column.is_date:
+        return "date", "its cells are dates"
+    return next(_fitting_roles(column, from_loads), None) or _by_cells(column)
+
+
+def _fitting_roles(column: Column, from_loads: bool) -> Iterator[tuple[str, str]]:
+    """Those that its header names and that its unit and values bear out."""
+    reason = "by its name and unit" if units.parse(column.unit) else "by its name and values"
+    for role in words.named_roles(column.header):
+        if role in words.DIMENSIONS:
+            if _is_dimension(column, role, from_loads):
+                yield role, reason
+        elif role in _READINGS:
+            if found := _READINGS[role](column):
+                yield found
+        elif _SUITS.get(role, lambda _: True)(column):
+            yield {"strength": "measurement", "stress": "measurement"}.get(role, role), reason
+
+
+def _is_dimension(column: Column, role: str, from_loads: bool) -> bool:
+    kind = "area" if role == "area" else "length"
+    if not column.is_numeric or (column.values < 0).any():
+        return False
+    if units.parse(column.unit):
+        return units.kind_of(column.unit) == kind
+    # Alone, 'B' or 'T' is a size only where loads need one, and not if it runs 1, 2, 3.
+    numbered = column.counts_up and len(column.counts) > 1
+    return not words.is_symbol(column.header) or (from_loads and not numbered and not column.unit)
+
+
+def _is_flag(column: Column) -> bool:
+    return all(
+        yes_or_no(text) is not None or _says_how_it_ended(text) for text in column.levels[:10]
+    )
+
+
+def _says_how_it_ended(text: str) -> bool:
+    return words.says_survived(text) or words.says_broke(text) or squash(text) in ("f", "c", "s")
+
+
+def _is_count(column: Column) -> bool:
+    numbers_rows = column.counts_up and column.counts.max() == 1
+    return column.is_whole and column.values.min() >= 0 and not numbers_rows and not column.unit
+
+
+def _is_batch(column: Column) -> bool:
+    if units.parse(column.unit):
+        return False
+    if words.is_symbol(column.header):
+        return column.has_levels and (column.counts_up or not column.is_numeric)
+    return len(column.counts) < column.counts.sum()
+
+
+def _is_rig(column: Column) -> bool:
+    known = set(map(squash, registry().entries["loading"]))
+    return all(squash(text) in known for text in column.levels)
+
+
+def _is_time(column: Column) -> bool:
+    said = not column.unit and not words.is_symbol(column.header)
+    return column.is_numeric and (said or units.kind_of(column.unit) == "time")
+
+
+def _read_status(column: Column) -> tuple[str, str] | None:
+    if not _is_flag(column):
+        return None
+    if all(map(_says_how_it_ended, column.levels)):
+        return "censored", "its cells say how each test ended"
+    return "status", "a yes or no that may mark either the breaks or the survivors"
+
+
+def _read_rate(column: Column) -> tuple[str, str] | None:
+    if column.is_numeric and (not column.unit or _is_rate_unit(column)):
+        return "rate", "by its name and unit" if column.unit else "by its name"
+    return "condition", "a speed, but no rate of stress or load"
+
+
+def _is_rate_unit(column: Column) -> bool:
+    return units.kind_of(column.unit) in ("stress_rate", "force_rate")
+
+
+def _read_origin(column: Column) -> tuple[str, str] | None:
+    if column.is_numeric and not (column.is_whole and column.has_levels):
+        return None
+    if is_inside_or_outside(column):
+        return "zone", "its cells say inside or outside"
+    kinds = [text for text in column.levels if not (is_missing(text) or words.says_survived(text))]
+    if len(kinds) > MOST_ORIGINS:
+        return "note", f"{len(kinds)} different entries are too many to be types of flaw"
+    return "origin", f"by its name, with {len(kinds)} kinds"
+
+
+def _read_position(column: Column) -> tuple[str, str] | None:
+    if not column.is_numeric:
+        return None if words.is_symbol(column.header) else _read_origin(column)
+    if units.kind_of(column.unit) not in (None, "length"):
+        return None
+    if column.counts_up and column.has_levels and not column.unit:
+        return None if words.is_symbol(column.header) else ("zone", "places numbered from 1")
+    return "position", "by its name and values"
+
+
+def is_inside_or_outside(column: Column) -> bool:
+    """As labs note where a disc broke, by its load ring."""
+    said = [text for text in column.levels[:10] if not is_missing(text)]
+    sides = [[words.hints_at(text, side) for side in ("inside", "outside")] for text in said]
+    return bool(said) and all(map(any, sides)) and any(inside for inside, _ in sides)
+
+
+def _by_cells(column: Column) -> tuple[str, str] | None:
+    if column.is_numeric:
+        if _is_rate_unit(column):
+            return "rate", "by its unit"
+        return ("time", "by its unit") if units.kind_of(column.unit) == "time" else None
+    if is_inside_or_outside(column):
+        return "zone", "its cells say inside or outside"
+    if any(map(words.says_survived, column.levels[:10])) and _is_flag(column):
+        return "censored", "its cells say how each test ended"
+    return None
+
+
+_READINGS: dict[str, Callable[[Column], tuple[str, str] | None]] = {
+    "status": _read_status,
+    "rate": _read_rate,
+    "origin": _read_origin,
+    "position": _read_position,
+}
+_SUITS: dict[str, Callable[[Column], bool]] = {
+    "censored": _is_flag,
+    "broke": _is_flag,
+    "count": _is_count,
+    "batch": _is_batch,
+    "rig": _is_rig,
+    "time": _is_time,
+    "date": lambda column: units.kind_of(column.unit) != "time",
+    "poisson": lambda column: column.is_numeric and column.typical < 0.5,
+    # Specimens may be numbered anew in each group, but 'Sample' may also name the group.
+    "id": lambda column: len(column.counts) ** 2 > column.counts.sum() and not column.unit,
+    **dict.fromkeys(
+        ("strength", "stress", "load", "property", "measurement"), lambda column: column.is_numeric
+    ),
+}

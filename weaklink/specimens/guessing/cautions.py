@@ -1,0 +1,168 @@
+"""Cautions about columns that a run left unused, and that seem to matter."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from weaklink import units
+from weaklink.caution import Caution
+from weaklink.model.loading import Loading
+from weaklink.model.specimens import Specimens
+from weaklink.reading.grid import quote
+from weaklink.specimens.guessing.column import (
+    Codes,
+    Column,
+    crossed,
+    differs_in_size,
+    varies_within,
+)
+from weaklink.specimens.guessing.guess import (
+    RIG_KEYS,
+    TIMES,
+    Guess,
+    guess_roles,
+)
+from weaklink.specimens.guessing.vocabulary import is_symbol, named_role
+from weaklink.specimens.records import Records
+
+# What a column of each role looks like, and how to use it.
+_POOLED = {
+    "group": (
+        "a condition or grade",
+        "A bound over a mixture holds for none of its parts. Name it with data.group for "
+        "task=design, or in data.covariates for a fit.",
+    ),
+    "covariate": ("a condition", "List it in data.covariates, or choose with data.where."),
+    "batch": ("each specimen's lot", "If so, name it with data.batch."),
+    "origin": ("each specimen's type of flaw", "If so, name it with data.origin."),
+    "rig": ("each specimen's rig", "If so, name it with data.rig."),
+    **dict.fromkeys(RIG_KEYS, ("a dimension", "If the sizes differ, name it in data.dimensions.")),
+}
+# A column that is within this factor of the loading's own key says nothing new.
+SAME_DIMENSION = 1.01
+
+
+def unused_column_cautions(
+    records: Records, specimens: Specimens, loading: Loading, from_loads: bool
+) -> Iterator[Caution]:
+    columns = [
+        Column(header, records.sheet.unit(header), records.view(header).peek(header))
+        for header in records.spare()
+        if records.row_zone is None or not records.varies(header)
+    ]
+    assumed = _assumed_dimensions(specimens, loading) if from_loads else []
+    for key in assumed:
+        yield Caution.unsafe(
+            "assumed_dimension",
+            f"The loads were turned into stresses with loading.{key} at its default, since it was "
+            "not given.",
+            f"If the rig differed, every stress is wrong: state loading.{key}.",
+        )
+    if not columns:
+        return
+    # What is in use already comes first, as it would in a guess at the whole table.
+    used = {"load" if from_loads else "strength": specimens.strength, **specimens.dimensions}
+    used |= {
+        role: values
+        for role in ("batch", "rate")
+        if (values := getattr(specimens, role)) is not None
+    }
+    known = {f"\0{role}": role for role in used}
+    stand_ins = [
+        Column(f"\0{role}", None, np.asarray(used[role]).astype(str).tolist()) for role in used
+    ]
+    sets = _kept_apart(specimens)
+    guesses = guess_roles([*stand_ins, *columns], known, specimens.strength, sets)
+    for each in guesses[len(stand_ins) :]:
+        if each.role in TIMES and each.differs:
+            yield Caution.unsafe(
+                "unused_times",
+                f"The specimens were POOLED over column {quote(each.header)}, which was not used. "
+                "It looks like a rate or a time under load, with which strength changes.",
+                f"If so, name it with data.{each.role} and set damage=power_law.",
+            )
+        elif each.role == "count" and varies_within(np.zeros_like(sets), each.column.codes):
+            yield Caution.unsafe(
+                "unused_count",
+                f"Each row was taken as one specimen, but column {quote(each.header)} looks like "
+                "a number of specimens.",
+                "If so, name it with data.count.",
+            )
+        elif from_loads and _would_change_stress(each, specimens, loading):
+            yield Caution.unsafe(
+                "unused_dimension",
+                f"The loads were turned into stresses WITHOUT column {quote(each.header)}, which "
+                f"looks like the {each.role}.",
+                f"If it is, name it in data.dimensions, or correct loading.{each.role}.",
+            )
+        elif each.role in _POOLED:
+            yield from _pooled(each, sets)
+
+
+def _kept_apart(specimens: Specimens) -> Codes:
+    labels = [each for each in (specimens.group, specimens.rig) if each]
+    codes = [pd.factorize(np.array(each, dtype=object))[0] for each in labels]
+    for values in specimens.covariates[:, 0].T:
+        distinct, index = np.unique(values, return_inverse=True)
+        if len(distinct) <= len(values) / 5:
+            codes.append(index)
+    return crossed(np.zeros(len(specimens), np.int64), *codes)
+
+
+def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:
+    is_size = guess.role in RIG_KEYS
+    if not (
+        differs_in_size(guess.column, sets) if is_size else varies_within(sets, guess.column.codes)
+    ):
+        return
+    looks_like, remedy = _POOLED[guess.role]
+    found = (
+        f"The specimens were POOLED over column {quote(guess.header)}, which was not used. It "
+        f"looks like {looks_like}"
+    )
+    if guess.differs:
+        yield Caution.unsafe(
+            "pooled_column", f"{found}, and the strengths clearly differ with it.", remedy
+        )
+    elif is_size or guess.role == "rig":
+        yield Caution.unsafe("pooled_column", f"{found}.", remedy)
+    elif guess.role != "covariate":
+        yield Caution.notice("unused_column", f"{found}, though no clear difference shows.", remedy)
+
+
+def _assumed_dimensions(specimens: Specimens, loading: Loading) -> list[str]:
+    """Those that set the stress and that nobody gave, such as the distance between two heads."""
+    if specimens.rig or len(sets := loading.dimension_sets()) != 1:
+        return []
+    given = {"span", *specimens.dimensions}
+    return [key for key in sets[0] if key not in given and getattr(loading, key) is None]
+
+
+def _would_change_stress(guess: Guess, specimens: Specimens, loading: Loading) -> bool:
+    def given(key: str) -> bool:
+        return key in specimens.dimensions or getattr(loading, key, None) is not None
+
+    key = "depth" if guess.role == "thickness" and not hasattr(loading, "thickness") else guess.role
+    in_use = (keys for keys in loading.dimension_sets() if all(map(given, {*keys} - {key})))
+    if key in specimens.dimensions or not any(key in keys for keys in in_use):
+        return False
+    if not (stated := getattr(loading, key, None)):
+        return True
+    values = guess.column.values * (units.factor(guess.column.unit, specimens.length_unit) or 1)
+    return bool((np.abs(np.log(values[values > 0] / stated)) > np.log(SAME_DIMENSION)).any())
+
+
+def cautions_of_headers(unused: Iterable[str]) -> tuple[Caution, ...]:
+    """For a fit of an older format, which kept its unused columns' headers and not their cells."""
+    roles = {"condition": "group", "batch": "batch", "rig": "rig", "rate": "group"}
+    return tuple(
+        Caution.unsafe(
+            "pooled_column",
+            f"Column {quote(header)} was not used, and by its name is {_POOLED[role][0]}. If it "
+            "varies, the specimens were POOLED over it.",
+            "Fit again, so that its cells are looked at.",
+        )
+        for header in unused
+        if (role := roles.get(named_role(header) or "")) and not is_symbol(header)
+    )

@@ -1,0 +1,171 @@
+"""What a column's cells are like, and whether the strengths differ with them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from weaklink.lazy import special
+from weaklink.model.rigs import ALIKE
+from weaklink.reading import numbers as numeric
+from weaklink.reading.names import id_key
+
+Codes = NDArray[np.int64]
+Array = NDArray[np.float64]
+
+MOST_LEVELS = 40
+LEAST_IN_LEVEL = 3
+_DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}|\d\d?[- ][^\W\d]{3,9}[- ]\d{2,4}"
+    r"|\d\d?:\d\d(:\d\d)?)([ T].*)?"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A cell for each specimen. Nothing here refuses a bad cell: the column may never be used."""
+
+    header: str
+    unit: str | None
+    texts: Sequence[str]
+
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        return np.array(self.texts, dtype=object) != ""
+
+    @cached_property
+    def numbers(self) -> Array:
+        """Those of a column of numbers, with NaN for any other cell; else NaN throughout."""
+        if not numeric.mostly_numbers(self.texts):
+            return np.full(len(self.texts), np.nan)
+        lines = numeric.narrow("\n".join(text.replace("\n", " ") for text in self.texts))
+        mark = next(iter(numeric.proven_marks(lines)), "," if "," in lines else ".")
+        plain = numeric.parse_plain(lines, mark)
+        return numeric.parse(lines.split("\n"), mark) if plain is None else plain
+
+    @cached_property
+    def values(self) -> Array:
+        return self.numbers[np.isfinite(self.numbers)]
+
+    @property
+    def is_numeric(self) -> bool:
+        return len(self.values) > 0
+
+    @cached_property
+    def codes(self) -> Codes:
+        """One number for each different value. An empty cell is a value too."""
+        codes, distinct = pd.factorize(np.array(self.texts, dtype=object))
+        if len(distinct) > 1000:
+            return codes
+        return pd.factorize(np.array([id_key(text) for text in distinct], dtype=object))[0][codes]
+
+    @cached_property
+    def counts(self) -> Codes:
+        """Of each value in the filled cells."""
+        return np.unique(self.codes[self.filled], return_counts=True)[1]
+
+    @property
+    def levels(self) -> list[str]:
+        """Each value once, as it is first spelled."""
+        first = np.sort(np.unique(self.codes, return_index=True)[1])
+        return [self.texts[row] for row in first if self.texts[row]]
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether it sorts the specimens into sets, and does not measure each."""
+        return sorts(self.counts)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_numeric and bool((self.values % 1 == 0).all())
+
+    @property
+    def counts_up(self) -> bool:
+        """Whether its values are 1, 2, 3 and so on, as the numbers of specimens or lots are."""
+        distinct = np.unique(self.values)
+        return self.is_whole and distinct[0] in (0, 1) and distinct[-1] < 1.2 * len(distinct)
+
+    @property
+    def is_date(self) -> bool:
+        sample = [text for text in self.texts[:50] if text]
+        return sum(bool(_DATE.fullmatch(text)) for text in sample) > len(sample) / 2
+
+    @property
+    def typical(self) -> float:
+        return float(np.median(np.abs(self.values)))
+
+    @property
+    def spread(self) -> float:
+        """The greatest value over the least, zeros apart."""
+        sizes = np.abs(self.values[self.values != 0])
+        return float(sizes.max() / sizes.min()) if len(sizes) else 1.0
+
+    @property
+    def logs(self) -> Array:
+        return np.log(np.abs(np.where(self.numbers == 0, np.nan, self.numbers)))
+
+
+def sorts(counts: Codes) -> bool:
+    """Whether sets of these sizes are few, and hold several specimens each but for strays."""
+    large = counts[counts >= LEAST_IN_LEVEL]
+    return 0 < len(counts) <= MOST_LEVELS and large.sum() >= 0.8 * counts.sum()
+
+
+def crossed(*factors: Codes) -> Codes:
+    """One number for each combination that occurs."""
+    codes = np.zeros(len(factors[0]), dtype=np.int64)
+    for each in factors:
+        codes = pd.factorize(codes * (each.max() + 1) + each)[0]
+    return codes
+
+
+def varies_within(sets: Codes, codes: Codes) -> bool:
+    return bool(crossed(sets, codes).max() > crossed(sets).max())
+
+
+def differs_in_size(column: Column, sets: Codes) -> bool:
+    """Whether a dimension has a clear gap within some set, or more scatter than making gives."""
+    known = column.numbers > 0
+    for code in np.unique(sets[known]):
+        sizes = np.sort(column.numbers[known & (sets == code)])
+        if (sizes[1:] > ALIKE * sizes[:-1]).any() or sizes[-1] > ALIKE**3 * sizes[0]:
+            return True
+    return False
+
+
+def p_of_levels(logs: Array, sets: Codes, codes: Codes) -> float:
+    """The p-value of an F test that, within each set, every level has the same mean."""
+    known = np.isfinite(logs)
+    if not known.any():
+        return 1.0
+    logs, coarse, fine = logs[known], crossed(sets[known]), crossed(sets[known], codes[known])
+    pooled, apart = (float(np.square(_centred(logs, each)).sum()) for each in (coarse, fine))
+    return _p_value(pooled, apart, fine.max() - coarse.max(), len(logs) - fine.max() - 1)
+
+
+def p_of_trend(logs: Array, sets: Codes, values: Array) -> float:
+    """Likewise, that there is no slope against the values."""
+    known = np.isfinite(logs) & np.isfinite(values)
+    if not known.any():
+        return 1.0
+    codes = crossed(sets[known])
+    y, x = _centred(logs[known], codes), _centred(values[known], codes)
+    if np.abs(x).max() <= 1e-9 * np.abs(values[known]).max():
+        return 1.0
+    return _p_value(y @ y, y @ y - (x @ y) ** 2 / (x @ x), 1, len(y) - codes.max() - 2)
+
+
+def _centred(values: Array, codes: Codes) -> Array:
+    return values - (np.bincount(codes, values) / np.bincount(codes))[codes]
+
+
+def _p_value(without: float, within: float, terms: int, freedom: int) -> float:
+    """From the sums of squares without and with some further terms."""
+    if terms < 1 or freedom < 1 or without - within < 1e-18:
+        return 1.0
+    ratio = (without - within) / terms / (max(within, 1e-300) / freedom)
+    return float(special.fdtrc(terms, freedom, ratio))

@@ -1,0 +1,230 @@
+# ruff: noqa: RUF001
+"""What labs call their columns, and how they say that a specimen broke.
+
+In the lists below, `_` joins the words of a phrase, and `*` lets a word run on, as in a German
+compound. Accents and letter case do not count.
+"""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+from weaklink.reading.names import split_unit, squash
+
+# A header may name several of these. They are tried in this order against its unit and values.
+_WORDS = {
+    "left_censored": "left_cens* leftcens* interval_cens* linkszens* below_detection below_limit",
+    "date": "date datum fecha data_do data_de data_prova year month day jahr monat timestamp "
+    "uhrzeit *datum päivä* дата 日期 日付 試験日",
+    "note": "note* comment* remark* *bemerkung* kommentar* notiz* remarque* observa* nota notas "
+    "opmerking* anmärkning* uwagi примечание file filename 备注 備考",
+    "operator": "operator* tester technician user lab laboratory machine prüfer bearbeiter "
+    "opérateur operador* operatore tested_by оператор 试验员",
+    "rate": "rate speed velocity *geschwindigkeit *rate vitesse velocida* velocità taxa "
+    "*hastighet *snelheid скорость 速率 速度",
+    "time": "time duration life lifetime ttf held hours *zeit *dauer temps durée tiempo tempo "
+    "duración duração durata tijd tid czas время 时间 時間",
+    "origin": "origin* flaw* mode failure_type fracture_type type_of_failure failure_code "
+    "failure_cause break_type bruchart bruchbild bruchursprung bruchausgang versagensart "
+    "bruchursache origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
+    "position": "position* pos location place distance *position bruchort bruchstelle bruchlage "
+    "*abstand posición posição posizione distancia distanza 位置",
+    "zone": "zone zona",
+    "rig": "rig loading fixture",
+    "poisson": "poisson* querkontraktion*",
+    "support_diameter": "support_diam* support_ring* support_circle* outer_ring* ball_circle* "
+    "stützring* auflagering* stützkreis* anneau_d_appui anillo_de_apoyo",
+    "load_diameter": "load_diam* load_ring* loading_ring* inner_ring* piston* punch* lastring* "
+    "belastungsring* stempel* anneau_de_charge anillo_de_carga",
+    "inner_span": "inner_span inner load_span loading_span upper_span innere_stützweite "
+    "lastabstand entraxe_intérieur luz_interior 内跨距 内部スパン",
+    "span": "span gauge gage *stützweite spannweite auflagerabstand *messlänge einspannlänge "
+    "portée luz vão luce spännvidd jänneväli overspanning rozpiętość пролет 跨距 标距 支点間距離 "
+    "スパン",
+    "width": "width breadth *breite largeur ancho anchura largura larghezza breedte bredd bredde "
+    "leveys szerokość šířka ширина 宽 幅",
+    "thickness": "thickness thick thk *dicke épaisseur espesor espessura spessore dikte tjocklek "
+    "paksuus grubość tloušťka толщина 厚",
+    "depth": "depth height *höhe hauteur altura alto canto altezza hoogte höjd høyde korkeus "
+    "wysokość výška высота 高度 高さ",
+    "diameter": "diameter diam dia *durchmesser diamètre diámetro średnica диаметр 直径",
+    "area": "area cross_section querschnitt* *fläche aire sección 面积 断面積",
+    "side": "side side_length edge_length kantenlänge",
+    "length": "length *länge longueur longitud largo comprimento lunghezza lengte längd długość "
+    "длина 长度 長さ",
+    "strength": "strength* mor uts ucs ilss bfs modulus_of_rupture *festigkeit résistance "
+    "resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet *fasthet "
+    "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
+    "property": "modulus moe *modul module módulo stiffness density *dichte densité "
+    "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",
+    "measurement": "strain elongation extension displacement deflection *dehnung *weg "
+    "durchbiegung flèche allongement déformation deformación deformação energy work *arbeit mass "
+    "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位",
+    "stress": "stress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
+    "spanning *spänning naprężenie напряжение pressure 应力 応力",
+    "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
+    "*kuorma *voima siła síla нагрузка сила 载荷 荷重 負荷 试验力 試験力 最大力 하중",
+    "count": "count counts frequency freq tally quantity qty number_of_specimens no_of_specimens "
+    "anzahl häufigkeit effectif cantidad frecuencia quantidade aantal antal количество 数量 個数",
+    "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
+    "ロット",
+    "panel": "panel plaque plate billet block supplier tree log platte stamm",
+    "condition": "condition* environment* temp temperature* grade quality class treatment trt "
+    "species material orientation direction group series type form finish surface coating age "
+    "aging ageing aged moisture humidity medium state test layup glass ceramic brand "
+    "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
+    "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
+    "qualité matériau état grupo tratam* condición condição especie calidad clase gruppo "
+    "trattamento condizione materiale groep kvalitet grupa группа 组 温度 条件 等级 等級 材料 処理",
+    "status": "status outcome result ergebnis statut estado état stato 状态",
+    "id": "id specimen* sample* coupon board bar beam disc disk no nr num number label name "
+    "*probe proben* prüfkörper *nummer éprouvette échantillon probeta muestra amostra "
+    "corpo_de_prova cp provino campione proefstuk prov próbka образ* 编号 试样 試験片 試料 番号",
+}
+# These count only as the whole name.
+_SYMBOLS = {
+    "load": "f p f_max fmax f_m f_b f_u p_max pmax p_u p_f f_ult f_break f_bruch",
+    "strength": "r_m f_m f_t f_c f_t_0 f_c_0 s_max",
+    "width": "b b_0 w",
+    "thickness": "a_0 t e",
+    "time": "t t_f",
+    "depth": "h h_0",
+    "diameter": "d d_0 ø",
+    "area": "s_0",
+    "span": "l_0 l_v l_s",
+    "length": "l",
+    "support_diameter": "support d_s",
+    "load_diameter": "ring d_l",
+    "position": "radius r",
+    "count": "n",
+    "batch": "b",
+    "property": "e",
+    "poisson": "nu ν",
+    "id": "n n_o",
+}
+DIMENSIONS = (
+    *("span", "inner_span", "width", "depth", "thickness", "diameter", "area", "side"),
+    *("support_diameter", "load_diameter", "length"),
+)
+# Beside any other word, as in "ring width", a dimension may be that of something else.
+_OF_THE_SPECIMEN = (
+    "specimen sample bar beam board coupon disc disk plate glass fibre fiber rod section sectional "
+    "cross of test outer support lower free measured actual nominal initial original span length "
+    "diameter mm cm m um in inch proben probe der de du la l da do del di éprouvette probeta "
+    "amostra provino 试样 試験片 度 さ"
+)
+_HINTS = {
+    "mean": "mean avg average mittel* moyen* medi*",
+    "peak": "max* peak ultimate ult höchst* máx* massim* 最大",
+    "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
+    "before_failure": "yield offset proof design predicted calculated nominal_load streck* "
+    "dehngrenze first",
+    "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
+    "inside": "in inside inner within innen innerhalb intérieur dentro interior",
+    "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",
+    "disc": "biaxial bfs disc disk ring piston doppelring*",
+}
+# "Stress at maximum load" is a stress.
+_QUALIFIER = re.compile(r" (?:at|bei|beim|a la|au|en|na|alla|vid|bij|при) .*")
+
+_SURVIVED = re.compile(
+    r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sion)|intact|unbroken|"
+    r"(didnot|didn't|not?)(break|broken?|fail(ed|ure)?)|dnf|dnb|zensiert|durchläufer|überlebt|"
+    r"keinbruch|nichtgebrochen|censuré|nonrompue?|censurad[oa])(flag)?\??"
+)
+_BROKE = re.compile(
+    r"(is|did|has)?(broken?|break|fail(ed|ure)?|fractured|ruptured|event|gebrochen|bruch|rompue?)"
+    r"\??"
+)
+
+
+_PLACE = re.compile(
+    r"zone|(?<![a-z])(pos(ition)?|location|place)(?![a-z])|failure.?(pos|loc)", re.IGNORECASE
+)
+
+
+def names_a_place(header: str) -> bool:
+    """Whether it does so beyond doubt, so that a run may ask how that column is to be read."""
+    return _PLACE.search(header) is not None
+
+
+def names_a_dimension(header: str) -> bool:
+    """Whether it says in a word, and with nothing else, that it is one of the section's."""
+    section = ("width", "depth", "thickness", "diameter")
+    role = named_role(header) or ""
+    return role in section and not is_symbol(header) and is_of_the_specimen(header, role)
+
+
+def says_survived(text: str) -> bool:
+    return _SURVIVED.fullmatch(squash(text)) is not None
+
+
+def says_broke(text: str) -> bool:
+    return _BROKE.fullmatch(squash(text)) is not None
+
+
+@lru_cache(maxsize=4096)
+def named_roles(header: str) -> tuple[str, ...]:
+    """All that a header may name, the likeliest first."""
+    name, head = split_unit(header[:300])[0], _head(header)
+    roles = [role for role, words in _WORDS.items() if _pattern(words).search(head)]
+    # 't1' is a first reading of t.
+    for symbol in (head, re.sub(r" [1-9]$", "", head)):
+        roles += [role for role, words in _SYMBOLS.items() if _pattern(words).fullmatch(symbol)]
+    if says_broke(name):
+        roles.insert(0, "broke")
+    elif "left_censored" not in roles and (
+        says_survived(name) or re.search("censor|surviv|runout", squash(name))
+    ):
+        roles.insert(0, "censored")
+    return tuple(dict.fromkeys(roles))
+
+
+def named_role(header: str) -> str | None:
+    return next(iter(named_roles(header)), None)
+
+
+def is_symbol(header: str) -> bool:
+    """Whether it has no word that we know, so that any role rests on a letter or two."""
+    return not any(_pattern(words).search(_head(header)) for words in _WORDS.values())
+
+
+def is_of_the_specimen(header: str, dimension: str) -> bool:
+    """Whether a header names this dimension and nothing else."""
+    own = _WORDS.get(dimension, dimension).replace("*", " ")
+    rest = _head(header).replace("proben", "proben ")
+    for words in (own, _HINTS["mean"], _OF_THE_SPECIMEN):
+        rest = _pattern(words).sub(" ", rest)
+    # Single letters are symbols.
+    return dimension.endswith("_diameter") or not re.search(r"[a-z]{3}|[^\x00-\x7f]", rest)
+
+
+def hints_at(header: str, hint: str) -> bool:
+    """`hint` is a key of `_HINTS`."""
+    return _pattern(_HINTS[hint]).search(_words(header)) is not None
+
+
+def _head(header: str) -> str:
+    return _QUALIFIER.sub("", _words(split_unit(header[:300])[0]))
+
+
+def _words(text: str) -> str:
+    """'max force 1' from 'MaxForce_1'."""
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[^\W\d])(?=\d)", " ", text[:300])
+    return " ".join(re.findall(r"[^\W_]+", _plain(apart).replace("σ", " sigma ")))
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@cache
+def _pattern(words: str) -> re.Pattern[str]:
+    def one(word: str) -> str:
+        # Chinese, Japanese and Korean put no spaces around a word.
+        if word[0] >= "\u1100":
+            return word
+        return r"\b" + word.replace("_", " ").replace("*", r"\w*") + r"\b"
+
+    return re.compile("|".join(map(one, sorted(_plain(words).split(), key=len, reverse=True))))

@@ -1,0 +1,95 @@
+"""Trying keys on the table, short of sampling, so that a suggested command runs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from weaklink.errors import BLANK, InputError
+from weaklink.model.identifiability import check_identifiable
+from weaklink.model.model import Model
+from weaklink.model.specimens import Specimens
+from weaklink.tasks import sources
+from weaklink.tasks.check.stated import Keys, listed, without
+from weaklink.tasks.proposal import Blank, nested
+from weaklink.tasks.task import Request
+
+# Nothing can be made of these until the rig is known.
+_NEED_THE_RIG = (
+    *("loading", "zones", "material", "link.flaws", "data.load", "data.dimensions", "data.rig"),
+    *("data.position", "data.position_from", "data.defects", "data.defects_sheet"),
+)
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Keys that run. model: None while the rig has blanks; the loads then stand as strengths.
+
+    choices: where the table could be read in another way too. left_out: why a column is not used.
+    """
+
+    keys: Keys
+    specimens: Specimens
+    model: Model | None
+    choices: tuple[Blank, ...] = ()
+    left_out: tuple[str, ...] = ()
+
+
+@dataclass
+class Trials:
+    request: Request
+    refusals: list[InputError] = field(default_factory=list)
+
+    def mended(self, keys: Keys, fallbacks: Mapping[str, Any]) -> Trial | None:
+        """`fallbacks` gives, for each key that can be done without, its value then."""
+        try:
+            return self.run(keys)
+        except InputError as error:
+            refusal = error
+        key, options = refusal.key or "", getattr(refusal, "options", ())
+        if (
+            options
+            and key not in keys
+            and (found := self.mended(keys | {key: options[0]}, fallbacks))
+        ):
+            choices = (Blank(key, refusal.problem, tuple(options)), *found.choices)
+            return Trial(found.keys, found.specimens, found.model, choices, found.left_out)
+        self.refusals.append(refusal)
+        spare = {key: value for key, value in fallbacks.items() if keys.get(key, value) != value}
+        changes = [{key: value} for key, value in spare.items()]
+        for changed in [*changes, spare] if len(changes) > 1 else changes:
+            rest = without(keys, "data.position_from") if "data.position" in changed else keys
+            try:
+                found = self.run(rest | changed)
+            except InputError:
+                continue
+            why = f"A command does without some of {' and '.join(changed)}, because: {refusal}"
+            return Trial(found.keys, found.specimens, found.model, left_out=(why,))
+        return None
+
+    def run(self, keys: Keys) -> Trial:
+        known, (table, defects) = without(keys, "design", "inference"), self.request.tables
+        if no_rig := any(
+            value == BLANK for key, value in keys.items() if key.startswith("loading")
+        ):
+            known = without(known, *_NEED_THE_RIG) | {"data.zone": None}
+            known |= {"data.strength": keys["data.load"]} if "data.load" in keys else {}
+            if defects is not None or {"data.defects", "data.defects_sheet"} & keys.keys():
+                known, defects = without(known, "data.covariates"), None
+        if known.get("damage.exponent") == BLANK:
+            known["damage.exponent"] = 20
+        overridden = frozenset(known)
+        request = Request(
+            nested(known) | {"task": "check"}, overridden, "", tables=(table, defects)
+        )
+        # What is tried here must not be carried into the check's own cautions.
+        with sources.noting():
+            specimens = request.specimens()
+        check_identifiable(specimens)
+        model = request.recipe.model(specimens)
+        return Trial(keys, specimens, None if no_rig else model)
+
+
+def joined(keys: Keys, key: str, names: list[str]) -> Keys:
+    """With these names added to a key that lists columns."""
+    names = list(dict.fromkeys([*listed(keys.get(key)), *names]))
+    return keys | {key: names} if names else keys
