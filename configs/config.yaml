@@ -38,18 +38,21 @@ hydra:
     chdir: false
   help:
     app_name: weaklink
+    footer: "" # the keys of the task at hand, filled in when help is asked for
     template: |
       weaklink: material strength, defect costs and the real stress profile, from failure loads and places.
 
-        python -m weaklink +experiment=crossarm                  the paper's application, on synthetic data
-        python -m weaklink task=check data.path=tests.xlsx       show how a file is read
-        python -m weaklink data.path=tests.xlsx link=hardmin     fit it and write a report
-        python -m weaklink -m +experiment=crossarm link.k=2,5    sweep over any keys
+        python -m weaklink task=check data.path=tests.xlsx       start here: the commands that suit a file
+        python -m weaklink task=design data.path=tests.xlsx      a design value
+        python -m weaklink data.path=tests.xlsx link=hardmin     fit a model and write a report
         python -m weaklink task=predict fit=outputs/RUN data.path=untested.csv
+        python -m weaklink +experiment=crossarm                  the paper's application, on synthetic data
+        python -m weaklink -m +experiment=crossarm link.k=2,5    sweep over any keys
 
       Choose with GROUP=NAME, or +experiment=NAME:
 
       $APP_CONFIG_GROUPS
-      Set any key with KEY=VALUE. Add --help to a command to see the keys of its components.
+      Set a key with KEY=VALUE. These are the keys of this task and these components. Add --help to
+      another command to see its own.
 
-      $CONFIG
+      ${hydra.help.footer}

@@ -37,11 +37,17 @@ class CvOptions:
     """The `cv.*` keys. The folds have their own seed, so a sweep's jobs share them."""
 
     folds: int = 10
+    """The number of folds."""
     k: float | tuple[float, ...] = tuple(map(float, range(1, 11)))
+    """The values of the Softmin's k to score. A link with no fixed k is scored as it is."""
     group: Literal["batch"] | None = None
+    """`batch` keeps each lot within one fold, which scores prediction for new lots."""
     seed: int = 0
+    """The seed of the folds alone, so that jobs with other seeds share them."""
     with_fit: bool | None = None
+    """Whether task=fit adds held-out scores. By default it does in a sweep."""
     inference: str = "hmc"
+    """The backend for those scores."""
 
     def __post_init__(self) -> None:
         require(self.folds >= 2, f"cv.folds is {self.folds}. Give 2 or more.")

@@ -11,9 +11,10 @@ from hydra._internal.utils import get_args_parser
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException, MissingConfigException
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 
 from weaklink.cli import names
+from weaklink.cli.keys import help_text
 from weaklink.errors import InputError, refuse_blanks, suggest
 from weaklink.registry.discovery import built_in_configs, registry
 from weaklink.registry.offers import default_keys
@@ -47,8 +48,17 @@ def checked(argv: Sequence[str], settings: Sequence[str]) -> list[str]:
     for override in stated.overrides:
         flags.remove(override)
     ours = () if stated.shell_completion else settings
+    if stated.help:
+        OmegaConf.register_new_resolver("weaklink_keys", _keys_help, replace=True)
+        ours = (*ours, "hydra.help.footer=${weaklink_keys:}")
     # Of a flag that is given twice, the last counts.
     return [*map(_override, stated.overrides), *ours, *flags, *_config_flags(stated)]
+
+
+def _keys_help(*, _root_: DictConfig) -> str:
+    config: Any = OmegaConf.to_container(_root_)
+    # Hydra fills in its own template afterwards, in which a lone $ is an error.
+    return help_text(config).replace("$", "$$")
 
 
 def _override(argument: str) -> str:

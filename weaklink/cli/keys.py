@@ -57,9 +57,8 @@ def _group_lines(group: str, values: Any) -> Iterator[str]:
 
 
 def _wrapped(setting: str, meaning: str) -> list[str]:
-    lines = [
-        " " * INDENT + each for each in textwrap.wrap(meaning.replace("`", ""), WIDTH - INDENT)
-    ]
+    indent, text = " " * INDENT, meaning.replace("`", "")
+    lines = textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=indent)
     if lines and len(setting) < INDENT - 1:
         return [setting + lines[0][len(setting) :], *lines[1:]]
     return [setting, *lines]

@@ -13,6 +13,7 @@ class Listing(Task):
     """Shows the components, tasks and experiments, each with its package."""
 
     name: ClassVar[str] = "list"
+    key_groups: ClassVar = ()
     writes: ClassVar[bool] = False
 
     def run(self, request: Request) -> Result:

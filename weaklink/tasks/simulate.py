@@ -11,7 +11,7 @@ import pandas as pd
 from weaklink.errors import require
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
 
 NAMES = {"specimens": "synthetic", "defects": "synthetic_defects"}
 KEYS = {"specimens": "data.path", "defects": "data.defects"}
@@ -22,6 +22,7 @@ class Simulate(Task):
     """Makes a file of synthetic specimens."""
 
     name: ClassVar[str] = "simulate"
+    key_groups: ClassVar = (*DATA_KEYS, "strength", "stress", "link", "seed")
     prefers: ClassVar = {"data": "simulated"}
 
     def specimens(self, request: Request) -> Specimens:

@@ -38,6 +38,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CAUTION_COLUMNS = ["code", "severity", "text"]
+DATA_KEYS = ("data", "zones", "material", "loading")
+FIT_KEYS = (
+    *DATA_KEYS,
+    "strength",
+    "stress",
+    "link",
+    "damage",
+    "inference",
+    "design",
+    "seed",
+    "cores",
+)
 
 
 @dataclass(frozen=True)
@@ -97,6 +109,8 @@ class Task(Component):
     # Whether its results include a fit, and so may take the place of an earlier one.
     saves_fit: ClassVar[bool] = False
     writes: ClassVar[bool] = True
+    # The groups of keys that it reads beside its own, and that `--help` therefore shows.
+    key_groups: ClassVar[tuple[str, ...]] = (*FIT_KEYS, "fit")
     # Its result carries the unsafe cautions of every fit that it uses, but for these codes. Each
     # maps to the reason why that caution says nothing about this task's numbers.
     cautions_left_out: ClassVar[Mapping[str, str]] = {}

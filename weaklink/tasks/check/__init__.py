@@ -16,7 +16,7 @@ from weaklink.tasks.check.suggestions import Suggestions
 from weaklink.tasks.check.survey import Survey
 from weaklink.tasks.check.trial import Trials
 from weaklink.tasks.proposal import Blank, Proposal, nested
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
 
 __all__ = ["Check", "Checked", "NotEnough", "checked"]
 
@@ -26,6 +26,7 @@ class Check(Task):
     """Shows what each column holds, and suggests the commands that suit the file."""
 
     name: ClassVar[str] = "check"
+    key_groups: ClassVar = DATA_KEYS
     writes: ClassVar[bool] = False
 
     roles: dict[str, str] | None = field(default=None, hash=False)

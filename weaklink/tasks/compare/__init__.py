@@ -20,7 +20,7 @@ from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import build
 from weaklink.tasks.compare.page import page
 from weaklink.tasks.compare.ranking import Comparison, compare
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,11 +31,15 @@ class Compare(Task):
     """
 
     name: ClassVar[str] = "compare"
+    key_groups: ClassVar = FIT_KEYS
     prefers: ClassVar = {"inference": "hmc"}
 
     links: tuple[Any, ...] | None = None
+    """The links to try. By default, all built-in ones that suit the file."""
     stresses: tuple[Any, ...] | None = None
+    """The stress profiles to try. By default, theory and the run's learned profile."""
     strengths: tuple[Any, ...] | None = None
+    """The strength models to try. By default, the run's own."""
 
     def run(self, request: Request) -> Result:
         request = _with_zones(request)

@@ -9,7 +9,7 @@ from weaklink.analyses.crossval import CvOptions, held_out_scores
 from weaklink.model.building import variant
 from weaklink.tasks import fit
 from weaklink.tasks.cv.search import KSearch, addition, search_k
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +17,7 @@ class CrossValidate(CvOptions, Task):
     """Scores predictions for held-out folds, at each k where the link has one, and refits."""
 
     name: ClassVar[str] = "cv"
+    key_groups: ClassVar = (*FIT_KEYS, "baseline")
     prefers: ClassVar = {"inference": "hmc"}
     saves_fit: ClassVar[bool] = True
 

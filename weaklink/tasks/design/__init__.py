@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -12,6 +12,7 @@ class DesignTask(Task, DesignOptions):
     """Recommends a design value from several tails, beside the values of the standards."""
 
     name: ClassVar[str] = "design"
+    key_groups: ClassVar = (*DATA_KEYS, "link", "damage", "seed", "cores")
     prefers: ClassVar = {"inference": "hmc", "link": "weibull"}
 
     def run(self, request: Request) -> Result:

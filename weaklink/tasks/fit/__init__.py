@@ -24,7 +24,7 @@ from weaklink.storage.formats import json_bytes
 from weaklink.tasks.fit.assessment import FitResult, Published, assess, assess_baseline
 from weaklink.tasks.fit.page import page
 from weaklink.tasks.over_time import equivalents
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +32,7 @@ class FitTask(Task):
     """Fits one model, checks it, and gives the design value."""
 
     name: ClassVar[str] = "fit"
+    key_groups: ClassVar = (*FIT_KEYS, "baseline", "published")
     saves_fit: ClassVar[bool] = True
 
     def run(self, request: Request) -> Result:

@@ -28,6 +28,7 @@ class Predict(PredictOptions, Task):
     """Predicts untested specimens from a saved fit."""
 
     name: ClassVar[str] = "predict"
+    key_groups: ClassVar = ("data", "loading", "design", "fit", "cores")
     cautions_left_out: ClassVar = {
         "mixed_conditions": "each specimen is predicted in its own condition",
     }

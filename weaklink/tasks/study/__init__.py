@@ -25,6 +25,7 @@ class StudyTask(StudyOptions, Task):
     """Runs the paper's simulation study."""
 
     name: ClassVar[str] = "study"
+    key_groups: ClassVar = ("inference", "seed", "cores")
     prefers: ClassVar = {"inference": "hmc"}
 
     def run(self, request: Request) -> Result:

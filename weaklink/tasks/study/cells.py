@@ -38,10 +38,15 @@ class StudyOptions:
     """The `study.*` keys. A factor is a list, or one value so that a sweep can spread the cells."""
 
     loading: str | tuple[str, ...] = ("cantilever", "tension")
+    """The rigs: cantilever, tension or both."""
     n: int | tuple[int, ...] = (100, 200, 500)
+    """The numbers of specimens."""
     sigma_theta: float | tuple[float, ...] = (0.1, 0.3)
+    """The true scatters between specimens."""
     k: float | tuple[float, ...] = (2.0, 6.0, 10.0)
+    """The true values of the Softmin's k."""
     datasets: int = 100
+    """The number of synthetic data sets in each cell."""
 
     def __post_init__(self) -> None:
         require(self.datasets >= 2, f"study.datasets is {self.datasets}. Give 2 or more.")
