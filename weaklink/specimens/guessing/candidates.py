@@ -34,7 +34,7 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         if kind == "stress" and "strength" in named:
             said = "strength"
         is_load = kind == "force" or (said == "load" and not kind)
-        rank = 4 if is_load else {"strength": 6}.get(said, 5)
+        rank = 4.0 if is_load else {"strength": 6}.get(said, 5)
         rank += 0.5 * (said != "strength" and words.hints_at(header, "peak"))
         if words.hints_at(header, "before_failure") or column.spread == 1:
             rank = 3

@@ -156,7 +156,8 @@ def p_of_trend(logs: Array, sets: Codes, values: Array) -> float:
     y, x = _centred(logs[known], codes), _centred(values[known], codes)
     if np.abs(x).max() <= 1e-9 * np.abs(values[known]).max():
         return 1.0
-    return _p_value(y @ y, y @ y - (x @ y) ** 2 / (x @ x), 1, len(y) - codes.max() - 2)
+    total = float(y @ y)
+    return _p_value(total, total - float((x @ y) ** 2 / (x @ x)), 1, len(y) - codes.max() - 2)
 
 
 def _centred(values: Array, codes: Codes) -> Array:

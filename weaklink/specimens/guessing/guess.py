@@ -249,7 +249,8 @@ class _Sorter:
 
     def _splits_well(self, column: Column) -> bool:
         sizes = np.bincount(crossed(self.sets, column.codes))
-        return column.filled.all() and len(sizes) <= MOST_LEVELS and sizes.min() >= LEAST_IN_LEVEL
+        well = len(sizes) <= MOST_LEVELS and sizes.min() >= LEAST_IN_LEVEL
+        return bool(well and column.filled.all())
 
     def _group_by(self, guess: Guess, reason: str, differs: bool) -> None:
         shown = listing(map(quote, guess.column.levels), 3)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from weaklink.analyses.cautions import data_cautions
 from weaklink.errors import BLANK, InputError
 from weaklink.model.identifiability import check_identifiable
+from weaklink.registry.discovery import build
 from weaklink.specimens.table import Table
 from weaklink.tasks.check.as_read import model_lines, specimen_lines
 from weaklink.tasks.check.result import Checked
@@ -87,9 +88,9 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
     if ("data" in stated and stated["data"] != Table.name) or source is None:
         return _for_other_source(result, stated)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else BLANK
-    reader = Request(nested(_only(stated, "data")), frozenset(), "").recipe.source
+    reader = build("data", request.plain_keys("data", convert=lambda _, __, number, ___: number))
     try:
-        sheet = reader.open_table(source)  # type: ignore[attr-defined]
+        sheet = reader.open_table(source)
     except InputError as error:
         if not (error.key and (options := getattr(error, "options", ()))):
             raise
@@ -103,12 +104,15 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
         again = (_check_again(stated, path, blank),) if numbers else ()
         return replace(result, proposals=again, problem=None if again else result.error)
     trials = Trials(replace(request, tables=(table, defects)))
-    made = Suggestions(survey, trials, path, survey.defect_keys(reader, source, defects))
+    made = Suggestions(survey, trials, path, survey.defect_keys(reader, source, request.tables[1]))
     made.make()
     if (first := made.first) is None:
         return replace(result, problem=trials.refusals[0], error=result.error or trials.refusals[0])
     if result.error or roles:
         result = replace(result, notes=first.specimens.notes, warnings=first.specimens.cautions)
+        if first.model is None:  # It was tried without the columns that need the rig.
+            doubts = [each for each in result.warnings if each.code != "pooled_column"]
+            result = replace(result, notes=sheet.notes, warnings=doubts)
     return replace(
         result,
         proposals=tuple(made.proposals),
@@ -116,10 +120,6 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
         notes=(*result.notes, *made.left_out),
         specimens=first.specimens,
     )
-
-
-def _only(keys: Keys, group: str) -> Keys:
-    return {key: value for key, value in keys.items() if key.partition(".")[0] == group}
 
 
 def _check_again(stated: Keys, path: str, blank: Blank) -> Proposal:

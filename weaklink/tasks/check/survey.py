@@ -172,8 +172,8 @@ class Survey:
         if with_positions and (positions := self.having("position")):
             column = positions[0].column
             near_zero = column.is_numeric and column.values.min() < NEAR_ZERO * column.values.max()
-            centred = words.hints_at(column.header, "centre") or (column.values < 0).any()
-            centred = not self.of_discs and (centred or (near_zero and unstressed_at_start))
+            centred = words.hints_at(column.header, "centre") or bool((column.values < 0).any())
+            centred = not self.of_discs and (centred or bool(near_zero and unstressed_at_start))
             return {"data.position": column.header} | (
                 {"data.position_from": "centre"} if centred else {}
             )
