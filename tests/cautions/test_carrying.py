@@ -90,6 +90,8 @@ WAYS = {
 def assert_carried(way, fit, keys, expected, folder):
     if "predict" in way or way == "task=part":
         expected = expected - {"mixed_conditions"}  # Each is assessed in its own condition.
+    if way == "task=part":
+        expected = expected - {"more_biaxial"}  # It is assessed under each criterion.
     cautions, result = raised(lambda: WAYS[way](fit, keys, folder))
     assert expected - codes(cautions) == set()
     if isinstance(result, Result):
