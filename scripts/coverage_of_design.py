@@ -1,19 +1,33 @@
 """How often the bound that task=design recommends lies below the true percentile, and how far.
 
-Usage: python scripts/coverage_of_design.py [--series N] [--truths NAME ...] [--specimens N ...]
+Usage: python scripts/coverage_of_design.py plain | features | groups [--series N] [--only NAME ...]
+
+plain: single samples of strengths, from one tail or from two populations of flaws.
+features: survivors, lots, covariates and sizes, under a Weibull and a lognormal tail.
+groups: how often groups that are equal are said to differ.
 
 The series are synthetic. They and the true percentiles come from SciPy's distributions.
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, stats
 
+from weaklink.analyses.conditions import tested_cases
 from weaklink.analyses.design import DesignOptions
-from weaklink.tasks.design.choice import NON_PARAMETRIC, choose, exact_candidates, exact_tails
+from weaklink.api.calls import request_of
+from weaklink.tasks.design.candidates import exact_candidates
+from weaklink.tasks.design.choice import Recommendation, choose
+from weaklink.tasks.design.comparison import WeibullSummary, compare
+from weaklink.tasks.design.grouping import split
+from weaklink.tasks.design.models import weibull_model
+from weaklink.tasks.design.recommending import Recommender
 from weaklink.tasks.design.standards.limits import rank_limit
 
 LEVELS = {
@@ -33,71 +47,174 @@ TRUTHS = {
     "rare_flaw": [stats.weibull_min(20, scale=100), stats.weibull_min(4, scale=210)],
 }
 
+# The table, the keys of `data`, and the log sd of a normal factor that a new specimen also has.
+Series = tuple[pd.DataFrame, dict[str, Any], float]
+Draw = Callable[[int], np.ndarray]
+
+
+def survivors(draw: Draw, rng: np.random.Generator) -> Series:
+    own = draw(30)
+    return pd.DataFrame({"strength": own.clip(max=100), "censored": own > 100}), {}, 0.0
+
+
+def lots(draw: Draw, rng: np.random.Generator, count: int, sd: float) -> Series:
+    lot = np.arange(count).repeat(6)
+    strength = draw(len(lot)) * np.exp(rng.normal(0, sd, count))[lot]
+    return pd.DataFrame({"strength": strength, "lot": lot}), {"batch": "lot"}, sd
+
+
+def covariate(draw: Draw, rng: np.random.Generator) -> Series:
+    moe = rng.normal(size=30)
+    table = pd.DataFrame({"strength": draw(30) * np.exp(0.12 * moe), "moe": moe})
+    return table, {"covariates": ["moe"]}, 0.12
+
+
+def conditions(draw: Draw, rng: np.random.Generator, narrower: float) -> Series:
+    """The dry specimens are stronger, and their log scatter is `narrower` times less."""
+    strength = np.r_[draw(15), 110 * (draw(15) / 100) ** (1 / narrower)]
+    table = pd.DataFrame({"strength": strength, "state": ["wet"] * 15 + ["dry"] * 15})
+    return table, {"covariates": ["state"]}, 0.0
+
+
+def sizes(draw: Draw, rng: np.random.Generator, size_effect: float) -> Series:
+    """The short ones gain this share of what Weibull's law gives for a modulus of 10."""
+    strength = np.r_[draw(15), draw(15) * 10 ** (size_effect / 10)]
+    table = pd.DataFrame({"strength": strength, "length": [100] * 15 + [10] * 15})
+    return table, {"dimensions": {"span": "length"}}, 0.0
+
+
+FEATURES: dict[str, Callable[[Draw, np.random.Generator], Series]] = {
+    "survivors": survivors,
+    "three_lots": partial(lots, count=3, sd=0.12),
+    "five_lots": partial(lots, count=5, sd=0.12),
+    "five_far_lots": partial(lots, count=5, sd=0.3),
+    "covariate": covariate,
+    "conditions": partial(conditions, narrower=1),
+    "scatter_1.5": partial(conditions, narrower=1.5),
+    "scatter_3": partial(conditions, narrower=3),
+    "sizes": partial(sizes, size_effect=1),
+    "weak_size_effect": partial(sizes, size_effect=0.5),
+    "strong_size_effect": partial(sizes, size_effect=1.4),
+}
+
 
 @dataclass(frozen=True)
 class Outcome:
     """Over all series at one level.
 
     covered: among the series that got a bound. refused: the share that got none.
-    ranked: the share that got the non-parametric limit.
+    two_flaws: the share in which two populations counted.
     share: the median of the bound over the true percentile.
     price: how far that lies below the median bound of someone who knew the true tail.
     """
 
     covered: float
     refused: float
-    ranked: float
+    two_flaws: float
     share: float
     price: float
 
+    @classmethod
+    def of(cls, choices: Sequence[Recommendation], truth: str, true: float) -> "Outcome":
+        given = np.array([each.value for each in choices if each.value])
+        known = [x.bound for each in choices if (x := each.named(truth.removesuffix("_wide")))]
+        return cls(
+            covered=float(np.mean(given <= true)),
+            refused=1 - len(given) / len(choices),
+            two_flaws=float(np.mean([bool(each.two_flaws) for each in choices])),
+            share=float(np.median(given) / true),
+            price=float(1 - np.median(given) / np.median(known)) if known else np.nan,
+        )
 
-def percentile(flaws: Sequence, content: float) -> float:
-    return optimize.brentq(lambda x: np.prod([each.sf(x) for each in flaws]) - content, 1e-6, 1e3)
+
+def percentile(truth: str, content: float, sd: float = 0.0) -> float:
+    """Of the truth's strengths, times a lognormal factor with this log sd."""
+    factors = np.exp(sd * stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000))
+
+    def excess(level: float) -> float:
+        return np.prod([each.sf(level / factors) for each in TRUTHS[truth]], 0).mean() - content
+
+    return optimize.brentq(excess, 1e-6, 1e3)
+
+
+def drawing(truth: str, rng: np.random.Generator) -> Callable[[Any], np.ndarray]:
+    return lambda shape: np.min([x.rvs(shape, random_state=rng) for x in TRUTHS[truth]], axis=0)
 
 
 def study(truth: str, specimens: int, series: int) -> dict[str, Outcome]:
-    rng, flaws = np.random.default_rng([specimens, *truth.encode()]), TRUTHS[truth]
-    samples = np.min([each.rvs((series, specimens), random_state=rng) for each in flaws], axis=0)
-    rows: dict[str, list] = {name: [] for name in LEVELS}
+    rng = np.random.default_rng([specimens, *truth.encode()])
+    samples = drawing(truth, rng)((series, specimens))
+    choices: dict[str, list[Recommendation]] = {name: [] for name in LEVELS}
     for strengths in samples[(samples > 0).all(1)]:
-        tails = exact_tails(strengths)
-        knowing = next((each for each in tails if truth.startswith(each.name)), None)
+        candidates = exact_candidates(strengths).with_two_flaws()
         for name, level in LEVELS.items():
-            candidates, unfitted = exact_candidates(tails, level, np.empty(0))
             ranked = rank_limit(strengths, level.content, level.confidence)
-            choice = choose(candidates, ranked, unfitted)
-            known = knowing and knowing.bound(level.content, level.confidence)
-            rows[name].append((choice.value, choice.basis == NON_PARAMETRIC, known))
-    outcomes = {}
-    for name, level in LEVELS.items():
-        bounds, by_rank, known = np.array(rows[name], float).T
-        given, true = bounds[~np.isnan(bounds)], percentile(flaws, level.content)
-        outcomes[name] = Outcome(
-            covered=float(np.mean(given <= true)),
-            refused=1 - len(given) / len(bounds),
-            ranked=float(by_rank.mean()),
-            share=float(np.median(given) / true),
-            price=float(1 - np.median(given) / np.median(known)),
+            choices[name].append(choose(candidates, level, ranked))
+    return {x: Outcome.of(choices[x], truth, percentile(truth, LEVELS[x].content)) for x in LEVELS}
+
+
+def study_of_feature(feature: str, truth: str, series: int) -> dict[str, Outcome]:
+    rng = np.random.default_rng([*feature.encode(), *truth.encode()])
+    choices: dict[str, list[Recommendation]] = {name: [] for name in LEVELS}
+    for _ in range(series):
+        table, keys, sd = FEATURES[feature](drawing(truth, rng), rng)
+        request = request_of("design", table, None, {"data": keys})
+        recipe = request.recipe
+        recommender = Recommender(weibull_model(recipe.parts, request.specimens()), recipe)
+        for name, level in LEVELS.items():
+            choices[name].append(recommender.at(level).choice)
+    true = {name: percentile(truth, level.content, sd) for name, level in LEVELS.items()}
+    return {name: Outcome.of(choices[name], truth, true[name]) for name in LEVELS}
+
+
+def false_claims(truth: str, counts: Sequence[int], lot_sd: float, series: int) -> float:
+    """The share of series with any claim. With `lot_sd`, each group has lots of six of its own."""
+    rng, claims = np.random.default_rng([*counts, *truth.encode()]), 0
+    group = np.arange(len(counts)).repeat(counts)
+    lot = np.arange(len(group)) // 6
+    for _ in range(series):
+        strength = drawing(truth, rng)(len(group)) * np.exp(rng.normal(0, lot_sd, len(lot)))[lot]
+        table = pd.DataFrame(
+            {"strength": strength, "set": group} | ({"lot": lot} if lot_sd else {})
         )
-    return outcomes
+        groups = split(request_of("design", table, None, {"data": {"group": "set"}}).specimens())
+        fits = {name: WeibullSummary.of(own, tested_cases(own)) for name, own in groups.items()}
+        pairs = compare({name: each for name, each in fits.items() if each})
+        claims += any(each.strength.differs or each.modulus.differs for each in pairs)
+    return claims / series
+
+
+def lines(table: str, series: int | None, only: Sequence[str] | None) -> Iterator[str]:
+    if table == "groups":
+        layouts = [([30, 30], 0), ([6, 40], 0), ([10] * 5, 0), ([30] * 5, 0), ([18] * 3, 0.12)]
+        for truth in only or ["weibull", "lognormal", "two_flaws"]:
+            for counts, lot_sd in layouts:
+                rate = false_claims(truth, counts, lot_sd, series or 500)
+                yield f"{truth:10} groups of {counts}, lots' sd {lot_sd}: {rate:.1%} with a claim"
+        return
+    if table == "plain":
+        rows = [(truth, count) for truth in only or TRUTHS for count in (10, 30, 100)]
+        run: Any = partial(study, series=series or 1000)
+    else:
+        rows = [(each, truth) for each in only or FEATURES for truth in ("weibull", "lognormal")]  # type: ignore[misc]
+        run = partial(study_of_feature, series=series or 300)
+    yield f"{'':29} level    covered bound/true  price two flaws refused"
+    for row in rows:
+        for name, each in run(*row).items():
+            yield (
+                f"{row[0]:19} {row[1]:9} {name:8} {each.covered:7.3f} {each.share:10.3f} "
+                f"{each.price:6.1%} {each.two_flaws:9.1%} {each.refused:7.1%}"
+            )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Coverage of task=design, on synthetic data.")
-    parser.add_argument("--series", type=int, default=2000)
-    parser.add_argument("--truths", nargs="+", choices=TRUTHS, default=list(TRUTHS))
-    parser.add_argument("--specimens", nargs="+", type=int, default=[10, 30, 100])
+    parser.add_argument("table", choices=["plain", "features", "groups"])
+    parser.add_argument("--series", type=int)
+    parser.add_argument("--only", nargs="+", choices=[*TRUTHS, *FEATURES])
     args = parser.parse_args()
-    print(f"{args.series} synthetic series in each row")
-    print("truth          specimens level    covered bound/true  price by rank refused")
-    for truth in args.truths:
-        for specimens in args.specimens:
-            for name, each in study(truth, specimens, args.series).items():
-                print(
-                    f"{truth:14} {specimens:9} {name:8} {each.covered:7.3f} {each.share:10.3f} "
-                    f"{each.price:6.1%} {each.ranked:7.1%} {each.refused:7.1%}",
-                    flush=True,
-                )
+    for line in lines(args.table, args.series, args.only):
+        print(line, flush=True)
 
 
 if __name__ == "__main__":

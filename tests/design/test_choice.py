@@ -5,16 +5,17 @@ from scipy import stats
 
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.tails import LognormalTail, WeibullTail
-from weaklink.tasks.design.choice import NON_PARAMETRIC, choose, exact_candidates, exact_tails
+from weaklink.tasks.design.candidates import exact_candidates
+from weaklink.tasks.design.choice import NON_PARAMETRIC, choose
 from weaklink.tasks.design.lower_tail import check_tail
 from weaklink.tasks.design.standards.limits import rank_limit
-from weaklink.tasks.design.verdicts import reason
+from weaklink.tasks.design.verdicts import grounds
 
 
 def chosen(strengths, content=0.95, confidence=0.75):
     level = DesignOptions(content=content, confidence=confidence)
-    candidates, unfitted = exact_candidates(exact_tails(strengths), level, np.empty(0))
-    return choose(candidates, rank_limit(strengths, content, confidence), unfitted)
+    candidates = exact_candidates(strengths).with_two_flaws()
+    return choose(candidates, level, rank_limit(strengths, content, confidence))
 
 
 def typical(distribution, count):
@@ -42,21 +43,27 @@ def test_a_normal_tail_that_reaches_below_zero_is_no_candidate():
     assert choice.value > 0
 
 
-def test_a_weak_second_population_leads_to_the_non_parametric_limit_or_to_none():
+def test_a_weak_second_population_is_allowed_for():
     strengths = np.r_[typical(stats.weibull_min(20, scale=100), 94), 40, 48, 55, 60, 66, 70]
     timber, a_basis = chosen(strengths), chosen(strengths, 0.99, 0.95)
     assert (timber.basis, timber.value) == (NON_PARAMETRIC, 55)
-    assert a_basis.value is None
-    assert "No candidate fits the lower tail" in reason(a_basis)
-    assert "299" in reason(a_basis)
+    assert a_basis.basis == "two_flaws"
+    assert a_basis.value < 40
+
+
+def test_where_nothing_fits_and_no_rank_reaches_the_level_there_is_no_value():
+    strengths = np.r_[typical(stats.weibull_min(60, scale=100), 150), np.linspace(5, 6, 20)]
+    choice = chosen(strengths, 0.99, 0.95)
+    assert choice.value is None
+    assert "299" in grounds(choice)
 
 
 def test_a_tail_that_errs_on_the_safe_side_serves_where_no_other_limit_does():
     # As after proof grading: nothing is weak.
     choice = chosen(100 + typical(stats.expon(scale=10), 120), 0.99, 0.95)
-    assert not choice.fits
+    assert not choice.single_tail_fits
     assert choice.value < 100
-    assert "safe side" in reason(choice)
+    assert "safe side" in grounds(choice)
 
 
 @pytest.mark.parametrize("tail", [WeibullTail, LognormalTail])

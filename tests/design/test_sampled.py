@@ -11,7 +11,7 @@ from weaklink.analyses.tails import LognormalTail, WeibullTail
 from weaklink.api.calls import request_of
 from weaklink.tasks.design.cautions import covariate_cautions
 from weaklink.tasks.design.grouping import split
-from weaklink.tasks.design.models import is_one_sample, rivals, weibull_model
+from weaklink.tasks.design.models import needs_sampler, rivals, weibull_model
 
 pytestmark = pytest.mark.filterwarnings("ignore:A fit did NOT converge")
 
@@ -31,15 +31,12 @@ def typical(distribution, count):
 
 
 def test_sampled_candidates_agree_with_the_exact_ones():
-    # A survivor at next to no load tells nothing, and sends the file to the sampler.
+    # A prior for covariates that it does not have changes nothing, and sends it to the sampler.
     strengths = typical(stats.weibull_min(8, scale=100), 30)
-    tests = pd.DataFrame({"strength": [*strengths, 10], "censored": ["no"] * 30 + ["yes"]})
-    result, table = design(tests)
+    result, table = design(pd.DataFrame({"strength": strengths}), strength={"beta_scale": 1.0})
     weibull, lognormal = WeibullTail(strengths), LognormalTail(strengths)
     exact = [each.bound(0.95, 0.75) for each in (weibull, lognormal)]
     assert table.value[["weibull", "lognormal"]].tolist() == pytest.approx(exact, rel=0.01)
-    assert table.value[["en14358", "d2915", "cmh17_a", "cmh17_b"]].isna().all()
-    assert "1 survived" in table.note["en14358"]
     candidates = result.page.sections[2].blocks[0]
     probability = float(candidates.rows[0][2].rstrip("%")) / 100
     odds = weibull.log_evidence - lognormal.log_evidence
@@ -54,7 +51,7 @@ def test_sizes_give_the_weakest_and_no_conventional_value():
     alone, doubled = (WeibullTail(np.tile(long, times)).bound(0.95, 0.75) for times in (1, 2))
     assert table.value["weibull"] == pytest.approx(doubled, rel=0.01)
     assert alone < table.value["weibull_by_size"] < doubled
-    assert table.value["recommended"] == table.value[["weibull", "weibull_by_size"]].min()
+    assert table.value["recommended"] == table.value.filter(like="weibull").min()
     factor, logs = stats.nct.ppf(0.75, 48, stats.norm.ppf(0.95) * 5) / 5, np.log(long)
     lognormal = np.exp(logs.mean() - factor * logs.std(ddof=1))
     assert table.value["lognormal"] == pytest.approx(lognormal, rel=0.01)
@@ -89,7 +86,6 @@ def tests():
 
 
 def test_whatever_else_the_file_holds_reaches_the_models(tests):
-    assert is_one_sample(model_of(tests))
     lots, covariate, origins, modes = (
         model_of(tests, data=keys)
         for keys in (
@@ -99,7 +95,7 @@ def test_whatever_else_the_file_holds_reaches_the_models(tests):
             {"zone": "kind"},
         )
     )
-    assert not any(map(is_one_sample, (lots, covariate, origins, modes)))
+    assert list(map(needs_sampler, (lots, covariate, origins, modes))) == [False, False, True, True]
     assert origins.context.origins == modes.context.origins == ("pore", "scratch")
     for model in (lots, rivals(lots)["lognormal"]()):
         assert "sigma_batch" in model.space.free
@@ -125,6 +121,5 @@ def test_what_is_assumed_of_a_covariate_is_said():
     specimens = request_of(
         "design", table, None, {"data": {"covariates": ["wet", "heat"]}}
     ).specimens()
-    scatter, mixture = covariate_cautions(specimens)
-    assert "One scatter is assumed for every wet." in scatter
+    (mixture,) = covariate_cautions(specimens)
     assert "the tested mixture of heat." in mixture

@@ -42,7 +42,8 @@ def test_the_command_writes_the_table_and_a_report_that_can_be_signed(coupons, t
     table = pd.read_csv(folder / "design.csv").set_index("method")
     header = (folder / "design.csv").read_text().splitlines()[0]
     assert header == "group,method,value,content,confidence,note"
-    assert list(table.index) == [*METHODS, "weibull", "lognormal", "normal", "nonparametric"]
+    tails = ["weibull", "lognormal", "normal", "two_flaws", "nonparametric"]
+    assert list(table.index) == [*METHODS, *tails]
     assert table.content.tolist()[:6] == [0.9, 0.95, 0.95, 0.99, 0.9, 0.9]
     dry = coupons.strength[:30]
     assert table.value["normal"] == pytest.approx(dry.mean() - 1.7773 * dry.std(), rel=1e-5)
@@ -63,7 +64,7 @@ def test_each_group_gets_what_it_would_get_alone(coupons):
     grouped = design(coupons, data={"group": "state"})
     wet = design(coupons, data={"where": {"state": "wet"}})
     pd.testing.assert_series_equal(values(grouped)["wet"], values(wet)["all"])
-    assert grouped.figures == ["probability_plot_1", "probability_plot_2"]
+    assert grouped.figures == ["groups", "probability_plot_1", "probability_plot_2"]
     assert "POOLED" not in repr(grouped) + repr(wet)
 
 

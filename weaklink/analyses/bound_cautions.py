@@ -33,7 +33,7 @@ def bound_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     if not posterior.own_data:
         return
     for where, levels, survived, bound in _against_tests(posterior.model, design):
-        yield from _unreached(levels, survived, bound, f"the lower bound{where}")
+        yield from unreached(levels, survived, bound, f"the lower bound{where}")
     yield from _tail_cautions(posterior, design)
 
 
@@ -42,7 +42,7 @@ def unreached_by_tests(posterior: Posterior, highest: float) -> Iterator[Caution
     if posterior.own_data:
         model = posterior.model
         levels, survived = np.exp(model.log_peak_stress), model.specimens.censored
-        yield from _unreached(levels, survived, highest, "a predicted lower bound")
+        yield from unreached(levels, survived, highest, "a predicted lower bound")
 
 
 def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
@@ -71,7 +71,7 @@ def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
             yield Caution.notice("prior_lowers_bound", f"{prior} lowers {by}", advice)
 
 
-def _unreached(
+def unreached(
     levels: Array, survived: NDArray[np.bool_], bound: float, subject: str
 ) -> Iterator[Caution]:
     """`levels` are those at which the tests ended."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,12 +13,14 @@ from weaklink.analyses.design import Design, DesignOptions, design_values
 from weaklink.analyses.duration import lasting
 from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.inference.posterior import Posterior
-from weaklink.lazy import torch
+from weaklink.lazy import special, torch
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import build_model
 from weaklink.model.model import Model
+from weaklink.model.rigs import Size
 from weaklink.model.specimens import Specimens, level_name
 
+SIZE = "tested size"
 MOST_VALUES = 6
 # Each value is shared by this many specimens, on average.
 LEAST_REPEATS = 3
@@ -38,10 +42,19 @@ class Conditions:
 
 @dataclass(frozen=True, eq=False)
 class WorstCondition:
-    """label: as in "condition = wet, temperature = 80"."""
+    """label: as in "condition = wet, temperature = 80". posterior: with every specimen put so."""
 
     label: str
     design: Design
+    posterior: Posterior
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The specimens of one condition and size. The label is empty if there is no other."""
+
+    label: str
+    rows: NDArray[np.int64]
 
 
 def conditions(specimens: Specimens) -> Conditions | None:
@@ -66,11 +79,49 @@ def conditions(specimens: Specimens) -> Conditions | None:
 
 def case_codes(model: Model) -> NDArray[np.int64]:
     """(n,): a number that specimens share if they are of one size and condition."""
-    tested, sizes = conditions(model.specimens), model.sizes
-    codes = len(sizes) * tested.of_specimen if tested else np.zeros(len(model.specimens), np.int64)
-    for number, size in enumerate(sizes):
-        codes[size.rows] += number
-    return np.unique(codes, return_inverse=True)[1]
+    codes = np.zeros(len(model.specimens), np.int64)
+    for number, case in enumerate(tested_cases(model.specimens, model.sizes)):
+        codes[case.rows] = number
+    return codes
+
+
+def tested_cases(specimens: Specimens, sizes: Sequence[Size] = ()) -> list[Case]:
+    """Each combination of a condition and a size that was tested."""
+    everyone, cases = np.arange(len(specimens)), []
+    by_condition = [Case("", everyone)]
+    if tested := conditions(specimens):
+        of_each = (everyone[tested.of_specimen == each] for each in range(len(tested.settings)))
+        by_condition = [Case(_described(specimens, tested, rows[0]), rows) for rows in of_each]
+    if len(sizes) < 2:
+        return by_condition
+    for condition, size in itertools.product(by_condition, sizes):
+        if len(rows := np.intersect1d(condition.rows, size.rows)):
+            label = ", ".join(filter(None, [condition.label, f"{SIZE} = {size.label}"]))
+            cases.append(Case(label, rows))
+    return cases
+
+
+def common_scatter_p(fits: NDArray[np.float64]) -> float:
+    """How often cases of one scatter differ this much. For normal samples it is nearly Bartlett's.
+
+    fits: (cases, tails, 3): each tail's log evidence, and the mean and variance of its log scale.
+    The tail that suits the cases best is used, since under a wrong one the test is wrong too.
+    """
+    _, means, variances = fits[:, fits[..., 0].sum(0).argmax()].T
+    distance = (means - np.average(means, weights=1 / variances)) ** 2 @ (1 / variances)
+    return float(special.chdtrc(len(means) - 1, distance))
+
+
+def _described(specimens: Specimens, tested: Conditions, row: int) -> str:
+    setting = dict(zip(specimens.covariate_names, specimens.covariates[row, 0], strict=True))
+
+    def value_of(name: str) -> str:
+        if name not in specimens.levels:
+            return f"{setting[name]:g}"
+        reference, *others = specimens.levels[name]
+        return next((each for each in others if setting[level_name(name, each)]), reference)
+
+    return ", ".join(f"{name} = {value_of(name)}" for name in tested.names)
 
 
 @once_per_fit
@@ -91,14 +142,6 @@ def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCon
     worst = settings[int((means.mean(0) - (means - means.mean(1, True)).std(0)).argmin())]
     covariates = specimens.covariates.copy()
     covariates[..., columns] = worst
-    setting = dict(zip(specimens.covariate_names, covariates[0, 0], strict=True))
-
-    def value_of(name: str) -> str:
-        if name not in specimens.levels:
-            return f"{setting[name]:g}"
-        reference, *others = specimens.levels[name]
-        return next((each for each in others if setting[level_name(name, each)]), reference)
-
-    moved = build_model(model.parts, replace(specimens, covariates=covariates))
-    words = ", ".join(f"{name} = {value_of(name)}" for name in tested.names)
-    return WorstCondition(words, design_values(replace(posterior, model=moved), options))
+    alike = replace(specimens, covariates=covariates)
+    moved = replace(posterior, model=build_model(model.parts, alike))
+    return WorstCondition(_described(alike, tested, 0), design_values(moved, options), moved)

@@ -1,4 +1,4 @@
-"""Whether a tail other than a fit's own suits the strengths as well, and gives a lower bound."""
+"""Whether the scatter that a fit leaves has another shape than it assumes, which gives less."""
 
 from __future__ import annotations
 
@@ -6,50 +6,94 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from weaklink.analyses.conditions import case_codes
-from weaklink.analyses.design import Design, DesignOptions
-from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail, weibull_estimates
+from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
+from weaklink.analyses.design import Design
+from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
+from weaklink.analyses.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
-from weaklink.lazy import optimize, special
+from weaklink.lazy import special
 from weaklink.model.blocks import row_blocks
+from weaklink.model.model import Model
+from weaklink.rounding import lower_bound
 
 CLEARLY_LOWER = 0.05
+SCATTER_DIFFERS = 0.01
+FAR_TAIL = 0.99, 0.95
 DRAWS = 16
 
 
 def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
-    """Both tails are fitted to what the model leaves unexplained, which takes no sampling."""
+    """The tails are fitted to what the model leaves unexplained, which takes no sampling."""
     model, survived = posterior.model, posterior.model.specimens.censored
     expected, case = _expected_logs(posterior), case_codes(model)
     residuals = model.log_peak_stress - (expected - expected.mean())
     if np.ptp(residuals[~survived]) < 1e-9:
         return
-    tails = _censored if survived.any() else _exact
-    log_bounds, log_odds = tails(residuals, survived, design.options)
-    bounds = dict(zip(("weibull", "lognormal"), log_bounds, strict=True))
-    chances = {"weibull": special.expit(log_odds), "lognormal": special.expit(-log_odds)}
-    shape = model.parts.link.tail_shape()
-    others = [name for name in bounds if name != shape and chances[name] >= PLAUSIBLE]
-    if not others:
-        return
-    other = min(others, key=bounds.__getitem__)
-    own = math.log((design.peak_stress or design.strength).lower_bound)
-    if np.ptp(expected) > 1e-9 or survived.any():
+    yield from _unequal_scatter(model, residuals)
+    weibull, lognormal = (
+        tail(np.exp(residuals), survived) for tail in (WeibullTail, LognormalTail)
+    )
+    level, shape = (
+        (design.options.content, design.options.confidence),
+        model.parts.link.tail_shape(),
+    )
+    bounds = {each.name: each.bound(*level) for each in (weibull, lognormal)}
+    own = (design.peak_stress or design.strength).lower_bound
+    if np.ptp(expected) > 1e-9 or survived.any() or model.parts.damage.acts:
         # Only tails that were fitted in the same way can be compared. If the link does not say
         # which is its own, it is taken to be the more hopeful.
-        own = bounds[shape] if shape else max(log_bounds)
+        own = bounds[shape] if shape else max(bounds.values())
     # Scatter that the covariates explain dilutes the tail's shape, by its share of the variance.
     explained = (expected - (np.bincount(case, expected) / np.bincount(case))[case]).var()
-    lower = -math.expm1((bounds[other] - own) * residuals.var() / (residuals.var() + explained))
-    if lower >= CLEARLY_LOWER:
+
+    def loss(bound: float) -> float:
+        return -math.expm1(math.log(bound / own) * residuals.var() / (residuals.var() + explained))
+
+    odds = weibull.log_evidence - lognormal.log_evidence
+    chances = {"weibull": special.expit(odds), "lognormal": special.expit(-odds)}
+    others = [name for name in bounds if name != shape and chances[name] >= PLAUSIBLE]
+    other = min(others, key=bounds.__getitem__, default=None)
+    if other and loss(bounds[other]) >= CLEARLY_LOWER:
         yield Caution.unsafe(
             "other_tail",
             f"The tests do not rule out a {other.replace('weibull', 'Weibull')} tail, which would "
-            f"give a design value roughly {lower:.0%} lower.",
+            f"give a design value roughly {loss(bounds[other]):.0%} lower.",
             "task=design weighs the tails.",
+        )
+    if len(model.context.origins) > 1 or not (two := TwoFlaws(weibull)).clearly_favoured:
+        return
+    lower, far = loss(two.bound(*level)), 1 - two.ratio(*FAR_TAIL)
+    if max(lower, far) >= CLEARLY_LOWER:
+        value = lower_bound(design.strength.lower_bound * (1 - lower))
+        change = f"about {value}, or {lower:.0%} lower" if lower >= 0.005 else "no lower"
+        yield Caution.unsafe(
+            "two_flaws",
+            "The strengths bend on Weibull paper, as two kinds of flaw would make them "
+            f"(probability {two.probability:.0%} beside one kind). The design value would then be "
+            f"{change}, and an A-basis {far:.0%} below that of one Weibull.",
+            "Larger parts and smaller risks lose still more. Find what broke the weakest specimens "
+            "by fractography, and record it in data.origin. task=design allows for two kinds.",
+        )
+
+
+def _unequal_scatter(model: Model, residuals: Array) -> Iterator[Caution]:
+    survived, tails = model.specimens.censored, {}
+    cases = tested_cases(model.specimens, model.sizes)
+    # Several origins rightly give each size its own scatter.
+    for case in cases if cases[1:] and len(model.context.origins) < 2 else ():
+        logs, stood = residuals[case.rows], survived[case.rows]
+        if (~stood).sum() >= 3 and np.ptp(logs[~stood]) > 1e-9:
+            tails[case.label] = WeibullTail(np.exp(logs), stood), LognormalTail(np.exp(logs), stood)
+    fits = np.array([[(x.log_evidence, *x.log_scale) for x in pair] for pair in tails.values()])
+    if len(tails) > 1 and (p := common_scatter_p(fits)) < SCATTER_DIFFERS:
+        widest, moduli = [*tails][fits[:, 0, 1].argmax()], np.exp(-fits[:, 0, 1])
+        yield Caution.unsafe(
+            "unequal_scatter",
+            f"The fit gives every condition and size one scatter, but their moduli run from "
+            f"{moduli.min():.3g}, at {widest}, to {moduli.max():.3g} (p = {p:.1g}).",
+            "Its bounds are too high where the scatter is widest. task=design judges each alone.",
         )
 
 
@@ -65,30 +109,3 @@ def _expected_logs(posterior: Posterior) -> Array:
             for rows in row_blocks(model, values, np.arange(len(specimens)))
         ]
     )
-
-
-def _exact(logs: Array, _: NDArray[np.bool_], level: DesignOptions) -> tuple[list[float], float]:
-    """The logs of the Weibull and the lognormal bounds, and the log odds of the Weibull."""
-    tails = WeibullTail(np.exp(logs)), LognormalTail(np.exp(logs))
-    bounds = [math.log(each.bound(level.content, level.confidence)) for each in tails]
-    return bounds, tails[0].log_evidence - tails[1].log_evidence
-
-
-def _censored(
-    logs: Array, survived: NDArray[np.bool_], level: DesignOptions
-) -> tuple[list[float], float]:
-    """As `_exact`, by maximum likelihood, and with the percentiles in place of their bounds."""
-    modulus, log_scale = map(float, weibull_estimates(logs, ~survived))
-    z = modulus * (logs - log_scale)
-
-    def lognormal_cost(point: Array) -> float:
-        scores = (z - point[0]) / math.exp(point[1])
-        densities = -(scores**2 + math.log(2 * math.pi)) / 2 - point[1]
-        return -np.where(survived, special.log_ndtr(-scores), densities).sum()
-
-    best = optimize.minimize(lognormal_cost, [-0.5, 0.3], method="Nelder-Mead")
-    lognormal = best.x[0] - math.exp(best.x[1]) * special.ndtri(level.content)
-    percentiles = [
-        log_scale + each / modulus for each in (math.log(-math.log(level.content)), lognormal)
-    ]
-    return percentiles, z[~survived].sum() - np.exp(z).sum() + best.fun

@@ -1,18 +1,22 @@
-"""Three shapes of scatter, fitted exactly to one complete sample of strengths.
+"""Three shapes of scatter, fitted to one sample of strengths with no sampling.
 
 Each has a location and a scale, with a prior that is flat in the location and in the log of the
-scale. Its posterior bounds are then exact confidence bounds, and the three marginal likelihoods
-share one arbitrary constant, so that they can be compared.
+scale. Where every specimen broke, its posterior bounds are then exact confidence bounds. The three
+marginal likelihoods share one arbitrary constant, so that they can be compared.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.analyses.grid import Weighted
+from weaklink.analyses.percentiles import log_percentile
+from weaklink.analyses.regression import Regression
 from weaklink.lazy import optimize, special
 
 Array = NDArray[np.float64]
@@ -20,6 +24,7 @@ Array = NDArray[np.float64]
 # The data rule out a tail whose probability, beside the others, is less than this.
 PLAUSIBLE = 0.05
 MODULUS_NODES = 301
+BLOCK_SPECIMENS = 2000
 
 
 @lru_cache(maxsize=256)
@@ -38,7 +43,7 @@ def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tu
     top = logs.max(-1, keepdims=True)
     below = logs - top
     failed = below[..., broke].mean(-1)
-    modulus = 1.28 / below.std(-1)
+    modulus = 1.28 / (below[..., broke].std(-1) + 0.1 * np.abs(failed))
     for _ in range(100):
         weights = np.exp(modulus[..., None] * below)
         total, first = weights.sum(-1), (weights * below).sum(-1)
@@ -52,17 +57,57 @@ def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tu
     return modulus, top[..., 0] + np.log(total / broke.sum()) / modulus
 
 
+def gamma_bound(
+    log_risk: Callable[[float], Array],
+    weights: Array,
+    failures: int,
+    content: float,
+    confidence: float,
+) -> float:
+    """The lower bound on a standardised log strength z, from a posterior on weighted nodes.
+
+    At each node the risk at z is exp(log_risk(z)) times a variable that is Gamma(failures).
+    """
+    allowed = math.log(-math.log(content))
+
+    # On the probit scale the confidence is nearly a straight line in z, which speeds the search.
+    @cache
+    def excess(z: float) -> float:
+        limits = np.exp(np.minimum(allowed - log_risk(z), 700))
+        share = min(max(weights @ special.gammainc(failures, limits), 1e-300), 1 - 1e-16)
+        return float(special.ndtri(share) - special.ndtri(confidence))
+
+    near, reach = allowed, math.copysign(4 / math.sqrt(failures), excess(allowed))
+    while excess(near) * excess(near + reach) > 0:
+        near, reach = near + reach, 3 * reach
+    return optimize.brentq(excess, near, near + reach, xtol=1e-8)
+
+
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """strengths: (n,), at least three, and not all the same."""
+    """strengths, survived: (n,). At least three broke, and not all at the same strength."""
 
     name: ClassVar[str]
 
     strengths: Array
+    survived: NDArray[np.bool_] | None = None
+
+    @cached_property
+    def broke(self) -> NDArray[np.bool_]:
+        return np.ones(len(self.strengths), bool) if self.survived is None else ~self.survived
+
+    @cached_property
+    def failures(self) -> int:
+        return int(self.broke.sum())
 
     @property
     def log_evidence(self) -> float:
         """The log marginal likelihood of the log strengths."""
+        raise NotImplementedError
+
+    @property
+    def log_scale(self) -> tuple[float, float]:
+        """The posterior mean and variance of the log of the scale, which measures the scatter."""
         raise NotImplementedError
 
     def bound(self, content: float, confidence: float) -> float:
@@ -80,96 +125,127 @@ class WeibullTail(Tail):
     @cached_property
     def estimates(self) -> tuple[float, float]:
         """The modulus and the characteristic strength, by maximum likelihood."""
-        modulus, log_scale = weibull_estimates(np.log(self.strengths))
+        modulus, log_scale = weibull_estimates(np.log(self.strengths), self.broke)
         return float(modulus), math.exp(log_scale)
 
     @cached_property
     def _posterior(self) -> tuple[Array, Array, Array]:
         """Moduli m on a grid, log sum (x / scale)^m at each, and each one's log evidence."""
-        count, (modulus, scale) = len(self.strengths), self.estimates
+        count, (modulus, scale) = self.failures, self.estimates
         reach = 7 / math.sqrt(count)
         offsets = np.linspace(-max(reach, 20 / (count - 1)), reach, MODULUS_NODES)
         moduli, logs = modulus * np.exp(offsets), np.log(self.strengths / scale)
-        log_sums = special.logsumexp(moduli[:, None] * logs, axis=1)
-        terms = (count - 1) * np.log(moduli) + moduli * logs.sum() - count * log_sums
+        top = logs.max()
+        blocks = np.array_split(logs - top, math.ceil(len(logs) / BLOCK_SPECIMENS))
+        log_sums = moduli * top + np.log(sum(np.exp(np.outer(moduli, x)).sum(1) for x in blocks))
+        terms = (count - 1) * np.log(moduli) + moduli * logs[self.broke].sum() - count * log_sums
         return moduli, log_sums, terms + math.lgamma(count) + math.log(offsets[1] - offsets[0])
 
     @property
     def log_evidence(self) -> float:
         return float(special.logsumexp(self._posterior[2]))
 
+    @property
+    def log_scale(self) -> tuple[float, float]:
+        moduli, _, terms = self._posterior
+        logs = Weighted(-np.log(moduli), special.softmax(terms))
+        return logs.mean, logs.variance
+
     def bound(self, content: float, confidence: float) -> float:
-        # Given m, the risk at any one strength has a gamma posterior.
-        moduli, log_sums, terms = self._posterior
-        weights, log_risk = special.softmax(terms), math.log(-math.log(content))
+        (moduli, log_sums, terms), (modulus, scale) = self._posterior, self.estimates
 
-        def excess(log_level: float) -> float:
-            limits = np.exp(np.minimum(log_risk + log_sums - moduli * log_level, 700))
-            return float(weights @ special.gammainc(len(self.strengths), limits)) - confidence
+        def log_risk(z: float) -> Array:
+            return moduli / modulus * z - log_sums
 
-        (modulus, scale), reach = self.estimates, 2 / math.sqrt(len(self.strengths))
-        while excess((log_risk - reach) / modulus) * excess((log_risk + reach) / modulus) > 0:
-            reach *= 4
-        ends = (log_risk - reach) / modulus, (log_risk + reach) / modulus
-        return scale * math.exp(optimize.brentq(excess, *ends, xtol=1e-9))
+        z = gamma_bound(log_risk, special.softmax(terms), self.failures, content, confidence)
+        return scale * math.exp(z / modulus)
 
     def hazard(self, levels: Array) -> Array:
         modulus, scale = self.estimates
         return np.exp(np.minimum(modulus * np.log(levels / scale), 700))
 
 
-class LognormalTail(Tail):
-    name = "lognormal"
+class _GaussianTail(Tail):
+    """Normal after `_scaled`: in closed form if every specimen broke, and else by quadrature."""
+
+    def _scaled(self, strengths: Array) -> Array:
+        raise NotImplementedError
+
+    @cached_property
+    def _values(self) -> Array:
+        return self._scaled(self.strengths)
+
+    @cached_property
+    def _censored(self) -> Regression | None:
+        if self.broke.all():
+            return None
+        return Regression.of_one_sample("normal", self._values, ~self.broke)
 
     @property
     def log_evidence(self) -> float:
-        return _normal_evidence(np.log(self.strengths))
+        if self._censored:
+            return self._censored.log_evidence
+        count, half = self.failures, (self.failures - 1) / 2
+        squares = count * self._values.var()
+        return math.lgamma(half) - half * math.log(math.pi * squares) - math.log(4 * count) / 2
 
-    def bound(self, content: float, confidence: float) -> float:
-        return math.exp(_normal_bound(np.log(self.strengths), content, confidence))
+    @property
+    def log_scale(self) -> tuple[float, float]:
+        if self._censored:
+            return self._censored.log_scale.mean, self._censored.log_scale.variance
+        half, squares = (self.failures - 1) / 2, self.failures * self._values.var()
+        mean = (math.log(squares / 2) - special.digamma(half)) / 2
+        return float(mean), float(special.polygamma(1, half)) / 4
+
+    def _scaled_bound(self, content: float, confidence: float) -> float:
+        if self._censored:
+            return log_percentile(self._censored, np.arange(1), content).quantile(1 - confidence)
+        factor = tolerance_factor(self.failures, content, confidence)
+        return float(self._values.mean() - factor * self._values.std(ddof=1))
 
     def hazard(self, levels: Array) -> Array:
-        return normal_hazard(np.log(levels), np.log(self.strengths))
+        if not self._censored:
+            return normal_hazard(self._scaled(levels), self._values)
+        # The residuals are a straight line in the values.
+        line = np.polynomial.Polynomial.fit(self._values, self._censored.residuals, 1)
+        return -special.log_ndtr(-line(self._scaled(levels)))
 
 
-class NormalTail(Tail):
+class LognormalTail(_GaussianTail):
+    name = "lognormal"
+
+    def _scaled(self, strengths: Array) -> Array:
+        return np.log(strengths)
+
+    def bound(self, content: float, confidence: float) -> float:
+        return math.exp(self._scaled_bound(content, confidence))
+
+
+class NormalTail(_GaussianTail):
     name = "normal"
 
-    @property
-    def log_evidence(self) -> float:
-        # Measured in geometric means, a strength and its log have one unit, and so one prior.
-        return _normal_evidence(self.strengths / np.exp(np.log(self.strengths).mean()))
+    @cached_property
+    def _unit(self) -> float:
+        """Measured in geometric means, a strength and its log have one unit, and so one prior."""
+        return math.exp(np.log(self.strengths[self.broke]).mean())
+
+    def _scaled(self, strengths: Array) -> Array:
+        return strengths / self._unit
 
     @property
     def share_below_zero(self) -> float:
         """The chance that it gives a new specimen a negative strength."""
-        count = len(self.strengths)
-        spread = self.strengths.std(ddof=1) * math.sqrt(1 + 1 / count)
-        return float(special.stdtr(count - 1, -self.strengths.mean() / spread))
+        if fit := self._censored:
+            means = fit.locations(fit.design[:1], np.arange(1))[:, 0]
+            return float(fit.weights @ special.ndtr(-means / np.exp(fit.log_scale.values)))
+        spread = self._values.std(ddof=1) * math.sqrt(1 + 1 / self.failures)
+        return float(special.stdtr(self.failures - 1, -self._values.mean() / spread))
 
     def bound(self, content: float, confidence: float) -> float:
-        return _normal_bound(self.strengths, content, confidence)
-
-    def hazard(self, levels: Array) -> Array:
-        return normal_hazard(levels, self.strengths)
+        return self._unit * self._scaled_bound(content, confidence)
 
 
 def normal_hazard(levels: Array, sample: Array) -> Array:
     """At `levels` (..., L), under the normal distribution fitted to `sample` (..., n)."""
     centre, spread = sample.mean(-1, keepdims=True), sample.std(-1, ddof=1, keepdims=True)
     return -special.log_ndtr((centre - levels) / spread)
-
-
-def _normal_bound(sample: Array, content: float, confidence: float) -> float:
-    factor = tolerance_factor(len(sample), content, confidence)
-    return float(sample.mean() - factor * sample.std(ddof=1))
-
-
-def _normal_evidence(sample: Array) -> float:
-    count = len(sample)
-    half = (count - 1) / 2
-    return (
-        math.lgamma(half)
-        - half * math.log(math.pi * count * sample.var())
-        - math.log(4 * count) / 2
-    )

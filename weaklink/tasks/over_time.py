@@ -19,6 +19,7 @@ from weaklink.analyses.population import log_percentiles
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import ticker
 from weaklink.model.parameters import as_tensor
+from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Table
@@ -39,11 +40,13 @@ CURVE_POINTS = 30
 def duration_line(posterior: Posterior, duration: float | None, task: str = "design") -> str | None:
     """Which time under load the values are for; None without a law."""
     model = posterior.sampled_model or posterior.model
-    if not isinstance(model, Timed):
-        return None
+    return history_line(model.history, duration, task) if isinstance(model, Timed) else None
+
+
+def history_line(median_test: History, duration: float | None, task: str = "design") -> str:
     if duration is not None:
         return f"For a steady load that lasts {say.duration(duration)}."
-    ramp, held = model.history
+    ramp, held = median_test
     steps = [f"a ramp of {say.duration(ramp)}"] if ramp else []
     steps += [f"a load held for {say.duration(held)}"] if held else []
     return (

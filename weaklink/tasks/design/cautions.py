@@ -7,30 +7,45 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from weaklink.analyses.bound_cautions import TOO_MANY_BELOW, failures_below, unreached
 from weaklink.analyses.cautions import FEW_SPECIMENS
-from weaklink.analyses.conditions import conditions
+from weaklink.analyses.conditions import Case, conditions
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.other_tail import CLEARLY_LOWER
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.caution import Caution
+from weaklink.model.model import Model
 from weaklink.model.specimens import Specimens
 from weaklink.report import wording as say
+from weaklink.tasks.design.candidates import TWO_FLAWS
 from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation
 from weaklink.tasks.design.conventional import METHODS, Conventional, Outlier
+from weaklink.tasks.design.models import needs_sampler
+from weaklink.tasks.design.recommending import Judgement
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 from weaklink.tasks.design.standards.screening import LEVEL
-from weaklink.tasks.design.verdicts import distance, tail_name
+from weaklink.tasks.design.verdicts import distance, no_fit, tail_name, weakest_case
 
 DOUBTFUL = 0.05
+# A value whose log has a greater standard deviation between seeds is shown to fewer figures.
+NOISY = 0.002
 
 
 def choice_cautions(
     specimens: Specimens, choice: Recommendation, level: DesignOptions
 ) -> Iterator[Caution]:
-    if not choice.fits:
+    if two := choice.two_flaws:
+        yield Caution.notice(
+            "two_flaws_counted",
+            f"The strengths bend on Weibull paper, as two kinds of flaw would make them "
+            f"(probability {two.probability:.0%} beside one kind).",
+            "The value allows for that, but few tests show little of a rare flaw. Find what broke "
+            "the weakest specimens by fractography, and record it in data.origin.",
+        )
+    if not (choice.single_tail_fits or choice.basis == TWO_FLAWS):
         yield Caution.notice(
             "no_tail_fits",
-            "No candidate fits the lower tail.",
+            f"{no_fit(choice)}.",
             "Look for a second kind of flaw (data.origin), mixed conditions (data.group) or a "
             "mistyped strength.",
         )
@@ -42,18 +57,25 @@ def choice_cautions(
     if (chosen := choice.chosen) is None:
         return
     for each in choice.candidates:
-        if PLAUSIBLE / 2 < each.probability < PLAUSIBLE and each.bound < chosen.bound:
+        barely = each.name != TWO_FLAWS and PLAUSIBLE / 2 < each.probability < PLAUSIBLE
+        if barely and not each.plausible and each.bound < chosen.bound:
             yield Caution.notice(
                 "tail_barely_ruled_out",
                 f"The {tail_name(each.name)} tail is only just ruled out, and would give a lower "
                 f"value ({distance(each.bound, choice)}).",
             )
-    if chosen.tail.weak_p < DOUBTFUL:
+    if chosen.fit.check.weak_p < DOUBTFUL:
         yield Caution.unsafe(
             "doubtful_tail",
             f"The weakest specimens are rather weak for the {tail_name(chosen.name)} tail "
-            f"(p = {chosen.tail.weak_p:.2g}).",
+            f"(p = {chosen.fit.check.weak_p:.2g}).",
             "That does not rule the tail out, but the value may be too high.",
+        )
+    if chosen.fit.seed_noise > NOISY:
+        yield Caution.notice(
+            "seed_noise",
+            f"The value moves by about {chosen.fit.seed_noise:.1%} with the seed.",
+            "It is shown to fewer figures. More inference.draws would steady it.",
         )
     # Below FEW_SPECIMENS another caution says as much.
     fewest = fewest_for_rank(level.content, level.confidence)
@@ -66,16 +88,55 @@ def choice_cautions(
         )
 
 
+def lot_cautions(weibull: Model) -> Iterator[Caution]:
+    """Those that a sampled fit would give. The built-in strengths need no draws for them."""
+    if not needs_sampler(weibull):
+        yield from weibull.parts.strength.fit_cautions(weibull.context, {})
+
+
+def against_tests(
+    specimens: Specimens, cases: Sequence[Case], judgement: Judgement, level: DesignOptions
+) -> Iterator[Caution]:
+    """Whether the tests reached the recommended value, and bear it out."""
+    if (value := judgement.choice.value) is None:
+        return
+    for case in cases:
+        levels, survived = specimens.strength[case.rows], specimens.censored[case.rows]
+        if case.label == weakest_case(judgement):
+            yield from unreached(levels, survived, value, "the recommended value")
+        below, expected, p = failures_below(levels, survived, value, 1 - level.content)
+        if p < TOO_MANY_BELOW / len(cases):
+            yield Caution.unsafe(
+                "too_many_below",
+                f"{below} of {len(levels)} specimens{case.label and f' at {case.label}'} broke "
+                f"below the recommended value, where at most {expected:.3g} should (p = {p:.2g}).",
+                "Look for a weak lot, a second kind of flaw or a mixture of conditions.",
+            )
+
+
+def case_cautions(judgement: Judgement) -> Iterator[Caution]:
+    unjudged = [each.case.label for each in judgement.alone if each.choice is None]
+    if judgement.apart and unjudged:
+        yield Caution.unsafe(
+            "case_too_small",
+            "The cases scatter differently, and too few specimens broke to tell the scatter at "
+            f"{'; '.join(unjudged[:4])}{', and more' if unjudged[4:] else ''}.",
+            "The value may not hold there. Test more, or leave them out with data.where.",
+        )
+    if judgement.alone and not judgement.apart:
+        p = judgement.scatter_p
+        test = "too few broke to test that" if p is None else f"the tests allow that (p = {p:.2g})"
+        yield Caution.notice(
+            "common_scatter",
+            f"One scatter is assumed for every condition and size: {test}.",
+            "Few tests cannot show a moderate difference. If you expect one, as between wet and "
+            "dry specimens, use what the case gives alone, or data.group.",
+        )
+
+
 def covariate_cautions(specimens: Specimens) -> Iterator[Caution]:
     """What is assumed of the covariates that describe the whole specimen."""
     tested = conditions(specimens)
-    if tested:
-        yield Caution.notice(
-            "common_scatter",
-            f"One scatter is assumed for every {say.listed(tested.names)}.",
-            "If one scatters more, as wet or cold specimens may, the value is too high. data.group "
-            "gives each its own.",
-        )
     whole = ~np.ptp(specimens.covariates, axis=1).any(0) & (specimens.defects is None)
     names = dict.fromkeys(np.array([*specimens.listed_as.values()], object)[whole])
     if mixed := [name for name in names if not (tested and name in tested.names)]:
@@ -92,13 +153,14 @@ def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iter
 
     The Weibull's count even if it is ruled out, since a mistyped position can do that.
     """
-    said = {each.code or each for each in known}
+    said = {each.code for each in known}
     relevant = [each for each in choice.candidates if each.plausible or each.name == "weibull"]
-    for each in sorted(relevant, key=lambda each: each is not choice.chosen):
-        new = [caution for caution in each.cautions if (caution.code or caution) not in said]
+    main = choice.named("weibull") if choice.basis == TWO_FLAWS else choice.chosen
+    for each in sorted(relevant, key=lambda each: each is not main):
+        new = [caution for caution in each.fit.cautions if caution.code not in said]
         subject = f"Of the {tail_name(each.name)} candidate"
-        yield from new if each is choice.chosen else (caution.about(subject) for caution in new)
-        said |= {caution.code or caution for caution in new}
+        yield from new if each is main else (caution.about(subject) for caution in new)
+        said |= {caution.code for caution in new}
 
 
 def outlier_cautions(specimens: Specimens, outliers: Sequence[Outlier]) -> Iterator[Caution]:

@@ -1,52 +1,47 @@
 """The recommended bound: the lowest among the candidates that the data do not rule out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from scipy import special
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, NormalTail, Tail, WeibullTail
-from weaklink.caution import Caution
-from weaklink.tasks.design.lower_tail import TailCheck, check_tail
+from weaklink.analyses.tails import PLAUSIBLE
+from weaklink.errors import InputError
+from weaklink.tasks.design.candidates import TWO_FLAWS, Candidate, Candidates, TwoFlawCandidate, Value
 from weaklink.tasks.design.standards.limits import Limit
 
-# A normal tail is no candidate once this share of it, below the percentile, is negative strengths.
-NEGATIVE = 0.1
 NON_PARAMETRIC = "non-parametric"
+LAW_MISFITS = ("law_scatter", "levelling_off")
 
 
 @dataclass(frozen=True, eq=False)
-class CandidateTail:
-    """One tail, fitted.
+class Weighed:
+    """A candidate at one level.
 
-    estimate: the median of the percentile that `bound` is for.
-    log_support: how well it accounts for the strengths, in nats, beside the other candidates.
-    curve: the share that it expects to break below each of the group's levels.
-    model: its components, if it was sampled. holds_for: the weakest size or condition.
-    probability: that support as a share of all the candidates'.
+    probability: among the single tails; for two flaws, beside one Weibull population.
     """
 
-    name: str
-    bound: float
-    estimate: float
-    log_support: float
-    tail: TailCheck
-    curve: Array
-    model: str = ""
-    holds_for: str = ""
-    converged: bool = True
-    cautions: tuple[Caution, ...] = ()
-    probability: float = 1.0
+    fit: Candidate
+    value: Value
+    probability: float
+    plausible: bool
 
     @property
-    def plausible(self) -> bool:
-        return self.probability >= PLAUSIBLE
+    def name(self) -> str:
+        return self.fit.name
+
+    @property
+    def bound(self) -> float:
+        return self.value.bound
 
     @property
     def stands(self) -> bool:
-        return self.plausible and self.tail.fits
+        return self.plausible and self.fit.check.fits
+
+    @property
+    def errs_safely(self) -> bool:
+        """If it misses at all, then by expecting weaker specimens than came."""
+        return self.plausible and not self.fit.check.too_weak
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,59 +54,62 @@ class Recommendation:
 
     value: float | None
     basis: str | None
-    candidates: tuple[CandidateTail, ...]
+    candidates: tuple[Weighed, ...]
     ranked: Limit
     unfitted: dict[str, str]
 
-    @property
-    def chosen(self) -> CandidateTail | None:
-        return next((each for each in self.candidates if each.name == self.basis), None)
+    def named(self, name: str | None) -> Weighed | None:
+        return next((each for each in self.candidates if each.name == name), None)
 
     @property
-    def fits(self) -> bool:
-        return any(each.stands for each in self.candidates)
+    def chosen(self) -> Weighed | None:
+        return self.named(self.basis)
+
+    @property
+    def leading(self) -> Weighed:
+        """The one against which the tests are shown."""
+        return self.chosen or self.candidates[0]
+
+    @property
+    def single_tail_fits(self) -> bool:
+        return any(each.stands for each in self.candidates if each.name != TWO_FLAWS)
+
+    @property
+    def two_flaws(self) -> Weighed | None:
+        """If they count."""
+        two = self.named(TWO_FLAWS)
+        return two if two and two.errs_safely else None
 
 
 def choose(
-    fitted: Sequence[CandidateTail], ranked: Limit, unfitted: dict[str, str]
+    candidates: Candidates, level: DesignOptions, ranked: Limit, margin: float = 0.0
 ) -> Recommendation:
-    shares = special.softmax([each.log_support for each in fitted]) if fitted else ()
-    candidates = tuple(
-        replace(each, probability=float(share)) for each, share in zip(fitted, shares, strict=True)
-    )
-    eligible = [each for each in candidates if each.stands]
-    if not eligible and ranked.value is not None:
-        return Recommendation(ranked.value, NON_PARAMETRIC, candidates, ranked, unfitted)
-    # A tail that misses only by expecting weaker specimens than came still gives a safe bound.
-    eligible = eligible or [
-        each for each in candidates if each.plausible and not each.tail.too_weak
+    """`margin`: what a doubt that the candidates know nothing of would take off a log bound."""
+    values, unfitted = {}, dict(candidates.unfitted)
+    for fit in candidates.fitted:
+        try:
+            values[fit] = fit.value(level).widened(margin)
+        except InputError as error:
+            unfitted[fit.name] = str(error)
+    fits = [fit for fit in values if fit.name != TWO_FLAWS]
+    shares = special.softmax([fit.log_support for fit in fits]).tolist()
+    # Where the law of damage misfits, the likelihood may favour a tail for the wrong reason.
+    unsure = any(each.code in LAW_MISFITS for fit in fits for each in fit.cautions)
+    singles = [
+        Weighed(fit, values[fit], share, unsure or share >= PLAUSIBLE)
+        for fit, share in zip(fits, shares, strict=True)
     ]
-    if not eligible:
-        return Recommendation(None, None, candidates, ranked, unfitted)
-    lowest = min(eligible, key=lambda each: each.bound)
-    return Recommendation(lowest.bound, lowest.name, candidates, ranked, unfitted)
-
-
-def exact_tails(strengths: Array) -> tuple[WeibullTail, LognormalTail, NormalTail]:
-    return WeibullTail(strengths), LognormalTail(strengths), NormalTail(strengths)
-
-
-def exact_candidates(
-    tails: Sequence[Tail], level: DesignOptions, levels: Array
-) -> tuple[list[CandidateTail], dict[str, str]]:
-    """The candidates for a plain complete sample, and why any tail is not among them."""
-    candidates, unfitted = [], {}
-    for tail in tails:
-        bound, strengths = tail.bound(level.content, level.confidence), tail.strengths
-        if isinstance(tail, NormalTail) and (
-            bound <= 0 or tail.share_below_zero > NEGATIVE * (1 - level.content)
-        ):
-            unfitted[tail.name] = "With so much scatter its tail reaches negative strengths."
-            continue
-        survived = np.zeros(len(strengths), bool)
-        check = check_tail(tail.hazard(strengths), survived, isinstance(tail, WeibullTail))
-        estimate, curve = tail.bound(level.content, 0.5), -np.expm1(-tail.hazard(levels))
-        candidates.append(
-            CandidateTail(tail.name, bound, estimate, tail.log_evidence, check, curve)
-        )
-    return candidates, unfitted
+    two = [
+        Weighed(fit, value, fit.flaws.probability, fit.counts)
+        for fit, value in values.items()
+        if isinstance(fit, TwoFlawCandidate)
+    ]
+    bounds = {each.name: each.bound for each in singles if each.stands}
+    if not bounds and ranked.value is not None:
+        bounds = {NON_PARAMETRIC: ranked.value}
+    bounds = bounds or {each.name: each.bound for each in singles if each.errs_safely}
+    # Two populations may lower the value, or give one where there was none. They never raise it.
+    bounds |= {each.name: each.bound for each in two if each.errs_safely}
+    choice = Recommendation(None, None, (*singles, *two), ranked, unfitted)
+    basis = min(bounds, key=bounds.__getitem__, default=None)
+    return replace(choice, value=bounds[basis], basis=basis) if basis else choice

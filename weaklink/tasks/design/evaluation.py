@@ -1,24 +1,27 @@
 """Everything that a design report says, computed for each group of specimens."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
 from weaklink.analyses.cautions import data_cautions
-from weaklink.analyses.conditions import case_codes
+from weaklink.analyses.conditions import Case, case_codes
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import Array
+from weaklink.analyses.scatter import Array
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
-from weaklink.errors import InputError, require
-from weaklink.model.identifiability import check_identifiable
+from weaklink.errors import InputError
+from weaklink.model.damage import require_law
+from weaklink.model.model import Model
 from weaklink.model.specimens import Specimens
 from weaklink.report.wording import number
 from weaklink.tasks.design import cautions
-from weaklink.tasks.design.candidates import candidates
-from weaklink.tasks.design.choice import Recommendation, choose
+from weaklink.tasks.design.choice import Recommendation
+from weaklink.tasks.design.comparison import Pair, WeibullSummary, compare, in_common_history
 from weaklink.tasks.design.conventional import (
     Conventional,
     Outlier,
@@ -27,30 +30,29 @@ from weaklink.tasks.design.conventional import (
     outliers,
 )
 from weaklink.tasks.design.grouping import mixture, split
+from weaklink.tasks.design.law import FittedLaw
 from weaklink.tasks.design.models import weibull_model
-from weaklink.tasks.design.standards.limits import Limit, rank_limit
+from weaklink.tasks.design.recommending import Judgement, Recommender, require_scatter
+from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.verdicts import reason
 from weaklink.tasks.task import Recipe, Request
-
-CURVE_POINTS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
     """label: its value in the `column` of `data.group`, if any.
 
-    choice: None if nothing could be fitted.
-    levels: the strengths at which the candidates' curves are given.
+    judgement: None if nothing could be fitted.
     """
 
     label: str
     specimens: Specimens
     recommended: Limit
     conventional: Conventional
-    choice: Recommendation | None = None
+    judgement: Judgement | None = None
+    cases: Sequence[Case] = ()
     outliers: Sequence[Outlier] = ()
     cautions: Sequence[Caution] = ()
-    levels: Array = field(default_factory=lambda: np.empty(0))
     column: str = ""
 
     @property
@@ -62,14 +64,34 @@ class Group:
         return self.label or "all"
 
     @property
+    def choice(self) -> Recommendation | None:
+        return self.judgement.choice if self.judgement else None
+
+    @property
+    def law(self) -> FittedLaw | None:
+        return self.judgement.law if self.judgement else None
+
+    @property
+    def deciding_rows(self) -> Array:
+        """The specimens that the candidates of `choice` were fitted to."""
+        deciding = self.judgement and self.judgement.deciding
+        return deciding.case.rows if deciding else np.arange(len(self.specimens))
+
+    @property
     def converged(self) -> list[bool]:
-        return [each.converged for each in self.choice.candidates] if self.choice else []
+        candidates = self.judgement.pooled.candidates if self.judgement else ()
+        return [each.fit.converged for each in candidates]
 
     @property
     def figures(self) -> int:
-        """Enough to show a tenth of the scatter, however small that is."""
+        """Enough to show a tenth of the scatter, but too few to show the seed's noise."""
         variation = float(self.specimens.strength.std() / self.specimens.strength.mean())
-        return min(max(math.ceil(2 - math.log10(variation or 1)), 4), 8)
+        figures = min(max(math.ceil(2 - math.log10(variation or 1)), 4), 8)
+        chosen = self.choice and self.choice.chosen
+        if not (chosen and chosen.fit.seed_noise > cautions.NOISY):
+            return figures
+        last_place = math.ceil(math.log10(2 * chosen.fit.seed_noise * chosen.bound))
+        return max(math.floor(math.log10(chosen.bound)) - last_place + 1, 2)
 
     def shown(self, bound: float | None) -> str:
         return "none" if bound is None else number(bound, self.figures, down=True)
@@ -80,32 +102,67 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
+    """summaries: of the groups that can be compared, by their labels."""
+
     specimens: Specimens
     level: DesignOptions
     unit: str | None
     loading: str
     groups: Sequence[Group]
     cautions: Sequence[Caution]
+    summaries: dict[str, WeibullSummary]
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        return compare(self.summaries)
 
 
 def evaluate(request: Request, level: DesignOptions) -> Evaluation:
-    recipe, specimens = request.recipe, request.specimens()
-    groups, column = [], getattr(recipe.source, "group", None) or ""
+    recipe = request.recipe
+    if level.duration is not None:
+        require_law(recipe.parts.damage, "design.duration")
+    specimens, typed = request.specimens(), request.overridden
+    groups, refusals, column = [], [], getattr(recipe.source, "group", None) or ""
     for label, own in split(_at_peak(recipe, specimens)).items():
         try:
-            group = _group(recipe, label, own, level)
+            require_scatter(own)
+            group = _group(recipe, label, weibull_model(recipe.parts, own, typed), level)
         except InputError as error:
             group = Group(label, own, Limit(None, str(error)), inapplicable(own, str(error)))
+            refusals.append(error)
         groups.append(replace(group, column=column))
-    if not any(group.choice for group in groups):
-        raise InputError(" ".join(group.about(group.recommended.note) for group in groups[:3]))
+    if len(refusals) == len(groups):
+        reasons = {group.title: group.recommended.note for group in groups}
+        raise InputError(" ".join(said_once(reasons)[:3])).at(key=refusals[0].key)
     doubts = [
         *specimens.cautions,
         *merged({group.title: group.cautions for group in groups}),
         *_unasked_changes(request, specimens, groups[0].specimens),
     ]
-    unit = specimens.unit or recipe.parts.material.unit
-    return Evaluation(specimens, level, unit, _loading(request, specimens), groups, doubts)
+    unit, loading = specimens.unit or recipe.parts.material.unit, _loading(request, specimens)
+    return Evaluation(specimens, level, unit, loading, groups, doubts, _summaries(groups))
+
+
+def said_once(by_group: Mapping[str, str]) -> list[str]:
+    """Each sentence once, led by the groups that it holds for, unless it holds for all."""
+    groups: dict[str, list[str]] = {}
+    for name, sentence in by_group.items():
+        groups.setdefault(sentence, []).append(name)
+    if len(groups) == 1:
+        return [sentence for sentence in groups if sentence]
+    return [f"{', '.join(names)}: {sentence}" for sentence, names in groups.items() if sentence]
+
+
+def _summaries(groups: Sequence[Group]) -> dict[str, WeibullSummary]:
+    fitted = [group for group in groups if group.judgement]
+    if len(fitted) < 2:
+        return {}
+    laws = in_common_history([group.law for group in fitted if group.law])
+    summaries = {
+        group.label: WeibullSummary.of(group.specimens, group.cases, law)
+        for group, law in zip_longest(fitted, laws)
+    }
+    return {label: each for label, each in summaries.items() if each}
 
 
 def _loading(request: Request, specimens: Specimens) -> str:
@@ -133,36 +190,44 @@ def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:
     return replace(specimens, strength=np.exp(model.log_peak_stress), strength_at="peak")
 
 
-def _group(recipe: Recipe, label: str, specimens: Specimens, level: DesignOptions) -> Group:
-    check_identifiable(specimens)
-    strengths = specimens.strength
-    require(
-        np.ptp(np.log(strengths[~specimens.censored])) > 1e-9,
-        "Every specimen broke at the same strength, so the scatter is unknown. Check the column.",
-    )
-    weibull = weibull_model(recipe.parts, specimens)
-    if mixed := mixture(weibull):
-        values, ranked = inapplicable(specimens, mixed), Limit(None, mixed)
+def _group(recipe: Recipe, label: str, weibull: Model, level: DesignOptions) -> Group:
+    recommender, specimens = Recommender(weibull, recipe), weibull.specimens
+    judgement = recommender.at(level)
+    choice, law = judgement.choice, judgement.law
+    if mixed := mixture(weibull) or _other_times(weibull, level):
+        values = inapplicable(specimens, mixed)
     else:
-        values = conventional(specimens, weibull.specimens.origin)
-        ranked = rank_limit(strengths, level.content, level.confidence)
-        if ranked.value and (strengths[specimens.censored] <= ranked.value).any():
-            ranked = replace(ranked, note=f"{ranked.note} Survivors count as failures, to be safe.")
-    reach = max(strengths.max() / strengths.min(), 1.001)
-    levels = np.geomspace(strengths.min() / reach, strengths.max() * reach**0.1, CURVE_POINTS)
-    fitted, unfitted = candidates(weibull, recipe, level, levels)
-    choice, flagged = choose(fitted, ranked, unfitted), outliers(specimens, case_codes(weibull))
-    own = list(data_cautions(weibull))
-    doubts = [
+        values = conventional(specimens, specimens.origin)
+    comparable = law.applied(specimens) if law else specimens
+    flagged = outliers(comparable, case_codes(weibull))
+    own = [
         *cautions.choice_cautions(specimens, choice, level),
-        *own,
+        *data_cautions(weibull),
+        *cautions.lot_cautions(weibull),
+        *cautions.against_tests(comparable, recommender.cases, judgement, level),
+        *cautions.case_cautions(judgement),
         *cautions.covariate_cautions(specimens),
-        *cautions.candidate_cautions(choice, own),
+    ]
+    doubts = [
+        *own,
+        *cautions.candidate_cautions(judgement.pooled, own),
         *cautions.outlier_cautions(specimens, flagged),
         *cautions.standard_cautions(values, choice, level),
     ]
-    recommended = Limit(choice.value, reason(choice))
-    return Group(label, specimens, recommended, values, choice, flagged, doubts, levels)
+    recommended = Limit(choice.value, reason(judgement))
+    return Group(
+        label, specimens, recommended, values, judgement, recommender.cases, flagged, doubts
+    )
+
+
+def _other_times(weibull: Model, level: DesignOptions) -> str | None:
+    """Why the standards' methods, which know nothing of time, do not apply."""
+    if level.duration is not None:
+        return "It gives the strength in a short test, and none for design.duration."
+    held = weibull.specimens.held_for
+    if weibull.context.times_differ or (held is not None and held.any()):
+        return "It needs tests to failure at one rate of loading."
+    return None
 
 
 def _unasked_changes(request: Request, read: Specimens, used: Specimens) -> Iterator[Caution]:

@@ -1,11 +1,13 @@
 """The models that stand for each tail, given all that is known of a group's specimens."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
+from weaklink.analyses.conditions import SIZE
 from weaklink.components.links.hardmin import Hardmin
 from weaklink.components.links.softmin import Softmin
 from weaklink.components.links.weibull import Weibull
@@ -13,40 +15,61 @@ from weaklink.components.loadings import UniaxialTension
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
+from weaklink.model.geometry import sizes_differ
 from weaklink.model.model import Model, Parts
+from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens, Zones, level_name
+from weaklink.registry.component import added
 
 # On one zone the Softmin is a lognormal. This one has the prior of the exact tails.
 LOGNORMAL = Softmin(sigma_eps=0.0, precision_shape=1e-6, precision_rate=1e-12)
-SIZE = "tested size"
+LEARNED = "weibull_size_effect"
 
 
-def weibull_model(parts: Parts, specimens: Specimens) -> Model:
-    """With the run's loading and material, and any keys that it has for these components."""
+def weibull_model(parts: Parts, specimens: Specimens, typed: Collection[str] = ()) -> Model:
+    """With the run's loading and material, and its keys for these components, which are `typed`."""
     if specimens.zones.named and not _by_zone(specimens):
         modes = np.array([*specimens.zones.labels, ""])[specimens.zone]
         specimens = replace(_unplaced(specimens), origin=specimens.origin or tuple(modes.tolist()))
     strength = parts.strength
     if type(strength) in (LogLinear, Batched):
-        wanted = Batched if _has_lots(specimens) else LogLinear
+        wanted = Batched if has_lots(specimens) else LogLinear
         strength = strength if type(strength) is wanted else wanted()
     link = parts.link if isinstance(parts.link, Weibull) else Weibull()
-    stress = parts.stress if specimens.placed else Theory()
+    if "link.flaws" not in typed and link.flaws == Weibull().flaws:
+        link = replace(link, flaws=Rigs(parts.loading, specimens).usual_flaws)  # type: ignore[arg-type]
+    # Under uniform stress, places tell which defects broke, and a learned profile adds only time.
+    uniform = parts.loading.name == UniaxialTension.name and not specimens.rig
+    asked = any(key.partition(".")[0] == "stress" for key in typed)
+    needless = not specimens.placed or (specimens.defects is not None and uniform and not asked)
+    stress = Theory() if needless else parts.stress
     return build_model(replace(parts, link=link, strength=strength, stress=stress), specimens)
 
 
-def is_one_sample(model: Model) -> bool:
-    """Whether the strengths, taken alone, are independent draws from one Weibull distribution."""
-    specimens = model.specimens
-    return not (
-        specimens.censored.any()
-        or _has_lots(specimens)
-        or specimens.covariate_names
-        or specimens.defects
-        or len(model.sizes) > 1
-        or len(model.context.origins) > 1
-        or getattr(model.parts.link, "specimen_effect", False)
+def needs_sampler(weibull: Model) -> bool:
+    """Whether it holds more than quadrature serves: survivors, lots, covariates and sizes."""
+    return _by_zone(weibull.specimens) or _beyond_one_weibull(weibull)
+
+
+def only_defects_need_sampler(weibull: Model) -> bool:
+    return _by_zone(weibull.specimens) and not _beyond_one_weibull(weibull)
+
+
+def _beyond_one_weibull(weibull: Model) -> bool:
+    parts = weibull.parts
+    return bool(
+        len(weibull.context.origins) > 1
+        or getattr(parts.link, "specimen_effect", False)
+        or parts.damage.acts
+        or type(parts.link) is not Weibull
+        or parts.strength not in (LogLinear(), Batched())
     )
+
+
+def may_learn_size_effect(weibull: Model) -> bool:
+    link: Any = weibull.parts.link
+    kinds = link.flaw_kinds(weibull.context.origins)
+    return added(link, "size_effect") != "learn" and sizes_differ(weibull.rigs, kinds)
 
 
 def rivals(weibull: Model) -> dict[str, Callable[[], Model]]:
@@ -55,11 +78,24 @@ def rivals(weibull: Model) -> dict[str, Callable[[], Model]]:
     if len(weibull.sizes) == 1:
         return {"lognormal": partial(_lognormal, parts, specimens)}
     free = _with_sizes_as_levels(weibull)
-    others: dict[str, Callable[[], Model]] = {"lognormal": partial(_lognormal, parts, free)}
+    others: dict[str, Callable[[], Model]] = {}
+    if may_learn_size_effect(weibull):
+        learning = replace(parts.link, size_effect="learn")  # type: ignore[call-arg]
+        others[LEARNED] = partial(build_model, replace(parts, link=learning), specimens)
     if not _by_zone(specimens):
         # Otherwise a size effect that is not Weibull's would count against his tail.
         others["weibull_by_size"] = partial(_without_rig, replace(parts, link=Weibull()), free)
-    return others
+    return others | {"lognormal": partial(_lognormal, parts, free)}
+
+
+def strengths_only(specimens: Specimens) -> Specimens:
+    """With their survivors, their lots and the covariates of the whole specimen."""
+    listed = ("count", *specimens.defects.measurements) if specimens.defects else ()
+    whole = ~np.ptp(specimens.covariates, axis=1).any(0) & ~np.isin(
+        specimens.covariate_names, listed
+    )
+    bare = replace(_unplaced(specimens), origin=None, defects=None, rig=None, dimensions={})
+    return replace(bare, covariates=bare.covariates * whole).without_constant_covariates()
 
 
 def _lognormal(parts: Parts, specimens: Specimens) -> Model:
@@ -75,7 +111,7 @@ def _without_rig(parts: Parts, specimens: Specimens) -> Model:
     return build_model(replace(parts, stress=Theory(), loading=UniaxialTension()), bare)
 
 
-def _has_lots(specimens: Specimens) -> bool:
+def has_lots(specimens: Specimens) -> bool:
     return 1 < len(set(specimens.batch or ())) < len(specimens)
 
 

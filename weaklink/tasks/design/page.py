@@ -18,10 +18,10 @@ from weaklink.report.document import (
     Text,
 )
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design import working
+from weaklink.tasks.design import comparison_page, durations, working
 from weaklink.tasks.design.conventional import METHODS
-from weaklink.tasks.design.evaluation import Evaluation, Group
-from weaklink.tasks.design.verdicts import tail_name
+from weaklink.tasks.design.evaluation import Evaluation, Group, said_once
+from weaklink.tasks.design.verdicts import title, weakest_case
 
 MOST_CARDS, MOST_LISTED = 4, 200
 NONE = "none"
@@ -35,21 +35,27 @@ def page(evaluation: Evaluation, rerun: str) -> Page:
     if not all(converged):
         remedy = "Raise inference.draws and inference.warmup, and run again."
         alerts.insert(0, Alert("danger", "A fit did NOT converge. Do not sign this.", [remedy]))
-    sections = [
-        Section("Result", list(_result(evaluation))),
-        Section("Specimens", list(_specimens(evaluation))),
-        *(
-            Section(
-                f"Working for {group.title}" if group.label else "Working",
-                list(working.blocks(evaluation, number, canvas)),
-            )
-            for number, group in enumerate(groups)
-            if group.choice
-        ),
+    workings = [
+        Section(
+            f"Working for {group.title}" if group.label else "Working",
+            [*working.blocks(evaluation, number, canvas), *_listing(evaluation, group)],
+        )
+        for number, group in enumerate(groups)
+        if group.choice
+    ]
+    opening = [Section("Result", list(_result(evaluation)))]
+    if evaluation.pairs:
+        opening.append(
+            Section("Which groups differ", [*comparison_page.blocks(evaluation, canvas)])
+        )
+    opening.append(Section("Specimens", list(_specimens(evaluation))))
+    closing = [
         Section("Methods", [Bullets(working.METHODS)]),
         notices.rerun_section(rerun),
         Section("Signatures", [_signatures()]),
     ]
+    # With groups, what is signed stays short, and the working of each follows it.
+    sections = [*opening, *closing, *workings] if groups[1:] else [*opening, *workings, *closing]
     noun = "synthetic specimen" if specimens.synthetic else "specimen"
     subtitle = (
         f"{say.counted(len(specimens), noun)} from {specimens.source}. "
@@ -59,14 +65,25 @@ def page(evaluation: Evaluation, rerun: str) -> Page:
     return Page("Design values of strength", subtitle, alerts, sections, summary)
 
 
-def _rows(evaluation: Evaluation) -> Iterator[list[str]]:
-    """The title, the level and each group's value, for each method."""
+def _values(evaluation: Evaluation) -> list[list[str]]:
+    """A table with its header: a column for each group, or a row if there are many."""
     groups, level = evaluation.groups, evaluation.level
     values = [group.shown(group.recommended.value) for group in groups]
-    yield ["Recommended", _level(level.content, level.confidence), *values]
-    for name, (title, *fixed) in METHODS.items():
+    rows = [["Recommended", _level(level.content, level.confidence), *values]]
+    many = len(groups) > MOST_CARDS
+    for name, (method, *fixed) in METHODS.items():
         values = [group.shown(group.conventional.limits[name].value) for group in groups]
-        yield [f"By the method of {title}", _level(*fixed), *values]
+        if level.duration is None:
+            rows.append([method if many else f"By the method of {method}", _level(*fixed), *values])
+    rows.insert(
+        0, ["Method", "Content / confidence", *(group.label or "Value" for group in groups)]
+    )
+    if not many:
+        return rows
+    rows.insert(
+        2, ["Tail", "", *(title(x.choice.basis or NONE) if x.choice else "" for x in groups)]
+    )
+    return [list(column) for column in zip(*rows, strict=True)]
 
 
 def _level(content: float, confidence: float) -> str:
@@ -74,24 +91,45 @@ def _level(content: float, confidence: float) -> str:
 
 
 def _reasons(evaluation: Evaluation) -> list[str]:
-    return [group.about(group.recommended.note) for group in evaluation.groups]
+    """Of many groups, only what their table does not show."""
+    groups = evaluation.groups
+    reasons = {group.title: group.recommended.note for group in groups}
+    times = said_once({group.title: durations.of_value(group) for group in groups if group.law})
+    if len(groups) <= MOST_CARDS:
+        return [*times, *said_once(reasons)]
+    reasons = {}
+    for group in groups:
+        case = weakest_case(group.judgement) if group.judgement else ""
+        if group.recommended.value is None:
+            reasons[group.title] = group.recommended.note
+        else:
+            reasons[group.title] = case and f"The value is for the weakest case: {case}."
+    return [*times, *said_once(reasons)]
 
 
 def _summary(evaluation: Evaluation) -> Iterator[str]:
     yield say.titled("Design values", evaluation.unit) + ":"
-    names = [say.shortened(group.label or "value", 20) for group in evaluation.groups]
-    yield from say.columns([["", "content / confidence", *names], *_rows(evaluation)])
+    yield from say.columns([[say.shortened(x, 34) for x in row] for row in _values(evaluation)])
     yield from _reasons(evaluation)
+    for group in evaluation.groups if len(evaluation.groups) <= MOST_CARDS else ():
+        if alone := group.judgement.alone if group.judgement else ():
+            values = [f"{each.case.label}: {group.shown(each.value)}" for each in alone]
+            yield group.about(
+                f"Each case alone gives: {'; '.join(say.capped(values, 6, 'cases.csv'))}"
+            )
+    yield from comparison_page.findings(evaluation)
 
 
 def _card(evaluation: Evaluation, group: Group) -> Card:
     value, choice = group.recommended.value, group.choice
-    title = f"Recommended for {group.title}" if group.label else "Recommended"
+    name = f"Recommended for {group.title}" if group.label else "Recommended"
+    if duration := evaluation.level.duration:
+        name += f", under load for {say.duration(duration)}"
     if value is None or choice is None:
-        return Card(title, NONE, "See below")
+        return Card(name, NONE, "See below")
     doubt = "" if all(group.converged) else ". NOT CONVERGED"
-    basis = f"{tail_name(str(choice.basis).capitalize())}, {len(group.specimens)} specimens{doubt}"
-    return Card(title, say.with_unit(group.shown(value), evaluation.unit), basis)
+    basis = f"{title(str(choice.basis))}, {len(group.deciding_rows)} specimens{doubt}"
+    return Card(name, say.with_unit(group.shown(value), evaluation.unit), basis)
 
 
 def _result(evaluation: Evaluation) -> Iterator[Block]:
@@ -102,16 +140,18 @@ def _result(evaluation: Evaluation) -> Iterator[Block]:
         f"The recommended value is a lower bound: {say.share(level.content)} of specimens "
         f"like those tested are stronger, with {say.share(level.confidence)} confidence."
     )
-    yield Bullets(_reasons(evaluation))
-    names = [Cell(group.label or "Value", evaluation.unit or "") for group in groups]
-    yield Table(
-        ["Method", "Content / confidence", *names],  # type: ignore[list-item]
-        list(_rows(evaluation)),
-        "Values are rounded down. They hold no safety factor, and no adjustment for moisture, "
-        "duration of load or the size of a part. They certify nothing under any standard. Where "
-        f'a method gives "{NONE}", the working says why.',
-        words=2,
+    if reasons := _reasons(evaluation):
+        yield Bullets(reasons)
+    header, *rows = _values(evaluation)
+    time = "" if level.duration else ", duration of load"
+    caption = (
+        f"{say.titled('Values', evaluation.unit)} are rounded down. They hold "
+        f"no safety factor, and no adjustment for moisture{time} or the size of a part. They "
+        f'certify nothing under any standard. Where a method gives "{NONE}", the working says why.'
     )
+    if level.duration:
+        caption += " The standards' methods are left out, since they are for a short test."
+    yield Table(header, rows, caption, words=1 if len(groups) > MOST_CARDS else 2)
 
 
 def _specimens(evaluation: Evaluation) -> Iterator[Block]:
@@ -132,19 +172,23 @@ def _specimens(evaluation: Evaluation) -> Iterator[Block]:
     )
     if len(specimens) > MOST_LISTED:
         yield Text("Every specimen used is listed in specimens.csv.", minor=True)
-        return
     for group in evaluation.groups:
-        own, flagged = group.specimens, {each.row for each in group.outliers}
-        items = [
-            f"{name}: {'>' * bool(survived)}{say.plain(value)}{' (outlier)' * (row in flagged)}"
-            for row, (name, value, survived) in enumerate(
-                zip(own.ids, own.strength, own.censored, strict=True)
-            )
-        ]
-        lead = "Each specimen's id and strength" + " (> for a survivor)" * bool(own.censored.any())
-        # A no-break space keeps each id with its strength.
-        listed = "; ".join(each.replace(": ", ":\xa0") for each in items)
-        yield Text(group.about(f"{lead}. {listed}."), minor=True)
+        yield from () if group.choice else _listing(evaluation, group)
+
+
+def _listing(evaluation: Evaluation, group: Group) -> Iterator[Block]:
+    if len(evaluation.specimens) > MOST_LISTED:
+        return
+    own, flagged = group.specimens, {each.row for each in group.outliers}
+    # A no-break space keeps each id with its strength.
+    items = [
+        f"{name}:\xa0{'>' * bool(survived)}{say.plain(value)}{' (outlier)' * (row in flagged)}"
+        for row, (name, value, survived) in enumerate(
+            zip(own.ids, own.strength, own.censored, strict=True)
+        )
+    ]
+    lead = "Each specimen's id and strength" + " (> for a survivor)" * bool(own.censored.any())
+    yield Text(group.about(f"{lead}. {'; '.join(items)}."), minor=True)
 
 
 def _statistics(group: Group) -> list[str]:

@@ -5,15 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from weaklink.tasks.design import durations
+from weaklink.tasks.design.comparison_page import finding
 from weaklink.tasks.design.conventional import METHODS
 from weaklink.tasks.design.evaluation import Evaluation, Group
 from weaklink.tasks.design.standards.limits import Limit
-from weaklink.tasks.design.verdicts import verdict
+from weaklink.tasks.design.verdicts import grounds, verdict
 
 SYNTHETIC = "Synthetic data. "
 C1239_COLUMNS = [
     *("group", "origin", "failures", "modulus", "unbiased_modulus", "modulus_low", "modulus_high"),
     *("characteristic_strength", "strength_low", "strength_high", "note"),
+]
+CASE_COLUMNS = ["group", "case", "specimens", "failures", "value", "scatter_p", "note"]
+GROUP_COLUMNS = [
+    *("group", "other", "strength_ratio", "strength_ratio_low", "strength_ratio_high"),
+    *("modulus_ratio", "modulus_ratio_low", "modulus_ratio_high"),
+    *("strengths_differ", "moduli_differ", "note"),
 ]
 
 
@@ -43,11 +51,45 @@ def tables(evaluation: Evaluation) -> dict[str, pd.DataFrame]:
         "design": design.astype({"value": float}),
         "c1239": pd.DataFrame(weibull, columns=C1239_COLUMNS),
         "specimens": pd.concat(map(_specimens, evaluation.groups), ignore_index=True),
+        **dict(_further_tables(evaluation, mark)),
     }
 
 
+def _further_tables(evaluation: Evaluation, mark: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    if len(evaluation.groups) > 1:
+        pairs = [
+            (
+                *(each.first, each.second, *each.strength, *each.modulus),
+                *(each.strength.differs, each.modulus.differs, mark + finding(each)),
+            )
+            for each in evaluation.pairs
+        ]
+        yield "groups", pd.DataFrame(pairs, columns=GROUP_COLUMNS)
+    cases = [
+        (
+            *(group.name, each.case.label, len(each.specimens), (~each.specimens.censored).sum()),
+            *(each.value, group.judgement.scatter_p),
+            mark + (grounds(each.choice) if each.choice else each.refusal),
+        )
+        for group in evaluation.groups
+        if group.judgement
+        for each in group.judgement.alone
+    ]
+    if cases:
+        table = pd.DataFrame(cases, columns=CASE_COLUMNS)
+        yield "cases", table.astype({"value": float, "scatter_p": float})
+    if over_time := {
+        x.name: own.table for x in evaluation.groups if (own := durations.over_time(x))
+    }:
+        yield (
+            "durations",
+            pd.concat(over_time, names=["group"]).reset_index(0).reset_index(drop=True),
+        )
+
+
 def _limits(group: Group) -> Iterator[tuple[str, Limit]]:
-    yield "recommended", group.recommended
+    note = f"{group.recommended.note} {durations.of_value(group)}".strip()
+    yield "recommended", Limit(group.recommended.value, note)
     yield from group.conventional.limits.items()
     if choice := group.choice:
         for each in choice.candidates:
@@ -58,6 +100,7 @@ def _limits(group: Group) -> Iterator[tuple[str, Limit]]:
 
 def _specimens(group: Group) -> pd.DataFrame:
     specimens = group.specimens
+    times = {"rate": specimens.rate, "held_for": specimens.held_for}
     return pd.DataFrame(
         {
             "group": group.name,
@@ -67,5 +110,6 @@ def _specimens(group: Group) -> pd.DataFrame:
             "survived": specimens.censored,
             "outlier": np.isin(np.arange(len(specimens)), [each.row for each in group.outliers]),
             "synthetic": specimens.synthetic,
+            **{name: values for name, values in times.items() if values is not None},
         }
     )

@@ -2,11 +2,25 @@
 
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.report.wording import percent, share
-from weaklink.tasks.design.choice import NON_PARAMETRIC, CandidateTail, Recommendation
+from weaklink.tasks.design.candidates import TWO_FLAWS
+from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation, Weighed
+from weaklink.tasks.design.models import LEARNED
+from weaklink.tasks.design.recommending import Judgement
+
+NAMES = {
+    "weibull": "Weibull",
+    "weibull_by_size": "Weibull-by-size",
+    LEARNED: "learned-size-effect",
+    TWO_FLAWS: "two-flaw",
+}
 
 
 def tail_name(name: str) -> str:
-    return name.replace("weibull", "Weibull").replace("_by_size", "-by-size")
+    return NAMES.get(name, name)
+
+
+def title(name: str) -> str:
+    return tail_name(name)[0].upper() + tail_name(name)[1:]
 
 
 def distance(value: float | None, choice: Recommendation) -> str:
@@ -16,24 +30,41 @@ def distance(value: float | None, choice: Recommendation) -> str:
     return percent(100 * (value / choice.value - 1))
 
 
-def verdict(candidate: CandidateTail, choice: Recommendation) -> str:
+def verdict(candidate: Weighed, choice: Recommendation) -> str:
+    if candidate.stands and candidate.probability < PLAUSIBLE:
+        return "Kept: with a law of damage that misfits, its probability says little."
     if candidate.stands:
         return "The lowest not ruled out." if candidate.name == choice.basis else "Not ruled out."
+    if not candidate.plausible and candidate.name == TWO_FLAWS:
+        return "Not counted: the evidence for a second population is too slight."
     if not candidate.plausible:
         return f"Ruled out: its probability is under {share(PLAUSIBLE)}."
-    way = "weaker" if candidate.tail.too_weak else "stronger"
+    way = "weaker" if candidate.fit.check.too_weak else "stronger"
     used = "Used, as it errs on the safe side" if candidate.name == choice.basis else "Ruled out"
     return f"{used}: the weakest specimens are {way} than it expects."
 
 
-def reason(choice: Recommendation) -> str:
+def weakest_case(judgement: Judgement) -> str:
+    """The label of the case that the value is for; empty if there is only one."""
+    if judgement.deciding:
+        return judgement.deciding.case.label
+    return chosen.value.holds_for if (chosen := judgement.choice.chosen) else ""
+
+
+def reason(judgement: Judgement) -> str:
     """Why this value is recommended, or why none is."""
-    where = choice.chosen and choice.chosen.holds_for
-    return _grounds(choice) + (f" The value is for the weakest case: {where}." if where else "")
+    where, why = weakest_case(judgement), grounds(judgement.choice)
+    if judgement.deciding:
+        return (
+            f"The cases scatter differently, so each is judged alone. The weakest is {where}. {why}"
+        )
+    return f"{why} The value is for the weakest case: {where}." if where else why
 
 
-def _grounds(choice: Recommendation) -> str:
-    if choice.fits:
+def grounds(choice: Recommendation) -> str:
+    if choice.basis == TWO_FLAWS:
+        return "Two populations of flaws are more probable than one, and give the lowest bound."
+    if choice.single_tail_fits:
         others = [
             f"the {tail_name(each.name)} ({distance(each.bound, choice) or 'equal'})"
             for each in choice.candidates
@@ -46,12 +77,16 @@ def _grounds(choice: Recommendation) -> str:
             f"{chosen} gives the lowest bound of those that the data do not rule out. They also "
             f"allow {' and '.join(others)}."
         )
-    none = "No candidate fits the lower tail"
+    none = no_fit(choice)
     if choice.basis == NON_PARAMETRIC:
-        return f"{none}, so the recommended value assumes none. {choice.ranked.note}"
+        return f"{none}, so the recommended value assumes no shape. {choice.ranked.note}"
     if choice.basis:
         return (
             f"{none}, but the {tail_name(choice.basis)} errs on the safe side: it expects weaker "
             f"specimens than were found. {choice.ranked.note}"
         )
     return f"{none}, so no value is recommended. {choice.ranked.note}"
+
+
+def no_fit(choice: Recommendation) -> str:
+    return f"No candidate fits the lower tail{' with one population' if choice.two_flaws else ''}"

@@ -7,20 +7,23 @@ from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Cell, Heading, Table, Text
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design import conventional, plots
+from weaklink.tasks.design import conventional, durations, plots
 from weaklink.tasks.design.choice import Recommendation
 from weaklink.tasks.design.evaluation import Evaluation, Group
+from weaklink.tasks.design.recommending import SCATTER_DIFFERS, Judgement
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.cmh17 import SinglePoint
-from weaklink.tasks.design.verdicts import distance, tail_name, verdict
+from weaklink.tasks.design.verdicts import distance, title, verdict
 
-MOST_OUTLIERS = 15
+MOST_OUTLIERS, MOST_CASES = 15, 40
 METHODS = (
     "Recommended: the lowest bound among the tails that the data do not rule out. A tail is ruled "
     f"out if its probability beside the others is under {say.share(PLAUSIBLE)}, or if the weakest "
     "fifth of the specimens stray from it as far as 1 series in 200 would, to either side. If none "
-    "is left, the non-parametric limit is used. No test can check a tail below the weakest "
-    "specimen.",
+    "is left, the non-parametric limit is used. Two populations of flaws count where they are "
+    "more probable than one: by a margin, unless they are one long sample of narrow scatter. "
+    "No test can check a tail below the weakest specimen, and a rare kind "
+    "of flaw that broke none of them goes unseen.",
     "The standards' methods follow secondary sources and published examples, not the standards' "
     "own text. Rules on sampling, conditioning and numbers of specimens and batches are not "
     "checked. Where the sources differ or are silent, the choices are these.",
@@ -36,39 +39,72 @@ METHODS = (
 
 
 def blocks(evaluation: Evaluation, number: int, canvas: Canvas) -> Iterator[Block]:
-    group = evaluation.groups[number]
-    if group.choice:
-        yield _candidates(group, group.choice, evaluation.unit)
-    yield canvas.picture(
-        f"probability_plot_{number + 1}" if group.label else "probability_plot",
+    group, unit = evaluation.groups[number], evaluation.unit
+    judgement, suffix = group.judgement, f"_{number + 1}" if group.label else ""
+    assert judgement
+    if judgement.alone:
+        yield Heading("Each case alone")
+        yield _cases(group, judgement, unit)
+        yield Heading(
+            f"The tails of {judgement.deciding.case.label}" if judgement.deciding else "The tails"
+        )
+    yield _candidates(group, judgement.choice, unit)
+    caption = [
         "The lines are the fitted tails of specimens like those tested. The diamond is the "
         "recommended bound, at the share that may lie below it."
-        + " Survivors count in the plotting positions."
-        * bool(group.specimens.censored.any()),
-        plots.probability_plots,
-        group,
-        evaluation.level,
-        evaluation.unit,
-    )
+    ]
+    if judgement.choice.two_flaws:
+        caption.append(
+            "One kind of flaw gives a straight line on Weibull paper. Here the weakest specimens "
+            "bend away from it, along the line of a second, more scattered kind."
+        )
+    if group.specimens.censored.any():
+        caption.append("Survivors count in the plotting positions.")
+    if group.law:
+        caption.append("Each test is drawn at its strength for the value's time under load.")
+    drawn = plots.probability_plots, group, evaluation.level, unit
+    yield canvas.picture(f"probability_plot{suffix}", " ".join(caption), *drawn)
+    if over_time := durations.over_time(group):
+        yield Heading("Strength over time")
+        yield from over_time.blocks(canvas, f"strength_over_time{suffix}")
     yield Heading("Outliers")
     yield _outliers(group)
     yield Heading("By the methods of the standards")
-    yield from _standards(group, evaluation.unit)
+    yield from _standards(group, unit)
+
+
+def _cases(group: Group, judgement: Judgement, unit: str | None) -> Table:
+    def row(name: str, count: int, choice: Recommendation | None, refusal: str = "") -> list[str]:
+        basis = title(choice.basis) if choice and choice.basis else refusal or "None fits."
+        weibull = choice and choice.named("weibull")
+        modulus = say.number(weibull.fit.modulus) if weibull else ""
+        return [name, basis, str(count), modulus, group.shown(choice.value if choice else None)]
+
+    rows = [row(x.case.label, len(x.specimens), x.choice, x.refusal) for x in judgement.alone]
+    caption = "Too few specimens broke to test whether the cases share one scatter."
+    if (p := judgement.scatter_p) is not None:
+        finding = "do not share" if judgement.apart else "may share"
+        caption = f"The cases {finding} one scatter (p = {p:.2g}, against {SCATTER_DIFFERS})."
+    if not judgement.deciding:
+        rows.append(row("The weakest, with one scatter", len(group.specimens), judgement.pooled))
+    header = ["Case", "Tail", "Specimens", "Weibull modulus", say.titled("Bound", unit)]
+    caption += " A case alone is judged by its strengths, with no places, origins or defects."
+    return Table(header, rows[-MOST_CASES:], caption + " All are in cases.csv.", words=2)
 
 
 def _candidates(group: Group, choice: Recommendation, unit: str | None) -> Table:
     rows: list[list[str | Cell]] = [
         [
-            Cell(tail_name(each.name.capitalize()), each.model),
+            Cell(title(each.name), each.fit.model),
             verdict(each, choice),
             say.probability(each.probability),
-            say.number(each.estimate, group.figures),
+            say.number(each.value.estimate, group.figures),
             group.shown(each.bound),
             distance(each.bound, choice),
         ]
         for each in choice.candidates
     ]
-    others = [(tail_name(name.capitalize()), None, why) for name, why in choice.unfitted.items()]
+    others = [(title(name), None, why) for name, why in choice.unfitted.items()]
     rows += [
         [name, note, "", "", group.shown(value), distance(value, choice)]
         for name, value, note in [
@@ -78,11 +114,12 @@ def _candidates(group: Group, choice: Recommendation, unit: str | None) -> Table
     ]
     header = ["Tail", "Finding", "Probability", "Estimate", say.titled("Bound", unit)]
     caption = (
-        "A probability compares these tails alone. The estimate is of the percentile itself, with "
-        "no allowance for uncertainty."
+        "A probability compares the single tails with each other, and two flaws with one Weibull "
+        "population. The estimate is of the percentile itself, with no allowance for uncertainty."
     )
-    if (value := choice.value) and not group.specimens.censored.any():
-        below, count = int((group.specimens.strength < value).sum()), len(group.specimens)
+    fit = choice.leading.fit
+    if (value := choice.value) and not fit.survived.any():
+        below, count = int((fit.strengths < value).sum()), len(fit.strengths)
         caption += f" Tests below the recommended value: {below} of {count}, {below / count:.1%}."
     return Table([*header, "From the recommended"], rows, caption, words=2)
 
@@ -111,10 +148,15 @@ def _standards(group: Group, unit: str | None) -> Iterator[Block]:
     values = group.conventional
     limits = {conventional.METHODS[name][0]: limit for name, limit in values.limits.items()}
     rows = [
-        [title, limit.note, group.shown(limit.value)]
-        for title, limit in (limits | values.variants).items()
+        [name, limit.note, group.shown(limit.value)]
+        for name, limit in (limits | values.variants).items()
     ]
-    yield Table(["Method", "How, or why not", say.titled("Value", unit)], rows, words=2)
+    if len({limit.note for limit in limits.values()}) == 1:
+        yield Text(f"No standard's method applies. {rows[0][1]}")
+    else:
+        yield Table(["Method", "How, or why not", say.titled("Value", unit)], rows, words=2)
+    if not any(each.modulus for each in values.weibull) and values.weibull[0].note == rows[0][1]:
+        return
     if values.single_point:
         yield _diagnostics(group, values.single_point)
 
@@ -159,7 +201,7 @@ def _diagnostics(group: Group, single: SinglePoint) -> Table:
         finding = "" if level is None else "Not rejected" if level > screening.LEVEL else "Rejected"
         rows.append(
             [
-                tail_name(name.capitalize()),
+                title(name),
                 "Used" if name == single.method else finding,
                 "" if level is None else "OSL < 0.0001" if level < 1e-4 else f"OSL {level:.3g}",
                 *(group.shown(single.by(name, basis).value) for basis in ("A", "B")),

@@ -1,0 +1,198 @@
+"""From a group's specimens to its recommended value, with its cases pooled or apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+from scipy import special
+
+from weaklink.analyses.conditions import Case, common_scatter_p, tested_cases
+from weaklink.analyses.design import DesignOptions
+from weaklink.errors import InputError, require
+from weaklink.model.identifiability import check_identifiable
+from weaklink.model.model import Model
+from weaklink.model.specimens import Specimens
+from weaklink.tasks.design import integrated, models
+from weaklink.tasks.design.candidates import Candidates, exact_candidates
+from weaklink.tasks.design.choice import Recommendation, choose
+from weaklink.tasks.design.grouping import mixture
+from weaklink.tasks.design.law import FittedLaw
+from weaklink.tasks.design.sampled import SampledCandidate, sampled_candidates
+from weaklink.tasks.design.standards.limits import Limit, rank_limit
+from weaklink.tasks.task import Recipe
+
+# Cases are judged apart below this p. It is lax, since to pool wrongly is the unsafe error.
+SCATTER_DIFFERS = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Alone:
+    """What one case gives by itself. choice: None if nothing could be fitted, for `refusal`."""
+
+    case: Case
+    specimens: Specimens
+    choice: Recommendation | None
+    refusal: str = ""
+
+    @property
+    def value(self) -> float | None:
+        return self.choice.value if self.choice else None
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """pooled: from all the specimens, with one scatter. alone: empty if there is only one case.
+
+    scatter_p: of the test of one scatter; None if fewer than two cases could be fitted alone.
+    """
+
+    pooled: Recommendation
+    alone: tuple[Alone, ...] = ()
+    scatter_p: float | None = None
+
+    @property
+    def law(self) -> FittedLaw | None:
+        return self.pooled.leading.fit.law
+
+    @property
+    def apart(self) -> bool:
+        return self.scatter_p is not None and self.scatter_p < SCATTER_DIFFERS
+
+    @cached_property
+    def deciding(self) -> Alone | None:
+        """The case whose own value is recommended; None if the pooled value is."""
+        if not self.apart:
+            return None
+        weakest = min((each for each in self.alone if each.choice), key=lambda x: x.value or 0)
+        # The pooled value is all that is known of a case that is too small to be fitted alone.
+        unjudged = any(each.choice is None for each in self.alone)
+        return None if unjudged and (self.pooled.value or 0) < (weakest.value or 0) else weakest
+
+    @property
+    def choice(self) -> Recommendation:
+        return (self.deciding.choice if self.deciding else None) or self.pooled
+
+
+class Recommender:
+    """Whatever needs no sampling is fitted once, and serves every level."""
+
+    def __init__(self, weibull: Model, recipe: Recipe) -> None:
+        self.weibull, self.recipe, self.specimens = weibull, recipe, weibull.specimens
+        self.cases = tested_cases(self.specimens, weibull.sizes)
+
+    def at(self, level: DesignOptions) -> Judgement:
+        candidates = self._candidates(level)
+        pooled = choose(candidates, level, self._rank_limit(level, candidates.fitted[0].law))
+        law = pooled.leading.fit.law
+        if len(self.cases) == 1:
+            return Judgement(pooled)
+        fitted = self._fitted_alone(law) if law else self._alone_without_law
+        alone = tuple(_judged(*each, level, law) for each in fitted)
+        return Judgement(
+            pooled, alone, _scatter_p([x for *_, x in fitted if not isinstance(x, str)])
+        )
+
+    @cached_property
+    def _unsampled(self) -> Candidates | None:
+        """From the strengths, where nothing but the places is lost by that."""
+        if models.needs_sampler(self.weibull):
+            return None
+        several = len(self.weibull.sizes) > 1
+        found = integrated.of_sizes(self.weibull, self.cases) if several else _of(self.specimens)
+        return found and found.with_two_flaws()
+
+    def _candidates(self, level: DesignOptions) -> Candidates:
+        weibull, unsampled = self.weibull, self._unsampled
+        if unsampled is None:
+            return self._sampled(level).with_two_flaws()
+        if not self.specimens.placed:
+            return unsampled
+        # The places sharpen the Weibull's bound, but only strengths can choose among tails.
+        (placed,) = sampled_candidates(weibull, {}, self.recipe, level).fitted
+        placed.log_support = unsampled.fitted[0].log_support
+        return replace(unsampled, fitted=[placed, *unsampled.fitted[1:]])
+
+    def _sampled(self, level: DesignOptions) -> Candidates:
+        weibull, rivals = self.weibull, models.rivals(self.weibull)
+        if not models.only_defects_need_sampler(weibull):
+            return sampled_candidates(weibull, rivals, self.recipe, level)
+        del rivals["lognormal"]
+        found = sampled_candidates(weibull, rivals, self.recipe, level)
+        first = cast(SampledCandidate, found.fitted[0])
+        other = integrated.lognormal_beside(weibull, first.expected_logs, self.cases)
+        for each in other.fitted:
+            each.log_support += first.log_support
+        return Candidates([*found.fitted, *other.fitted], found.unfitted | other.unfitted)
+
+    def _rank_limit(self, level: DesignOptions, law: FittedLaw | None) -> Limit:
+        if mixed := mixture(self.weibull):
+            return Limit(None, mixed)
+        return _rank_limit(law.applied(self.specimens) if law else self.specimens, level, law)
+
+    @cached_property
+    def _alone_without_law(self) -> list[tuple[Case, Specimens, Candidates | str]]:
+        return self._fitted_alone(None)
+
+    def _fitted_alone(
+        self, law: FittedLaw | None
+    ) -> list[tuple[Case, Specimens, Candidates | str]]:
+        """From the strengths, with no places, origins or defects. One law serves every case."""
+        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
+        fitted: list[tuple[Case, Specimens, Candidates | str]] = []
+        for case in self.cases:
+            own = specimens.take(case.rows).without_constant_covariates()
+            try:
+                require_scatter(own)
+                found = _of(own)
+                fitted.append((case, own, found.with_two_flaws() if found else integrated.TOO_FEW))
+            except InputError as error:
+                fitted.append((case, own, str(error)))
+        return fitted
+
+
+def require_scatter(specimens: Specimens) -> None:
+    check_identifiable(specimens)
+    require(
+        np.ptp(np.log(specimens.strength[~specimens.censored])) > 1e-9
+        or (specimens.held_for is not None and np.ptp(specimens.held_for[~specimens.censored]) > 0),
+        "Every specimen broke at the same strength, so the scatter is unknown. Check the column.",
+    )
+
+
+def _of(specimens: Specimens) -> Candidates | None:
+    """The single tails of specimens of one size."""
+    if specimens.covariate_names or models.has_lots(specimens):
+        return integrated.of_one_size(specimens, tested_cases(specimens))
+    return exact_candidates(specimens.strength, specimens.censored)
+
+
+def _rank_limit(specimens: Specimens, level: DesignOptions, law: FittedLaw | None) -> Limit:
+    if law and law.doubt(np.arange(len(law.log_equivalents))) > 1e-9:
+        return Limit(None, "A non-parametric limit cannot allow for the doubt about the law.")
+    ranked = rank_limit(specimens.strength, level.content, level.confidence)
+    if ranked.value and (specimens.strength[specimens.censored] <= ranked.value).any():
+        return replace(ranked, note=f"{ranked.note} Survivors count as failures, to be safe.")
+    return ranked
+
+
+def _judged(
+    case: Case,
+    specimens: Specimens,
+    candidates: Candidates | str,
+    level: DesignOptions,
+    law: FittedLaw | None,
+) -> Alone:
+    if isinstance(candidates, str):
+        return Alone(case, specimens, None, candidates)
+    margin = special.ndtri(level.confidence) * law.doubt(case.rows) if law else 0.0
+    return Alone(
+        case, specimens, choose(candidates, level, _rank_limit(specimens, level, law), margin)
+    )
+
+
+def _scatter_p(fitted: list[Candidates]) -> float | None:
+    by_case = [[(x.log_support, *x.log_scale) for x in each.fitted[:2]] for each in fitted]
+    return common_scatter_p(np.array(by_case)) if len(fitted) > 1 else None

@@ -1,0 +1,226 @@
+"""The candidates that need the sampler: those with places, origins, defects or a law of damage."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from weaklink import workers
+from weaklink.analyses.bound_cautions import bound_cautions
+from weaklink.analyses.conditions import SIZE, at_worst_condition
+from weaklink.analyses.design import Design, DesignOptions, design_values
+from weaklink.analyses.duration import beyond_tests, lasting
+from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
+from weaklink.analyses.left_out import left_out_weights
+from weaklink.analyses.tails import PLAUSIBLE, Array
+from weaklink.analyses.verdict import Verdict
+from weaklink.caution import Caution
+from weaklink.errors import InputError
+from weaklink.inference.backend import Inference
+from weaklink.inference.diagnostics import MAX_PARETO_K
+from weaklink.inference.mcmc import MarkovChain
+from weaklink.inference.posterior import Posterior
+from weaklink.lazy import torch
+from weaklink.model.blocks import row_blocks
+from weaklink.model.building import build_model
+from weaklink.model.model import Model
+from weaklink.model.parameters import as_tensor
+from weaklink.model.tensors import Outcomes
+from weaklink.progress import Tick
+from weaklink.tasks.design.candidates import Candidate, Candidates, Value
+from weaklink.tasks.design.law import FittedLaw
+from weaklink.tasks.design.models import LOGNORMAL
+from weaklink.tasks.over_time import OverTime
+from weaklink.tasks.task import Recipe
+
+Builders = dict[str, Callable[[], Model]]
+
+HAZARD_DRAWS, CURVE_DRAWS, CURVE_POINTS = 400, 15, 24
+# A bound that moves more than this with the seed is sampled again, with up to so many draws.
+STEADY, MOST_DRAWS = 0.0015, 20_000
+# That takes too long for a model with more cells than this.
+CHEAP_CELLS = 600
+# Cautions of a candidate's fit, and why they say nothing of the recommended value.
+LEFT_OUT = dict.fromkeys(
+    ("weak_specimen", "strengths_misfit"),
+    "the candidate's lower tail is checked, and may rule it out",
+) | dict.fromkeys(["size_effect_misfit"], "other candidates do without Weibull's size effect")
+
+
+class SampledCandidate(Candidate):
+    """For one level. It keeps no posterior, so that a worker can hand it back.
+
+    expected_logs: (n,), each specimen's mean log strength, were it from a new lot.
+    Unless it is `scored` against sampled rivals, its `log_support` is 0.
+    """
+
+    def __init__(self, name: str, posterior: Posterior, level: DesignOptions, scored: bool) -> None:
+        model, shown = posterior.model, lasting(posterior, level.duration)
+        self.name, self.model = name, _described(model)
+        self.strengths, self.survived = shown.model.specimens.strength, model.specimens.censored
+        self.converged, self.draws = posterior.diagnostics.converged, posterior.draws.shape
+        self.costly = model.data.cells * model.cost > CHEAP_CELLS
+        worst = at_worst_condition(posterior, level)
+        design = worst.design if worst else design_values(posterior, level)
+        self.cautions = tuple(_carried(posterior, shown, design))
+        cases = [worst.label] if worst else []
+        if tested := [each for each in design.by_size if len(each.size.rows)]:
+            design = min(tested, key=lambda each: each.strength.lower_bound)
+            cases += [f"{SIZE} = {design.size.label}"] if len(tested) > 1 else []
+        self._value = Value(design.strength.lower_bound, design.strength.estimate, ", ".join(cases))
+        self.seed_noise = _seed_noise(posterior, design)
+        self.law = FittedLaw.of(posterior, level.duration)
+        self.over_time = OverTime.of(posterior, design, worst.posterior if worst else shown)
+        self.hazards, self.expected_logs = _of_each_specimen(posterior)
+        self.log_support, unreliable = _left_out_density(posterior) if scored else (0.0, 0)
+        if unreliable:
+            finding = (
+                f"Its probability is rough, since {unreliable} of the specimens sway it too much "
+                "to be left out by weighting (high Pareto k)."
+            )
+            self.cautions += (Caution.notice("unreliable_support", finding),)
+        moduli = posterior.draws.values.get("weibull_modulus")
+        if moduli is not None and moduli.ndim == 2 and "sigma_theta" not in model.space.free:
+            self.modulus = float(np.median(moduli))
+        self._levels = plotted_levels(self.strengths, CURVE_POINTS)
+        self._shares = _curve(shown, self._levels, self.some_specimens())
+
+    def value(self, level: DesignOptions) -> Value:
+        return self._value
+
+    def curve(self, levels: Array) -> Array:
+        scores = special.ndtri(self._shares.clip(1e-15, 1 - 1e-15))
+        return special.ndtr(np.interp(np.log(levels), np.log(self._levels), scores))
+
+
+def plotted_levels(strengths: Array, count: int) -> Array:
+    reach = max(strengths.max() / strengths.min(), 1.001)
+    return np.geomspace(strengths.min() / reach, strengths.max() * reach**0.1, count)
+
+
+def sampled_candidates(
+    weibull: Model, rivals: Builders, recipe: Recipe, level: DesignOptions
+) -> Candidates:
+    jobs = {"weibull": partial(build_model, weibull.parts, weibull.specimens), **rivals}
+
+    def run(names: list[str], inference: Inference) -> dict[str, SampledCandidate | InputError]:
+        fit = partial(_fit, inference, recipe.seed, level, bool(rivals))
+        own = [(name, jobs[name]) for name in names]
+        return dict(zip(names, workers.run(fit, own, "Candidates", len(own)), strict=True))
+
+    results = run(list(jobs), recipe.inference)
+    if isinstance(refusal := results["weibull"], InputError):
+        raise refusal
+    fitted = {name: each for name, each in results.items() if isinstance(each, SampledCandidate)}
+    shares = special.softmax([each.log_support for each in fitted.values()])
+    plausible = [x for x, share in zip(fitted.values(), shares, strict=True) if share >= PLAUSIBLE]
+    lowest = min(plausible, key=lambda each: each.value(level).bound)
+    if longer := _longer(recipe.inference, lowest):
+        again = run([lowest.name], longer)[lowest.name]
+        fitted[lowest.name] = again if isinstance(again, SampledCandidate) else lowest
+    unfitted = {name: str(each) for name, each in results.items() if name not in fitted}
+    return Candidates(list(fitted.values()), unfitted)
+
+
+def _fit(
+    inference: Inference,
+    seed: int,
+    level: DesignOptions,
+    scored: bool,
+    job: tuple[str, Callable[[], Model]],
+    tick: Tick,
+) -> SampledCandidate | InputError:
+    name, build = job
+    try:
+        posterior = Posterior.of(build(), inference, seed)
+    except InputError as error:
+        return error
+    finally:
+        tick(1)
+    return SampledCandidate(name, posterior, level, scored)
+
+
+def _longer(inference: Inference, fit: SampledCandidate) -> Inference | None:
+    """Enough draws to steady its bound, unless it is steady or the user has set them."""
+    if not (isinstance(inference, MarkovChain) and inference.draws is None and fit.converged):
+        return None
+    if fit.costly:
+        return None
+    (chains, draws), wanted = fit.draws, (fit.seed_noise / STEADY) ** 2
+    more = min(math.ceil(1.5 * wanted * draws), MOST_DRAWS // chains)
+    return replace(inference, chains=chains, draws=more) if wanted > 1 and more > draws else None
+
+
+def _seed_noise(posterior: Posterior, design: Design) -> float:
+    """The standard error of a quantile of a normal log percentile, if half the draws count."""
+    confidence, strength = max(design.options.confidence, 0.51), design.strength
+    score = special.ndtri(confidence)
+    sd = math.log(strength.estimate / strength.lower_bound) / score
+    density = math.exp(-(score**2) / 2) / math.sqrt(2 * math.pi)
+    effective = len(posterior) / 2
+    return sd * math.sqrt(confidence * (1 - confidence) / effective) / density
+
+
+def _without_places(tests: Outcomes) -> Outcomes:
+    bare = Outcomes(tests.log_strength, torch.full(tests.zone.shape, -1), tests.censored)
+    return replace(bare, ramp=tests.ramp, held=tests.held)
+
+
+def _of_each_specimen(posterior: Posterior) -> tuple[Array, Array]:
+    """Its cumulative hazard at the end of its test, and its mean log strength in a new lot."""
+    model, values, few = posterior.model, posterior.values(HAZARD_DRAWS), posterior.values(64)
+    hazards, means = [], []
+    for rows in row_blocks(model, values, np.arange(len(model.specimens))):
+        inputs, tests = model.data.inputs[rows], _without_places(model.data.outcomes[rows])
+        stood = replace(tests, censored=torch.ones_like(tests.censored))
+        hazards.append(-np.median(model.log_likelihood(values, inputs, stood).numpy(), axis=0))
+        new = replace(inputs, batch=torch.full_like(inputs.batch, -1))
+        means.append(model.strengths(few, new).moments()[0].mean(0).expand(len(rows)).numpy())
+    return np.concatenate(hazards), np.concatenate(means)
+
+
+def _left_out_density(posterior: Posterior) -> tuple[float, int]:
+    """Of the strengths or lives, each left out in turn; and how many have too high a Pareto k."""
+    model, count = posterior.model, len(posterior.model.specimens)
+    values, total, unreliable = thinned_draws(posterior, count, least=400, most=1000), 0.0, 0
+    for rows in row_blocks(model, values, np.arange(count)):
+        weights, pareto_k = left_out_weights(log_likelihoods(model, values, rows).numpy())
+        unreliable += int((pareto_k > MAX_PARETO_K).sum())
+        tests = _without_places(model.data.outcomes[rows])
+        densities = model.log_likelihood(values, model.data.inputs[rows], tests).numpy()
+        total += float(special.logsumexp(weights + densities, axis=0).sum())
+    return total, unreliable
+
+
+def _curve(posterior: Posterior, levels: Array, rows: Array) -> Array:
+    model, values, shares = posterior.model, posterior.values(CURVE_DRAWS), []
+    for block in row_blocks(model, values, rows):
+        strengths = model.strengths(values, model.data.inputs[block])
+        shares.append(torch.stack([strengths.cdf(level) for level in as_tensor(np.log(levels))]))
+    return np.median(torch.cat(shares, -1).mean(-1).numpy(), axis=1)
+
+
+def _carried(posterior: Posterior, shown: Posterior, design: Design) -> Iterator[Caution]:
+    verdict = Verdict(posterior)
+    yield from beyond_tests(posterior, design.options.duration)
+    for each in (*verdict.immediate, *verdict.of_checks(), *bound_cautions(shown, design)):
+        if each.code == "too_many_below":  # Its advice is to run this very task.
+            yield Caution(each.code, each.severity, each.finding)
+        elif each.code not in LEFT_OUT:
+            yield each
+
+
+def _described(model: Model) -> str:
+    words = [f"{each.kind}={each.name}" for each in model.components]
+    if model.parts.link == LOGNORMAL:
+        words = [words[0], *words[3:], "with no places or origins"]
+    if "size_effect" in model.space.free:
+        words.append("link.size_effect=learn")
+    if SIZE in model.specimens.levels:
+        words.append("each size free of the others")
+    return ", ".join(words)
