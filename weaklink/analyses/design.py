@@ -32,14 +32,14 @@ CURVE_RANGE = (1e-4, 0.995)
 
 @dataclass(frozen=True, kw_only=True)
 class DesignOptions:
-    """A share `content` of the population is stronger than the bound, with this `confidence`.
-
-    duration: the seconds for which they must stand a steady load; None for as long as in a test.
-    """
+    """A share `content` of the population is stronger than the bound, with this `confidence`."""
 
     content: float = 0.95
+    """The share of specimens that must be stronger than the design value."""
     confidence: float = 0.75
+    """How sure it must be that they are."""
     duration: float | None = None
+    """How long a steady load must be carried, as in 1year. It needs a law of damage."""
 
     def __post_init__(self) -> None:
         for key, most in (("content", 0.9999), ("confidence", 0.999)):

@@ -7,7 +7,13 @@ from scipy import special
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.errors import InputError
-from weaklink.tasks.design.candidates import TWO_FLAWS, Candidate, Candidates, TwoFlawCandidate, Value
+from weaklink.tasks.design.candidates import (
+    TWO_FLAWS,
+    Candidate,
+    Candidates,
+    TwoFlawCandidate,
+    Value,
+)
 from weaklink.tasks.design.standards.limits import Limit
 
 NON_PARAMETRIC = "non-parametric"
