@@ -15,7 +15,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 @pytest.fixture(scope="module")
 def table():
-    return specimen_tables(synthetic(data={"n": 60}).specimens)["specimens"]
+    model = synthetic(data={"n": 60})
+    return specimen_tables(model.specimens, model.parts.loading)["specimens"]
 
 
 @pytest.fixture(scope="module")

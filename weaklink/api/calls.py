@@ -91,8 +91,9 @@ def simulate(**keys: Any) -> pd.DataFrame:
         keys["data"] = {**(keys.get("data") or {}), **{key: keys.pop(key) for key in own}}
     for key in ("cores", "progress"):
         keys.pop(key, None)
-    specimens = Simulate().specimens(request_of("simulate", None, None, keys))
-    table = specimen_tables(replace(specimens, defects=None))["specimens"]
+    request = request_of("simulate", None, None, keys)
+    specimens, loading = Simulate().specimens(request), request.recipe.parts.loading
+    table = specimen_tables(replace(specimens, defects=None), loading)["specimens"]
     table.attrs["notes"] = specimens.notes
     return table
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink.errors import require
+from weaklink.model.loading import Loading
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
 from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
@@ -36,8 +37,8 @@ class Simulate(Task):
 
     def run(self, request: Request) -> Result:
         specimens, folder = self.specimens(request), request.folder or Path()
-        spans = Rigs(request.recipe.parts.loading, specimens).spans
-        tables = specimen_tables(specimens, spans)
+        loading = request.recipe.parts.loading
+        tables, spans = specimen_tables(specimens, loading), Rigs(loading, specimens).spans
         keys = [f'{KEYS[name]}="{folder / NAMES[name]}.csv"' for name in tables]
         keys += [f"data.strength_at={specimens.strength_at}", f"zones.count={len(specimens.zones)}"]
         own = [name for name in ("position", "origin", "rig") if name in tables["specimens"]]
@@ -56,21 +57,16 @@ class Simulate(Task):
         return Result(tables={NAMES[name]: table for name, table in tables.items()}, lines=lines)
 
 
-def specimen_tables(
-    specimens: Specimens, spans: np.ndarray | None = None
-) -> dict[str, pd.DataFrame]:
-    """The wide table that `data=table` reads, and the defect list if there is one.
-
-    `spans` are the specimens' own, of which their positions are shares.
-    """
+def specimen_tables(specimens: Specimens, loading: Loading) -> dict[str, pd.DataFrame]:
+    """The wide table that `data=table` reads, and the defect list if there is one."""
     labels = np.array([*specimens.zones.labels, ""], dtype=object)
     columns: dict[str, Any] = {
         "specimen": specimens.ids,
         "strength": specimens.strength,
         "failure_zone": labels[specimens.zone],
     }
-    if spans is None:
-        spans = specimens.dimensions.get("span", np.ones(len(specimens)))
+    spans = Rigs(loading, specimens).spans
+    spans = np.ones(len(specimens)) if spans is None else spans
     if specimens.position is not None:
         columns["position"] = specimens.position * spans
     columns |= {name: own for name in ("origin", "rig") if (own := getattr(specimens, name))}

@@ -1,11 +1,12 @@
 """Discs against thin-plate theory, synthetic discs broken ring by ring, and published values."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, special
+from scipy import integrate, special, stats
 from weaklink_ceramics import PistonOnThreeBalls, RingOnRing
 
 import weaklink
@@ -296,8 +297,22 @@ def test_flaws_along_a_length_and_unknown_zones_are_refused():
 
 def test_a_plan_for_discs_covers_as_often_as_it_should(rings):
     plan = rings.plan([20], series=40, departure=0, cores=1, progress=False)
-    assert "low_coverage" not in codes(plan)
-    assert len(plan.table) > 0
+    assert plan.table["coverage"].item() == pytest.approx(0.75, abs=3 * np.sqrt(0.75 * 0.25 / 40))
+
+
+def test_synthetic_discs_of_two_sizes_and_bars_break_where_theory_says():
+    sizes = [
+        {key: value for key, value in each.items() if key != "poisson"}
+        for each in (RING, SMALL_RING, BAR)
+    ]
+    data = {"n": 9000, "sizes": sizes, "truth": {"weibull_modulus": MODULUS, "beta": 0}}
+    table = weaklink.simulate(data=data, loading=RING, link={"name": "weibull", "flaws": "surface"})
+    for disc in RING, SMALL_RING:
+        r, risks = ring_risks(disc, MODULUS)
+        radii = table.loc[table["diameter"] == disc["diameter"], "position"]
+        cdf = partial(np.interp, xp=r, fp=risks.cumsum() / risks.sum())
+        assert stats.kstest(radii, cdf).pvalue > 0.001
+    assert table.loc[table["rig"] == "four_point", "position"].mean() == pytest.approx(20, abs=0.5)
 
 
 def test_a_front_end_can_draw_a_disc_and_ask_for_its_dimensions():
