@@ -16,7 +16,7 @@ MOST_ORIGINS = 6
 # With neither word nor unit, numbers that range more widely than this are no strengths.
 WIDEST_SPREAD = 30
 # A column of strengths may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
-_NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date")
+_NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
 
 
 def rank_as_result(column: Column) -> tuple[float, str]:
@@ -57,6 +57,10 @@ def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
         return "unused", "it only labels the results as made up"
     if column.is_date:
         return "date", "its cells are dates"
+    if any(map(words.says_survived, column.levels[:3])) and all(
+        map(_says_how_it_ended, column.levels)
+    ):
+        return "censored", "its cells say how each test ended"
     return next(_fitting_roles(column, from_loads), None) or _by_cells(column)
 
 
@@ -114,6 +118,11 @@ def _is_rig(column: Column) -> bool:
 
 
 def _is_time(column: Column) -> bool:
+    # A time of ageing or storage is a condition.
+    if "condition" in words.named_roles(column.header) and not words.hints_at(
+        column.header, "test"
+    ):
+        return False
     said = not column.unit and not words.is_symbol(column.header)
     return column.is_numeric and (said or units.kind_of(column.unit) == "time")
 
@@ -127,7 +136,8 @@ def _read_status(column: Column) -> tuple[str, str] | None:
 
 
 def _read_rate(column: Column) -> tuple[str, str] | None:
-    if column.is_numeric and (not column.unit or _is_rate_unit(column)):
+    of_stress = not column.unit and not words.hints_at(column.header, "movement")
+    if column.is_numeric and (of_stress or _is_rate_unit(column)):
         return "rate", "by its name and unit" if column.unit else "by its name"
     return "condition", "a speed, but no rate of stress or load"
 
@@ -171,8 +181,8 @@ def _by_cells(column: Column) -> tuple[str, str] | None:
         return ("time", "by its unit") if units.kind_of(column.unit) == "time" else None
     if is_inside_or_outside(column):
         return "zone", "its cells say inside or outside"
-    if any(map(words.says_survived, column.levels[:10])) and _is_flag(column):
-        return "censored", "its cells say how each test ended"
+    if set(map(squash, column.levels[:3])) in ({"f", "c"}, {"f", "s"}):
+        return "censored", "F is taken for failed, and the other letter for a survivor"
     return None
 
 

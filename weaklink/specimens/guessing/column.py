@@ -68,7 +68,7 @@ class Column:
         """Of each value in the filled cells."""
         return np.unique(self.codes[self.filled], return_counts=True)[1]
 
-    @property
+    @cached_property
     def levels(self) -> list[str]:
         """Each value once, as it is first spelled."""
         first = np.sort(np.unique(self.codes, return_index=True)[1])

@@ -167,7 +167,8 @@ def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess
     steady = len(results) == 1 and results[0].column.has_levels
     for each in (each for each in guesses if each.role == "time"):
         on_ramp = np.nan_to_num(each.column.numbers) == 0
-        if words.hints_at(each.header, "held") or steady or (has_rate and on_ramp.any()):
+        lives = not each.column.has_levels and (steady or (has_rate and on_ramp.any()))
+        if words.hints_at(each.header, "held") or lives:
             each.role, each.reason = "held_for", "times at a few steady loads"
         elif has_rate:
             each.role, each.reason = "unused", "another column gives the rate"
@@ -182,6 +183,12 @@ def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess
             each.differs = has_several_rates(each, logs) and trend < 10 * CLEAR_DIFFERENCE
         elif each.role == "held_for":
             each.differs = bool(np.nan_to_num(each.column.numbers).any())
+    if any(
+        each.role in ("rate", "ramp_time") and has_several_rates(each, logs) for each in guesses
+    ):
+        for each in guesses:
+            if each.role == "condition" and words.named_role(each.header) == "rate":
+                each.role, each.reason = "unused", "another column gives the rate"
 
 
 def log_rates(guess: Guess, logs: Array) -> Array:
@@ -260,13 +267,14 @@ class _Sorter:
     def _named_conditions(self) -> None:
         for each in self._with("condition"):
             column = each.column
-            differs = column.has_levels and self._p(each, self.sets) < CLEAR_DIFFERENCE
+            sorts = column.has_levels or not column.is_numeric
+            differs = sorts and self._p(each, self.sets) < CLEAR_DIFFERENCE
             if not varies_within(self.sets, column.codes):
                 each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
             elif differs or (column.has_levels and self._splits_well(column)):
                 self._group_by(each, "a condition by its name", differs)
             else:
-                each.reason = "a condition, but with too few specimens at some of its values"
+                each.reason = "a condition, but too few specimens share each value to form groups"
 
     def _unnamed_conditions(self) -> None:
         """Those with which the strengths differ, the clearest first; then any others in words."""

@@ -69,14 +69,15 @@ _WORDS = {
     "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
     "ロット",
     "panel": "panel plaque plate billet block supplier tree log platte stamm",
+    "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
     "aging ageing aged moisture humidity medium state test layup glass ceramic brand "
+    "cure curing storage exposure soak* immersion "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
     "qualité matériau état grupo tratam* condición condição especie calidad clase gruppo "
     "trattamento condizione materiale groep kvalitet grupa группа 组 温度 条件 等级 等級 材料 処理",
-    "status": "status outcome result ergebnis statut estado état stato 状态",
     "id": "id specimen* sample* coupon board bar beam disc disk no nr num number label name "
     "*probe proben* prüfkörper *nummer éprouvette échantillon probeta muestra amostra "
     "corpo_de_prova cp provino campione proefstuk prov próbka образ* 编号 试样 試験片 試料 番号",
@@ -119,6 +120,9 @@ _HINTS = {
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "before_failure": "yield offset proof design predicted calculated nominal_load streck* "
     "dehngrenze first",
+    "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
+    "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
+    "test": "test testing failure fracture break",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
     "inside": "in inside inner within innen innerhalb intérieur dentro interior",
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",

@@ -47,7 +47,7 @@ class NotEnough(InputError):
         error = result.problem or result.error
         super().__init__(str(error))
         vars(self).update(vars(error))
-        self.before, self.after = result.findings, result.advice
+        self.before, self.after = result.findings, ["", *result.advice] if result.advice else []
         lead = "As typed, a run would be refused" if result.proposals else "Error"
         self.headline = f"{lead}: {error}"
         self.add_note("\n".join([*self.before, *self.after]))

@@ -136,8 +136,6 @@ class Checked(Result):
         return list(self._advice())
 
     def _advice(self) -> Iterator[str]:
-        if self.error and self.proposals:
-            yield ""
         for each in self.choices:
             taken, *others = (shell_word(each.key, option) for option in each.options)
             yield f"{each.meaning} The commands have {taken}, and not {' or '.join(others)}."

@@ -118,7 +118,7 @@ class Suggestions:
             own = self._with_rig(keys, rig, placed)
             self._offer("design", named, own, rig.blanks)
             if rig is rigs[0] and survey.having(*TIMES) and "damage" not in keys:
-                lasting = own | {"damage": LAW} | dict.fromkeys(_MEANINGS, BLANK)
+                lasting = survey.times | own | {"damage": LAW} | dict.fromkeys(_MEANINGS, BLANK)
                 self._offer(
                     "design", "For a design value for a time under load", lasting, rig.blanks
                 )

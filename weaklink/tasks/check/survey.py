@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from weaklink import units
 from weaklink.errors import InputError, require, suggest
+from weaklink.model.rigs import ALIKE
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source, read_sheet
 from weaklink.specimens.defects import POSITION
@@ -117,7 +119,9 @@ class Survey:
         """A key that the user typed is believed, unless a column holds about that value."""
         found = {}
         for each in self.having(*RIG_KEYS) if all_of_them else self.sizes:
-            if self.stated.get(f"loading.{each.role}") is None or len(each.column.counts) > 1:
+            typed, unit = units.quantity(self.stated.get(f"loading.{each.role}")) or (None, None)
+            factor = units.factor(unit and unit.name, each.column.unit) or 1
+            if not typed or 1 / ALIKE < typed * factor / each.column.typical < ALIKE:
                 found[each.role] = each.header
         return found
 
@@ -130,7 +134,8 @@ class Survey:
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
         if "data.load" in keys and not self.from_loads:
             keys["data.strength"] = keys.pop("data.load")
-        keys |= {f"data.{each.role}": each.header for each in self.having(*TIMES)}
+        if self.times_differ or "damage" in self.stated:
+            keys |= self.times
         if self.row_zone:
             keys |= {"data.id": self.headers("id")[0], "data.row_zone": self.row_zone}
         elif self._ids_begin_anew:
@@ -213,6 +218,10 @@ class Survey:
             if not each.column.filled.all()
         }
         return {"data.where": gaps | dict(self.stated.get("data.where") or {})} if gaps else {}
+
+    @property
+    def times(self) -> Keys:
+        return {f"data.{each.role}": each.header for each in self.having(*TIMES)}
 
     @property
     def times_differ(self) -> bool:
