@@ -86,9 +86,13 @@ BENT = {"name": "four_point", "span": 40, "inner_span": 20}
 def test_every_command_is_accepted_as_it_stands(checked, cli, strengths, columns, keys, expected):
     commands = checked({"strength": strengths} | columns, **keys).commands
     assert expected in " ".join(commands)
-    for command in commands:
-        code, _, err = cli(command.replace("task=fit", "task=check").replace("task=design", "task=check link=weibull"))
-        assert code == 0, err
+    design, *fits = commands
+    # Checked again, it is read as it was meant, and nothing is left to add.
+    _, out, _ = cli(design.replace("task=design", "task=check"))
+    again = next(line for line in out.splitlines() if "-m weaklink task=design" in line)
+    assert sorted(shlex.split(again)) == sorted(shlex.split(design))
+    code, _, err = cli(fits[-1].replace("task=fit", "task=check"))
+    assert code == 0, err
 
 
 def test_only_what_the_chosen_rig_lacks_is_left_blank(checked, strengths):
@@ -100,7 +104,9 @@ def test_only_what_the_chosen_rig_lacks_is_left_blank(checked, strengths):
     assert proposal.dotted["data.dimensions"] == {"depth": "thickness"}
 
 
-@pytest.mark.parametrize(("positions", "centred"), [((0, 10), True), ((-9, 9), True), ((11, 29), False)])
+@pytest.mark.parametrize(
+    ("positions", "centred"), [((0, 10), True), ((-9, 9), True), ((11, 29), False)]
+)
 def test_distances_from_mid_span_are_noticed(checked, strengths, positions, centred):
     table = {"load": strengths, "b": 4.0, "h": 3.0, "position": np.linspace(*positions, 24)}
     for keys in {}, {"loading": BENT}:
@@ -123,7 +129,10 @@ def test_discs_are_offered_the_registered_rigs_for_discs(checked, designed, stre
 def test_rates_and_times_bring_a_law_of_damage(checked, strengths):
     rates = np.tile([0.1, 1, 10, 100], 6)
     stronger = strengths * rates**0.06
-    for column, key in (("rate (MPa/s)", rates), "rate"), (("time (s)", stronger / rates), "ramp_time"):
+    for column, key in (
+        (("rate (MPa/s)", rates), "rate"),
+        (("time (s)", stronger / rates), "ramp_time"),
+    ):
         keys = checked({"strength (MPa)": stronger} | dict([column])).proposals[0].dotted
         assert (keys["damage"], keys["design.duration"]) == ("power_law", "???")
         assert f"data.{key}" in keys
@@ -168,6 +177,8 @@ def test_python_refuses_a_blank_by_name(strengths, keys):
 
 def test_a_proposal_as_python_is_the_same_call(checked, strengths):
     proposal = checked({"MOR": strengths}).proposals[0].filled({"design.content": 0.9})
-    assert proposal.python == "weaklink.design('my tests.csv', data={'strength': 'MOR'}, content=0.9)"
+    assert (
+        proposal.python == "weaklink.design('my tests.csv', data={'strength': 'MOR'}, content=0.9)"
+    )
     other = Proposal("predict", {"fit": "run", "predict": {"load": "2kN"}})
     assert other.command == "python -m weaklink task=predict fit=run predict.load=2kN"

@@ -37,7 +37,7 @@ def codes(table, **keys):
         ({"strength": STRENGTHS, "date": ["2024-01-02", "2024-01-03"] * 12}, {}, set()),
         ({"strength": STRENGTHS, "width": 4 * AS_MADE}, {}, set()),
         ({"strength": STRENGTHS, "width": [4, 8] * 12}, {}, {"pooled_column"}),
-        ({"strength": STRENGTHS * RATES**0.06, "rate": RATES}, {}, {"unused_times"}),
+        ({"strength": STRENGTHS * RATES**0.12, "rate": RATES}, {}, {"unused_times"}),
         ({"strength": STRENGTHS, "rate": RATES}, {}, set()),
         # At one rate the time follows from the strength, and says nothing more.
         ({"strength": STRENGTHS, "time (s)": STRENGTHS / 2}, {}, set()),

@@ -204,6 +204,7 @@ _SUITS: dict[str, Callable[[Column], bool]] = {
     # Specimens may be numbered anew in each group, but 'Sample' may also name the group.
     "id": lambda column: len(column.counts) ** 2 > column.counts.sum() and not column.unit,
     **dict.fromkeys(
-        ("strength", "stress", "load", "property", "measurement"), lambda column: column.is_numeric
+        ("strength", "stress", "load", "property", "measurement"),
+        lambda column: column.is_numeric and not column.counts_up,
     ),
 }

@@ -37,6 +37,11 @@ class Column:
     def filled(self) -> NDArray[np.bool_]:
         return np.array(self.texts, dtype=object) != ""
 
+    @property
+    def is_mostly_filled(self) -> bool:
+        """Otherwise an empty cell is likely to mean something, such as 'untreated'."""
+        return bool(self.filled.mean() >= 0.8)
+
     @cached_property
     def numbers(self) -> Array:
         """Those of a column of numbers, with NaN for any other cell; else NaN throughout."""
@@ -112,7 +117,7 @@ class Column:
 def sorts(counts: Codes) -> bool:
     """Whether sets of these sizes are few, and hold several specimens each but for strays."""
     large = counts[counts >= LEAST_IN_LEVEL]
-    return 0 < len(counts) <= MOST_LEVELS and large.sum() >= 0.8 * counts.sum()
+    return bool(0 < len(counts) <= MOST_LEVELS and large.sum() >= 0.8 * counts.sum())
 
 
 def crossed(*factors: Codes) -> Codes:

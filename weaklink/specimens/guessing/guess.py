@@ -9,14 +9,13 @@ from weaklink.reading.grid import listing, quote
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
-    LEAST_IN_LEVEL,
-    MOST_LEVELS,
     Array,
     Codes,
     Column,
     crossed,
     p_of_levels,
     p_of_trend,
+    sorts,
     varies_within,
 )
 
@@ -59,6 +58,8 @@ TIMES = ("rate", "ramp_time", "held_for")
 _SINGLE = ("id", "count", "batch", "position", "zone", "origin", "rig", *RIG_KEYS, *TIMES)
 # The p-value below which the strengths "clearly differ" with a column.
 CLEAR_DIFFERENCE = 0.001
+# Less evidence will do where the header says that they may differ.
+EXPECTED_DIFFERENCE = 0.01
 # Fewer specimens than this in a group give hardly any bound, so it is split only for a reason.
 LEAST_IN_GROUP = 5
 # Rates that lie within this factor count as one rate.
@@ -179,8 +180,8 @@ def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess
     for each in guesses:
         if each.role in ("rate", "ramp_time"):
             rates = log_rates(each, logs)
-            trend = p_of_trend(logs, np.zeros(len(logs), np.int64), _rounded(rates))
-            each.differs = has_several_rates(each, logs) and trend < 10 * CLEAR_DIFFERENCE
+            trend = p_of_trend(logs, np.zeros(len(logs), np.int64), rates)
+            each.differs = has_several_rates(each, logs) and trend < EXPECTED_DIFFERENCE
         elif each.role == "held_for":
             each.differs = bool(np.nan_to_num(each.column.numbers).any())
     if any(
@@ -198,10 +199,6 @@ def log_rates(guess: Guess, logs: Array) -> Array:
 def has_several_rates(guess: Guess, logs: Array) -> bool:
     rates = log_rates(guess, logs)
     return bool(np.isfinite(rates).any() and np.nanmax(rates) - np.nanmin(rates) > np.log(ONE_RATE))
-
-
-def _rounded(log_rates: Array) -> Array:
-    return np.round(log_rates / np.log(ONE_RATE))
 
 
 def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:
@@ -255,9 +252,7 @@ class _Sorter:
         return p_of_levels(self.logs, sets, column.codes)
 
     def _splits_well(self, column: Column) -> bool:
-        sizes = np.bincount(crossed(self.sets, column.codes))
-        well = len(sizes) <= MOST_LEVELS and sizes.min() >= LEAST_IN_LEVEL
-        return bool(well and column.filled.all())
+        return sorts(np.bincount(crossed(self.sets, column.codes))) and column.is_mostly_filled
 
     def _group_by(self, guess: Guess, reason: str, differs: bool) -> None:
         shown = listing(map(quote, guess.column.levels), 3)
@@ -267,8 +262,8 @@ class _Sorter:
     def _named_conditions(self) -> None:
         for each in self._with("condition"):
             column = each.column
-            sorts = column.has_levels or not column.is_numeric
-            differs = sorts and self._p(each, self.sets) < CLEAR_DIFFERENCE
+            labels = column.has_levels or not column.is_numeric
+            differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
             if not varies_within(self.sets, column.codes):
                 each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
             elif differs or (column.has_levels and self._splits_well(column)):

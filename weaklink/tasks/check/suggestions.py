@@ -170,7 +170,7 @@ class Suggestions:
         spare = {key: value for key, value in spare.items() if key not in stated}
         keys = self.survey.shortened(keys)
         tried = {"link": "weibull"} | keys
-        if (found := self.trials.mended(tried, spare)) is None:
+        if (found := self.trials.mended(task, tried, spare)) is None:
             return None
         doubts = data_cautions(found.model) if found.model else ()
         if task == "fit" and any(each.code == "pooled_groups" for each in doubts):

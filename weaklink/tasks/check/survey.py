@@ -215,7 +215,7 @@ class Survey:
         gaps = {
             each.header: each.column.levels
             for each in self.having("group")
-            if not each.column.filled.all()
+            if each.column.is_mostly_filled and not each.column.filled.all()
         }
         return {"data.where": gaps | dict(self.stated.get("data.where") or {})} if gaps else {}
 

@@ -10,6 +10,8 @@ from weaklink.model.model import Model
 from weaklink.model.specimens import Specimens
 from weaklink.tasks import sources
 from weaklink.tasks.check.stated import Keys, listed, without
+from weaklink.tasks.design.grouping import split
+from weaklink.tasks.design.models import weibull_model
 from weaklink.tasks.proposal import Blank, nested
 from weaklink.tasks.task import Request
 
@@ -39,17 +41,17 @@ class Trials:
     request: Request
     refusals: list[InputError] = field(default_factory=list)
 
-    def mended(self, keys: Keys, fallbacks: Mapping[str, Any]) -> Trial | None:
+    def mended(self, task: str, keys: Keys, fallbacks: Mapping[str, Any]) -> Trial | None:
         """`fallbacks` gives, for each key that can be done without, its value then."""
         try:
-            return self.run(keys)
+            return self.run(task, keys)
         except InputError as error:
             refusal = error
         key, options = refusal.key or "", getattr(refusal, "options", ())
         if (
             options
             and key not in keys
-            and (found := self.mended(keys | {key: options[0]}, fallbacks))
+            and (found := self.mended(task, keys | {key: options[0]}, fallbacks))
         ):
             choices = (Blank(key, refusal.problem, tuple(options)), *found.choices)
             return Trial(found.keys, found.specimens, found.model, choices, found.left_out)
@@ -59,14 +61,14 @@ class Trials:
         for changed in [*changes, spare] if len(changes) > 1 else changes:
             rest = without(keys, "data.position_from") if "data.position" in changed else keys
             try:
-                found = self.run(rest | changed)
+                found = self.run(task, rest | changed)
             except InputError:
                 continue
             why = f"A command does without some of {' and '.join(changed)}, because: {refusal}"
             return Trial(found.keys, found.specimens, found.model, left_out=(why,))
         return None
 
-    def run(self, keys: Keys) -> Trial:
+    def run(self, task: str, keys: Keys) -> Trial:
         known, (table, defects) = without(keys, "design", "inference"), self.request.tables
         if no_rig := any(
             value == BLANK for key, value in keys.items() if key.startswith("loading")
@@ -85,7 +87,12 @@ class Trials:
         with sources.noting():
             specimens = request.specimens()
         check_identifiable(specimens)
-        model = request.recipe.model(specimens)
+        if task == "design":
+            largest = max(split(specimens).values(), key=len)
+            check_identifiable(largest)
+            model = weibull_model(request.recipe.parts, largest)
+        else:
+            model = request.recipe.model(specimens)
         return Trial(keys, specimens, None if no_rig else model)
 
 

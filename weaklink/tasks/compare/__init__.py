@@ -9,14 +9,15 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from weaklink.analyses.scores import as_numbers
+from weaklink.components.links.weibull import Weibull
 from weaklink.errors import InputError, require
-from weaklink.model.geometry import one_profile, one_rig
+from weaklink.model.geometry import one_profile, one_rig, sizes_differ
 from weaklink.model.identifiability import check_identifiable
 from weaklink.model.model import Parts
 from weaklink.model.rigs import Rigs
 from weaklink.model.source import USUAL_ZONES
 from weaklink.model.specimens import Specimens
-from weaklink.registry.component import Component, structure
+from weaklink.registry.component import Component, added, structure
 from weaklink.registry.discovery import build
 from weaklink.tasks.compare.page import page
 from weaklink.tasks.compare.ranking import Comparison, compare
@@ -55,14 +56,13 @@ class Compare(Task):
         stresses = ["theory", learned if own in ("theory", "bspline") else own]
         links: list[Any] = ["softmin"]
         links += [{"name": "hardmin", "scatter": each} for each in ("lognormal", "weibull")]
-        rigs = Rigs(parts.loading, specimens).distinct[0]
-        # The links with zones know only one rig, and link=weibull no named failure modes.
-        links = (links if one_rig(rigs) else []) + ["weibull"] * (not specimens.zones.named)
-        if "weibull" in links and (specimens.defects or not one_rig(rigs)):
-            own_effect = (
-                getattr(parts.link, "specimen_effect", False) and not parts.link.needs_zones()
-            )
-            links.append({"name": "weibull", "specimen_effect": not own_effect})
+        tested = Rigs(parts.loading, specimens)
+        rigs = tested.distinct[0]
+        # The links with zones know only one rig, and no places where the section varies.
+        if not one_rig(rigs) or (tested.vary and specimens.placed):
+            links = []
+        if not specimens.zones.named:
+            links += _weibull_links(parts.link, tested)
         links += [parts.link.name] * (parts.link.name not in ("softmin", "hardmin", "weibull"))
         learnable = len(specimens.zones) > 1 and one_profile(rigs)
         require(self.links != (), "compare.links is empty. List links, or use null for the usual.")
@@ -84,6 +84,23 @@ class Compare(Task):
                     words += [f"{kind}.{key}={value}" for key, value in shown.items()]
             candidates[" ".join(words)] = partial(_parts_with, parts, builders)
         return dict(candidates)
+
+
+def _weibull_links(own: Any, tested: Rigs) -> list[dict[str, Any]]:
+    """The run's own or the default one, and one for each option that these tests can judge."""
+    link = own if isinstance(own, Weibull) else Weibull()
+    plain: dict[str, Any] = {"name": Weibull.name}
+    if link.flaws == Weibull().flaws != tested.usual_flaws:
+        plain["flaws"] = tested.usual_flaws
+        link = replace(link, flaws=plain["flaws"])
+    links = [plain]
+    if tested.specimens.defects or not one_rig(tested.distinct[0]):
+        links.append(plain | {"specimen_effect": not link.specimen_effect})
+    kinds = (link.flaws,) if isinstance(link.flaws, str) else tuple(link.flaws.values())
+    if sizes_differ(tested, kinds):
+        learned = added(link, "size_effect") == "learn"
+        links.append(plain | {"size_effect": 1.0 if learned else "learn"})
+    return links
 
 
 def _with_zones(request: Request) -> Request:
