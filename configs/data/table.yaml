@@ -29,3 +29,6 @@ units: null # of columns whose headers give none or a wrong one: {Fmax: N, a0: m
 rate: null # the rate of stress or load: a column, or one value such as 2MPa/s
 ramp_time: null # in its place, the time in which the load rose: a column, or one value
 held_for: null # column of times under a steady load
+count: null # in a tally, the column of how many specimens each row stands for
+repeats: refuse # or drop or keep: rows that repeat earlier ones
+position_from: null # centre, if positions are distances from mid-span

@@ -30,7 +30,6 @@ def test_the_table_is_found_from_its_numbers(read, form):
 @pytest.mark.parametrize(
     "content",
     [
-        MACHINE + STATISTICS.replace("Mean", "4"),
         MACHINE + "Raw data\nTime,Travel,Force\n0.1,0.2,5\n",
         MACHINE + "Mean,11,33.5\n4,13,37\n",
         BLANKS + "\nstrength span lot\n37 20 2\n",

@@ -102,7 +102,7 @@ def test_without_ids_rows_must_look_like_specimens(read):
     header = "strength,failure_zone\n"
     assert read(header + "".join(rows)).ids == ("2", "3", "4", "5", "6", "7")
     with pytest.raises(InputError, match="sets of 2"):
-        read(header + "".join(rows * 2))
+        read(header + "".join(sorted(rows * 2)))
     assert len(read(header + "".join(rows * 2), id=None)) == 12
     with pytest.raises(InputError, match=r"row 9 .* mean or the total"):
         read(header + "".join(rows) + "\n6,1\n")

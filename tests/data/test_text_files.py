@@ -104,7 +104,6 @@ def test_the_strength_unit_is_kept(read, form):
         (CLEAN.replace("strength", "strenght"), "Did you mean 'strenght'"),
         (CLEAN.replace("area_2", "Strength").replace("strength", "STRENGTH"), "2 columns"),
         (CLEAN.replace("Ä2", "Mean"), r"row 3 \('Mean'\): this looks like a statistic"),
-        (CLEAN + "Gemiddelde,1110.25,,1,1\n", "row 5 .* the mean of the rows above"),
         (ROWS + CLEAN, "row 1 looks like data"),
     ],
 )

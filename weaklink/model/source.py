@@ -20,16 +20,14 @@ USUAL_ZONES = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Material(Component):
-    """Units, prior bounds, and what a synthetic specimen looks like.
-
-    mu_bounds: limits on the log strength of a defect-free zone, in `unit`. With None they come
-        from the data, so that any unit gives the same answer.
-    """
+    """Units, prior bounds, and what a synthetic specimen looks like."""
 
     kind: ClassVar[str] = "material"
 
     unit: str | None = None
+    """The unit of results from loads, and of strengths whose header names none."""
     mu_bounds: tuple[float, float] | None = None
+    """Limits on the log strength of a defect-free zone. With null they come from the data."""
 
     def __post_init__(self) -> None:
         require(
@@ -60,10 +58,15 @@ class ZoneOptions:
     """The `zones.*` keys. Whatever is None is inferred from the data or the loading."""
 
     count: int | None = None
+    """How many zones a specimen is divided into."""
     start: float | None = None
+    """The position at which the first zone begins."""
     end: float | None = None
+    """The position at which the last zone ends."""
     edges: tuple[float, ...] | None = None
+    """The rising positions of all their edges, for zones of unequal length."""
     labels: tuple[str, ...] | None = None
+    """Their names, in their order along the specimen."""
 
 
 def stated_lengths(options: Any, group: str = "loading") -> list[str]:

@@ -6,10 +6,11 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.caution import Caution
 from weaklink.errors import InputError
-from weaklink.reading.grid import Grid, Row, as_text, column_letters, filled, listing, quote
+from weaklink.reading.grid import Cell, Grid, Row, as_text, column_letters, filled, listing, quote
 from weaklink.reading.names import is_summary_label, split_unit, unit_in, without_brackets
-from weaklink.reading.numbers import is_missing, is_number, mostly_numbers
+from weaklink.reading.numbers import is_missing, is_number, loose_values, mostly_numbers
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Columns:
     way_out: a sentence on where the table was taken to lie, and how to say otherwise.
     letters: those that a spreadsheet shows above the columns.
     scales: by a column's place, what its numbers are multiplied by to be in its unit.
+    header_rows, layout, group_column, results_column: as in `Sheet`.
     """
 
     rows: NDArray[np.int64]
@@ -29,12 +31,24 @@ class Columns:
     cells: list[NDArray[np.object_]] = field(default_factory=list)
     letters: list[str] = field(default_factory=list)
     scales: dict[int, NDArray[np.float64]] = field(default_factory=dict)
+    header_rows: list[int] = field(default_factory=list)
+    layout: str = ""
+    group_column: str | None = None
+    results_column: str | None = None
+
+    def add(self, header: str, unit: str | None, cells: NDArray[np.object_], letter: str) -> None:
+        self.headers.append(header)
+        self.units.append(unit)
+        self.cells.append(cells)
+        self.letters.append(letter)
 
 
-def by_columns(grid: Grid, header: Row, units: Row, body: list[int], way_out: str) -> Columns:
-    """`body` holds indices into the grid's rows."""
+def by_columns(
+    grid: Grid, header: Row, units: Row, body: list[int], way_out: str, results: list[int]
+) -> Columns:
+    """`body` holds indices into the grid's rows, and `results` the places of the strengths."""
     if grid.delimiter:
-        _check_widths(grid, header, body, way_out)
+        check_widths(grid, header, body, way_out)
     rows = [grid.rows[index] for index in body]
     width = max([len(header), *map(len, rows)])
     cells = np.full((len(rows), width), "", dtype=object)
@@ -43,7 +57,7 @@ def by_columns(grid: Grid, header: Row, units: Row, body: list[int], way_out: st
     table = Columns(np.array([grid.numbers[i] for i in body], dtype=np.int64), way_out)
     _spread_merged(grid, cells, table.rows)
     columns = zip_longest(cells.T, header, units[:width], fillvalue="")
-    for number, (column, title, unit) in enumerate(columns, start=1):
+    for place, (column, title, unit) in enumerate(columns):
         name = " ".join(as_text(title).split())
         # Test machines number the specimens in the first column, and put 'Mean' there too.
         if not table.headers and (not name or mostly_numbers(column)):
@@ -51,18 +65,35 @@ def by_columns(grid: Grid, header: Row, units: Row, body: list[int], way_out: st
         if name:
             below = None if is_missing(unit) else without_brackets(as_text(unit))
             below = None if below == "-" else below
-            table.headers.append(name)
-            table.units.append(split_unit(name)[1] or below or unit_in(name))
-            table.cells.append(np.asarray(column))
-            table.letters.append(column_letters(number))
+            unit = split_unit(name)[1] or below or unit_in(name)
+            table.add(name, unit, np.asarray(column), grid.letter(place))
         elif used := filled(tuple(column)):
             grid.notes.append(
                 f"{grid.name}: skipped a column with no header, which starts {quote(used[0])}."
             )
+            if results and _alike(used, filled(tuple(cells[:, results[0]]))):
+                grid.cautions.append(
+                    Caution.unsafe(
+                        "unread_numbers",
+                        f"{grid.name}, column {grid.letter(place)} has no header and was not read, "
+                        "though its numbers look like more results.",
+                        "If they are another group, name each column and list them all in "
+                        "data.strength.",
+                    )
+                )
     return table
 
 
-def _check_widths(grid: Grid, header: Row, body: list[int], way_out: str) -> None:
+def _alike(cells: list[Cell], results: list[Cell]) -> bool:
+    """Whether several cells are numbers of the results' size, and do not just count the rows."""
+    ours, theirs = (np.abs(loose_values(each[:50])) for each in (cells, results))
+    ours, theirs = ours[np.isfinite(ours)], theirs[np.isfinite(theirs)]
+    if len(ours) < 3 or not len(theirs) or (np.diff(ours) == 1).all():
+        return False
+    return bool(np.median(theirs) / 4 < np.median(ours) < np.median(theirs) * 4)
+
+
+def check_widths(grid: Grid, header: Row, body: list[int], way_out: str) -> None:
     """In a text file, a stray delimiter moves every later value to the wrong column."""
     named = max((i + 1 for i, cell in enumerate(header) if cell != ""), default=0)
     for index in body:

@@ -1,9 +1,11 @@
 """Cells as a file holds them, before the table among them is found."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+from weaklink.caution import Caution
 
 # Text is stripped, and an empty cell is "". Only workbooks and DataFrames hold floats.
 Cell = str | float
@@ -39,6 +41,11 @@ class Grid:
 
     blank: the numbers of the empty rows.
     delimiter: what separated the cells of a text file; a space stands for any run of blanks.
+    sheet, sheet_names: the sheet that was read, and all that the workbook has.
+    skipped: why each row that is not data was left out, by its number.
+    places: where its columns stand in the file, counted from 0, if it holds only some of them.
+
+    A part of a grid shares its notes, cautions and skipped rows.
     """
 
     name: str
@@ -51,6 +58,11 @@ class Grid:
     merges: list[Merge] = field(default_factory=list)
     is_workbook: bool = False
     is_frame: bool = False
+    sheet: str | None = None
+    sheet_names: tuple[str, ...] = ()
+    skipped: dict[int, str] = field(default_factory=dict)
+    cautions: list[Caution] = field(default_factory=list)
+    places: Sequence[int] | None = None
 
     def add(self, number: int, row: Row) -> None:
         if row.count("") < len(row):
@@ -58,6 +70,45 @@ class Grid:
             self.numbers.append(number)
         else:
             self.blank.append(number)
+
+    @property
+    def is_aligned(self) -> bool:
+        """Whether it is a file that shows what stands over what. Blanks keep no empty cells."""
+        return not (self.is_frame or self.delimiter == " ")
+
+    def skip(self, indices: Sequence[int], why: str) -> None:
+        """Note that the rows at these indices are not data."""
+        if indices:
+            self.skipped |= {self.numbers[index]: why.partition(". ")[0] for index in indices}
+            rows = (f"{self.numbers[i]} ({quote(filled(self.rows[i])[0])})" for i in indices[:6])
+            which = f"row{'s' * (len(indices) > 1)} {listing(rows, total=len(indices))}"
+            self.notes.append(f"{self.name}: skipped {which} {why}.")
+
+    def between(self, start: int, end: int) -> "Grid":
+        return replace(self, rows=self.rows[start:end], numbers=self.numbers[start:end])
+
+    def with_columns(self, places: Sequence[int], keep: Callable[[Row], bool]) -> "Grid":
+        """These columns, of the rows that `keep` accepts."""
+        kept = [index for index, row in enumerate(self.rows) if keep(row)]
+        new = {place + 1: number for number, place in enumerate(places, start=1)}
+        return replace(
+            self,
+            rows=[tuple(cell_at(self.rows[index], place) for place in places) for index in kept],
+            numbers=[self.numbers[index] for index in kept],
+            merges=[
+                each._replace(left=new[each.left], right=new.get(each.right, new[each.left]))
+                for each in self.merges
+                if each.left in new
+            ],
+            places=places,
+        )
+
+    def letter(self, place: int) -> str:
+        return column_letters((self.places[place] if self.places else place) + 1)
+
+
+def cell_at(row: Row, place: int) -> Cell:
+    return row[place] if place < len(row) else ""
 
 
 def as_text(cell: Cell) -> str:

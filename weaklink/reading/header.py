@@ -137,4 +137,10 @@ class Head:
         # Between blanks, many words are no sign of a header, but a block of numbers is.
         block = sum(len(self._over(row, at)) >= len(row) / 2 for row in records)
         weight = bool(over) + (block > len(rows) / 3)
+        if found and weight < 2 and self._block_follows(at + len(rows)):
+            return Score()
         return Score(count_expected(over, self.expected) > 0, found, weight, words if over else 0)
+
+    def _block_follows(self, at: int) -> bool:
+        """Whether there are rows of nothing but numbers below, so that this is a preamble."""
+        return sum(len(row) > 1 and all(map(is_value, row)) for row in self.rows[at:]) >= _REACH

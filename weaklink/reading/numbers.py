@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.reading.grid import Cell, Unreadable
+from weaklink.reading.grid import Cell, Unreadable, as_text
 
 MARK_NAMES = {".": "point", ",": "comma"}
 OTHER_MARK = {".": ",", ",": "."}
@@ -98,6 +98,12 @@ def parse_plain(lines: str, mark: str) -> NDArray[np.float64] | None:
             values = np.array(lines.replace(",", ".").split("\n"), dtype=float)
             return values if np.isfinite(values).all() else None
     return None
+
+
+def loose_values(cells: Iterable[Cell]) -> NDArray[np.float64]:
+    """For judging a layout: by the likelier decimal mark, with NaN for what is no number."""
+    texts = [narrow(as_text(cell)) for cell in cells]
+    return parse(texts, "," if list(proven_marks("\n".join(texts))) == [","] else ".")
 
 
 def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:

@@ -20,8 +20,9 @@ from weaklink.reading.decoding import decode
 from weaklink.reading.delimited import split_text
 from weaklink.reading.grid import UNSAVED, Grid, Unreadable, as_text, listing, quote
 from weaklink.reading.header import RowRange, is_record
+from weaklink.reading.layouts import specimen_table
 from weaklink.reading.names import split_unit, squash, yes_or_no
-from weaklink.reading.trimming import trim
+from weaklink.reading.trimming import plain_table
 from weaklink.reading.workbook import is_workbook, split_frame, split_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -36,6 +37,12 @@ class Sheet:
     columns: the headers, as typed.
     rows: (n,), the number that a spreadsheet shows beside each row.
     sha256: of the file's bytes; None for a DataFrame.
+    layout: how the groups were laid out, in a phrase; "" for a plain table.
+    group_column: the column that holds the groups of such a layout.
+    results_column: the one into which a column for each group was gathered.
+    grid: the cells as the file holds them. header_rows: the numbers of the header's rows.
+    letters: those of the columns in a spreadsheet; "" for one that was gathered from several.
+    skipped: why each row that is not data was left out, by its number.
     """
 
     def __init__(self, grid: Grid, table: Columns, decimal: str | None, decimal_key: str) -> None:
@@ -43,11 +50,18 @@ class Sheet:
         self.columns = tuple(table.headers)
         self.rows = table.rows
         self.sha256 = grid.sha256
+        self.layout = table.layout
+        self.group_column = table.group_column
+        self.results_column = table.results_column
+        self.grid = grid
+        self.header_rows = tuple(table.header_rows)
+        self.letters = tuple(table.letters)
+        self.skipped = grid.skipped
+        self.cautions = tuple(dict.fromkeys(grid.cautions))
         self._table = table
         self._selected: slice | NDArray[np.int64] = slice(None)
         self._notes = grid.notes
         self._delimiter = grid.delimiter
-        self._is_workbook = grid.is_workbook
         self._decimal = decimal
         self._decimal_key = decimal_key
         self._file_marks: list[dict[str, str]] = []
@@ -162,24 +176,39 @@ class Sheet:
             self.refuse(column, empty, "no value. Fill it in (0 for none), or delete the row.")
         return parsed[codes]
 
-    def refuse(self, column: str, bad: ArrayLike, problem: str) -> None:
+    def refuse(
+        self,
+        column: str,
+        bad: ArrayLike,
+        problem: str,
+        key: str | None = None,
+        options: Sequence[object] = (),
+    ) -> None:
         """Raise an `InputError` that names the rows where `bad`, (n,), is true, if there are any.
 
-        `problem` says what is wrong and how to mend it.
+        `problem` says what is wrong and how to mend it. `key` and `options` are the error's.
         """
         where = np.flatnonzero(bad)
         if len(where):
             cells = self.take(where[:6]).peek(column)
+            groups = [""] * len(cells)
+            if self.group_column:
+                groups = [f" of {quote(x)}" for x in self.take(where[:6]).peek(self.group_column)]
             shown = (
-                f"row {row} ({quote(cell) if cell else 'empty'})"
-                for row, cell in zip(self.rows[where], cells, strict=False)
+                f"row {row}{group} ({quote(cell) if cell else 'empty'})"
+                for row, group, cell in zip(self.rows[where], groups, cells, strict=False)
             )
             raise InputError(
                 f"{self.name}, column {quote(self.header(column))}, "
                 f"{listing(shown, total=len(where))}: {problem}"
                 f"{self._table.way_out if self._in_doubt(where[0]) else ''}"
             ).at(
-                table=self.name, column=self.header(column), rows=self.rows[where], problem=problem
+                table=self.name,
+                column=self.header(column),
+                rows=self.rows[where],
+                problem=problem,
+                key=key,
+                options=options,
             )
 
     def take(self, indices: ArrayLike) -> "Sheet":
@@ -213,7 +242,8 @@ class Sheet:
                 "holds a formula with no saved value. Open the workbook in Excel or LibreOffice, "
                 "recalculate it and save it, or type the values."
             )
-        self.refuse(column, bad, f"{cell if self._is_workbook else 'the cell'} {problem}")
+        known = self.grid.is_workbook and self.letters[place]
+        self.refuse(column, bad, f"{cell if known else 'the cell'} {problem}")
 
     def _mark(self, column: str, lines: str) -> str:
         """A column's decimal mark, from its own cells or else from the rest of the file."""
@@ -276,6 +306,7 @@ def read_sheet(
     group: str = "data",
     sheet_key: str = "sheet",
     within: RowRange | None = None,
+    results: Sequence[str] = (),
 ) -> Sheet:
     """Read a table from a CSV, TSV, text, xlsx, xls or ods file, or from a DataFrame.
 
@@ -286,6 +317,8 @@ def read_sheet(
         picks the sheet.
     group, sheet_key: how messages spell the config keys, as in `data.decimal` and `data.sheet`.
     within: `data.header_row` and `data.last_row`, if they apply to this table.
+    results: in a table of specimens, the column of their results, or one for each group. Groups
+        that are laid out beside or below each other are then joined into one long table.
     """
     mark = numeric.decimal_mark(decimal, f"{group}.decimal")
     if isinstance(source, pd.DataFrame):
@@ -308,7 +341,11 @@ def read_sheet(
             grid = split_text(text, name, expect, within or RowRange())
             grid.notes += notes
         grid.sha256 = sha256
-    table = trim(grid, expect, within)
+    table = (
+        specimen_table(grid, expect, within, results)
+        if results
+        else plain_table(grid, expect, within)
+    )
     return Sheet(grid, table, mark, f"{group}.decimal")
 
 

@@ -14,10 +14,9 @@ from weaklink.reading.grid import (
     Row,
     Unreadable,
     as_text,
+    cell_at,
     filled,
-    listing,
     name_rows,
-    quote,
 )
 from weaklink.reading.header import (
     Head,
@@ -33,43 +32,72 @@ from weaklink.reading.names import (
     is_summary_label,
     is_unit,
 )
-from weaklink.reading.numbers import is_missing, is_number, is_value
+from weaklink.reading.numbers import is_missing, is_number, is_value, mostly_numbers
+from weaklink.reading.summaries import summary_rows
 
 _SYMBOL = re.compile(r"[^\W\d_](\d|_\w{1,4})?")
 
 
-def trim(grid: Grid, expected: Sequence[str], within: RowRange | None) -> Columns:
-    """The table in a grid. Whatever is left out is added to the grid's notes.
-
-    within: None where the user has no keys to place the table with.
-    """
+def within_range(grid: Grid, given: RowRange) -> Grid:
+    """Less the rows below `data.last_row`."""
     require(grid.rows, f"{grid.name} is empty. Check that it was saved.")
-    given = within or RowRange()
     end = bisect_right(grid.numbers, given.last) if given.last else len(grid.rows)
     require(end, f"{grid.name} has nothing up to row {given.last}. Correct data.last_row.")
-    at = _find_header(grid, end, expected, within)
+    grid.skip(range(end, len(grid.rows)), "below data.last_row")
+    return grid.between(0, end)
+
+
+def plain_table(grid: Grid, expected: Sequence[str], within: RowRange | None) -> Columns:
+    """`within` is None where the user has no keys to place the table with."""
+    grid = within_range(grid, within or RowRange())
+    return trim(grid, find_header(grid, expected, within), expected, within)
+
+
+def trim(
+    grid: Grid,
+    at: int | None,
+    expected: Sequence[str],
+    within: RowRange | None,
+    results: Sequence[str] = (),
+    header: Row | None = None,
+    header_end: int = 0,
+) -> Columns:
+    """The table whose header is at `at`. Whatever is left out is added to the grid's notes.
+
+    results: in a table of specimens, the name of their strengths or loads.
+    header, header_end: the names and the last row of a header that has several rows.
+    """
+    given = within or RowRange()
     if at is None:
         start = next(i for i, row in enumerate(grid.rows) if not is_comment(row))
-        header: Row = tuple(str(n + 1) for n in range(len(grid.rows[start])))
-        _note_skipped(grid, range(start), "above the table")
+        header = tuple(str(n + 1) for n in range(len(grid.rows[start])))
+        grid.skip(range(start), "above the table")
     else:
-        start, header = at + 1, _header(grid, at)
-        _note_skipped(grid, range(at), "above the header")
-    body = _without_asides(grid, range(start, end), header, expected)
+        start, header = max(at, header_end) + 1, header or header_at(grid, at)
+        grid.skip(range(at), "above the header")
+    body = _without_asides(grid, range(start, len(grid.rows)), header, expected)
     units = _take_units(grid, body, told=given.header is not None)
+    named = [place for place, name in enumerate(header) if count_expected((name,), results)]
     # A last row beyond the file's says nothing of where the table ends.
-    if not given.last or given.last > grid.numbers[-1]:
+    told = given.last is not None and given.last <= max([grid.numbers[-1], *grid.skipped])
+    statistics = _statistics(grid, body, named or range(len(header))) if results else []
+    if not told:
         foot = _find_foot(grid, body[: _next_table(grid, body, expected)])
         hint = ". Set data.last_row if the table goes on" if within else ""
-        _note_skipped(grid, body[foot:], f"at the foot of the table{hint}")
+        while foot and body[foot - 1] in statistics:
+            foot -= 1
+        grid.skip(body[foot:], f"at the foot of the table{hint}")
         del body[foot:]
-    _note_skipped(grid, range(end, len(grid.rows)), "below data.last_row")
+    among = [index for index in statistics if body and index < max(set(body) - set(statistics))]
+    grid.skip(among, "as statistics of the rows above")
+    body = [index for index in body if index not in among]
     top, bottom = grid.numbers[at or 0], grid.numbers[body[-1] if body else at or 0]
     way_out = (
         f" The table was taken to run from row {top} to row {bottom}. If it does not, set "
         "data.header_row and data.last_row."
     )
-    table = by_columns(grid, header, units, body, way_out if within else "")
+    table = by_columns(grid, header, units, body, way_out if within else "", named)
+    table.header_rows = [] if at is None else [top]
     # Empty rows around a file's table are only margins.
     first = grid.numbers[body[0]] if body else bottom
     if blank := [number for number in grid.blank if grid.is_frame or first < number < bottom]:
@@ -77,9 +105,15 @@ def trim(grid: Grid, expected: Sequence[str], within: RowRange | None) -> Column
     return table
 
 
-def _find_header(
-    grid: Grid, end: int, expected: Sequence[str], within: RowRange | None
-) -> int | None:
+def _statistics(grid: Grid, body: list[int], places: Sequence[int]) -> list[int]:
+    """The rows of `body` that one of these columns shows to be statistics."""
+    rows = [grid.rows[index] for index in body]
+    numeric = [p for p in places[:20] if mostly_numbers(cell_at(row, p) for row in rows)]
+    found = next(filter(None, (summary_rows(rows, place) for place in numeric)), [])
+    return [body[index] for index in found]
+
+
+def find_header(grid: Grid, expected: Sequence[str], within: RowRange | None) -> int | None:
     if grid.is_frame:
         return 0
     if within and within.header:
@@ -88,7 +122,7 @@ def _find_header(
             f"{grid.name}, row {within.header} is empty. Correct data.header_row.",
         )
         return grid.numbers.index(within.header)
-    head = Head(grid.rows[: min(end, HEAD_ROWS)], expected, grid.delimiter)
+    head = Head(grid.rows[:HEAD_ROWS], expected, grid.delimiter)
     require(
         not all(map(is_comment, head.rows)),
         f"{grid.name} holds only comment lines. Check that it was saved.",
@@ -101,11 +135,11 @@ def _find_header(
         raise InputError(
             f"{grid.name}, row {grid.numbers[stray]} looks like data, but lies above the header in "
             f"row {grid.numbers[at]}. Put the header first, and keep one table to a sheet{keys}."
-        )
+        ).at(table=grid.name, rows=[grid.numbers[stray]])
     return at
 
 
-def _header(grid: Grid, at: int) -> Row:
+def header_at(grid: Grid, at: int) -> Row:
     """With the names that are merged down into it from the rows above."""
     names = list(without_comment_mark(grid.rows[at], grid.delimiter))
     for top, left, bottom, _ in grid.merges:
@@ -134,8 +168,8 @@ def _without_asides(grid: Grid, rows: range, header: Row, expected: Sequence[str
             spare.append(index)
         else:
             (asides if aside else body).append(index)
-    _note_skipped(grid, asides, "as a comment or a repeated header")
-    _note_skipped(grid, spare, "as holding nothing but formulas with no value")
+    grid.skip(asides, "as a comment or a repeated header")
+    grid.skip(spare, "as holding nothing but formulas with no value")
     return body
 
 
@@ -152,7 +186,7 @@ def _take_units(grid: Grid, body: list[int], told: bool) -> Row:
             why = "as part of the header"
         else:
             break
-        _note_skipped(grid, [index for index in body if grid.rows[index] == row], why)
+        grid.skip([index for index in body if grid.rows[index] == row], why)
         body[:] = [index for index in body if grid.rows[index] != row]
     return units
 
@@ -222,10 +256,3 @@ def _find_foot(grid: Grid, body: list[int]) -> int:
         else:
             break
     return foot
-
-
-def _note_skipped(grid: Grid, indices: Sequence[int], why: str) -> None:
-    if indices:
-        rows = (f"{grid.numbers[i]} ({quote(filled(grid.rows[i])[0])})" for i in indices[:6])
-        which = f"row{'s' * (len(indices) > 1)} {listing(rows, total=len(indices))}"
-        grid.notes.append(f"{grid.name}: skipped {which} {why}.")

@@ -76,10 +76,10 @@ def _only_sheet(book: Book, name: str, expected: Sequence[str], key: str) -> Gri
     fitting = used
     if len(used) > 1:
         fitting = [t for t in heads if any(count_expected(row, expected[:1]) for row in heads[t])]
-    require(
-        len(fitting) == 1,
-        f"{name} has several sheets: {listing(map(quote, used), 20)}. Choose one with {key}.",
-    )
+    if len(fitting) != 1:
+        raise InputError(
+            f"{name} has several sheets: {listing(map(quote, used), 20)}. Choose one with {key}."
+        ).at(key=key, options=fitting or used)
     grid = _grid(book, name, fitting[0], surveys[fitting[0]])
     others = [s.name for s in sheets if s.name != fitting[0] and heads.get(s.name, True)]
     if others:
@@ -93,6 +93,7 @@ def _only_sheet(book: Book, name: str, expected: Sequence[str], key: str) -> Gri
 def _grid(book: Book, name: str, title: str, survey: Survey, most: int | None = None) -> Grid:
     alone = len(book.index.sheet_names) == 1
     grid = Grid(name if alone else f"{name}, sheet {quote(title)}", is_workbook=True)
+    grid.sheet, grid.sheet_names = title, tuple(book.index.sheet_names)
     limits.check_extent(grid.name, survey.height, survey.width)
     sheet = book.load(title)
     # calamine counts from 0, and gives none for ods.

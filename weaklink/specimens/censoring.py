@@ -1,41 +1,42 @@
 """Which specimens survived their test."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.vocabulary import named_roles, says_broke, says_survived
 from weaklink.specimens.records import Records, group
 from weaklink.specimens.roles import Roles
 
-_SURVIVED = re.compile(
-    r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sion)|intact|unbroken|"
-    r"(didnot|didn't|not?)(break|broken?|fail(ed|ure)?)|dnf|dnb)(flag)?\??"
-)
-_BROKE = re.compile(r"(is|did|has)?(broken?|break|fail(ed|ure)?|fractured|ruptured|event)\??")
-
-
-def says_survived(text: str) -> bool:
-    return _SURVIVED.fullmatch(squash(text)) is not None
-
 
 def _means_broke(column: str) -> bool:
-    return _BROKE.fullmatch(squash(split_unit(column)[0])) is not None
+    return says_broke(split_unit(column)[0])
+
+
+def _coded(sheet: Sheet, column: str) -> NDArray[np.float64] | None:
+    """As `_survival`, for F (failed) beside C (censored) or S (suspended). Otherwise None."""
+    codes = np.array([text.casefold() for text in sheet.peek(column)], dtype=object)
+    if set(codes) - {""} not in ({"f"}, {"f", "c"}, {"f", "s"}):
+        return None
+    return np.where(codes == "", np.nan, codes != "f")
 
 
 def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.float64]:
     """1 for a survivor, 0 for a broken specimen, NaN where the cell does not say."""
+    if (coded := _coded(sheet, column)) is not None:
+        return coded
     flags = sheet.flags(column)
     survived = 1 - flags if broke or _means_broke(column) else flags
     texts = np.array(sheet.peek(column), dtype=object)
     words = set(texts[np.isnan(flags)])
     survived[np.isin(texts, [word for word in words if says_survived(word)])] = 1
-    survived[np.isin(texts, [word for word in words if _BROKE.fullmatch(squash(word))])] = 0
+    survived[np.isin(texts, [word for word in words if says_broke(word)])] = 0
     return survived
 
 
@@ -45,7 +46,9 @@ def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool
     empty = np.array([text == "" for text in sheet.text(column)])
     survived = _survival(sheet, column, broke)
     note = f"Column {quote(column)} marks {counted(int(np.nansum(survived)), 'survivor')}"
-    if broke or _means_broke(column):
+    if _coded(sheet, column) is not None:
+        note += "; F was taken to mean that the specimen failed"
+    elif broke or _means_broke(column):
         note += f"; {'' if broke else 'by its name, '}yes was taken to mean that the specimen broke"
     # People often tick the survivors and leave the rest empty.
     elif empty.any() and not (survived == 0).any():
@@ -75,9 +78,11 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
             broke = np.bincount(records.owner, weights=survived == 0) > 0
             empty = np.array([text == "" for text in sheet.peek(column)])
             suspect = ((survived == 1) | (empty & broke.any())) & ~broke[records.owner]
-        elif re.search("censor|surviv|runout", name) or _SURVIVED.fullmatch(name):
+        elif "censored" in named_roles(column):
             empty = np.array([text == "" for text in sheet.peek(column)])
             suspect = (_survival(sheet, column) != 0) & ~empty
+        elif "status" in named_roles(column) and (coded := _coded(sheet, column)) is not None:
+            suspect = coded == 1
         elif not sheet.is_numeric(column):
             texts = sheet.peek(column)
             words = {text for text in set(texts) if says_survived(text)}
@@ -89,7 +94,24 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
             suspect,
             f"this seems to mark a specimen that did not break. Set data.censored={quote(column)} "
             "to count survivors as such, or data.censored=null if every specimen broke.",
+            key="data.censored",
+            options=(column, None),
         )
+
+
+def survivors_at_bottom(values: NDArray[np.float64], censored: NDArray[np.bool_]) -> list[Caution]:
+    """Specimens that broke below a limit are often marked 'censored' too."""
+    lowest = values[censored]
+    if len(lowest) < 2 or censored.all() or np.ptp(lowest) or lowest[0] > values[~censored].min():
+        return []
+    return [
+        Caution.unsafe(
+            "censored_at_bottom",
+            f"All {len(lowest):,} survivors stand at {lowest[0]:g}, and none broke below it.",
+            "They were taken to be stronger than that. If they broke below it, they are "
+            "left-censored, which weaklink cannot use, and every bound here is too high.",
+        )
+    ]
 
 
 def refuse_tied_failures(
@@ -150,7 +172,9 @@ def _mark_of(
 def _remedy(sheet: Sheet, column: str, marked: NDArray[np.bool_], roles: Roles) -> str:
     text, other = (sheet.peek(column)[side.argmax()] for side in (marked, ~marked))
     remedy = "mark them with yes in a column named 'censored'"
-    if yes_or_no(text) and (other == "" or yes_or_no(other) is False):
+    if _coded(sheet, column) is not None or (
+        yes_or_no(text) and (other == "" or yes_or_no(other) is False)
+    ):
         remedy = f"set data.censored={quote(column)}"
     elif yes_or_no(text) is False and yes_or_no(other):
         remedy = f"set data.broke={quote(column)}"

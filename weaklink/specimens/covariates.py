@@ -12,6 +12,7 @@ from weaklink.reading import limits
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import split_unit, squash
 from weaklink.specimens.families import Family, labelled_family, labelled_names
+from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.levels import CovariateCells
 from weaklink.specimens.records import Records, group
 
@@ -89,6 +90,8 @@ class CovariateSources:
             return None
         levels, note = cells.levels(name, len(self.records))
         self.records.notes.append(note)
+        texts = (text for header in cells.headers for text in cells.sheet.text(header))
+        self.records.cautions += similar_labels(name, texts)
         return levels
 
     def _default_names(self) -> list[str]:

@@ -22,10 +22,12 @@ def read_defects(
     wanted: Sequence[str],
     zones: Zones,
     spans: NDArray[np.float64] | None,
+    centre: float | None = None,
 ) -> Defects:
     """Measurements in `wanted` keep that spelling, and must be complete.
 
-    With the specimens' own `spans`, positions become shares of those.
+    With the specimens' own `spans`, positions become shares of those. `centre` is where they are
+    measured from, on the scale of the zones, if not from the start.
     """
     id_header = sheet.header(id_column, "The defect list needs the same id column (data.id).")
     position_header = sheet.header(POSITION, f"Name the defects' position column '{POSITION}'.")
@@ -52,9 +54,13 @@ def read_defects(
                     measurements.setdefault(split_unit(header)[0], sheet.numbers(header))
             except InputError:
                 incomplete.append(header)
-    defects = Defects(
-        specimen, position if spans is None else position / spans[specimen], measurements
-    )
+    if centre is not None and len(position) > 7 and not (position < 0).any():
+        raise InputError(
+            f"{sheet.name}: no position is negative, but with data.position_from=centre a defect "
+            "needs its side. Measure them from the centre too, negative towards the start."
+        ).at(table=sheet.name, column=position_header)
+    position = position if spans is None else position / spans[specimen]
+    defects = Defects(specimen, position + (centre or 0.0), measurements)
     records.notes += _notes(sheet.name, defects, len(records), zones, incomplete)
     return defects
 

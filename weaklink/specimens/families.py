@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from weaklink.errors import InputError, require
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import fold, split_unit, squash
+from weaklink.reading.sheet import Sheet
 from weaklink.specimens.records import Records
 
 _MEMBER = re.compile(r"(.*?[^\s_.-])([\s_.-]+(?:(?:zone|z)[\s_.-]*)?|)(\d{1,6})", re.IGNORECASE)
@@ -55,10 +58,16 @@ def numbered_families(records: Records, wanted: Sequence[str] | None) -> list[Fa
         family
         for key, family in found.items()
         if len(family.members) > 1 or (key in asked and sheet.find(family.name) is None)
+        # Notes and labels are numbered too.
+        if key in asked or any(_holds_values(sheet, x) for x in family.members.values())
     ]
     for family in families:
         _check_complete(family, families[0], records)
     return families
+
+
+def _holds_values(sheet: Sheet, header: str) -> bool:
+    return sheet.is_numeric(header) or bool(np.isfinite(sheet.flags(header)).mean() > 0.5)
 
 
 def unused_family(records: Records, failure_zones: set[int]) -> Family | None:

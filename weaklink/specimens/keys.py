@@ -28,9 +28,9 @@ class TableKeys(DataSource):
     """The table's last row, if it is not found."""
     id: str | None = "specimen"
     """The column of ids. Without one, ids are row numbers."""
-    strength: str = "strength"
+    strength: tuple[str, ...] | str = "strength"
     """The column of strengths, or a list of columns, each of which is a group."""
-    load: str | None = None
+    load: tuple[str, ...] | str | None = None
     """The column of failure loads, in place of strengths. It too may be a list."""
     zone: str | None = "failure_zone"
     """The column of failure zones; null if they were not recorded."""
@@ -48,7 +48,7 @@ class TableKeys(DataSource):
     """In its place, a column in which yes or 1 means that the specimen broke."""
     batch: str | None = "batch"
     """The column of lots, used if it is there; null ignores it."""
-    group: str | None = None
+    group: tuple[str, ...] | str | None = None
     """The column of conditions or grades, or a list of them. task=design treats each by itself."""
     where: Where | None = field(default=None, hash=False)
     """Keeps only some specimens, as in {condition: wet} or {grade: [A, B]}."""
@@ -81,6 +81,12 @@ class TableKeys(DataSource):
     """In its place, the time in which the load rose: a column, or one value such as 30s."""
     held_for: float | str | None = added_key(None)
     """The column of times under a steady load. Empty or 0 is a break on the way up."""
+    count: str | None = added_key(None)
+    """In a tally, the column of how many specimens each row stands for."""
+    repeats: Literal["refuse", "drop", "keep"] = added_key("refuse")
+    """What to do with rows that repeat earlier ones, as when a file was exported twice."""
+    position_from: Literal["start", "centre", "center"] | None = added_key(None)
+    """With centre, positions are distances from mid-span, with a sign or without."""
 
     def __post_init__(self) -> None:
         for key, other, default in (
@@ -98,6 +104,7 @@ class TableKeys(DataSource):
             "Both data.rate and data.ramp_time are set. Remove one of them.",
             key="data.rate",
         )
+        require(self._results, "data.strength lists no column. Name one.", key="data.strength")
         names = self._wanted or ()
         require(
             len(set(map(squash, names))) == len(names),
@@ -107,3 +114,9 @@ class TableKeys(DataSource):
     @property
     def _wanted(self) -> tuple[str, ...] | None:
         return (self.covariates,) if isinstance(self.covariates, str) else self.covariates
+
+    @property
+    def _results(self) -> tuple[str, ...]:
+        """The columns of loads or strengths."""
+        names = self.load or self.strength
+        return (names,) if isinstance(names, str) else tuple(names)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.specimens import Zones
 from weaklink.reading.grid import counted, listing, name_rows, quote
 from weaklink.reading.names import id_key, is_summary_label
 from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.censoring import says_survived
+from weaklink.specimens.guessing.vocabulary import says_survived
+from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records
 
 
@@ -41,30 +41,6 @@ def read_magnitudes(records: Records, column: str, what: str) -> NDArray[np.floa
     return values
 
 
-def read_positions(
-    sheet: Sheet, column: str, zones: Zones, spans: NDArray[np.float64] | None
-) -> NDArray[np.float64]:
-    """On the scale of the zones' edges; NaN where none is given. `spans` are the specimens' own."""
-    given = np.flatnonzero([not says_survived(text) for text in sheet.text(column)])
-    position = np.full(len(sheet), np.nan)
-    position[given] = sheet.take(given).numbers(column, allow_empty=True)
-    where = (
-        f"the zones, which run from {zones.edges[0]:g} to {zones.edges[-1]:g}. Correct it, or "
-        "check zones.start and zones.end"
-    )
-    if spans is not None:
-        position /= spans
-        where = "this specimen's span. Correct it, measuring from the start of that span"
-        where += ", or from the centre of a disc"
-    sheet.refuse(
-        column,
-        (zones.locate(position) < 0) & ~np.isnan(position),
-        f"outside {where}. If the specimen broke in a grip, empty the cell and mark it as a "
-        "survivor.",
-    )
-    return position
-
-
 def read_origins(
     records: Records, column: str, censored: NDArray[np.bool_], listed: tuple[str, ...] | None
 ) -> tuple[str, ...]:
@@ -85,6 +61,7 @@ def read_origins(
         "add the origin there, or type ? if it is unknown.",
     )
     origins = tuple(spelling[id_key(text)] for text in texts)
+    records.cautions += similar_labels(column, origins)
     tally = sorted(Counter(name for name in origins if name).items())
     unknown = origins.count("") - int(censored.sum())
     counts = listing(

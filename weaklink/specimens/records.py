@@ -14,6 +14,7 @@ from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, is_summary_label
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.selection import Where, matching, spellings
 
 
@@ -90,13 +91,23 @@ class Records:
         )
         return self._views.setdefault(column, self.sheet.take(chosen))
 
-    def groups(self, column: str) -> tuple[str, ...]:
-        """Each specimen's value in the column of `data.group`."""
-        header = self.sheet.header(column, "Correct data.group.")
-        self.sorting.add(header)
+    def groups(self, columns: Sequence[str]) -> tuple[str, ...] | None:
+        """Each specimen's group: its values in these columns, as in 'tension / wet'."""
+        headers = dict.fromkeys(self.sheet.header(x, "Correct data.group.") for x in columns)
+        if not headers:
+            return None
+        self.sorting |= set(headers)
         remedy = "no group. Fill it in, or leave the specimen out with data.where."
-        labels = read_labels(self.view(header), header, remedy)
-        self.notes.append(f"Column {quote(header)} gives the groups: {spellings(labels)}.")
+        parts = [self.labels(header, remedy) for header in headers]
+        labels = tuple(map(" / ".join, zip(*parts, strict=True)))
+        named = listing(map(quote, headers))
+        which = f"Columns {named} give" if len(headers) > 1 else f"Column {named} gives"
+        self.notes.append(f"{which} the groups: {spellings(labels)}.")
+        return labels
+
+    def labels(self, header: str, if_empty: str) -> tuple[str, ...]:
+        labels = read_labels(self.view(header), header, if_empty)
+        self.cautions += similar_labels(header, labels)
         return labels
 
     def without_left_out(self, sheet: Sheet, id_column: str) -> Sheet:
@@ -128,7 +139,12 @@ class Records:
 
 
 def read_records(
-    sheet: Sheet, id_column: str | None, row_zone: str | None, sure: bool, where: Where | None
+    sheet: Sheet,
+    id_column: str | None,
+    row_zone: str | None,
+    sure: bool,
+    where: Where | None,
+    count: str | None = None,
 ) -> Records:
     """`row_zone` is the column that would make the table long; unless `sure`, ids decide."""
     require(len(sheet), f"{sheet.name} has a header but no rows. Add a row for each specimen.")
@@ -136,9 +152,22 @@ def read_records(
         id_column or not sure, f"{sheet.name}: a long table needs a column of ids. Set data.id."
     )
     texts = sheet.text(id_column) if id_column else list(map(str, sheet.rows))
+    if not id_column and len(set(texts)) < len(texts):
+        # A row of the file held several specimens.
+        turns = pd.Series(texts).groupby(texts).cumcount() + 1
+        texts = [f"{row}#{turn}" for row, turn in zip(texts, turns, strict=True)]
+    elif sheet.group_column and "" not in texts:
+        texts = _within_groups(texts, sheet.peek(sheet.group_column))
     if not (sure or len(set(texts) - {""}) <= len(texts) / 1.5):
         row_zone = None
     notes = []
+    if count:
+        require(
+            not row_zone, "A long table cannot be a tally. Remove data.count.", key="data.count"
+        )
+        rows = len(sheet)
+        sheet, texts = _one_row_each(sheet, texts, count)
+        notes.append(f"By column {quote(count)}, {rows:,} rows stand for {len(sheet):,} specimens.")
     if row_zone and "" in texts:
         for index, text in enumerate(texts):
             texts[index] = text or (texts[index - 1] if index else "")
@@ -158,6 +187,28 @@ def read_records(
     return records
 
 
+def _within_groups(ids: list[str], groups: list[str]) -> list[str]:
+    """Groups that were laid out apart may each number their specimens from 1."""
+    if len(set(zip(ids, groups, strict=True))) == len(set(ids)):
+        return ids
+    return [f"{label} {name}" for label, name in zip(groups, ids, strict=True)]
+
+
+def _one_row_each(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, list[str]]:
+    """A tally's rows, each as often as its count says, and an id for each."""
+    counts = sheet.numbers(column)
+    sheet.refuse(column, (counts < 0) | (counts % 1 != 0), "a count must be 0 or a whole number.")
+    require(counts.any(), f"{sheet.name}: every count is 0. Correct data.count.", key="data.count")
+    limits.check(sheet.name, int(counts.sum()), limits.SPECIMENS, "specimens", "Split the table.")
+    times = counts.astype(np.int64)
+    names = [
+        f"{name}#{turn + 1}" if name and count > 1 else name
+        for name, count in zip(ids, times.tolist(), strict=True)
+        for turn in range(count)
+    ]
+    return sheet.take(np.repeat(np.arange(len(sheet)), times)), names
+
+
 def _gather(sheet: Sheet, texts: Sequence[str], row_zone: str | None) -> Records:
     """`texts` holds each row's id."""
     owner = group(texts) if row_zone else np.arange(len(sheet))
@@ -175,6 +226,7 @@ def _select(records: Records, where: Where) -> Records:
     headers = set()
     terms: list[str] = []
     others = []
+    cautions: list[Caution] = []
     for name, wanted in where.items():
         header = sheet.header(name, "Correct data.where.")
         view = records.view(header)
@@ -186,6 +238,7 @@ def _select(records: Records, where: Where) -> Records:
             f"{sheet.name}: no specimen meets all of data.where. Those with {listing(terms)} have "
             f"{spellings(texts[keep].tolist(), 20)} in column {quote(header)}.",
         )
+        cautions += similar_labels(header, texts, chosen=texts[found])
         keep &= found
         headers.add(header)
         terms.append(term)
@@ -196,6 +249,7 @@ def _select(records: Records, where: Where) -> Records:
         sheet.take(rows), [records.ids[i] for i in records.owner[rows]], records.row_zone
     )
     kept.sorting = {each for each in headers if not group(kept.view(each).peek(each)).any()}
+    kept.cautions = cautions
     kept.left_out = frozenset(id_key(records.ids[i]) for i in np.flatnonzero(~keep))
     kept.notes.append(
         f"data.where kept {counted(len(kept), 'specimen')}, with {listing(terms)}, and left out "

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from weaklink.errors import require
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
+from weaklink.registry.component import key_of
 from weaklink.specimens.guessing.vocabulary import names_a_place
 from weaklink.specimens.keys import TableKeys
 
@@ -25,6 +26,7 @@ class Roles:
     censored: str | None = None
     batch: str | None = None
     synthetic: str | None = None
+    count: str | None = None
     row_zone: str | None = None
 
     @property
@@ -38,7 +40,7 @@ class Roles:
 
 def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool) -> Roles:
     def optional(key: str, default: str) -> str | None:
-        name = getattr(keys, key)
+        name = key_of(keys, key)
         if name is None:
             return None
         if name == default or (untested and key != "id"):
@@ -50,11 +52,15 @@ def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool)
     if not untested:
         _find_results(roles, keys, sheet)
         roles.origin = optional("origin", "")
+        roles.count = optional("count", "")
         roles.censored = optional("broke", "") or optional("censored", "censored")
     roles.id = optional("id", "specimen")
     if has_defects:
         remedy = "A defect list is matched to specimens by id: name that column with data.id."
         require(keys.id, remedy)
+        require(
+            not roles.count, "A tally has no list of defects. Remove data.count.", key="data.count"
+        )
         roles.id = sheet.header(keys.id or "", remedy)
     if keys.row_zone:
         roles.row_zone = sheet.header(keys.row_zone, "Correct data.row_zone.")
@@ -84,12 +90,12 @@ def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool)
 
 
 def _find_results(roles: Roles, keys: TableKeys, sheet: Sheet) -> None:
-    if keys.load:
-        roles.strength = sheet.header(keys.load, "Correct data.load.")
-    else:
-        roles.strength = sheet.header(
-            keys.strength, "Name the strength column with data.strength, or loads with data.load."
-        )
+    name = sheet.results_column if keys._results[1:] else keys._results[0]
+    remedy = (
+        "Name the strength column with data.strength, or loads with data.load. With a column for "
+        "each group, list them, as in 'data.strength=[dry,wet]'."
+    )
+    roles.strength = sheet.header(name or "", "Correct data.load." if keys.load else remedy)
     if keys.position:
         roles.position = sheet.header(keys.position, "Correct data.position.")
     elif keys.zone and (keys.zone != TableKeys.zone or any(map(names_a_place, sheet.columns))):

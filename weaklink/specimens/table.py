@@ -7,25 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.rigs import Rigs, own_spans
+from weaklink.model.loading import Rig
+from weaklink.model.rigs import own_spans
 from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
 from weaklink.reading.grid import quote
-from weaklink.reading.header import RowRange
 from weaklink.reading.names import squash
-from weaklink.reading.sheet import Sheet, Source, read_sheet
+from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
-from weaklink.specimens import censoring, outcomes
+from weaklink.specimens import censoring, outcomes, positions
 from weaklink.specimens.covariates import CovariateSources, arrange_rows
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
 from weaklink.specimens.guessing.cautions import unused_column_cautions
 from weaklink.specimens.guessing.vocabulary import names_a_dimension
 from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.left_censoring import refuse_left_censoring
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
 from weaklink.specimens.loads import with_stresses
-from weaklink.specimens.records import Records, read_labels, read_records
+from weaklink.specimens.opening import open_specimens, open_tables
+from weaklink.specimens.records import Records, read_records
+from weaklink.specimens.repeats import without_repeats
 from weaklink.specimens.rig_zones import rig_zone_names
 from weaklink.specimens.rigs import read_dimensions, read_rigs
 from weaklink.specimens.roles import Roles, find_roles
@@ -50,13 +53,10 @@ class Table(TableKeys):
 
     def read_tables(self, specimens: Source, defects: Source | None, setup: Setup) -> Specimens:
         """Like `read`, with each table given as a DataFrame or a path."""
-        sheet, defect_sheet = self._open(specimens, defects, setup.untested)
+        sheet, defect_sheet = open_tables(self, specimens, defects, setup.untested)
         roles = find_roles(self, sheet, setup.untested, defect_sheet is not None)
         records = self._records(sheet, roles)
-        records.used |= roles.headers
-        if roles.id is None:
-            records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
-        groups = records.groups(self.group) if self.group and not setup.untested else None
+        groups = None if setup.untested else self._groups(records, roles)
         rigs = read_rigs(records, roles.rig, setup.loading)
         lengths = self._lengths(sheet, defect_sheet, setup.untested)
         length_unit = unify_lengths(lengths, setup, records.notes, records.cautions)
@@ -79,8 +79,11 @@ class Table(TableKeys):
         defect_list = None
         if defect_sheet is not None:
             defect_sheet = records.without_left_out(defect_sheet, self.id or "")
+            centre = None
+            if positions.from_centre(added(self, "position_from"), setup.loading):
+                centre = 0.5 if spans is not None else sum(Rig(setup.loading, zones).extent) / 2
             defect_list = read_defects(
-                defect_sheet, self.id or "", records, self._wanted or (), zones, spans
+                defect_sheet, self.id or "", records, self._wanted or (), zones, spans, centre
             )
         times = {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
         if not setup.untested:
@@ -115,13 +118,16 @@ class Table(TableKeys):
             # Under a steady load, failures tie as a matter of course.
             if (roles.censored or self.censored is not None) and times["held_for"] is None:
                 censoring.refuse_tied_failures(records, roles, censored, broke=bool(self.broke))
-            result = _with_places(result, records, roles, evidence, setup)
+            result = _with_places(
+                result, records, roles, evidence, setup, added(self, "position_from")
+            )
             if why_peak and not self.strength_at:
                 records.notes.append(
                     f"Since {why_peak}, strength is the nominal peak stress "
                     "(data.strength_at=peak)."
                 )
             values = self._magnitudes(result, records, roles.strength, roles.place)
+            records.cautions += censoring.survivors_at_bottom(values, censored)
             unit = sheet.unit(roles.strength)
             if self.load:
                 section = next((each.length for each in lengths if each.is_area), None)
@@ -138,21 +144,21 @@ class Table(TableKeys):
         return replace(
             result,
             notes=(*notes, *records.notes),
-            cautions=tuple(records.cautions),
+            cautions=(*sheet.cautions, *records.cautions),
             unused_columns=(*records.spare(),),
         )
 
     def open_table(self, specimens: Source) -> Sheet:
         """The table as it is found, which need not have any column that the keys name."""
-        return self._open(specimens, None, untested=False, with_defects=False)[0]
+        return open_specimens(self, specimens)
 
     def stated_units(self) -> RunUnits:
         return self.units_of_tables(self.path, self.defects) if self.path else RunUnits()
 
     def units_of_tables(self, specimens: Source, defects: Source | None) -> RunUnits:
         """What the headers say, as far as the columns that the keys name are there."""
-        sheet, defect_sheet = self._open(specimens, defects, untested=False)
-        header = sheet.find(self.load or self.strength)
+        sheet, defect_sheet = open_tables(self, specimens, defects)
+        header = sheet.find((self._results[1:] and sheet.results_column) or self._results[0])
         unit = sheet.unit(header) if header else None
         return RunUnits(
             length=file_length_unit(self._lengths(sheet, defect_sheet, untested=False)),
@@ -161,48 +167,34 @@ class Table(TableKeys):
         )
 
     def _records(self, sheet: Sheet, roles: Roles) -> Records:
-        return read_records(sheet, roles.id, roles.row_zone, self.row_zone is not None, self.where)
+        notes: list[str] = []
+        # In these tables, rows are alike as a matter of course.
+        alike = roles.count or roles.row_zone or added(self, "held_for") is not None
+        choice = added(self, "repeats")
+        if roles.strength and not alike and (self.id is not None or choice != "refuse"):
+            sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)
+        sure = self.row_zone is not None
+        records = read_records(sheet, roles.id, roles.row_zone, sure, self.where, roles.count)
+        records.used |= roles.headers
+        records.notes += notes
+        if roles.id is None:
+            records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
+        return records
+
+    def _groups(self, records: Records, roles: Roles) -> tuple[str, ...] | None:
+        """A layout's own groups count too, unless they are lots or data.group is []."""
+        named = (self.group,) if isinstance(self.group, str) and self.group else self.group or ()
+        own = records.sheet.group_column
+        if own and own != roles.batch:
+            records.sorting.add(own)
+            named = (own, *named) if named or self.group is None else ()
+        return records.groups(named)
 
     def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
         position = None if untested else self.position
         named = [("position", sheet, position), ("position", defects, POSITION)]
         named += [(key, sheet, name) for key, name in (self.dimensions or {}).items()]
         return length_columns(named)
-
-    def _open(
-        self, specimens: Source, defects: Source | None, untested: bool, with_defects: bool = True
-    ) -> tuple[Sheet, Sheet | None]:
-        results = [self.load or self.strength, self.position or self.zone]
-        wanted = [name for each in self._wanted or () for name in (each, f"{each}_1")]
-        expect = [self.id, *wanted] if untested else [*results, self.id, *wanted]
-        sheet = read_sheet(
-            specimens,
-            sheet=self.sheet,
-            decimal=self.decimal,
-            encoding=self.encoding,
-            expect=[name for name in expect if name],
-            within=RowRange(self.header_row, self.last_row),
-        )
-        defect_sheet = None
-        if with_defects and (defects is not None or self.defects_sheet is not None):
-            defect_sheet = read_sheet(
-                specimens if defects is None else defects,
-                sheet=self.defects_sheet,
-                decimal=self.decimal,
-                encoding=self.encoding,
-                expect=[name for name in (POSITION, self.id, *wanted) if name],
-                sheet_key="defects_sheet",
-            )
-        tables = [each for each in (sheet, defect_sheet) if each is not None]
-        for name, unit in (added(self, "units") or {}).items():
-            holders = [each for each in tables if each.find(name)]
-            if with_defects and not holders and not untested:
-                sheet.header(name, "Correct data.units.")
-            for each in holders:
-                # The keys of a fit must not overrule the header of another file.
-                if not (untested and each.unit(name)):
-                    each.set_unit(name, unit)
-        return sheet, defect_sheet
 
     def _evidence(
         self,
@@ -235,6 +227,8 @@ class Table(TableKeys):
         )
 
     def _censored(self, records: Records, roles: Roles, setup: Setup) -> NDArray[np.bool_]:
+        if roles.strength:
+            refuse_left_censoring(records, roles.strength, roles.censored)
         if roles.censored:
             return censoring.read_censored(records, roles.censored, broke=bool(self.broke))
         if self.censored is not None and not setup.untested:
@@ -247,7 +241,7 @@ class Table(TableKeys):
         sheet = records.per_specimen(column)
         if not any(sheet.text(column)) and self.batch == "batch":
             return None
-        lots = read_labels(sheet, column, "no lot. Fill it in, or set data.batch=null.")
+        lots = records.labels(column, "no lot. Fill it in, or set data.batch=null.")
         records.notes.append(f"Column {quote(column)} gives the lots: {len(set(lots)):,} in all.")
         return lots
 
@@ -270,13 +264,24 @@ class Table(TableKeys):
             empty = np.array([text == "" for text in records.per_specimen(place).text(place)])
             outcomes.refuse_placeless_mean(sheet, column, values, empty & ~result.censored)
         unnamed = self.id is not None and sheet.find(self.id) is None
-        if unnamed and not records.left_out and added(self, "held_for") is None:
+        plain = not (records.left_out or sheet.group_column or added(self, "count"))
+        if (
+            unnamed
+            and plain
+            and added(self, "held_for") is None
+            and added(self, "repeats") == "refuse"
+        ):
             outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
         return values
 
 
 def _with_places(
-    result: Specimens, records: Records, roles: Roles, evidence: ZoneEvidence, setup: Setup
+    result: Specimens,
+    records: Records,
+    roles: Roles,
+    evidence: ZoneEvidence,
+    setup: Setup,
+    origin: positions.PositionFrom | None,
 ) -> Specimens:
     """With the zone, position and origin of each failure."""
     zones, censored, column, position = result.zones, result.censored, roles.place, None
@@ -292,8 +297,7 @@ def _with_places(
     if evidence.failures:
         zone = failure_indices(evidence.failures, evidence, zones, records.notes)
     else:
-        spans = Rigs(setup.loading, result).spans
-        position = outcomes.read_positions(sheet, column, zones, spans)
+        position = positions.read_positions(records, column, result, setup.loading, origin)
         zone = zones.locate(position)
     records.notes += outcomes.check_places(sheet, column, zone, censored)
     return replace(result, zone=zone, position=position)

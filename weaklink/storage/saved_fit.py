@@ -35,7 +35,7 @@ from weaklink.storage.formats import json_bytes
 
 FORMAT_VERSION = 3
 # The keys that name the columns of specimens to predict.
-COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units")
+COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from")
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
 
 

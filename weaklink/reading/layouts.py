@@ -1,0 +1,95 @@
+"""From a sheet of specimens, however it is laid out, to one table with a row for each."""
+
+from collections.abc import Sequence
+
+from weaklink.reading import stacked, wide
+from weaklink.reading.blocks import Block, joined
+from weaklink.reading.columns import Columns, check_widths
+from weaklink.reading.grid import Grid, Row, listing, quote
+from weaklink.reading.header import RowRange, is_record
+from weaklink.reading.neighbours import without_later_tables, without_side_table
+from weaklink.reading.trimming import find_header, header_at, trim, within_range
+
+
+def specimen_table(
+    grid: Grid, expected: Sequence[str], within: RowRange | None, results: Sequence[str]
+) -> Columns:
+    """`results` names the column of strengths or loads, or one for each group."""
+    given, layout = within or RowRange(), ""
+    grid = within_range(grid, given)
+    if given == RowRange() and (turned := stacked.transposed(grid, results)):
+        grid, within, layout = turned, None, "a column for each specimen"
+    elif grid.is_aligned and not given.last:
+        start = sum(number < (given.header or 0) for number in grid.numbers)
+        grid = without_later_tables(grid, results, start)
+    at = find_header(grid, expected, within)
+    if at is None:
+        return trim(grid, None, expected, within, results)
+    two = wide.two_row_header(grid, at, results) if grid.is_aligned else None
+    if grid.is_aligned and not two:
+        number = grid.numbers[at]
+        grid = without_side_table(grid, at, expected)
+        at = grid.numbers.index(number)
+    top = at if two is None else two.at - 1
+    at, header = (two.at, two.names) if two else (at, header_at(grid, at))
+    how, blocks = _blocks(grid, at, header, two, expected, results)
+    if blocks:
+        table = _from_blocks(grid, top, blocks, expected)
+    else:
+        table = trim(grid, top, expected, within, results, header, at)
+    table.header_rows = sorted({*table.header_rows, grid.numbers[top], grid.numbers[at]})
+    table.layout = layout or how
+    if two and two.results and wide.are_replicates(grid, two, two.results):
+        table.layout, table.group_column = "a row for each group", table.headers[0]
+        del table.headers[-1], table.units[-1], table.cells[-1], table.letters[-1]
+    if table.layout:
+        _note_layout(grid, table)
+    return table
+
+
+def _blocks(
+    grid: Grid,
+    at: int,
+    header: Row,
+    two: wide.TwoRows | None,
+    expected: Sequence[str],
+    results: Sequence[str],
+) -> tuple[str, list[Block]]:
+    """A phrase for the layout, and its groups. There are none in a plain table."""
+    if len(results) > 1:
+        if grid.delimiter == " ":
+            body = [index for index in range(at + 1, len(grid.rows)) if is_record(grid.rows[index])]
+            check_widths(grid, header, body, "")
+        return "a column for each group", wide.listed_columns(grid, at, header, results)
+    if two and two.results:
+        return "a column for each group", wide.under_one_header(grid, two, two.results)
+    if grid.is_aligned and (blocks := wide.side_by_side(grid, at, header, results)):
+        return "tables side by side", blocks
+    if not (two or grid.is_frame):
+        if blocks := stacked.stacked_tables(grid, at):
+            return "tables below each other", blocks
+        if grid.is_aligned and (blocks := stacked.sections(grid, at)):
+            return "a section for each group", blocks
+    if grid.delimiter == " ":
+        return "", []
+    return "", wide.shorter_column(grid, at, header, expected)
+
+
+def _from_blocks(grid: Grid, top: int, blocks: list[Block], expected: Sequence[str]) -> Columns:
+    grid.skip(range(top), "above the header")
+    results = [blocks[0].results] if blocks[0].results else expected[:1]
+    tables = [trim(each.grid, 0, expected, None, results) for each in blocks]
+    whole = joined(grid.name, tables, [each.label for each in blocks])
+    whole.results_column = blocks[0].results
+    return whole
+
+
+def _note_layout(grid: Grid, table: Columns) -> None:
+    note = f"{grid.name} was read as having {table.layout}"
+    if table.group_column:
+        labels = dict.fromkeys(table.cells[table.headers.index(table.group_column)])
+        note += (
+            f": {listing(map(quote, labels), 12)}. Keys know these as column "
+            f"{quote(table.group_column)}, and data.group=[] pools them"
+        )
+    grid.notes.append(f"{note}.")

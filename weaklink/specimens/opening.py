@@ -1,0 +1,58 @@
+"""Opening the tables that the `data.*` keys describe."""
+
+from weaklink.reading.header import RowRange
+from weaklink.reading.sheet import Sheet, Source, read_sheet
+from weaklink.registry.component import added
+from weaklink.specimens.defects import POSITION
+from weaklink.specimens.keys import TableKeys
+
+
+def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> Sheet:
+    results = () if untested else keys._results
+    place = None if untested else keys.position or keys.zone
+    sheet = read_sheet(
+        source,
+        sheet=keys.sheet,
+        decimal=keys.decimal,
+        encoding=keys.encoding,
+        expect=[name for name in (*results, place, keys.id, *_covariate_names(keys)) if name],
+        within=RowRange(keys.header_row, keys.last_row),
+        results=results,
+    )
+    for name in results[1:] and results:
+        if unit := (added(keys, "units") or {}).get(name):
+            sheet.set_unit(sheet.results_column or name, unit)
+    return _with_units(keys, sheet, untested)
+
+
+def open_tables(
+    keys: TableKeys, specimens: Source, defects: Source | None, untested: bool = False
+) -> tuple[Sheet, Sheet | None]:
+    """The specimens, and their defects if they have a list."""
+    sheet, defect_sheet = open_specimens(keys, specimens, untested), None
+    if defects is not None or keys.defects_sheet is not None:
+        defect_sheet = read_sheet(
+            specimens if defects is None else defects,
+            sheet=keys.defects_sheet,
+            decimal=keys.decimal,
+            encoding=keys.encoding,
+            expect=[name for name in (POSITION, keys.id, *_covariate_names(keys)) if name],
+            sheet_key="defects_sheet",
+        )
+        _with_units(keys, defect_sheet, untested)
+    for name in () if untested else added(keys, "units") or ():
+        if name not in keys._results and (defect_sheet is None or not defect_sheet.find(name)):
+            sheet.header(name, "Correct data.units.")
+    return sheet, defect_sheet
+
+
+def _covariate_names(keys: TableKeys) -> list[str]:
+    return [name for each in keys._wanted or () for name in (each, f"{each}_1")]
+
+
+def _with_units(keys: TableKeys, sheet: Sheet, untested: bool) -> Sheet:
+    for name, unit in (added(keys, "units") or {}).items():
+        # The keys of a fit must not overrule the header of another file.
+        if sheet.find(name) and not (untested and sheet.unit(name)):
+            sheet.set_unit(name, unit)
+    return sheet
