@@ -65,8 +65,8 @@ def by_columns(
         if name:
             below = None if is_missing(unit) else without_brackets(as_text(unit))
             below = None if below == "-" else below
-            unit = split_unit(name)[1] or below or unit_in(name)
-            table.add(name, unit, np.asarray(column), grid.letter(place))
+            label = split_unit(name)[1] or below or unit_in(name)
+            table.add(name, label, np.asarray(column), grid.letter(place))
         elif used := filled(tuple(column)):
             grid.notes.append(
                 f"{grid.name}: skipped a column with no header, which starts {quote(used[0])}."

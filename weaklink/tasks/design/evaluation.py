@@ -122,7 +122,8 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     if level.duration is not None:
         require_law(recipe.parts.damage, "design.duration")
     specimens, typed = request.specimens(), request.overridden
-    groups, refusals, column = [], [], getattr(recipe.source, "group", None) or ""
+    groups, refusals, named = [], [], getattr(recipe.source, "group", None)
+    column = named if isinstance(named, str) else ""
     for label, own in split(_at_peak(recipe, specimens)).items():
         try:
             require_scatter(own)
