@@ -27,6 +27,7 @@ FEATURES = (
     "positions",
     "bending",
     "learned",
+    "rates",
     "discs",
     "size_effect",
 )
@@ -132,6 +133,9 @@ def combination(link, features, seed=0):
         table["origin"] = np.where(broke, rng.permutation(np.resize(list(KINDS), COUNT)), None)
         data["origin"] = "origin"
         keys["link"] |= {"flaws": KINDS} if link == "weibull" else {}
+    if "rates" in features:
+        table["rate"] = rng.permutation(np.resize([0.01, 1.0, 100.0], COUNT))
+        data["rate"], keys["damage"] = "rate", "power_law"
     defects = None
     if "defects" in features:
         rows = np.repeat(np.arange(COUNT), 2)

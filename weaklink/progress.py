@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -60,10 +61,13 @@ class _WatchedBars(_Bars):
 
     def __init__(self, watcher: Watcher) -> None:
         super().__init__()
-        self._watcher = watcher
+        self._watcher, self.remark = watcher, ""
 
     def _show(self, bars: list[tuple[str, int, int]]) -> None:
-        self._watcher(*(bars[-1] if bars else ("", 0, 0)))
+        description, done, total = bars[-1] if bars else ("", 0, 0)
+        if description and self.remark:
+            description = f"{description}. {self.remark}"
+        self._watcher(description, done, total)
 
 
 class _NotebookBars(_Bars):
@@ -85,17 +89,27 @@ class _NotebookBars(_Bars):
 
 
 _display: ContextVar[Progress | _Bars | None] = ContextVar("display", default=None)
+_speaking = ContextVar("speaking", default=False)
 
 
 @contextmanager
 def showing(watcher: Watcher | None = None) -> Iterator[None]:
     """Draw the bars of the work inside, or else tell `watcher` of them."""
     with nullcontext(_WatchedBars(watcher)) if watcher else _drawn() as display:
-        token = _display.set(display)
+        tokens = _display.set(display), _speaking.set(True)
         try:
             yield
         finally:
-            _display.reset(token)
+            _display.reset(tokens[0])
+            _speaking.reset(tokens[1])
+
+
+def say(text: str) -> None:
+    """A line about the wait. It goes to a log file too, where no bars are drawn."""
+    if isinstance(display := _display.get(), _WatchedBars):
+        display.remark = text
+    elif _speaking.get():
+        print(text, file=sys.stderr, flush=True)
 
 
 def _drawn() -> AbstractContextManager[Progress | _Bars | None]:

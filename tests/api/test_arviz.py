@@ -61,6 +61,12 @@ def test_loo_agrees_with_our_comparison(file):
     assert arviz_stats.loo(file).elpd == pytest.approx(ours["elpd"][0], abs=0.2)
 
 
+def test_loo_pit_ranks_the_breaks_as_their_strengths_do(file):
+    shares = arviz_stats.loo_pit(file, var_names="strength")["strength"].to_numpy()
+    broke = ~RODS["censored"]
+    assert stats.spearmanr(shares[broke], RODS["strength"][broke]).statistic > 0.98
+
+
 def test_repeats_are_stopped_as_the_tests_were(file):
     repeats = file["posterior_predictive"].to_dataset()
     assert float(repeats["strength"].max()) == pytest.approx(PROOF)

@@ -22,6 +22,10 @@ CASES = {
     "lumber-hardmin": LUMBER + "link=hardmin link.scatter=lognormal",
     "fibres": "link=weibull data.path={reference}/fibres.csv stress=theory "
     "data.dimensions={{span:gauge_length}}",
+    "rates": "link=weibull data.path={reference}/rates.csv stress=theory damage=power_law "
+    "data.rate=rate",
+    "vessels": "link=weibull data.path={data}/../duration/kevlar_vessels.csv stress=theory "
+    "damage=power_law data.strength=pressure data.held_for=time data.broke=broke",
     "bars": "link=weibull data.path={reference}/bars.csv stress=theory data.load=load "
     "data.position=position data.rig=rig data.origin=origin "
     "link.flaws={{pore:volume,scratch:surface}} "

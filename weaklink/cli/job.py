@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import re
 import threading
 import traceback
 from collections.abc import Iterator
@@ -11,13 +12,14 @@ from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, open_dict
 
 from weaklink import progress, signals, workers
 from weaklink.cli import arguments, names, sweeps, terminal
 from weaklink.errors import InputError, RunError, require
 from weaklink.registry.component import typed
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
+from weaklink.registry.offers import default_keys
 from weaklink.storage import folder as folders
 from weaklink.tasks.task import Request
 
@@ -67,9 +69,10 @@ def _run_recorded(config: DictConfig, hydra: Any, record: sweeps.JobRecord) -> N
 
 def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
     names.respell(config, _config_files(hydra))
-    keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     overrides = arguments.overrides_of(hydra)
     overridden = frozenset(each.lstrip("+~").partition("=")[0] for each in overrides)
+    _choose_backend(config, hydra, overridden)
+    keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     request = Request(
         keys=keys | {kind: _own_keys(kind, keys[kind], overridden) for kind in DEFAULTS},
         overridden=overridden,
@@ -89,6 +92,20 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
         saved = command + OmegaConf.to_yaml(config)
         folders.publish(folder, result.files | {"config.yaml": saved.encode()})
     terminal.say(*result.summary, *([f"Report: {folder / 'report.html'}"] if result.page else []))
+
+
+def _choose_backend(config: DictConfig, hydra: Any, overridden: frozenset[str]) -> None:
+    """Put in the link's own backend, if no key, task or config file says anything of one."""
+    texts = (path.read_text(encoding="utf-8") for _, path in _config_files(hydra))
+    in_files = any(re.search(r"^[^#\n]*\binference\b", text, re.MULTILINE) for text in texts)
+    if in_files or any(key.partition(".")[0] == "inference" for key in overridden):
+        return
+    link: Any = registry().entries["link"].get(hydra.runtime.choices.get("link"))
+    task: Any = registry().entries["task"].get(hydra.runtime.choices.get("task"))
+    if link and task and "inference" not in task.cls.prefers:
+        backend = registry().find("inference", link.cls.default_backend)
+        with open_dict(config):
+            config.inference = default_keys(backend.cls)
 
 
 def _config_files(hydra: Any) -> Iterator[tuple[str, Path]]:

@@ -12,6 +12,7 @@ from weaklink import workers
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import subseed
 from weaklink.inference.target import Target, cells
+from weaklink.inference.waiting import foretell_from_size
 from weaklink.model.model import Model
 from weaklink.model.tensors import FitData
 from weaklink.progress import Tick
@@ -59,7 +60,10 @@ def infer(model: Model, data: FitData, inference: Inference, seed: int) -> list[
 
 def _infer_part(model: Model, data: FitData, inference: Inference, seed: int) -> list[Draws]:
     began = time.perf_counter()
-    results = inference.run(Target.at_mode(model, data), seed)
+    target = Target.at_mode(model, data)
+    if data.is_single_fit:
+        foretell_from_size(target)
+    results = inference.run(target, seed)
     seconds = (time.perf_counter() - began) / data.size
     return [
         replace(each, diagnostics=replace(each.diagnostics, seconds=seconds)) for each in results

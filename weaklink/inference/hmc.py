@@ -28,7 +28,9 @@ class Hmc(MarkovChain):
     name: ClassVar[str] = "hmc"
 
     chains: int | None = None
+    """The number of chains; by default 8."""
     draws: int | None = None
+    """The draws of each chain; by default 250 to 1,000, as the fit needs."""
     target_accept: float = 0.85
 
     def fits_per_batch(self, cells: int) -> int:

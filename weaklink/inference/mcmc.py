@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from weaklink.inference.diagnostics import MAX_DIVERGENT_SHARE, MIN_ESS, Draws
 from weaklink.inference.kernel import Groups, HmcKernel, Kernel
 from weaklink.inference.seeds import generator
 from weaklink.inference.target import Target
+from weaklink.inference.waiting import foretell_from_warm_up
 from weaklink.lazy import torch
 
 if TYPE_CHECKING:
@@ -33,10 +35,15 @@ class MarkovChain(Inference):
     """
 
     chains: int | None = 4
+    """The number of chains."""
     warmup: int = 100
+    """The steps in which each chain is tuned."""
     draws: int | None = DRAWS
+    """The draws of each chain."""
     target_accept: float = 0.8
+    """The share of proposals to accept. Raise it if draws diverge."""
     retries: int = 2
+    """Further tries, with smaller steps and more draws, if the fit falls short."""
 
     def __post_init__(self) -> None:
         least = {"chains": 2, "warmup": 10, "draws": 10, "retries": 0}
@@ -87,7 +94,10 @@ class MarkovChain(Inference):
         for attempt in range(self.retries + 1):
             count = (self.draws or DRAWS) * 2 ** max(attempt - 1, 0)
             stages = self._stages(target, attempt, count) if self.retries else [count]
+            began = time.perf_counter()
             tuned = self.warm_up(target, earlier, attempt, random)
+            if target.data.is_single_fit:
+                foretell_from_warm_up((time.perf_counter() - began) / self.warmup * count, attempt)
             short: dict[int, Tensor] = {}
             for rows, kernel in self._kernels(tuned, attempt, count):
                 found = _sample(kernel, stages, last=attempt == self.retries)

@@ -41,6 +41,7 @@ class Nuts(MarkovChain):
     name: ClassVar[str] = "nuts"
 
     max_tree_depth: int = 8
+    """A path has at most 2 to this power steps."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

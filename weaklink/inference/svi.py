@@ -31,10 +31,15 @@ class Svi(Inference):
     name: ClassVar[str] = "svi"
 
     draws: int = 4000
+    """The draws from the fitted guide."""
     max_steps: int = 3000
+    """The most steps of the optimiser."""
     particles: int = 16
+    """The draws in each step."""
     learning_rate: float = 0.05
+    """The optimiser's first step size."""
     tolerance: float = 0.05
+    """It has settled when the guide moves less than this, in standard deviations."""
 
     def __post_init__(self) -> None:
         self.require_positive("max_steps", "particles", "learning_rate", "tolerance")

@@ -131,6 +131,8 @@ class Link(ModelComponent):
     # Whether zones may be cut up and their lengths changed, as predicting another rig needs.
     has_size_effect: ClassVar[bool] = False
     continuous: ClassVar[bool] = False
+    # The backend that fits it, unless the user or the task chooses one.
+    default_backend: ClassVar[str] = "nuts"
 
     sigma_eps: float = 0.01
     """The measurement error, in log strength."""

@@ -64,11 +64,11 @@ class Recipe:
     @classmethod
     def of(cls, choices: Mapping[str, Any], zones: Mapping[str, Any] | None, seed: int) -> Recipe:
         """`choices` holds a `registry.Choice` for any kind of component that is not the default."""
+        parts = Parts(**{x.name: build(x.name, choices.get(x.name)) for x in fields(Parts)})
+        backend = choices.get("inference") or parts.link.default_backend
         return cls(
-            Parts(
-                **{each.name: build(each.name, choices.get(each.name)) for each in fields(Parts)}
-            ),
-            build("inference", choices.get("inference")),
+            parts,
+            build("inference", backend),
             build("data", choices.get("data")),
             structure(ZoneOptions, zones, "zones"),
             typed(int, seed, "seed"),

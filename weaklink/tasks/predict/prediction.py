@@ -36,15 +36,16 @@ QUANTILES = {"strength": 0.5, "strength_q2.5": 0.025, "strength_q97.5": 0.975}
 
 @dataclass(frozen=True, kw_only=True)
 class PredictOptions:
-    """The `predict.*` keys: a load or a nominal peak stress to survive, and another length.
-
-    duration: the seconds for which the load lasts, for a fit with a law of damage.
-    """
+    """The `predict.*` keys."""
 
     load: float | None = None
+    """A load at which to give the probability of failure."""
     stress: float | None = None
+    """A nominal peak stress at which to give it instead."""
     length: float | None = None
+    """Another span to carry the fit to."""
     duration: float | None = None
+    """How long the load lasts, such as 1year. It needs a law of damage."""
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():

@@ -56,6 +56,7 @@ class Weibull(ContinuousLink):
     """
 
     name: ClassVar[str] = "weibull"
+    default_backend: ClassVar[str] = "hmc"
 
     flaws: Kind | dict[str, Kind] = "length"
     """Where flaws lie: in the length, surface or volume; or one of those for each origin."""

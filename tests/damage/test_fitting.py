@@ -1,0 +1,202 @@
+"""Fits under `damage=power_law`, against closed forms and an integration of crack growth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pytest
+import torch
+from crack_growth import YEAR, Glass
+from flawed import model_of, sure_fit
+from making import values_of
+from scipy import integrate, stats
+
+import weaklink
+from weaklink import InputError
+from weaklink.components.power_law import PowerLaw
+from weaklink.plugin import Damage, Parameter, as_tensor, dist
+from weaklink.testing import check_component
+
+KEYS = {"link": "weibull", "stress": "theory", "damage": "power_law"}
+TRUTH = {"mu": np.log(200.0), "weibull_modulus": 10.0, "damage_exponent": 20.0}
+RATES = [0.01, 0.1, 1.0, 10.0]
+
+
+def ramps(count=10, seed=0, rates=RATES):
+    return Glass().ramps(rates, count, np.random.default_rng(seed))
+
+
+def codes(fit):
+    return {each.code for each in fit.warnings}
+
+
+def log_likelihood(table, **data):
+    model = model_of(table, damage={"name": "power_law", "exponent": 20}, data=data)
+    values = values_of(model, **TRUTH)
+    return model.log_likelihood(values, model.data.inputs, model.data.outcomes).numpy()
+
+
+def test_the_likelihood_is_the_slope_of_the_share_broken_along_each_history():
+    def log_survival(stress, rate, held):
+        rise = integrate.quad(lambda t: (rate * t / 200) ** 20, 0, stress / rate, epsabs=0)[0]
+        return -((rise + held * (stress / 200) ** 20) ** (10 / 20))
+
+    def log_slope(share_left):
+        return np.log((np.exp(share_left(1 - 1e-4)) - np.exp(share_left(1 + 1e-4))) / 2e-4)
+
+    table = pd.DataFrame(
+        [(190, 2, 0, False), (150, 2, 400, False), (170, 0.1, 0, True), (140, 5, 3000, True)] * 2,
+        columns=["strength", "rate", "time", "censored"],
+    )
+    expected = [
+        log_slope(lambda factor: log_survival(190 * factor, 2, 0)),
+        log_slope(lambda factor: log_survival(150, 2, 400 * factor)),
+        log_survival(170, 0.1, 0),
+        log_survival(140, 5, 3000),
+    ]
+    assert log_likelihood(table, rate="rate", held_for="time")[:4] == pytest.approx(expected, 1e-5)
+
+
+def test_ramp_times_say_the_same_as_rates_in_any_unit():
+    table = ramps()
+    timed = table.assign(**{"time (min)": table["strength"] / table["rate"] / 60})
+    by_time = log_likelihood(timed.drop(columns="rate"), ramp_time="time (min)")
+    assert by_time == pytest.approx(log_likelihood(table, rate="rate"))
+
+
+def test_predictions_for_a_duration_have_their_closed_form():
+    fit = sure_fit(ramps(), TRUTH, damage="power_law", data={"rate": "rate"})
+    row = fit.predict(stress=60, duration="1year").iloc[0]
+    weakest, median = 200 * (-np.log([0.95, 0.5])) ** (1 / 10)
+    assert row["p_failure"] == pytest.approx(-np.expm1(-((60 * YEAR**0.05 / 200) ** 10)), 1e-3)
+    assert row["lower_bound"] == pytest.approx(weakest / YEAR**0.05, 1e-4)
+    assert row["life"] == pytest.approx((median / 60) ** 20, 2e-3)
+    assert row["life_lower_bound"] == pytest.approx((weakest / 60) ** 20, 2e-3)
+    assert fit.design_value(duration=YEAR)["lower_bound"] == pytest.approx(row["lower_bound"])
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return weaklink.fit(ramps(60), data={"rate": "rate"}, **KEYS, progress=False)
+
+
+def test_a_fit_finds_the_glass_whose_cracks_were_integrated(fit):
+    glass, summary = Glass(), fit.summary
+    n, m = glass.exponent, glass.modulus
+    for name, truth in {"damage_exponent": n, "weibull_modulus": m * n / (n - 2)}.items():
+        assert abs(summary["mean"][name] - truth) < 3 * summary["sd"][name]
+    wide = fit.design_value(0.95, 0.999, "1year")
+    truth = glass.stress_for(YEAR, 0.05)
+    assert abs(wide["estimate"] - truth) < wide["estimate"] - wide["lower_bound"]
+    assert not codes(fit) & {"law_scatter", "levelling_off", "vague_exponent", "unused_times"}
+
+
+def test_the_report_and_the_saved_fit_keep_the_time(fit, tmp_path):
+    page = fit.save(tmp_path).read_text("utf-8")
+    assert "For the median test" in page
+    assert "strength_over_time" in fit.figures
+    table = pd.read_csv(tmp_path / "durations.csv").set_index("seconds")
+    assert table.index[[0, -1]].tolist() == [1, 50 * YEAR]
+    assert table["lower_bound"].is_monotonic_decreasing
+    longest = ramps(60).eval("strength / rate").max()
+    assert table["times_longest_test"][YEAR] == pytest.approx(YEAR / longest)
+    value = weaklink.load(tmp_path).design_value(duration="1year")
+    assert value == fit.design_value(duration="1year")
+    assert value["lower_bound"] == pytest.approx(table["lower_bound"][YEAR])
+
+
+def test_one_rate_and_a_stated_exponent_give_the_equivalent_strengths(tmp_path):
+    table, keys = ramps(30, rates=[2.0]).drop(columns="rate"), KEYS | {"data": {"rate": 2.0}}
+    with pytest.raises(InputError, match=r"damage\.exponent=16"):
+        weaklink.fit(table, **keys)
+    weaklink.fit(table, **keys | {"damage": {"name": "power_law", "exponent": 16}}).save(tmp_path)
+    found, strength = pd.read_csv(tmp_path / "equivalent_strengths.csv"), table["strength"]
+    for seconds in (5, 60):
+        expected = strength * (strength / 2 / 17 / seconds) ** (1 / 16)
+        assert found[f"strength_{seconds}s"].to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_a_misfit_of_the_law_is_reported():
+    capped = ramps(20, rates=[0.1, 100.0, 1e5, 1e8])
+    assert "levelling_off" in codes(weaklink.fit(capped, data={"rate": "rate"}, **KEYS))
+    wide = ramps(20)
+    wide.loc[:19, "strength"] *= stats.lognorm(0.3).rvs(20, random_state=0)
+    assert "law_scatter" in codes(weaklink.fit(wide, data={"rate": "rate"}, **KEYS))
+
+
+def test_tests_that_show_no_loss_with_time_say_that_the_prior_speaks():
+    table = ramps(8, rates=[1.0] * 2).assign(rate=np.repeat([1.0, 4.0], 8))
+    assert "vague_exponent" in codes(weaklink.fit(table, data={"rate": "rate"}, **KEYS))
+
+
+@pytest.mark.parametrize(
+    ("ask", "named"),
+    [
+        (lambda table: sure_fit(table, {}).predict(duration="1h"), "damage=power_law"),
+        (lambda table: sure_fit(table, {}).design_value(duration=60), "data.rate"),
+        (lambda table: weaklink.fit(table, duration=60), "damage=power_law"),
+        (lambda table: weaklink.fit(table.drop(columns="rate"), **KEYS), "data.ramp_time"),
+        (lambda table: weaklink.simulate(damage="power_law"), "damage=none"),
+        (lambda table: weaklink.run("study", damage="power_law"), "damage=none"),
+        (
+            lambda table: sure_fit(table, TRUTH, damage="power_law", data={"rate": "rate"}).plan(),
+            "damage=none",
+        ),
+    ],
+)
+def test_what_is_not_served_is_refused_by_name(ask, named):
+    with pytest.raises(InputError, match=named):
+        ask(ramps())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Logarithmic(Damage):
+    """A plugin's law, written on the public names."""
+
+    name = "logarithmic"
+
+    def parameters(self, context):
+        return {"loss": Parameter(dist.LogNormal(as_tensor(-3.0), 1.0), start=0.05)}
+
+    def log_severity(self, values, ramp, held):
+        return values["loss"][..., None] * torch.log(held + ramp / 20)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Healing(Logarithmic):
+    def log_severity(self, values, ramp, held):
+        return -super().log_severity(values, ramp, held)
+
+
+def test_the_contract_passes_sound_laws_and_no_other():
+    check_component(PowerLaw())
+    check_component(Logarithmic())
+    with pytest.raises(AssertionError, match="does not rise with the time"):
+        check_component(Healing())
+
+
+def test_a_plugins_law_gives_a_value_for_a_duration():
+    fit = weaklink.fit(ramps(), data={"rate": "rate"}, **KEYS | {"damage": Logarithmic()})
+    value = fit.design_value(duration="1year")["estimate"]
+    assert value == pytest.approx(Glass().stress_for(YEAR, 0.05), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("file", "data", "stress", "expected"),
+    [
+        ("reference/rates.csv", {"rate": "rate"}, 60, (49.88, 52.32, 0.251)),
+        (
+            "data/duration/kevlar_vessels.csv",
+            {"strength": "pressure", "held_for": "time", "broke": "broke"},
+            3000,
+            (2994, 3051, 0.0417),
+        ),
+    ],
+)
+def test_matches_the_reference_bounds_for_a_year(shared, file, data, stress, expected):
+    fit = weaklink.fit(shared / file, data=data, **KEYS, duration="1year")
+    value = fit.design_value()
+    assert (value["lower_bound"], value["estimate"]) == pytest.approx(expected[:2], rel=0.005)
+    assert fit.predict(stress=stress)["p_failure"][0] == pytest.approx(expected[2], rel=0.05)
+    assert ("law_scatter" in codes(fit)) == ("vessels" in file)
+    assert "places_misfit" not in codes(fit)
