@@ -239,6 +239,14 @@ def test_a_raiser_under_the_ring_is_learned():
     assert 0.1 < np.quantile(raiser, 0.025) < np.quantile(raiser, 0.975) < 0.35
 
 
+def test_inside_and_outside_teach_the_default_profile_one_step():
+    for raiser, departs in ((0.0, False), (0.2, True)):
+        found = fit(broken(RING, 150, raiser=raiser), RING, stress="bspline", zone="where")
+        profile = found.summary.loc["log_psi[outside]"]
+        middles = plate_stresses(RING, np.array([5.0, 17.5]))[1]
+        assert (profile["q2.5"] > np.diff(np.log(middles)).item() / 2) == departs
+
+
 def test_a_break_at_the_very_centre_is_believed_and_one_at_the_rim_is_not():
     table = broken(PISTON, 40)
     for radius, odd in ((0.0, False), (6.9, True)):
@@ -336,3 +344,13 @@ def test_the_reference_posterior():
     ours = found.summary.loc[reference.index]
     assert ((ours["mean"] - reference["mean"]).abs() < 0.15 * reference["sd"]).all()
     assert ours["sd"].to_numpy() == pytest.approx(reference["sd"].to_numpy(), rel=0.15)
+
+
+@needs_shared
+def test_the_zirconia_discs_give_their_authors_estimates():
+    path = SHARED / "data" / "strengths" / "zirconia_discs.csv"
+    loading = PISTON | {"thickness": None}
+    result = weaklink.design(path, data={"strength": "Strength_MPa"}, loading=loading, cores=1)
+    (found,) = result.tables["c1239"].itertuples()
+    assert found.modulus == pytest.approx(10.367, abs=5e-4)
+    assert found.characteristic_strength == pytest.approx(1061.63, abs=5e-3)
