@@ -212,7 +212,8 @@ def _agreement(
             if mean > logs.mean() and "sigma_theta" not in model.space.free:
                 advice += " If the specimens differ as a whole, set link.specimen_effect=true."
             elif not model.learns_stress:
-                advice += " If the stress departs from theory, learn it with stress=bspline."
+                learner = "zones" if model.specimens.zones.by_rig else "bspline"
+                advice += f" If the stress departs from theory, learn it with stress={learner}."
             sentence = Caution.unsafe("moduli_disagree", sentence, advice)
         yield FlawCheck(f"Modulus{of}", p, sentence)
 

@@ -15,6 +15,10 @@ SEVERAL_RIGS = (
     "A learned stress profile belongs to one rig, and these specimens come from several, so theory "
     "was used. To learn one rig's, choose its specimens with data.where."
 )
+NO_CURVE = (
+    "The rig's own zones are too few to shape a curve, so theory was used. To learn a stress for "
+    "each of them, set stress=zones."
+)
 
 
 def pruned_model(parts: Parts, specimens: Specimens) -> Model:
@@ -29,6 +33,8 @@ def pruned_model(parts: Parts, specimens: Specimens) -> Model:
             parts, notes = replace(parts, stress=Theory()), [NO_PLACES]
     elif learning and not one_profile(Rigs(parts.loading, specimens).distinct[0]):
         parts, notes = replace(parts, stress=Theory()), [SEVERAL_RIGS]
+    elif learning and parts.stress.smooth and specimens.zones.by_rig:
+        parts, notes = replace(parts, stress=Theory()), [NO_CURVE]
     if continuous and (defects := specimens.defects):
         kept = [name.casefold() != "count" or name in defects.measurements for name in names]
         if not all(kept):

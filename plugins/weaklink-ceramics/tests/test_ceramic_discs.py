@@ -239,9 +239,13 @@ def test_a_raiser_under_the_ring_is_learned():
     assert 0.1 < np.quantile(raiser, 0.025) < np.quantile(raiser, 0.975) < 0.35
 
 
-def test_inside_and_outside_teach_the_default_profile_one_step():
+def test_inside_and_outside_show_a_raiser_and_teach_one_step_but_no_curve():
     for raiser, departs in ((0.0, False), (0.2, True)):
-        found = fit(broken(RING, 150, raiser=raiser), RING, stress="bspline", zone="where")
+        table = broken(RING, 150, raiser=raiser)
+        default = fit(table, RING, stress="bspline", zone="where")
+        assert not default.learned_profile
+        assert bool(codes(default).keys() & {"places_misfit", "moduli_disagree"}) == departs
+        found = fit(table, RING, stress="zones", zone="where")
         profile = found.summary.loc["log_psi[outside]"]
         middles = plate_stresses(RING, np.array([5.0, 17.5]))[1]
         assert (profile["q2.5"] > np.diff(np.log(middles)).item() / 2) == departs

@@ -42,6 +42,7 @@ def weibull_model(parts: Parts, specimens: Specimens, typed: Collection[str] = (
     uniform = parts.loading.name == UniaxialTension.name and not specimens.rig
     asked = any(key.partition(".")[0] == "stress" for key in typed)
     needless = not specimens.placed or (specimens.defects is not None and uniform and not asked)
+    needless |= specimens.zones.by_rig and parts.stress.smooth  # They cannot shape a curve.
     stress = Theory() if needless else parts.stress
     return build_model(replace(parts, link=link, strength=strength, stress=stress), specimens)
 
