@@ -1,0 +1,176 @@
+"""The page's fields. Only the value of a field that the page offers ever reaches weaklink."""
+
+import dataclasses
+import re
+from collections.abc import Container, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+
+from weaklink.plugin import key_meanings, registered
+from weaklink_app import words
+
+BLANK = "???"
+# The start of a path from a root or a home, a step up, an address, or an interpolation.
+_ELSEWHERE = re.compile(r"(^|[,:])\s*[/\\~]|(^|[,:/\\\s])\.\.|\$\{")
+
+
+@dataclass(kw_only=True, eq=False)
+class Field:
+    """key: the config key. name: the page's own, since two questions may each have that key.
+
+    preset: what holds while nothing is entered. options: the values of a menu, by their text.
+    spelled: whether those texts are names, which the page spells out as words.
+    kinds: the types that typed text may become. file: the upload, for a field that takes one.
+    """
+
+    key: str
+    name: str
+    label: str
+    text: str
+    hint: str = ""
+    unit: str | None = None
+    preset: Any = None
+    options: dict[str, Any] = field(default_factory=dict)
+    kinds: tuple[Any, ...] = (str,)
+    file: Path | None = None
+    spelled: bool = False
+    error: str = ""
+
+    @property
+    def takes_file(self) -> bool:
+        return Path in self.kinds
+
+    @property
+    def is_set(self) -> bool:
+        if self.takes_file:
+            return self.file is not None
+        return self.text in self.options if self.options else self.text != ""
+
+    @property
+    def needed(self) -> bool:
+        return self.preset == BLANK and not self.is_set
+
+    @property
+    def shown(self) -> str:
+        return self.text if self.is_set else self.placeholder
+
+    @property
+    def placeholder(self) -> str:
+        return "" if self.preset == BLANK else as_text(self.preset)
+
+    @property
+    def value(self) -> Any:
+        if self.takes_file:
+            return self.file
+        if self.options:
+            return self.options[self.text]
+        return _parsed(self.text, self.kinds)
+
+    @property
+    def names_a_place(self) -> bool:
+        """A plugin may take any text for a file's name, so none may lead out of a run's folder."""
+        return not self.options and _ELSEWHERE.search(self.text) is not None
+
+
+class Form:
+    """What one tab has entered, and the fields that have been laid out for it."""
+
+    def __init__(self, entered: Mapping[str, str], uploads: Mapping[str, Path]) -> None:
+        self.entered, self._uploads = entered, uploads
+        self.fields: dict[str, Field] = {}
+
+    def add(self, key: str, annotation: Any = str, scope: str = "", **details: Any) -> Field:
+        name, kinds = scope + key, _alternatives(annotation)
+        text = self.entered.get(name, "").strip()
+        listed = [value for kind in kinds for value in _values_of(kind)]
+        if listed and not {float, int, str} & {*kinds}:
+            details |= {"options": menu(listed), "spelled": True}
+        details.setdefault("label", words.label(key))
+        file = self._uploads.get(text)
+        self.fields[name] = Field(key=key, name=name, text=text, kinds=kinds, file=file, **details)
+        return self.fields[name]
+
+    def add_keys(
+        self, cls: Any, group: str, scope: str = "", only: Container[str] | None = None
+    ) -> dict[str, Field]:
+        """A field for each key of a dataclass."""
+        hints, meanings = get_type_hints(cls), key_meanings(cls)
+        return {
+            each.name: self.add(
+                f"{group}.{each.name}",
+                Path if each.name == "path" else hints[each.name],
+                scope,
+                hint=words.plain(meanings[each.name]),
+                preset=_default(each),
+            )
+            for each in dataclasses.fields(cls)
+            if each.init and (only is None or each.name in only)
+        }
+
+    def add_component(self, kind: str, preset: str | None, scope: str = "") -> tuple[Field, Any]:
+        """The menu of what is installed, and the class that is chosen there, if any."""
+        classes = registered(kind)
+        names = [name for name in (*words.CHOICES, *classes) if name in classes]
+        chooser = self.add(kind, scope=scope, options=menu(names), preset=preset, spelled=True)
+        if cls := classes.get(chooser.shown):
+            chooser.hint = words.first_sentence(cls.__doc__)
+        return chooser, cls
+
+    def values(self, fields: Iterable[Field]) -> dict[str, Any]:
+        """By key, of those that are set. One whose text is refused gets its `error` instead."""
+        found = {}
+        for each in fields:
+            if each.is_set and each.names_a_place:
+                each.error = "Type a plain value. A path or a ${…} is not taken here."
+            elif each.is_set:
+                found[each.key] = each.value
+        return found
+
+
+def menu(choices: Iterable[Any]) -> dict[str, Any]:
+    return {as_text(each): each for each in choices}
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key}: {as_text(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple):
+        return ", ".join(map(as_text, value))
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _default(key: dataclasses.Field) -> Any:
+    if key.default_factory is not dataclasses.MISSING:
+        return key.default_factory()
+    return BLANK if key.default is dataclasses.MISSING else key.default
+
+
+def _alternatives(annotation: Any) -> tuple[Any, ...]:
+    if hasattr(annotation, "__metadata__"):
+        return _alternatives(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return tuple(kind for each in get_args(annotation) for kind in _alternatives(each))
+    return () if annotation is NoneType else (annotation,)
+
+
+def _values_of(kind: Any) -> tuple[Any, ...]:
+    return (True, False) if kind is bool else get_args(kind) if get_origin(kind) is Literal else ()
+
+
+def _parsed(text: str, kinds: tuple[Any, ...]) -> Any:
+    """Lists are typed as `a, b`, and pairs as `a: 1, b: 2`. What does not fit, weaklink refuses."""
+    items = [each.strip() for each in text.split(",") if each.strip()]
+    for kind in kinds:
+        if get_origin(kind) is dict and all(":" in each for each in items):
+            inner = _alternatives(get_args(kind)[1])
+            pairs = (each.partition(":") for each in items)
+            return {key.strip(): _parsed(value.strip(), inner) for key, _, value in pairs}
+        if get_origin(kind) in (tuple, list):
+            return [_parsed(each, _alternatives(get_args(kind)[0])) for each in items]
+    for number in (int, float) if {int, float} & {*kinds} else ():
+        with suppress(ValueError):
+            return number(text)
+    return text

@@ -1,0 +1,156 @@
+"""What can be asked of a file of tests: its design value, and a fit."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from weaklink.plugin import Proposal, registered
+from weaklink_app import words
+from weaklink_app.fields import BLANK, Field, Form, menu
+from weaklink_app.reading import Reading
+from weaklink_app.rig import Rig, material_fields
+from weaklink_app.table import Table
+
+LEVELS = {
+    "5th percentile, 75% confidence": {},
+    "B-basis: 10th percentile, 95%": {"design.content": 0.9, "design.confidence": 0.95},
+    "A-basis: 1st percentile, 95%": {"design.content": 0.99, "design.confidence": 0.95},
+    "Another level…": None,
+}
+MODEL_PARTS = {"stress": "bspline", "strength": "loglinear", "inference": "nuts"}
+TIMES = ("rate", "ramp_time", "held_for")
+ZONE_KEYS = {"count": int, "start": float, "end": float, "edges": list[float], "labels": list[str]}
+
+
+@dataclass(frozen=True)
+class Question:
+    """keys: as on the command line, with a `Path` for each upload. units: of the tests, by kind."""
+
+    task: str
+    keys: dict[str, Any]
+    subject: str = ""
+    units: dict[str, str | None] = field(default_factory=dict)
+
+
+class Tests:
+    """The page's second step: every field between the file and the two buttons."""
+
+    def __init__(self, form: Form, file: Path) -> None:
+        self._form = form
+        self.reading = reading = Reading(form, file)
+        self.material = material_fields(form)
+        self.rig = Rig(form, self._proposed_rig())
+        if any(each.is_set for each in self.rig.fields):
+            reading.keys["loading"] = self.rig.name
+        self.zones = [form.add(f"zones.{key}", kind) for key, kind in ZONE_KEYS.items()]
+        reading.refine([*self.rig.fields, *self.material, *self.zones])
+        self.check = reading.check
+        self.table = Table(form, self.check)
+
+        self.readings, self._design = self._choose_design()
+        self.link, self._fit = self._choose_fit()
+        self.rig.adopt(self._fit | self._design, self.check.length_unit)
+        self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
+        self.fit_needs_rig = _names_rig(self._fit)
+        self._lay_out_design()
+        self._lay_out_fit()
+
+    def _proposed_rig(self) -> str | None:
+        found = (each.dotted for each in self.reading.check.proposals)
+        return next((each["loading"] for each in found if "loading" in each), None)
+
+    def _choose_design(self) -> tuple[Field, dict[str, Any]]:
+        """Proposals that differ in their rig alone are left to the choice of rig."""
+        found = self.reading.proposals("design")
+        if any(each.dotted.get("loading") == BLANK for each in found):
+            found = [each for each in found if each.dotted.get("loading", BLANK) == BLANK]
+        by_title = {each.title: each.dotted for each in found}
+        chooser = self._form.add("reading", options=by_title, preset=next(iter(by_title), None))
+        return chooser, by_title.get(chooser.shown, {})
+
+    def _choose_fit(self) -> tuple[Field, dict[str, Any]]:
+        found = self.reading.proposals("fit")
+        by_link = {each.dotted["link"]: each for each in found}
+        chooser, _ = self._form.add_component("link", next(iter(by_link), None))
+        # A model that was not proposed reads the file as the last that was, which has zones.
+        proposal = by_link.get(chooser.shown, found[-1] if found else Proposal("fit"))
+        self.fit_blanks = [
+            self._form.add(
+                each.key,
+                scope="fit:",
+                label=each.meaning.rstrip("."),
+                options=menu(each.options),
+                preset=BLANK,
+            )
+            for each in proposal.blanks
+            if each.key.startswith("data.")
+        ]
+        return chooser, proposal.dotted
+
+    def _lay_out_design(self) -> None:
+        form = self._form
+        self.level = form.add("level", options=LEVELS, preset=next(iter(LEVELS)))
+        own = form.add_keys(registered("task")["design"], "design")
+        shares = [own.pop("content"), own.pop("confidence")]
+        self.shares = shares if LEVELS[self.level.shown] is None else []
+        duration = own.pop("duration")
+        duration.preset = self._design.get(duration.key)
+        self.design_settings = list(own.values())
+        self.damage = self._component("damage", "none", self._design)
+        self.duration = [duration] if self.damage[0].shown != "none" else []
+        timed = {f"data.{key}" for key in TIMES} & self._design.keys()
+        if self.duration and not timed:
+            self.damage += form.add_keys(registered("data")["table"], "data", only=TIMES).values()
+
+    def _lay_out_fit(self) -> None:
+        self.model = {
+            kind: self._component(kind, default, self._fit) for kind, default in MODEL_PARTS.items()
+        }
+        self.link_keys = self._keys_of(self.link, self._fit)
+        # A part needs to know this one, so it is not left among the settings.
+        self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
+        self.link_keys = [each for each in self.link_keys if each not in self.flaws]
+
+    def _component(self, kind: str, default: str, proposed: dict[str, Any]) -> list[Field]:
+        chooser, _ = self._form.add_component(kind, proposed.get(kind, default))
+        return [chooser, *self._keys_of(chooser, proposed)]
+
+    def _keys_of(self, chooser: Field, proposed: dict[str, Any]) -> list[Field]:
+        cls = registered(chooser.key).get(chooser.shown)
+        fields = list(self._form.add_keys(cls, chooser.key).values()) if cls else []
+        for each in fields:
+            each.preset = proposed.get(each.key, each.preset)
+        return fields
+
+    def question(self, task: str) -> Question | None:
+        """None if the check proposes no such run."""
+        proposed, own = self._design, self.design_settings
+        if task == "fit":
+            parts = [each for fields in self.model.values() for each in fields]
+            proposed = self._fit
+            own = [self.link, *self.flaws, *self.link_keys, *parts, *self.fit_blanks]
+        if not proposed and not self.reading.proposals(task):
+            return None
+        fields = [*self.damage, *self.duration, *self.shares, *own]
+        # The keys that were proposed for a component go with it, unless its successor has them.
+        swapped = {each.key for each in fields if "." not in each.key}
+        offered = {each.key for each in fields}
+        keys = {
+            key: value
+            for key, value in proposed.items()
+            if key in offered or (key.partition(".")[0] not in swapped and key != "design.duration")
+        }
+        if self.duration:
+            keys |= {each.key: each.preset for each in self.damage if each.needed}
+            keys["damage"] = self.damage[0].shown
+        keys |= (LEVELS[self.level.shown] or {}) | self._form.values(fields)
+        keys |= {"data.path": self.reading.file}
+        keys |= {key: value for key, value in self.reading.keys.items() if isinstance(value, Path)}
+        subject = words.choice(self.link.shown) if task == "fit" else self.level.shown
+        read = self.check.specimens
+        units = {"length": self.check.length_unit, "force": read.load_unit, "stress": read.unit}
+        return Question(task, keys, f"{self.reading.file.name} · {subject.rstrip('…')}", units)
+
+
+def _names_rig(keys: dict[str, Any]) -> bool:
+    return any(key.partition(".")[0] == "loading" for key in keys)

@@ -1,0 +1,66 @@
+"""The file of tests, as `weaklink.check` reads it under what the user has said of it."""
+
+import json
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import weaklink
+from weaklink.plugin import Proposal, registered
+from weaklink_app.fields import BLANK, Field, Form, menu
+from weaklink_app.table import ROLE, UNIT, corrections
+
+# Other controls than a plain field set these keys, as the roles' menus do theirs.
+_SET_ELSEWHERE = ("path", "sheet", "defects", "dimensions", "units")
+
+
+class Reading:
+    """Each step of the page adds its keys with `refine`, and presets its fields from `check`."""
+
+    def __init__(self, form: Form, file: Path) -> None:
+        self._form, self.file = form, file
+        self.keys: dict[str, Any] = {}
+        self.defects = form.add("data.defects", Path)
+        self.sheet = form.add("data.sheet")
+        if self.sheet.text:
+            self.keys["data.sheet"] = self.sheet.text
+        if stated_units := corrections(form, UNIT):
+            self.keys["data.units"] = stated_units
+        self.refine([self.defects])
+        table = registered("data")["table"]
+        own = table.__dataclass_fields__.keys() - {*_SET_ELSEWHERE, *self.check.roles}
+        self.settings = list(form.add_keys(table, "data", only=own).values())
+        self.refine(self.settings)
+        self.choices = [
+            form.add(
+                each.key,
+                scope="choice:",
+                hint=each.meaning,
+                options=menu(each.options),
+                preset=each.options[0] if each in self.check.choices else BLANK,
+            )
+            for each in (*self.check.choices, *self._open_questions())
+        ]
+        self.refine(self.choices)
+        self.sheet.options, self.sheet.preset = menu(self.check.sheets), self.check.sheet or BLANK
+
+    def refine(self, fields: Iterable[Field]) -> None:
+        self.keys |= self._form.values(fields)
+        roles = corrections(self._form, ROLE)
+        self.check = _checked(self.file, json.dumps([self.keys, roles], default=str))
+
+    def proposals(self, task: str) -> list[Proposal]:
+        return [each for each in self.check.proposals if each.task == task]
+
+    def _open_questions(self) -> list[Any]:
+        """Those that must be answered before anything is proposed, and have no menu already."""
+        blanks = (blank for each in self.proposals("check") for blank in each.blanks)
+        have_menus = ("sheet", *self.check.roles)
+        return [each for each in blanks if each.key.removeprefix("data.") not in have_menus]
+
+
+@lru_cache(maxsize=16)
+def _checked(file: Path, arguments: str) -> Any:
+    keys, roles = json.loads(arguments)
+    return weaklink.check(file, roles=roles, **Proposal("check").filled(keys).keys)

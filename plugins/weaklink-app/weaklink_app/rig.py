@@ -1,0 +1,85 @@
+"""The rig and the material: whichever are installed, with their own keys."""
+
+import base64
+import json
+import threading
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from weaklink.plugin import InputError, registered, rig_dimensions, rig_svg, units
+from weaklink_app.fields import BLANK, Field, Form, menu
+
+# These are made from a table of stresses, and never typed.
+_DERIVED = ("loading.positions", "loading.stresses", "loading.notes")
+_DRAWING = threading.Lock()  # Matplotlib's style is shared by all threads.
+
+
+class Rig:
+    """usual, others: the fields of the chosen rig. columns: the header that gives a dimension."""
+
+    def __init__(self, form: Form, preset: str | None, scope: str = "") -> None:
+        self._form = form
+        self.chooser, cls = form.add_component("loading", preset, scope)
+        self.name = self.chooser.shown if cls else None
+        self.usual: list[Field] = []
+        self.others: list[Field] = []
+        self.columns: dict[str, str] = {}
+        self._measures: dict[str, str | None] = {}
+        if cls is None:
+            return
+        dimensions = {each.key: each for each in rig_dimensions(cls)}
+        for key, field in form.add_keys(cls, "loading", scope).items():
+            dimension = dimensions.get(key)
+            self._measures[field.key] = dimension.measure if dimension else None
+            if field.takes_file or field.preset == BLANK or (dimension and dimension.usual):
+                self.usual.append(field)
+            elif field.key not in _DERIVED:
+                self.others.append(field)
+
+    @property
+    def fields(self) -> list[Field]:
+        return [self.chooser, *self.usual, *self.others]
+
+    def adopt(self, keys: Mapping[str, Any], length: str | None) -> None:
+        """Show what a run's keys say of the rig, and the unit that a bare number is in."""
+        dimensions = keys.get("data.dimensions") or {}
+        self.columns = {f"loading.{key}": header for key, header in dimensions.items()}
+        unit = {"length": length, "area": length and units.power(length, 2), "angle": "°"}
+        for field in (*self.usual, *self.others):
+            field.unit = unit.get(self._measures[field.key] or "")
+            if not field.is_set and not field.takes_file:
+                field.preset = keys.get(field.key, field.preset)
+            if field in self.others and (field.needed or field.key in self.columns):
+                self.others.remove(field)
+                self.usual.append(field)
+        self.usual.sort(key=lambda each: each.key in self.columns)
+
+    @property
+    def drawing(self) -> str:
+        typed = self._form.values(self.usual).items()
+        numbers = {key.partition(".")[2]: v for key, v in typed if isinstance(v, int | float)}
+        return _picture(json.dumps({"name": self.name, **numbers})) or _picture(f'"{self.name}"')
+
+    @staticmethod
+    def thumbnail(name: str) -> str:
+        return _picture(json.dumps(name), labels=False)
+
+
+def material_fields(form: Form) -> list[Field]:
+    chooser, cls = form.add_component("material", next(iter(registered("material"))))
+    fields = form.add_keys(cls, "material")
+    if "unit" in fields:
+        fields["unit"].options = menu(filter(None, [cls.unit, *units.names("stress")]))
+    return [chooser, *fields.values()]
+
+
+@lru_cache(maxsize=128)
+def _picture(loading: str, labels: bool = True) -> str:
+    """As an address for an <img>; empty if these dimensions cannot be drawn."""
+    try:
+        with _DRAWING:
+            svg = rig_svg(json.loads(loading), labels=labels)
+    except InputError:
+        return ""
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

@@ -1,0 +1,195 @@
+// The server draws the page. This script holds what the tab has entered, sends it after each
+// change, and brings the page into line with the reply.
+"use strict";
+
+const TYPING_PAUSE = 600;
+const GONE = "weaklink has stopped. Start it again, and open the address that it prints.";
+const view = document.getElementById("view");
+const trouble = document.getElementById("trouble");
+
+let entered = JSON.parse(sessionStorage.getItem("entered") ?? "{}");
+let unsent = {};
+let requests = Promise.resolve();
+let waiting = 0;
+let typing;
+const watched = new Set();
+
+async function call(path, options, query = {}) {
+  const token = new URLSearchParams(location.search).get("token");
+  const address = `${path}?${new URLSearchParams({ ...query, token })}`;
+  const reply = await fetch(address, options).catch(() => Promise.reject(new Error(GONE)));
+  if (!reply.ok) throw new Error(await reply.text());
+  return reply.json();
+}
+
+function complain(error) {
+  trouble.textContent = error.message;
+}
+
+// One request at a time, so that each builds on the reply to the one before.
+function inTurn(work) {
+  view.ariaBusy = String(++waiting > 0);
+  requests = requests.then(work).catch(complain).finally(() => {
+    view.ariaBusy = String(--waiting > 0);
+  });
+}
+
+async function exchange(action, subject) {
+  const changes = unsent;
+  unsent = {};
+  const body = JSON.stringify({ entered, changes, action, subject });
+  const headers = { "Content-Type": "application/json" };
+  const reply = await call("/view", { method: "POST", headers, body }).catch((error) => {
+    unsent = { ...changes, ...unsent };
+    throw error;
+  });
+  entered = reply.entered;
+  sessionStorage.setItem("entered", JSON.stringify(entered));
+  trouble.textContent = "";
+  draw(reply.html, action);
+}
+
+function send(action = "", subject = "") {
+  clearTimeout(typing);
+  inTurn(() => exchange(action, subject));
+}
+
+function draw(html, action) {
+  const step = view.firstElementChild?.dataset.step;
+  const template = document.createElement("template");
+  template.innerHTML = html;
+  updateChildren(view, template.content);
+  if (step && step !== view.firstElementChild.dataset.step) {
+    scrollTo(0, 0);
+    view.querySelector("h1").focus();
+  }
+  const fault = view.querySelector("[aria-invalid=true]") ?? view.querySelector(".error");
+  if (fault && ["ask", "ended"].includes(action)) {
+    fault.scrollIntoView({ block: "center" });
+    fault.focus({ preventScroll: true });
+  }
+  const cell = view.querySelector("td.faulty");
+  if (cell) reveal(cell, cell.closest(".grid"));
+  view.querySelectorAll("[data-running]").forEach((each) => watch(each.dataset.running));
+}
+
+function reveal(cell, grid) {
+  if (grid.revealed === cell) return;
+  grid.revealed = cell;
+  grid.scrollTo(cell.offsetLeft - grid.clientWidth / 2, cell.offsetTop - grid.clientHeight * 0.7);
+}
+
+// Elements are changed in place, which keeps the focus, the scrolling and a click under way.
+function updateChildren(old, wanted) {
+  const ids = new Set([...wanted.children].map((each) => each.id));
+  for (const each of [...old.children]) if (each.id && !ids.has(each.id)) each.remove();
+  let next = old.firstChild;
+  for (const node of [...wanted.childNodes]) {
+    const rest = [];
+    for (let each = next; each && (node.id || !rest.length); each = each.nextSibling) rest.push(each);
+    const match = rest.find((each) => each.nodeName === node.nodeName && each.id === node.id);
+    if (!match) {
+      old.insertBefore(node, next);
+      continue;
+    }
+    rest.slice(0, rest.indexOf(match)).forEach((each) => each.remove());
+    next = match.nextSibling;
+    update(match, node);
+  }
+  while (old.lastChild && next?.parentNode === old) old.lastChild.remove();
+}
+
+function update(old, wanted) {
+  if (!old.attributes) {
+    if (old.nodeValue !== wanted.nodeValue) old.nodeValue = wanted.nodeValue;
+    return;
+  }
+  const { value, checked } = old.name in unsent ? old : wanted;
+  for (const { name } of [...old.attributes]) {
+    if (!wanted.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  }
+  for (const each of wanted.attributes) {
+    if (old.getAttribute(each.name) !== each.value) old.setAttribute(each.name, each.value);
+  }
+  updateChildren(old, wanted);
+  if (old.matches("[type=radio], [type=checkbox]")) old.checked = checked;
+  else if (old.matches("select, [type=text]") && old.value !== value) old.value = value;
+}
+
+async function watch(id) {
+  if (watched.has(id)) return;
+  watched.add(id);
+  try {
+    for (let run; (run = await call(`/runs/${id}/progress`)).running; ) {
+      const box = document.getElementById(`run-${id}`);
+      if (!box) return;
+      const bar = box.querySelector("progress");
+      if (run.share === null) bar.removeAttribute("value");
+      else bar.value = run.share;
+      box.querySelector(".stage").textContent = run.text;
+    }
+    send("ended", id);
+  } catch (error) {
+    complain(error);
+  } finally {
+    watched.delete(id);
+  }
+}
+
+function upload(field, file) {
+  inTurn(async () => {
+    const limit = Number(view.dataset.limit);
+    if (file.size > limit) throw new Error(`${file.name} is over the limit of ${limit / 1e6} MB.`);
+    const kept = await call("/files", { method: "POST", body: file }, { name: file.name });
+    unsent[field] = kept.id;
+    await exchange("", "");
+  });
+}
+
+view.addEventListener("input", ({ target }) => {
+  if (!target.name) return;
+  if (target.type === "file") {
+    if (target.files.length) upload(target.name, target.files[0]);
+    target.value = "";
+    return;
+  }
+  const isOff = target.type === "checkbox" && !target.checked;
+  unsent[target.name] = isOff ? target.dataset.off : target.value;
+  if (target.type !== "text") return send();
+  clearTimeout(typing);
+  typing = setTimeout(send, TYPING_PAUSE);
+});
+
+view.addEventListener("click", async ({ target }) => {
+  const button = target.closest("button");
+  if (!button || button.ariaDisabled === "true") return;
+  const { action } = button.dataset;
+  if (action === "print") view.querySelector("iframe").contentWindow.print();
+  else if (action === "copy") {
+    await navigator.clipboard.writeText(document.getElementById(button.value).textContent);
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 1500);
+  } else send(action, button.value);
+});
+
+document.addEventListener("paste", (event) => {
+  if (event.target.matches("[type=text]") || view.querySelector("iframe")) return;
+  event.preventDefault();
+  // A spreadsheet puts a picture of its cells on the clipboard too.
+  const text = event.clipboardData.getData("text/plain");
+  const file = text.trim() ? new File([text], "pasted.txt") : event.clipboardData.files[0];
+  if (file) upload("data.path", file);
+});
+
+for (const name of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(name, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    document.body.classList.toggle("dropping", name === "dragover");
+    const [file] = event.dataTransfer.files;
+    const field = event.target.closest(".upload")?.querySelector("[type=file]").name;
+    if (name === "drop" && file) upload(field ?? "data.path", file);
+  });
+}
+
+send();

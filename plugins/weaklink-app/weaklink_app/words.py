@@ -1,0 +1,111 @@
+"""What the page calls each key and each choice. Any other name is spelled out as it stands."""
+
+import re
+from collections.abc import Mapping
+
+LABELS = {
+    "data.path": "File of tests",
+    "data.defects": "List of defects",
+    "data.defects_sheet": "Sheet of defects",
+    "data.header_row": "Header row",
+    "data.decimal": "Decimal mark",
+    "data.encoding": "Text encoding",
+    "data.where": "Keep only",
+    "data.position_from": "Positions are measured from",
+    "data.strength_at": "A strength is the stress at",
+    "data.first_zone": "Number of the first zone",
+    "data.covariates": "What weakens a specimen",
+    "data.rate": "Rate of loading",
+    "data.ramp_time": "Time to failure",
+    "data.synthetic": "The data are made up",
+    "zones.count": "Number of zones",
+    "zones.start": "Start of the zones",
+    "zones.end": "End of the zones",
+    "zones.edges": "Edges of the zones",
+    "zones.labels": "Names of the zones",
+    "loading": "Rig",
+    "loading.path": "Table of stresses",
+    "loading.poisson": "Poisson's ratio",
+    "material.unit": "Unit of the results",
+    "design.content": "Share that is stronger",
+    "design.duration": "Time under load",
+    "damage": "Weakening with time",
+    "link": "Model",
+    "link.flaws": "Flaws scale with",
+    "stress": "Stress profile",
+    "strength": "Strength model",
+    "inference": "Sampler",
+    "predict.length": "Another length",
+    "predict.load": "Load to carry",
+    "predict.stress": "Stress to carry",
+    "predict.duration": "Time under load",
+    "part.path": "Finite-element stresses",
+    "part.target": "Accepted risk of failure",
+    "part.duration": "Time under load",
+    "part.history": "Load over one cycle",
+    "part.proof": "Proof load",
+    "part.poisson": "Poisson's ratio",
+}
+# A menu begins with these, in this order.
+CHOICES = {
+    "uniaxial_tension": "Tension",
+    "three_point": "Three-point bending",
+    "four_point": "Four-point bending",
+    "round_bar": "Round bar in bending",
+    "ring_on_ring": "Ring on ring",
+    "piston_on_three_balls": "Piston on three balls",
+    "cantilever": "Cantilever",
+    "overhanging_cantilever": "Overhanging cantilever",
+    "table": "Table of stresses",
+    "generic": "Any material",
+    "weibull": "Weibull",
+    "softmin": "Softmin (the paper's)",
+    "hardmin": "Hard-min",
+    "bspline": "Learned (B-spline)",
+    "loglinear": "Log-linear",
+    "nuts": "NUTS",
+    "hmc": "HMC",
+    "svi": "SVI",
+    "True": "Yes",
+    "False": "No",
+}
+TASKS = {"design": "Design value", "fit": "Fit", "predict": "Prediction", "part": "Part"}
+
+# A key, perhaps with a value. Text in single quotes is the user's own, and is matched to be kept.
+_KEY = re.compile(
+    r"(?<!\w)'(?![a-z]+\.\w+=)[^'\n]*'|(?<![\w./])(['`]?)([a-z]+(?:\.[a-z_]+)?)"
+    r"(?:=(\[[^\]]*\]|\{[^}]*\}+|'[^']*'|\"[^\"]*\"|[^\s,;)'`]*[^\s,;.:)'`]))?\1(?!\w)"
+)
+
+
+def label(key: str) -> str:
+    return LABELS.get(key) or choice(key.rpartition(".")[2])
+
+
+def choice(name: object) -> str:
+    text = str(name)
+    return CHOICES.get(text) or text[:1].upper() + text[1:].replace("_", " ")
+
+
+def first_sentence(text: str | None) -> str:
+    return plain(re.split(r"(?<=\.)\s", (text or "").strip())[0])
+
+
+def plain(docstring: str) -> str:
+    """Without the marks of code."""
+    spaced = re.sub(r"`\w+`", lambda name: name[0].replace("_", " "), docstring)
+    return spaced.replace("`", "")
+
+
+def reworded(message: str, labels: Mapping[str, str]) -> str:
+    """The message with each of these keys called by its label."""
+
+    def spelled(found: re.Match[str]) -> str:
+        key, value = found[2], found[3]
+        if key not in labels or (value is None and "." not in key):
+            return found[0]
+        if value is None or value == "???" or re.fullmatch("[A-Z]{3,}", value):
+            return f"“{labels[key]}”"
+        return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
+
+    return _KEY.sub(spelled, message)
