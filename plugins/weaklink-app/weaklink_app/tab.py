@@ -11,7 +11,7 @@ from weaklink_app import uploads, words
 from weaklink_app.examples import EXAMPLES
 from weaklink_app.fields import BLANK, Form
 from weaklink_app.from_fit import SCOPE, FromFit
-from weaklink_app.questions import Tests
+from weaklink_app.questions import Question, Tests
 from weaklink_app.runs import Run
 from weaklink_app.table import ROLE, UNIT
 from weaklink_app.workers import Workers
@@ -147,7 +147,7 @@ class Tab:
         self.entered.pop("refused", None)
         fit = self.shown.fit if self.shown and task in _FOLLOW_A_FIT else None
         if fit and self.from_fit:
-            question = self.from_fit.question(task)
+            question: Question | None = self.from_fit.question(task)
         elif task in ("design", "fit") and self.file:
             question = self.tests.question(task)
         else:

@@ -36,7 +36,8 @@ def main() -> None:
     # One report before the first job loads the libraries and the fonts.
     _ = weaklink.design(example_file("strengths.csv"), progress=False, cores=1).files
     while True:
-        reply(*_outcome(*jobs.get(), watcher=lambda *stage: reply("progress", stage)))
+        folder, job, cores = jobs.get()
+        reply(*_outcome(folder, job, cores, lambda *stage: reply("progress", stage)))
 
 
 def _listen(jobs: queue.Queue[Any]) -> None:

@@ -135,7 +135,7 @@ def rig_svg(loading: Choice, labels: bool = True) -> str:
     left, depth = -1.0 if sketch.radial else 0.0, 0.5 + 0.6 * len(sketch.lengths)
     margin = 0.1 * (1 - left)
     with matplotlib.style.context(["default", {"text.parse_math": False}]):
-        figure = Figure((5.2, 0.42 * (depth + 1.6)))
+        figure = Figure((5.2 if labels else 2.1, 0.42 * (depth + 1.6)))
         axes = figure.add_axes(
             (0, 0, 1, 1), xlim=(left - margin, 1 + (3.2 if labels else 1) * margin)
         )
