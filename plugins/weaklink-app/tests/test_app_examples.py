@@ -3,21 +3,20 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from contextlib import chdir
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from weaklink.cli.main import main
-
 DOCS = Path(__file__).resolve().parents[3] / "docs"
 
 
 def run(commands, folder):
-    with chdir(folder):
-        for command in commands.replace("\\\n", "").splitlines():
-            assert main(shlex.split(command.removeprefix("python -m weaklink"))) == 0
+    for command in commands.replace("\\\n", "").splitlines():
+        subprocess.run([sys.executable, *shlex.split(command)[1:]], cwd=folder, check=True)
 
 
 @pytest.fixture
@@ -40,8 +39,8 @@ def test_plain_strengths_take_one_button_and_the_shown_code_repeats_them(tab, tm
     tab.ask("Get the design value")
     folder = tab.download(tmp_path / "run")
     ours = folder / "outputs" / "design" / "design.csv"
-    command = f"task=design data.path={DOCS}/examples/strengths.csv hydra.run.dir=manual"
-    run(command, tmp_path)
+    command = f"python -m weaklink task=design data.path={DOCS}/examples/strengths.csv"
+    run(f"{command} hydra.run.dir=manual", tmp_path)
     assert_same(ours, tmp_path / "manual" / "design.csv")
     value = pd.read_csv(ours).set_index("method").loc["recommended", "value"]
     assert f"{int(value)} MPa" in tab.report

@@ -47,7 +47,7 @@ class RigChoice:
         """Whether nothing can break at position 0, as at a beam's support."""
         try:
             return has_span(self.cls) and self.cls().stress(np.zeros(1), 1.0)[0] == 0
-        except (InputError, TypeError):  # It has keys with no default.
+        except (InputError, TypeError, IndexError):  # It lacks keys, or its table.
             return False
 
 
