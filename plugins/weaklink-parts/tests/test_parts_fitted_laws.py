@@ -69,6 +69,12 @@ def test_without_a_duration_it_is_for_the_median_test_and_says_so(timed):
     assert "median test" in found.page.alerts[0].title
 
 
+def test_a_saved_fit_and_design_duration_give_the_same(timed, tmp_path):
+    timed.save(tmp_path / "fit")
+    found = part(str(tmp_path / "fit"), rod(35), design={"duration": "1year"})
+    pd.testing.assert_frame_equal(found.table, part(timed, rod(35), duration=YEAR).table)
+
+
 def test_a_cycle_and_a_proof_test_use_each_draws_own_exponent(timed):
     m, mu, n = (draws(timed, name) for name in ("weibull_modulus", "mu", "damage_exponent"))
 

@@ -245,6 +245,17 @@ def test_stated_parameters_take_units_too(box, saved, risk):
     assert risk(path, "surface", cuts=("y:30mm",), **half) == pytest.approx(2 * (24 + 8))
 
 
+def test_a_stated_scale_says_which_size_it_is_for(box, saved):
+    path = saved(box(size=(2e-3, 1e-3, 1e-3), stress=lambda x, y, z: 3e8))
+    stated, keys = {"modulus": 10, "scale": "600MPa"}, {"length_unit": "m", "stress_unit": "Pa"}
+    found = weaklink.run("part", path=path, weibull={"volume": stated | {"size": "8mm3"}}, **keys)
+    assert found.table.p_failure[0] == pytest.approx(-np.expm1(-2 / 8 / 2**10))
+    unsized = weaklink.run("part", path=path, weibull={"volume": stated}, **keys)
+    assert "part_length_unit_assumed" in codes(unsized) - codes(found)
+    with pytest.raises(InputError, match="no unit to convert it to"):
+        weaklink.run("part", path=path, weibull=GIVEN, **keys)
+
+
 def test_the_fits_cautions_come_once_and_under_their_own_codes():
     fitted = fit(bars(lot=np.arange(30) % 3), data={"batch": "lot"})
     unsafe = [each for each in fitted.warnings if each.severity == "unsafe"]

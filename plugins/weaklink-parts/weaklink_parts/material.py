@@ -64,6 +64,7 @@ class PartMaterial:
     spread: Floats
     source: str
     unit: str | None = None
+    length_unit: str | None = None
     fit: weaklink.Fit | None = None
     assumptions: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
@@ -75,10 +76,6 @@ class PartMaterial:
     @property
     def synthetic(self) -> bool:
         return bool(self.fit and self.fit.specimens.synthetic)
-
-    @property
-    def length_unit(self) -> str | None:
-        return self.fit.specimens.length_unit if self.fit else None
 
     @cached_property
     def test_seconds(self) -> float | None:
@@ -112,31 +109,37 @@ def given(options: PartOptions) -> PartMaterial:
     """From `part.weibull`, as a single draw."""
     if options.covariates or options.lot:
         raise InputError("part.covariates and part.lot need a fit, in place of part.weibull.")
-    populations, scale_units = [], set()
+    populations, stated_units = [], set()
     for kind, stated in (options.weibull or {}).items():
-        read = {name: _stated_number(kind, name, value) for name, value in stated.items()}
-        number = {name: value for name, (value, _) in read.items()}
+        read = {key: _stated_number(kind, key, each) for key, each in {"size": 1, **stated}.items()}
+        number = {key: value for key, (value, _) in read.items()}
         growth = CrackGrowth(number["n"], number["B"]) if "n" in number else None
-        modulus, mu = np.array([number["modulus"]]), np.log([number["scale"]])
+        modulus = np.array([number["modulus"]])
+        mu = math.log(number["scale"]) + math.log(number["size"]) / modulus
         populations.append(PartFlaws(kind, modulus, mu, growth=growth))
-        scale_units.add(read["scale"][1])
-    if len(scale_units) > 1:
-        raise InputError.of_key("part.weibull", options.weibull, "Give both scales in one unit.")
+        stated_units.add((read["scale"][1], read["size"][1]))
+    if len(stated_units) > 1:
+        remedy = "Give both scales in one unit of stress, and both sizes in one unit of length."
+        raise InputError.of_key("part.weibull", options.weibull, remedy)
     exact = "The Weibull parameters were given, and taken as exact, so no figure here is a bound."
-    source = "given Weibull parameters"
+    source, (unit, length_unit) = "given Weibull parameters", stated_units.pop()
     return PartMaterial(
-        tuple(populations), np.zeros(1), source, scale_units.pop(), assumptions=(exact,)
+        tuple(populations), np.zeros(1), source, unit, length_unit, assumptions=(exact,)
     )
 
 
-def _stated_number(kind: FlawKind, name: str, stated: float | str) -> tuple[float, str | None]:
-    """With its unit, which only a scale may have."""
+def _stated_number(kind: FlawKind, key: str, stated: float | str) -> tuple[float, str | None]:
+    """With the unit of stress of a scale, or the unit of length that a size implies."""
+    measure, power, size = ("volume", 3, "1mm3") if kind == "volume" else ("area", 2, "1mm2")
+    wanted, example = {"scale": ("stress", "600MPa"), "size": (measure, size)}.get(key, ("", ""))
     value, unit = units.quantity(stated) or (0.0, None)
-    least = 2 if name == "n" else 0
-    if value <= least or (unit and (name != "scale" or unit.kind != "stress")):
-        like = ", such as 600 or 600MPa" if name == "scale" else ", with no unit"
-        key = f"part.weibull.{kind}.{name}"
-        raise InputError.of_key(key, stated, f"Give a number above {least}{like}.")
+    least = 2 if key == "n" else 0
+    if value <= least or (unit and unit.kind != wanted):
+        like = f"such as {example}" if example else "with no unit"
+        remedy = f"Give a number above {least}, {like}."
+        raise InputError.of_key(f"part.weibull.{kind}.{key}", stated, remedy)
+    if unit and key == "size":
+        return value, units.named("length", unit.size ** (1 / power))
     return value, unit.name if unit else None
 
 
@@ -162,6 +165,7 @@ def fitted(request: Request, options: PartOptions) -> PartMaterial:
         np.sqrt(variance),
         f"a fit to {wording.counted(len(specimens.ids), noun)}",
         fit.unit,
+        specimens.length_unit,
         fit,
         tuple(each.assumption for each in effects if each.assumption),
         tuple(caution for each in effects for caution in each.cautions),

@@ -12,6 +12,7 @@ from weaklink.plugin import InputError, units
 
 FlawKind = Literal["volume", "surface"]
 CriterionName = Literal["pia", "nsa", "batdorf"]
+WeibullKey = Literal["modulus", "scale", "size", "n", "B"]
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 
 
@@ -103,11 +104,12 @@ class PartOptions:
     """The part's value of each of the fit's covariates, as in {density:3.2,finish:ground}."""
     lot: str | None = None
     """The tested lot that the part comes from. Otherwise it comes from a new one."""
-    weibull: dict[FlawKind, dict[Literal["modulus", "scale", "n", "B"], float | str]] | None = None
+    weibull: dict[FlawKind, dict[WeibullKey, float | str]] | None = None
     """Known parameters in place of a fit, as in {volume:{modulus:10,scale:600MPa,n:20,B:100}}.
 
-    The scale is the inert characteristic strength of one unit of volume or surface, in the file's
-    lengths. n and B, in stress^2 x seconds, are the optional constants of slow crack growth.
+    The scale is the inert characteristic strength of the effective `size`, such as 1mm3. Without
+    that, it is for one unit of volume or surface in the file's lengths. n and B, in stress^2 x
+    seconds, are the optional constants of slow crack growth.
     """
 
     shetty_c: float = 0.82

@@ -12,21 +12,25 @@ _USUAL_LENGTHS = {"MPa": "mm", "ksi": "in", "psi": "in"}
 
 @dataclass(frozen=True)
 class Conversion:
-    """A factor on the file's numbers. source, target: their units before and after, if known."""
+    """A factor on the file's numbers. source, target: the file's and the material's unit."""
 
     factor: float
     source: str | None
     target: str | None
 
+    @property
+    def unit(self) -> str | None:
+        """Of the converted numbers."""
+        return self.target or (self.source if self.factor == 1 else None)
+
     def described(self, what: str, otherwise: str) -> str:
         """`otherwise` stands for the target unit where that is not known."""
-        target, factor = self.target or otherwise, wording.plain(self.factor)
-        if self.source and units.factor(self.source, self.target) == self.factor:
-            converted = f", and were converted to {target}" if self.factor != 1 else ""
+        if units.factor(self.source, self.target) == self.factor:
+            converted = f", and were converted to {self.target}" if self.factor != 1 else ""
             return f"{what} are in {self.source}{converted}"
         stated = f" in {self.source}" if self.source else ""
-        times = f", times {factor}," if self.factor != 1 else ""
-        return f"{what}{stated}{times} were taken to be in {target}"
+        times = f", times {wording.plain(self.factor)}," if self.factor != 1 else ""
+        return f"{what}{stated}{times} were taken to be in {self.target or otherwise}"
 
 
 @dataclass(frozen=True)
@@ -42,23 +46,35 @@ def scaling(
     """`stress` and `length` are the units that the file states."""
     stress = _stated(name, stress, options.stress_unit, "stress")
     length = _stated(name, length, options.length_unit, "length")
-    tested_in, cautions = material.length_unit, []
-    if length and material.is_fitted and not tested_in and not options.length_scale:
-        usual = (each for unit, each in _USUAL_LENGTHS.items() if units.same(unit, material.unit))
-        tested_in = next(usual, None)
-        if not units.same(length, tested_in):
-            cautions.append(
-                Caution.unsafe(
-                    "part_length_unit_assumed",
-                    f"The lengths of {name} are in {length}, and the specimens' have no stated "
-                    f"unit. They were taken to be in {tested_in or length}.",
-                    "If they are not, set part.length_scale, or fit with units on the lengths.",
-                )
-            )
+    if options.stress_unit and not material.unit:
+        remedy = (
+            "The material's strengths have no unit to convert it to. Fit with material.unit, give "
+            "the scale of part.weibull a unit, as in 600MPa, or set part.stress_scale instead."
+        )
+        raise InputError.of_key("part.stress_unit", options.stress_unit, remedy)
+    target, cautions = material.length_unit, []
+    if length and not target and not options.length_scale:
+        matches = (each for unit, each in _USUAL_LENGTHS.items() if units.same(unit, material.unit))
+        usual = next(matches, None)
+        target = usual if material.is_fitted else None
+        if not units.same(length, usual or "mm"):
+            cautions.append(_assumed_length(name, length, target, material))
     return Scaling(
         _conversion(name, "stress", stress, material.unit, options.stress_scale),
-        _conversion(name, "length", length, tested_in, options.length_scale),
+        _conversion(name, "length", length, target, options.length_scale),
         tuple(cautions),
+    )
+
+
+def _assumed_length(name: str, length: str, target: str | None, material: PartMaterial) -> Caution:
+    whose, remedy = "The Weibull scale's", "give its size in part.weibull, as in size:1mm3"
+    if material.is_fitted:
+        whose, remedy = "The specimens'", "fit with units on the lengths"
+    return Caution.unsafe(
+        "part_length_unit_assumed",
+        f"The lengths of {name} are in {length}. {whose} have no stated unit, and were taken to "
+        f"be in {target or length}.",
+        f"If they are not, set part.length_scale, or {remedy}.",
     )
 
 
@@ -76,7 +92,7 @@ def _conversion(
     if scale:
         return Conversion(scale, source, target)
     if not (source and target):
-        return Conversion(1.0, source, target or source)
+        return Conversion(1.0, source, target)
     if (factor := units.factor(source, target)) is None:
         raise InputError(
             f"{name} gives each {what} in '{source}', which cannot be converted to the material's "

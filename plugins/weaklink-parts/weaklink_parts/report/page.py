@@ -178,7 +178,7 @@ def _populations(found: PartAssessment) -> PageTable:
                 probability(found.leading.probability_of_population(place)),
             ]
         )
-    scale = say.titled("Scale", found.part.scaling.stress.target)
+    scale = say.titled("Scale", found.part.scaling.stress.unit)
     header = ["Flaws", "Modulus", scale, "Effective size, specimen", "Effective size, part"]
     caption = (
         "Medians, under the most cautious criterion. The scale is the characteristic strength of "

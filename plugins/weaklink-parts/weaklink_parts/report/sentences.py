@@ -28,7 +28,7 @@ def rounded_up(load: float) -> str:
 
 
 def size(found: PartAssessment, value: float, dimension: int) -> str:
-    unit = found.part.scaling.length.target
+    unit = found.part.scaling.length.unit
     return say.with_unit(say.number(value, 4), unit and units.power(unit, dimension))
 
 
@@ -107,8 +107,8 @@ def _of_proof(found: PartAssessment) -> Iterator[str]:
         return
     held = say.duration(row["proof_duration"]) if row["proof_duration"] else "an instant"
     yield (
-        f"The proof test, at {say.plain(row['proof'])} times the file's load for {held}, breaks a "
-        f"share of {probability(row['proof_loss'])} of the parts. Without it, the probability in "
+        f"The proof test, at {say.plain(row['proof'])} times the file's load for {held}, breaks "
+        f"{say.probability(row['proof_loss'])} of the parts. Without it, the probability in "
         f"service would be {probability(row['p_failure_without_proof'])}."
     )
     rows = [each.proof_row for each in found.outcomes]
@@ -119,7 +119,7 @@ def _of_proof(found: PartAssessment) -> Iterator[str]:
     elif needed:
         yield (
             f"A proof load of {rounded_up(needed)} times the file's reaches the target, and breaks "
-            f"a share of {probability(highest['proof_for_target_loss'])}."
+            f"{say.probability(highest['proof_for_target_loss'])} of the parts."
         )
     else:
         yield "The target is met without a proof test."
@@ -146,7 +146,7 @@ def _units(found: PartAssessment) -> str:
     return (
         f"The file's {scaling.stress.described('stresses', f'{whose} unit')}. Its "
         f"{scaling.length.described('lengths', f'{whose} unit')}. The peak stress is then "
-        f"{say.with_unit(say.number(peak), scaling.stress.target)}."
+        f"{say.with_unit(say.number(peak), scaling.stress.unit)}."
     )
 
 
