@@ -100,9 +100,16 @@ class PartMaterial:
         """(draws,): the log of the one load that stands for these stages, against `mu`."""
         if not (self.fit and self.test_seconds):
             return np.full(len(self.spread), math.log(max(each.peak for each in stages)))
-        loads = np.concatenate([each.loads for each in stages])
-        times = np.concatenate([each.times for each in stages])
-        return np.log(self.fit.equivalent_stress(loads, times))
+        if (key := tuple(stages)) not in self._log_equivalents:
+            loads = np.concatenate([each.loads for each in stages])
+            times = np.concatenate([each.times for each in stages])
+            self._log_equivalents[key] = np.log(self.fit.equivalent_stress(loads, times))
+        return self._log_equivalents[key]
+
+    @cached_property
+    def _log_equivalents(self) -> dict[tuple[Stage, ...], Floats]:
+        """Every criterion asks for the same ones."""
+        return {}
 
 
 def given(options: PartOptions) -> PartMaterial:

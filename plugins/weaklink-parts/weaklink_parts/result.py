@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -17,8 +17,8 @@ from weaklink_parts.tensors import Floats
 
 # A proof test that breaks more than this share of the parts is no test.
 MOST_LOST = 1 - 1e-6
-# Loads are sought within this distance of the file's, in logs.
-_REACH = 60.0
+# Loads are sought within this distance of the file's, and to this precision, in logs.
+_REACH, _PRECISION = 30.0, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class CriterionResult:
             service = self.service.at_load(math.exp(log_load))
             return _log_excess(self.probability(service), confidence, probability)
 
-        return _root(excess, -_REACH, _REACH)
+        return _root(excess)
 
     def proof_loss(self, factor: float | None) -> Floats:
         """(draws,), the share of parts that a proof test at this load breaks."""
@@ -90,11 +90,11 @@ class CriterionResult:
         if excess(-_REACH) <= 0:
             return 0.0
         # A proof test does damage too, so a higher one need not leave less risk.
-        highest = math.log(_root(excess_loss, -_REACH, _REACH))
+        highest = math.log(_root(excess_loss))
         low = -_REACH
-        for high in highest - np.linspace(20, 0, 21) / np.median(self.risk.moduli, axis=1).min():
+        for high in highest - np.linspace(20, 0, 11) / np.median(self.risk.moduli, axis=1).min():
             if excess(high) <= 0:
-                return _root(excess, low, high)
+                return math.exp(brentq(excess, low, high, xtol=_PRECISION))
             low = high
         return math.nan
 
@@ -131,9 +131,12 @@ def _log_excess(probabilities: Floats, confidence: float, allowed: float) -> flo
     return math.log(max(np.quantile(probabilities, confidence), 1e-300) / allowed)
 
 
-def _root(excess: Callable[[float], float], low: float, high: float) -> float:
-    """The load at whose log `excess` changes sign; if it never does, the end that it points to."""
-    at_low, at_high = excess(low), excess(high)
-    if at_low * at_high > 0:
-        return math.exp(low if at_low > 0 else high)
-    return math.exp(brentq(excess, low, high, xtol=1e-10, maxiter=500))
+def _root(excess: Callable[[float], float]) -> float:
+    """The load at whose log the rising `excess` passes 0, or the end of the reach."""
+    excess = cache(excess)
+    near, far = 0.0, -0.25 if excess(0.0) > 0 else 0.25
+    while (excess(near) > 0) == (excess(far) > 0):
+        if abs(far) > _REACH:
+            return math.exp(far)
+        near, far = far, 2 * far
+    return math.exp(brentq(excess, near, far, xtol=_PRECISION))

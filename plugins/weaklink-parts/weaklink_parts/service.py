@@ -43,7 +43,7 @@ class Cycle:
 STEADY = Cycle(np.ones(1), np.ones(1), 1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Stage:
     """A cycle whose loads are multiplied by `factor`, repeated for `seconds`: 0 for an instant."""
 

@@ -18,8 +18,10 @@ class PartTask(PartOptions, Task):
     """Carries a Weibull fit onto a part's finite-element stresses."""
 
     name: ClassVar[str] = "part"
+    key_groups: ClassVar = ("design", "fit", "cores")
     cautions_left_out: ClassVar[Mapping[str, str]] = {
-        "more_biaxial": "A part is assessed under each criterion, in its own state of stress."
+        "more_biaxial": "A part is assessed under each criterion, in its own state of stress.",
+        "mixed_conditions": "A part is assessed in the one condition of part.covariates.",
     }
 
     def run(self, request: Request) -> Result:

@@ -15,7 +15,7 @@ from weaklink_parts.service import Service
 from weaklink_parts.tensors import Floats
 
 _LINES = {"pia": ("#0072b2", "-"), "nsa": ("#d55e00", "--"), "batdorf": ("#1a1a1a", "-.")}
-_POINTS = 50
+_POINTS = 32
 _TIME_TICKS = [
     units.seconds(each, "")
     for each in ("1ms", "1s", "1min", "1h", "1day", "1year", "50year", "5000year")
