@@ -18,9 +18,9 @@ and for plugins too. A key with no value beside it is not set by default.
 """
 
 
-def _item(key: str, default: Any, meaning: str, owners: str = "") -> str:
+def _item(key: str, default: Any, meaning: str) -> str:
     setting = key if default in (None, ()) else f"{key}={shown(default)}"
-    return f"- `{setting}`{f' ({owners})' if owners else ''}: {meaning}"
+    return f"- `{setting}`: {meaning}"
 
 
 def _options(group: str, cls: Any) -> Iterator[str]:
@@ -33,15 +33,24 @@ def _kind(kind: str, classes: dict[str, Any]) -> Iterator[str]:
     yield from (f"## `{kind}`", "")
     for name, cls in classes.items():
         yield f"- **{name}**{' (default)' * (name == DEFAULTS[kind])}: {summary(cls)}"
-    owners = defaultdict(list)
+    defaults: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     for name, cls in classes.items():
         for key, meaning in key_meanings(cls).items():
-            default = default_keys(cls)[key]
-            owners[key, None if default in (None, ()) else shown(default), meaning].append(name)
-    yield from ["", "Their keys:", ""] if owners else []
-    for (key, default, meaning), names in owners.items():
-        some = "" if len(names) == len(classes) else ", ".join(names)
-        yield _item(f"{kind}.{key}", default, meaning, some)
+            defaults[key, meaning][name] = default_keys(cls)[key]
+    by_owners = defaultdict(list)
+    for (key, meaning), own in defaults.items():
+        first, *others = own.values()
+        apart = [f"{shown(value)} for {name}" for name, value in own.items() if value is not None]
+        if any(each != first for each in others):
+            first, meaning = None, f"{meaning} The default is {' and '.join(apart)}."
+        by_owners[tuple(own)].append(_item(f"{kind}.{key}", first, meaning))
+    for names, items in by_owners.items():
+        yield from [
+            "",
+            f"For {'all' if len(names) == len(classes) else ', '.join(names)}:",
+            "",
+            *items,
+        ]
 
 
 def page() -> str:
@@ -52,7 +61,7 @@ def page() -> str:
     lines = [HEAD, "## General", "", *(_item(key, None, text) for key, text in GENERAL.items())]
     for group, cls in OPTIONS.items():
         lines += _options(group, cls)
-    for kind in sorted(DEFAULTS, key=lambda kind: kind not in ("data", "loading", "material")):
+    for kind in dict.fromkeys(["data", "loading", "material", *DEFAULTS]):
         lines += ["", *_kind(kind, built_in[kind])]
     lines += ["", "## The tasks' own keys", ""]
     for name, cls in built_in["task"].items():

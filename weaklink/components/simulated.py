@@ -52,12 +52,17 @@ class Simulated(Table):
     n: int = 200
     """The number of specimens."""
     truth: dict[str, Any] | None = None
+    """The true parameters, as in {mu:2.5,beta:{defect:-0.2}}; by default the material's."""
     log_psi: tuple[float, ...] | None = None
+    """The true log stress in each zone; by default that of theory."""
     link: dict[str, Any] | None = None
+    """The true link's keys, as in {k:5}; by default the run's."""
     batches: int | None = None
     """The number of lots."""
     sizes: tuple[dict[str, Any], ...] | None = None
+    """Loading keys that the specimens take in turn, as in [{span:10},{span:50}]."""
     proof_stress: float | None = None
+    """The peak stress at which tests are stopped."""
     unknown_share: float = 0.0
     """The share of failures whose place is not recorded."""
     seed: int | None = None

@@ -231,10 +231,12 @@ class _Sorter:
         for each in self._with("group", "rig", "rate"):
             if each.role != "rate" or each.column.has_levels:
                 self.sets = crossed(self.sets, each.column.codes)
+        given = self.sets
         self._named_conditions()
         for each in self._with(*RIG_KEYS, "batch", "origin"):
             each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
         self._unnamed_conditions()
+        self._without_needless_groups(given)
         self._lots()
         for each in self._with("property", "condition", "doubtful"):
             if each.column.is_numeric and self._p(each, self.sets) < CLEAR_DIFFERENCE:
@@ -290,6 +292,14 @@ class _Sorter:
             large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
             if not column.is_numeric and large and self._splits_well(column):
                 self._group_by(each, "a few words that repeat", False)
+
+    def _without_needless_groups(self, given: Codes) -> None:
+        for each in self._with("group"):
+            others = [other.column.codes for other in self._with("group") if other is not each]
+            if each.header not in self.known and not varies_within(
+                crossed(given, *others), each.column.codes
+            ):
+                each.role, each.reason = "unused", "it is the same throughout each group"
 
     def _lots(self) -> None:
         """A panel, an operator or a day is one of many that might have been, as a lot is."""

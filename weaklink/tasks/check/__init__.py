@@ -92,7 +92,7 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
     try:
         sheet = reader.open_table(source)
     except InputError as error:
-        if not (error.key and (options := getattr(error, "options", ()))):
+        if not (error.key and (options := error.options)):
             raise
         blank = Blank(error.key, error.problem, tuple(options))
         return replace(result, error=error, proposals=(_check_again(stated, path, blank),))

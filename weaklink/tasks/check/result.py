@@ -81,8 +81,9 @@ class Checked(Result):
     @property
     def cells(self) -> pd.DataFrame:
         """The file's first rows as text, labelled as a spreadsheet would label them."""
-        if (grid := getattr(self._sheet, "grid", None)) is None:
+        if self._sheet is None:
             return pd.DataFrame()
+        grid = self._sheet.grid
         rows = [list(map(as_text, row)) for row in grid.rows[:MOST_ROWS]]
         cells = pd.DataFrame(rows, index=grid.numbers[:MOST_ROWS], dtype=object).fillna("")
         return cells.rename(columns=lambda index: column_letters(index + 1))
@@ -93,7 +94,7 @@ class Checked(Result):
         if (sheet := self._sheet) is None:
             return {}
         kinds = dict.fromkeys(sheet.rows.tolist(), "specimen")
-        kinds |= dict.fromkeys(getattr(sheet, "header_rows", ()), "header")
+        kinds |= dict.fromkeys(sheet.header_rows, "header")
         return {row: kinds.get(row, "skipped") for row in self.cells.index}
 
     @property
@@ -101,19 +102,19 @@ class Checked(Result):
         """The column of `cells` under each header. One that the layout gave has none."""
         if (sheet := self._sheet) is None:
             return {}
-        pairs = zip(sheet.columns, sheet._table.letters, strict=True)
+        pairs = zip(sheet.columns, sheet.letters, strict=True)
         return {header: letter for header, letter in pairs if letter}
 
     @property
     def sheets(self) -> tuple[str, ...]:
         """The names of a workbook's sheets."""
         if self.error and self.error.key == "data.sheet":
-            return tuple(getattr(self.error, "options", ()))
-        return tuple(getattr(getattr(self._sheet, "grid", None), "sheet_names", ()))
+            return tuple(self.error.options)
+        return () if self._sheet is None else self._sheet.grid.sheet_names
 
     @property
     def sheet(self) -> str | None:
-        return getattr(getattr(self._sheet, "grid", None), "sheet", None)
+        return None if self._sheet is None else self._sheet.grid.sheet
 
     @property
     def _lines(self) -> list[str]:
@@ -145,6 +146,8 @@ class Checked(Result):
         if blanks:
             yield f"Only you know what goes in place of each {BLANK}:"
             yield from columns([[key, self._explained(each)] for key, each in blanks.items()])
+        if self.proposals and "data.group" in self.proposals[0].dotted:
+            yield "Leave out data.group only if what you will use is the same mixture of the groups."
         if self.count:
             yield f"These commands read {counted(self.count, 'specimen')}."
         for run in self.proposals:

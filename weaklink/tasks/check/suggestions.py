@@ -12,7 +12,7 @@ from weaklink.model.source import USUAL_ZONES
 from weaklink.model.specimens import Specimens
 from weaklink.specimens.guessing.guess import RIG_KEYS, TIMES
 from weaklink.tasks.check.rigs import RigChoice, rig_choices, stated_rig
-from weaklink.tasks.check.stated import Keys, listed, without
+from weaklink.tasks.check.stated import Keys, without
 from weaklink.tasks.check.survey import Survey
 from weaklink.tasks.check.trial import Trial, Trials, joined
 from weaklink.tasks.proposal import Blank, Proposal, nested
@@ -134,32 +134,30 @@ class Suggestions:
         placed |= survey.of_discs and bool(survey.having("zone"))
         rig = self._rigs(keys, placed)[0]
         keys, blanks = self._with_rig(without(keys, "data.group"), rig, placed), rig.blanks
-        if len(results := listed(keys.get("data.strength"))) > 1:
-            blanks = [Blank("data.strength", "The group to fit.", tuple(results)), *blanks]
-            keys["data.strength"] = results[0]
-        fallback: Keys = {}
-        if survey.having("group", "covariate"):
+        weakest = {} if "data.covariates" in survey.stated else survey.weakest_group
+        keys, which = keys | weakest, ", for the weakest group" if weakest else ""
+        groups, fallback = [] if weakest else survey.headers("group"), {}
+        if groups or survey.having("covariate"):
             # Once covariates are listed, those that come zone by zone must be listed too.
-            keys = joined(keys, "data.covariates", [*read.listed_as.values()])
-            keys = joined(keys, "data.covariates", survey.headers("group"))
+            keys = joined(keys, "data.covariates", [*read.listed_as.values(), *groups])
             fallback = {"data.covariates": keys.get("data.covariates")}
             if "data.covariates" not in survey.stated:
                 keys = joined(keys, "data.covariates", survey.headers("covariate"))
         if "link" in keys:
-            self._offer("fit", "To fit your model", keys, blanks, fallback)
+            self._offer("fit", f"To fit your model{which}", keys, blanks, fallback)
             return
         by_zone = read.defects is None and np.ptp(read.covariates, axis=1).any()
         best = {"link": "hardmin" if by_zone and not read.dimensions else "weibull"}
         modes = {}
         if read.zones.named and not by_zone and "data.zone" not in survey.stated:
             modes = {"data.origin": keys.get("data.zone", "failure_zone"), "data.zone": None}
-        title = "To fit the model that suits this table"
+        title = f"To fit the model that suits this table{which}"
         found = self._offer("fit", title, keys | best | modes, blanks, fallback)
         if found and found.model and (found.specimens.placed or read.placed):
             paper = without(keys if modes else found.keys, "link") | {"link": "softmin"}
             if found.specimens.position is not None and "zones.edges" not in paper:
                 paper.setdefault("zones.count", USUAL_ZONES)
-            self._offer("fit", "To fit the paper's model", paper, blanks)
+            self._offer("fit", f"To fit the paper's model{which}", paper, blanks)
 
     def _offer(
         self, task: str, title: str, keys: Keys, blanks: list[Blank], fallbacks: Keys | None = None

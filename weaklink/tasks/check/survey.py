@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
@@ -57,7 +58,7 @@ class Survey:
             require(role in ROLES, f"There is no role '{role}'.{remedy}", key="check.roles")
         known = stated_roles(stated, sheet)
         known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
-        if made_up := getattr(sheet, "group_column", None):
+        if made_up := sheet.group_column:
             known.setdefault(made_up, "group")
         headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
         rows = _selected(sheet, stated)
@@ -167,7 +168,7 @@ class Survey:
         """Whether the default column of ids counts from 1 in each group, or names the groups."""
         header = self.sheet.find(TableKeys.id or "")
         ids = next((each.column for each in self.guesses if each.header == header), None)
-        if ids is None or not ids.filled.all() or ids.counts.max() == 1:
+        if ids is None or self.sheet.group_column or not ids.filled.all() or ids.counts.max() == 1:
             return False
         within = crossed(ids.codes, self.sets, *(lot.column.codes for lot in self.having("batch")))
         return header in self.headers("group") or np.bincount(within).max() == 1
@@ -203,7 +204,7 @@ class Survey:
             )
             if differs and column.has_levels and column.filled.all():
                 headers, sets = [*headers, each.header], crossed(sets, column.codes)
-        if headers in ([], [getattr(self.sheet, "group_column", None)]):
+        if headers in ([], [self.sheet.group_column]):
             return {}
         if [*map(self.sheet.find, map(str, listed(self.stated.get("data.group"))))] == headers:
             return {}
@@ -218,6 +219,24 @@ class Survey:
             if each.column.is_mostly_filled and not each.column.filled.all()
         }
         return {"data.where": gaps | dict(self.stated.get("data.where") or {})} if gaps else {}
+
+    @property
+    def weakest_group(self) -> Keys:
+        """The keys that choose it, where the groups cannot be a fit's covariates; else none."""
+        results, groups = self.having("strength", "load"), self.having("group")
+        if len(results) > 1:
+            return {"data.strength": min(results, key=lambda each: each.column.typical).header}
+        # As a covariate, grades that are numbered 1, 2 and 3 would be taken to lie on a line.
+        if not (
+            results
+            and any(each.column.counts_up and len(each.column.counts) > 2 for each in groups)
+        ):
+            return {}
+        filled = np.all([each.column.filled for each in groups], axis=0)
+        logs = pd.Series(results[0].column.logs)[filled]
+        row = logs.groupby(self.sets[filled]).transform("mean").idxmin()
+        chosen = {each.header: each.column.texts[row] for each in groups}
+        return {"data.where": dict(self.stated.get("data.where") or {}) | chosen}
 
     @property
     def times(self) -> Keys:

@@ -47,7 +47,7 @@ class Trials:
             return self.run(task, keys)
         except InputError as error:
             refusal = error
-        key, options = refusal.key or "", getattr(refusal, "options", ())
+        key, options = refusal.key or "", refusal.options
         if (
             options
             and key not in keys
