@@ -1,4 +1,5 @@
 import shlex
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -182,3 +183,46 @@ def test_a_proposal_as_python_is_the_same_call(checked, strengths):
     )
     other = Proposal("predict", {"fit": "run", "predict": {"load": "2kN"}})
     assert other.command == "python -m weaklink task=predict fit=run predict.load=2kN"
+
+
+def test_the_file_is_given_as_cells_with_its_header_and_skipped_rows_marked(tmp_path, strengths):
+    rows = ["Series 7", "no,MOR (MPa)", *(f"{n},{each}" for n, each in enumerate(strengths, 1))]
+    (tmp_path / "t.csv").write_text("\n".join([*rows, f"Mean,{strengths.mean():.1f}"]))
+    result = weaklink.check(tmp_path / "t.csv")
+    assert list(result.row_kinds.values()) == ["skipped", "header", *["specimen"] * 24, "skipped"]
+    assert result.cells.loc[3, result.letters["MOR (MPa)"]] == str(strengths[0])
+    assert list(result.table.unit) == ["", "MPa"]
+
+
+def test_a_choice_of_sheets_is_listed(tmp_path, strengths):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        for name in "March", "April":
+            pd.DataFrame({"strength": strengths}).to_excel(book, sheet_name=name, index=False)
+    result = weaklink.check(tmp_path / "book.xlsx")
+    assert result.sheets == result.proposals[0].blanks[0].options == ("March", "April")
+    assert weaklink.check(tmp_path / "book.xlsx", data={"sheet": "April"}).sheet == "April"
+
+
+def test_rows_that_were_exported_twice_count_once(checked, designed, strengths):
+    table = pd.DataFrame({"Sample ID": [f"K{n}" for n in range(24)], "strength": strengths})
+    result = checked(pd.concat([table[:10], table]))
+    assert [each.key for each in result.choices] == ["data.repeats"]
+    found = designed(result.proposals[0])["lognormal", "all"]
+    assert found == pytest.approx(lognormal_bound(strengths), rel=1e-3)
+
+
+def test_numbered_grades_are_not_fitted_as_a_line(checked, strengths):
+    grades = np.tile([1, 2, 3], 8)
+    fit = checked(
+        {"grade": grades, "strength": strengths * np.where(grades == 2, 0.5, 1)}
+    ).proposals[-1]
+    assert fit.dotted == {"data.where": {"grade": "2"}, "link": "weibull"}
+
+
+def test_compare_needs_no_count_of_zones():
+    keys = {"data": {"position": "position"}, "loading": {"span": 2400}, "progress": False}
+    with warnings.catch_warnings(action="ignore"):
+        result = weaklink.compare(
+            example_file("boards.csv"), links=["softmin", "weibull"], stresses=["theory"], **keys
+        )
+    assert list(result.table["rank"]) == [1, 2]

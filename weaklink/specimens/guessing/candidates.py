@@ -119,9 +119,7 @@ def _is_rig(column: Column) -> bool:
 
 def _is_time(column: Column) -> bool:
     # A time of ageing or storage is a condition.
-    if "condition" in words.named_roles(column.header) and not words.hints_at(
-        column.header, "test"
-    ):
+    if "condition" in words.named_roles(column.header):
         return False
     said = not column.unit and not words.is_symbol(column.header)
     return column.is_numeric and (said or units.kind_of(column.unit) == "time")

@@ -72,7 +72,7 @@ _WORDS = {
     "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
-    "aging ageing aged moisture humidity medium state test layup glass ceramic brand "
+    "aging ageing aged moisture humidity medium state layup glass ceramic brand "
     "cure curing storage exposure soak* immersion "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
@@ -122,7 +122,6 @@ _HINTS = {
     "dehngrenze first",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
-    "test": "test testing failure fracture break",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
     "inside": "in inside inner within innen innerhalb intérieur dentro interior",
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",

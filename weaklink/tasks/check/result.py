@@ -147,7 +147,7 @@ class Checked(Result):
             yield f"Only you know what goes in place of each {BLANK}:"
             yield from columns([[key, self._explained(each)] for key, each in blanks.items()])
         if self.proposals and "data.group" in self.proposals[0].dotted:
-            yield "Leave out data.group only if what you will use is the same mixture of the groups."
+            yield "Leave out data.group only if you will use this very mixture of the groups."
         if self.count:
             yield f"These commands read {counted(self.count, 'specimen')}."
         for run in self.proposals:
