@@ -50,7 +50,7 @@ def test_every_factor_is_kept_apart(checked, designed, strengths):
     found = designed(checked({"kind": test, "Medium": HALVES, "UTS": values}).proposals[0])
     weakest = values[(HALVES == "wet") & (test == "push")]
     assert len(found["lognormal"]) == 4
-    assert found["lognormal"].min() == pytest.approx(lognormal_bound(weakest), rel=1e-3)
+    assert found["lognormal", "push / wet"] == pytest.approx(lognormal_bound(weakest), rel=1e-3)
 
 
 def test_a_specimen_with_no_group_is_left_out_and_not_pooled(checked, designed, strengths):

@@ -84,8 +84,10 @@ class Checked(Result):
         if self._sheet is None:
             return pd.DataFrame()
         grid = self._sheet.grid
-        rows = [list(map(as_text, row)) for row in grid.rows[:MOST_ROWS]]
-        cells = pd.DataFrame(rows, index=grid.numbers[:MOST_ROWS], dtype=object).fillna("")
+        rows = grid.rows[:MOST_ROWS]
+        width = max(map(len, rows), default=0)
+        texts = [[*map(as_text, row), *[""] * (width - len(row))] for row in rows]
+        cells = pd.DataFrame(texts, index=grid.numbers[:MOST_ROWS], dtype=object)
         return cells.rename(columns=lambda index: column_letters(index + 1))
 
     @property

@@ -93,7 +93,7 @@ class Survey:
 
     @property
     def from_loads(self) -> bool:
-        return len(self.having("load")) == 1
+        return bool(self.having("load"))
 
     @cached_property
     def sets(self) -> Codes:
@@ -133,8 +133,6 @@ class Survey:
         for role in ("strength", "load", "count", "censored", "broke", "batch", "rig", "origin"):
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
-        if "data.load" in keys and not self.from_loads:
-            keys["data.strength"] = keys.pop("data.load")
         if self.times_differ or "damage" in self.stated:
             keys |= self.times
         if self.row_zone:
@@ -225,7 +223,8 @@ class Survey:
         """The keys that choose it, where the groups cannot be a fit's covariates; else none."""
         results, groups = self.having("strength", "load"), self.having("group")
         if len(results) > 1:
-            return {"data.strength": min(results, key=lambda each: each.column.typical).header}
+            weakest = min(results, key=lambda each: each.column.typical)
+            return {f"data.{weakest.role}": weakest.header}
         # As a covariate, grades that are numbered 1, 2 and 3 would be taken to lie on a line.
         if not (
             results
