@@ -175,7 +175,7 @@ def false_claims(truth: str, counts: Sequence[int], lot_sd: float, series: int) 
     for _ in range(series):
         strength = drawing(truth, rng)(len(group)) * np.exp(rng.normal(0, lot_sd, len(lot)))[lot]
         table = pd.DataFrame(
-            {"strength": strength, "set": group} | ({"lot": lot} if lot_sd else {})
+            {"strength": strength, "set": group} | ({"batch": lot} if lot_sd else {})
         )
         groups = split(request_of("design", table, None, {"data": {"group": "set"}}).specimens())
         fits = {name: WeibullSummary.of(own, tested_cases(own)) for name, own in groups.items()}

@@ -46,8 +46,8 @@ class Weighted(NamedTuple):
 def spread_evenly(count: int, dimensions: int) -> Array:
     """Points (count, dimensions) in the unit cube: multiples of the roots of the primes."""
     primes = (n for n in itertools.count(2) if all(n % k for k in range(2, math.isqrt(n) + 1)))
-    steps = np.sqrt(list(itertools.islice(primes, dimensions)))
-    return (0.5 + np.arange(1, count + 1)[:, None] * steps) % 1
+    steps: Array = np.sqrt(list(itertools.islice(primes, dimensions)))
+    return (0.5 + np.outer(np.arange(1.0, count + 1), steps)) % 1
 
 
 def mass_on_grid(

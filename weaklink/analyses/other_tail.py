@@ -32,9 +32,8 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
     if np.ptp(residuals[~survived]) < 1e-9:
         return
     yield from _unequal_scatter(model, residuals)
-    weibull, lognormal = (
-        tail(np.exp(residuals), survived) for tail in (WeibullTail, LognormalTail)
-    )
+    weibull = WeibullTail(np.exp(residuals), survived)
+    lognormal = LognormalTail(weibull.strengths, survived)
     level, shape = (
         (design.options.content, design.options.confidence),
         model.parts.link.tail_shape(),

@@ -154,7 +154,9 @@ class Regression:
         nodes, points = self._nodes, self._points
         shares = np.bincount(points.node, self.weights, len(nodes.scale))
         blocks = self._blocks(len(shares), 1)
-        logs = sum(shares[block] @ self._standardised(nodes.take(block)) for block in blocks)
+        logs = np.zeros(len(self.logs))
+        for block in blocks:
+            logs += shares[block] @ self._standardised(nodes.take(block))
         lots = (shares @ self._modes.lots)[self.lot]
         return logs - self.design @ (self.weights @ points.beta) - lots
 
@@ -241,7 +243,9 @@ class Regression:
         x, broke, lot_prior = self.design, ~self.survived, nodes.lot_sd[:, None] ** -2
         logs = self._standardised(nodes)
         beta = logs @ self._least_squares.T
-        lots = self._by_lot((logs - beta @ x.T) * broke) / (self._by_lot(1.0 * broke) + lot_prior)
+        lots = self._by_lot((logs - beta @ x.T) * broke) / (
+            self._by_lot(broke.astype(float)) + lot_prior
+        )
         z = logs - beta @ x.T - lots[:, self.lot]
         # No specimen starts far up the steep side of its density.
         beta[:, 0] += np.maximum(z.max(1) - 3, 0)

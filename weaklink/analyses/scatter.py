@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 Scatter = Literal["gumbel", "normal"]
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
+NO_LOTS = 1e-4
 # A Gumbel with lots has no closed form. It is tabulated against z / hypot(1, lot_sd).
 LOT_SDS, SCORES = np.r_[0, np.geomspace(0.03, 40, 47)], np.linspace(-16, 4, 161)
 
@@ -50,6 +51,8 @@ def share_below(scatter: Scatter, z: Array, lot_sd: Array) -> Array:
     score = z / np.hypot(1, lot_sd)[:, None]
     if scatter == "normal":
         return special.ndtr(score)
+    if lot_sd.max() < NO_LOTS:
+        return -np.expm1(-cumulative_hazard(scatter, z))
     table = _log_hazards_with_lots()
     row, down = _place(np.interp(lot_sd, LOT_SDS, np.arange(len(LOT_SDS)))[:, None], len(LOT_SDS))
     column, along = _place((score - SCORES[0]) / (SCORES[1] - SCORES[0]), len(SCORES))

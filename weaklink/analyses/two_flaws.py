@@ -100,7 +100,7 @@ class TwoFlaws:
         """Minus the log of the share that survives each level, by the mean of its log."""
         modulus, scale = self.single.estimates
         z = modulus * np.log(levels / scale)
-        knots = np.sinh(np.linspace(*np.arcsinh([z.min(), z.max()]), 40))
+        knots = np.sinh(np.linspace(math.asinh(z.min()), math.asinh(z.max()), 40))
         log_risks = self._log_risk(knots[:, None]) @ self._posterior.weights
         return self.single.failures * np.exp(np.interp(z, knots, log_risks).clip(max=600))
 
@@ -117,7 +117,7 @@ class TwoFlaws:
         z = modulus * np.log(self.single.strengths / scale)
         which = np.unique(2 * np.round(z / BIN) + broke, return_inverse=True)[1]
         tests = np.bincount(which).astype(float)
-        return np.bincount(which, z) / tests, tests, np.bincount(which, broke)
+        return np.bincount(which, z) / tests, tests, np.bincount(which, broke).astype(float)
 
     def _populations(self, points: Array) -> tuple[Array, Array, Array, Array]:
         """The moduli, rates and share at points of the grid, and the log density there.

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.regression import Indices
 from weaklink.analyses.scatter import Array, Flags
 from weaklink.analyses.tails import LognormalTail, NormalTail, Tail, WeibullTail
 from weaklink.analyses.two_flaws import TwoFlaws
@@ -80,7 +81,7 @@ class Candidate(ABC):
     def check(self) -> TailCheck:
         return check_tail(self.hazards, self.survived, weibull="normal" not in self.name)
 
-    def some_specimens(self) -> Array:
+    def some_specimens(self) -> Indices:
         """A few that are spread evenly from the weakest to the strongest, to average over."""
         ranks = np.linspace(0, len(self.strengths) - 1, min(len(self.strengths), CURVE_SPECIMENS))
         return self.strengths.argsort()[ranks.astype(int)]

@@ -14,8 +14,7 @@ from scipy import special
 from weaklink.analyses.conditions import Case
 from weaklink.analyses.grid import Weighted
 from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Regression
-from weaklink.analyses.scatter import Array
+from weaklink.analyses.regression import Indices, Regression
 from weaklink.model.specimens import Specimens
 from weaklink.tasks.design.integrated import indicators, regression
 from weaklink.tasks.design.law import FittedLaw
@@ -69,7 +68,7 @@ class WeibullSummary:
     strengths: dict[str, Estimate]
     modulus: Estimate
     specimens: Specimens
-    case_rows: dict[str, Array]
+    case_rows: dict[str, Indices]
 
     @classmethod
     def of(

@@ -70,7 +70,8 @@ def blocks(evaluation: Evaluation, canvas: Canvas) -> Iterator[Block]:
     yield canvas.picture(
         "groups",
         "Every group on one Weibull paper, with its fitted line. A line further right is stronger, "
-        "and a steeper one scatters less. A group with several cases is drawn at its weakest.",
+        "and a steeper one scatters less within a lot. "
+        "A group with several cases is drawn at its weakest.",
         _paper,
         summaries,
         unit,
@@ -104,12 +105,12 @@ def _paper(figure: Figure, summaries: dict[str, WeibullSummary], unit: str | Non
         tested, shares = plotting_positions(specimens.strength[rows], specimens.censored[rows])
         kept = np.unique(np.geomspace(1, len(tested), MOST_POINTS).round().astype(int)) - 1
         heights = plots.weibull_paper(shares[kept])
-        (points,) = axes.plot(
-            tested[kept], heights, **style | {"linestyle": ""}, ms=3.5, mfc="none"
-        )
+        (points,) = axes.plot(tested[kept], heights, ms=3.5, mfc="none", **style)
+        points.set_linestyle("")
         ends = np.array([heights.min() - 0.7, heights.max() + 0.3])
         modulus, centre = math.exp(own.modulus.centre), own.strengths[own.weakest].centre
-        (line,) = axes.plot(np.exp(centre + ends / modulus), ends, **style | {"marker": ""}, lw=1)
+        (line,) = axes.plot(np.exp(centre + ends / modulus), ends, lw=1, **style)
+        line.set_marker("")
         entries.append(((points, line), f"{name}, m = {say.number(modulus)}"))
         drawn.append((tested, shares))
     tested, shares = map(np.concatenate, zip(*drawn, strict=True))

@@ -11,7 +11,7 @@ import numpy as np
 from weaklink.analyses.cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.scatter import Array
+from weaklink.analyses.regression import Indices
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.errors import InputError
@@ -72,7 +72,7 @@ class Group:
         return self.judgement.law if self.judgement else None
 
     @property
-    def deciding_rows(self) -> Array:
+    def deciding_rows(self) -> Indices:
         """The specimens that the candidates of `choice` were fitted to."""
         deciding = self.judgement and self.judgement.deciding
         return deciding.case.rows if deciding else np.arange(len(self.specimens))

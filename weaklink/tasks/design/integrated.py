@@ -9,7 +9,7 @@ import numpy as np
 from weaklink.analyses.conditions import Case
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Regression
+from weaklink.analyses.regression import Indices, Regression
 from weaklink.analyses.scatter import Array, cumulative_hazard
 from weaklink.components.strengths import LOT_SCALE
 from weaklink.model.geometry import EffectiveSizes
@@ -67,7 +67,7 @@ def regression(specimens: Specimens, columns: Array) -> Regression:
     return replace(fit, lot=lot, lot_scale=LOT_SCALE * max(float(logs.std()), 0.02))
 
 
-def indicators(count: int, rows: Sequence[Array]) -> Array:
+def indicators(count: int, rows: Sequence[Indices]) -> Array:
     """(count, len(rows)): 1 where a specimen is among those rows."""
     return np.array([np.isin(np.arange(count), each) for each in rows], float).T
 

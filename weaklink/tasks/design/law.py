@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weaklink.analyses.duration import log_equivalents, typical_law
+from weaklink.analyses.regression import Indices
 from weaklink.analyses.scatter import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.model.damage import Damage
@@ -53,7 +54,7 @@ class FittedLaw:
         strength = np.exp(self.log_equivalents - severity)
         return replace(specimens, strength=strength, rate=None, held_for=None)
 
-    def doubt(self, rows: Array) -> float:
+    def doubt(self, rows: Indices) -> float:
         """The standard deviation that the law adds to those log strengths, taken together."""
         tests = self._severity(self.draws, self.times[:, rows[:: len(rows) // MOST_TESTS + 1]])
         wanted = self._severity(self.draws, np.array(self.history)[:, None])

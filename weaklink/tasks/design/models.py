@@ -70,7 +70,9 @@ def _beyond_one_weibull(weibull: Model) -> bool:
 def may_learn_size_effect(weibull: Model) -> bool:
     link: Any = weibull.parts.link
     kinds = link.flaw_kinds(weibull.context.origins)
-    return added(link, "size_effect") != "learn" and sizes_differ(weibull.rigs, kinds)
+    # A specimen effect weakens the size effect already, and the two cannot be told apart.
+    learns = added(link, "size_effect") == "learn" or link.specimen_effect
+    return not learns and sizes_differ(weibull.rigs, kinds)
 
 
 def rivals(weibull: Model) -> dict[str, Callable[[], Model]]:

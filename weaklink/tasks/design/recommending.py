@@ -30,12 +30,23 @@ SCATTER_DIFFERS = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Alone:
-    """What one case gives by itself. choice: None if nothing could be fitted, for `refusal`."""
+    """What one case gives by itself. singles: its single tails; None if there is a `refusal`."""
 
     case: Case
     specimens: Specimens
-    choice: Recommendation | None
-    refusal: str = ""
+    singles: Candidates | None
+    refusal: str
+    level: DesignOptions
+    law: FittedLaw | None
+
+    @cached_property
+    def choice(self) -> Recommendation | None:
+        if self.singles is None:
+            return None
+        level, law = self.level, self.law
+        margin = special.ndtri(level.confidence) * law.doubt(self.case.rows) if law else 0.0
+        ranked = _rank_limit(self.specimens, level, law)
+        return choose(self.singles.with_two_flaws(), level, ranked, margin)
 
     @property
     def value(self) -> float | None:
@@ -77,7 +88,7 @@ class Judgement:
 
 
 class Recommender:
-    """Whatever needs no sampling is fitted once, and serves every level."""
+    """Pooled candidates that need no sampling are fitted once, and serve every level."""
 
     def __init__(self, weibull: Model, recipe: Recipe) -> None:
         self.weibull, self.recipe, self.specimens = weibull, recipe, weibull.specimens
@@ -89,11 +100,10 @@ class Recommender:
         law = pooled.leading.fit.law
         if len(self.cases) == 1:
             return Judgement(pooled)
-        fitted = self._fitted_alone(law) if law else self._alone_without_law
-        alone = tuple(_judged(*each, level, law) for each in fitted)
-        return Judgement(
-            pooled, alone, _scatter_p([x for *_, x in fitted if not isinstance(x, str)])
-        )
+        # One law serves every case.
+        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
+        alone = tuple(_alone(specimens, case, level, law) for case in self.cases)
+        return Judgement(pooled, alone, _scatter_p([x.singles for x in alone if x.singles]))
 
     @cached_property
     def _unsampled(self) -> Candidates | None:
@@ -132,26 +142,6 @@ class Recommender:
             return Limit(None, mixed)
         return _rank_limit(law.applied(self.specimens) if law else self.specimens, level, law)
 
-    @cached_property
-    def _alone_without_law(self) -> list[tuple[Case, Specimens, Candidates | str]]:
-        return self._fitted_alone(None)
-
-    def _fitted_alone(
-        self, law: FittedLaw | None
-    ) -> list[tuple[Case, Specimens, Candidates | str]]:
-        """From the strengths, with no places, origins or defects. One law serves every case."""
-        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
-        fitted: list[tuple[Case, Specimens, Candidates | str]] = []
-        for case in self.cases:
-            own = specimens.take(case.rows).without_constant_covariates()
-            try:
-                require_scatter(own)
-                found = _of(own)
-                fitted.append((case, own, found.with_two_flaws() if found else integrated.TOO_FEW))
-            except InputError as error:
-                fitted.append((case, own, str(error)))
-        return fitted
-
 
 def require_scatter(specimens: Specimens) -> None:
     check_identifiable(specimens)
@@ -178,19 +168,14 @@ def _rank_limit(specimens: Specimens, level: DesignOptions, law: FittedLaw | Non
     return ranked
 
 
-def _judged(
-    case: Case,
-    specimens: Specimens,
-    candidates: Candidates | str,
-    level: DesignOptions,
-    law: FittedLaw | None,
-) -> Alone:
-    if isinstance(candidates, str):
-        return Alone(case, specimens, None, candidates)
-    margin = special.ndtri(level.confidence) * law.doubt(case.rows) if law else 0.0
-    return Alone(
-        case, specimens, choose(candidates, level, _rank_limit(specimens, level, law), margin)
-    )
+def _alone(specimens: Specimens, case: Case, level: DesignOptions, law: FittedLaw | None) -> Alone:
+    own = specimens.take(case.rows).without_constant_covariates()
+    try:
+        require_scatter(own)
+    except InputError as error:
+        return Alone(case, own, None, str(error), level, law)
+    singles = _of(own)
+    return Alone(case, own, singles, "" if singles else integrated.TOO_FEW, level, law)
 
 
 def _scatter_p(fitted: list[Candidates]) -> float | None:

@@ -17,6 +17,7 @@ from weaklink.analyses.design import Design, DesignOptions, design_values
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
 from weaklink.analyses.left_out import left_out_weights
+from weaklink.analyses.regression import Indices
 from weaklink.analyses.tails import PLAUSIBLE, Array
 from weaklink.analyses.verdict import Verdict
 from weaklink.caution import Caution
@@ -197,7 +198,7 @@ def _left_out_density(posterior: Posterior) -> tuple[float, int]:
     return total, unreliable
 
 
-def _curve(posterior: Posterior, levels: Array, rows: Array) -> Array:
+def _curve(posterior: Posterior, levels: Array, rows: Indices) -> Array:
     model, values, shares = posterior.model, posterior.values(CURVE_DRAWS), []
     for block in row_blocks(model, values, rows):
         strengths = model.strengths(values, model.data.inputs[block])
