@@ -15,7 +15,8 @@ from weaklink.components.loadings import UniaxialTension
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
-from weaklink.model.geometry import sizes_differ
+from weaklink.model.geometry import one_profile, sizes_differ
+from weaklink.model.interfaces import Stress
 from weaklink.model.model import Model, Parts
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens, Zones, level_name
@@ -36,15 +37,27 @@ def weibull_model(parts: Parts, specimens: Specimens, typed: Collection[str] = (
         wanted = Batched if has_lots(specimens) else LogLinear
         strength = strength if type(strength) is wanted else wanted()
     link = parts.link if isinstance(parts.link, Weibull) else Weibull()
+    rigs = Rigs(parts.loading, specimens)
     if "link.flaws" not in typed and link.flaws == Weibull().flaws:
-        link = replace(link, flaws=Rigs(parts.loading, specimens).usual_flaws)  # type: ignore[arg-type]
-    # Under uniform stress, places tell which defects broke, and a learned profile adds only time.
-    uniform = parts.loading.name == UniaxialTension.name and not specimens.rig
+        link = replace(link, flaws=rigs.usual_flaws)  # type: ignore[arg-type]
     asked = any(key.partition(".")[0] == "stress" for key in typed)
-    needless = not specimens.placed or (specimens.defects is not None and uniform and not asked)
-    needless |= specimens.zones.by_rig and parts.stress.smooth  # They cannot shape a curve.
-    stress = Theory() if needless else parts.stress
+    stress = parts.stress if _learns_profile(parts.stress, rigs, asked) else Theory()
     return build_model(replace(parts, link=link, strength=strength, stress=stress), specimens)
+
+
+def _learns_profile(stress: Stress, rigs: Rigs, asked: bool) -> bool:
+    """That keeps a wrong rig from misleading the modulus, and elsewhere only costs time.
+
+    Under uniform stress the places say nothing of the modulus, and with several sizes other
+    candidates do without the places.
+    """
+    specimens = rigs.specimens
+    if not (specimens.placed and one_profile(rigs.distinct[0])):
+        return False
+    if specimens.zones.by_rig and stress.smooth:  # Such zones cannot shape a curve.
+        return False
+    uniform = rigs.base.name == UniaxialTension.name and not specimens.rig
+    return asked or not (uniform or len(rigs.sizes) > 1)
 
 
 def needs_sampler(weibull: Model) -> bool:
