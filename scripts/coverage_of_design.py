@@ -146,7 +146,10 @@ def study(truth: str, specimens: int, series: int) -> dict[str, Outcome]:
     samples = drawing(truth, rng)((series, specimens))
     choices: dict[str, list[Recommendation]] = {name: [] for name in LEVELS}
     for strengths in samples[(samples > 0).all(1)]:
-        candidates = exact_candidates(strengths).with_two_flaws()
+        singles = exact_candidates(strengths)
+        candidates: Any = singles.with_two_flaws()
+        # The bounds of two flaws take most of the time, and matter only where they count.
+        candidates = candidates if candidates.fitted[-1].counts else singles
         for name, level in LEVELS.items():
             ranked = rank_limit(strengths, level.content, level.confidence)
             choices[name].append(choose(candidates, level, ranked))
@@ -186,7 +189,7 @@ def false_claims(truth: str, counts: Sequence[int], lot_sd: float, series: int) 
 
 def lines(table: str, series: int | None, only: Sequence[str] | None) -> Iterator[str]:
     if table == "groups":
-        layouts = [([30, 30], 0), ([6, 40], 0), ([10] * 5, 0), ([30] * 5, 0), ([18] * 3, 0.12)]
+        layouts = [([30, 30], 0), ([6, 40], 0), ([10] * 5, 0), ([18] * 3, 0.12)]
         for truth in only or ["weibull", "lognormal", "two_flaws"]:
             for counts, lot_sd in layouts:
                 rate = false_claims(truth, counts, lot_sd, series or 500)

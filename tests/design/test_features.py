@@ -102,6 +102,13 @@ def test_an_ordinary_fit_cautions_of_unequal_scatter():
     assert "unequal_scatter" in codes(quiet_fit(conditions(9)[0], **keys))
 
 
+@pytest.mark.parametrize("span", [10, 400])
+def test_a_named_size_that_was_not_tested_is_not_passed_over_in_silence(span):
+    tests = pd.DataFrame({"strength": weibull(10, 100, 20), "length": [10, 40] * 10})
+    result = design(tests, data={"dimensions": {"span": "length"}}, loading={"span": span})
+    assert ("named_size_not_used" in codes(result)) is (span == 400)
+
+
 def test_a_value_with_lots_and_a_covariate_does_not_move_with_the_seed():
     rng = np.random.default_rng(0)
     tests = pd.DataFrame({"strength": rng.weibull(10, 18), "batch": list("abc") * 6})

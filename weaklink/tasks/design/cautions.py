@@ -12,6 +12,7 @@ from weaklink.analyses.cautions import FEW_SPECIMENS
 from weaklink.analyses.conditions import Case, conditions
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.other_tail import CLEARLY_LOWER
+from weaklink.analyses.sizes import named_size
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.caution import Caution
 from weaklink.model.model import Model
@@ -92,6 +93,16 @@ def lot_cautions(weibull: Model) -> Iterator[Caution]:
     """Those that a sampled fit would give. The built-in strengths need no draws for them."""
     if not needs_sampler(weibull):
         yield from weibull.parts.strength.fit_cautions(weibull.context, {})
+
+
+def size_cautions(weibull: Model) -> Iterator[Caution]:
+    if (named := named_size(weibull, list(weibull.sizes))) and not len(named.rows):
+        yield Caution.unsafe(
+            "named_size_not_used",
+            f"The loading's keys name a size that was not tested ({named.label}). The values are "
+            "for the weakest size that was, and not for that one.",
+            "To carry the tests to another size, fit them with link=weibull, and use task=predict.",
+        )
 
 
 def against_tests(

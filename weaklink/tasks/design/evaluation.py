@@ -205,6 +205,7 @@ def _group(recipe: Recipe, label: str, weibull: Model, level: DesignOptions) -> 
         *cautions.choice_cautions(specimens, choice, level),
         *data_cautions(weibull),
         *cautions.lot_cautions(weibull),
+        *cautions.size_cautions(weibull),
         *cautions.against_tests(comparable, recommender.cases, judgement, level),
         *cautions.case_cautions(judgement),
         *cautions.covariate_cautions(specimens),
