@@ -1,6 +1,6 @@
 """The plugin that registers the built-in components and tasks."""
 
-from weaklink.components import loadings, materials, strengths, stresses
+from weaklink.components import loadings, materials, strengths, stresses, tabulated
 from weaklink.components.bspline import BSpline
 from weaklink.components.links.hardmin import Hardmin
 from weaklink.components.links.softmin import Softmin
@@ -49,7 +49,7 @@ def register_loading() -> list[type]:
         loadings.Cantilever,
         loadings.ThreePoint,
         loadings.FourPoint,
-        loadings.Tabulated,
+        tabulated.Tabulated,
     ]
 
 

@@ -42,7 +42,7 @@ PLACE_DRAWS = 200
 
 @dataclass(frozen=True)
 class FlawCheck:
-    """sentence: its finding, which is a `Caution` if the check fails."""
+    """One check's result. Its `sentence` is the finding, and is a `Caution` if it fails."""
 
     check: str
     p: float
@@ -54,7 +54,7 @@ class FlawCheck:
 
 
 def check_flaws(posterior: Posterior) -> tuple[FlawCheck, ...]:
-    """Those that the data allow; none under another link."""
+    """Makes those checks that the data allow; none under another link."""
     flaws = flaw_populations(posterior)
     if not flaws:
         return ()
@@ -96,7 +96,7 @@ def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | Non
 
 
 def _fit_strengths_alone(model: Model, size_effect: Array | None, seed: int) -> Draws:
-    """With no places, and with the size effect set free by a last covariate."""
+    """Refits with no places, and with the size effect set free by a last covariate."""
     tested = model.specimens
     specimens = replace(
         tested,
@@ -219,7 +219,10 @@ def _agreement(
 
 
 def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
-    """A break is as unlikely as this with at most the probability density x length."""
+    """Checks that no break lies where there is hardly any stress.
+
+    The chance of a place so unlikely is at most its density times the length.
+    """
     model, values = posterior.model, posterior.values(PLACE_DRAWS)
     specimens, outcomes = model.specimens, model.data.outcomes
     assert outcomes.origin is not None

@@ -73,7 +73,7 @@ class FlawPopulation:
 
 @dataclass(frozen=True, eq=False)
 class _Tested:
-    """rigs: one for each size, with its share of a population's failures."""
+    """The tested sizes: a rig for each, with its share of a population's failures."""
 
     sizes: EffectiveSizes
     rigs: list[Rig]
@@ -81,7 +81,7 @@ class _Tested:
 
 
 def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
-    """Empty under any other link."""
+    """One for each origin of a `link=weibull` fit; none under any other link."""
     model, link = posterior.model, posterior.model.parts.link
     geometry = model.data.inputs.geometry
     if not isinstance(link, Weibull) or geometry is None:
@@ -114,7 +114,7 @@ def _shares(model: Model, origin: int) -> list[float]:
 
 
 def hazards_of(model: Model, values: Values, inputs: Inputs) -> Hazards:
-    """For a model that has flaw populations."""
+    """The hazards of these specimens, under a model that has flaw populations."""
     assert isinstance(model, ContinuumModel) and isinstance(model.link, Weibull)
     return model.link.hazards(values, model.body(values, inputs))
 

@@ -49,7 +49,7 @@ def plain_inputs(model: Model, sizes: list[Size]) -> Inputs:
 
 
 def tested_sizes(posterior: Posterior) -> list[Size]:
-    """Weakest first; of very many, some from each end and between. One, if size has no effect."""
+    """The sizes to report, weakest first, and at most `MOST_SIZES`. One, if size has no effect."""
     model, sizes = posterior.model, posterior.model.carrier.sizes
     if len(sizes) == 1:
         return sizes
@@ -70,7 +70,7 @@ def _named(model: Model) -> tuple[str | None, dict[str, float]]:
 
 
 def _has(size: Size, keys: Mapping[str, Any], within: float) -> bool:
-    """Numbers may differ by the factor `within`."""
+    """Whether the size's loading has these keys. Numbers may differ by the factor `within`."""
     own = [(getattr(size.rig.loading, key, None), value) for key, value in keys.items()]
     return all(
         math.isclose(a, b, rel_tol=1 - 1 / within)
@@ -81,7 +81,7 @@ def _has(size: Size, keys: Mapping[str, Any], within: float) -> bool:
 
 
 def nearest_size(sizes: list[Size], name: str | None, keys: Mapping[str, Any]) -> Size:
-    """The first of this rig that is like these keys, or else its first.
+    """The first size of the named rig whose dimensions are near these keys, or else its first.
 
     With no name, it is the first rig that has such keys. Scatter in making must not choose a size.
     """
@@ -92,7 +92,7 @@ def nearest_size(sizes: list[Size], name: str | None, keys: Mapping[str, Any]) -
 
 
 def named_size(model: Model, sizes: list[Size]) -> Size | None:
-    """The size that the run's `loading` keys name. What they leave open is the weakest's."""
+    """The size that the run's `loading` keys name. Other dimensions are the weakest size's."""
     name, named = _named(model)
     if not (name or named):
         return None

@@ -22,7 +22,7 @@ NO_CURVE = (
 
 
 def pruned_model(parts: Parts, specimens: Specimens) -> Model:
-    """Whatever is left out is added to the specimens' notes."""
+    """The model without what its data cannot inform. The specimens' notes say what is left out."""
     if specimens.zones.measured and parts.loading.extent() is None and has_span(parts.loading):
         # The zones give the span, so only now can the loading refuse a geometry that cannot be.
         replace(parts.loading, span=specimens.zones.span).resolved()

@@ -67,7 +67,7 @@ class Context:
     def of(
         cls, specimens: Specimens, rig: Rig, stress: NDArray[np.float64], material: Material
     ) -> "Context":
-        """`stress` is theory's in each zone, as a share of the peak."""
+        """The context of these specimens. `stress` is theory's in each zone, over the peak."""
         log_stress = np.log(stress)
         require(
             not (specimens.zones.named and np.ptp(log_stress) > 0),

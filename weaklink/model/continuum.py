@@ -17,11 +17,8 @@ from weaklink.model.context import Context
 from weaklink.model.continuum_carrying import ContinuumCarrier
 from weaklink.model.departure import Departure
 from weaklink.model.geometry import (
-    NO_STRESS,
-    TYPICAL_MODULUS,
     EffectiveSizes,
     Geometry,
-    Shapes,
     log_sections,
 )
 from weaklink.model.interfaces import Body, ContinuousLink
@@ -30,6 +27,7 @@ from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Declaration, Values, as_tensor
 from weaklink.model.rigs import Rigs
+from weaklink.model.shapes import NO_STRESS, TYPICAL_MODULUS, Shapes
 from weaklink.model.specimens import Zones
 from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.grid import listing, quote
@@ -47,7 +45,7 @@ QUADRATURE_NODES = 30
 
 
 def midpoint_stress(rig: Rig) -> Array:
-    """Unlike `Rig.zone_stress`, it allows a zone with no stress."""
+    """Theory's stress at the zone midpoints. Unlike `Rig.zone_stress`, it allows none at all."""
     return np.maximum(rig.relative_stress(rig.zones.midpoints), 1e-3)
 
 
@@ -132,7 +130,7 @@ class ContinuumModel(Model):
         )
 
     def _edges(self, zones: Zones) -> Array:
-        """Of the cells, as shares: the zones', and those that a profile or a strength needs."""
+        """The cells' edges, as shares: those of the zones, and more where the stress needs them."""
         edges = zones.shares(zones.edges)
         fine = self.at_break or (not self.stress_is_theory and self.stress.inner.smooth)
         edges = np.union1d(edges, np.linspace(0, 1, CELLS + 1) if fine else edges)

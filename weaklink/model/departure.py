@@ -70,7 +70,7 @@ class Departure(Stress):
         return {} if self.origins else self.inner.derived(values)
 
     def log_rho(self, values: Values) -> Tensor:
-        """(..., P, cells)."""
+        """The log departure from theory, for each profile and cell: (..., P, cells)."""
         profiles = torch.stack([self.inner.log_psi(each) for each in self._each(values)], -2)
         return profiles - self._constants[0]
 

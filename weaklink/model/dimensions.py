@@ -1,6 +1,7 @@
 """The numbers that describe a rig, for a front end that asks the user for them."""
 
 from dataclasses import MISSING, dataclass, fields
+from typing import Any
 
 from weaklink.errors import InputError
 from weaklink.model.loading import Loading, numeric_keys
@@ -40,7 +41,7 @@ class Dimension:
 
 def rig_dimensions(loading: str | type[Loading]) -> tuple[Dimension, ...]:
     """Those of the loading with this name or class, in the order of its keys."""
-    cls = registry().find("loading", loading).cls if isinstance(loading, str) else loading
+    cls: Any = registry().find("loading", loading).cls if isinstance(loading, str) else loading
     sketch, meanings, sets = _default_sketch(cls), key_meanings(cls), cls.dimension_sets()
     drawn = (*sketch.lengths, *sketch.section) if sketch else ()
     measures = MEASURES | dict.fromkeys((*LENGTHS, *drawn), "length")

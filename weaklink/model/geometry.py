@@ -1,16 +1,12 @@
-"""Theory's stress along each specimen, and the integrals of its powers.
+"""The specimens' rigs as a continuous link integrates over them, and their effective sizes.
 
-Places are shares of the tested length, which is cut into K cells. An integral's log is smooth in
-the log of the modulus, so it is taken once at a few moduli and kept as a Chebyshev series. Where
-the section varies or there is a second stress, each place counts by its `Rig.weights`.
+Places are shares of the tested length, which is cut into K cells.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from hashlib import sha256
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,126 +17,17 @@ from weaklink.lazy import torch
 from weaklink.model.loading import Rig
 from weaklink.model.parameters import as_tensor
 from weaklink.model.rigs import Rigs
+from weaklink.model.shapes import NODES, TERMS, TO_SERIES, TYPICAL_MODULUS, Shapes, on_series_axis
 
 if TYPE_CHECKING:
     from torch import Tensor
 
 Array = NDArray[np.float64]
 
-FLAW_KINDS = ("length", "surface", "volume")
-# The series hold to about 1e-6 between these moduli.
-TERMS, MODULI = 32, (0.4, 600.0)
-_ANGLES = np.pi * (np.arange(TERMS) + 0.5) / TERMS
-_MIDDLE, _HALF = math.log(MODULI[0] * MODULI[1]) / 2, math.log(MODULI[1] / MODULI[0]) / 2
-_AT = np.exp(_MIDDLE + _HALF * np.cos(_ANGLES))
-_TO_SERIES = np.cos(np.outer(_ANGLES, np.arange(TERMS))) * np.r_[1, [2] * (TERMS - 1)] / TERMS
-# For a loading that gives no corners: straight pieces, and points that tell two shapes apart.
-PIECES, PROBES = 2048, 1025
-# A piece is halved while it misses the stress by this share of the peak, up to so many in all.
-BENT, HALVINGS, MOST_PIECES = 1e-6, 16, 50_000
-NO_STRESS = 1e-12
-# Stands for the modulus where only a rough effective size is needed.
-TYPICAL_MODULUS = 10.0
 # Rigs count as alike while their spans and stresses differ by this share.
 SAME_RIG = 0.05
 # Effective sizes differ where their logs are this far apart.
 OTHER_SIZE = 0.2
-
-
-def _weighted(rig: Rig) -> bool:
-    return rig.varies or rig.zones.by_rig
-
-
-def _positions(rig: Rig, shares: Array) -> Array:
-    return rig.zones.edges[0] + shares * rig.zones.span
-
-
-def _fingerprint(rig: Rig, corners: list[float] | None) -> bytes:
-    """The same for rigs that differ only in scale."""
-    x = np.array(corners) if corners else np.linspace(0, rig.span, PROBES)
-    stress = rig.loading.stress(x.copy(), rig.span)
-    marks = np.r_[x / rig.span, stress / max(stress.max(), 1e-300)]
-    if _weighted(rig):
-        at, moduli = _positions(rig, x / rig.span), np.array([1.0, TYPICAL_MODULUS])
-        marks = np.r_[marks, *(rig.weights(at, kind, moduli).ravel() for kind in FLAW_KINDS[1:])]
-    return sha256(marks.round(9).tobytes()).digest()
-
-
-class Shapes:
-    """The different profiles among some rigs, as polylines laid end to end, two units apart.
-
-    weighted: a rig of each shape whose places do not all count alike, by the shape's number.
-    """
-
-    def __init__(self, rigs: list[Rig]) -> None:
-        seen: dict[bytes, int] = {}
-        index = []
-        self._lines: list[tuple[Array, Array]] = []
-        self.weighted: dict[int, Rig] = {}
-        for rig in rigs:
-            corners = None if _weighted(rig) else rig.loading.stress_corners(rig.span)
-            index.append(seen.setdefault(_fingerprint(rig, corners), len(seen)))
-            if len(self._lines) < len(seen):
-                self._lines.append(_polyline(rig, corners))
-                if _weighted(rig):
-                    self.weighted[index[-1]] = rig
-        self.index, self.count = np.array(index), len(seen)
-        self._x = np.concatenate([at + 2 * g for g, (at, _) in enumerate(self._lines)])
-        self._stress = np.concatenate([stress for _, stress in self._lines])
-
-    def at(self, shape: ArrayLike, share: ArrayLike) -> Array:
-        """The stress as a share of the peak."""
-        place = 2 * np.asarray(shape) + np.clip(share, 0, 1)
-        return np.maximum(np.interp(place, self._x, self._stress), NO_STRESS)
-
-    def weights(self, shape: int, shares: Array, flaws: str, moduli: Array) -> Array:
-        """(shares, moduli). Never 0, since a lab may put a break at the very centre of a disc."""
-        if (rig := self.weighted.get(shape)) is None:
-            return np.ones((len(shares), len(moduli)))
-        return np.maximum(rig.weights(_positions(rig, shares.clip(1e-6, 1)), flaws, moduli), 1e-30)
-
-    def integrals(self, edges: Array, flaws: str) -> tuple[Array, Array]:
-        """Each cell's top stress (G, K), and the series (G, K, T) of (stress / top)^m over it."""
-        tops, logs = zip(
-            *(self._integrals(g, edges, flaws) for g in range(self.count)), strict=True
-        )
-        return np.array(tops), np.array(logs) @ _TO_SERIES
-
-    def _integrals(self, shape: int, edges: Array, flaws: str) -> tuple[Array, Array]:
-        x = np.union1d(self._lines[shape][0], edges)
-        stress = np.maximum(np.interp(x, *self._lines[shape]), NO_STRESS)
-        starts, width = np.searchsorted(x, edges[:-1]), np.diff(x)
-        high = np.maximum(stress[:-1], stress[1:])
-        top = np.maximum.reduceat(high, starts)
-        below = np.log(high / np.repeat(top, np.diff(starts, append=len(width))))[:, None]
-        fall = np.maximum(np.abs(np.diff(np.log(stress))), 1e-12)[:, None]
-        means = np.exp(_AT * below) * np.expm1(-(_AT + 1) * fall) / ((_AT + 1) * np.expm1(-fall))
-        means *= self.weights(shape, x[:-1] + width / 2, flaws, _AT)
-        return top, np.log(np.add.reduceat(width[:, None] * means, starts))
-
-
-def _polyline(rig: Rig, corners: list[float] | None) -> tuple[Array, Array]:
-    """Shares of the tested length, and the stress, which is straight and of one sign between."""
-
-    def stress_at(shares: Array) -> Array:
-        return rig.relative_stress(_positions(rig, shares))
-
-    if corners:
-        at = rig.zones.shares(rig.extent[0] + np.array(corners) / rig.stretch)
-        at = np.unique(np.r_[0, at.clip(0, 1), 1])
-    else:
-        at = np.linspace(0, 1, PIECES + 1)
-        for _ in range(HALVINGS):
-            middles = (at[:-1] + at[1:]) / 2
-            bent = np.abs(stress_at(middles) - np.interp(middles, at, stress_at(at))) > BENT
-            if not bent.any() or len(at) > MOST_PIECES:
-                break
-            at = np.union1d(at, middles[bent])
-    stress = stress_at(at)
-    if len(turns := np.flatnonzero(stress[:-1] * stress[1:] < 0)):
-        zeros = at[turns] - stress[turns] * np.diff(at)[turns] / np.diff(stress)[turns]
-        at, stress = np.insert(at, turns + 1, zeros), np.insert(stress, turns + 1, 0.0)
-    return at, stress
 
 
 def one_profile(rigs: list[Rig]) -> bool:
@@ -152,7 +39,7 @@ def one_profile(rigs: list[Rig]) -> bool:
 
 
 def one_rig(rigs: list[Rig]) -> bool:
-    """Whether at most their sections set these rigs apart."""
+    """Whether these rigs have nearly one span and one profile; their sections may differ."""
     spans = [rig.span for rig in rigs]
     return len(rigs) == 1 or (max(spans) <= (1 + SAME_RIG) * min(spans) and one_profile(rigs))
 
@@ -179,25 +66,25 @@ def log_sections(rigs: list[Rig], flaws: str, moduli: Array) -> Array:
 
 
 class EffectiveSizes:
-    """Of some rigs: the length, area or volume that would be as strong at the peak stress."""
+    """Each rig's length, area or volume that would be as strong, all at the peak stress."""
 
     def __init__(self, rigs: list[Rig]) -> None:
         self._rigs = rigs
         self._series: dict[str, Array] = {}
 
     def logs(self, flaws: str, moduli: ArrayLike) -> Array:
-        """(..., rigs), for moduli (...)."""
+        """The log effective sizes (..., rigs) at these moduli (...)."""
         if flaws not in self._series:
-            sections, shapes = log_sections(self._rigs, flaws, _AT), Shapes(self._rigs)
+            sections, shapes = log_sections(self._rigs, flaws, NODES), Shapes(self._rigs)
             top, along = shapes.integrals(np.array([0.0, 1.0]), flaws)
-            series = sections @ _TO_SERIES + along[shapes.index, 0]
+            series = sections @ TO_SERIES + along[shapes.index, 0]
             self._series[flaws] = np.c_[series, np.log(top[shapes.index])].T
         m = np.asarray(moduli, dtype=float)[..., None]
-        angle = np.arccos(((np.log(m) - _MIDDLE) / _HALF).clip(-1, 1))
+        angle = np.arccos(on_series_axis(np.log(m)))
         return np.concatenate([np.cos(angle * np.arange(TERMS)), m], -1) @ self._series[flaws]
 
     def log_range(self, flaws: str, moduli: ArrayLike) -> tuple[Array, Array]:
-        """The least and the greatest, (...) each."""
+        """The least and the greatest log effective size, (...) each."""
         logs = self.logs(flaws, moduli)
         return logs.min(-1), logs.max(-1)
 
@@ -241,7 +128,7 @@ class Geometry:
         cls, rigs: Rigs, edges: Array, kinds: tuple[str, ...], tested: EffectiveSizes | None = None
     ) -> Geometry:
         (distinct, index), zones = rigs.distinct, rigs.specimens.zones
-        sections = {kind: log_sections(distinct, kind, _AT) @ _TO_SERIES for kind in kinds}
+        sections = {kind: log_sections(distinct, kind, NODES) @ TO_SERIES for kind in kinds}
         shapes = Shapes(distinct)
         apart = shapes.weighted and len(sections) > 1
         tops, series = zip(
@@ -304,7 +191,7 @@ class Geometry:
         return sections + self.by_specimen(along)
 
     def log_weights(self, modulus: Tensor, share: Tensor) -> Tensor:
-        """(..., C, n), of `Rig.weights` at a place (..., n) on each specimen."""
+        """The log of `Rig.weights` (..., C, n), at a place (..., n) on each specimen."""
         # A sampler asks about the same places again and again.
         key = share.numpy().tobytes() + repr(share.shape).encode()
         if (series := self._last_weights.get(key)) is None:
@@ -316,16 +203,16 @@ class Geometry:
         return torch.stack(logs, -2)
 
     def _weight_series(self, share: Array, flaws: str) -> Tensor:
-        """(..., n, T)."""
+        """The Chebyshev series (..., n, T) of the log weights at these places."""
         shape, share = np.broadcast_arrays(self.ids[self.shape].numpy(), share)
         logs = np.zeros((*share.shape, TERMS))
         for each in self.ids.tolist():
             own = shape == each
-            logs[own] = np.log(self.shapes.weights(each, share[own], flaws, _AT))
-        return as_tensor(logs @ _TO_SERIES)
+            logs[own] = np.log(self.shapes.weights(each, share[own], flaws, NODES))
+        return as_tensor(logs @ TO_SERIES)
 
     def by_specimen(self, by_shape: Tensor) -> Tensor:
-        """(..., G) -> (..., n), or (..., 1) if they share one shape."""
+        """Spreads values by shape (..., G) to the specimens: (..., n), or (..., 1) if G is 1."""
         return by_shape if len(self.ids) == 1 else by_shape.index_select(-1, self.shape)
 
     @cached_property
@@ -343,5 +230,5 @@ class Geometry:
 
 def _terms(modulus: Tensor) -> Tensor:
     """The Chebyshev polynomials (..., T) at these moduli."""
-    angle = ((modulus.log() - _MIDDLE) / _HALF).clamp(-1, 1).acos()
+    angle = on_series_axis(modulus.log()).acos()
     return (angle[..., None] * torch.arange(TERMS)).cos()

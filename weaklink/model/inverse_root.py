@@ -7,7 +7,10 @@ from weaklink.model.parameters import as_tensor
 
 
 class InverseRoot(PowerTransform):
-    """The base class's own methods make torch import sympy and its compiler, for two seconds."""
+    """The transform x -> x^(-1/2).
+
+    The base class's own methods make torch import sympy and its compiler, for two seconds.
+    """
 
     def __init__(self) -> None:
         super().__init__(as_tensor(-0.5))

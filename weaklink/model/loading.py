@@ -103,12 +103,12 @@ def numeric_keys(cls: type[Loading]) -> list[str]:
 
 
 def has_span(loading: Loading | type[Loading]) -> bool:
-    """Whether `span` is one of its keys. It is not a disc's."""
+    """Whether `span` is one of the loading's keys. A disc has none."""
     return any(each.name == "span" for each in fields(loading))
 
 
 def required_extent(loading: Loading) -> tuple[float, float]:
-    """Its extent, where no zones can stand in for that."""
+    """The loading's extent, or an error that names the key that it lacks."""
     if extent := loading.extent():
         return extent
     if not has_span(loading):
@@ -138,13 +138,13 @@ class Rig:
 
     @property
     def extent(self) -> tuple[float, float]:
-        """On the scale of the zones' edges. Zones that are mere shares cover the whole rig."""
+        """The rig's ends on the zones' scale. Zones that are mere shares cover the whole rig."""
         stated = self.loading.extent() if self.zones.measured else None
         return stated or (self.zones.edges[0], self.zones.edges[-1])
 
     @property
     def span(self) -> float:
-        """In the loading's units; 1 if nobody gave it."""
+        """The rig's length in the loading's units; 1 if nobody gave it."""
         start, end = self.loading.extent() or self.extent
         return end - start
 
@@ -160,7 +160,7 @@ class Rig:
 
     @property
     def length(self) -> float:
-        """That which the zones cover, in the loading's units."""
+        """The length that the zones cover, in the loading's units."""
         return self.zones.span * self.stretch
 
     @cached_property
@@ -172,7 +172,7 @@ class Rig:
         return np.array([0.0, *ends.values()])
 
     def distance(self, positions: ArrayLike) -> Array:
-        """From the rig's start and in the loading's units, of positions on the zones' scale."""
+        """Turns positions on the zones' scale into distances from the rig's start, in its units."""
         at = np.asarray(positions, dtype=float)
         if self.zones.by_rig:
             return np.interp(at, self.zones.edges, self._own_edges)
@@ -192,7 +192,7 @@ class Rig:
         return any(each is not None for each in given)
 
     def _section_at(self, x: Array, flaws: str, moduli: Array) -> Array | None:
-        """(x, moduli)."""
+        """The loading's effective section at these distances, (x, moduli), if it varies."""
         section = added(self.loading, "effective_section_at")(x[:, None], self.span, flaws, moduli)
         return None if section is None else np.broadcast_to(section, (len(x), len(moduli)))
 

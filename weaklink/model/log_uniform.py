@@ -10,7 +10,7 @@ from weaklink.model.parameters import as_tensor
 
 
 class LogUniform(dist.TransformedDistribution):
-    """It states its bounds, so that samplers work between them and never meet a wall."""
+    """A prior that is flat in the log, with bounds that the samplers can transform away."""
 
     def __init__(self, low: float, high: float) -> None:
         self.bounds = low, high

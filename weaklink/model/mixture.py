@@ -42,7 +42,7 @@ class Mixture:
         return replace(self, weight=self.weight.sum(-2, keepdim=True))
 
     def zone_probabilities(self) -> Tensor:
-        """(..., n, r)."""
+        """The probability that each zone breaks, (..., n, r)."""
         return self.weight.sum(-1).clamp_min(0)
 
     def zone_cdf(self, level: Tensor) -> Tensor:
@@ -50,11 +50,11 @@ class Mixture:
         return (self.weight * normal_cdf(self._z(level))).sum(-1).clamp_min(0)
 
     def cdf(self, level: Tensor) -> Tensor:
-        """(..., n) -> (..., n)."""
+        """The probability of breaking below `level`, (..., n)."""
         return (self.weight * normal_cdf(self._z(level))).sum((-1, -2)).clamp(0, 1)
 
     def survival(self, level: Tensor) -> Tensor:
-        """(..., n) -> (..., n)."""
+        """The probability of withstanding `level`, (..., n)."""
         return (self.weight * normal_cdf(-self._z(level))).sum((-1, -2)).clamp(0, 1)
 
     def moments(self) -> tuple[Tensor, Tensor]:

@@ -34,7 +34,7 @@ def own_loading(base: Loading, name: str | None, dimensions: Mapping[str, float]
 def own_loadings(
     base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
 ) -> list[Loading]:
-    """One for each specimen; or `base` alone, if nothing is their own."""
+    """Each specimen's loading; or `base` alone, if no specimen has a rig or dimension its own."""
     count = max(map(len, dimensions.values()), default=1)
     return [
         own_loading(base, name, {key: float(values[row]) for key, values in dimensions.items()})
@@ -68,7 +68,10 @@ class Size:
 
 @dataclass(frozen=True, eq=False)
 class Rigs:
-    """`base` is the run's loading, which gives whatever a specimen does not have of its own."""
+    """The rigs in which some specimens were tested.
+
+    `base` is the run's loading, which gives whatever a specimen does not have of its own.
+    """
 
     base: Loading
     specimens: Specimens
@@ -81,7 +84,7 @@ class Rigs:
         return np.nan_to_num(np.column_stack([codes, *specimens.dimensions.values()]), nan=-1.0)
 
     def of_rows(self, rows: NDArray[np.int64]) -> Rig:
-        """With the median dimensions of these specimens, which share a kind of rig."""
+        """The rig with the median dimensions of these specimens, which share a loading's name."""
         specimens, first = self.specimens, rows[0]
         dimensions = {
             key: float(values[first] if len(rows) == 1 else np.median(values[rows]))
@@ -99,13 +102,13 @@ class Rigs:
 
     @cached_property
     def stress_per_load(self) -> NDArray[np.float64]:
-        """(n,); NaN where a dimension is missing."""
+        """Each specimen's peak stress under a unit load, (n,); NaN if a dimension is missing."""
         rigs, index = self.distinct
         return np.array([self.specimens.stress_per_load(rig) or np.nan for rig in rigs])[index]
 
     @cached_property
     def spans(self) -> NDArray[np.float64] | None:
-        """See `own_spans`."""
+        """Each specimen's own span or radius, or None; see `own_spans`."""
         return own_spans(self.base, self.specimens.rig, self.specimens.dimensions)
 
     @property

@@ -47,12 +47,19 @@ def read_positions(
         position /= rigs.spans
         where = "this specimen's span. Correct it, measuring from the start of that span"
         where += ", or from the centre of a disc"
-    if from_centre(origin, loading):
+    bars = {has_span(size.rig.loading) for size in rigs.sizes}
+    if len(bars) > 1 and origin in ("centre", "center"):
+        problem = (
+            "Bars and discs share this column, so measure the bars from the start of their span, "
+            "and leave this key out. A disc's positions are always from its centre."
+        )
+        raise InputError.of_key(KEY, origin, problem)
+    if from_centre(origin, rigs.sizes[0].rig.loading):
         if not (position < 0).any():
             position = _on_both_sides(records, column, position, rigs)
         position += middle(rigs)
         where = f"the span, as measured from its centre. Correct it, or {KEY}"
-    elif origin is None and has_span(loading):
+    elif origin is None and all(bars):
         _refuse_if_from_centre(sheet, column, position, rigs)
     sheet.refuse(
         column,

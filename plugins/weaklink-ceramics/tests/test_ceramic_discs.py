@@ -196,6 +196,9 @@ def test_discs_and_bars_share_one_fit_which_says_what_that_assumes():
     assert_finds_the_truth(found)
     assert "mixed_stress_states" in codes(found)
     assert not codes(found).keys() & {"more_biaxial", "size_effect_misfit"}
+    with pytest.raises(InputError) as error:
+        fit(table, loading, rig="name", dimensions=own, position="radius", position_from="centre")
+    assert error.value.key == "data.position_from"
     with pytest.raises(InputError, match="rig has no such zone"):
         fit(table.fillna({"where": "inside"}), loading, rig="name", dimensions=own, zone="where")
 

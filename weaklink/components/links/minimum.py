@@ -124,7 +124,7 @@ class Minimum:
 
 
 def pick(by_zone: Tensor, zone: Tensor) -> Tensor:
-    """(..., r, n) or (..., r, 1), and (..., n) -> (..., n)."""
+    """Each specimen's entry for its zone: (..., r, n or 1) and (..., n) -> (..., n)."""
     *leading, n = np.broadcast_shapes(by_zone[..., 0, :].shape, zone.shape)
     index = zone.expand(*leading, n).unsqueeze(-2)
     return by_zone.expand(*leading, -1, n).gather(-2, index).squeeze(-2)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 class Scatter(Protocol):
-    """H is the cumulative hazard, -log survival."""
+    """The standard distribution of a zone's unseen flaw. H is its cumulative hazard."""
 
     # The widest trapezoid step that resolves its upper tail, in units of curvature^(-1/2).
     step: float

@@ -50,7 +50,7 @@ class FitTask(Task):
 
 
 class Fitting:
-    """Building one refuses whatever can be refused, so that no fit is made in vain."""
+    """A fit that is ready to run. Making one raises any input error, before the sampler starts."""
 
     def __init__(self, request: Request) -> None:
         self.recipe, self.design, keys = request.recipe, request.design, request.keys

@@ -30,7 +30,9 @@ from weaklink.tasks.over_time import OverTime
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """scores: on the specimens that were fitted.
+    """All that is worked out from one fit for its report.
+
+    scores: on the specimens that were fitted.
 
     peak_curve: failure probability against nominal peak stress, which a load is proportional to.
     strength_curve: against the recorded strength, for the probability plot. It is `peak_curve`
@@ -52,7 +54,7 @@ class Assessment:
 
     @property
     def posterior(self) -> Posterior:
-        """With its strengths for the design value's time under load."""
+        """The posterior, with its strengths for the design value's time under load."""
         return lasting(self.verdict.posterior, self.design.options.duration)
 
     @property
@@ -110,7 +112,9 @@ def assess_baseline(posterior: Posterior) -> Baseline:
 
 @dataclass(frozen=True, kw_only=True)
 class Published:
-    """source: who published them, and on what data.
+    """Someone else's results, to set beside a fit's.
+
+    source: who published them, and on what data.
 
     estimates: (mean, sd, 2.5%, 97.5%) by the summary's parameter names.
     scores, baseline_scores, held_out: by the names in `SCORE_NAMES`; rates are shares of 1.

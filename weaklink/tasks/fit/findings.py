@@ -21,7 +21,7 @@ UNREPRODUCED = (
 
 
 def convergence(diagnostics: Diagnostics) -> str:
-    """Of a fit that converged."""
+    """A sentence on the diagnostics of a fit that converged."""
     if diagnostics.approximate:
         k = "" if diagnostics.pareto_k is None else f" (Pareto k {diagnostics.pareto_k:z.2f})"
         return f"The fit converged, but is an approximation{k}."
@@ -86,7 +86,7 @@ def by_importance(effects: Sequence[Effect]) -> list[Effect]:
 
 
 def effect_step(effect: Effect, sign: str = "") -> str:
-    """'0.5', or for a level 'against dry'."""
+    """The step that an effect is stated for: '0.5', or for a level 'against dry'."""
     if effect.reference is None:
         return f"{sign}{say.plain(effect.step)}"
     return f"against {say.shortened(effect.reference, 30)}"

@@ -28,7 +28,10 @@ POWERS = {"length": 1, "surface": 2, "volume": 3}
 
 @dataclass(frozen=True, eq=False)
 class SizeFindings:
-    """effective: (C,), each population's effective size. by_origin: (S, C), of log strength."""
+    """What a fit found for one size.
+
+    effective: (C,), each population's effective size. by_origin: (S, C), of log strength.
+    """
 
     design: Design
     curve: Curve
@@ -39,7 +42,7 @@ class SizeFindings:
 
 @dataclass(frozen=True, eq=False)
 class FlawFindings:
-    """lead: the size that the design value is given for."""
+    """What a fit found of its flaws. `lead` is the size that the design value is for."""
 
     populations: tuple[FlawPopulation, ...]
     sizes: tuple[SizeFindings, ...]
@@ -75,7 +78,7 @@ class FlawFindings:
         return say.with_unit(say.number(size), unit)
 
     def as_numbers(self) -> dict[str, Any]:
-        """For `metrics.json`."""
+        """The findings as `metrics.json` holds them."""
         return {
             "characteristic_strength": asdict(self.lead.characteristic),
             "populations": [

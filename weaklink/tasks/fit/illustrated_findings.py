@@ -86,7 +86,7 @@ def stress(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
 
 
 def _limits(assessment: Assessment) -> Iterator[str]:
-    """Of a learned profile."""
+    """What a learned profile cannot show."""
     model = assessment.posterior.model
     layout, counts = model.specimens.zones, model.specimens.failures_per_zone
     yield (

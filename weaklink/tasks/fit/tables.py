@@ -32,7 +32,7 @@ OF_ZONES = ("chi2", "kl", "brier", "hit_rate", "top2_rate")
 
 
 def design_table(assessment: Assessment) -> Table:
-    """Of each size."""
+    """The design value of each size."""
     designs, model = assessment.design.by_size, assessment.posterior.model
     load = any(each.load for each in designs)
     rows: list[list[str | Cell]] = [

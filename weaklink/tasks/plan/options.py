@@ -50,7 +50,7 @@ class PlanOptions:
 
     @property
     def raiser_series(self) -> int:
-        """Fewer, since a learned profile takes several times longer to fit."""
+        """How many series have the raiser: half, since a learned profile is slower to fit."""
         return self.series // 2
 
     @property

@@ -28,7 +28,10 @@ NO_PLACES = "_no_places"
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """fits: a row for each case, n and series. raiser: its zone's label, and what looks for it."""
+    """The results of a plan's simulated series.
+
+    fits: a row for each case, n and series. raiser: its zone's label, and what looks for it.
+    """
 
     options: PlanOptions
     level: DesignOptions
@@ -38,7 +41,7 @@ class Outlook:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """That of `plan.csv`."""
+        """The table of `plan.csv`."""
         table = pd.DataFrame([self._row(count, own) for count, own in self.fits.groupby("n")])
         level = {"content": self.level.content, "confidence": self.level.confidence}
         return table.assign(**level, synthetic=True)
@@ -49,7 +52,7 @@ class Outlook:
 
     @property
     def quantities(self) -> list[str]:
-        """Those whose intervals have their widths in the table."""
+        """The quantities whose intervals have their widths in the table."""
         return [name[6:-1] for name in self.fits if name.startswith("width[")]
 
     def smallest(self, column: str, least: float) -> int | None:
@@ -89,7 +92,7 @@ class Outlook:
 
 
 def look_ahead(truth: Truth, options: PlanOptions, level: DesignOptions, recipe: Recipe) -> Outlook:
-    """Of `recipe`, this takes the inference, the seed, and the stress that looks for a raiser."""
+    """Simulates and fits every series. `recipe` gives the inference, the seed and the stress."""
     simulator, zones = Simulator(truth, options.lots, recipe.seed), truth.model.context.zones
     own = replace(truth.model.parts, link=truth.link)
     simulators: dict[Case, Simulator] = {"places": simulator}

@@ -28,7 +28,7 @@ def _counts_axis(axes: Axes, counts: pd.Series, most: int = MOST_TICKS) -> None:
 
 
 def _lines(axes: Axes, outlook: Outlook, column: str) -> list[tuple[Any, str]]:
-    """`column` has a gap for the case's ending."""
+    """Draws a line for each case. `column` is a template for the case's suffix."""
     table, cases = outlook.table, CASES if outlook.has_places else {"": "Median"}
     return [
         (

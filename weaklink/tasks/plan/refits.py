@@ -39,7 +39,7 @@ MAX_R_HAT = 1.1
 
 @dataclass(frozen=True)
 class Batch:
-    """numbers: of its series, which are the same with and without places."""
+    """Series that are fitted together. Their `numbers` are the same with and without places."""
 
     case: Case
     count: int
@@ -48,7 +48,10 @@ class Batch:
 
 @dataclass(frozen=True, eq=False)
 class Refitter:
-    """simulators, parts: what each case is drawn from, and fitted with. zone: the raiser's."""
+    """Simulates a batch of series and fits them.
+
+    simulators, parts: what each case is drawn from, and fitted with. zone: the raiser's.
+    """
 
     simulators: dict[Case, Simulator]
     parts: dict[Case, Parts]
@@ -108,7 +111,7 @@ class Refitter:
 
 
 def brief(inference: Inference) -> Inference:
-    """Short chains, unless the user has set their length."""
+    """The inference with short chains, unless the user has set their length."""
     if not isinstance(inference, Hmc) or inference.draws is not None:
         return inference
     warmup = WARMUP if inference.warmup == Hmc.warmup else inference.warmup
@@ -132,7 +135,7 @@ def _can_be_fitted(specimens: Specimens) -> bool:
 
 
 def _stacked(models: Sequence[Model]) -> tuple[Model, FitData]:
-    """The data of all, and the model whose data-based priors and starting values they share."""
+    """The series' data as one stack, and a model whose priors and starting values they share."""
     by_scatter = sorted(models, key=lambda each: each.context.log_strength_sd)
     inputs = Inputs.stack([each.data.inputs for each in models])
     outcomes = Outcomes.stack([each.data.outcomes for each in models])

@@ -31,7 +31,7 @@ Rows = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """lots: how many the specimens of a series come from, in turn."""
+    """Draws test series from a truth. Their specimens come from `lots` lots in turn."""
 
     truth: Truth
     lots: int | None
@@ -59,13 +59,13 @@ class Simulator:
 
     @cached_property
     def size(self) -> Size:
-        """That which the design value is for."""
+        """The size that the design value is for."""
         draws = Draws({name: each[None].numpy() for name, each in self.truth.values.items()}, {})
         sizes = tested_sizes(Posterior(self.truth.model, draws, Inference(), self.seed))
         return named_size(self.truth.model, sizes) or sizes[0]
 
     def true_percentiles(self, level: DesignOptions) -> NDArray[np.float64]:
-        """(series,), in logs."""
+        """The log of each series' true percentile."""
         model = self.truth.model
         inputs = model.carrier.inputs_at(self.size)[
             : None if representative_count(model) > 1 else 1
@@ -82,7 +82,7 @@ class Simulator:
         return torch.cat(percentiles).numpy()
 
     def with_raiser(self, departure: float, label: str | None) -> tuple[Simulator, int]:
-        """Under theory's stress but for one zone; and that zone."""
+        """A simulator whose stress is theory's but for one raised zone, and that zone's index."""
         model = self.truth.model
         labels, theory = model.context.zones.labels, model.context.log_theory
         profiles = theory + np.log1p(departure) * np.eye(len(labels))

@@ -27,7 +27,9 @@ POPULATION = 1000
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """model: its specimens are the population, and their strengths are nominal peak stresses.
+    """What the series are simulated from.
+
+    model: its specimens are the population, and their strengths are nominal peak stresses.
 
     values: of its free parameters, one for each series.
     link: that with which the series are fitted.
@@ -87,7 +89,7 @@ class Truth:
 
 
 def _rescaling(model: Model, strength_at: str | None) -> float:
-    """Of the log strengths, when values that were meant for zone stresses are used for peaks.
+    """The shift of the log strengths when values meant for zone stresses are used for peaks.
 
     A model of peak stresses takes its most stressed midpoint for the peak. A plan's results have
     no scale, so it is enough that the proof loads move with the strengths.

@@ -23,7 +23,7 @@ SPECIMENS = 32
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
-    """For C sources of failure, from k specimens that run from the weakest to the strongest.
+    """Places the mu of C sources of failure, from k specimens spread over the strengths.
 
     levels: (k,), their log peak stresses. log_sizes: (C, k).
     log_exposure: (C, k), how much of each source a specimen holds for each failure from it.
@@ -66,7 +66,7 @@ class Anchor:
         )
 
     def _by_source(self, value: Tensor) -> Tensor:
-        """(..., C), though one source's parameters have no labels."""
+        """The value as (..., C). With one source it has no such dimension of its own."""
         return value if len(self.untraced) > 1 else value[..., None]
 
     def __call__(self, values: Values) -> tuple[Tensor, Tensor]:

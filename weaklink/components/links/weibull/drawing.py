@@ -69,7 +69,7 @@ def _within_cells(
 def _within_weighted_cells(
     geometry: Geometry, cell: Tensor, origin: Tensor, modulus: Tensor, rng: np.random.Generator
 ) -> Tensor:
-    """As above, where places count by their weights: by inverting a table of the risk.
+    """A place in each cell of a rig whose places count by weights, from a table of the risk.
 
     Rejection would be too slow, since under a piston a thousandth of a disc carries the risk.
     """

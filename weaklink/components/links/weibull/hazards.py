@@ -70,7 +70,7 @@ class Hazards:
             self._add_defects(body.defect_shift.mT + mu_defect[..., None, None], position_sd)
 
     def _log_size_factor(self, size_effect: Tensor) -> Tensor:
-        """(..., C, n)."""
+        """What `link.size_effect` adds to each log risk, (..., C, n)."""
         geometry, power = self.body.geometry, size_effect[..., None, None]
         log_sizes = geometry.log_sizes(self.modulus)
         if geometry.tested is None:
@@ -106,7 +106,7 @@ class Hazards:
 
     @cached_property
     def _by_defect_within_span(self) -> Tensor:
-        """(..., 1, D, n), scaled up for the breaks that the ends of the span cut off."""
+        """The defects' log risks (..., 1, D, n), allowing for the span's ends cutting the blur."""
         assert self.by_defect is not None
         return self.by_defect - self.recorded_between(0.0, 1.0).log().unsqueeze(-3)
 
@@ -133,7 +133,7 @@ class Hazards:
         return (edges - edges[0]) / (edges[-1] - edges[0])
 
     def log_zone_shares(self) -> Tensor:
-        """(..., C, r, n)."""
+        """The log share of each origin's breaks that falls in each zone, (..., C, r, n)."""
         return self._log_shares(self.by_zone, self._zone_edges)
 
     def clear_cells(self) -> Tensor:
@@ -142,7 +142,7 @@ class Hazards:
         return self.rate.index_select(-2, geometry.zone) + geometry.by_specimen(self.cells)
 
     def log_node_shares(self) -> Tensor:
-        """(..., C, 2 K, n), of the Gauss points in `Geometry.nodes`."""
+        """The log share of breaks (..., C, 2 K, n) at each Gauss point of `Geometry.nodes`."""
         geometry = self.body.geometry
         within = (self._m[..., None] * geometry.nodes).log_softmax(-2)
         cells = self._log_shares(self.clear_cells(), geometry.edges)
@@ -166,7 +166,7 @@ class Hazards:
         return rate - self.total - body.geometry.length.log()
 
     def _log_share_in(self, zone: Tensor) -> Tensor:
-        """(..., C, n), of a zone (..., n) of each specimen."""
+        """The log share of breaks (..., C, n) that falls in a given zone (..., n)."""
         low, high = self._zone_edges[zone], self._zone_edges[zone + 1]
         return self._with_defects(pick(self.by_zone, zone.unsqueeze(-2)), low, high) - self.total
 
@@ -190,7 +190,7 @@ class Hazards:
         return torch.stack([log_convolved(self._minimum, level, spread, c) for c in origins], -2)
 
     def log_places(self, outcomes: Outcomes) -> Tensor:
-        """(..., C, n), of each position or zone given the origin; 0 where the place is unknown."""
+        """The log density (..., C, n) of each place, given the origin; 0 where it is unknown."""
         place, exact = torch.zeros_like(self.total), _exact(outcomes)
         if outcomes.position is not None and outcomes.log_stress is not None and exact.any():
             at = self._log_share_at(outcomes, outcomes.position.nan_to_num(), outcomes.log_stress)
@@ -201,7 +201,7 @@ class Hazards:
         return place
 
     def log_likelihood(self, outcomes: Outcomes) -> Tensor:
-        """(..., n). Whatever is unknown is summed out."""
+        """Each specimen's log likelihood (..., n), with whatever is unknown summed out."""
         recorded, zone, broke = outcomes.log_strength, outcomes.zone, ~outcomes.censored
         exact = _exact(outcomes)
         below = outcomes.log_stress if self.body.at_break else None
@@ -218,7 +218,7 @@ class Hazards:
         return total
 
     def _at_any_break(self, recorded: Tensor, zone: Tensor, known: Tensor | float) -> Tensor:
-        """For a strength recorded at the break, whose peak stress depends on the unknown place."""
+        """The likelihood of a strength recorded at the break, summed over its unknown place."""
         geometry, ones = self.body.geometry, [1] * (self.total.dim() - 2)
         level = recorded - geometry.nodes.view(-1, *ones, recorded.shape[-1])
         own = geometry.zone.repeat_interleave(2).view(-1, *ones, 1)

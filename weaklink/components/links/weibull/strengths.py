@@ -55,7 +55,7 @@ class FlawMixture(Mixture):
         return cls(weight, level, scale, capacity, modulus, spread, places)
 
     def shifted(self, offset: Tensor) -> FlawMixture:
-        """By an offset (..., 1) that is common to the zones."""
+        """Adds an offset (..., 1), which is common to the origins, to the level."""
         offset = offset[..., None, None]
         return replace(self, centre=self.centre + offset, capacity=self.capacity + offset)
 
@@ -100,7 +100,7 @@ class FlawMixture(Mixture):
 
 
 def stress_at_break(peak: FlawMixture, hazards: Hazards) -> Mixture:
-    """Of theory's log stress where the specimen breaks. Its zones are bins of that stress."""
+    """The distribution of theory's log stress where the specimen breaks, in bins of that stress."""
     shares = hazards.log_node_shares().exp().movedim(-1, -3)
     log_stress = hazards.body.geometry.nodes.flatten(0, 1).T[:, None]
     bins = torch.bucketize((-log_stress * peak.modulus).contiguous(), as_tensor(DEPTHS))
