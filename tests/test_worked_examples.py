@@ -49,3 +49,11 @@ def test_a_composites_b_basis_by_condition(run):
     assert values["recommended"].to_dict() == pytest.approx({"dry": 525, "wet": 380}, rel=0.015)
     assert values["recommended", "wet"] >= 370
     assert values["cmh17_b", "wet"] == pytest.approx(414, abs=1)
+
+
+def test_glass_discs_to_a_stress_for_a_year(run):
+    pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")
+    bounds = run("Glass discs", "glass/durations.csv").set_index("seconds")["lower_bound"]
+    assert bounds[5] == pytest.approx(79, abs=1)
+    # The discs were made with an exponent of 16, under which 95% stand 30.5 MPa for a year.
+    assert 23 <= bounds[31557600] < 24.5
