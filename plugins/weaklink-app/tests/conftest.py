@@ -86,7 +86,7 @@ class Tab:
         self.settle()
 
     def unfold(self, text):
-        self.page.locator("details:not([open]) > summary", has_text=text).click()
+        self.page.locator("details:not([open]) > summary", has_text=text).first.click()
 
     def press(self, name):
         self.page.get_by_role("button", name=name).first.click()

@@ -149,7 +149,7 @@ def test_it_opens_the_browser_and_ctrl_c_during_a_fit_leaves_nothing(serving, tm
         port = free.getsockname()[1]
     environment = {"BROWSER": str(opener), "MARK": mark, "LOKY_MAX_CPU_COUNT": "2"}
     with serving(f"app.port={port}", environment=environment) as server:
-        entered = {"data.path": upload(server), "inference.draws": "1000000"}
+        entered = {"data.path": upload(server), "inference": "hmc", "inference.draws": "1000000"}
         run = view(server, entered, "ask", "fit")["entered"]["runs"]
         while (stage := progress(server, run))["share"] is None:
             assert stage["running"]

@@ -60,7 +60,6 @@ EXAMPLES = {
             "loading.span": "2400",
             "link": "weibull",
             "stress": "theory",
-            "inference": "hmc",
             "predict.stress": "14",
         },
     ),

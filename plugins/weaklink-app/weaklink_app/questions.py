@@ -17,7 +17,7 @@ LEVELS = {
     "A-basis: 1st percentile, 95%": {"design.content": 0.99, "design.confidence": 0.95},
     "Another level…": None,
 }
-MODEL_PARTS = {"stress": "bspline", "strength": "loglinear", "inference": "nuts"}
+MODEL_PARTS = {"stress": "bspline", "strength": "loglinear", "inference": None}
 TIMES = ("rate", "ramp_time", "held_for")
 ZONE_KEYS = {"count": int, "start": float, "end": float, "edges": list[float], "labels": list[str]}
 
@@ -40,11 +40,15 @@ class Tests:
         self.reading = reading = Reading(form, file)
         self.material = material_fields(form)
         self.rig = Rig(form, self._proposed_rig())
-        if any(each.is_set for each in self.rig.fields):
+        if self.rig.name and any(each.is_set for each in self.rig.fields):
             reading.keys["loading"] = self.rig.name
         self.zones = [form.add(f"zones.{key}", kind) for key, kind in ZONE_KEYS.items()]
+        reading.refine([])
+        without_numbers = reading.check
         reading.refine([*self.rig.fields, *self.material, *self.zones])
-        self.check = reading.check
+        # While a number is wrong or half typed, the fields stay as they were.
+        self.problem = reading.check.problem
+        self.check = without_numbers if self.problem else reading.check
         self.table = Table(form, self.check)
 
         self.readings, self._design = self._choose_design()
@@ -55,13 +59,16 @@ class Tests:
         self._lay_out_design()
         self._lay_out_fit()
 
+    def proposals(self, task: str) -> list[Proposal]:
+        return [each for each in self.check.proposals if each.task == task]
+
     def _proposed_rig(self) -> str | None:
         found = (each.dotted for each in self.reading.check.proposals)
         return next((each["loading"] for each in found if "loading" in each), None)
 
     def _choose_design(self) -> tuple[Field, dict[str, Any]]:
         """Proposals that differ in their rig alone are left to the choice of rig."""
-        found = self.reading.proposals("design")
+        found = self.proposals("design")
         if any(each.dotted.get("loading") == BLANK for each in found):
             found = [each for each in found if each.dotted.get("loading", BLANK) == BLANK]
         by_title = {each.title: each.dotted for each in found}
@@ -69,7 +76,7 @@ class Tests:
         return chooser, by_title.get(chooser.shown, {})
 
     def _choose_fit(self) -> tuple[Field, dict[str, Any]]:
-        found = self.reading.proposals("fit")
+        found = self.proposals("fit")
         by_link = {each.dotted["link"]: each for each in found}
         chooser, _ = self._form.add_component("link", next(iter(by_link), None))
         # A model that was not proposed reads the file as the last that was, which has zones.
@@ -94,7 +101,7 @@ class Tests:
         shares = [own.pop("content"), own.pop("confidence")]
         self.shares = shares if LEVELS[self.level.shown] is None else []
         duration = own.pop("duration")
-        duration.preset = self._design.get(duration.key)
+        duration.preset, duration.hint = self._design.get(duration.key), "As in 10 min or 50 years."
         self.design_settings = list(own.values())
         self.damage = self._component("damage", "none", self._design)
         self.duration = [duration] if self.damage[0].shown != "none" else []
@@ -111,7 +118,7 @@ class Tests:
         self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
         self.link_keys = [each for each in self.link_keys if each not in self.flaws]
 
-    def _component(self, kind: str, default: str, proposed: dict[str, Any]) -> list[Field]:
+    def _component(self, kind: str, default: str | None, proposed: dict[str, Any]) -> list[Field]:
         chooser, _ = self._form.add_component(kind, proposed.get(kind, default))
         return [chooser, *self._keys_of(chooser, proposed)]
 
@@ -122,6 +129,11 @@ class Tests:
             each.preset = proposed.get(each.key, each.preset)
         return fields
 
+    @property
+    def result_unit(self) -> str | None:
+        is_read = self.check.specimens is not None and BLANK not in self._design.values()
+        return self.check.specimens.unit if is_read else None
+
     def question(self, task: str) -> Question | None:
         """None if the check proposes no such run."""
         proposed, own = self._design, self.design_settings
@@ -129,7 +141,7 @@ class Tests:
             parts = [each for fields in self.model.values() for each in fields]
             proposed = self._fit
             own = [self.link, *self.flaws, *self.link_keys, *parts, *self.fit_blanks]
-        if not proposed and not self.reading.proposals(task):
+        if self.problem or not self.proposals(task):
             return None
         fields = [*self.damage, *self.duration, *self.shares, *own]
         # The keys that were proposed for a component go with it, unless its successor has them.

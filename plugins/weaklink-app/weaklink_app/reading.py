@@ -12,7 +12,7 @@ from weaklink_app.fields import BLANK, Field, Form, menu
 from weaklink_app.table import ROLE, UNIT, corrections
 
 # Other controls than a plain field set these keys, as the roles' menus do theirs.
-_SET_ELSEWHERE = ("path", "sheet", "defects", "dimensions", "units")
+_SET_ELSEWHERE = ("path", "sheet", "defects", "dimensions", "units", "row_zone")
 
 
 class Reading:
@@ -21,17 +21,22 @@ class Reading:
     def __init__(self, form: Form, file: Path) -> None:
         self._form, self.file = form, file
         self.keys: dict[str, Any] = {}
+        self._roles: dict[str, str] = {}
+        self.refine([])
+        self.sheet = form.add(
+            "data.sheet", options=menu(self.check.sheets), preset=self.check.sheet or BLANK
+        )
         self.defects = form.add("data.defects", Path)
-        self.sheet = form.add("data.sheet")
-        if self.sheet.text:
-            self.keys["data.sheet"] = self.sheet.text
-        if stated_units := corrections(form, UNIT):
-            self.keys["data.units"] = stated_units
-        self.refine([self.defects])
         table = registered("data")["table"]
         own = table.__dataclass_fields__.keys() - {*_SET_ELSEWHERE, *self.check.roles}
         self.settings = list(form.add_keys(table, "data", only=own).values())
-        self.refine(self.settings)
+        self.refine([self.sheet, self.defects, *self.settings])
+
+        headers = list(self.check.table["column"])
+        self._roles = corrections(form, ROLE, headers)
+        if stated_units := corrections(form, UNIT, headers):
+            self.keys["data.units"] = stated_units
+        self.refine([])
         self.choices = [
             form.add(
                 each.key,
@@ -43,24 +48,20 @@ class Reading:
             for each in (*self.check.choices, *self._open_questions())
         ]
         self.refine(self.choices)
-        self.sheet.options, self.sheet.preset = menu(self.check.sheets), self.check.sheet or BLANK
 
     def refine(self, fields: Iterable[Field]) -> None:
         self.keys |= self._form.values(fields)
-        roles = corrections(self._form, ROLE)
-        self.check = _checked(self.file, json.dumps([self.keys, roles], default=str))
-
-    def proposals(self, task: str) -> list[Proposal]:
-        return [each for each in self.check.proposals if each.task == task]
+        self.check = _checked(self.file, json.dumps([self.keys, self._roles], default=str))
 
     def _open_questions(self) -> list[Any]:
         """Those that must be answered before anything is proposed, and have no menu already."""
-        blanks = (blank for each in self.proposals("check") for blank in each.blanks)
+        again = (each for each in self.check.proposals if each.task == "check")
+        blanks = (blank for each in again for blank in each.blanks)
         have_menus = ("sheet", *self.check.roles)
         return [each for each in blanks if each.key.removeprefix("data.") not in have_menus]
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=12)
 def _checked(file: Path, arguments: str) -> Any:
     keys, roles = json.loads(arguments)
     return weaklink.check(file, roles=roles, **Proposal("check").filled(keys).keys)

@@ -13,7 +13,7 @@ from weaklink_app.fields import BLANK, Form
 from weaklink_app.from_fit import SCOPE, FromFit
 from weaklink_app.questions import Question, Tests
 from weaklink_app.runs import Run
-from weaklink_app.table import ROLE, UNIT
+from weaklink_app.table import ROLE
 from weaklink_app.workers import Workers
 
 _FOLLOW_A_FIT = ("predict", "part")
@@ -73,8 +73,8 @@ class Tab:
         assert self.file
         tests = Tests(self.form, self.file)
         self._roles = tests.check.roles
-        if tests.check.problem:
-            self._place(tests.check.problem, "design", tests)
+        if tests.problem:
+            self._place(tests.problem, "design", tests)
         return tests
 
     @cached_property
@@ -85,8 +85,6 @@ class Tab:
     def change(self, changes: Mapping[str, str]) -> None:
         if "data.path" in changes:
             self._take_file(changes["data.path"])
-        if changes.keys() & {"data.sheet", "data.header_row"}:
-            self._forget_columns()
         if changes:
             self.entered.pop("refused", None)
         if grouped := changes.get("group_by"):
@@ -119,10 +117,6 @@ class Tab:
         for name in self.entered.keys() - {"runs"}:
             del self.entered[name]
 
-    def _forget_columns(self) -> None:
-        for name in [each for each in self.entered if each.startswith((ROLE, UNIT))]:
-            del self.entered[name]
-
     def _take_file(self, id: str) -> None:
         """What was entered is kept for a mended file, and never applied to one of another kind."""
         before = dict(self.entered)
@@ -153,7 +147,7 @@ class Tab:
         else:
             return
         if question is None:
-            if not self.tests.check.problem:
+            if not self.tests.problem:
                 self.problems[task] = self._why_not(task)
             return
         for key in [key for key, value in question.keys.items() if value == BLANK]:
@@ -165,7 +159,7 @@ class Tab:
         self.entered["runs"] = " ".join([*(each.id for each in self.runs), run.id])
 
     def _why_not(self, task: str) -> str:
-        if self.tests.reading.proposals("design"):
+        if self.tests.proposals("design"):
             return "No single model suits this table as its columns are set."
         if self.tests.table.named:
             return "Choose “Strength” or “Load at failure” in the menu over one of the columns."

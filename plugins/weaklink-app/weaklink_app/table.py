@@ -50,6 +50,10 @@ class Table:
         self.faulty_header: str | None = None
         self.faulty_rows: tuple[int, ...] = ()
 
+    def is_unused(self, column: Column) -> bool:
+        """Cells under no menu may have been gathered into a column that has one."""
+        return not column.used and (column.role is not None or not self.made)
+
     def mark(self, error: InputError, message: str) -> None:
         self.error, self.faulty_header, self.faulty_rows = message, error.column, error.rows
 
@@ -59,7 +63,7 @@ class Table:
         shown = cells[[each.letter for each in self.columns]]
         for place, (number, *texts) in enumerate(shown.itertuples()):
             kind = kinds.get(number, "skipped")
-            is_repeat = kind == "header" and place == 0
+            is_repeat = kind == "header" and place == 0 and not self.made
             stands_out = kind == "skipped" or number in self.faulty_rows
             if any(texts) and not is_repeat and (place < MOST_ROWS or stands_out):
                 yield number, kind, texts
@@ -73,11 +77,9 @@ class Table:
         return len(self._check.cells) > MOST_ROWS or self._check.cells.shape[1] > MOST_COLUMNS
 
 
-def corrections(form: Form, prefix: str) -> dict[str, str]:
+def corrections(form: Form, prefix: str, headers: list[str]) -> dict[str, str]:
     """The menus of roles or of units that the user has changed, by header."""
-    entered = form.entered.items()
-    changed = {name: text for name, text in entered if name.startswith(prefix) and text}
-    return {name.removeprefix(prefix): text for name, text in changed.items()}
+    return {each: text for each in headers if (text := form.entered.get(prefix + each))}
 
 
 def _column(form: Form, check: Any, row: Any) -> Column:
