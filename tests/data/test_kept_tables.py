@@ -41,6 +41,7 @@ LISTED = {"strength": tuple(GROUPS)}
 LAYOUTS = {
     "two headers": ("specimen,Strength (MPa),,\n,dry,wet,hot\n" + NUMBERED, {}),
     "the id in the lower row": (",Strength (MPa),,\nspecimen,dry,wet,hot\n" + NUMBERED, {}),
+    "units between": ("No,Strength,,\n,[MPa],,\n# Note\n,dry,wet,hot\n" + NUMBERED, {}),
     "a title over all": ("Strength (MPa),,,\nNo,dry,wet,hot\n" + NUMBERED, {}),
     "no ids": ("Strength (MPa),,\ndry,wet,hot\n" + BARE, {}),
     "a repeated upper name": ("No,Strength,Strength,Strength\n,dry,wet,hot\n" + NUMBERED, {}),
@@ -69,6 +70,16 @@ LAYOUTS = {
     "stacked": (below(lambda name, rows: f"{name}\nspecimen,strength\n{rows}\n"), {}),
     "stacked, with summaries": (
         below(lambda name, rows: f"{name},\nNo,strength\n{rows}{summary(GROUPS[name])}"),
+        {},
+    ),
+    "stacked, with other columns": (
+        below(lambda name, rows: f"{name}\nNo,strength,note on {name}\n{rows}"),
+        {},
+    ),
+    "side by side, with one label for the means": (
+        "dry,,wet,,hot,\n" + "No,Strength," * 2 + "No,Strength\n"
+        + across(lambda n, values: [cell for x in values for cell in (n, x)])
+        + "Mean,62.6,,49.2,,40.4\n",
         {},
     ),
     "sections": ("No,strength\n" + below(lambda name, rows: f"{name},\n{rows}"), {}),
@@ -161,6 +172,7 @@ def test_results_beside_the_strengths_are_never_dropped_silently(read, tmp_path)
         summary(DRY, "平均", "標準偏差"),
         summary(DRY, "", ""),
         "Gemiddelde,62.6\n",
+        ",375.7\n",
         "n,6\nx̄,62.62\nν %,8.9\n5%-Fraktil,50.1\n",  # noqa: RUF001
     ],
 )
@@ -202,6 +214,10 @@ def test_a_table_at_the_side_hides_no_column(read):
     text = "condition,strength,,condition,best\n" + lines(*rows)
     assert "pooled_column" in [each.code for each in read(text).cautions]
     assert by_group(read(text, group="condition")) == GROUPS
+    mirrored = lines(*([*row, "", "", ""][4::-1] for row in rows))
+    assert by_group(read("best,state,,strength,state\n" + mirrored, group="state")) == GROUPS
+    twice = "state,strength,state\n" + lines(*([*row[:2], row[0]] for row in rows))
+    assert [each.code for each in read(twice).cautions] == ["repeated_header"]
 
 
 def test_a_preamble_that_names_the_strength_is_no_header(save):

@@ -8,7 +8,7 @@ import numpy as np
 from weaklink import units
 from weaklink.errors import require
 from weaklink.reading.columns import Columns
-from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled, quote
+from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled, name_rows, quote
 from weaklink.reading.header import is_record
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.numbers import is_missing, is_value, loose_values
@@ -66,6 +66,11 @@ def column_block(
     part = grid.between(at + 1, len(grid.rows)).with_columns(
         places, keep=lambda row: not all(is_missing(cell_at(row, place)) for place in telling)
     )
+    last = max(
+        (n for n, row in zip(part.numbers, part.rows, strict=True) if is_record(row)), default=0
+    )
+    if gaps := sorted({n for n in grid.numbers[at + 1 :] if n < last} - {*part.numbers}):
+        grid.notes.append(f"{grid.name}: {quote(label)} has no result in {name_rows(gaps)}.")
     part.rows.insert(0, names)
     part.numbers.insert(0, grid.numbers[at])
     part.merges = [each for each in part.merges if each.top > grid.numbers[at]]

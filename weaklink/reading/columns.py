@@ -1,5 +1,7 @@
 """From a table's rows to its named columns."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -81,7 +83,21 @@ def by_columns(
                         "data.strength.",
                     )
                 )
+    if results:
+        grid.cautions += _hidden_labels(grid.name, table)
     return table
+
+
+def _hidden_labels(name: str, table: Columns) -> Iterator[Caution]:
+    """No key can name a repeated header, and nothing else looks at what its columns hold."""
+    for header, count in Counter(table.headers).items():
+        own = (x for each, x in zip(table.headers, table.cells, strict=True) if each == header)
+        if count > 1 and any(1 < len(set(x)) <= len(x) / 3 and not mostly_numbers(x) for x in own):
+            yield Caution.unsafe(
+                "repeated_header",
+                f"{name} has {count} columns named {quote(header)}, and none was read.",
+                "If one tells groups apart, they were pooled. Give each column its own name.",
+            )
 
 
 def _alike(cells: list[Cell], results: list[Cell]) -> bool:

@@ -100,7 +100,7 @@ class Grid:
                 for each in self.merges
                 if each.left in new
             ],
-            places=places,
+            places=[self.places[place] for place in places] if self.places else places,
         )
 
     def letter(self, place: int) -> str:
@@ -128,7 +128,7 @@ def column_letters(number: int) -> str:
     return column_letters(before) + chr(65 + last) if number > 0 else ""
 
 
-def filled(row: Row) -> list[Cell]:
+def filled(row: Iterable[Cell]) -> list[Cell]:
     return [cell for cell in row if cell != ""]
 
 

@@ -7,7 +7,7 @@ from weaklink.reading.blocks import Block, joined
 from weaklink.reading.columns import Columns, check_widths
 from weaklink.reading.grid import Grid, Row, listing, quote
 from weaklink.reading.header import RowRange, is_record
-from weaklink.reading.neighbours import without_later_tables, without_side_table
+from weaklink.reading.neighbours import without_later_tables, without_side_tables
 from weaklink.reading.trimming import find_header, header_at, trim, within_range
 
 
@@ -25,10 +25,13 @@ def specimen_table(
     at = find_header(grid, expected, within)
     if at is None:
         return trim(grid, None, expected, within, results)
-    two = wide.two_row_header(grid, at, results) if grid.is_aligned else None
+    two = None
+    if grid.is_aligned:
+        grid = wide.with_header_rows_joined(grid, at, results)
+        two = wide.two_row_header(grid, at, results)
     if grid.is_aligned and not two:
         number = grid.numbers[at]
-        grid = without_side_table(grid, at, expected)
+        grid = without_side_tables(grid, at, expected)
         at = grid.numbers.index(number)
     top = at if two is None else two.at - 1
     at, header = (two.at, two.names) if two else (at, header_at(grid, at))
@@ -66,7 +69,7 @@ def _blocks(
     if grid.is_aligned and (blocks := wide.side_by_side(grid, at, header, results)):
         return "tables side by side", blocks
     if not (two or grid.is_frame):
-        if blocks := stacked.stacked_tables(grid, at):
+        if blocks := stacked.stacked_tables(grid, at, results):
             return "tables below each other", blocks
         if grid.is_aligned and (blocks := stacked.sections(grid, at)):
             return "a section for each group", blocks
@@ -79,6 +82,9 @@ def _from_blocks(grid: Grid, top: int, blocks: list[Block], expected: Sequence[s
     grid.skip(range(top), "above the header")
     results = [blocks[0].results] if blocks[0].results else expected[:1]
     tables = [trim(each.grid, 0, expected, None, results) for each in blocks]
+    for block, table in zip(blocks, tables, strict=True):
+        if block.label and not len(table.rows):
+            grid.notes.append(f"{grid.name}: the group {quote(block.label)} has no results.")
     whole = joined(grid.name, tables, [each.label for each in blocks])
     whole.results_column = blocks[0].results
     return whole

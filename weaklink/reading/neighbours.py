@@ -2,11 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import groupby
 
 import numpy as np
 
-from weaklink.reading.grid import Grid, Row, as_text, cell_at, column_letters, filled, quote
+from weaklink.reading.grid import (
+    HEAD_ROWS,
+    Grid,
+    Row,
+    as_text,
+    cell_at,
+    filled,
+    quote,
+)
 from weaklink.reading.header import is_record
 from weaklink.reading.names import count_expected, is_summary_label, is_unit, squash, unit_in
 from weaklink.reading.numbers import is_missing, is_value, loose_values
@@ -16,7 +24,7 @@ _CURVE_POINTS = 6
 
 def without_later_tables(grid: Grid, results: Sequence[str], start: int) -> Grid:
     """Cut before the first curve, or other table without the results, below the row at `start`."""
-    for first, at in _later_headers(grid, start):
+    for first, at in later_headers(grid, start):
         above = [row for row in grid.rows[max(start, first - 20) : first] if is_record(row)]
         header, below = grid.rows[at], grid.rows[at + 1 : at + 3 + _CURVE_POINTS]
         records = [row for row in below if is_record(row)]
@@ -36,7 +44,7 @@ def without_later_tables(grid: Grid, results: Sequence[str], start: int) -> Grid
     return grid
 
 
-def _later_headers(grid: Grid, start: int) -> Iterator[tuple[int, int]]:
+def later_headers(grid: Grid, start: int) -> Iterator[tuple[int, int]]:
     """Where a table may begin, after an empty row or with a title, and where its header would."""
     title = None
     for at in range(start + 1, len(grid.rows)):
@@ -77,41 +85,37 @@ def _is_another_table(header: Row, second: Row, record: Row, above: list[Row]) -
     return has_units or shape(record) not in map(shape, above)
 
 
-def without_side_table(grid: Grid, at: int, expected: Sequence[str]) -> Grid:
-    """Less a short table to the right that repeats one of the header's names or is of statistics.
+def without_side_tables(grid: Grid, at: int, expected: Sequence[str]) -> Grid:
+    """Less any short table at the side that repeats one of the header's names or is of statistics.
 
     Its names would otherwise hide those of the specimens' columns.
     """
-    names = [squash(as_text(cell)) for cell in grid.rows[at]]
-    body = grid.rows[at + 1 :]
-    for edge in range(1, len(names)):
-        if not names[edge] or (names[edge - 1] and names[edge] not in names[:edge]):
+    header, body = grid.rows[at], grid.rows[at + 1 : at + 1 + HEAD_ROWS]
+    width = max(map(len, [header, *body]))
+    heights = [sum(cell_at(row, place) != "" for row in body) for place in range(width)]
+    names = [squash(as_text(cell_at(header, place))) for place in range(width)]
+    short = [0 < height <= max(heights) / 2 for height in heights]
+    aside: list[int] = []
+    for is_short, run in groupby(range(width), short.__getitem__):
+        places = list(run)
+        rest = [place for place in range(width) if place not in places and heights[place]]
+        repeated = [p for p in places if names[p] and names[p] in map(names.__getitem__, rest)]
+        # With no empty column between, only a repeated name shows where the side table begins.
+        if places[0] and heights[places[0] - 1]:
+            places = [place for place in places if repeated and place >= repeated[0]]
+        if not is_short or len(places) < 2:
             continue
-        header, side = grid.rows[at][edge:], [row[edge:] for row in body if filled(row[edge:])]
-        own = grid.rows[at][:edge]
-        asked = [name for name in expected if not count_expected(own, [name])]
-        labels = [as_text(filled(row)[0]) for row in side] + list(map(as_text, filled(header)))
-        belongs = not (set(names[edge:]) & set(names[:edge]) - {""})
-        if (
-            not side
-            or len(side) > len(body) / 2
-            or count_expected(header, asked)
-            or (belongs and not any(map(is_summary_label, labels)))
-            or (count_expected(header, expected[:1]) and _all_named(header, own))
-        ):
-            continue
-        grid.notes.append(
-            f"{grid.name}: skipped the table at the side, from column {column_letters(edge + 1)} "
-            f"on, which begins {quote(cell_at(header, 0))}."
-        )
-        return grid.with_columns(range(edge), keep=partial(_filled_before, edge))
-    return grid
-
-
-def _filled_before(edge: int, row: Row) -> bool:
-    return bool(filled(row[:edge]))
-
-
-def _all_named(header: Row, like: Row) -> bool:
-    """Whether it may be a smaller group of specimens, under the same names."""
-    return set(filled(like)) <= set(filled(header)) and len(filled(like)) > 1
+        own, others = (tuple(filled([cell_at(header, p) for p in x])) for x in (places, rest))
+        labels = [*own, *(cell_at(row, places[0]) for row in body)]
+        needed = [name for name in expected if not count_expected(others, [name])]
+        # A smaller group of specimens has its results under the same name.
+        is_group = count_expected(own, expected[:1]) and set(own) <= set(others)
+        of_statistics = any(is_summary_label(as_text(label)) for label in labels)
+        if not count_expected(own, needed) and (not is_group if repeated else of_statistics):
+            aside += places
+            letters = f"{grid.letter(places[0])} to {grid.letter(places[-1])}"
+            grid.notes.append(f"{grid.name}: skipped the table at the side, in columns {letters}.")
+    if not aside:
+        return grid
+    kept = [place for place in range(max(map(len, grid.rows))) if place not in aside]
+    return grid.with_columns(kept, keep=lambda row: any(cell_at(row, p) != "" for p in kept))

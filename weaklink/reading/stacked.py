@@ -12,6 +12,7 @@ from weaklink.reading.blocks import Block, counts_up
 from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled
 from weaklink.reading.header import is_comment, is_record
 from weaklink.reading.names import count_expected, is_summary_label, split_unit, squash
+from weaklink.reading.neighbours import later_headers
 from weaklink.reading.numbers import is_missing, is_value, loose_values
 
 # What differs between the pages of one table, and so names no group.
@@ -19,7 +20,7 @@ _PAGE_OR_DATE = re.compile(r"(?i)\b(page|seite|p[aá]gina|continued)\b|\d+[-./:]
 _MOST_ROWS_AS_COLUMNS = 60
 
 
-def stacked_tables(grid: Grid, at: int) -> list[Block]:
+def stacked_tables(grid: Grid, at: int, results: Sequence[str]) -> list[Block]:
     """Tables that repeat the header under titles of their own, or in another unit."""
     header = grid.rows[at]
     lead, names = _bare(header[0]), list(map(_bare, filled(header)))
@@ -29,6 +30,14 @@ def stacked_tables(grid: Grid, at: int) -> list[Block]:
         for index in range(at, len(grid.rows))
         if grid.rows[index][0] in leads and list(map(_bare, filled(grid.rows[index]))) == names
     ]
+    # Under a title, a table may have other columns, as long as it has the results.
+    titled = [
+        index
+        for first, index in later_headers(grid, at)
+        if grid.is_aligned and first < index and count_expected(grid.rows[index], results)
+        if not any(map(is_value, filled(grid.rows[index])))
+    ]
+    starts = sorted({*starts, *titled})
     if len(starts) < 2:
         return []
     later = [_title_rows(grid, start, at, above) for above, start in pairwise(starts)]

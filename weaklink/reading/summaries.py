@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.reading.grid import Row, as_text, cell_at
+from weaklink.reading.grid import Row, as_text, cell_at, filled
 from weaklink.reading.numbers import is_number, loose_values
 
 Array = NDArray[np.float64]
@@ -42,9 +42,12 @@ def summary_rows(rows: Sequence[Row], place: int) -> list[int]:
                 continue
             if run[-1] < len(rows) - 1:
                 part = part[: part.index(max(filter(matches.__getitem__, part))) + 1]
-            if any(column.is_scatter(row, matches[row]) for row in part if row != means[0]):
+            if (
+                any(column.is_scatter(row, matches[row]) for row in part if row != means[0])
+                or "total" in matches[means[0]]
+            ):
                 found += part
-            elif labels[means[0]]:
+            elif labels[means[0]] or (place and not filled(rows[means[0]][:place])):
                 lone[means[0]] = part
             break
     for mean, part in lone.items():
@@ -87,7 +90,9 @@ class _Column:
 
 def _statistics(values: Array) -> Iterator[tuple[str, float]]:
     mean = float(values.mean())
-    yield from (("mean", mean), ("total", values.sum()), ("median", float(np.median(values))))
+    yield from (("mean", mean), ("median", float(np.median(values))))
+    if values.sum() > 3 * values.max():
+        yield "total", values.sum()
     for spread in values.std(), values.std(ddof=1):
         yield "deviation", spread
         yield from (("spread", x) for x in (spread**2, spread / mean, 100 * spread / mean))
@@ -96,14 +101,15 @@ def _statistics(values: Array) -> Iterator[tuple[str, float]]:
 
 
 def _unlabelled(column: _Column) -> list[int]:
-    """A mean and a standard deviation at the foot need no labels."""
+    """At the foot, a total needs no label, and nor does a mean with its standard deviation."""
     count = len(column.values)
-    for start in range(max(count - _LONGEST_SUMMARY, _FEWEST_SPECIMENS + 1), count - 1):
+    for start in range(max(count - _LONGEST_SUMMARY, _FEWEST_SPECIMENS + 1), count):
         run = list(range(start, count))
         matches = column.matches(run, set())
         scatter = [column.is_scatter(*each) for each in zip(run, matches, strict=True)]
         means = ["mean" in each for each in matches]
-        if all(matches) and sum(means) == 1 and any(scatter) and means != scatter:
+        both = sum(means) == 1 and any(scatter) and means != scatter
+        if all(matches) and (both or "total" in matches[0]):
             return run
     return []
 

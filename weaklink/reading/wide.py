@@ -1,7 +1,7 @@
 """Groups that stand beside each other: under one header, as columns, or as whole tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
@@ -23,6 +23,7 @@ from weaklink.reading.names import (
     split_unit,
     squash,
     unit_in,
+    without_brackets,
 )
 from weaklink.reading.numbers import is_missing, is_value, loose_values
 
@@ -62,6 +63,32 @@ def two_row_header(grid: Grid, at: int, results: Sequence[str]) -> TwoRows | Non
         if grouped or (lower > at and len(filled(upper)) > 1) or (with_unit and heads):
             return TwoRows(lower, _names(grid, lower, spans, lower > at), spans, grouped)
     return None
+
+
+def with_header_rows_joined(grid: Grid, at: int, results: Sequence[str]) -> Grid:
+    """Less any units and remarks between a header's two rows. The units join the upper row."""
+    for lower in range(at + 2, min(at + 5, len(grid.rows))):
+        between = grid.rows[at + 1 : lower]
+        if any(map(is_record, between)) or two_row_header(grid, at, results):
+            break
+        upper = [as_text(cell) for cell in grid.rows[at]]
+        for row in between:
+            for place, cell in enumerate(map(as_text, row[: len(upper)])):
+                if upper[place] and is_unit(cell):
+                    upper[place] += f" ({without_brackets(cell)})"
+        joined = replace(
+            grid,
+            rows=[*grid.rows[:at], tuple(upper), *grid.rows[lower:]],
+            numbers=grid.numbers[: at + 1] + grid.numbers[lower:],
+        )
+        if (
+            not is_record(grid.rows[lower])
+            and (two := two_row_header(joined, at, results))
+            and two.results
+        ):
+            grid.skip(range(at + 1, lower), "as part of the header")
+            return joined
+    return grid
 
 
 def _spans(grid: Grid, lower: int) -> list[Span]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
+from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.records import group
 
@@ -16,6 +17,7 @@ Indices = NDArray[np.int64]
 
 # With fewer different specimens, or repeated rows, a repeat is as likely a tie.
 _FEWEST = 4
+_MOST_COLUMNS = 12
 
 
 def without_repeats(
@@ -24,11 +26,14 @@ def without_repeats(
     """Counted twice, specimens would make the bound too sure of itself."""
     if choice == "keep" or len(sheet) < 2:
         return sheet
-    values = pd.factorize(np.array(sheet.peek(results), dtype=object))[0]
+    values = pd.factorize(loose_values(sheet.peek(results)))[0]
+    # A cell that is no number is refused for that, later on.
+    values[values < 0] = values.max() + 1 + np.arange((values < 0).sum())
     if values.max() + 1 == len(sheet):
         return sheet
-    headers = pd.Index(sheet.columns).drop_duplicates(keep=False).drop(results)
-    codes = {header: group(sheet.peek(header)) for header in headers[:100]}
+    others = pd.Index(sheet.columns).drop_duplicates(keep=False).drop(results)
+    headers = dict.fromkeys(filter(None, [id_column, sheet.group_column, *others[:_MOST_COLUMNS]]))
+    codes = {header: _codes(sheet, header) for header in headers}
     own_group = [codes[sheet.group_column]] if sheet.group_column else []
     # A running number differs on every row, repeated or not.
     rest = [each for each in codes.values() if each.max() + 1 < len(sheet)]
@@ -68,8 +73,18 @@ def without_repeats(
 
 def _first_alike(columns: list[Indices]) -> Indices:
     """For each row, the first that equals it in all these columns."""
-    _, first, index = np.unique(np.c_[*columns], axis=0, return_index=True, return_inverse=True)
-    return first[index.ravel()]
+    codes = columns[0]
+    for each in columns[1:]:
+        codes = pd.factorize(codes * (each.max() + 1) + each)[0]
+    _, first, index = np.unique(codes, return_index=True, return_inverse=True)
+    return first[index]
+
+
+def _codes(sheet: Sheet, header: str) -> Indices:
+    texts = sheet.peek(header)
+    return (
+        pd.factorize(np.array(texts, dtype=object))[0] if sheet.is_numeric(header) else group(texts)
+    )
 
 
 def _names_each(sheet: Sheet, header: str, codes: Indices, values: Indices) -> bool:
@@ -77,7 +92,7 @@ def _names_each(sheet: Sheet, header: str, codes: Indices, values: Indices) -> b
     count = codes.max() + 1
     if not _FEWEST < count < len(sheet) or sheet.is_numeric(header) or "" in sheet.peek(header):
         return False
-    pairs = len(np.unique(np.c_[codes, values], axis=0))
+    pairs = len(set(_first_alike([codes, values])))
     # Ids have digits. A column of failure modes or remarks may be all but unique as well.
     with_digits = np.mean([any(map(str.isdigit, text)) for text in sheet.peek(header)])
     return bool(pairs <= 1.2 * count and with_digits > 0.8)
