@@ -24,8 +24,9 @@ from weaklink.model.sketch import Sketch
 from weaklink.model.source import DataSource, Material, RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.model.tensors import Inputs, Outcomes
+from weaklink.reading.files import read_sheet
 from weaklink.reading.limits import FILE_BYTES
-from weaklink.reading.sheet import Sheet, read_sheet
+from weaklink.reading.sheet import Sheet
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.registry.listing import example_file, registered
 from weaklink.registry.meanings import key_meanings

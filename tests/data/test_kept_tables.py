@@ -224,3 +224,30 @@ def test_a_preamble_that_names_the_strength_is_no_header(save):
     rows = "".join(f"{n} {n % 3} {500 + n}.5\n" for n in range(20))
     text = f"Response variable = ceramic strength\nNumber of bars = 20\n\nId Lab Y\n-----\n{rows}"
     assert Table().open_table(save(text, "bars.dat")).columns == ("Id", "Lab", "Y")
+
+
+def test_groups_of_loads_share_the_dimensions_of_their_rows(read):
+    text = "No,d (mm),Load (kN),,\n,,dry,wet,hot\n" + across(lambda n, values: [n, 20, *values])
+    found = read(text, load="Load", dimensions={"diameter": "d"})
+    assert found.unit == "GPa"
+    np.testing.assert_allclose(np.multiply(by_group(found)["hot"], 100 * np.pi), GROUPS["hot"])
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "sizes"),
+    [
+        ("wide_merged.xlsx", {}, [15, 15, 15]),
+        ("wide_two_headers.csv", {}, [15, 15, 15]),
+        ("side_by_side.xlsx", {}, [15, 15, 15]),
+        ("stacked.csv", {}, [15, 15, 15]),
+        ("wide_ragged.csv", {"strength": ("Polished", "Ground", "Blasted")}, [11, 13, 15]),
+        ("side_summary.xlsx", {"group": "treatment"}, [10, 30]),
+        ("exported_again.csv", {"repeats": "drop"}, [10]),
+        ("foot_pt.csv", {}, [30]),
+        ("tally.csv", {"count": "count"}, [176]),
+        ("results_then_curves.csv", {"strength": "Maximum Force"}, [8]),
+    ],
+)
+def test_files_that_an_earlier_release_misread(read, shared, name, keys, sizes):
+    found = read(shared / "faults" / "tables" / name, **keys)
+    assert sorted(pd.Series(found.group or [""] * len(found)).value_counts()) == sizes

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from weaklink.errors import InputError
-from weaklink.reading.sheet import read_sheet
+from weaklink.reading.files import read_sheet
 
 seeded = settings(
     derandomize=True,

@@ -145,7 +145,7 @@ def test_a_saved_fit_converts_the_keys_and_the_file_to_predict(tmp_path):
     table = bars("kN").assign(**{"pore (µm)": [50, 30, 20, 70, 60, 10, 45, 15]})
     fit = weaklink.fit(
         table,
-        data=SECTION | {"covariates": ["pore"]},
+        data=SECTION | {"covariates": ["pore"], "rate": "3N/s"},
         loading={"name": "three_point", "span": "40mm"},
         material={"unit": "MPa"},
         link="weibull",
@@ -155,6 +155,7 @@ def test_a_saved_fit_converts_the_keys_and_the_file_to_predict(tmp_path):
     )
     fit.save(tmp_path)
     fit = weaklink.load(tmp_path)
+    np.testing.assert_allclose(fit.specimens.rate, 5)
     alike = pd.DataFrame({"width (mm)": [4], "depth (mm)": [3], "pore (µm)": [40]})
     other = pd.DataFrame({"width (cm)": [0.4], "depth (m)": [0.003], "pore (mm)": [0.04]})
     # 240 N give 400 MPa.

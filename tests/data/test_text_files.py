@@ -6,7 +6,7 @@ import pytest
 
 from weaklink.errors import InputError
 from weaklink.reading import limits
-from weaklink.reading.sheet import read_sheet
+from weaklink.reading.files import read_sheet
 
 HEADER = "specimen,strength,failure_zone,area_1,area_2\n"
 ROWS = "Ä1,1250.5,1,0.5,0\nÄ2,980.25,2,1.125,2\nÄ3,1100,2,0,3.5\n"

@@ -8,7 +8,7 @@ from odf.table import Table, TableCell, TableRow
 
 from weaklink.errors import InputError
 from weaklink.reading import limits
-from weaklink.reading.sheet import read_sheet
+from weaklink.reading.files import read_sheet
 
 ROWS = [
     [],

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
+from weaklink.reading.files import read_sheet
 from weaklink.reading.grid import counted
-from weaklink.reading.sheet import Source, read_sheet
+from weaklink.reading.sheet import Source
 
 
 def read_stress_table(

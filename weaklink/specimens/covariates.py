@@ -11,6 +11,7 @@ from weaklink.model.specimens import Defects, Zones, level_name
 from weaklink.reading import limits
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import split_unit, squash
+from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import Family, labelled_family, labelled_names
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.levels import CovariateCells
@@ -183,3 +184,17 @@ class CovariateSources:
                     f"Defect measurements not used: {listing(map(quote, spare), 12)}. "
                     "List any that are covariates in data.covariates."
                 )
+
+
+def covariate_units(
+    sheet: Sheet, defects: Sheet | None, families: list[Family], names: tuple[str, ...]
+) -> dict[str, str]:
+    first = {squash(each.name): next(iter(each.members.values())) for each in families}
+    places = [(name, table, name) for name in names for table in (sheet, defects)]
+    places += [(name, sheet, first.get(squash(name), "")) for name in names]
+    return {
+        key: unit
+        for key, table, name in places
+        if table is not None and name and (header := table.find(name))
+        if (unit := table.unit(header))
+    }

@@ -1,10 +1,14 @@
-"""Opening the tables that the `data.*` keys describe."""
+"""Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
+from weaklink.reading.files import read_sheet
 from weaklink.reading.header import RowRange
-from weaklink.reading.sheet import Sheet, Source, read_sheet
+from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
 from weaklink.specimens.defects import POSITION
 from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.records import Records, read_records
+from weaklink.specimens.repeats import without_repeats
+from weaklink.specimens.roles import Roles
 
 
 def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> Sheet:
@@ -56,3 +60,29 @@ def _with_units(keys: TableKeys, sheet: Sheet, untested: bool) -> Sheet:
         if sheet.find(name) and not (untested and sheet.unit(name)):
             sheet.set_unit(name, unit)
     return sheet
+
+
+def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
+    notes: list[str] = []
+    # In these tables, rows are alike as a matter of course.
+    alike = roles.count or roles.row_zone or added(keys, "held_for") is not None
+    choice = added(keys, "repeats")
+    if roles.strength and not alike and (keys.id is not None or choice != "refuse"):
+        sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)
+    sure = keys.row_zone is not None
+    records = read_records(sheet, roles.id, roles.row_zone, sure, keys.where, roles.count)
+    records.used |= roles.headers
+    records.notes += notes
+    if roles.id is None:
+        records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
+    return records
+
+
+def read_groups(keys: TableKeys, records: Records, roles: Roles) -> tuple[str, ...] | None:
+    """A layout's own groups count too, unless they are lots or data.group is []."""
+    named = (keys.group,) if isinstance(keys.group, str) and keys.group else keys.group or ()
+    own = records.sheet.group_column
+    if own and own != roles.batch:
+        records.sorting.add(own)
+        named = (own, *named) if named or keys.group is None else ()
+    return records.groups(named)

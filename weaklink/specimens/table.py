@@ -12,11 +12,10 @@ from weaklink.model.rigs import own_spans
 from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
 from weaklink.reading.grid import quote
-from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
 from weaklink.specimens import censoring, outcomes, positions
-from weaklink.specimens.covariates import CovariateSources, arrange_rows
+from weaklink.specimens.covariates import CovariateSources, arrange_rows, covariate_units
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
 from weaklink.specimens.guessing.cautions import unused_column_cautions
@@ -26,9 +25,8 @@ from weaklink.specimens.left_censoring import refuse_left_censoring
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
 from weaklink.specimens.loads import with_stresses
-from weaklink.specimens.opening import open_specimens, open_tables
-from weaklink.specimens.records import Records, read_records
-from weaklink.specimens.repeats import without_repeats
+from weaklink.specimens.opening import open_specimens, open_tables, read_groups, read_rows
+from weaklink.specimens.records import Records
 from weaklink.specimens.rig_zones import rig_zone_names
 from weaklink.specimens.rigs import read_dimensions, read_rigs
 from weaklink.specimens.roles import Roles, find_roles
@@ -55,8 +53,8 @@ class Table(TableKeys):
         """Like `read`, with each table given as a DataFrame or a path."""
         sheet, defect_sheet = open_tables(self, specimens, defects, setup.untested)
         roles = find_roles(self, sheet, setup.untested, defect_sheet is not None)
-        records = self._records(sheet, roles)
-        groups = None if setup.untested else self._groups(records, roles)
+        records = read_rows(self, sheet, roles)
+        groups = None if setup.untested else read_groups(self, records, roles)
         rigs = read_rigs(records, roles.rig, setup.loading)
         lengths = self._lengths(sheet, defect_sheet, setup.untested)
         length_unit = unify_lengths(lengths, setup, records.notes, records.cautions)
@@ -110,7 +108,7 @@ class Table(TableKeys):
             synthetic=_marked_synthetic(records, roles.synthetic) or self.synthetic,
             source=sheet.name.replace("The DataFrame", "a DataFrame"),
             file_sha256=sheet.sha256,
-            units=_covariate_units(sheet, defect_sheet, families, names)
+            units=covariate_units(sheet, defect_sheet, families, names)
             | ({LENGTHS: length_unit} if length_unit else {}),
         )
         if roles.strength:
@@ -165,30 +163,6 @@ class Table(TableKeys):
             load=unit if self.load else None,
             stress=None if self.load else unit,
         )
-
-    def _records(self, sheet: Sheet, roles: Roles) -> Records:
-        notes: list[str] = []
-        # In these tables, rows are alike as a matter of course.
-        alike = roles.count or roles.row_zone or added(self, "held_for") is not None
-        choice = added(self, "repeats")
-        if roles.strength and not alike and (self.id is not None or choice != "refuse"):
-            sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)
-        sure = self.row_zone is not None
-        records = read_records(sheet, roles.id, roles.row_zone, sure, self.where, roles.count)
-        records.used |= roles.headers
-        records.notes += notes
-        if roles.id is None:
-            records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
-        return records
-
-    def _groups(self, records: Records, roles: Roles) -> tuple[str, ...] | None:
-        """A layout's own groups count too, unless they are lots or data.group is []."""
-        named = (self.group,) if isinstance(self.group, str) and self.group else self.group or ()
-        own = records.sheet.group_column
-        if own and own != roles.batch:
-            records.sorting.add(own)
-            named = (own, *named) if named or self.group is None else ()
-        return records.groups(named)
 
     def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
         position = None if untested else self.position
@@ -301,20 +275,6 @@ def _with_places(
         zone = zones.locate(position)
     records.notes += outcomes.check_places(sheet, column, zone, censored)
     return replace(result, zone=zone, position=position)
-
-
-def _covariate_units(
-    sheet: Sheet, defects: Sheet | None, families: list[Family], names: tuple[str, ...]
-) -> dict[str, str]:
-    first = {squash(each.name): next(iter(each.members.values())) for each in families}
-    places = [(name, table, name) for name in names for table in (sheet, defects)]
-    places += [(name, sheet, first.get(squash(name), "")) for name in names]
-    return {
-        key: unit
-        for key, table, name in places
-        if table is not None and name and (header := table.find(name))
-        if (unit := table.unit(header))
-    }
 
 
 def _marked_synthetic(records: Records, column: str | None) -> bool:

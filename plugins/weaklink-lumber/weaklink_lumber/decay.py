@@ -40,7 +40,9 @@ class KnotDecay(LogLinear):
 
     sizes: tuple[str, ...] = ("inner_area", "edge_area")
     decay_median: float = 4.0
+    """The prior's median of the length over which a knot's effect decays."""
     decay_log_sd: float = 1.0
+    """The prior's standard deviation of the log of that length."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -31,7 +31,9 @@ class PublishedBoards(DataSource):
     name: ClassVar[str] = "lumber"
 
     path: str | None = None
+    """The folder that holds a copy of their repository."""
     covariates: tuple[str, ...] = ("moe", "inner_area", "edge_area")
+    """Any of moe, moisture, inner_area, edge_area, area, root_area and count."""
 
     def __post_init__(self) -> None:
         known = [*BOARD_COVARIATES, *KNOT_COVARIATES]

@@ -12,8 +12,9 @@ import pandas as pd
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
 from weaklink.model.rigs import ALIKE
+from weaklink.reading.files import read_sheet
 from weaklink.reading.names import split_unit, squash
-from weaklink.reading.sheet import Sheet, Source, read_sheet
+from weaklink.reading.sheet import Sheet, Source
 from weaklink.specimens.defects import POSITION
 from weaklink.specimens.families import numbered_families
 from weaklink.specimens.guessing import vocabulary as words
