@@ -24,6 +24,9 @@ def roles(table, **keys):
     [
         ("B", np.tile([1, 2, 3], 8), "batch"),
         ("Charge", np.tile([1, 2, 3], 8), "batch"),
+        ("Charge", np.tile([2301, 2302, 2303], 8), "batch"),
+        ("Fragments", (STRENGTHS // 60).astype(int), "unused"),
+        ("ln strength", np.log(STRENGTHS), "unused"),
         ("Tested on", DATES, "date"),
         ("Environment", np.where(HALVES, "dry", "wet"), "group"),
         ("Sample", np.where(HALVES, "A", "B"), "group"),
@@ -102,3 +105,9 @@ def test_noise_is_seldom_taken_for_a_condition():
         found += roles({"strength": 400 * rng.weibull(10, 60)} | noise).values()
     # At the 0.1% level, three or more of 100 have a chance of 0.02%.
     assert found.count("group") < 3
+
+
+@pytest.mark.parametrize("lots", [np.tile([1, 2, 3], 8), np.repeat(range(1, 13), 2)])
+def test_suppliers_that_differ_are_kept_apart_beside_their_lots(lots):
+    table = {"lot": lots, "supplier": np.where(HALVES, "X", "Y"), "strength": STRENGTHS * WEAKER**2}
+    assert roles(table) == {"lot": "batch", "supplier": "group", "strength": "strength"}

@@ -36,7 +36,8 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         is_load = kind == "force" or (said == "load" and not kind)
         rank = 4.0 if is_load else {"strength": 6}.get(said, 5)
         rank += 0.5 * (said != "strength" and words.hints_at(header, "peak"))
-        if words.hints_at(header, "before_failure") or column.spread == 1:
+        rank -= 0.25 * (column.has_levels and not kind)
+        if words.hints_at(header, "not_the_result") or column.spread == 1:
             rank = 3
         return rank, "load" if is_load else "strength"
     if named and not (kind and words.is_symbol(header) and named[-1] != "property"):
@@ -201,8 +202,8 @@ _SUITS: dict[str, Callable[[Column], bool]] = {
     "poisson": lambda column: column.is_numeric and column.typical < 0.5,
     # Specimens may be numbered anew in each group, but 'Sample' may also name the group.
     "id": lambda column: len(column.counts) ** 2 > column.counts.sum() and not column.unit,
+    "load": lambda column: column.is_numeric and bool(column.unit or not column.has_levels),
     **dict.fromkeys(
-        ("strength", "stress", "load", "property", "measurement"),
-        lambda column: column.is_numeric and not column.counts_up,
+        ("strength", "stress", "property", "measurement"), lambda column: column.is_numeric
     ),
 }

@@ -17,12 +17,8 @@ from weaklink.specimens.guessing.column import (
     differs_in_size,
     varies_within,
 )
-from weaklink.specimens.guessing.guess import (
-    RIG_KEYS,
-    TIMES,
-    Guess,
-    guess_roles,
-)
+from weaklink.specimens.guessing.guess import guess_roles
+from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
 from weaklink.specimens.guessing.vocabulary import is_symbol, named_role
 from weaklink.specimens.records import Records
 

@@ -1,83 +1,26 @@
 """What each column of a table probably holds, from headers, units and values together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.reading.grid import listing, quote
+from weaklink.reading.grid import quote
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
     Array,
     Codes,
     Column,
-    crossed,
-    p_of_levels,
     p_of_trend,
-    sorts,
-    varies_within,
 )
-
-ROLES = {
-    "strength": "Strength",
-    "load": "Load at failure",
-    "group": "Condition or grade",
-    "batch": "Lot",
-    "id": "Specimen's name",
-    "count": "Number of specimens",
-    "censored": "Survived (yes or no)",
-    "broke": "Broke (yes or no)",
-    "position": "Position of the break",
-    "zone": "Zone of the break",
-    "origin": "Type of flaw",
-    "covariate": "Measured property",
-    "rig": "Rig",
-    "span": "Span or gauge length",
-    "inner_span": "Inner span",
-    "width": "Width",
-    "depth": "Depth",
-    "thickness": "Thickness",
-    "diameter": "Diameter",
-    "area": "Area of the section",
-    "side": "Side of a square plate",
-    "support_diameter": "Diameter of the support ring",
-    "load_diameter": "Diameter of the load ring",
-    "poisson": "Poisson's ratio",
-    "rate": "Rate of stress or load",
-    "ramp_time": "Time to failure on a ramp",
-    "held_for": "Time at a steady load",
-    "left_censored": "Broke below the value",
-    "status": "Broke or survived (unclear which)",
-    "date": "Date",
-    "unused": "Not used",
-}
-RIG_KEYS = (*(each for each in words.DIMENSIONS if each != "length"), "poisson")
-TIMES = ("rate", "ramp_time", "held_for")
-# Only one column can have each of these roles.
-_SINGLE = ("id", "count", "batch", "position", "zone", "origin", "rig", *RIG_KEYS, *TIMES)
-# The p-value below which the strengths "clearly differ" with a column.
-CLEAR_DIFFERENCE = 0.001
-# Less evidence will do where the header says that they may differ.
-EXPECTED_DIFFERENCE = 0.01
-# Fewer specimens than this in a group give hardly any bound, so it is split only for a reason.
-LEAST_IN_GROUP = 5
-# Rates that lie within this factor count as one rate.
-ONE_RATE = 3
-
-
-@dataclass
-class Guess:
-    """role: one of `ROLES`. differs: whether the strengths clearly differ with the column."""
-
-    column: Column
-    role: str
-    reason: str
-    differs: bool = False
-
-    @property
-    def header(self) -> str:
-        return self.column.header
+from weaklink.specimens.guessing.roles import (
+    EXPECTED_DIFFERENCE,
+    ONE_RATE,
+    ROLES,
+    SINGLE,
+    Guess,
+)
+from weaklink.specimens.guessing.sorting import Sorter
 
 
 def guess_roles(
@@ -107,7 +50,7 @@ def guess_roles(
     _settle_times(guesses, logs, results)
     _keep_one_of_each(guesses, known)
     if count:
-        _Sorter(guesses, known, logs, np.zeros(count, np.int64) if sets is None else sets).run()
+        Sorter(guesses, known, logs, np.zeros(count, np.int64) if sets is None else sets).run()
     for each in guesses:
         if each.role not in ROLES:
             each.role, each.reason = "unused", _WHY_UNUSED.get(each.role, each.reason)
@@ -202,7 +145,7 @@ def has_several_rates(guess: Guess, logs: Array) -> bool:
 
 
 def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:
-    for role in _SINGLE:
+    for role in SINGLE:
         rivals = [each for each in guesses if each.role == role]
         rivals.sort(
             key=lambda each: (
@@ -216,104 +159,3 @@ def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> Non
             if each.header not in known:
                 each.role = "panel" if role == "batch" else "unused"
                 each.reason = f"{quote(rivals[0].header)} gives the {role}"
-
-
-@dataclass
-class _Sorter:
-    """Finds the columns that sort the specimens. `sets` grows finer with each."""
-
-    guesses: Sequence[Guess]
-    known: Mapping[str, str]
-    logs: Array
-    sets: Codes
-
-    def run(self) -> None:
-        for each in self._with("group", "rig", "rate"):
-            if each.role != "rate" or each.column.has_levels:
-                self.sets = crossed(self.sets, each.column.codes)
-        given = self.sets
-        self._named_conditions()
-        for each in self._with(*RIG_KEYS, "batch", "origin"):
-            each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
-        self._unnamed_conditions()
-        self._without_needless_groups(given)
-        self._lots()
-        for each in self._with("property", "condition", "doubtful"):
-            if each.column.is_numeric and self._p(each, self.sets) < CLEAR_DIFFERENCE:
-                # A condition that was measured, unlike a property, is no part of the material.
-                each.differs = each.role != "property"
-                each.role, each.reason = "covariate", "the strengths clearly change with it"
-
-    def _with(self, *roles: str) -> list[Guess]:
-        return [each for each in self.guesses if each.role in roles]
-
-    def _p(self, guess: Guess, sets: Codes) -> float:
-        column = guess.column
-        if column.is_numeric and not column.has_levels:
-            return p_of_trend(self.logs, sets, column.numbers)
-        return p_of_levels(self.logs, sets, column.codes)
-
-    def _splits_well(self, column: Column) -> bool:
-        return sorts(np.bincount(crossed(self.sets, column.codes))) and column.is_mostly_filled
-
-    def _group_by(self, guess: Guess, reason: str, differs: bool) -> None:
-        shown = listing(map(quote, guess.column.levels), 3)
-        guess.role, guess.reason, guess.differs = "group", f"{reason}: {shown}", differs
-        self.sets = crossed(self.sets, guess.column.codes)
-
-    def _named_conditions(self) -> None:
-        for each in self._with("condition"):
-            column = each.column
-            labels = column.has_levels or not column.is_numeric
-            differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
-            if not varies_within(self.sets, column.codes):
-                each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
-            elif differs or (column.has_levels and self._splits_well(column)):
-                self._group_by(each, "a condition by its name", differs)
-            else:
-                each.reason = "a condition, but too few specimens share each value to form groups"
-
-    def _unnamed_conditions(self) -> None:
-        """Those with which the strengths differ, the clearest first; then any others in words."""
-        lots = [each.column.codes for each in self._with("batch")]
-        waiting = [each for each in self._with("", "note", "doubtful") if each.column.has_levels]
-        waiting = [each for each in waiting if "origin" not in words.named_roles(each.header)]
-        while waiting:
-            within = crossed(self.sets, *lots)
-            p = [self._p(each, within) for each in waiting]
-            if min(p) >= CLEAR_DIFFERENCE:
-                break
-            best = waiting.pop(int(np.argmin(p)))
-            self._group_by(best, "the strengths clearly differ with it", True)
-        for each in waiting:
-            column = each.column
-            if each.role or not varies_within(self.sets, column.codes):
-                continue
-            large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
-            if not column.is_numeric and large and self._splits_well(column):
-                self._group_by(each, "a few words that repeat", False)
-
-    def _without_needless_groups(self, given: Codes) -> None:
-        for each in self._with("group"):
-            others = [other.column.codes for other in self._with("group") if other is not each]
-            if each.header not in self.known and not varies_within(
-                crossed(given, *others), each.column.codes
-            ):
-                each.role, each.reason = "unused", "it is the same throughout each group"
-
-    def _lots(self) -> None:
-        """A panel, an operator or a day is one of many that might have been, as a lot is."""
-        for each in self._with("panel", "operator", "date"):
-            column, lots = each.column, [lot.column.codes for lot in self._with("batch")]
-            repeats = len(column.counts) <= column.counts.sum() / 2
-            if each.header in self.known or not (
-                repeats and varies_within(self.sets, column.codes)
-            ):
-                continue
-            within = crossed(self.sets, *lots)
-            differs = p_of_levels(self.logs, within, column.codes) < CLEAR_DIFFERENCE
-            if lots and each.role != "date":
-                each.role, each.reason = "unused", "another column gives the lots"
-            elif not lots and (differs or each.role == "panel"):
-                why = "the strengths clearly differ with it" if differs else "by its name"
-                each.role, each.reason, each.differs = "batch", f"{why}; taken as a lot", differs

@@ -19,7 +19,7 @@ _WORDS = {
     "note": "note* comment* remark* *bemerkung* kommentar* notiz* remarque* observa* nota notas "
     "opmerking* anmärkning* uwagi примечание file filename 备注 備考",
     "operator": "operator* tester technician user lab laboratory machine prüfer bearbeiter "
-    "opérateur operador* operatore tested_by оператор 试验员",
+    "supplier manufacturer opérateur operador* operatore tested_by оператор 试验员",
     "rate": "rate speed velocity *geschwindigkeit *rate vitesse velocida* velocità taxa "
     "*hastighet *snelheid скорость 速率 速度",
     "time": "time duration life lifetime ttf held hours *zeit *dauer temps durée tiempo tempo "
@@ -59,7 +59,8 @@ _WORDS = {
     "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",
     "measurement": "strain elongation extension displacement deflection *dehnung *weg "
     "durchbiegung flèche allongement déformation deformación deformação energy work *arbeit mass "
-    "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位",
+    "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位 "
+    "fragment* pieces shards bruchstück* mirror",
     "stress": "stress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
     "spanning *spänning naprężenie напряжение pressure 应力 応力",
     "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
@@ -78,14 +79,15 @@ _WORDS = {
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
     "qualité matériau état grupo tratam* condición condição especie calidad clase gruppo "
     "trattamento condizione materiale groep kvalitet grupa группа 组 温度 条件 等级 等級 材料 処理",
-    "id": "id specimen* sample* coupon board bar beam disc disk no nr num number label name "
+    "id": "id specimen* sample* coupon piece fibre fiber board bar beam disc disk no nr num "
+    "number label name "
     "*probe proben* prüfkörper *nummer éprouvette échantillon probeta muestra amostra "
     "corpo_de_prova cp provino campione proefstuk prov próbka образ* 编号 试样 試験片 試料 番号",
 }
 # These count only as the whole name.
 _SYMBOLS = {
     "load": "f p f_max fmax f_m f_b f_u p_max pmax p_u p_f f_ult f_break f_bruch",
-    "strength": "r_m f_m f_t f_c f_t_0 f_c_0 s_max",
+    "strength": "rm fm ft fc fb fv r_m f_m f_t f_c f_t_0 f_c_0 s_max",
     "width": "b b_0 w",
     "thickness": "a_0 t e",
     "time": "t t_f",
@@ -99,7 +101,7 @@ _SYMBOLS = {
     "position": "radius r",
     "count": "n",
     "batch": "b",
-    "property": "e",
+    "property": "e em ef et e_m e_f e_t",
     "poisson": "nu ν",
     "id": "n n_o",
 }
@@ -116,10 +118,10 @@ _OF_THE_SPECIMEN = (
 )
 _HINTS = {
     "mean": "mean avg average mittel* moyen* medi*",
-    "peak": "max* peak ultimate ult höchst* máx* massim* 最大",
+    "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
-    "before_failure": "yield offset proof design predicted calculated nominal_load streck* "
-    "dehngrenze first",
+    "not_the_result": "yield offset proof design predicted calculated nominal_load streck* "
+    "dehngrenze first ln lg log normalised normalized",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",

@@ -14,7 +14,7 @@ from weaklink.tasks.check.as_read import model_lines, specimen_lines
 from weaklink.tasks.check.result import Checked
 from weaklink.tasks.check.stated import Keys, stated_keys, without
 from weaklink.tasks.check.suggestions import Suggestions
-from weaklink.tasks.check.survey import Survey
+from weaklink.tasks.check.surveying import surveyed
 from weaklink.tasks.check.trial import Trials
 from weaklink.tasks.proposal import Blank, Proposal, nested
 from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
@@ -96,7 +96,7 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
             raise
         blank = Blank(error.key, error.problem, tuple(options))
         return replace(result, error=error, proposals=(_check_again(stated, path, blank),))
-    survey = Survey.of(sheet, stated, roles)
+    survey = surveyed(sheet, stated, roles)
     result = replace(result, survey=survey, notes=result.notes or sheet.notes)
     if not survey.having("strength", "load") and not {"data.strength", "data.load"} & {*stated}:
         numbers = tuple(each.header for each in survey.guesses if each.column.is_numeric)

@@ -14,7 +14,7 @@ from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import as_text, column_letters, counted
 from weaklink.reading.sheet import Sheet
 from weaklink.report.wording import columns, shortened
-from weaklink.specimens.guessing.guess import RIG_KEYS, ROLES
+from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES
 from weaklink.tasks.check.survey import Survey
 from weaklink.tasks.proposal import Blank, Proposal, shell_word
 from weaklink.tasks.task import Result

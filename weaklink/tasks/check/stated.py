@@ -11,7 +11,7 @@ from weaklink.reading.sheet import Sheet
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.registry.offers import default_keys
-from weaklink.specimens.guessing.guess import ROLES
+from weaklink.specimens.guessing.roles import ROLES
 from weaklink.tasks.task import Request
 
 # Named as on the command line, such as "loading" and "loading.span".

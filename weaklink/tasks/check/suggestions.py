@@ -10,7 +10,7 @@ from weaklink.errors import BLANK
 from weaklink.model.loading import has_span
 from weaklink.model.source import USUAL_ZONES
 from weaklink.model.specimens import Specimens
-from weaklink.specimens.guessing.guess import RIG_KEYS, TIMES
+from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES
 from weaklink.tasks.check.rigs import RigChoice, rig_choices, stated_rig
 from weaklink.tasks.check.stated import Keys, without
 from weaklink.tasks.check.survey import Survey

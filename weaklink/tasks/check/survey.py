@@ -1,7 +1,6 @@
 """A table with a guess for each of its columns, and the keys that follow from them."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,34 +9,23 @@ import numpy as np
 import pandas as pd
 
 from weaklink import units
-from weaklink.errors import InputError, require, suggest
 from weaklink.model.rigs import ALIKE
 from weaklink.reading.files import read_sheet
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.specimens.defects import POSITION
-from weaklink.specimens.families import numbered_families
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import is_inside_or_outside
 from weaklink.specimens.guessing.column import (
     Codes,
-    Column,
     crossed,
     differs_in_size,
     varies_within,
 )
-from weaklink.specimens.guessing.guess import (
-    RIG_KEYS,
-    ROLES,
-    TIMES,
-    Guess,
-    guess_roles,
-    has_several_rates,
-)
+from weaklink.specimens.guessing.guess import has_several_rates
+from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
 from weaklink.specimens.keys import TableKeys
-from weaklink.specimens.records import read_records
-from weaklink.specimens.selection import matching
-from weaklink.tasks.check.stated import Keys, listed, stated_roles, without
+from weaklink.tasks.check.stated import Keys, listed, without
 
 # A break within this share of the farthest one lies next to position 0.
 NEAR_ZERO = 0.15
@@ -51,40 +39,6 @@ class Survey:
     guesses: list[Guess]
     stated: Keys
     row_zone: str | None
-
-    @classmethod
-    def of(cls, sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> "Survey":
-        for role in roles.values():
-            remedy = f"{suggest(role, ROLES)} The roles are: {', '.join(ROLES)}."
-            require(role in ROLES, f"There is no role '{role}'.{remedy}", key="check.roles")
-        known = stated_roles(stated, sheet)
-        known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
-        if made_up := sheet.group_column:
-            known.setdefault(made_up, "group")
-        headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
-        rows = _selected(sheet, stated)
-        columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in headers]
-        row_zone = sheet.find(stated.get("data.row_zone") or "zone")
-        ids = [
-            each
-            for each in columns
-            if known.get(each.header, words.named_role(each.header)) == "id"
-        ]
-        if row_zone and ids and len(ids[0].counts) <= len(rows) / 1.5:
-            columns, by_zone = _one_row_each(columns, ids[0])
-            known = dict.fromkeys(by_zone, "by_zone") | known | {row_zone: "by_zone"}
-        else:
-            row_zone = None
-        guesses = guess_roles(columns, known)
-        if by_zone := _family_columns(sheet, guesses):
-            known = dict.fromkeys(by_zone, "by_zone") | known
-            guesses = guess_roles(columns, known)
-        for each in guesses:
-            if each.header == made_up:
-                each.reason = "made from the table's layout"
-            elif known.get(each.header) == "by_zone":
-                each.reason = "it has a value for each zone, and needs no key"
-        return cls(sheet, guesses, stated, row_zone)
 
     def having(self, *roles: str) -> list[Guess]:
         return [each for each in self.guesses if each.role in roles]
@@ -260,7 +214,7 @@ class Survey:
             if isinstance(value, dict):
                 return {key: short(each) for key, each in value.items()}
             if isinstance(value, list):
-                return list(map(short, value))
+                return list(dict.fromkeys(map(short, value)))
             name = bare.get(value) if isinstance(value, str) else None
             return name if name and names[squash(name)] == 1 and not value.isidentifier() else value
 
@@ -287,36 +241,3 @@ class Survey:
         sizes = [split_unit(each)[0] for each in sizes if words.named_role(each) != "id"]
         keys = {"data.covariates": sizes or ["count"]} | ({"data.id": ids[0]} if ids else {})
         return without(self.merged(keys), *self.stated)
-
-
-def _family_columns(sheet: Sheet, guesses: list[Guess]) -> list[str]:
-    """Those such as knots_1 and knots_2, which a run takes for a covariate zone by zone."""
-    records = read_records(sheet, None, None, False, None)
-    try:
-        families = numbered_families(records, None)
-    except InputError:
-        return []
-    own = {each.header for each in guesses if each.role in ("strength", "load", *RIG_KEYS)}
-    members = [[*each.members.values()] for each in families]
-    return [header for headers in members if own.isdisjoint(headers) for header in headers]
-
-
-def _selected(sheet: Sheet, stated: Keys) -> Sheet:
-    keep = np.ones(len(sheet), dtype=bool)
-    for name, wanted in (stated.get("data.where") or {}).items():
-        keep &= matching(sheet, sheet.header(name, "Correct data.where."), wanted)
-    return sheet.take(np.flatnonzero(keep))
-
-
-def _one_row_each(columns: list[Column], ids: Column) -> tuple[list[Column], list[str]]:
-    """The first row of each specimen in a long table; and the headers that vary within one."""
-    rows = np.flatnonzero(ids.filled)
-    first = np.sort(rows[np.unique(ids.codes[rows], return_index=True)[1]])
-    owner = ids.codes[np.maximum.accumulate(np.where(ids.filled, np.arange(len(ids.texts)), 0))]
-    varying = [
-        each.header
-        for each in columns
-        if each.filled.any() and varies_within(owner[each.filled], each.codes[each.filled])
-    ]
-    kept = [Column(each.header, each.unit, [each.texts[row] for row in first]) for each in columns]
-    return kept, varying

@@ -1,0 +1,142 @@
+"""Finding the columns that set specimens apart: conditions, lots and measured properties."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from weaklink.reading.grid import listing, quote
+from weaklink.specimens.guessing import vocabulary as words
+from weaklink.specimens.guessing.column import (
+    Array,
+    Codes,
+    Column,
+    crossed,
+    p_of_levels,
+    p_of_trend,
+    sorts,
+    varies_within,
+)
+from weaklink.specimens.guessing.roles import (
+    CLEAR_DIFFERENCE,
+    EXPECTED_DIFFERENCE,
+    LEAST_IN_GROUP,
+    RIG_KEYS,
+    Guess,
+)
+
+
+@dataclass
+class Sorter:
+    """Finds the columns that sort the specimens. `sets` grows finer with each."""
+
+    guesses: Sequence[Guess]
+    known: Mapping[str, str]
+    logs: Array
+    sets: Codes
+
+    def run(self) -> None:
+        for each in self._with("group", "rig", "rate"):
+            if each.role != "rate" or each.column.has_levels:
+                self.sets = crossed(self.sets, each.column.codes)
+        given = self.sets
+        self._named_conditions()
+        for each in self._with(*RIG_KEYS, "batch", "origin"):
+            each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
+        self._unnamed_conditions()
+        self._without_needless_groups(given)
+        self._lots()
+        for each in self._with("property", "condition", "doubtful"):
+            if each.column.is_numeric and self._p(each, self.sets) < CLEAR_DIFFERENCE:
+                # A condition that was measured, unlike a property, is no part of the material.
+                each.differs = each.role != "property"
+                each.role, each.reason = "covariate", "the strengths clearly change with it"
+
+    def _with(self, *roles: str) -> list[Guess]:
+        return [each for each in self.guesses if each.role in roles]
+
+    def _p(self, guess: Guess, sets: Codes) -> float:
+        column = guess.column
+        if column.is_numeric and not column.has_levels:
+            return p_of_trend(self.logs, sets, column.numbers)
+        return p_of_levels(self.logs, sets, column.codes)
+
+    def _p_beside_lots(self, guess: Guess) -> float:
+        """Within the lots, or else between them if it sorts whole lots into fewer sets."""
+        codes = guess.column.codes
+        lots = crossed(self.sets, *(each.column.codes for each in self._with("batch")))
+        coarser = not varies_within(lots, codes) and varies_within(crossed(self.sets, codes), lots)
+        if not coarser:
+            return self._p(guess, lots)
+        # A lot's specimens are no independent evidence, so each lot counts once.
+        first = np.unique(lots, return_index=True)[1]
+        means = pd.Series(self.logs).groupby(lots).mean().to_numpy()
+        return p_of_levels(means, self.sets[first], codes[first])
+
+    def _splits_well(self, column: Column) -> bool:
+        return sorts(np.bincount(crossed(self.sets, column.codes))) and column.is_mostly_filled
+
+    def _group_by(self, guess: Guess, reason: str, differs: bool) -> None:
+        shown = listing(map(quote, guess.column.levels), 3)
+        guess.role, guess.reason, guess.differs = "group", f"{reason}: {shown}", differs
+        self.sets = crossed(self.sets, guess.column.codes)
+
+    def _named_conditions(self) -> None:
+        for each in self._with("condition"):
+            column = each.column
+            labels = column.has_levels or not column.is_numeric
+            differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
+            if not varies_within(self.sets, column.codes):
+                each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
+            elif differs or (column.has_levels and self._splits_well(column)):
+                self._group_by(each, "a condition by its name", differs)
+            else:
+                each.reason = "a condition, but too few specimens share each value to form groups"
+
+    def _unnamed_conditions(self) -> None:
+        """Those with which the strengths differ, the clearest first; then any others in words."""
+        # Beside the lots, a supplier or a machine is a condition like any other.
+        makers = [each for each in self._with("panel", "operator") if self._with("batch")]
+        waiting = self._with("", "note", "doubtful")
+        waiting += [each for each in makers if "operator" in words.named_roles(each.header)]
+        waiting = [each for each in waiting if each.column.has_levels]
+        waiting = [each for each in waiting if "origin" not in words.named_roles(each.header)]
+        while waiting:
+            p = [self._p_beside_lots(each) for each in waiting]
+            if min(p) >= CLEAR_DIFFERENCE:
+                break
+            best = waiting.pop(int(np.argmin(p)))
+            self._group_by(best, "the strengths clearly differ with it", True)
+        for each in waiting:
+            column = each.column
+            if each.role or not varies_within(self.sets, column.codes):
+                continue
+            large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
+            if not column.is_numeric and large and self._splits_well(column):
+                self._group_by(each, "a few words that repeat", False)
+
+    def _without_needless_groups(self, given: Codes) -> None:
+        for each in self._with("group"):
+            others = [other.column.codes for other in self._with("group") if other is not each]
+            if each.header not in self.known and not varies_within(
+                crossed(given, *others), each.column.codes
+            ):
+                each.role, each.reason = "unused", "it is the same throughout each group"
+
+    def _lots(self) -> None:
+        """A panel, an operator or a day is one of many that might have been, as a lot is."""
+        for each in self._with("panel", "operator", "date"):
+            column, lots = each.column, [lot.column.codes for lot in self._with("batch")]
+            repeats = len(column.counts) <= column.counts.sum() / 2
+            if each.header in self.known or not (
+                repeats and varies_within(self.sets, column.codes)
+            ):
+                continue
+            within = crossed(self.sets, *lots)
+            differs = p_of_levels(self.logs, within, column.codes) < CLEAR_DIFFERENCE
+            if lots and each.role != "date":
+                each.role, each.reason = "unused", "another column gives the lots"
+            elif not lots and (differs or each.role == "panel"):
+                why = "the strengths clearly differ with it" if differs else "by its name"
+                each.role, each.reason, each.differs = "batch", f"{why}; taken as a lot", differs
