@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from brute_force import Bar
 from flawed import model_of
+from making import values_of
 from scipy import integrate
 
 from weaklink.components.loadings import ThreePoint, UniaxialTension
@@ -117,3 +118,29 @@ def test_the_compressed_part_of_a_table_carries_no_risk(count):
     table = {"name": "table", "positions": positions, "stresses": stresses}
     expected = integrated(lambda u: np.interp(40 * u, positions, stresses), [0.1, 0.4375, 0.75])
     assert effective_lengths(table, {"count": count}) / 40 == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "areas", "outside"),
+    [
+        ("ring_on_ring", (40, 20, 50, 2, 0.23), (946.0, 788.1, 709.7), (0.336, 0.203, 0.115)),
+        (
+            "piston_on_three_balls",
+            (12, 1.4, 14, 1.2, 0.25),
+            (5, 1.949, 0.934),
+            (0.594, 0.254, 0.054),
+        ),
+    ],
+)
+def test_the_effective_areas_of_discs_and_the_shares_outside_the_load(name, sizes, areas, outside):
+    keys = ("support_diameter", "load_diameter", "diameter", "thickness", "poisson")
+    model = model_of(
+        STRENGTHS.assign(failure_zone="inside"),
+        loading={"name": name, **dict(zip(keys, sizes, strict=True))},
+        link={"name": "weibull", "flaws": "surface"},
+    )
+    for modulus, area, share in zip((5, 10, 20), areas, outside, strict=True):
+        ours = model.data.inputs.geometry.log_sizes(as_tensor([modulus])).exp()
+        assert ours[0, 0].item() == pytest.approx(area, rel=6e-4)
+        mixture = model.predictive(values_of(model, weibull_modulus=modulus), model.data.inputs)
+        assert mixture.zone_probabilities()[0, 1].item() == pytest.approx(share, abs=5e-4)

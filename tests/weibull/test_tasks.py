@@ -121,3 +121,19 @@ def test_a_hardmin_strength_at_the_failure_zone_is_theorys(format_1):
     risks = (load[:, None] * learned / np.exp(6.0)) ** 10
     ours = model.log_likelihood(values, model.data.inputs, model.data.outcomes).numpy()
     assert ours == pytest.approx(np.log(10 * risks[range(5), zone]) - risks.sum(1))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_rig_is_drawn_to_scale_where_the_zones_give_its_span():
+    table = pd.DataFrame({"strength": [3.0, 4, 5, 7], "position": [12, 18, 21, 29]})
+    keys = {"loading": {"name": "four_point", "inner_span": 20}, "zones": {"end": 40}}
+    fit = weaklink.fit(
+        table,
+        link="weibull",
+        stress="theory",
+        data={"position": "position"},
+        inference=BRIEF,
+        **keys,
+    )
+    _, side = fit.plot("rig").axes
+    assert sorted(arrow.xy[0] for arrow in side.texts) == pytest.approx([10, 30])

@@ -225,7 +225,7 @@ def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
     """
     model, values = posterior.model, posterior.values(PLACE_DRAWS)
     specimens, outcomes = model.specimens, model.data.outcomes
-    assert outcomes.origin is not None
+    assert outcomes.origin is not None and outcomes.position is not None
     if specimens.position is None or not len(
         exact := np.flatnonzero(np.isfinite(specimens.position))
     ):
@@ -236,7 +236,7 @@ def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
         density = hazards.log_places(outcomes[rows]) + hazards.body.geometry.length.log()
         if (geometry := hazards.body.geometry).shapes.weighted:
             # The centre of a disc holds little material, but a break there is not odd.
-            weights = geometry.log_weights(hazards.modulus, outcomes[rows].position)
+            weights = geometry.log_weights(hazards.modulus, outcomes.position[rows])
             density = density - weights.clamp_max(0)
         # A specimen pulls the fit towards itself, so one that could fail is left out of it.
         doubtful = density.amin((0, 1)) + math.log(len(exact)) < math.log(FAILS_BELOW)

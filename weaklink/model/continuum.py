@@ -16,11 +16,7 @@ from weaklink.lazy import torch
 from weaklink.model.context import Context
 from weaklink.model.continuum_carrying import ContinuumCarrier
 from weaklink.model.departure import Departure
-from weaklink.model.geometry import (
-    EffectiveSizes,
-    Geometry,
-    log_sections,
-)
+from weaklink.model.geometry import EffectiveSizes, Geometry, log_sections
 from weaklink.model.interfaces import Body, ContinuousLink
 from weaklink.model.loading import Rig
 from weaklink.model.mixture import Mixture

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -91,7 +92,8 @@ def rigs(figure: Figure, model: Model) -> None:
     grid = figure.add_gridspec(2 * lines, columns, height_ratios=[3, 1] * lines)
     factors, stresses = model.rigs.stress_per_load, np.exp(model.log_peak_stress)
     as_load = bool(np.isfinite(factors).all())
-    heights, entries = stresses / factors if as_load else stresses, {}
+    heights = stresses / factors if as_load else stresses
+    entries: dict[str, Any] = {}
     for number, size in enumerate(sizes):
         line, column = divmod(number, columns)
         axes = figure.add_subplot(grid[2 * line, column])
@@ -112,7 +114,8 @@ def rigs(figure: Figure, model: Model) -> None:
 def _rig(axes: Axes, rig: Rig) -> Any:
     """The specimen from the side, with its stress and forces."""
     start, end = (each * rig.stretch for each in rig.extent)
-    area, margin = side_view(axes, rig.loading, start, end), 0.088 * rig.span
+    loading = rig.loading if rig.loading.extent() else replace(rig.loading, span=rig.span)
+    area, margin = side_view(axes, loading, start, end), 0.088 * rig.span
     axes.set(xlim=(start - margin, end + margin), ylim=(-1, 1.3), yticks=[])
     axes.spines["left"].set_visible(False)
     axes.grid(visible=False)
@@ -131,7 +134,8 @@ def disc_sizes(model: Model) -> list[Size]:
 
 def discs(figure: Figure, model: Model) -> None:
     """Each size of disc from above, with its rings and its breaks."""
-    sizes, entries = disc_sizes(model), {}
+    sizes = disc_sizes(model)
+    entries: dict[str, Any] = {}
     columns = min(len(sizes), 2)
     lines = -(-len(sizes) // columns)
     figure.set_size_inches(WIDE if columns > 1 else figure.get_figwidth(), 0.6 + 3.2 * lines)

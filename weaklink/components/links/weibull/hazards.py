@@ -77,7 +77,7 @@ class Hazards:
             return (power - 1) * log_sizes
         moduli = self.modulus.detach().numpy()
         ends = [geometry.tested.log_range(k, moduli[..., c]) for c, k in enumerate(geometry.kinds)]
-        least, greatest = as_tensor(np.moveaxis(ends, 0, -1))[..., None]
+        least, greatest = as_tensor(np.moveaxis(np.array(ends), 0, -1))[..., None]
         return log_size_factor(power, log_sizes, least, greatest)
 
     def _add_defects(self, log_strength: Tensor, position_sd: Tensor) -> None:
