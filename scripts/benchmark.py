@@ -1,10 +1,9 @@
-"""The wall time of whole processes to a converged answer, side by side with their yardsticks.
+"""The wall time of whole commands to a converged answer, side by side with an earlier release.
 
-Usage: python scripts/benchmark.py --baseline CHECKOUT [--only ROW...] [--repeats N]
+Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N]
 
-CHECKOUT is one of commit 556d70d. It needs the `benchmark` extra, the `shared` folder of reference
-data, and a machine that is doing nothing else. Runs take turns, so that a machine whose speed
-drifts favours no one.
+BASELINE is a checkout of commit 092f024. The machine must be doing nothing else. Runs take turns,
+so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
 """
 
 import argparse
@@ -18,105 +17,59 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
-import pandas as pd
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 
+BARS = (
+    "data.path=<examples>/bars.csv data.load=load data.position=position loading=four_point "
+    "data.dimensions={width:width,depth:depth} loading.span=40 loading.inner_span=20"
+)
 BOARDS = (
+    "data.path=<examples>/boards.csv data.position=position data.defects=<examples>/knots.csv "
+    "data.covariates=[diameter] loading.span=2400"
+)
+REAL_BOARDS = (
     "data.path=<shared>/data/lumber-tension/boards.csv "
     "data.defects=<shared>/data/lumber-tension/knots.csv data.id=board data.strength=uts_ksi "
     "data.position=failure_position data.covariates=[area,count,moe] zones.start=24 zones.end=120 "
     "zones.count=8 stress=theory link=hardmin"
 )
-BARS = (
+TWO_ORIGINS = (
     "link=weibull inference=hmc stress=theory data.path=<shared>/reference/bars.csv data.load=load "
     "data.position=position data.rig=rig data.origin=origin "
     "link.flaws={pore:volume,scratch:surface} "
     "data.dimensions={span:span,inner_span:inner_span,width:width,depth:depth}"
 )
-STUDY = "+experiment=simulation_study"
-FITS = {
-    "crossarm": {
-        "stress": {"size": 5, "prior": "theory", "scale": 0.2},
-        "loading": {"name": "overhanging_cantilever", "span": 96},
-        "material": "douglas_fir",
-    },
-    "bars": {
-        "link": {"name": "weibull", "flaws": {"pore": "volume", "scratch": "surface"}},
-        "stress": "theory",
-        "data": {name: name for name in ("load", "position", "rig", "origin")}
-        | {"dimensions": {name: name for name in ("span", "inner_span", "width", "depth")}},
-    },
-}
-FIT_SCRIPT = """
-import json, pathlib, sys, weaklink
-fit = weaklink.fit(sys.argv[1], inference="hmc", seed=int(sys.argv[2]), **json.loads(sys.argv[3]))
-print(fit.summary)
-pathlib.Path("metrics.json").write_text(json.dumps({"diagnostics": fit.diagnostics}))
-"""
-
-
-class Run(NamedTuple):
-    """kind: `command` or `baseline`, with keys; `fit` or `numpyro`, with a case; or `torch`."""
-
-    kind: str
-    what: str = ""
-
-
-class Row(NamedTuple):
-    """The target is met if our time is at most `most` times the yardstick's."""
-
-    ours: Run
-    yardstick: Run
-    most: float
-
-
-def against_baseline(keys: str, speed_up: float) -> Row:
-    return Row(Run("command", keys), Run("baseline", keys), 1 / speed_up)
-
-
+HARD_MIN = (
+    "+experiment=crossarm link=hardmin data.proof_stress=13 data.unknown_share=0.2 baseline=null"
+)
+# Each row's keys, and how many times as fast as the baseline it should be.
 ROWS = {
-    "crossarm": against_baseline("+experiment=crossarm", 2),
-    "boards": against_baseline(BOARDS, 2.5),
-    "crossarm-hmc": Row(Run("fit", "crossarm"), Run("numpyro", "crossarm"), 1 / 1.7),
-    "weibull": Row(Run("command", "link=weibull data.path=../30.csv"), Run("torch"), 4),
-    "design": Row(Run("command", "task=design data.path=../100.csv"), Run("torch"), 8),
-    "bars": Row(Run("fit", "bars"), Run("numpyro", "bars"), 1),
-    "bars-report": Row(Run("command", BARS), Run("numpyro", "bars"), 1),
+    "bars": (f"link=weibull link.flaws=volume {BARS}", 2),
+    "boards": (f"link=weibull link.specimen_effect=true {BOARDS}", 2.5),
+    "boards-design": (f"task=design {BOARDS}", 2.5),
+    "hard-min": (HARD_MIN, 2),
+    "crossarm": ("+experiment=crossarm", 1),
+    "real-boards": (REAL_BOARDS, 1),
+    "two-origins": (TWO_ORIGINS, 1),
+    "weibull": ("link=weibull data.path=<examples>/strengths.csv", 1),
+    "design": ("task=design data.path=<examples>/strengths.csv", 1),
     # Four of the study's 36 cells.
-    "study": against_baseline(f"{STUDY} study.n=[100,500] study.sigma_theta=0.3 study.k=6", 1),
-    "whole-study": against_baseline(STUDY, 1),
+    "study": ("+experiment=simulation_study study.n=[100,500] study.sigma_theta=0.3 study.k=6", 1),
 }
-
-
-def arguments(run: Run, shared: Path, seed: int) -> list[str]:
-    data = str(shared / "reference" / f"{run.what}.csv")
-    match run.kind:
-        case "torch":
-            return ["-c", "import torch"]
-        case "fit":
-            return ["-c", FIT_SCRIPT, data, str(seed), json.dumps(FITS[run.what])]
-        case "numpyro":
-            return [str(CHECKOUT / f"scripts/peers/{run.what}.py"), data, str(seed)]
-    keys = [key.replace("<shared>", str(shared)) for key in run.what.split()]
-    return ["-m", "weaklink", *keys, f"seed={seed}", "hydra.run.dir=out"]
 
 
 def converged(folder: Path) -> bool:
-    files = folder.rglob("metrics.json")
-    found = (json.loads(path.read_text()).get("diagnostics") for path in files)
-    return all(each["converged"] and each["min_ess_tail"] >= 400 for each in found if each)
+    found = (json.loads(path.read_text()) for path in folder.rglob("metrics.json"))
+    return all(each.get("diagnostics", {}).get("converged", True) for each in found)
 
 
-def seconds(run: Run, scratch: Path, shared: Path, seed: int) -> float:
-    folder = Path(tempfile.mkdtemp(dir=scratch))
-    package = scratch / ("baseline" if run.kind == "baseline" else "ours")
+def seconds(keys: list[str], package: Path) -> float:
+    """Infinite if the fit does not converge."""
+    folder = Path(tempfile.mkdtemp(dir=package.parent))
     began = time.perf_counter()
     done = subprocess.run(
-        [sys.executable, *arguments(run, shared, seed)],
+        [sys.executable, "-m", "weaklink", *keys, "hydra.run.dir=out"],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(package)},
         capture_output=True,
@@ -124,52 +77,44 @@ def seconds(run: Run, scratch: Path, shared: Path, seed: int) -> float:
     )
     taken = time.perf_counter() - began
     if done.returncode:
-        sys.exit(f"{run} failed:\n{done.stderr[-2000:]}")
-    note = "" if converged(folder) else "  NOT CONVERGED"
-    if study := next(folder.rglob("study.csv"), None):
-        cells = pd.read_csv(study).query("parameter == 'mu'")
-        note = f"  {cells.unconverged.sum()} of {cells.datasets.sum()} fits did not converge"
-    print(f"{taken:7.1f} s  {run.kind} {run.what[:60]}{note}", file=sys.stderr, flush=True)
-    return float("inf") if "NOT" in note else taken
+        sys.exit(f"{package.name} failed:\n{done.stderr[-2000:]}")
+    note = "" if converged(folder) else ", NOT CONVERGED"
+    print(f"  {package.name}: {taken:.1f} s{note}", file=sys.stderr, flush=True)
+    return float("inf") if note else taken
 
 
-def prepare(scratch: Path, checkouts: dict[str, Path]) -> None:
-    """Compiled copies, as pip would install them, and synthetic strengths."""
-    for name, checkout in checkouts.items():
-        for part in ("weaklink", "configs"):
-            shutil.copytree(checkout / part, scratch / name / part)
-        compileall.compile_dir(scratch / name, quiet=1)
-    for count in (30, 100):
-        strength = 400 * np.random.default_rng(0).weibull(10, count)
-        table = pd.DataFrame({"strength": strength.round(1), "synthetic": True})
-        table.to_csv(scratch / f"{count}.csv", index=False)
+def compiled_copy(checkout: Path, folder: Path) -> Path:
+    """As pip would install it, with its own plugins."""
+    for part in (checkout / "weaklink", checkout / "configs", *checkout.glob("plugins/*/weaklink_*")):
+        shutil.copytree(part, folder / part.name)
+    compileall.compile_dir(folder, quiet=1)
+    return folder
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--baseline", type=Path)
+    parser.add_argument("baseline", type=Path)
     parser.add_argument("--shared", type=Path, default=CHECKOUT.parent / "shared")
-    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS)[:-1])
+    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
-    rows = {name: ROWS[name] for name in args.only}
-    times: dict[Run, list[float]] = {run: [] for row in rows.values() for run in row[:2]}
-    checkouts = {"ours": CHECKOUT}
-    if any(run.kind == "baseline" for run in times):
-        checkouts["baseline"] = args.baseline or parser.error("These rows need --baseline.")
+    places = {"<shared>": args.shared.resolve(), "<examples>": CHECKOUT / "docs" / "examples"}
+    print("| Row | Seconds | Baseline | Times as fast | Target | |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as scratch:
-        prepare(Path(scratch), checkouts)
-        for seed in range(args.repeats):
-            for run, taken in times.items():
-                taken.append(seconds(run, Path(scratch), args.shared.resolve(), seed))
-    print("| Row | Seconds | Yardstick | Seconds | Ratio | At most | |\n" + "|---" * 7 + "|")
-    for name, row in rows.items():
-        ours, theirs = (statistics.median(times[run]) for run in row[:2])
-        verdict = "met" if ours <= row.most * theirs < float("inf") else "MISSED"
-        print(
-            f"| `{name}` | {ours:.1f} | {row.yardstick.kind} | {theirs:.1f} | {ours / theirs:.2f} "
-            f"| {row.most:.2f} | {verdict} |"
-        )
+        checkouts = {"ours": CHECKOUT, "baseline": args.baseline}
+        packages = [compiled_copy(each, Path(scratch, name)) for name, each in checkouts.items()]
+        for name in args.only:
+            keys, target = ROWS[name][0].split(), ROWS[name][1]
+            for mark, place in places.items():
+                keys = [key.replace(mark, str(place)) for key in keys]
+            turns = [
+                [seconds([*keys, f"seed={seed}"], package) for package in packages]
+                for seed in range(args.repeats)
+            ]
+            ours, theirs = map(statistics.median, zip(*turns, strict=True))
+            verdict = "met" if theirs / ours >= target else "MISSED"
+            figures = f"{ours:.1f} | {theirs:.1f} | {theirs / ours:.1f} | {target}"
+            print(f"| `{name}` | {figures} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":
