@@ -112,13 +112,13 @@ def design_values(posterior: Posterior, options: DesignOptions) -> Design:
     if named and not any(named is each for each in sizes):
         differ = posterior.model.carrier.differ
         sizes = [named, *(each for each in sizes if differ(each.rig.loading, named.rig.loading))]
-    values = draws_for_bounds(posterior)
-    designs = tuple(_design(posterior, values, options, size) for size in sizes)
+    designs = tuple(_design(posterior, options, size) for size in sizes)
     eligible = [each for each in designs if named is None or each.size is named]
     weakest = min(eligible, key=lambda each: (each.peak_stress or each.strength).lower_bound)
     return replace(weakest, by_size=designs if len(designs) > 1 else ())
 
 
+@once_per_fit
 def draws_for_bounds(posterior: Posterior) -> Values:
     members = representative_count(posterior.model)
     # A bound's Monte Carlo error falls with the specimens as it does with the draws.
@@ -127,11 +127,17 @@ def draws_for_bounds(posterior: Posterior) -> Values:
     return values or thinned_draws(posterior, 4 * members, least, most=20_000 // min(members, 5))
 
 
-def _design(posterior: Posterior, values: Values, options: DesignOptions, size: Size) -> Design:
+@once_per_fit
+def percentile_draws(posterior: Posterior, at_peak: bool, size: Size, share: float) -> Tensor:
+    """The log percentile at each of `draws_for_bounds`."""
+    return log_percentiles(posterior, draws_for_bounds(posterior), at_peak, size, share)
+
+
+def _design(posterior: Posterior, options: DesignOptions, size: Size) -> Design:
     model = posterior.model
 
     def value(at_peak: bool) -> DesignValue:
-        percentiles = log_percentiles(posterior, values, at_peak, size, 1 - options.content)
+        percentiles = percentile_draws(posterior, at_peak, size, 1 - options.content)
         return DesignValue(*bound(percentiles, options).tolist())
 
     strength = value(at_peak=False)

@@ -14,10 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.design import Design
-from weaklink.analyses.evaluation import thinned_draws
-from weaklink.analyses.population import log_percentiles, representative_count
-from weaklink.analyses.resampling import resampled_draws
+from weaklink.analyses.design import Design, draws_for_bounds, percentile_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import dist, special, torch
 from weaklink.model.model import Model
@@ -58,12 +55,9 @@ def prior_shifts(posterior: Posterior, design: Design) -> Iterator[PriorShift]:
         return
     if not any(_uneven(model, posterior.values(1000))):
         return
-    members = representative_count(model)
-    values = resampled_draws(posterior) if members == 1 else None
-    values = values or thinned_draws(posterior, 2 * members, least=500, most=4000)
     at_peak, share = design.peak_stress is not None, 1 - options.content
-    percentiles = log_percentiles(posterior, values, at_peak, design.size, share).numpy()
-    for names, weights in _uneven(model, values):
+    percentiles = percentile_draws(posterior, at_peak, design.size, share).numpy()
+    for names, weights in _uneven(model, draws_for_bounds(posterior)):
         if (shift := _shift(percentiles, weights, tail)) is not None:
             yield PriorShift(names, math.expm1(shift), bool(weights.max() > len(weights) ** -0.5))
 

@@ -11,11 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from weaklink.analyses.checks import BAND
-from weaklink.analyses.design import Design, bound, draws_for_bounds
+from weaklink.analyses.design import Design, bound, draws_for_bounds, percentile_draws
 from weaklink.analyses.duration import Array, lasting, steady_seconds
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaws import flaw_populations
-from weaklink.analyses.population import log_percentiles
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import ticker
 from weaklink.model.parameters import as_tensor
@@ -80,7 +79,7 @@ class OverTime:
             return None
         values = draws_for_bounds(shown)
         lowest, middle = (
-            log_percentiles(shown, values, True, design.size, share)[:, None]
+            percentile_draws(shown, False, design.size, share)[:, None]
             + shown.model.log_severity(values)
             for share in (1 - options.content, 0.5)
         )
