@@ -85,7 +85,8 @@ def seconds(keys: list[str], package: Path) -> float:
 
 def compiled_copy(checkout: Path, folder: Path) -> Path:
     """As pip would install it, with its own plugins."""
-    for part in (checkout / "weaklink", checkout / "configs", *checkout.glob("plugins/*/weaklink_*")):
+    plugins = checkout.glob("plugins/*/weaklink_*")
+    for part in (checkout / "weaklink", checkout / "configs", *plugins):
         shutil.copytree(part, folder / part.name)
     compileall.compile_dir(folder, quiet=1)
     return folder
