@@ -40,4 +40,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     count = int(sys.argv[1]) if sys.argv[1:] else 200
     for case, rates in CASES.items():
-        print(f"{case}, means of {count} series:\n{measure(Glass(), rates, count).mean().round(3)}")
+        means = measure(Glass(), rates, count).mean().round(3)
+        print(f"{case}, means of {count} series:\n{means}", flush=True)
