@@ -95,10 +95,10 @@ def test_a_browser_can_name_no_file_of_the_servers(server):
 
 
 @pytest.mark.parametrize(
-    "text", ["/tmp/x", "~/x", "a/../../x", r"C:\x", "file:///x", "a, /x", "${oc.env:HOME}"]
+    "text", ["/tmp/x", "~/x", "a/../../x", r"C:\x", "file:///x", '"\\x2fx"', "${oc.env:HOME}"]
 )
 def test_typed_text_holds_no_path_and_no_interpolation(server, text):
-    reply = view(server, {"data.path": upload(server), "data.encoding": text}, "ask", "design")
+    reply = view(server, {"data.path": upload(server), "data.covariates": text}, "ask", "design")
     assert "is not taken here" in reply["html"]
     assert "runs" not in reply["entered"]
 

@@ -1,20 +1,16 @@
 """The page's fields. Only the value of a field that the page offers ever reaches weaklink."""
 
 import dataclasses
-import re
 from collections.abc import Container, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, get_type_hints
 
 from weaklink.plugin import key_meanings, registered
 from weaklink_app import words
+from weaklink_app.typed_text import alternatives, listed_values, names_a_place, parsed
 
 BLANK = "???"
-# The start of a path from a root or a home, a step up, an address, or an interpolation.
-_ELSEWHERE = re.compile(r"(^|[,:])\s*[/\\~]|(^|[,:/\\\s])\.\.|\$\{")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -67,12 +63,7 @@ class Field:
             return self.file
         if self.options:
             return self.options[self.text]
-        return _parsed(self.text, self.kinds)
-
-    @property
-    def names_a_place(self) -> bool:
-        """A plugin may take any text for a file's name, so none may lead out of a run's folder."""
-        return not self.options and _ELSEWHERE.search(self.text) is not None
+        return parsed(self.text, self.kinds)
 
 
 class Form:
@@ -83,10 +74,12 @@ class Form:
         self.fields: dict[str, Field] = {}
 
     def add(self, key: str, annotation: Any = str, scope: str = "", **details: Any) -> Field:
-        name, kinds = scope + key, _alternatives(annotation)
+        name, kinds = scope + key, alternatives(annotation)
         text = self.entered.get(name, "").strip()
-        listed = [value for kind in kinds for value in _values_of(kind)]
-        if listed and not {float, int, str} & {*kinds}:
+        listed = [value for kind in kinds for value in listed_values(kind)]
+        if key in words.MENUS:
+            details |= {"options": menu(words.MENUS[key]), "spelled": True}
+        elif listed and not {float, int, str} & {*kinds}:
             details |= {"options": menu(listed), "spelled": True}
         details.setdefault("label", words.label(key))
         file = self._uploads.get(text)
@@ -103,7 +96,7 @@ class Form:
                 f"{group}.{each.name}",
                 Path if each.name == "path" else hints[each.name],
                 scope,
-                hint=words.plain(meanings[each.name]),
+                hint=words.HINTS.get(f"{group}.{each.name}", words.plain(meanings[each.name])),
                 preset=_default(each),
             )
             for each in dataclasses.fields(cls)
@@ -123,7 +116,7 @@ class Form:
         """By key, of those that are set. One whose text is refused gets its `error` instead."""
         found = {}
         for each in fields:
-            if each.is_set and each.names_a_place:
+            if each.is_set and not each.options and names_a_place(each.value):
                 each.error = "Type a plain value. A path or a ${…} is not taken here."
             elif each.is_set:
                 found[each.key] = each.value
@@ -146,31 +139,3 @@ def _default(key: dataclasses.Field) -> Any:
     if key.default_factory is not dataclasses.MISSING:
         return key.default_factory()
     return BLANK if key.default is dataclasses.MISSING else key.default
-
-
-def _alternatives(annotation: Any) -> tuple[Any, ...]:
-    if hasattr(annotation, "__metadata__"):
-        return _alternatives(get_args(annotation)[0])
-    if get_origin(annotation) in (Union, UnionType):
-        return tuple(kind for each in get_args(annotation) for kind in _alternatives(each))
-    return () if annotation is NoneType else (annotation,)
-
-
-def _values_of(kind: Any) -> tuple[Any, ...]:
-    return (True, False) if kind is bool else get_args(kind) if get_origin(kind) is Literal else ()
-
-
-def _parsed(text: str, kinds: tuple[Any, ...]) -> Any:
-    """Lists are typed as `a, b`, and pairs as `a: 1, b: 2`. What does not fit, weaklink refuses."""
-    items = [each.strip() for each in text.split(",") if each.strip()]
-    for kind in kinds:
-        if get_origin(kind) is dict and all(":" in each for each in items):
-            inner = _alternatives(get_args(kind)[1])
-            pairs = (each.partition(":") for each in items)
-            return {key.strip(): _parsed(value.strip(), inner) for key, _, value in pairs}
-        if get_origin(kind) in (tuple, list):
-            return [_parsed(each, _alternatives(get_args(kind)[0])) for each in items]
-    for number in (int, float) if {int, float} & {*kinds} else ():
-        with suppress(ValueError):
-            return number(text)
-    return text

@@ -9,7 +9,7 @@ from weaklink_app.rig import Rig
 
 SCOPE = "predict:"
 PREDICTED_IN = {"load": "force", "stress": "stress", "length": "length"}
-PART_FIRST = ("path", "target")
+PART_FIRST = ("path", "length_unit", "stress_unit", "target")
 PART_IN_TIME = ("duration", "history", "proof", "proof_duration")
 
 
@@ -20,6 +20,7 @@ class FromFit:
         in_time = fit.keys.get("damage", "none") != "none"
 
         asked = form.add_keys(tasks["predict"], "predict")
+        asked["duration"].unit = "s"
         for key, kind in PREDICTED_IN.items():
             asked[key].unit = fit.units[kind]
         self.predict = [each for key, each in asked.items() if in_time or key != "duration"]
@@ -36,9 +37,11 @@ class FromFit:
         part.pop("weibull", None)  # It takes the place of a fit.
         if part:
             part["path"].preset = BLANK
+            part["duration"].unit = part["proof_duration"].unit = "s"
+            part["proof"].unit = "times"
             part["length_unit"].options = menu(units.names("length"))
             part["stress_unit"].options = menu(units.names("stress"))
-        first = (*PART_FIRST, "length_unit", "stress_unit", *(PART_IN_TIME if in_time else ()))
+        first = (*PART_FIRST, *(PART_IN_TIME if in_time else ()))
         self.part = [part.pop(key) for key in first if key in part]
         self.part_settings = list(part.values())
 

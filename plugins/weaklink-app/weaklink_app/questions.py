@@ -54,6 +54,8 @@ class Tests:
         self.readings, self._design = self._choose_design()
         self.link, self._fit = self._choose_fit()
         self.rig.adopt(self._fit | self._design, self.check.length_unit)
+        for each in reading.settings:
+            each.preset = self._design.get(each.key, each.preset)
         self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
         self.fit_needs_rig = _names_rig(self._fit)
         self._lay_out_design()
@@ -101,7 +103,7 @@ class Tests:
         shares = [own.pop("content"), own.pop("confidence")]
         self.shares = shares if LEVELS[self.level.shown] is None else []
         duration = own.pop("duration")
-        duration.preset, duration.hint = self._design.get(duration.key), "As in 10 min or 50 years."
+        duration.preset, duration.unit = self._design.get(duration.key), "s"
         self.design_settings = list(own.values())
         self.damage = self._component("damage", "none", self._design)
         self.duration = [duration] if self.damage[0].shown != "none" else []
@@ -128,6 +130,14 @@ class Tests:
         for each in fields:
             each.preset = proposed.get(each.key, each.preset)
         return fields
+
+    @property
+    def kept_apart(self) -> list[str]:
+        """Columns of sizes or rigs, which make groups though that is not their role."""
+        groups = self._design.get("data.group") or []
+        by_role = [each.header for each in self.table.groups]
+        listed = [groups] if isinstance(groups, str) else groups
+        return [each for each in listed if each not in by_role]
 
     @property
     def result_unit(self) -> str | None:

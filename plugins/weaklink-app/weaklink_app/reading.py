@@ -48,6 +48,11 @@ class Reading:
             for each in (*self.check.choices, *self._open_questions())
         ]
         self.refine(self.choices)
+        chosen = {each.key for each in self.choices}
+        self.settings = [each for each in self.settings if each.key not in chosen]
+        for each in self.settings:
+            if each.key == "data.defects_sheet" and not self.defects.file:
+                each.options = self.sheet.options
 
     def refine(self, fields: Iterable[Field]) -> None:
         self.keys |= self._form.values(fields)

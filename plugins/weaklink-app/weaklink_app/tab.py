@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from weaklink.plugin import InputError, example_file
+from weaklink.plugin import InputError, Table, example_file
 from weaklink_app import uploads, words
 from weaklink_app.examples import EXAMPLES
 from weaklink_app.fields import BLANK, Form
@@ -191,11 +191,14 @@ class Tab:
             tests.table.mark(error, self.said(str(error)))
         elif field:
             field.error = self.said(error.problem)
+        elif tests and (error.table or error is tests.problem):
+            tests.table.error = self.said(str(error))
         else:
             self.problems[task] = self.said(str(error))
 
     def said(self, message: str) -> str:
         """In the page's words, and with files named as the user knows them."""
-        labels = words.LABELS | {each.key: each.label for each in self.form.fields.values()}
+        labels = {f"data.{key}": words.choice(key) for key in Table.__dataclass_fields__}
+        labels |= words.LABELS | {each.key: each.label for each in self.form.fields.values()}
         labels |= {f"data.{role}": label for role, label in self._roles.items()}
         return words.reworded(uploads.without_folders(message, self._store.root), labels)

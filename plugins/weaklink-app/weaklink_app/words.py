@@ -16,6 +16,8 @@ LABELS = {
     "data.strength_at": "A strength is the stress at",
     "data.first_zone": "Number of the first zone",
     "data.covariates": "What weakens a specimen",
+    "data.dimensions": "Role of a column",
+    "data.units": "Unit of a column",
     "data.rate": "Rate of loading",
     "data.ramp_time": "Time to failure",
     "data.synthetic": "The data are made up",
@@ -45,7 +47,26 @@ LABELS = {
     "part.duration": "Time under load",
     "part.history": "Load over one cycle",
     "part.proof": "Proof load",
+    "part.decimal": "Decimal mark",
+    "part.shetty_c": "Shetty's constant",
     "part.poisson": "Poisson's ratio",
+}
+# In place of meanings that are written for the command line.
+HINTS = {
+    "data.where": "Some of the specimens, as in condition: wet, or grade: [A, B].",
+    "data.covariates": "The measured properties, or the columns of the list of defects, to use.",
+    "data.defects_sheet": "Where the defects are listed on a sheet of a workbook.",
+    "data.decimal": "For a file that does not show which it uses.",
+    "data.strength_at": "It matters only to the models with zones.",
+    "data.rate": "The same for all tests, as in 2 MPa/s.",
+    "data.ramp_time": "Or the time that a test took, as in 30 s.",
+    "data.held_for": "The time for which a steady load was held, as in 10 min.",
+    "design.duration": "As in 10 min or 50 years.",
+    "part.path": "A .vtu, .vtk or .frd mesh, or a table of integration points.",
+}
+MENUS = {
+    **dict.fromkeys(["data.decimal", "part.decimal", "loading.decimal"], ("point", "comma")),
+    "data.position_from": ("start", "centre"),
 }
 # A menu begins with these, in this order.
 CHOICES = {
@@ -70,6 +91,7 @@ CHOICES = {
     "True": "Yes",
     "False": "No",
 }
+_BUTTONS = {"design": "Get the design value", "fit": "Fit the model", "predict": "Predict"}
 TASKS = {"design": "Design value", "fit": "Fit", "predict": "Prediction", "part": "Part"}
 
 # A key, perhaps with a value. Text in single quotes is the user's own, and is matched to be kept.
@@ -103,10 +125,14 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
 
     def spelled(found: re.Match[str]) -> str:
         key, value = found[2], found[3]
+        if key == "task" and value in _BUTTONS:
+            return f"“{_BUTTONS[value]}”"
         if key not in labels or (value is None and "." not in key):
             return found[0]
         if value is None or value == "???" or re.fullmatch("[A-Z]{3,}", value):
             return f"“{labels[key]}”"
+        if value == "null":
+            return f"“{labels[key]}: not used”"
         return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
 
     return _KEY.sub(spelled, message)

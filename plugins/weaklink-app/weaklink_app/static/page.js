@@ -172,11 +172,22 @@ view.addEventListener("click", async ({ target }) => {
   } else send(action, button.value);
 });
 
+document.addEventListener("keydown", (event) => {
+  const report = view.querySelector("iframe");
+  if (report && event.key === "p" && (event.ctrlKey || event.metaKey)) {
+    event.preventDefault();
+    report.contentWindow.print();
+  } else if (event.key === "Enter" && event.target.matches("[type=text]")) {
+    event.target.closest(".card").querySelector("[data-action=ask]")?.click();
+  }
+});
+
 document.addEventListener("paste", (event) => {
-  if (event.target.matches("[type=text]") || view.querySelector("iframe")) return;
-  event.preventDefault();
   // A spreadsheet puts a picture of its cells on the clipboard too.
   const text = event.clipboardData.getData("text/plain");
+  const isStray = !text.trim().includes("\n") && !document.getElementById("cells");
+  if (event.target.matches("[type=text]") || isStray) return;
+  event.preventDefault();
   const file = text.trim() ? new File([text], "pasted.txt") : event.clipboardData.files[0];
   if (file) upload("data.path", file);
 });
@@ -188,7 +199,10 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     document.body.classList.toggle("dropping", name === "dragover");
     const [file] = event.dataTransfer.files;
     const field = event.target.closest(".upload")?.querySelector("[type=file]").name;
-    if (name === "drop" && file) upload(field ?? "data.path", file);
+    if (name !== "drop" || !file) return;
+    // Beside a fit, the file may as well be a part's.
+    if (field || !document.getElementById("predict")) upload(field ?? "data.path", file);
+    else complain(new Error("Drop the file on the field that it is for."));
   });
 }
 
