@@ -82,3 +82,11 @@ def test_timber_with_knots(tab, manual, tmp_path):
     shutil.rmtree(folder / "outputs" / "fit")
     run(tab.page.locator("#command").text_content() + " hydra.run.dir=again", folder)
     assert_same(ours, folder / "again" / "predictions.csv")
+
+
+def test_glass_discs_to_a_stress_for_a_year(tab, manual, tmp_path):
+    pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")
+    tab.press("Glass discs")
+    tab.ask("Get the design value")
+    ours = tab.download(tmp_path / "run") / "outputs"
+    assert_same(ours / "design" / "design.csv", manual("Glass discs") / "glass" / "design.csv")

@@ -179,14 +179,24 @@ def test_discs_are_asked_for_what_the_file_lacks(tab, value):
     assert value(tab) == expected({"strength": STRENGTHS * per_load})
 
 
-def test_rates_give_a_value_for_a_time_under_load(tab, value):
-    rates = np.array([0.01, 1, 100] * 10)
-    tests = {"strength (MPa)": STRENGTHS * rates ** (1 / 21), "rate (MPa/s)": rates}
-    tab.drop("rates.csv", csv(tests))
-    tab.fill("Time under load", "1 year")
-    tab.ask(DESIGN)
-    keys = {"data": {"rate": "rate"}, "damage": "power_law", "duration": 365.25 * 86400}
-    assert value(tab) == expected(tests, **keys)
+def test_a_fit_of_one_group_says_which_and_takes_another(tab):
+    tab.drop(
+        "wide.csv", csv({"Ground (MPa)": STRENGTHS, "Blasted (MPa)": STRENGTHS[::-1].values / 2})
+    )
+    assert "Blasted" in tab.field("Group").input_value()
+    tab.field("Group").select_option(index=0)
+    tab.ask("Fit the model")
+    assert "Ground" in tab.page.locator("#command").text_content()
+    assert "Ground" in tab.page.get_by_role("heading", level=1).inner_text()
+
+    assert tab.page.evaluate(UNLABELLED) == []
+    tab.fill("Stress to carry", "-1")
+    tab.ask("Predict")
+    assert tab.field("Stress to carry").get_attribute("aria-invalid") == "true"
+    assert ["predict." in each for each in tab.errors] == [False]
+    tab.fill("Stress to carry", "0.3 GPa")
+    tab.ask("Predict")
+    assert "300 MPa" in tab.report
 
 
 def test_every_step_has_labels_and_fits_a_laptop_and_the_report_prints(tab):
@@ -202,16 +212,9 @@ def test_every_step_has_labels_and_fits_a_laptop_and_the_report_prints(tab):
         assert box["y"] + box["height"] < tab.page.viewport_size["height"]
     tab.press("Start again")
     tab.press("A plain list")
-    tab.select("Model", "Softmin (the paper's)")
-    tab.ask("Fit the model")
+    assert "Softmin (the paper's)" in tab.field("Model").inner_text()
+    tab.ask(DESIGN)
     look()
-    tab.unfold("Predict")
-    tab.fill("Stress to carry", "-1")
-    tab.ask("Predict")
-    assert ["predict." in each for each in tab.errors] == [False]
-    tab.fill("Stress to carry", "0.3 GPa")
-    tab.ask("Predict")
-    assert "300 MPa" in tab.report
     tab.page.evaluate("frames[0].addEventListener('beforeprint', () => window.printed = true)")
     tab.press("Print")
     tab.page.wait_for_function("() => window.printed")

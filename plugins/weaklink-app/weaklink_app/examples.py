@@ -7,13 +7,17 @@ from weaklink.plugin import registered
 
 @dataclass(frozen=True)
 class Example:
-    """files, entered: by the name of the page's field. steps: what is left for the user to do."""
+    """files, entered: by the name of the page's field. steps: what is left for the user to do.
+
+    needs: the kind and the name of a component without which it is not offered.
+    """
 
     title: str
     question: str
     steps: str
     files: dict[str, str]
     entered: dict[str, str] = field(default_factory=dict)
+    needs: tuple[str, str] = ("task", "design")
 
 
 EXAMPLES = {
@@ -44,6 +48,7 @@ EXAMPLES = {
             "link.flaws": "volume",
             "stress": "theory",
         },
+        needs=("task", "part"),
     ),
     "boards": Example(
         "Timber with knots",
@@ -63,11 +68,22 @@ EXAMPLES = {
             "predict.stress": "14",
         },
     ),
+    "glass": Example(
+        "Glass discs over time",
+        "What stress may this glass carry for a year?",
+        "Press “Get the design value”.",
+        {"data.path": "glass_discs.csv"},
+        {
+            "loading": "ring_on_ring",
+            "loading.support_diameter": "40",
+            "loading.load_diameter": "20",
+            "loading.poisson": "0.23",
+            "design.duration": "1 year",
+        },
+        needs=("loading", "ring_on_ring"),
+    ),
 }
 
 
 def available() -> dict[str, Example]:
-    has_parts = "part" in registered("task")
-    return {
-        name: each for name, each in EXAMPLES.items() if has_parts or "part.path" not in each.files
-    }
+    return {name: x for name, x in EXAMPLES.items() if x.needs[1] in registered(x.needs[0])}

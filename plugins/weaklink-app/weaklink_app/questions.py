@@ -1,6 +1,7 @@
 """What can be asked of a file of tests: its design value, and a fit."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -83,17 +84,6 @@ class Tests:
         chooser, _ = self._form.add_component("link", next(iter(by_link), None))
         # A model that was not proposed reads the file as the last that was, which has zones.
         proposal = by_link.get(chooser.shown, found[-1] if found else Proposal("fit"))
-        self.fit_blanks = [
-            self._form.add(
-                each.key,
-                scope="fit:",
-                label=each.meaning.rstrip("."),
-                options=menu(each.options),
-                preset=BLANK,
-            )
-            for each in proposal.blanks
-            if each.key.startswith("data.")
-        ]
         return chooser, proposal.dotted
 
     def _lay_out_design(self) -> None:
@@ -115,10 +105,24 @@ class Tests:
         self.model = {
             kind: self._component(kind, default, self._fit) for kind, default in MODEL_PARTS.items()
         }
+        self.subset = self._subset()
         self.link_keys = self._keys_of(self.link, self._fit)
         # A part needs to know this one, so it is not left among the settings.
         self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
         self.link_keys = [each for each in self.link_keys if each not in self.flaws]
+
+    def _subset(self) -> list[Field]:
+        """Where a fit is proposed for one group alone, the page says which, and offers others."""
+        add = partial(self._form.add, scope="fit:", label="Group")
+        strengths, where = self._design.get("data.strength"), self._fit.get("data.where")
+        if isinstance(strengths, list) and self._fit.get("data.strength") in strengths:
+            return [
+                add("data.strength", options=menu(strengths), preset=self._fit["data.strength"])
+            ]
+        if where and where != self._design.get("data.where"):
+            hint = "One model cannot hold all the groups. This is the weakest; or name another."
+            return [add("data.where", dict[str, str], preset=where, hint=hint)]
+        return []
 
     def _component(self, kind: str, default: str | None, proposed: dict[str, Any]) -> list[Field]:
         chooser, _ = self._form.add_component(kind, proposed.get(kind, default))
@@ -150,7 +154,7 @@ class Tests:
         if task == "fit":
             parts = [each for fields in self.model.values() for each in fields]
             proposed = self._fit
-            own = [self.link, *self.flaws, *self.link_keys, *parts, *self.fit_blanks]
+            own = [self.link, *self.flaws, *self.link_keys, *parts, *self.subset]
         if self.problem or not self.proposals(task):
             return None
         fields = [*self.damage, *self.duration, *self.shares, *own]
@@ -168,10 +172,14 @@ class Tests:
         keys |= (LEVELS[self.level.shown] or {}) | self._form.values(fields)
         keys |= {"data.path": self.reading.file}
         keys |= {key: value for key, value in self.reading.keys.items() if isinstance(value, Path)}
-        subject = words.choice(self.link.shown) if task == "fit" else self.level.shown
+        subject = self.level.shown.rstrip("…")
+        if task == "fit":
+            subject = " · ".join(
+                [words.choice(self.link.shown), *(each.shown for each in self.subset)]
+            )
         read = self.check.specimens
         units = {"length": self.check.length_unit, "force": read.load_unit, "stress": read.unit}
-        return Question(task, keys, f"{self.reading.file.name} · {subject.rstrip('…')}", units)
+        return Question(task, keys, f"{self.reading.file.name} · {subject}", units)
 
 
 def _names_rig(keys: dict[str, Any]) -> bool:
