@@ -27,6 +27,7 @@ def codes(specimens):
         pd.concat([NAMED[:6], NAMED]).assign(row=range(14), exported=["May"] * 6 + ["June"] * 8),
         pd.concat([NAMED, NAMED]).rename(columns={"Probe": "specimen"}),
         pd.concat([TESTS[:6], TESTS]),
+        TESTS.assign(**{"Sample no.": range(8)}).iloc[[*range(8), 5, 2]],
     ],
 )
 def test_repeats_are_refused_until_they_are_dropped(read, table):
@@ -97,6 +98,7 @@ def test_survivors_may_be_coded_by_letters(read, key, survived):
         ({"left_censored": [1, *[0] * 7]}, {"censored": "left_censored"}, "left"),
         ({"Left censored?": ["x", *[""] * 7]}, {"censored": None}, "left"),
         ({"censored": ["left", *["no"] * 7]}, {}, "left"),
+        ({"remark": ["left-censored", *[""] * 7]}, {}, "left"),
         ({"type": ["interval", *["exact"] * 7]}, {}, "interval"),
         ({"strength": ["<30", *VALUES[1:]]}, {}, "left"),
         ({"strength": ["30-35", *VALUES[1:]]}, {}, "interval"),

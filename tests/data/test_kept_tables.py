@@ -84,6 +84,7 @@ LAYOUTS = {
     ),
     "sections": ("No,strength\n" + below(lambda name, rows: f"{name},\n{rows}"), {}),
     "a row each": (ROWS, LISTED),
+    "a row each, under two names": ("state,values\n" + ROWS, LISTED),
     "a row each, numbered": ("Strength (MPa),1,2,3,4,5,6\n" + ROWS, {}),
     "a row each, under two headers": ("Condition,Strength (MPa),,,,,\n,1,2,3,4,5,6\n" + ROWS, {}),
 }  # fmt: skip
@@ -173,6 +174,8 @@ def test_results_beside_the_strengths_are_never_dropped_silently(read, tmp_path)
         summary(DRY, "", ""),
         "Gemiddelde,62.6\n",
         ",375.7\n",
+        "Desvio,5.57\n",
+        "Mediana,62.5\nMínimo,55.1\n",
         "n,6\nx̄,62.62\nν %,8.9\n5%-Fraktil,50.1\n",  # noqa: RUF001
     ],
 )
@@ -184,6 +187,18 @@ def test_summaries_between_groups_and_under_a_lone_column(read):
     blocks = (lines(*((name, x) for x in xs)) + summary(xs) for name, xs in GROUPS.items())
     assert by_group(read("state,strength\n" + "".join(blocks), group="state")) == GROUPS
     assert read("strength\n" + lines(*zip([*DRY, 62.6, 5.6]))).strength.tolist() == DRY
+
+
+def test_a_summary_may_stand_at_the_top(read):
+    assert read("No,strength\n" + summary(DRY) + lines(*enumerate(DRY))).strength.tolist() == DRY
+
+
+def test_groups_may_be_named_by_numbers_or_only_be_numbered_anew(read):
+    found = read("20,200,400\n" + BARE, strength=("20", "200", "400"))
+    assert list(by_group(found).values()) == list(GROUPS.values())
+    assert by_group(read(BARE, strength=("1", "2", "3")))["3"] == GROUPS["hot"]
+    found = read(below(lambda name, rows: f"No,strength\n{rows}\n"))
+    assert list(by_group(found).values()) == list(GROUPS.values())
 
 
 def test_specimens_are_not_taken_for_summaries_or_repeats(read):

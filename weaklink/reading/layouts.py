@@ -1,11 +1,12 @@
 """From a sheet of specimens, however it is laid out, to one table with a row for each."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from weaklink.reading import stacked, wide
 from weaklink.reading.blocks import Block, joined
 from weaklink.reading.columns import Columns, check_widths
-from weaklink.reading.grid import Grid, Row, listing, quote
+from weaklink.reading.grid import HEAD_ROWS, Grid, Row, as_text, filled, listing, quote
 from weaklink.reading.header import RowRange, is_record
 from weaklink.reading.neighbours import without_later_tables, without_side_tables
 from weaklink.reading.trimming import find_header, header_at, trim, within_range
@@ -22,7 +23,12 @@ def specimen_table(
     elif grid.is_aligned and not given.last:
         start = sum(number < (given.header or 0) for number in grid.numbers)
         grid = without_later_tables(grid, results, start)
-    at = find_header(grid, expected, within)
+    at = _row_that_lists(grid, results) if results[1:] and not given.header else None
+    at = find_header(grid, expected, within) if at is None else at
+    if at is None and results[1:]:
+        # With no header, columns go by their numbers.
+        numbers = tuple(str(place + 1) for place in range(max(map(len, grid.rows))))
+        grid, at = replace(grid, rows=[numbers, *grid.rows], numbers=[0, *grid.numbers]), 0
     if at is None:
         return trim(grid, None, expected, within, results)
     two = None
@@ -48,6 +54,16 @@ def specimen_table(
     if table.layout:
         _note_layout(grid, table)
     return table
+
+
+def _row_that_lists(grid: Grid, names: Sequence[str]) -> int | None:
+    """Groups may be named by numbers, such as temperatures, which do not look like a header."""
+    for at, row in enumerate(grid.rows[:HEAD_ROWS]):
+        if set(names) <= set(map(as_text, row)):
+            return at
+        if is_record(row) and len(filled(row)) >= len(names):
+            break
+    return None
 
 
 def _blocks(

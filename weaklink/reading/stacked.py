@@ -42,14 +42,15 @@ def stacked_tables(grid: Grid, at: int, results: Sequence[str]) -> list[Block]:
         return []
     later = [_title_rows(grid, start, at, above) for above, start in pairwise(starts)]
     depth = max(map(len, later))
-    if not depth and all(grid.rows[start] == header for start in starts):
+    anew = all(_starts_anew(grid, at, start) for start in starts[1:])
+    if not (depth or anew) and all(grid.rows[start] == header for start in starts):
         return []
     titles = [list(range(max(at - depth, 0), at)), *later]
     lines = [[_text(grid.rows[index]) for index in each] for each in titles]
     shared = set(lines[0]).intersection(*lines[1:])
     own = [[x for x in each if x not in shared and not _PAGE_OR_DATE.search(x)] for each in lines]
     labels = [" ".join(each) or f"table {number}" for number, each in enumerate(own, start=1)]
-    if not any(own[1:]):
+    if not (any(own[1:]) or anew):
         labels = [""] * len(starts)
     ends = [start - len(each) for start, each in zip(starts[1:], later, strict=True)]
     for index in (index for each in later for index in each):
@@ -63,6 +64,19 @@ def stacked_tables(grid: Grid, at: int, results: Sequence[str]) -> list[Block]:
             return []
         last.skip(range(len(last.rows)), "at the foot of the table")
     return blocks
+
+
+def _starts_anew(grid: Grid, first: int, start: int) -> bool:
+    """Whether a later table numbers other specimens as the first does. A later page would go on."""
+    ours, theirs = (
+        next(filter(is_record, grid.rows[at + 1 : at + 4]), ()) for at in (first, start)
+    )
+    return (
+        len(ours) > 1
+        and ours[:1] == theirs[:1]
+        and ours != theirs
+        and as_text(ours[0]) in ("0", "1")
+    )
 
 
 def _bare(cell: str | float) -> str:
@@ -140,7 +154,7 @@ def transposed(grid: Grid, results: Sequence[str]) -> Grid | None:
     start = next((i for i, row in enumerate(grid.rows) if len(filled(row)) > 3), len(grid.rows))
     above, rows = grid.rows[:start], grid.rows[start:]
     rows = [row for row in rows if len(filled(row)) > 1]
-    if not rows or any(len(filled(row)) > 1 for row in above):
+    if not rows or any(len(filled(row)) > 2 or is_record(row) for row in above):
         return None
     if any(is_value(row[0]) or row[0] == "" for row in rows[1:]) or is_value(rows[0][0]):
         return None
@@ -158,7 +172,7 @@ def transposed(grid: Grid, results: Sequence[str]) -> Grid | None:
         )
         if not (plain and level) or width <= max(len(rows), 4):
             return None
-    title = above[-1][:1] if above else ()
+    title = tuple(filled(above[-1])[-1:]) if above else ()
     if numbered and not count_expected(tuple(row[0] for row in series), results[:1]):
         # The corner then names what all the rows hold.
         corner = rows[0][:1]

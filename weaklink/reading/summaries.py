@@ -19,40 +19,47 @@ _LONGEST_SUMMARY, _FEWEST_SPECIMENS = 12, 3
 
 
 def summary_rows(rows: Sequence[Row], place: int) -> list[int]:
-    """The rows whose numbers in the column at `place` are statistics of the rows above them.
+    """The rows whose numbers in the column at `place` are statistics of the specimens.
 
     One specimen in many lies at the mean, so a row must also differ from the others in its label,
-    or stand beside a second statistic.
+    or stand beside a measure of scatter.
     """
     if not _FEWEST_SPECIMENS < len(rows) <= MOST_ROWS:
         return []
+    if found := _below_their_specimens(rows, place):
+        return found
+    # Some people put them at the top.
+    turned = _below_their_specimens(rows[::-1], place)
+    at_top = sorted(len(rows) - 1 - row for row in turned)
+    return at_top if len(at_top) > 1 and at_top == list(range(len(at_top))) else []
+
+
+def _below_their_specimens(rows: Sequence[Row], place: int) -> list[int]:
     column = _Column([as_text(cell_at(row, place)) for row in rows])
-    labels = _odd_labels(rows, place)
+    labels, last = _odd_labels(rows, place), len(rows) - 1
     found: list[int] = []
-    # By its row, each mean that has no measure of scatter beside it, with its neighbours.
-    lone: dict[int, list[int]] = {}
+    # By its row, each statistic that could be chance, with its neighbours.
+    doubtful: dict[int, list[int]] = {}
     for run in _runs([index for index, label in enumerate(labels) if label is not None]):
         for start in range(len(run)) if len(run) <= _LONGEST_SUMMARY else ():
-            part = run[start:]
-            matches = dict(
-                zip(part, column.matches(part, {*found}.union(*lone.values())), strict=True)
-            )
+            part, summaries = run[start:], {*found}.union(*doubtful.values())
+            matches = dict(zip(part, column.matches(part, summaries), strict=True))
+            matched = [row for row in part if matches[row]]
             means = [row for row in part if matches[row] & {"mean", "total"}]
-            if not means:
+            scatter = [row for row in part if column.is_scatter(row, matches[row])]
+            medians = [row for row in part if "median" in matches[row] and matched[1:]]
+            if not (telling := means or scatter or medians):
                 continue
-            if run[-1] < len(rows) - 1:
-                part = part[: part.index(max(filter(matches.__getitem__, part))) + 1]
-            if (
-                any(column.is_scatter(row, matches[row]) for row in part if row != means[0])
-                or "total" in matches[means[0]]
-            ):
+            if part[-1] < last:
+                part = part[: part.index(matched[-1]) + 1]
+            if means and set(scatter) - {means[0]}:
                 found += part
-            elif labels[means[0]] or (place and not filled(rows[means[0]][:place])):
-                lone[means[0]] = part
+            elif labels[telling[0]] or (means and place and not filled(rows[means[0]][:place])):
+                doubtful[telling[0]] = part
             break
-    for mean, part in lone.items():
-        alike = [row for row, label in enumerate(labels) if label == labels[mean]]
-        if set(alike) <= {*lone, *found} and (alike[1:] or part[-1] == len(rows) - 1):
+    for row, part in doubtful.items():
+        alike = [index for index, label in enumerate(labels) if label == labels[row]]
+        if set(alike) <= {*doubtful, *found} and (alike[1:] or part[-1] == last):
             found += part
     return sorted(found) or _unlabelled(column)
 
@@ -66,10 +73,10 @@ class _Column:
     def is_scatter(self, row: int, matches: set[str]) -> bool:
         """Whether a row measures the scatter, too exactly or too far below the rest for chance."""
         value = self.values[row]
-        apart = value > 200 * self.steps[row] or value < 0.7 * np.nanpercentile(
-            self.values[:row], 20
-        )
-        return bool(matches & {"deviation", "spread"}) and bool(apart)
+        if not matches & {"deviation", "spread"}:
+            return False
+        low = np.nanpercentile(self.values[:row], 20)
+        return bool(value > 200 * self.steps[row] or value < 0.7 * low)
 
     def matches(self, run: list[int], summaries: set[int]) -> list[set[str]]:
         """The statistics that each row equals: of all above, or of those since the last summary."""
@@ -109,7 +116,7 @@ def _unlabelled(column: _Column) -> list[int]:
         scatter = [column.is_scatter(*each) for each in zip(run, matches, strict=True)]
         means = ["mean" in each for each in matches]
         both = sum(means) == 1 and any(scatter) and means != scatter
-        if all(matches) and (both or "total" in matches[0]):
+        if all(matches) and (both or (len(run) == 1 and "total" in matches[0])):
             return run
     return []
 
@@ -122,13 +129,17 @@ def _odd_labels(rows: Sequence[Row], place: int) -> list[str | None]:
         counts = Counter(texts)
         shapes = {text: _shape(text) for text in counts}
         usual = Counter(map(shapes.__getitem__, texts)).most_common(1)[0][0]
+        stems = Counter(re.sub(r"\d+", "", text) for text in texts)
         commonest = max(counts.values())
         runs = [one for one, other in pairwise(texts) if one == other]
         # In a table sorted by group, a label that never follows itself names no group.
         grouped = set(runs) if len(runs) > len(texts) / 3 else counts
         for index, text in enumerate(texts):
             rare_word = usual == "word" and (counts[text] * 3 <= commonest or text not in grouped)
-            if shapes[text] != usual or rare_word:
+            rare_code = usual == "code" and stems[re.sub(r"\d+", "", text)] == 1 < max(
+                stems.values()
+            )
+            if shapes[text] != usual or rare_word or rare_code:
                 labels[index] = labels[index] or (text if shapes[text] == "word" else "")
     return labels
 

@@ -89,7 +89,7 @@ def trim(
         grid.skip(body[foot:], f"at the foot of the table{hint}")
         del body[foot:]
     among = [index for index in statistics if body and index < max(set(body) - set(statistics))]
-    grid.skip(among, "as statistics of the rows above")
+    grid.skip(among, "as statistics of the specimens")
     body = [index for index in body if index not in among]
     top, bottom = grid.numbers[at or 0], grid.numbers[body[-1] if body else at or 0]
     way_out = (

@@ -93,7 +93,8 @@ def with_header_rows_joined(grid: Grid, at: int, results: Sequence[str]) -> Grid
 
 def _spans(grid: Grid, lower: int) -> list[Span]:
     upper, row = grid.rows[lower - 1], grid.rows[lower]
-    if any(map(is_value, filled(upper))) or any(is_unit(as_text(x)) for x in filled(row)):
+    labelled_by_units = sum(is_unit(as_text(x)) for x in filled(row)) >= len(filled(row)) / 2
+    if any(map(is_value, filled(upper))) or labelled_by_units:
         return []
     # Labels may be numbers, such as temperatures, where the row is plainly no specimen's.
     if any(map(is_value, filled(row))) and not (row[0] == "" and upper[0] != ""):

@@ -11,7 +11,6 @@ from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
-_KIND_CENSORED = re.compile(r"(left|interval|links)(cens|zens).*|below(limit|detection).*")
 _MARKS = {"left": "left", "l": "left", "interval": "interval", "i": "interval"}
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _BELOW = re.compile(rf"(<=?|≤)\s*{_NUMBER}")
@@ -62,8 +61,9 @@ def refuse_left_censoring(records: Records, results: str, censored: str | None) 
 
 
 def _kind(text: str, marks: dict[str, str]) -> str | None:
-    if _KIND_CENSORED.fullmatch(word := squash(text[:40])):
-        return "interval" if word[0] == "i" else "left"
+    word = squash(text[:40])
+    if re.search("cens|zens|below", word) and "left_censored" in named_roles(text):
+        return "interval" if "interval" in word else "left"
     return marks.get(word)
 
 

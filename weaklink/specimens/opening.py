@@ -1,5 +1,6 @@
 """Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
+from weaklink.errors import require
 from weaklink.reading.files import read_sheet
 from weaklink.reading.header import RowRange
 from weaklink.reading.sheet import Sheet, Source
@@ -23,9 +24,11 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
         within=RowRange(keys.header_row, keys.last_row),
         results=results,
     )
-    for name in results[1:] and results:
-        if unit := (added(keys, "units") or {}).get(name):
-            sheet.set_unit(sheet.results_column or name, unit)
+    stated = {(added(keys, "units") or {}).get(name) for name in results}
+    if results[1:] and stated != {None}:
+        problem = "Give all the columns of results one unit in data.units, or use their headers."
+        require(len(stated) == 1, problem, key="data.units")
+        sheet.set_unit(sheet.results_column or "", str(stated.pop()))
     return _with_units(keys, sheet, untested)
 
 

@@ -152,12 +152,12 @@ def read_records(
         id_column or not sure, f"{sheet.name}: a long table needs a column of ids. Set data.id."
     )
     texts = sheet.text(id_column) if id_column else list(map(str, sheet.rows))
+    if sheet.group_column and "" not in texts:
+        texts = _within_groups(texts, sheet.peek(sheet.group_column))
     if not id_column and len(set(texts)) < len(texts):
         # A row of the file held several specimens.
         turns = pd.Series(texts).groupby(texts).cumcount() + 1
         texts = [f"{row}#{turn}" for row, turn in zip(texts, turns, strict=True)]
-    elif sheet.group_column and "" not in texts:
-        texts = _within_groups(texts, sheet.peek(sheet.group_column))
     if not (sure or len(set(texts) - {""}) <= len(texts) / 1.5):
         row_zone = None
     notes = []

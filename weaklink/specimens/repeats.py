@@ -10,6 +10,7 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.vocabulary import named_role
 from weaklink.specimens.records import group
 
 Repeats = Literal["refuse", "drop", "keep"]
@@ -88,14 +89,16 @@ def _codes(sheet: Sheet, header: str) -> Indices:
 
 
 def _names_each(sheet: Sheet, header: str, codes: Indices, values: Indices) -> bool:
-    """Whether a column of text has many labels, each of which goes with one result."""
+    """Whether a column holds ids: many labels, each of which goes with one result."""
     count = codes.max() + 1
-    if not _FEWEST < count < len(sheet) or sheet.is_numeric(header) or "" in sheet.peek(header):
+    if not _FEWEST < count < len(sheet) or "" in sheet.peek(header):
         return False
     pairs = len(set(_first_alike([codes, values])))
-    # Ids have digits. A column of failure modes or remarks may be all but unique as well.
+    if pairs > 1.2 * count or named_role(header) == "id":
+        return bool(pairs <= 1.2 * count)
+    # Measurements, failure modes and remarks may be all but unique as well.
     with_digits = np.mean([any(map(str.isdigit, text)) for text in sheet.peek(header)])
-    return bool(pairs <= 1.2 * count and with_digits > 0.8)
+    return bool(with_digits > 0.8 and not (sheet.is_numeric(header) or named_role(header)))
 
 
 def _in_sequence(first: Indices) -> bool:

@@ -39,6 +39,7 @@ class KnotDecay(LogLinear):
     cost: ClassVar[int] = 12
 
     sizes: tuple[str, ...] = ("inner_area", "edge_area")
+    """The measurements of a knot that weaken the zones nearby."""
     decay_median: float = 4.0
     """The prior's median of the length over which a knot's effect decays."""
     decay_log_sd: float = 1.0
