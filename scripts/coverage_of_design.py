@@ -117,7 +117,8 @@ class Outcome:
     @classmethod
     def of(cls, choices: Sequence[Recommendation], truth: str, true: float) -> "Outcome":
         given = np.array([each.value for each in choices if each.value])
-        known = [x.bound for each in choices if (x := each.named(truth.removesuffix("_wide")))]
+        tail = truth.removesuffix("_wide") if len(TRUTHS[truth]) == 1 else None
+        known = [x.bound for each in choices if (x := each.named(tail))]
         return cls(
             covered=float(np.mean(given <= true)),
             refused=1 - len(given) / len(choices),

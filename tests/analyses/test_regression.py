@@ -80,7 +80,7 @@ def test_two_flaws_with_survivors_match_a_plain_grid_over_all_four_parameters():
     scale, modulus, ratio, share = np.meshgrid(
         np.geomspace(85, 125, 60),
         np.geomspace(3, 120, 30),
-        0.12 * (0.7 / 0.12) ** middles,
+        0.1 * (0.7 / 0.1) ** middles,
         middles**2,
     )
     # The prior is on the share of the risk that the specimens ran, and flat in its root.

@@ -22,7 +22,7 @@ from weaklink.analyses.scatter import Flags
 from weaklink.analyses.tails import WeibullTail, gamma_bound
 from weaklink.lazy import special
 
-MODULUS_RATIOS = (0.12, 0.7)
+MODULUS_RATIOS = (0.1, 0.7)
 # The log odds must exceed a margin: so much for each failure short of a long series, and so much
 # for each halving of the modulus below a narrow scatter. A true Weibull then loses under 3%.
 LONG_SERIES, PER_FAILURE, NARROW, PER_HALVING = 32, 0.04, 8.0, 0.4

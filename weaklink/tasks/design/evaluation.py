@@ -84,14 +84,19 @@ class Group:
 
     @property
     def figures(self) -> int:
-        """Enough to show a tenth of the scatter, but too few to show the seed's noise."""
+        """Enough to show a tenth of the scatter, however small that is."""
         variation = float(self.specimens.strength.std() / self.specimens.strength.mean())
-        figures = min(max(math.ceil(2 - math.log10(variation or 1)), 4), 8)
+        return min(max(math.ceil(2 - math.log10(variation or 1)), 4), 8)
+
+    @property
+    def signed(self) -> str:
+        """The recommended value, without the figures that the seed would change."""
         chosen = self.choice and self.choice.chosen
         if not (chosen and chosen.fit.seed_noise > cautions.NOISY):
-            return figures
+            return self.shown(self.recommended.value)
         last_place = math.ceil(math.log10(2 * chosen.fit.seed_noise * chosen.bound))
-        return max(math.floor(math.log10(chosen.bound)) - last_place + 1, 2)
+        figures = math.floor(math.log10(chosen.bound)) - last_place + 1
+        return number(chosen.bound, max(figures, 2), down=True)
 
     def shown(self, bound: float | None) -> str:
         return "none" if bound is None else number(bound, self.figures, down=True)

@@ -68,7 +68,7 @@ def page(evaluation: Evaluation, rerun: str) -> Page:
 def _values(evaluation: Evaluation) -> list[list[str]]:
     """A table with its header: a column for each group, or a row if there are many."""
     groups, level = evaluation.groups, evaluation.level
-    values = [group.shown(group.recommended.value) for group in groups]
+    values = [group.signed for group in groups]
     rows = [["Recommended", _level(level.content, level.confidence), *values]]
     many = len(groups) > MOST_CARDS
     for name, (method, *fixed) in METHODS.items():
@@ -129,7 +129,7 @@ def _card(evaluation: Evaluation, group: Group) -> Card:
         return Card(name, NONE, "See below")
     doubt = "" if all(group.converged) else ". NOT CONVERGED"
     basis = f"{title(str(choice.basis))}, {len(group.deciding_rows)} specimens{doubt}"
-    return Card(name, say.with_unit(group.shown(value), evaluation.unit), basis)
+    return Card(name, say.with_unit(group.signed, evaluation.unit), basis)
 
 
 def _result(evaluation: Evaluation) -> Iterator[Block]:

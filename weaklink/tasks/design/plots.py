@@ -84,7 +84,7 @@ def probability_plots(figure: Figure, group: Group, level: DesignOptions, unit: 
         if bound:
             axes.axvline(bound, color=ORANGE, linewidth=0.8)
             (mark,) = axes.plot(bound, paper(tail), "D", color=ORANGE, mec="white", ms=8, zorder=5)
-            entries.append((mark, f"Recommended, {group.shown(bound)}"))
+            entries.append((mark, f"Recommended, {group.signed}"))
         lay_out(axes, paper, np.append(tested, bound or tested[0]), np.append(shares, tail), unit)
         axes.set_ylabel("Share broken" if place == 1 else "")
     legend(figure, entries)
