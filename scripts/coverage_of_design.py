@@ -190,7 +190,7 @@ def false_claims(truth: str, counts: Sequence[int], lot_sd: float, series: int) 
 
 def lines(table: str, series: int | None, only: Sequence[str] | None) -> Iterator[str]:
     if table == "groups":
-        layouts = [([30, 30], 0), ([6, 40], 0), ([10] * 5, 0), ([18] * 3, 0.12)]
+        layouts = [([30, 30], 0), ([6, 40], 0), ([10] * 5, 0), ([18, 18], 0.12)]
         for truth in only or ["weibull", "lognormal", "two_flaws"]:
             for counts, lot_sd in layouts:
                 rate = false_claims(truth, counts, lot_sd, series or 500)
