@@ -111,7 +111,7 @@ class Checked(Result):
     def sheets(self) -> tuple[str, ...]:
         """The names of a workbook's sheets."""
         if self.error and self.error.key == "data.sheet":
-            return tuple(self.error.options)
+            return tuple(map(str, self.error.options))
         return () if self._sheet is None else self._sheet.grid.sheet_names
 
     @property

@@ -76,7 +76,7 @@ class Survey:
         found = {}
         for each in self.having(*RIG_KEYS) if all_of_them else self.sizes:
             typed, unit = units.quantity(self.stated.get(f"loading.{each.role}")) or (None, None)
-            factor = units.factor(unit and unit.name, each.column.unit) or 1
+            factor = units.factor(unit.name if unit else None, each.column.unit) or 1
             if not typed or 1 / ALIKE < typed * factor / each.column.typical < ALIKE:
                 found[each.role] = each.header
         return found
