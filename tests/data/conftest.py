@@ -1,6 +1,6 @@
 import pytest
 
-from weaklink.components.loadings import UniaxialTension
+from weaklink.model.loading import Loading
 from weaklink.model.source import Material, Setup, ZoneOptions
 from weaklink.specimens.table import Table
 
@@ -21,7 +21,7 @@ def read(save):
 
     def read(table, defects=None, *, zones=None, loading=None, untested=False, **keys):
         setup = Setup(
-            loading=loading or UniaxialTension(),
+            loading=loading or Loading(),
             material=Material(),
             zones=ZoneOptions(**zones or {}),
             untested=untested,

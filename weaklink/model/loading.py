@@ -130,11 +130,11 @@ class Rig:
         start, end = self.extent
         first, last = self.zones.edges[0], self.zones.edges[-1]
         slack = 1e-9 * (end - start)
-        require(
-            start - slack <= first and last <= end + slack,
-            f"The zones run from {first:g} to {last:g}, but loading={self.loading.name} covers "
-            f"{start:g} to {end:g}. Make loading.start and loading.span cover the zones.",
-        )
+        if not (start - slack <= first and last <= end + slack):
+            raise InputError(
+                f"The zones run from {first:g} to {last:g}, but loading={self.loading.name} covers "
+                f"{start:g} to {end:g}. Make loading.start and loading.span cover the zones.",
+            )
 
     @property
     def extent(self) -> tuple[float, float]:

@@ -17,7 +17,7 @@ ALIKE = 1.12
 
 
 def loading_class(base: Loading, name: str | None) -> Any:
-    return type(base) if name in (None, base.name) else registry().find("loading", str(name)).cls
+    return type(base) if name is None or name == base.name else registry().find("loading", name).cls
 
 
 def own_loading(base: Loading, name: str | None, dimensions: Mapping[str, float]) -> Loading:
@@ -49,7 +49,7 @@ def own_spans(
 
     Where they have their own, the zones and all positions are shares of them.
     """
-    if all(has_span(loading_class(base, name)) for name in set(names or [base.name])):
+    if all(has_span(loading_class(base, name)) for name in {*(names or [None])}):
         return dimensions.get("span")
     extents = [required_extent(each) for each in own_loadings(base, names, dimensions)]
     if set(extents) == {base.extent()}:

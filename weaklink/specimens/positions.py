@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from weaklink.errors import InputError
 from weaklink.model.loading import Loading, has_span
 from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens
+from weaklink.model.specimens import Specimens, Zones
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.vocabulary import says_survived
@@ -57,7 +57,7 @@ def read_positions(
     if from_centre(origin, rigs.sizes[0].rig.loading):
         if not (position < 0).any():
             position = _on_both_sides(records, column, position, rigs)
-        position += middle(rigs)
+        position += middle(loading, zones)
         where = f"the span, as measured from its centre. Correct it, or {KEY}"
     elif origin is None and all(bars):
         _refuse_if_from_centre(sheet, column, position, rigs)
@@ -70,9 +70,10 @@ def read_positions(
     return position
 
 
-def middle(rigs: Rigs) -> float:
+def middle(loading: Loading, zones: Zones) -> float:
     """Of the span, on the scale of the zones' edges."""
-    return sum(rigs.distinct[0][0].extent) / 2
+    stated = loading.extent() if zones.measured else None
+    return sum(stated or (zones.edges[0], zones.edges[-1])) / 2
 
 
 def _on_both_sides(records: Records, column: str, distance: Array, rigs: Rigs) -> Array:
@@ -112,14 +113,15 @@ def _refuse_if_from_centre(sheet: Sheet, column: str, position: Array, rigs: Rig
     known, zones = position[np.isfinite(position)], rigs.specimens.zones
     if not len(known) or np.abs(known).max() > zones.span:
         return
-    rig, centre = rigs.sizes[0].rig, middle(rigs)
+    centre = middle(rigs.base, zones)
     if (zones.locate(known + centre) < 0).mean() > 0.1:
         return
     if (known < min(zones.edges[0], 0)).mean() > 0.15:
         sign = "Many are negative"
-    elif len(known) >= _FEWEST_IN_ONE_HALF and rig.extent[0] >= 0 and _is_symmetric(rigs):
+    elif len(known) >= _FEWEST_IN_ONE_HALF and (known > centre).mean() <= 0.05 and centre > 0:
+        rig = rigs.sizes[0].rig
         as_read, centred = (rig.relative_stress(x).mean() for x in (known, known + centre))
-        if (known > centre).mean() > 0.05 or centred < as_read + 0.15:
+        if centred < as_read + 0.15 or not _is_symmetric(rigs):
             return
         sign = "From the start, they would lie in one half, and where the stress is low"
     else:

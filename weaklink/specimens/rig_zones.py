@@ -22,7 +22,7 @@ RigZones = Sequence[tuple[str, ...]]
 def rig_zone_names(
     base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
 ) -> RigZones:
-    classes = {loading_class(base, name) for name in set(names or [base.name])}
+    classes = {loading_class(base, name) for name in {*(names or [None])}}
     if all(getattr(cls, "rig_zones", None) is Loading.rig_zones for cls in classes):
         return ()
     loadings = own_loadings(base, names, dimensions)

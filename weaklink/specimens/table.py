@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.loading import Rig
 from weaklink.model.rigs import own_spans
 from weaklink.model.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.specimens import LENGTHS, Specimens, Zones
@@ -79,7 +78,7 @@ class Table(TableKeys):
             defect_sheet = records.without_left_out(defect_sheet, self.id or "")
             centre = None
             if positions.from_centre(added(self, "position_from"), setup.loading):
-                centre = 0.5 if spans is not None else sum(Rig(setup.loading, zones).extent) / 2
+                centre = positions.middle(setup.loading, zones)
             defect_list = read_defects(
                 defect_sheet, self.id or "", records, self._wanted or (), zones, spans, centre
             )
