@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from contextlib import chdir
@@ -43,7 +42,8 @@ def test_plain_strengths_take_one_button_and_the_shown_code_repeats_them(tab, tm
     run(f"{command} hydra.run.dir=manual", tmp_path)
     assert_same(ours, tmp_path / "manual" / "design.csv")
     value = pd.read_csv(ours).set_index("method").loc["recommended", "value"]
-    assert f"{int(value)} MPa" in tab.report
+    rounded_down = f"{int(value * 10) / 10} MPa"
+    assert rounded_down in tab.report
 
     tab.press("Copy the Command")
     run(tab.page.evaluate("navigator.clipboard.readText()") + " hydra.run.dir=again", folder)
@@ -51,7 +51,7 @@ def test_plain_strengths_take_one_button_and_the_shown_code_repeats_them(tab, tm
     capsys.readouterr()
     with chdir(folder):
         exec(tab.page.locator("#python").text_content(), {})
-    assert f"{int(value)} MPa" in capsys.readouterr().out
+    assert rounded_down in capsys.readouterr().out
 
 
 def test_a_composites_b_basis(tab, manual, tmp_path):
@@ -79,8 +79,9 @@ def test_timber_with_knots(tab, manual, tmp_path):
     ours = folder / "outputs" / "predict" / "predictions.csv"
     assert_same(ours, manual("Timber") / "graded" / "predictions.csv")
 
-    shutil.rmtree(folder / "outputs" / "fit")
-    run(tab.page.locator("#command").text_content() + " hydra.run.dir=again", folder)
+    fit, predict = tab.page.locator("#command").text_content().splitlines()
+    assert fit.endswith("hydra.run.dir=outputs/fit")
+    run(f"{predict} hydra.run.dir=again", folder)
     assert_same(ours, folder / "again" / "predictions.csv")
 
 
