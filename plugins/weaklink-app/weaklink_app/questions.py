@@ -145,7 +145,7 @@ class Tests:
 
     @property
     def result_unit(self) -> str | None:
-        is_read = self.check.specimens is not None and BLANK not in self._design.values()
+        is_read = self.check.specimens and not any(each.needed for each in self.rig.fields)
         return self.check.specimens.unit if is_read else None
 
     def question(self, task: str) -> Question | None:
