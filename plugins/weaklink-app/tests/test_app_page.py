@@ -190,6 +190,7 @@ def test_a_fit_of_one_group_says_which_and_takes_another(tab):
     assert "Ground" in tab.page.get_by_role("heading", level=1).inner_text()
 
     assert tab.page.evaluate(UNLABELLED) == []
+    assert tab.page.locator(".field", has_text="Stress to carry").inner_text().endswith("MPa")
     tab.fill("Stress to carry", "-1")
     tab.ask("Predict")
     assert tab.field("Stress to carry").get_attribute("aria-invalid") == "true"

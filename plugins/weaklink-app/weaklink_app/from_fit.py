@@ -6,6 +6,7 @@ from weaklink.plugin import registered, units
 from weaklink_app.fields import BLANK, Form, menu
 from weaklink_app.questions import Question
 from weaklink_app.rig import Rig
+from weaklink_app.runs import Run
 
 SCOPE = "predict:"
 PREDICTED_IN = {"load": "force", "stress": "stress", "length": "length"}
@@ -14,10 +15,10 @@ PART_IN_TIME = ("duration", "history", "proof", "proof_duration")
 
 
 class FromFit:
-    def __init__(self, form: Form, fit: Question) -> None:
-        self._form, self._fit = form, fit
+    def __init__(self, form: Form, fit: Run) -> None:
+        self._form, self._fit, fitted = form, fit, fit.question.keys
         tasks = registered("task")
-        in_time = fit.keys.get("damage", "none") != "none"
+        in_time = fitted.get("damage", "none") != "none"
 
         asked = form.add_keys(tasks["predict"], "predict")
         asked["duration"].unit = "s"
@@ -28,9 +29,9 @@ class FromFit:
             form.add("data.path", Path, SCOPE, label="Specimens to predict"),
             form.add("data.defects", Path, SCOPE, label="Their defects"),
         ]
-        tested = fit.keys.get("loading", next(iter(registered("loading"))))
+        tested = fitted.get("loading", next(iter(registered("loading"))))
         self.rig = Rig(form, tested, SCOPE)
-        as_tested = fit.keys if self.rig.name == tested else {}
+        as_tested = fitted if self.rig.name == tested else {}
         self.rig.adopt(as_tested | {"data.dimensions": None}, fit.units["length"])
 
         part = form.add_keys(tasks["part"], "part") if "part" in tasks else {}
@@ -53,4 +54,4 @@ class FromFit:
         if keys.get("loading") == self.rig.chooser.preset:
             del keys["loading"]
         files = [each.name for each in keys.values() if isinstance(each, Path)]
-        return Question(task, keys, " · ".join([*files[:1], self._fit.subject]), self._fit.units)
+        return Question(task, keys, " · ".join([*files[:1], self._fit.question.subject]))

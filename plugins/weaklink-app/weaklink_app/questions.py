@@ -1,6 +1,6 @@
 """What can be asked of a file of tests: its design value, and a fit."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,12 +25,11 @@ ZONE_KEYS = {"count": int, "start": float, "end": float, "edges": list[float], "
 
 @dataclass(frozen=True)
 class Question:
-    """keys: as on the command line, with a `Path` for each upload. units: of the tests, by kind."""
+    """keys: as on the command line, with a `Path` for each upload."""
 
     task: str
     keys: dict[str, Any]
-    subject: str = ""
-    units: dict[str, str | None] = field(default_factory=dict)
+    subject: str
 
 
 class Tests:
@@ -145,8 +144,10 @@ class Tests:
 
     @property
     def result_unit(self) -> str | None:
-        is_read = self.check.specimens and not any(each.needed for each in self.rig.fields)
-        return self.check.specimens.unit if is_read else None
+        """The check has read the specimens for its first proposal, and without a rig's blanks."""
+        is_first = self.readings.shown == self.readings.preset
+        is_whole = not (self.problem or any(each.needed for each in self.rig.fields))
+        return self.check.specimens.unit if self.check.count and is_first and is_whole else None
 
     def question(self, task: str) -> Question | None:
         """None if the check proposes no such run."""
@@ -177,9 +178,7 @@ class Tests:
             subject = " · ".join(
                 [words.choice(self.link.shown), *(each.shown for each in self.subset)]
             )
-        read = self.check.specimens
-        units = {"length": self.check.length_unit, "force": read.load_unit, "stress": read.unit}
-        return Question(task, keys, f"{self.reading.file.name} · {subject}", units)
+        return Question(task, keys, f"{self.reading.file.name} · {subject}")
 
 
 def _names_rig(keys: dict[str, Any]) -> bool:

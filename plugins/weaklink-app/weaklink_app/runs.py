@@ -23,7 +23,7 @@ class Run:
     """It starts at once. Its folder holds its files, and the results under `outputs/TASK`.
 
     proposal: the question's keys, which name those files and no other place.
-    fit: the run whose fit it uses or, for a fit, itself.
+    fit: the run whose fit it uses or, for a fit, itself. units: a fit's, by kind.
     state: "running", and then "done", "refused" (see `error`), "failed" or "cancelled".
     """
 
@@ -34,6 +34,7 @@ class Run:
         self.folder = within / self.id
         self.state = "running"
         self.error: InputError | None = None
+        self.units: dict[str, str | None] = {}
         self.stage = ("", 0, 0)
         self.started, self.clock = time.monotonic(), time.strftime("%H:%M:%S")
         self.ended = threading.Event()
@@ -94,7 +95,8 @@ class Run:
         return content
 
     def _follow(self) -> None:
-        state, detail = "failed", KILLED
+        state = "failed"
+        detail: Any = KILLED
         replies = self._worker.replies(str(self.folder), self.proposal)
         for kind, content in replies:
             if kind != "progress":
@@ -105,7 +107,10 @@ class Run:
             self._worker.kill()
         with self._lock:
             if self.state == "running":
-                self.error = InputError(detail) if isinstance(detail, str) else detail
+                if state == "done":
+                    self.units = detail
+                else:
+                    self.error = InputError(detail) if isinstance(detail, str) else detail
                 self.state = state
         self._workers.give_back(self._worker)
         self.ended.set()

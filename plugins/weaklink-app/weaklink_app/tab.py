@@ -80,7 +80,7 @@ class Tab:
     @cached_property
     def from_fit(self) -> FromFit | None:
         fit = self.shown.fit if self.shown else None
-        return FromFit(self.form, fit.question) if fit else None
+        return FromFit(self.form, fit) if fit else None
 
     def change(self, changes: Mapping[str, str]) -> None:
         if "data.path" in changes:

@@ -55,13 +55,18 @@ def _outcome(
         # The report then names the files as the user knows them.
         with chdir(folder):
             result = weaklink.run(job.task, job.path, cores=cores, progress=watcher, **job.keys)
-            result.save(f"outputs/{job.task}")
+            saved = result.save(f"outputs/{job.task}")
+            return "done", _units(weaklink.load(saved)) if job.task == "fit" else {}
     except weaklink.InputError as error:
         return "refused", error
     except Exception as error:
         traceback.print_exc()
         return "failed", f"{type(error).__name__}: {error}"
-    return "done", None
+
+
+def _units(fit: Any) -> dict[str, str | None]:
+    tests = fit.specimens
+    return {"length": tests.length_unit, "force": tests.load_unit, "stress": fit.unit}
 
 
 if __name__ == "__main__":
