@@ -53,5 +53,5 @@ class FromFit:
         keys = {each.key: BLANK for each in fields if each.needed} | self._form.values(fields)
         if keys.get("loading") == self.rig.chooser.preset:
             del keys["loading"]
-        files = [each.name for each in keys.values() if isinstance(each, Path)]
-        return Question(task, keys, " · ".join([*files[:1], self._fit.question.subject]))
+        given = [each.file.name if each.file else each.text for each in fields if each.is_set]
+        return Question(task, keys, " · ".join([*given[:3], self._fit.question.subject]))

@@ -199,6 +199,6 @@ class Tab:
     def said(self, message: str) -> str:
         """In the page's words, and with files named as the user knows them."""
         labels = {f"data.{key}": words.choice(key) for key in Table.__dataclass_fields__}
-        labels |= words.LABELS | {each.key: each.label for each in self.form.fields.values()}
-        labels |= {f"data.{role}": label for role, label in self._roles.items()}
+        labels |= words.LABELS | {f"data.{role}": label for role, label in self._roles.items()}
+        labels |= {each.key: each.label for each in self.form.fields.values()}
         return words.reworded(uploads.without_folders(message, self._store.root), labels)

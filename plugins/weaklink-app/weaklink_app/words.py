@@ -99,6 +99,8 @@ _KEY = re.compile(
     r"(?<!\w)'(?![a-z]+\.\w+=)[^'\n]*'|(?<![\w./])(['`]?)([a-z]+(?:\.[a-z_]+)?)"
     r"(?:=(\[[^\]]*\]|\{[^}]*\}+|'[^']*'|\"[^\"]*\"|[^\s,;)'`]*[^\s,;.:)'`]))?\1(?!\w)"
 )
+# A suggested command on a line of its own. Its keys are all that the page has use for.
+_COMMAND = re.compile(r"\s*\n\s*python -m weaklink(?: [A-Z_]+\b)?(.*)\s*")
 
 
 def label(key: str) -> str:
@@ -135,4 +137,4 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
             return f"“{labels[key]}: not used”"
         return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
 
-    return _KEY.sub(spelled, message)
+    return _KEY.sub(spelled, _COMMAND.sub(r"\1. ", message)).strip()
