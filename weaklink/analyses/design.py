@@ -15,7 +15,7 @@ from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.analyses.population import log_percentiles, populations, representative_count
 from weaklink.analyses.resampling import resampled_draws
 from weaklink.analyses.sizes import named_size, tested_sizes
-from weaklink.errors import InputError, require
+from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
 from weaklink.model.parameters import Values, as_tensor
@@ -43,11 +43,9 @@ class DesignOptions:
 
     def __post_init__(self) -> None:
         for key, most in (("content", 0.9999), ("confidence", 0.999)):
-            require(
-                0.5 <= getattr(self, key) <= most,
-                f"design.{key} is {getattr(self, key)}. Give a share from 0.5 to {most}, such as "
-                "0.95 for 95%.",
-            )
+            if not 0.5 <= getattr(self, key) <= most:
+                remedy = f"Give a share from 0.5 to {most}, such as 0.95 for 95%."
+                raise InputError.of_key(f"design.{key}", getattr(self, key), remedy)
         if not (self.duration is None or self.duration > 0):
             raise InputError.of_key("design.duration", self.duration, "Give a positive time.")
 

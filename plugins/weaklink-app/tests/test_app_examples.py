@@ -42,8 +42,8 @@ def test_plain_strengths_take_one_button_and_the_shown_code_repeats_them(tab, tm
     run(f"{command} hydra.run.dir=manual", tmp_path)
     assert_same(ours, tmp_path / "manual" / "design.csv")
     value = pd.read_csv(ours).set_index("method").loc["recommended", "value"]
-    rounded_down = f"{int(value * 10) / 10} MPa"
-    assert rounded_down in tab.report
+    rounded_down = str(int(value * 10) / 10)
+    assert f"{rounded_down} MPa" in tab.report
 
     tab.press("Copy the Command")
     run(tab.page.evaluate("navigator.clipboard.readText()") + " hydra.run.dir=again", folder)

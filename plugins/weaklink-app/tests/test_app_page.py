@@ -81,6 +81,9 @@ def test_roles_units_groups_and_the_level_are_the_users_to_set(tab, value):
     tab.select("Unit of a", "ksi")
     tab.select("Group by a column", "A value for each c")
     tab.select("Level", "Another level…")
+    tab.fill("Share that is stronger", "90")
+    tab.ask(DESIGN)
+    assert tab.page.locator(":focus").get_attribute("name") == "design.content"
     tab.fill("Share that is stronger", "0.9")
     tab.ask(DESIGN)
     assert "ksi" in tab.report
@@ -116,6 +119,14 @@ def test_errors_show_at_their_cell_or_field_and_lose_nothing(tab, value):
 
     tab.drop("other.csv", csv({"force (N)": STRENGTHS, "width (mm)": 5, "depth (mm)": 2}))
     assert tab.page.locator("[name=loading]:checked").count() == 0
+
+
+def test_some_specimens_are_kept_by_their_label(tab, value):
+    tab.drop("tests.csv", csv({"strength": STRENGTHS, "grade": ["1.10", "B"] * 15}))
+    tab.unfold("Read it another way")
+    tab.fill("Keep only", "grade: 1.10")
+    tab.ask(DESIGN)
+    assert value(tab) == expected({"strength": STRENGTHS[::2]})
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0", b"PK\3\4torn", b"a,b\nx,y\n"])
@@ -263,6 +274,7 @@ def test_a_plugins_rig_and_material_appear_by_themselves(open_tab, serving, valu
         tab.unfold("The material")
         tab.select("Material", "Cast iron")
         tab.fill("Throat", "2")
+        tab.fill("Span", "50")
         tab.ask(DESIGN)
         assert value(tab) == expected({"strength": STRENGTHS / 4})
         assert "material=cast_iron" in tab.page.locator("#command").text_content()

@@ -35,6 +35,11 @@ class Field:
     spelled: bool = False
     error: str = ""
 
+    def take_error(self) -> str:
+        """For the page to show. Any that is left at the end belongs to a field that is hidden."""
+        error, self.error = self.error, ""
+        return error
+
     @property
     def takes_file(self) -> bool:
         return Path in self.kinds

@@ -30,6 +30,7 @@ class Reading:
         table = registered("data")["table"]
         own = table.__dataclass_fields__.keys() - {*_SET_ELSEWHERE, *self.check.roles}
         self.settings = list(form.add_keys(table, "data", only=own).values())
+        form.fields["data.where"].kinds = (dict[str, str],)  # A label such as 1.10 is no number.
         self.refine([self.sheet, self.defects, *self.settings])
 
         headers = list(self.check.table["column"])

@@ -18,7 +18,7 @@ from weaklink.analyses.evaluation import quantile_of, thinned_draws
 from weaklink.analyses.resampling import resampled_draws
 from weaklink.analyses.sizes import MOST_SIZES
 from weaklink.caution import Caution
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.blocks import row_blocks
 from weaklink.model.loading import Rig
@@ -49,10 +49,8 @@ class PredictOptions:
 
     def __post_init__(self) -> None:
         for key, value in vars(self).items():
-            require(
-                value is None or 0 < value < math.inf,
-                f"predict.{key} is {value}. Give a positive number.",
-            )
+            if not (value is None or 0 < value < math.inf):
+                raise InputError.of_key(f"predict.{key}", value, "Give a positive number.")
         require(None in (self.load, self.stress), "Give predict.load or predict.stress, not both.")
 
     def peak_stress(self, rigs: Rigs) -> np.ndarray | None:
