@@ -110,10 +110,13 @@ class FlawFindings:
                 "Size effect, as a share of Weibull's", say.number(power.median), _interval(power)
             )
         strength = self.lead.characteristic
-        value, which = say.with_unit(say.number(strength.median), self.unit), ", for that size"
-        yield Card(
-            f"Characteristic strength{which * (len(self.sizes) > 1)}", value, _interval(strength)
-        )
+        title = "Characteristic strength"
+        if len(self.sizes) > 1:
+            title += ", for that size"
+        if duration := self.lead.design.options.duration:
+            title += f", over {say.duration(duration)}"
+        value = say.with_unit(say.number(strength.median), self.unit)
+        yield Card(title, value, _interval(strength))
 
     def lines(self) -> list[str]:
         return [f"{each.title}: {each.value} ({each.detail})" for each in self._cards()]

@@ -15,7 +15,7 @@ from weaklink.errors import require
 from weaklink.progress import Tick
 from weaklink.storage import folder as folders
 from weaklink.storage.formats import csv_bytes
-from weaklink.tasks.study.cells import Cell, Study, StudyOptions, run_cell
+from weaklink.tasks.study.cells import StudyCell, Study, StudyOptions, run_cell
 from weaklink.tasks.study.page import cautions, page
 from weaklink.tasks.task import Recipe, Request, Result, Task
 
@@ -52,14 +52,14 @@ def result(files: list[Path], rerun: str) -> Result:
     return Result(page(study, rerun), tables, warnings=cautions(study))
 
 
-def _file_name(cell: Cell, recipe: Recipe) -> str:
+def _file_name(cell: StudyCell, recipe: Recipe) -> str:
     """It changes with anything that the results depend on, so a stale cell is never resumed."""
     settings = repr((cell, recipe.parts, recipe.inference, recipe.seed, version("weaklink")))
     digest = hashlib.sha256(settings.encode()).hexdigest()[:12]
     return f"{cell.loading}_n{cell.n}_s{cell.sigma_theta:g}_k{cell.k:g}_{digest}.csv"
 
 
-def _run_and_keep(recipe: Recipe, job: tuple[Cell, Path], tick: Tick) -> None:
+def _run_and_keep(recipe: Recipe, job: tuple[StudyCell, Path], tick: Tick) -> None:
     cell, path = job
     rows = run_cell(cell, recipe.parts, recipe.inference, recipe.seed)
     folders.write(path.parent, {path.name: csv_bytes(rows.assign(synthetic=True))})

@@ -25,7 +25,7 @@ FACTORS = ["loading", "n", "sigma_theta", "k"]
 
 
 @dataclass(frozen=True)
-class Cell:
+class StudyCell:
     loading: str
     n: int
     sigma_theta: float
@@ -62,12 +62,12 @@ class StudyOptions:
                 min(cell.k, cell.sigma_theta) > 0, "Give positive study.k and study.sigma_theta."
             )
 
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[StudyCell]:
         levels = (dict.fromkeys(np.atleast_1d(getattr(self, key)).tolist()) for key in FACTORS)
-        return [Cell(*each, datasets=self.datasets) for each in itertools.product(*levels)]  # type: ignore[misc]
+        return [StudyCell(*each, datasets=self.datasets) for each in itertools.product(*levels)]  # type: ignore[misc]
 
 
-def run_cell(cell: Cell, parts: Parts, inference: Inference, seed: int) -> pd.DataFrame:
+def run_cell(cell: StudyCell, parts: Parts, inference: Inference, seed: int) -> pd.DataFrame:
     """A row for each synthetic data set and parameter. It depends on no other cell."""
     require(
         hasattr(parts.link, "k"),
