@@ -21,6 +21,8 @@ from weaklink.tasks.design.law import FittedLaw
 
 # The chance of any false claim, about either quantity of any pair.
 LEVEL = 0.05
+# The variance of a log modulus from many lognormal strengths, over that from Weibull ones.
+LOGNORMAL_INFLATION = (2 * math.e - 1) / 4 / (6 / math.pi**2)
 ONE_SD = float(special.ndtr(1))
 
 
@@ -140,7 +142,8 @@ def in_common_history(laws: Sequence[FittedLaw]) -> list[FittedLaw]:
 def _inflations(fit: Regression) -> tuple[float, float]:
     """Of the variances of the location and the log scale, for scatter that is not Weibull's.
 
-    By the sandwich estimate, and never below 1.
+    By the sandwich estimate. In a short lognormal series that is too low, so the modulus also gets
+    the known inflation of such a series, as far as the data suggest one.
     """
     z, broke = fit.residuals, ~fit.survived
     hazards = np.exp(z)
@@ -149,4 +152,6 @@ def _inflations(fit: Regression) -> tuple[float, float]:
     information = np.array([[hazards.sum(), coupling], [coupling, hazards @ z**2 + broke.sum()]])
     covariance = np.linalg.inv(information)
     ratios = ((covariance @ scores) ** 2).sum(1) / covariance.diagonal()
-    return max(float(ratios[0]), 1.0), max(float(ratios[1]), 1.0)
+    log_odds = replace(fit, scatter="normal").expected_log_density - fit.expected_log_density
+    least = 1 + (LOGNORMAL_INFLATION - 1) * float(special.expit(log_odds))
+    return max(float(ratios[0]), 1.0), max(float(ratios[1]), least)

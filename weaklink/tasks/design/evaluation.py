@@ -90,13 +90,13 @@ class Group:
 
     @property
     def signed(self) -> str:
-        """The recommended value, without the figures that the seed would change."""
+        """The recommended value, without the figures beyond the third that the seed would change."""
         chosen = self.choice and self.choice.chosen
         if not (chosen and chosen.fit.seed_noise > cautions.NOISY):
             return self.shown(self.recommended.value)
         last_place = math.ceil(math.log10(2 * chosen.fit.seed_noise * chosen.bound))
         figures = math.floor(math.log10(chosen.bound)) - last_place + 1
-        return number(chosen.bound, max(figures, 2), down=True)
+        return number(chosen.bound, max(figures, 3), down=True)
 
     def shown(self, bound: float | None) -> str:
         return "none" if bound is None else number(bound, self.figures, down=True)
