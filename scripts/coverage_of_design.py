@@ -115,10 +115,10 @@ class Outcome:
     price: float
 
     @classmethod
-    def of(cls, choices: Sequence[Recommendation], truth: str, true: float) -> "Outcome":
+    def of(
+        cls, choices: Sequence[Recommendation], true: float, known: Sequence[float] = ()
+    ) -> "Outcome":
         given = np.array([each.value for each in choices if each.value])
-        tail = truth.removesuffix("_wide") if len(TRUTHS[truth]) == 1 else None
-        known = [x.bound for each in choices if (x := each.named(tail))]
         return cls(
             covered=float(np.mean(given <= true)),
             refused=1 - len(given) / len(choices),
@@ -146,15 +146,21 @@ def study(truth: str, specimens: int, series: int) -> dict[str, Outcome]:
     rng = np.random.default_rng([specimens, *truth.encode()])
     samples = drawing(truth, rng)((series, specimens))
     choices: dict[str, list[Recommendation]] = {name: [] for name in LEVELS}
+    knowing: list[Any] = []
     for strengths in samples[(samples > 0).all(1)]:
         singles = exact_candidates(strengths)
+        knowing += filter(None, [singles.named(truth.removesuffix("_wide"))])
         candidates: Any = singles.with_two_flaws()
         # The bounds of two flaws take most of the time, and matter only where they count.
         candidates = candidates if candidates.fitted[-1].counts else singles
         for name, level in LEVELS.items():
             ranked = rank_limit(strengths, level.content, level.confidence)
             choices[name].append(choose(candidates, level, ranked))
-    return {x: Outcome.of(choices[x], truth, percentile(truth, LEVELS[x].content)) for x in LEVELS}
+    outcomes = {}
+    for name, level in LEVELS.items():
+        known = [each.tail.bound(level.content, level.confidence) for each in knowing]
+        outcomes[name] = Outcome.of(choices[name], percentile(truth, level.content), known)
+    return outcomes
 
 
 def study_of_feature(feature: str, truth: str, series: int) -> dict[str, Outcome]:
@@ -168,7 +174,7 @@ def study_of_feature(feature: str, truth: str, series: int) -> dict[str, Outcome
         for name, level in LEVELS.items():
             choices[name].append(recommender.at(level).choice)
     true = {name: percentile(truth, level.content, sd) for name, level in LEVELS.items()}
-    return {name: Outcome.of(choices[name], truth, true[name]) for name in LEVELS}
+    return {name: Outcome.of(choices[name], true[name]) for name in LEVELS}
 
 
 def false_claims(truth: str, counts: Sequence[int], lot_sd: float, series: int) -> float:

@@ -121,7 +121,7 @@ def test_a_value_with_lots_and_a_covariate_does_not_move_with_the_seed():
 def test_groups_are_compared_in_strength_and_in_modulus():
     sets = {"a": (10, 100), "b": (10, 100), "strong": (10, 130), "tight": (40, 100)}
     tests = pd.concat(
-        pd.DataFrame({"strength": weibull(*x, 40), "set": k}) for k, x in sets.items()
+        pd.DataFrame({"strength": weibull(*x, 200), "set": k}) for k, x in sets.items()
     )
     result = design(tests, data={"group": "set"})
     pairs = result.tables["groups"].set_index(["group", "other"])
@@ -131,7 +131,7 @@ def test_groups_are_compared_in_strength_and_in_modulus():
         assert pairs[column].tolist() == [name in pair for pair in pairs.index]
     assert "strong is stronger than a, b, tight." in repr(result)
     # The large-sample variance of a log modulus is 0.608 / n, and there are 12 intervals.
-    reach = stats.norm.isf(0.025 / 12) * (2 * 0.608 / 40) ** 0.5
+    reach = stats.norm.isf(0.025 / 12) * (2 * 0.608 / 200) ** 0.5
     assert np.log(pairs.modulus_ratio_high["a", "b"]) == pytest.approx(reach, rel=0.06)
 
 

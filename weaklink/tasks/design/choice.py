@@ -17,7 +17,7 @@ from weaklink.tasks.design.candidates import (
 from weaklink.tasks.design.standards.limits import Limit
 
 NON_PARAMETRIC = "non-parametric"
-LAW_MISFITS = ("law_scatter", "levelling_off")
+MISLEADING = {"law_scatter", "levelling_off", "scarce_origin"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,12 @@ class Recommendation:
         return two if two and two.errs_safely else None
 
 
+def _misleads(fit: Candidate) -> bool:
+    """Whether its support may favour a tail for the wrong reason, and so can rule none out."""
+    codes = {each.code for each in fit.cautions}
+    return bool(codes & MISLEADING) or {"unreliable_support", "few_specimens"} <= codes
+
+
 def choose(
     candidates: Candidates, level: DesignOptions, ranked: Limit, margin: float = 0.0
 ) -> Recommendation:
@@ -99,8 +105,7 @@ def choose(
             unfitted[fit.name] = str(error)
     fits = [fit for fit in values if fit.name != TWO_FLAWS]
     shares = special.softmax([fit.log_support for fit in fits]).tolist()
-    # Where the law of damage misfits, the likelihood may favour a tail for the wrong reason.
-    unsure = any(each.code in LAW_MISFITS for fit in fits for each in fit.cautions)
+    unsure = any(map(_misleads, fits))
     singles = [
         Weighed(fit, values[fit], share, unsure or share >= PLAUSIBLE)
         for fit, share in zip(fits, shares, strict=True)

@@ -153,5 +153,5 @@ def _inflations(fit: Regression) -> tuple[float, float]:
     covariance = np.linalg.inv(information)
     ratios = ((covariance @ scores) ** 2).sum(1) / covariance.diagonal()
     log_odds = replace(fit, scatter="normal").expected_log_density - fit.expected_log_density
-    least = 1 + (LOGNORMAL_INFLATION - 1) * float(special.expit(log_odds))
+    least = 1 + (LOGNORMAL_INFLATION - 1) * min(2 * float(special.expit(log_odds)), 1)
     return max(float(ratios[0]), 1.0), max(float(ratios[1]), least)

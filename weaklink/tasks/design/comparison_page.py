@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +38,9 @@ def findings(evaluation: Evaluation) -> list[str]:
     pairs = evaluation.pairs
     if not pairs:
         return []
+    # A bare number needs its column's name.
+    names = {x.label: x.label if x.label[:1].isalpha() else x.title for x in evaluation.groups}
+    pairs = [replace(each, first=names[each.first], second=names[each.second]) for each in pairs]
     strengths = _claims(pairs, lambda pair: pair.strength, "is stronger than")
     moduli = _claims(pairs, lambda pair: pair.modulus, "scatters less than")
     lines = [

@@ -90,7 +90,7 @@ class Group:
 
     @property
     def signed(self) -> str:
-        """The recommended value, without the figures beyond the third that the seed would change."""
+        """The recommended value, with no figure beyond the third that the seed would change."""
         chosen = self.choice and self.choice.chosen
         if not (chosen and chosen.fit.seed_noise > cautions.NOISY):
             return self.shown(self.recommended.value)

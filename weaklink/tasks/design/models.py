@@ -48,8 +48,8 @@ def weibull_model(parts: Parts, specimens: Specimens, typed: Collection[str] = (
 def _learns_profile(stress: Stress, rigs: Rigs, asked: bool) -> bool:
     """That keeps a wrong rig from misleading the modulus, and elsewhere only costs time.
 
-    Under uniform stress the places say nothing of the modulus, and with several sizes other
-    candidates do without the places.
+    Under uniform stress the places say nothing of the modulus, and without origins or defects
+    the strengths alone serve wherever the places misfit.
     """
     specimens = rigs.specimens
     if not (specimens.placed and one_profile(rigs.distinct[0])):
@@ -57,7 +57,8 @@ def _learns_profile(stress: Stress, rigs: Rigs, asked: bool) -> bool:
     if specimens.zones.by_rig and stress.smooth:  # Such zones cannot shape a curve.
         return False
     uniform = rigs.base.name == UniaxialTension.name and not specimens.rig
-    return asked or not (uniform or len(rigs.sizes) > 1)
+    needs_places = _by_zone(specimens) or len(set(specimens.origin or ()) - {""}) > 1
+    return asked or (needs_places and not uniform and len(rigs.sizes) == 1)
 
 
 def needs_sampler(weibull: Model) -> bool:

@@ -26,6 +26,7 @@ from weaklink.tasks.task import Recipe
 
 # Cases are judged apart below this p. It is lax, since to pool wrongly is the unsafe error.
 SCATTER_DIFFERS = 0.1
+PLACES_MISLEAD = ("moduli_disagree", "places_misfit", "odd_position")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,11 @@ class Recommender:
             return unsampled
         # The places sharpen the Weibull's bound, but only strengths can choose among tails.
         (placed,) = sampled_candidates(weibull, {}, self.recipe, level).fitted
-        placed.log_support = unsampled.fitted[0].log_support
+        unplaced = unsampled.fitted[0]
+        if any(each.code in PLACES_MISLEAD for each in placed.cautions):
+            unplaced.cautions = placed.cautions
+            return unsampled
+        placed.log_support = unplaced.log_support
         return replace(unsampled, fitted=[placed, *unsampled.fitted[1:]])
 
     def _sampled(self, level: DesignOptions) -> Candidates:

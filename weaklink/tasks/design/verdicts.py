@@ -32,7 +32,7 @@ def distance(value: float | None, choice: Recommendation) -> str:
 
 def verdict(candidate: Weighed, choice: Recommendation) -> str:
     if candidate.stands and candidate.probability < PLAUSIBLE:
-        return "Kept: with a law of damage that misfits, its probability says little."
+        return "Kept: with so few failures, or a law that misfits, its probability says little."
     if candidate.stands:
         return "The lowest not ruled out." if candidate.name == choice.basis else "Not ruled out."
     if not candidate.plausible and candidate.name == TWO_FLAWS:
