@@ -34,8 +34,8 @@ from weaklink.storage.folder import Files
 from weaklink.storage.formats import json_bytes
 
 FORMAT_VERSION = 3
-# The keys that name the columns of specimens to predict.
-COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from")
+# The keys that name the columns of specimens to predict, and say which kind was fitted.
+COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from", "where")
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
 
 

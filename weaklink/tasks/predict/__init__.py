@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
@@ -13,10 +15,13 @@ from weaklink.model.specimens import Specimens
 from weaklink.registry.component import key_of
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.registry.offers import default_keys
+from weaklink.specimens.opening import open_specimens
+from weaklink.specimens.selection import matching
 from weaklink.specimens.table import Table
 from weaklink.storage import saved_fit
 from weaklink.tasks.predict.page import page
 from weaklink.tasks.predict.prediction import Prediction, PredictOptions
+from weaklink.tasks.predict.unread import left_out_of_fit, unread_rigs
 from weaklink.tasks.predict.untested import predict_untested
 from weaklink.tasks.task import Request, Result, Task
 
@@ -67,7 +72,8 @@ class Predict(PredictOptions, Task):
             kept = {
                 key: getattr(columns, key)
                 for key in saved_fit.COLUMNS
-                if f"data.{key}" not in request.overridden
+                if key != "where"
+                and f"data.{key}" not in request.overridden
                 and key_of(source, key) == getattr(Table, key)
                 and getattr(columns, key) != getattr(Table, key)
             }
@@ -80,7 +86,18 @@ class Predict(PredictOptions, Task):
                 }
             if "name" in asked:
                 kept.pop("rig", None)
-            return request.read(replace(source, covariates=covariates, **kept), setup)
+            table = replace(source, covariates=covariates, **kept)
+            specimens = request.read(table, setup)
+            given = request.tables[0]
+            sheet = open_specimens(table, (table.path or "") if given is None else given, True)
+            for name, wanted in (table.where or {}).items():
+                sheet = sheet.take(np.flatnonzero(matching(sheet, name, wanted)))
+            cautions = (
+                *specimens.cautions,
+                *unread_rigs(sheet, specimens, setup.loading, asked),
+                *left_out_of_fit(sheet, columns.where or {}),
+            )
+            return replace(specimens, cautions=cautions)
 
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read

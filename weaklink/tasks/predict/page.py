@@ -55,6 +55,8 @@ def _rig(prediction: Prediction) -> str:
     span = say.plain(prediction.rig.span)
     with_unit = say.with_unit(span, prediction.posterior.model.specimens.length_unit)
     length = f"span {with_unit}" if prediction.rig.measured else f"{span} times the tested length"
+    if inner := getattr(prediction.rig.loading, "inner_span", None):
+        length += f", inner span {say.plain(inner)}"
     return f"loading={prediction.rig.loading.name}, {length}"
 
 
