@@ -1,8 +1,8 @@
 """How often the bound for a year under load lies below the truth, on synthetic series.
 
-Usage: python scripts/coverage_over_time.py [SERIES]
+Usage: python scripts/coverage_over_time.py SERIES [CASE...]
 
-In the second case the quickest tests reach the inert strength, which the law leaves out.
+In the case `inert` the quickest tests reach the inert strength, which the law leaves out.
 """
 
 import sys
@@ -14,23 +14,27 @@ from crack_growth import YEAR, Glass
 
 import weaklink
 
-CASES = {"slow": [0.01, 0.1, 1.0, 10.0], "up to inert": [0.1, 100.0, 1e5, 1e8]}
+# The rates of stress, and the specimens at each.
+SLOW = [0.01, 0.1, 1.0, 10.0]
+CASES = {"40": (SLOW, 10), "60": (SLOW, 15), "inert": ([0.1, 100.0, 1e5, 1e8], 10)}
 LEVELS = {"95/75": (0.95, 0.75), "90/95": (0.9, 0.95)}
 # With three parameters a bound comes from importance sampling, which short chains can start.
 SHORT = {"name": "hmc", "chains": 8, "warmup": 30, "draws": 40, "retries": 0}
 
 
-def measure(glass: Glass, rates: list[float], series: int) -> pd.DataFrame:
+def measure(glass: Glass, rates: list[float], count: int, series: int) -> pd.DataFrame:
     truths = {name: glass.stress_for(YEAR, 1 - level[0]) for name, level in LEVELS.items()}
+    keys = {"data": {"rate": "rate"}, "damage": "power_law", "duration": YEAR, "progress": False}
     rows = []
     for seed in range(series):
-        tests = glass.ramps(rates, 10, np.random.default_rng(seed))
-        keys = {"link": "weibull", "stress": "theory", "damage": "power_law", "inference": SHORT}
-        fit = weaklink.fit(tests, data={"rate": "rate"}, duration=YEAR, progress=False, **keys)
+        tests = glass.ramps(rates, count, np.random.default_rng(seed))
+        fit = weaklink.fit(tests, link="weibull", stress="theory", inference=SHORT, **keys)
         row = {"exponent": fit.summary.loc["damage_exponent", "median"]}
         for name, level in LEVELS.items():
             ratio = fit.design_value(*level)["lower_bound"] / truths[name]
             row |= {f"{name} covers": ratio <= 1, f"{name} over truth": ratio}
+        values = weaklink.design(tests, **keys).table.set_index("method")["value"]
+        row["task=design covers"] = not values["recommended"] > truths["95/75"]
         codes = {each.code for each in fit.warnings}
         rows.append(row | {code: code in codes for code in ("levelling_off", "law_scatter")})
     return pd.DataFrame(rows)
@@ -38,7 +42,6 @@ def measure(glass: Glass, rates: list[float], series: int) -> pd.DataFrame:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    count = int(sys.argv[1]) if sys.argv[1:] else 200
-    for case, rates in CASES.items():
-        means = measure(Glass(), rates, count).mean().round(3)
-        print(f"{case}, means of {count} series:\n{means}", flush=True)
+    for case in sys.argv[2:] or CASES:
+        means = measure(Glass(), *CASES[case], int(sys.argv[1])).mean().round(3)
+        print(f"Case {case}, means of {sys.argv[1]} series:\n{means}", flush=True)
