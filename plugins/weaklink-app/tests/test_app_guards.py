@@ -103,6 +103,13 @@ def test_typed_text_holds_no_path_and_no_interpolation(server, text):
     assert "runs" not in reply["entered"]
 
 
+def test_a_run_that_ends_between_two_requests_is_shown_at_the_next(server):
+    entered = view(server, {"data.path": upload(server)}, "ask", "design")["entered"]
+    while progress(server, entered["runs"])["running"]:
+        pass
+    assert "<iframe" in view(server, entered)["html"]
+
+
 def test_only_the_pages_own_questions_can_be_asked(server):
     for task in ("app", "study", "predict"):
         assert "runs" not in view(server, {"data.path": upload(server)}, "ask", task)["entered"]

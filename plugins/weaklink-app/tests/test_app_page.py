@@ -122,11 +122,12 @@ def test_errors_show_at_their_cell_or_field_and_lose_nothing(tab, value):
 
 
 def test_some_specimens_are_kept_by_their_label(tab, value):
-    tab.drop("tests.csv", csv({"strength": STRENGTHS, "grade": ["1.10", "B"] * 15}))
+    tests = {"specimen": range(30), "strength": STRENGTHS, "grade": ["1.10", "B"] * 15}
+    tab.drop("tests.csv", csv(tests))
     tab.unfold("Read it another way")
     tab.fill("Keep only", "grade: 1.10")
     tab.ask(DESIGN)
-    assert value(tab) == expected({"strength": STRENGTHS[::2]})
+    assert value(tab) == expected({"specimen": range(15), "strength": STRENGTHS[::2]})
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0", b"PK\3\4torn", b"a,b\nx,y\n"])

@@ -58,7 +58,9 @@ class Tab:
 
     @property
     def running(self) -> dict[str, Run]:
-        return {each.task: each for each in self.runs if each.state == "running"}
+        """By task, those whose end the tab has not yet been shown."""
+        awaited = self.entered.get("awaited", "").split()
+        return {each.task: each for each in self.runs if each.id in awaited}
 
     @property
     def shown(self) -> Run | None:
@@ -93,6 +95,11 @@ class Tab:
 
     def act(self, action: str, subject: str) -> None:
         run = self._run(subject)
+        if action == "cancel" and run:
+            run.cancel()
+        for each in self.running.values():
+            if each.ended.is_set():
+                self._follow_up(each)
         if action == "example" and subject in EXAMPLES:
             self._take_example(subject)
         elif action == "restart":
@@ -103,10 +110,6 @@ class Tab:
             self.entered["shown"] = subject if run in self.answers else ""
         elif action == "ask" and subject not in self.running:
             self._ask(subject)
-        elif action == "cancel" and run:
-            run.cancel()
-        elif action == "ended" and run:
-            self._follow_up(run)
         if (refused := self._run(self.entered.get("refused", ""))) and refused.error:
             self._show_refusal(refused.task, refused.error)
 
@@ -114,7 +117,7 @@ class Tab:
         return next((each for each in self.runs if each.id == id), None)
 
     def _forget_fields(self) -> None:
-        for name in self.entered.keys() - {"runs"}:
+        for name in self.entered.keys() - {"runs", "awaited"}:
             del self.entered[name]
 
     def _take_file(self, id: str) -> None:
@@ -156,7 +159,8 @@ class Tab:
             return
         run = Run(question, fit, self._store.root, self._store.workers)
         self._store.runs[run.id] = run
-        self.entered["runs"] = " ".join([*(each.id for each in self.runs), run.id])
+        for name in ("runs", "awaited"):
+            self.entered[name] = f"{self.entered.get(name, '')} {run.id}".strip()
 
     def _why_not(self, task: str) -> str:
         if self.tests.proposals("design"):
@@ -166,6 +170,7 @@ class Tab:
         return "First choose how the file is to be read."
 
     def _follow_up(self, run: Run) -> None:
+        self.entered["awaited"] = self.entered["awaited"].replace(run.id, "").strip()
         if run.state == "done" and not any(each.state == "done" for each in self._after(run)):
             self.entered["shown"] = run.id
         elif run.error:
