@@ -285,6 +285,21 @@ def test_the_limits_of_the_theory_are_named(keys, code, rings):
 
 
 @pytest.mark.parametrize(
+    ("disc", "strength", "expected"),
+    [
+        (RING, 120, set()),
+        (RING, 700, {"thin_disc"}),
+        (PISTON, 1100, set()),
+        (PISTON | {"load_diameter": 0.7}, 1100, {"small_piston"}),
+    ],
+)
+def test_strong_glass_and_small_pistons_leave_the_theory(disc, strength, expected):
+    table = pd.DataFrame({"strength (MPa)": strength * np.random.default_rng(0).weibull(9, 30)})
+    found = weaklink.design(table, loading=disc, link={"name": "weibull", "flaws": "surface"})
+    assert {each.code for each in found.warnings} & {"thin_disc", "small_piston"} == expected
+
+
+@pytest.mark.parametrize(
     ("keys", "blamed"),
     [
         ({"poisson": None}, "loading.poisson"),

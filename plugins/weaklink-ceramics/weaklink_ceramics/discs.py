@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.plugin import Caution, InputError, Loading, Sketch, Specimens
+from weaklink.plugin import Caution, InputError, Loading, Sketch, Specimens, units
 
 Array = NDArray[np.float64]
 
@@ -16,6 +16,10 @@ Array = NDArray[np.float64]
 DIAMETER_PER_SIDE = 1.2
 # Of the thickness over the support's diameter. The first is a tenth, with room for scatter.
 THICKEST, THINNEST = 0.105, 0.025
+# Young's modulus in GPa, which is not asked for. Few glasses are stiffer, and most ceramics are.
+STIFF_GLASS = 100.0
+# Even a point load acts like a piston of about this many thicknesses.
+SMALLEST_PISTON = 0.64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,14 +166,30 @@ class Disc(Loading):
                 "The true stresses may be lower, so the strengths too high. Use a wider support or "
                 "thinner discs.",
             )
-        elif ratio < THINNEST:
+            return
+        # A disc bends by a quarter of its thickness if its modulus is this many times its stress.
+        multiple, strength = 2 / 3 / ratio**2, self._median_gigapascals(specimens)
+        if multiple * strength > STIFF_GLASS if strength else ratio < THINNEST:
+            needed = f"{multiple:,.0f} times their strength"
+            if strength:
+                needed = f"{multiple * strength:,.0f} GPa (glass has about 70)"
             yield Caution.unsafe(
                 "thin_disc",
-                f"Discs {sizes} probably bend by more than a quarter of their thickness, unless "
-                f"Young's modulus is over {2 / 3 / ratio**2:,.0f} times their strength.",
+                f"Discs {sizes} bend by more than a quarter of their thickness, unless Young's "
+                f"modulus is over {needed}.",
                 "The theory of thin plates then overstates the stress at the centre. Use a smaller "
                 "support, or take the stresses from a non-linear analysis.",
             )
+
+    def _median_gigapascals(self, specimens: Specimens) -> float | None:
+        """The strength of the specimens of about this size, if it and its unit are known."""
+        alike = np.isfinite(specimens.strength)
+        for key in specimens.dimensions.keys() & {"thickness", "support_diameter"}:
+            alike &= np.isclose(specimens.dimensions[key], getattr(self, key), rtol=0.1, atol=0)
+        factor = units.factor(specimens.unit, "GPa")
+        return (
+            factor * float(np.median(specimens.strength[alike])) if factor and any(alike) else None
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -201,3 +221,24 @@ class PistonOnThreeBalls(Disc):
 
     def rig_sketch(self) -> Sketch:
         return self._sketch(0.15, (0.0,))
+
+    def data_cautions(self, specimens: Specimens) -> Iterator[Caution]:
+        yield from super().data_cautions(specimens)
+        tip, thickness = self.load_diameter, self.thickness
+        if not (tip and thickness and self.support_diameter and self.poisson is not None):
+            return
+        # Westergaard's equivalent diameter: the load spreads on its way through the disc.
+        spread = 2 * (math.sqrt(0.4 * tip**2 + thickness**2) - 0.675 * thickness)
+        if not (self.extent() and spread < self.support_diameter):
+            return
+        stated, real = (
+            x.stress_per_load(1) or 1 for x in (self, replace(self, load_diameter=spread))
+        )
+        if tip < SMALLEST_PISTON * thickness:
+            yield Caution.unsafe(
+                "small_piston",
+                f"A piston of {tip:.3g} is so small beside a thickness of {thickness:.3g} that the "
+                f"theory of thin plates overstates the stress by about {stated / real - 1:.0%}.",
+                "Check that it is a diameter and not a radius. For a ball or a point, set "
+                f"loading.load_diameter to Westergaard's equivalent, {spread:.3g}.",
+            )
