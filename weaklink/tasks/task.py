@@ -140,6 +140,12 @@ class Request:
         for key in self.keys:
             require(key in known, f"There is no key {key}.{suggest(key, known)}")
         refuse_blanks(blank_keys(self.keys))
+        # Passed over in silence, another task's duration would leave a value for an instant.
+        task = self.keys.get("task")
+        for group, _, name in (key.partition(".") for key in self.overridden):
+            if name == "duration" and isinstance(task, str) and group in registry().entries["task"]:
+                problem = f"{group}.duration has no effect on task={task}. Use design.duration."
+                require(group in (task, "design"), problem)
 
     @staticmethod
     def known_keys() -> list[str]:

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from weaklink_parts.cautions import cautions
 
-from weaklink import InputError
+from weaklink.plugin import InputError, Request
 
 ABAQUS = ["S11", "S22", "S33", "S12", "S13", "S23"]
 
@@ -100,3 +100,12 @@ def test_a_contact_elsewhere_does_not_make_a_loaded_surface_free(risk):
 def test_thin_layers_keep_their_edges(risk, box, saved):
     plate = box(counts=(4, 4, 8), size=(40, 40, 0.2))
     assert risk(saved(plate), "surface") == pytest.approx(2 * 40 * 40 + 2 * 40 * 0.2)
+
+
+@pytest.mark.parametrize(
+    ("task", "key"),
+    [("part", "predict.duration"), ("part", "predict.load"), ("design", "part.duration")],
+)
+def test_a_time_or_load_given_to_another_task_is_refused(task, key):
+    with pytest.raises(InputError, match=f"{key} has no effect on task={task}"):
+        Request({"task": task, "part": {"path": "part.csv"}}, frozenset([key]), "").perform()

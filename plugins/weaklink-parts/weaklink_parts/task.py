@@ -35,6 +35,8 @@ class PartTask(PartOptions, Task):
         for key in sorted(request.overridden):
             if key.partition(".")[0] in _OF_THE_FIT:
                 raise InputError(f"{key} has no effect on task=part. Leave it out, or fit again.")
+            if key.startswith("predict."):
+                raise InputError(f"{key} has no effect on task=part, whose load is the file's.")
         if self.weibull and request.keys.get("fit"):
             raise InputError("Both fit and part.weibull give the material. Leave one out.")
 

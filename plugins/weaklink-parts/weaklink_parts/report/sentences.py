@@ -72,6 +72,11 @@ def findings(found: PartAssessment) -> Iterator[str]:
         f"{when(found).capitalize()}, {which} fails with probability "
         f"{probability(row['p_failure'])}{bound}."
     )
+    if fitted and row["p_failure"] > 1.05 * row["p_failure_upper"]:
+        yield (
+            "The probability lies above its bound, since it is a mean over all that the tests "
+            "allow, and a few of those cases are far worse. Go by the larger figure."
+        )
     verdict = "meets" if row["load_factor"] >= 1 else "does NOT meet"
     confidence = f", with {say.share(row['confidence'])} confidence" if fitted else ""
     yield (
