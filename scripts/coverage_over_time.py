@@ -33,8 +33,6 @@ def measure(glass: Glass, rates: list[float], count: int, series: int) -> pd.Dat
         for name, level in LEVELS.items():
             ratio = fit.design_value(*level)["lower_bound"] / truths[name]
             row |= {f"{name} covers": ratio <= 1, f"{name} over truth": ratio}
-        values = weaklink.design(tests, **keys).table.set_index("method")["value"]
-        row["task=design covers"] = not values["recommended"] > truths["95/75"]
         codes = {each.code for each in fit.warnings}
         rows.append(row | {code: code in codes for code in ("levelling_off", "law_scatter")})
     return pd.DataFrame(rows)
