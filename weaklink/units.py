@@ -116,6 +116,8 @@ _KEY_WORDS: dict[Kind, str] = {
     "time": "duration",
 }
 _TERM = re.compile(r"(/?)([^\W\d_]+|\")(?:\^?(-?[1-3]))?[ *·⋅.]*")
+# '10^6 psi' and 'x1000 N' are other spellings of Msi and kN.
+_MULTIPLE = re.compile(r"[x\u00d7]? ?(?:(?:10\^?|1[eE]\+?0?)([369³⁶⁹])|1((?:,?000)+)) ?(\D.*)")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[ _]*(\D.*)?")
 
 
@@ -145,6 +147,11 @@ _SIMPLE = {
 @lru_cache(maxsize=1024)
 def parse(label: str | None) -> Unit | None:
     """The unit that a label such as 'N/mm²', 'lbs' or 'kN/min' names; None if it is not known."""
+    if multiple := _MULTIPLE.fullmatch((label or "")[:40]):
+        power_of_ten, zeros, rest = multiple.groups()
+        times = 10 ** (int(unicodedata.normalize("NFKC", power_of_ten or "0")) or zeros.count("0"))
+        base = parse(rest)
+        return base and parse(named(base.kind, base.size * times))
     text = unicodedata.normalize("NFKC", (label or "")[:40]).replace("\u2212", "-").strip("()[] ")
     text = re.sub(r"\s*/\s*|\s+per\s+", "/", text).replace("**", "^")
     text = re.sub(r"(?i)\bsq(?:uare)?[. ]*([a-z]+)", r"\g<1>2", text)

@@ -45,6 +45,8 @@ class Tabulated(Loading):
     """What was assumed in reading the file; this is filled in for you."""
     table_unit: str | None = None
     """The unit of the table's stresses, if its header does not give it."""
+    position_unit: str | None = None
+    """Likewise of its positions."""
 
     def __post_init__(self) -> None:
         self.require_positive("span", "load")
@@ -67,7 +69,7 @@ class Tabulated(Loading):
             return self
         from weaklink.reading.stress_table import read_stress_table
 
-        positions, stresses, notes, unit = read_stress_table(
+        positions, stresses, notes, (length, unit) = read_stress_table(
             self.path,
             position=self.position,
             stress=self.stress_column,
@@ -82,6 +84,7 @@ class Tabulated(Loading):
             stresses=tuple(map(float, stresses)),
             notes=tuple(notes),
             table_unit=self.table_unit or unit,
+            position_unit=self.position_unit or length,
         )
 
     def stress_unit(self, load: str | None, length: str | None) -> str | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from weaklink import units
 from weaklink.reading.grid import Row
-from weaklink.reading.numbers import narrow
+from weaklink.reading.numbers import is_number, narrow
 
 # Round and square brackets, and those that East Asian keyboards type in their place.
 _ROUND, _SQUARE = ("(\uff08", ")\uff09"), (r"\[\uff3b\u3010\u3014", r"\]\uff3d\u3011\u3015")
@@ -77,12 +77,15 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 
 def unit_in(header: str) -> str | None:
-    """As `split_unit` finds it, or the last words of 'Load_N', 'width mm' and 'MOR_N_mm2'."""
+    """As `split_unit` finds it, or the last words of 'Load_N', 'width mm' and 'MOR_N_mm2'.
+
+    A quantity such as '20 mm' names a group, and is not the unit of its results.
+    """
     if (unit := split_unit(header)[1]) or len(header) > _LONGEST_HEADER:
         return unit
     for cut in re.finditer(r"[_ ]+", header):
         name, label = header[: cut.start()], re.sub(r"_(per_)?", "/", header[cut.end() :])
-        if name and " " not in label and _is_unit_of(name, label):
+        if name and " " not in label and _is_unit_of(name, label) and not is_number(name):
             return label
     return None
 

@@ -116,6 +116,15 @@ class Sheet:
             self._notes.append(f"{self.name}: column {header} was converted from {old} to {unit}.")
         return factor is not None
 
+    def fill_down(self, column: str) -> None:
+        """Give each empty cell the value above it, from now on."""
+        place = self._place(column)
+        cells = self._table.cells[place]
+        rows = np.where(cells == "", 0, np.arange(len(cells)))
+        self._table.cells[place] = cells[np.maximum.accumulate(rows)]
+        header = quote(self.header(column))
+        self._notes.append(f"{self.name}: in column {header}, empty cells took the value above.")
+
     def text(self, column: str) -> list[str]:
         """The cells without surrounding spaces; "" for an empty one."""
         self._refuse_unreadable(column)

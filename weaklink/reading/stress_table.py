@@ -8,6 +8,8 @@ from weaklink.reading.files import read_sheet
 from weaklink.reading.grid import counted
 from weaklink.reading.sheet import Source
 
+Units = tuple[str | None, str | None]
+
 
 def read_stress_table(
     path: Source,
@@ -17,8 +19,8 @@ def read_stress_table(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> tuple[NDArray[np.float64], NDArray[np.float64], tuple[str, ...], str | None]:
-    """Strictly rising positions, the stress (zero or more) at each, notes, and its unit."""
+) -> tuple[NDArray[np.float64], NDArray[np.float64], tuple[str, ...], Units]:
+    """Strictly rising positions, the stress (zero or more) at each, notes, and their units."""
     table = read_sheet(
         path,
         sheet=sheet,
@@ -56,4 +58,5 @@ def read_stress_table(
     )
     if len(positions) < len(at):
         notes.append(f"{table.name}: where rows share a position, the largest stress was used.")
-    return positions, np.maximum(stresses, 0.0), (*table.notes, *notes), table.unit(stress)
+    units = table.unit(position), table.unit(stress)
+    return positions, np.maximum(stresses, 0.0), (*table.notes, *notes), units

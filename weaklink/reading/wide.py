@@ -1,5 +1,6 @@
 """Groups that stand beside each other: under one header, as columns, or as whole tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -124,7 +125,7 @@ def _are_groups(grid: Grid, lower: int, span: Span) -> bool:
     """A name in the first column may be a title, over columns of any kind."""
     members = _measured(grid, lower, span)
     unit = unit_in(span.name)
-    own = [units.kind_of(unit_in(label)) for label in members.values()]
+    own = [units.kind_of(unit_in(label)) for label in members.values() if _has_unit(label)]
     if len(members) < 2 or any(kind and kind != units.kind_of(unit) for kind in own):
         return False
     return len(filled(grid.rows[lower - 1])) > 1 or alike(grid, lower, list(members), 5)
@@ -160,7 +161,10 @@ def _pair(upper: Row, lower: Row, place: int) -> Row:
 
 
 def _has_unit(label: str) -> bool:
-    return units.parse(unit_in(label)) is not None
+    """Of its results: in 'L = 20 mm' the unit is the gauge length's."""
+    unit = unit_in(label) or ""
+    of_a_number = re.search(rf"[ =]\d[\d.,]* {re.escape(unit)}$", label)
+    return units.parse(unit) is not None and not (of_a_number and units.kind_of(unit) == "length")
 
 
 def under_one_header(grid: Grid, header: TwoRows, results: Span) -> list[Block]:

@@ -66,6 +66,12 @@ def unify_lengths(
                 f"converted to {wanted}, as the other lengths are. Say what its unit is, in the "
                 "header or with data.units."
             ).at(key="data.units", table=each.sheet.name, column=each.header)
+    tabled = getattr(setup.loading, "position_unit", None)
+    if units.kind_of(tabled) and not units.same(tabled, target) and setup.loading.span is None:
+        raise InputError(
+            f"The positions in the table of stresses are in {tabled}, and the other lengths in "
+            f"{target}. Convert them to {target}, and say so in the header."
+        ).at(key="loading.path")
     bare = [str(each) for each in columns if not each.length]
     if not setup.untested:
         keys = [*stated_lengths(setup.loading), *stated_lengths(setup.zones, "zones")]

@@ -6,6 +6,7 @@ from weaklink.reading.header import RowRange
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
 from weaklink.specimens.defects import POSITION
+from weaklink.specimens.headings import fill_headings
 from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.records import Records, read_records
 from weaklink.specimens.repeats import without_repeats
@@ -24,6 +25,7 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
         within=RowRange(keys.header_row, keys.last_row),
         results=results,
     )
+    fill_headings(sheet)
     stated = {(added(keys, "units") or {}).get(name) for name in results}
     if results[1:] and stated != {None}:
         problem = "Give all the columns of results one unit in data.units, or use their headers."

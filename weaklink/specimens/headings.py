@@ -1,0 +1,25 @@
+"""Conditions and lots that are typed only on the first of their rows."""
+
+import numpy as np
+
+from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import LEAST_IN_LEVEL
+from weaklink.specimens.guessing.vocabulary import named_role
+
+
+def fill_headings(sheet: Sheet) -> None:
+    """Merged cells look like this once they are saved as CSV."""
+    for header in sheet.columns:
+        sorts = named_role(header) in ("condition", "batch", "panel")
+        if sorts and sheet.columns.count(header) == 1 and _heads_runs(sheet.peek(header)):
+            sheet.fill_down(header)
+
+
+def _heads_runs(texts: list[str]) -> bool:
+    """Not so where an empty cell is a value, as 'untreated' is between rows of 'coated'."""
+    starts = np.flatnonzero([text != "" for text in texts])
+    if len(starts) < 2 or starts[0] != 0:
+        return False
+    labels = np.array(texts, dtype=object)[starts]
+    runs = np.diff(starts, append=len(texts))
+    return bool(runs.min() >= LEAST_IN_LEVEL and (labels[1:] != labels[:-1]).all())
