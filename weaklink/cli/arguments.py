@@ -16,7 +16,7 @@ from omegaconf import DictConfig, OmegaConf
 from weaklink.cli import names
 from weaklink.cli.keys import help_text
 from weaklink.errors import InputError, refuse_blanks, suggest
-from weaklink.registry.discovery import built_in_configs, registry
+from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
 
 _OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
@@ -52,7 +52,24 @@ def checked(argv: Sequence[str], settings: Sequence[str]) -> list[str]:
         OmegaConf.register_new_resolver("weaklink_keys", _keys_help, replace=True)
         ours = (*ours, "hydra.help.footer=${weaklink_keys:}")
     # Of a flag that is given twice, the last counts.
-    return [*map(_override, stated.overrides), *ours, *flags, *_config_flags(stated)]
+    return [
+        *map(_override, _for_fitted_rig(stated.overrides)),
+        *ours,
+        *flags,
+        *_config_flags(stated),
+    ]
+
+
+def _for_fitted_rig(overrides: Sequence[str]) -> list[str]:
+    """With no loading named, a prediction's keys are the fitted rig's, unknown to Hydra."""
+    if "task=predict" not in overrides or any(each.startswith("loading=") for each in overrides):
+        return list(overrides)
+    known = default_keys(registry().find("loading", DEFAULTS["loading"]).cls)
+    keys = (re.match(r"loading\.(\w+)=", each) for each in overrides)
+    return [
+        f"++{each}" if key and key[1] not in known else each
+        for each, key in zip(overrides, keys, strict=True)
+    ]
 
 
 def _keys_help(*, _root_: DictConfig) -> str:

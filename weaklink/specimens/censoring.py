@@ -10,7 +10,12 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.vocabulary import named_roles, says_broke, says_survived
+from weaklink.specimens.guessing.vocabulary import (
+    named_roles,
+    passed_beside_failed,
+    says_broke,
+    says_survived,
+)
 from weaklink.specimens.records import Records, group
 from weaklink.specimens.roles import Roles
 
@@ -35,6 +40,8 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
     survived = 1 - flags if broke or _means_broke(column) else flags
     texts = np.array(sheet.peek(column), dtype=object)
     words = set(texts[np.isnan(flags)])
+    if verdicts := passed_beside_failed(texts):
+        return np.where(texts == "", np.nan, [squash(text) == verdicts[0] for text in texts])
     survived[np.isin(texts, [word for word in words if says_survived(word)])] = 1
     survived[np.isin(texts, [word for word in words if says_broke(word)])] = 0
     return survived
@@ -48,6 +55,8 @@ def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool
     note = f"Column {quote(column)} marks {counted(int(np.nansum(survived)), 'survivor')}"
     if _coded(sheet, column) is not None:
         note += "; F was taken to mean that the specimen failed"
+    elif passed_beside_failed(sheet.peek(column)):
+        note += ", which are those that passed"
     elif broke or _means_broke(column):
         note += f"; {'' if broke else 'by its name, '}yes was taken to mean that the specimen broke"
     # People often tick the survivors and leave the rest empty.

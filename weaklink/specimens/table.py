@@ -17,7 +17,7 @@ from weaklink.specimens import censoring, outcomes, positions
 from weaklink.specimens.covariates import CovariateSources, arrange_rows, covariate_units
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
-from weaklink.specimens.guessing.cautions import unused_column_cautions
+from weaklink.specimens.guessing.cautions import flat_board_cautions, unused_column_cautions
 from weaklink.specimens.guessing.vocabulary import names_a_dimension
 from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.left_censoring import refuse_left_censoring
@@ -129,6 +129,9 @@ class Table(TableKeys):
             if self.load:
                 section = next((each.length for each in lengths if each.is_area), None)
                 result = with_stresses(result, records, roles.strength, values, setup, section)
+                records.cautions += flat_board_cautions(
+                    result, setup.loading, self.dimensions or {}
+                )
             else:
                 result = replace(result, strength=values, unit=unit)
             result = setup.with_units(result)

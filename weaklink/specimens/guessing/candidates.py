@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from weaklink import units
-from weaklink.reading.names import squash, yes_or_no
+from weaklink.reading.names import split_unit, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
 from weaklink.registry.discovery import registry
 from weaklink.specimens.guessing import vocabulary as words
@@ -62,6 +62,8 @@ def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
         map(_says_how_it_ended, column.levels)
     ):
         return "censored", "its cells say how each test ended"
+    if not column.is_numeric and words.passed_beside_failed(column.levels[:3]):
+        return "verdict", "it may only compare each strength with a limit"
     return next(_fitting_roles(column, from_loads), None) or _by_cells(column)
 
 
@@ -177,6 +179,9 @@ def _by_cells(column: Column) -> tuple[str, str] | None:
     if column.is_numeric:
         if _is_rate_unit(column):
             return "rate", "by its unit"
+        # Timber's moisture content goes by the symbol u or w.
+        if column.unit == "%" and squash(split_unit(column.header)[0]) in ("u", "w"):
+            return "condition", "a moisture content"
         return ("time", "by its unit") if units.kind_of(column.unit) == "time" else None
     if is_inside_or_outside(column):
         return "zone", "its cells say inside or outside"

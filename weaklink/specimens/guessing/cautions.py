@@ -1,6 +1,8 @@
 """Cautions about columns that a run left unused, and that seem to matter."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -9,16 +11,18 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.model.loading import Loading
 from weaklink.model.specimens import Specimens
-from weaklink.reading.grid import quote
+from weaklink.reading.grid import listing, quote
 from weaklink.specimens.guessing.column import (
     Codes,
     Column,
     crossed,
     differs_in_size,
+    p_of_levels,
+    sorts,
     varies_within,
 )
-from weaklink.specimens.guessing.guess import guess_roles
-from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
+from weaklink.specimens.guessing.guess import guess_roles, suits_bending_on_edge
+from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
 from weaklink.specimens.guessing.vocabulary import is_symbol, named_role
 from weaklink.specimens.records import Records
 
@@ -55,6 +59,7 @@ def unused_column_cautions(
             "not given.",
             f"If the rig differed, every stress is wrong: state loading.{key}.",
         )
+    yield from _pooled_ids(records, specimens)
     if not columns:
         return
     # What is in use already comes first, as it would in a guess at the whole table.
@@ -104,6 +109,54 @@ def _kept_apart(specimens: Specimens) -> Codes:
         if len(distinct) <= len(values) / 5:
             codes.append(index)
     return crossed(np.zeros(len(specimens), np.int64), *codes)
+
+
+def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
+    """Labs often record the condition nowhere but in ids such as 'ETW-A-3'."""
+    headers = [each for each in dict.fromkeys(records.sheet.columns) if named_role(each) == "id"]
+    if specimens.held_for is not None or records.row_zone:
+        return
+    known = [specimens.batch, specimens.origin, specimens.rate, *specimens.dimensions.values()]
+    codes = [pd.factorize(np.array(x), use_na_sentinel=False)[0] for x in known if x is not None]
+    sets = crossed(_kept_apart(specimens), *(x for x in codes if sorts(np.bincount(x))))
+    # A column that sorts the specimens in the same way gets a caution of its own.
+    spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
+    sets = crossed(sets, *(each.codes for each in spare if each.has_levels))
+    for header in (each for each in headers if records.sheet.columns.count(each) == 1):
+        stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]
+        parts = [re.split(r"[-_/. ]+", stem)[:4] for stem in stems]
+        for texts in zip_longest(*parts, fillvalue=""):
+            part = Column(header, None, texts)
+            logs = np.log(specimens.strength)
+            if part.has_levels and p_of_levels(logs, sets, part.codes) < CLEAR_DIFFERENCE:
+                yield Caution.unsafe(
+                    "pooled_column",
+                    f"The specimens were POOLED over {listing(map(quote, part.levels))} in the ids "
+                    f"of column {quote(header)}, and the strengths clearly differ with them.",
+                    "Give these a column of their own, and name it with data.group, or with "
+                    "data.batch if they are lots.",
+                )
+                return
+
+
+def flat_board_cautions(
+    specimens: Specimens, loading: Loading, columns: Mapping[str, str]
+) -> Iterator[Caution]:
+    """`columns` is `data.dimensions`."""
+    width, depth, span = (
+        np.median(specimens.dimensions.get(key, getattr(loading, key, None) or np.nan))
+        for key in ("width", "depth", "span")
+    )
+    is_bent = any("span" in keys for keys in loading.dimension_sets())
+    by_thickness = named_role(columns.get("depth", "")) == "thickness"
+    if is_bent and by_thickness and suits_bending_on_edge(float(width), float(depth), float(span)):
+        yield Caution.unsafe(
+            "bent_flat",
+            f"The specimens were taken to be bent FLAT, with {quote(columns['depth'])} as their "
+            f"depth. If they stood on edge, as timber does, every stress is {width / depth:.2g} "
+            "times too high.",
+            "If so, exchange width and depth in data.dimensions. If not, call the column 'depth'.",
+        )
 
 
 def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from weaklink import units
 from weaklink.reading.grid import quote
+from weaklink.reading.names import squash
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
@@ -48,6 +50,7 @@ def guess_roles(
         logs = results[0].column.logs
     _settle_dimensions(guesses, known, from_loads)
     _settle_times(guesses, logs, results)
+    _settle_verdicts(guesses, logs)
     _keep_one_of_each(guesses, known)
     if count:
         Sorter(guesses, known, logs, np.zeros(count, np.int64) if sets is None else sets).run()
@@ -103,6 +106,26 @@ def _settle_dimensions(guesses: Sequence[Guess], known: Mapping[str, str], loads
             each.role = "span"
         elif each.role == "area" and roles & {"width", "diameter"}:
             each.role, each.reason = "unused", "other columns give the section"
+    sizes = {each.role: each for each in guesses if each.role in words.DIMENSIONS}
+    if loads and {"width", "depth", "span"} <= sizes.keys():
+        width, depth, span = (sizes[key] for key in ("width", "depth", "span"))
+        if (
+            {width.header, depth.header}.isdisjoint(known)
+            and words.named_role(depth.header) == "thickness"
+            and suits_bending_on_edge(*(_in_unit_of(span, each) for each in (width, depth, span)))
+        ):
+            width.role, depth.role = "depth", "width"
+            width.reason = depth.reason = "so long a span suits a board that is bent on its edge"
+
+
+def _in_unit_of(other: Guess, guess: Guess) -> float:
+    factor = units.factor(guess.column.unit, other.column.unit) or 1
+    return guess.column.typical * factor if guess.column.is_numeric else np.nan
+
+
+def suits_bending_on_edge(width: float, thickness: float, span: float) -> bool:
+    """Timber is bent over about 18 depths, and a board's 'width' is then its depth."""
+    return width > 1.2 * thickness and 12 * width <= span <= 30 * width
 
 
 def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess]) -> None:
@@ -133,6 +156,22 @@ def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess
         for each in guesses:
             if each.role == "condition" and words.named_role(each.header) == "rate":
                 each.role, each.reason = "unused", "another column gives the rate"
+
+
+def _settle_verdicts(guesses: Sequence[Guess], logs: Array) -> None:
+    """Those that 'pass' a proof load stand close together. Those that pass a limit do not."""
+    for each in (each for each in guesses if each.role == "verdict"):
+        passed, failed = words.passed_beside_failed(each.column.levels) or ("", "")
+        said = np.array([squash(text) for text in each.column.texts])
+        held, broke = (logs[(said == word) & np.isfinite(logs)] for word in (passed, failed))
+        close = False
+        if min(len(held), len(broke)) > 2:
+            # Where some broke above others that passed, no one limit parts them.
+            close = held.std() < broke.std() / (2 if broke.max() > held.min() else 10)
+        if close or failed not in ("f", "fail", "failed"):
+            each.role, each.reason = "censored", "its cells say how each test ended"
+        else:
+            each.reason += f". If {quote(passed)} marks a survivor, name it with data.censored"
 
 
 def log_rates(guess: Guess, logs: Array) -> Array:

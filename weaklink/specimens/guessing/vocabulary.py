@@ -7,6 +7,7 @@ compound. Accents and letter case do not count.
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from weaklink.reading.names import split_unit, squash
@@ -52,7 +53,7 @@ _WORDS = {
     "side": "side side_length edge_length kantenlänge",
     "length": "length *länge longueur longitud largo comprimento lunghezza lengte längd długość "
     "длина 长度 長さ",
-    "strength": "strength* mor uts ucs ilss bfs modulus_of_rupture *festigkeit résistance "
+    "strength": "strength* tenacity mor uts ucs ilss bfs modulus_of_rupture *festigkeit résistance "
     "resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet *fasthet "
     "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
     "property": "modulus moe *modul module módulo stiffness density *dichte densité "
@@ -73,7 +74,7 @@ _WORDS = {
     "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
-    "aging ageing aged moisture humidity medium state layup glass ceramic brand "
+    "aging ageing aged mc rh moisture humidity medium state layup glass ceramic brand "
     "cure curing storage exposure soak* immersion "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
@@ -135,12 +136,15 @@ _QUALIFIER = re.compile(r" (?:at|bei|beim|a la|au|en|na|alla|vid|bij|при) .*"
 _SURVIVED = re.compile(
     r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sion)|intact|unbroken|"
     r"(didnot|didn't|not?)(break|broken?|fail(ed|ure)?)|dnf|dnb|zensiert|durchläufer|überlebt|"
-    r"keinbruch|nichtgebrochen|censuré|nonrompue?|censurad[oa])(flag)?\??"
+    r"keinbruch|nichtgebrochen|censuré|nonrompue?|censurad[oa]|n(o|on|ão)rot[ta]?[oa]?|"
+    r"sinrotura|(still)?running|ongoing)(flag)?\??"
 )
 _BROKE = re.compile(
-    r"(is|did|has)?(broken?|break|fail(ed|ure)?|fractured|ruptured|event|gebrochen|bruch|rompue?)"
-    r"\??"
+    r"(is|did|has)?(broken?|break|fail(ed|ure)?|fractured|ruptured|event|gebrochen|bruch|rompue?|"
+    r"versagt|cassée?|rott?[oa])\??"
 )
+# Beside a word for a break, these say that the specimen held.
+_PASSED = re.compile(r"pass(ed)?|p|ok|held|stopped|accepted|bestanden|io|gehalten|conforme")
 
 
 _PLACE = re.compile(
@@ -166,6 +170,14 @@ def says_survived(text: str) -> bool:
 
 def says_broke(text: str) -> bool:
     return _BROKE.fullmatch(squash(text)) is not None
+
+
+def passed_beside_failed(texts: Iterable[str]) -> tuple[str, str] | None:
+    """The two words, squashed, if the cells hold nothing but the likes of 'OK' and 'broke'."""
+    said = {squash(text) for text in set(texts) if text}
+    passed = [text for text in said if _PASSED.fullmatch(text)]
+    failed = [text for text in said if says_broke(text) or text == "f"]
+    return (passed[0], failed[0]) if (len(said), len(passed), len(failed)) == (2, 1, 1) else None
 
 
 @lru_cache(maxsize=4096)
@@ -196,6 +208,8 @@ def is_symbol(header: str) -> bool:
 
 def is_of_the_specimen(header: str, dimension: str) -> bool:
     """Whether a header names this dimension and nothing else."""
+    if "radius" in _head(header):
+        return False
     own = _WORDS.get(dimension, dimension).replace("*", " ")
     rest = _head(header).replace("proben", "proben ")
     for words in (own, _HINTS["mean"], _OF_THE_SPECIMEN):

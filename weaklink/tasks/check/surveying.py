@@ -28,7 +28,9 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
     known = stated_roles(stated, sheet)
     known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
     if made_up := sheet.group_column:
-        known.setdefault(made_up, "group")
+        # Columns headed 'Batch 1' and 'Batch 2' are lots of one material.
+        are_lots = all(words.named_role(each) == "batch" for each in set(sheet.peek(made_up)))
+        known.setdefault(made_up, "batch" if are_lots else "group")
     headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
     rows = _selected(sheet, stated)
     columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in headers]

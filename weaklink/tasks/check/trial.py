@@ -75,6 +75,9 @@ class Trials:
         ):
             known = without(known, *_NEED_THE_RIG) | {"data.zone": None}
             known |= {"data.strength": keys["data.load"]} if "data.load" in keys else {}
+            # A rate of stress cannot be read while loads stand as strengths.
+            if "data.load" in keys and "data.rate" in keys:
+                known = without(known, "data.rate", "data.held_for", "damage")
             if defects is not None or {"data.defects", "data.defects_sheet"} & keys.keys():
                 known, defects = without(known, "data.covariates"), None
         if known.get("damage.exponent") == BLANK:
