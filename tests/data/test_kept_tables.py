@@ -5,6 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from weaklink.components.loadings import UniaxialTension
 from weaklink.errors import InputError
 from weaklink.specimens.table import Table
 
@@ -140,7 +141,7 @@ def test_a_header_of_two_rows_need_not_hold_groups(read):
     text = "specimen,Section (mm),,strength\n,b,h,\n" + lines(
         *((i, 4, 3, x) for i, x in enumerate(DRY))
     )
-    found = read(text, dimensions={"width": "b", "depth": "h"})
+    found = read(text, dimensions={"width": "b", "depth": "h"}, loading=UniaxialTension())
     assert (found.group, found.length_unit, found.strength.tolist()) == (None, "mm", DRY)
 
 
@@ -243,7 +244,7 @@ def test_a_preamble_that_names_the_strength_is_no_header(save):
 
 def test_groups_of_loads_share_the_dimensions_of_their_rows(read):
     text = "No,d (mm),Load (kN),,\n,,dry,wet,hot\n" + across(lambda n, values: [n, 20, *values])
-    found = read(text, load="Load", dimensions={"diameter": "d"})
+    found = read(text, load="Load", dimensions={"diameter": "d"}, loading=UniaxialTension())
     assert found.unit == "GPa"
     np.testing.assert_allclose(np.multiply(by_group(found)["hot"], 100 * np.pi), GROUPS["hot"])
 

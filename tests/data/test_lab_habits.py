@@ -3,6 +3,7 @@
 import pytest
 
 from weaklink import InputError, units
+from weaklink.components.loadings import UniaxialTension
 from weaklink.components.tabulated import Tabulated
 
 
@@ -49,3 +50,10 @@ def test_a_table_of_stresses_in_another_unit_is_refused(read, save):
     assert len(read(tests.format("mm"), **keys)) == 3
     with pytest.raises(InputError, match="table of stresses are in mm"):
         read(tests.format("in"), **keys)
+
+
+@pytest.mark.parametrize(("header", "doubted"), [("Stress rate", True), ("Load rate", False)])
+def test_a_bare_rate_beside_loads_may_be_one_of_stress(read, header, doubted):
+    text = f"load (N),{header}\n410,0.1\n380,1\n440,10\n"
+    found = read(text, load="load", rate=header, loading=UniaxialTension(area=5))
+    assert ("assumed_unit" in [each.code for each in found.cautions]) == doubted

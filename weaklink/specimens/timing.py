@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
+from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.model.loading import Loading
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import quote
+from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
 Array = NDArray[np.float64]
@@ -103,6 +105,16 @@ def _to_stress(
     per_recorded = specimens.strength / recorded
     if given.label is None:
         given.assume(f"{recorded_unit or 'the unit of the results'} a second")
+        from_loads = not np.array_equal(specimens.strength, recorded)
+        if from_loads and given.header and "load" not in named_roles(given.header):
+            given.records.cautions.append(
+                Caution.unsafe(
+                    "assumed_unit",
+                    f"Column {quote(given.header)} has no unit, and was taken as a rate of LOAD.",
+                    "If it is a rate of stress, every time is wrong. Give its unit, such as MPa/s "
+                    "or N/s, in the header or with data.units.",
+                )
+            )
         return per_recorded
     unit = units.parse(given.label)
     amount, _, time = (unit.name if unit else given.label).rpartition("/")
