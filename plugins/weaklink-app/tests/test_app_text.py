@@ -30,6 +30,9 @@ def test_keys_get_the_pages_words_and_users_text_stays(message, shown):
     [
         (float | None, "1e-3", 0.001),
         (float | None, "4 cm", "4 cm"),
+        (float | None, "0,225", 0.225),
+        (float | None, "1,2 mm", "1.2 mm"),
+        (float | None, "1,200", "1,200"),
         (str | int | None, "007", "007"),
         (tuple[str, ...] | None, "xx, yy", ["xx", "yy"]),
         (tuple[str | tuple[float, ...], ...], "x:20, [1,0,0,2]", ["x:20", [1, 0, 0, 2]]),

@@ -9,6 +9,8 @@ import yaml
 
 # A path from a root or a home, a step up, an address, or an interpolation.
 _ELSEWHERE = re.compile(r"(^|:)\s*[/\\~]|(^|[:/\\])\.\.|\$\{")
+# Not that of 1,200, which may as well mark thousands, and is left to be refused.
+_DECIMAL_COMMA = re.compile(r"^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(?=\d[^,.]*$)")
 
 
 def alternatives(annotation: Any) -> tuple[Any, ...]:
@@ -34,7 +36,7 @@ def parsed(text: str, kinds: tuple[Any, ...]) -> Any:
     elif shapes & {tuple, list}:
         written = text if text.startswith("[") else f"[{text}]"
     else:
-        return _with_numbers(text, kinds)
+        return _with_numbers(_DECIMAL_COMMA.sub(r"\1.", text) if float in kinds else text, kinds)
     try:
         # This loader leaves every value as text, so that a label such as 1.10 stays itself.
         return _with_numbers(yaml.load(written, yaml.BaseLoader), kinds)
