@@ -173,6 +173,16 @@ def test_a_duration_gives_the_strength_for_that_time_and_no_standard_does():
     assert "lasts 1 year" in html.unescape(result.files["report.html"].decode())
 
 
+def test_a_duration_is_for_the_weakest_condition():
+    tests = rate_tests()
+    wet = tests.assign(strength=0.7 * tests.strength, rate=0.7 * tests.rate, wet=1)
+    tests = pd.concat([tests.assign(wet=0), wet], ignore_index=True)
+    keys = {"data": {"rate": "rate", "covariates": "wet"}, "damage": "power_law"}
+    result = design(tests, design={"duration": "1year"}, inference=SHORT, **keys)
+    truth = stats.weibull_min(12, scale=70).ppf(0.05) / (365.25 * 86400) ** (1 / 18)
+    assert 0.92 * truth < values(result)["recommended"] < truth
+
+
 def test_one_rate_and_a_stated_exponent_serve_groups_and_say_which_time():
     tests = rate_tests()[20:].assign(set=["slow"] * 20 + ["fast"] * 20)
     keys = {"damage": {"name": "power_law", "exponent": 18}, "inference": SHORT}
