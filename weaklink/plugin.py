@@ -31,8 +31,18 @@ from weaklink.registry.hookspecs import hookimpl
 from weaklink.registry.listing import example_file, registered
 from weaklink.registry.meanings import key_meanings
 from weaklink.report import notices, wording
-from weaklink.report.document import Alert, Bullets, Card, Cards, Cell, Heading, Page, Section, Text
-from weaklink.report.document import Table as PageTable
+from weaklink.report.document import (
+    Alert,
+    Bullets,
+    Card,
+    Cards,
+    Cell,
+    Heading,
+    Page,
+    PageTable,
+    Section,
+    Text,
+)
 from weaklink.report.plots.canvas import Canvas
 from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table

@@ -28,7 +28,7 @@ from weaklink.tasks import compare, fit
 from weaklink.tasks import predict as predicting
 from weaklink.tasks import study as studies
 from weaklink.tasks import sweep as sweeps
-from weaklink.tasks.compare.ranking import Candidate, Comparison
+from weaklink.tasks.compare.ranking import Comparison, RankedModel
 from weaklink.tasks.cv.search import addition, search_k
 from weaklink.tasks.design.evaluation import evaluate
 from weaklink.tasks.design.page import page as design_page
@@ -140,7 +140,7 @@ def comparison():
         value = DesignValue(6.789, 6.4999)
         lag = Score(behind, 2.0 * bool(behind))
         doubts = tuple(sampling_cautions(diagnostics))
-        return Candidate(label, loo, diagnostics, value, elpd, "MPa", doubts, lag)
+        return RankedModel(label, loo, diagnostics, value, elpd, "MPa", doubts, lag)
 
     ranked = (
         candidate("link=hardmin", 0),

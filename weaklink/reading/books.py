@@ -15,7 +15,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 from weaklink.errors import require
 from weaklink.reading import limits
 from weaklink.reading.grid import Unreadable
-from weaklink.reading.survey import OdsScan, Survey, XlsxScan
+from weaklink.reading.survey import OdsScan, SheetSurvey, XlsxScan
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d{1,20})""")
@@ -31,8 +31,8 @@ class Book:
         self._data = data
         self.index = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
-    def survey(self, title: str) -> Survey:
-        survey = Survey()
+    def survey(self, title: str) -> SheetSurvey:
+        survey = SheetSurvey()
         # xlrd refuses some files that calamine reads.
         with suppress(Exception):
             book = xlrd.open_workbook(
@@ -76,7 +76,7 @@ class _Xlsx(Book):
             each.get("fullCalcOnLoad") in ("1", "true") for each in self._tags(main, "calcPr")
         )
 
-    def survey(self, title: str) -> Survey:
+    def survey(self, title: str) -> SheetSurvey:
         with self._open(self._parts[title]) as stream:
             return XlsxScan(stream, self._stale).survey
 
@@ -109,7 +109,7 @@ class _Ods(Book):
         self._scan = OdsScan(self._content, name)
         super().__init__(self._copy(None))
 
-    def survey(self, title: str) -> Survey:
+    def survey(self, title: str) -> SheetSurvey:
         return self._scan.surveys[title]
 
     def load(self, title: str) -> CalamineSheet:

@@ -33,7 +33,7 @@ class RowRange:
         )
 
 
-class Score(NamedTuple):
+class HeaderScore(NamedTuple):
     """How much a row looks like the header; the earlier fields decide."""
 
     names_numbers: bool = False
@@ -72,7 +72,7 @@ class Head:
     delimiter: str | None
 
     @cached_property
-    def scores(self) -> list[Score]:
+    def scores(self) -> list[HeaderScore]:
         return [self._score(at) for at in range(len(self.rows))]
 
     @property
@@ -119,11 +119,11 @@ class Head:
     def _asks(self, names: Row) -> bool:
         return not self.expected or count_expected(names, self.expected[:1]) > 0
 
-    def _score(self, at: int) -> Score:
+    def _score(self, at: int) -> HeaderScore:
         cells, found = filled(self._names[at]), self._found[at]
         words = sum(not is_value(cell) for cell in cells)
         if not found and (is_comment(self.rows[at]) or words <= len(cells) / 2):
-            return Score()
+            return HeaderScore()
         # A title may name the column too, but the header stands nearer to the numbers.
         below = takewhile(
             lambda i: self._found[i] < max(found, 1),
@@ -133,13 +133,15 @@ class Head:
         records = [row for row in rows if self._fits(row, at)]
         over = tuple({name for row in records for name in self._over(row, at)})
         if self.delimiter != " ":
-            return Score(count_expected(over, self.expected) > 0, found, bool(over), words)
+            return HeaderScore(count_expected(over, self.expected) > 0, found, bool(over), words)
         # Between blanks, many words are no sign of a header, but a block of numbers is.
         block = sum(len(self._over(row, at)) >= len(row) / 2 for row in records)
         weight = bool(over) + (block > len(rows) / 3)
         if found and weight < 2 and self._block_follows(at + len(rows)):
-            return Score()
-        return Score(count_expected(over, self.expected) > 0, found, weight, words if over else 0)
+            return HeaderScore()
+        return HeaderScore(
+            count_expected(over, self.expected) > 0, found, weight, words if over else 0
+        )
 
     def _block_follows(self, at: int) -> bool:
         """Whether there are rows of nothing but numbers below, so that this is a preamble."""

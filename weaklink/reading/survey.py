@@ -19,7 +19,7 @@ _ADDRESS = re.compile(r"([A-Za-z]{1,8})(\d{1,20})")
 
 
 @dataclass
-class Survey:
+class SheetSurvey:
     """One sheet. Rows and columns count from 1, and formatting adds nothing to its size.
 
     unreadable: by row, then by column.
@@ -45,7 +45,7 @@ class XlsxScan:
     """With `stale`, the workbook asks to be recalculated, as one written by a program does."""
 
     def __init__(self, stream: IO[bytes], stale: bool) -> None:
-        self.survey = Survey()
+        self.survey = SheetSurvey()
         self._stale = stale
         self._row = self._column = 0
         self._kind = "n"
@@ -118,11 +118,11 @@ class OdsScan:
     """
 
     def __init__(self, content: bytes, name: str) -> None:
-        self.surveys: dict[str, Survey] = {}
+        self.surveys: dict[str, SheetSurvey] = {}
         self.spans: dict[str, tuple[int, int]] = {}
         self._name = name
         self._title = self._text = ""
-        self._survey = Survey()
+        self._survey = SheetSurvey()
         self._rows = self._columns = range(1, 1)
         self._cell: dict[str, str] = {}
         self._shown = False
@@ -146,7 +146,7 @@ class OdsScan:
             self._depth += 1
             if self._depth == 1:
                 self._title = attributes.get("table:name", "")
-                self._survey = self.surveys.setdefault(self._title, Survey())
+                self._survey = self.surveys.setdefault(self._title, SheetSurvey())
                 self._rows, self._first_byte = range(1, 1), 0
         elif tag == "text:p":
             self._text, self._shown = "", True

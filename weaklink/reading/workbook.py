@@ -14,7 +14,7 @@ from weaklink.reading import limits
 from weaklink.reading.books import XLS, ZIP, Book, open_book
 from weaklink.reading.grid import HEAD_ROWS, Cell, Grid, Merge, listing, marked, quote
 from weaklink.reading.names import count_expected, fold
-from weaklink.reading.survey import Survey
+from weaklink.reading.survey import SheetSurvey
 
 
 def is_workbook(data: bytes) -> bool:
@@ -90,7 +90,7 @@ def _only_sheet(book: Book, name: str, expected: Sequence[str], key: str) -> Gri
     return grid
 
 
-def _grid(book: Book, name: str, title: str, survey: Survey, most: int | None = None) -> Grid:
+def _grid(book: Book, name: str, title: str, survey: SheetSurvey, most: int | None = None) -> Grid:
     alone = len(book.index.sheet_names) == 1
     grid = Grid(name if alone else f"{name}, sheet {quote(title)}", is_workbook=True)
     grid.sheet, grid.sheet_names = title, tuple(book.index.sheet_names)

@@ -8,7 +8,7 @@ from typing import Any
 from weaklink.model.model import Model
 from weaklink.registry.component import Component
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Bullets, Cell, Heading, Table
+from weaklink.report.document import Block, Bullets, Cell, Heading, PageTable
 
 MOST_VALUES = 12
 
@@ -80,6 +80,6 @@ def assumption_blocks(model: Model) -> list[Block]:
     ]
     return [
         Bullets(list(_statements(model))),
-        Table(["Component", "What it assumes, and its keys"], rows, words=2),
+        PageTable(["Component", "What it assumes, and its keys"], rows, words=2),
         *reading_notes([*model.specimens.notes, *getattr(parts.loading, "notes", ())]),
     ]

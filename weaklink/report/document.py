@@ -82,7 +82,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     """The first `words` columns hold text that may wrap; the rest hold numbers."""
 
     header: Sequence[str]
@@ -121,7 +121,7 @@ class Picture:
         return figure.png(), figure.get_figwidth()
 
 
-Block = Text | Heading | Command | Bullets | Alert | Cards | Table | Picture
+Block = Text | Heading | Command | Bullets | Alert | Cards | PageTable | Picture
 
 
 @dataclass(frozen=True)

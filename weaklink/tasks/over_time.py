@@ -21,7 +21,7 @@ from weaklink.model.parameters import as_tensor
 from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Bullets, Table
+from weaklink.report.document import Block, Bullets, PageTable
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, legend, write_ticks
 
@@ -129,7 +129,7 @@ class OverTime:
             ]
             for row in self.table.itertuples()
         ]
-        yield Table(
+        yield PageTable(
             [*header, "Beyond the longest test"],
             rows,
             f"{say.titled('Steady peak stress', self.unit)}. The further a row lies beyond the "

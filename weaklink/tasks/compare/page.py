@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import reading_notes
-from weaklink.report.document import Alert, Block, Cell, Page, Section, Table, Text
+from weaklink.report.document import Alert, Block, Cell, Page, PageTable, Section, Text
 from weaklink.report.plots import estimates
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.compare.ranking import Candidate, Comparison
+from weaklink.tasks.compare.ranking import Comparison, RankedModel
 
 
 def page(comparison: Comparison, rerun: str) -> Page:
@@ -35,7 +35,7 @@ def page(comparison: Comparison, rerun: str) -> Page:
     return Page("Model comparison", notices.described(specimens), alerts, sections, summary)
 
 
-def _flags(candidate: Candidate) -> str:
+def _flags(candidate: RankedModel) -> str:
     flags = {
         "NOT converged": not candidate.diagnostics.converged,
         "unreliable score": candidate.loo.unreliable,
@@ -48,7 +48,7 @@ def _nats(value: float, se: float) -> str:
     return f"{value:z.1f} ± {se:.1f}"
 
 
-def _line(rank: int, candidate: Candidate, unit: str | None) -> str:
+def _line(rank: int, candidate: RankedModel, unit: str | None) -> str:
     behind = (
         "best" if rank == 1 else f"behind by {_nats(candidate.behind.value, candidate.behind.se)}"
     )
@@ -70,7 +70,7 @@ def _ranking(comparison: Comparison, canvas: Canvas) -> Iterator[Block]:
         ]
         for rank, each in enumerate(ranked, 1)
     ]
-    yield Table(
+    yield PageTable(
         ["Model", "Log density", "Behind the best", "Standing", "Largest Pareto k", "Refits"],
         rows,
         "Log density of strength and failure place together, each specimen left out in turn "
@@ -92,7 +92,7 @@ def _ranking(comparison: Comparison, canvas: Canvas) -> Iterator[Block]:
 
 def _design(comparison: Comparison) -> Iterator[Block]:
     unit = comparison.unit
-    yield Table(
+    yield PageTable(
         ["Model", say.titled("Estimate", unit), say.titled("Lower bound", unit)],
         [
             [

@@ -28,7 +28,7 @@ Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
-class Candidate:
+class RankedModel:
     """A fitted candidate. `elpd` and `behind` (the best less this) are totals, in nats."""
 
     label: str
@@ -55,7 +55,7 @@ class Comparison:
 
     specimens: Specimens
     design: DesignOptions
-    ranked: tuple[Candidate, ...]
+    ranked: tuple[RankedModel, ...]
     failed: dict[str, str]
 
     @property
@@ -107,7 +107,7 @@ def _try(
     seed: int,
     job: tuple[str, Callable[[], Parts]],
     tick: Tick,
-) -> Candidate | str:
+) -> RankedModel | str:
     label, parts = job
     try:
         model = pruned_model(parts(), specimens)
@@ -115,7 +115,7 @@ def _try(
         loo = leave_one_out(posterior)
         require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
         values = design_values(posterior, design)
-        return Candidate(
+        return RankedModel(
             label,
             loo,
             posterior.diagnostics,
@@ -147,7 +147,7 @@ def compare(
         for label, result in zip(candidates, results, strict=True)
         if isinstance(result, str)
     }
-    fitted = [each for each in results if isinstance(each, Candidate)]
+    fitted = [each for each in results if isinstance(each, RankedModel)]
     reasons = " ".join(f"[{label}]: {reason}" for label, reason in failed.items())
     require(fitted, f"No candidate could be fitted. {reasons}")
     fitted.sort(key=lambda each: -each.elpd.value)

@@ -15,7 +15,7 @@ from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model
 from weaklink.report import scores
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Heading, Section, Table, Text
+from weaklink.report.document import Block, Heading, PageTable, Section, Text
 from weaklink.report.plots import estimates, zones
 from weaklink.report.plots.canvas import MARKERS, Canvas
 from weaklink.report.plots.estimates import MOST_PANELS, main_parameters
@@ -113,12 +113,12 @@ def _tables(search: KSearch) -> Iterator[Block]:
         ]
         for each in search.choices
     ]
-    yield Table(
+    yield PageTable(
         ["k", "Verdict", "Brier score", "Behind the best", "Fits not converged"],
         ranking,
         "The differences are paired by specimen, so their errors are smaller than the scores'.",
     )
-    yield Table(
+    yield PageTable(
         ["k", *(scores.TITLES[name] for name in names)],
         [
             [

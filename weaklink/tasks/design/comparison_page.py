@@ -11,7 +11,7 @@ import numpy as np
 
 from weaklink.analyses.censoring import plotting_positions
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Bullets, Cell, Table, Text
+from weaklink.report.document import Block, Bullets, Cell, PageTable, Text
 from weaklink.report.plots.canvas import WIDE, Canvas, labels, legend, series
 from weaklink.tasks.design import plots
 from weaklink.tasks.design.comparison import LEVEL, Pair, Ratio, WeibullSummary
@@ -85,7 +85,7 @@ def blocks(evaluation: Evaluation, canvas: Canvas) -> Iterator[Block]:
             [Cell(f"{x.first} / {x.second}", x.note), _cell(x.strength), _cell(x.modulus)]
             for x in pairs
         ]
-        yield Table(["Pair", "Ratio of characteristic strengths", "Ratio of moduli"], rows)
+        yield PageTable(["Pair", "Ratio of characteristic strengths", "Ratio of moduli"], rows)
     yield Text(
         f"All the intervals in groups.csv, for {say.counted(len(pairs), 'pair')}, hold together "
         f"with {say.share(1 - LEVEL)} confidence, and allow for lots. Groups that are not shown to "

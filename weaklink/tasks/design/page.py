@@ -13,8 +13,8 @@ from weaklink.report.document import (
     Cards,
     Cell,
     Page,
+    PageTable,
     Section,
-    Table,
     Text,
 )
 from weaklink.report.plots.canvas import Canvas
@@ -151,7 +151,7 @@ def _result(evaluation: Evaluation) -> Iterator[Block]:
     )
     if level.duration:
         caption += " The standards' methods are left out, since they are for a short test."
-    yield Table(header, rows, caption, words=1 if len(groups) > MOST_CARDS else 2)
+    yield PageTable(header, rows, caption, words=1 if len(groups) > MOST_CARDS else 2)
 
 
 def _specimens(evaluation: Evaluation) -> Iterator[Block]:
@@ -165,7 +165,7 @@ def _specimens(evaluation: Evaluation) -> Iterator[Block]:
         "Specimens used": f"{len(specimens)}, outliers included. Any left out are noted below.",
     }
     yield Bullets([*(f"{name}: {text}" for name, text in record.items()), *specimens.notes])
-    yield Table(
+    yield PageTable(
         ["Group", "Broke", "Survived", "Lots", "Mean", "CoV", "Lowest", "Highest", "Outliers"],
         [_statistics(group) for group in evaluation.groups],
         "The mean, the coefficient of variation and the range are of the specimens that broke.",
@@ -209,7 +209,7 @@ def _statistics(group: Group) -> list[str]:
     ]
 
 
-def _signatures() -> Table:
+def _signatures() -> PageTable:
     blank = Cell("\xa0", "\xa0")
     rows = [[Cell(role), blank, blank, blank] for role in ("Prepared by", "Checked by")]
-    return Table(["", "Name", "Date", "Signature"], rows, words=4)
+    return PageTable(["", "Name", "Date", "Signature"], rows, words=4)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Cell, Heading, Table, Text
+from weaklink.report.document import Block, Cell, Heading, PageTable, Text
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.design import conventional, durations, plots
 from weaklink.tasks.design.choice import Recommendation
@@ -73,7 +73,7 @@ def blocks(evaluation: Evaluation, number: int, canvas: Canvas) -> Iterator[Bloc
     yield from _standards(group, unit)
 
 
-def _cases(group: Group, judgement: Judgement, unit: str | None) -> Table:
+def _cases(group: Group, judgement: Judgement, unit: str | None) -> PageTable:
     def row(name: str, count: int, choice: Recommendation | None, refusal: str = "") -> list[str]:
         basis = title(choice.basis) if choice and choice.basis else refusal or "None fits."
         weibull = choice and choice.named("weibull")
@@ -89,10 +89,10 @@ def _cases(group: Group, judgement: Judgement, unit: str | None) -> Table:
         rows.append(row("The weakest, with one scatter", len(group.specimens), judgement.pooled))
     header = ["Case", "Tail", "Specimens", "Weibull modulus", say.titled("Bound", unit)]
     caption += " A case alone is judged by its strengths, with no places, origins or defects."
-    return Table(header, rows[-MOST_CASES:], caption + " All are in cases.csv.", words=2)
+    return PageTable(header, rows[-MOST_CASES:], caption + " All are in cases.csv.", words=2)
 
 
-def _candidates(group: Group, choice: Recommendation, unit: str | None) -> Table:
+def _candidates(group: Group, choice: Recommendation, unit: str | None) -> PageTable:
     rows: list[list[str | Cell]] = [
         [
             Cell(title(each.name), each.fit.model),
@@ -121,7 +121,7 @@ def _candidates(group: Group, choice: Recommendation, unit: str | None) -> Table
     if (value := choice.value) and not fit.survived.any():
         below, count = int((fit.strengths < value).sum()), len(fit.strengths)
         caption += f" Tests below the recommended value: {below} of {count}, {below / count:.1%}."
-    return Table([*header, "From the recommended"], rows, caption, words=2)
+    return PageTable([*header, "From the recommended"], rows, caption, words=2)
 
 
 def _outliers(group: Group) -> Block:
@@ -141,7 +141,9 @@ def _outliers(group: Group) -> Block:
     caption = "By the maximum normed residual, at the level 0.05. Every value here includes them."
     if len(group.outliers) > MOST_OUTLIERS:
         caption += " The rest are marked in specimens.csv."
-    return Table(["Specimen", "Among", "Strength", "Residual", "Critical"], rows, caption, words=2)
+    return PageTable(
+        ["Specimen", "Among", "Strength", "Residual", "Critical"], rows, caption, words=2
+    )
 
 
 def _standards(group: Group, unit: str | None) -> Iterator[Block]:
@@ -154,7 +156,7 @@ def _standards(group: Group, unit: str | None) -> Iterator[Block]:
     if len({limit.note for limit in limits.values()}) == 1:
         yield Text(f"No standard's method applies. {rows[0][1]}")
     else:
-        yield Table(["Method", "How, or why not", say.titled("Value", unit)], rows, words=2)
+        yield PageTable(["Method", "How, or why not", say.titled("Value", unit)], rows, words=2)
     if not any(each.modulus for each in values.weibull) and values.weibull[0].note == rows[0][1]:
         return
     if values.single_point:
@@ -164,7 +166,7 @@ def _standards(group: Group, unit: str | None) -> Iterator[Block]:
         ends = " to ".join(say.number(end, digits) for end in bounds or ())
         return Cell(say.number(value, digits) if value else "none", ends and f"90%: {ends}")
 
-    yield Table(
+    yield PageTable(
         [
             "ASTM C1239",
             "Failures",
@@ -186,7 +188,7 @@ def _standards(group: Group, unit: str | None) -> Iterator[Block]:
     )
 
 
-def _diagnostics(group: Group, single: SinglePoint) -> Table:
+def _diagnostics(group: Group, single: SinglePoint) -> PageTable:
     rows = []
     if single.adk:
         differ = "They differ: ANOVA is used" if single.method == "ANOVA" else "They may be pooled"
@@ -208,4 +210,4 @@ def _diagnostics(group: Group, single: SinglePoint) -> Table:
             ]
         )
     header = ["CMH-17 diagnostics", "Finding", "Statistic", "A-basis", "B-basis"]
-    return Table(header, rows, words=3)
+    return PageTable(header, rows, words=3)

@@ -20,7 +20,7 @@ from weaklink.analyses.flaws import (
 )
 from weaklink.inference.posterior import Posterior
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Card, Cards, Cell, Table, Text
+from weaklink.report.document import Block, Card, Cards, Cell, PageTable, Text
 
 MEASURES = {"length": "length", "surface": "area", "volume": "volume"}
 POWERS = {"length": 1, "surface": 2, "volume": 3}
@@ -140,7 +140,7 @@ class FlawFindings:
                 minor=True,
             )
 
-    def _table(self, unit: str) -> Table:
+    def _table(self, unit: str) -> PageTable:
         several = len(self.populations) > 1
         rows: list[list[str | Cell]] = []
         for size in self.sizes:
@@ -162,7 +162,7 @@ class FlawFindings:
                     )
                 label = size.design.size.label or "as tested"
                 rows.append([label, *[str(each.origin)] * several, effective, strength])
-        return Table(
+        return PageTable(
             [
                 "Size",
                 *["Origin"] * several,

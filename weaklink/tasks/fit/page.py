@@ -13,8 +13,8 @@ from weaklink.report.document import (
     Cards,
     Heading,
     Page,
+    PageTable,
     Section,
-    Table,
     Text,
 )
 from weaklink.report.plots.canvas import Canvas
@@ -152,7 +152,7 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     found = {"Spread of the strengths": checks.strength_p, "Weakest specimen": checks.weak_tail_p}
     found |= {places: checks.zone_p} if located else {}
     found |= {each.check: each.p for each in checks.of_flaws}
-    yield Table(
+    yield PageTable(
         ["Check", "p", "Result"],
         [
             [name, "< 0.01", "FAILS"] if p < FAILS_BELOW else [name, f"{p:.2f}", "passes"]

@@ -6,7 +6,7 @@ from weaklink.inference import diagnostics as limits
 from weaklink.inference.posterior import Posterior
 from weaklink.report import scores as score
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Cell, Heading, Table, Text
+from weaklink.report.document import Block, Cell, Heading, PageTable, Text
 from weaklink.report.scores import TITLES, ours, scale
 from weaklink.tasks.fit.assessment import Assessment, FitResult, Published
 
@@ -31,7 +31,7 @@ MEANINGS = {
 OF_ZONES = ("chi2", "kl", "brier", "hit_rate", "top2_rate")
 
 
-def design_table(assessment: Assessment) -> Table:
+def design_table(assessment: Assessment) -> PageTable:
     """The design value of each size."""
     designs, model = assessment.design.by_size, assessment.posterior.model
     load = any(each.load for each in designs)
@@ -51,7 +51,7 @@ def design_table(assessment: Assessment) -> Table:
     header = ["Size", "Specimens", say.titled("Peak stress, lower bound", model.unit)]
     shown = sum(len(each.size.rows) > 0 for each in designs)
     some = f" These are {shown} of {len(model.sizes)}." if shown < len(model.sizes) else ""
-    return Table(
+    return PageTable(
         header + [say.titled("Load, lower bound", model.specimens.load_unit)] * load,
         rows,
         f"Specimens with nearly the same dimensions count as one size, at their medians.{some}",
@@ -78,7 +78,7 @@ def parameter_blocks(posterior: Posterior, published: Published | None) -> Itera
         rows.append(cells)
     header = ["Parameter", "Mean", "SD", "2.5%", "97.5%"]
     header += ["Bulk ESS", "R-hat"] * mixing + ["Published, real data: mean ± SD"] * beside
-    yield Table(header, rows, "Logs are natural logs. summary.csv has every digit.")
+    yield PageTable(header, rows, "Logs are natural logs. summary.csv has every digit.")
     if published:
         yield Text(
             f"Published figures: {published.source}. They refer to the paper's own model and zone "
@@ -93,7 +93,7 @@ def _published(estimate: tuple[float, float, float, float]) -> Cell:
     return Cell(say.plus_minus(mean, sd), interval)
 
 
-def diagnostics_table(posterior: Posterior) -> Table:
+def diagnostics_table(posterior: Posterior) -> PageTable:
     found, (chains, draws) = posterior.diagnostics, posterior.draws.shape
     measures = (
         ("Largest R-hat", found.max_r_hat, ".3f", f"at most {limits.MAX_R_HAT}"),
@@ -122,7 +122,7 @@ def diagnostics_table(posterior: Posterior) -> Table:
         f"{say.counted(found.attempts, 'attempt')}, {found.seconds:.1f} s. Convergence says that "
         "the model was computed properly, not that it suits the data."
     )
-    return Table(["Diagnostic", "Found", "Needed"], rows, caption)
+    return PageTable(["Diagnostic", "Found", "Needed"], rows, caption)
 
 
 def _theirs(scores: Mapping[str, float], name: str) -> str:
@@ -151,7 +151,7 @@ def score_blocks(result: FitResult) -> Iterator[Block]:
     else:
         caption += " For held-out scores, add cv.with_fit=true."
     names = [Cell(TITLES[name], score.MEANINGS[name]) for name in scores]
-    yield Table(["Score", *columns], list(zip(names, *columns.values(), strict=True)), caption)
+    yield PageTable(["Score", *columns], list(zip(names, *columns.values(), strict=True)), caption)
     yield from _baseline_blocks(result)
 
 
@@ -178,4 +178,4 @@ def _baseline_blocks(result: FitResult) -> Iterator[Block]:
             "expected to match."
         )
     yield Heading("Against the baseline")
-    yield Table(["Model", *(TITLES[name] for name in names)], rows, caption)
+    yield PageTable(["Model", *(TITLES[name] for name in names)], rows, caption)

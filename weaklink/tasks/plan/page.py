@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.caution import Caution
 from weaklink.report import notices
 from weaklink.report import wording as say
-from weaklink.report.document import Alert, Block, Bullets, Cell, Page, Section, Table
+from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTable, Section
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.plan import plots
 from weaklink.tasks.plan.outlook import NO_PLACES, SPREAD, Outlook
@@ -78,7 +78,7 @@ def _findings(outlook: Outlook) -> Iterator[str]:
         )
 
 
-def _overview(outlook: Outlook) -> Table:
+def _overview(outlook: Outlook) -> PageTable:
     columns = {"Series that reach the target": "p_target", "Bounds that are safe": "coverage"}
     columns |= {"Raiser found": "p_departure"} if outlook.raiser else {}
     header = ["Specimens", "Bound", *["Without places"] * outlook.has_places, *columns]
@@ -95,7 +95,7 @@ def _overview(outlook: Outlook) -> Table:
         "The bound as a share of the true percentile: its median, over the range of eight series "
         f"in ten. A safe bound is below the truth: {say.share(outlook.level.confidence)} should be."
     )
-    return Table(header, rows, caption)
+    return PageTable(header, rows, caption)
 
 
 def cautions(outlook: Outlook) -> Iterator[Caution]:

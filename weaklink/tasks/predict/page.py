@@ -9,7 +9,7 @@ from weaklink.model.loading import has_span
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import assumption_blocks, reading_notes
-from weaklink.report.document import Alert, Block, Bullets, Cell, Page, Section, Table, Text
+from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTable, Section, Text
 from weaklink.report.plots import estimates
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.over_time import duration_line
@@ -139,7 +139,7 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
         header += [f"Probability of failure at load {_load(prediction)}"]
     rows = [_row(row, zones.labels) for _, row in table.head(MOST_ROWS).iterrows()]
     cut = f"The {len(rows)} weakest of {len(table)}" if len(rows) < len(table) else "Weakest first"
-    yield Table(
+    yield PageTable(
         header,
         rows,
         f"{say.titled(quantity, unit)}. {cut}, by lower bound. predictions.csv has every specimen, "

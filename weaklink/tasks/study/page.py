@@ -8,7 +8,7 @@ from weaklink.caution import Caution
 from weaklink.lazy import special
 from weaklink.report import notices
 from weaklink.report import wording as say
-from weaklink.report.document import Block, Bullets, Page, Section, Table
+from weaklink.report.document import Block, Bullets, Page, PageTable, Section
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.study import plots
 from weaklink.tasks.study.cells import FACTORS, Study
@@ -76,7 +76,7 @@ def _findings(table: pd.DataFrame) -> Iterator[str]:
     )
 
 
-def _overview(table: pd.DataFrame) -> Table:
+def _overview(table: pd.DataFrame) -> PageTable:
     def spread(values: pd.Series) -> str:
         return " to ".join(dict.fromkeys(say.number(v, 2) for v in (values.min(), values.max())))
 
@@ -92,7 +92,7 @@ def _overview(table: pd.DataFrame) -> Table:
         for (loading, name), own in table.groupby(["loading", "parameter"], sort=False)
     ]
     header = ["Parameter", "Loading", "Bias", "RMSE", "Mean coverage", "Cells below the band"]
-    return Table(header, rows, "Ranges are over the cells. study.csv has each cell.", words=2)
+    return PageTable(header, rows, "Ranges are over the cells. study.csv has each cell.", words=2)
 
 
 def _figures(name: str, estimates: pd.DataFrame, table: pd.DataFrame) -> Iterator[Block]:

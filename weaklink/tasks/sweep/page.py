@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink.report import notices, scores
 from weaklink.report import wording as say
-from weaklink.report.document import Alert, Block, Cell, Page, Section, Table
+from weaklink.report.document import Alert, Block, Cell, Page, PageTable, Section
 from weaklink.report.plots import estimates, zones
 from weaklink.report.plots.canvas import MARKERS, Canvas
 from weaklink.report.plots.estimates import MOST_PANELS, main_parameters
@@ -91,7 +91,7 @@ def _basis(job: SweepJob) -> str:
     return f"{say.share(design['content'])} / {say.share(design['confidence'])}"
 
 
-def _overview(jobs: Jobs) -> Table:
+def _overview(jobs: Jobs) -> PageTable:
     rows: list[list[str | Cell]] = []
     for job in jobs:
         # Not every task writes a report, so a job without metrics links to its folder.
@@ -103,10 +103,10 @@ def _overview(jobs: Jobs) -> Table:
             status = Cell(state) if job.metrics else Cell("done", "its task gives no metrics")
             link = Cell(place, link=f"./{quote(place, errors='surrogateescape')}")
         rows.append([_name(job), status, link])
-    return Table(["Job and settings", "Status", "Results"], rows, words=3)
+    return PageTable(["Job and settings", "Status", "Results"], rows, words=3)
 
 
-def _design(jobs: Jobs) -> Table:
+def _design(jobs: Jobs) -> PageTable:
     designs = [job.metrics["design_value"] for job in jobs]
     peak = any(each["peak_stress"]["lower_bound"] != each["lower_bound"] for each in designs)
     load = any(each["load"] for each in designs)
@@ -125,7 +125,7 @@ def _design(jobs: Jobs) -> Table:
         rows.append([_title(job), _basis(job), *cells])
     unknown = any(each["load"] and not each.get("load_unit") for each in designs)
     bounds = ["Recorded strength"] + ["Nominal peak stress"] * peak + ["Load"] * load
-    return Table(
+    return PageTable(
         ["Job", "Content / confidence", *(f"{name}, lower bound" for name in bounds)],
         rows,
         notices.NO_STANDARD + f" {notices.UNKNOWN_LOAD_UNIT}" * unknown,
@@ -143,7 +143,7 @@ def _held_out(jobs: Jobs) -> Iterator[Block]:
         folds = f"{own['folds']} folds" + f", {short} NOT converged" * bool(short)
         texts = (scores.shown(name, own.get(name), own.get(f"{name}_se")) for name in names)
         rows.append([Cell(_title(job).text, folds), *map(scores.stacked, texts)])
-    yield Table(
+    yield PageTable(
         ["Job", *(scores.TITLES[name] for name in names)],
         rows,
         f"{scores.DIRECTIONS} Jobs share their folds unless the data or a cv key was swept. To "
@@ -177,7 +177,7 @@ def _estimates(jobs: Jobs, canvas: Canvas) -> Iterator[Block]:
         [_title(job), *map(scores.stacked, map(say.plus_minus, own["mean"], own["sd"]))]
         for (job, _), own in zip(summaries, aligned, strict=True)
     ]
-    yield Table(["Job", *names], rows, "Mean ± SD. sweep.csv has every parameter.")
+    yield PageTable(["Job", *names], rows, "Mean ± SD. sweep.csv has every parameter.")
 
 
 def _profiles(jobs: Jobs, canvas: Canvas) -> Iterator[Block]:
