@@ -89,3 +89,26 @@ def test_a_prediction_takes_the_keys_of_the_fitted_rig(cli):
     assert code == 0 and "inner span 1800" in out
     code, _, error = cli("task=predict fit=fitted loading.iner_span=1800")
     assert code == 2 and "inner_span" in error
+
+
+@pytest.mark.parametrize(("header", "doubted"), [("Average UTS", True), ("Carga medida", False)])
+def test_means_are_not_taken_for_specimens_without_a_word(header, doubted):
+    assert ("averaged_results" in codes({header: STRENGTHS}, data={"strength": header})) == doubted
+
+
+def test_days_to_failure_are_times_and_the_lowest_load_may_leave_survivors(checked):
+    stress = np.tile([20, 30, 40], 20)
+    days = np.where(stress == 20, 365, STRENGTHS)
+    result = checked({"strength": stress, "Days to failure": days, "censored": stress == 20})
+    assert result.table.set_index("column").loc["Days to failure", "unit"] == "days"
+    keys = result.proposals[0].keys
+    assert keys["data"]["held_for"] == "Days to failure"
+    found = weaklink.check("my tests.csv", data=keys["data"], damage="power_law", link="weibull")
+    assert found.error is None
+    assert "censored_at_bottom" not in [each.code for each in found.warnings]
+
+
+@pytest.mark.parametrize("headers", [("E1t (GPa)", "F1tu (MPa)"), ("Em,g (MPa)", "ft,0 (MPa)")])
+def test_the_symbol_of_a_strength_is_told_from_that_of_a_modulus(checked, headers):
+    result = checked(dict(zip(headers, (STRENGTHS[::-1] * 4, STRENGTHS), strict=True)))
+    assert [roles(result)[each] for each in headers] == ["unused", "strength"]

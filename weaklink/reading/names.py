@@ -37,6 +37,7 @@ _SUMMARY_PHRASE = re.compile(
 _SHORT_SUMMARY = re.compile(r"(n|s|s_?d|s_?e|c_?v|var)(_?[%=])?")
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"}
+_TIME_FIRST = re.compile(r"(?i)(seconds|minutes|hours|days|weeks)[_ ](to|until|under|held)(\b|_)")
 _LONGEST_HEADER = 300
 _WHOLE_NUMBER = re.compile(r"'?0*(\d+?)(?:[.,]00?)?")
 
@@ -83,6 +84,8 @@ def unit_in(header: str) -> str | None:
     """
     if (unit := split_unit(header)[1]) or len(header) > _LONGEST_HEADER:
         return unit
+    if found := _TIME_FIRST.match(header):
+        return found[1].lower()
     for cut in re.finditer(r"[_ ]+", header):
         name, label = header[: cut.start()], re.sub(r"_(per_)?", "/", header[cut.end() :])
         if name and " " not in label and _is_unit_of(name, label) and not is_number(name):

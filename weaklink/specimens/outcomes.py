@@ -19,7 +19,12 @@ def read_magnitudes(records: Records, column: str, what: str) -> NDArray[np.floa
     """Strengths or loads, all positive."""
     sheet = records.per_specimen(column)
     values = sheet.numbers(column, allow_empty=True)
-    sheet.refuse(column, np.isnan(values), f"no {what}. Fill it in, or delete the row.")
+    sheet.refuse(
+        column,
+        np.isnan(values),
+        f"no {what}. Fill it in, or delete the row if it was never tested. A survivor needs the "
+        f"{what} that it withstood, and a mark. Deleting one that broke early raises the bound.",
+    )
     negative = (values < 0).sum() > (values > 0).sum()
     sheet.refuse(
         column,

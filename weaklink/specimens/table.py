@@ -17,7 +17,11 @@ from weaklink.specimens import censoring, outcomes, positions
 from weaklink.specimens.covariates import CovariateSources, arrange_rows, covariate_units
 from weaklink.specimens.defects import POSITION, read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
-from weaklink.specimens.guessing.cautions import flat_board_cautions, unused_column_cautions
+from weaklink.specimens.guessing.cautions import (
+    averaged_cautions,
+    flat_board_cautions,
+    unused_column_cautions,
+)
 from weaklink.specimens.guessing.vocabulary import names_a_dimension
 from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.left_censoring import refuse_left_censoring
@@ -124,7 +128,10 @@ class Table(TableKeys):
                     "(data.strength_at=peak)."
                 )
             values = self._magnitudes(result, records, roles.strength, roles.place)
-            records.cautions += censoring.survivors_at_bottom(values, censored)
+            # Under steady loads, it is the lowest that leaves survivors.
+            if times["held_for"] is None:
+                records.cautions += censoring.survivors_at_bottom(values, censored)
+            records.cautions += averaged_cautions(roles.strength)
             unit = sheet.unit(roles.strength)
             if self.load:
                 section = next((each.length for each in lengths if each.is_area), None)

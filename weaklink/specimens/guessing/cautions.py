@@ -23,7 +23,7 @@ from weaklink.specimens.guessing.column import (
 )
 from weaklink.specimens.guessing.guess import guess_roles, suits_bending_on_edge
 from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
-from weaklink.specimens.guessing.vocabulary import is_symbol, named_role
+from weaklink.specimens.guessing.vocabulary import hints_at, is_symbol, named_role
 from weaklink.specimens.records import Records
 
 # What a column of each role looks like, and how to use it.
@@ -137,6 +137,16 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
                     "data.batch if they are lots.",
                 )
                 return
+
+
+def averaged_cautions(header: str) -> Iterator[Caution]:
+    """`header` is that of the strengths or loads."""
+    if hints_at(header, "of_several"):
+        yield Caution.unsafe(
+            "averaged_results",
+            f"By its name, column {quote(header)} holds means, which scatter less than specimens.",
+            "The bound is then too high for a single specimen. Give each specimen's own result.",
+        )
 
 
 def flat_board_cautions(

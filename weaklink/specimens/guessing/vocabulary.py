@@ -88,7 +88,8 @@ _WORDS = {
 # These count only as the whole name.
 _SYMBOLS = {
     "load": "f p f_max fmax f_m f_b f_u p_max pmax p_u p_f f_ult f_break f_bruch",
-    "strength": "rm fm ft fc fb fv r_m f_m f_t f_c f_t_0 f_c_0 s_max",
+    "strength": "rm fm ft fc fb fv r_m f_m f_t f_c f_t_0 f_c_0 s_max xt xc yt yc "
+    "ft_0 fc_0 ft_90 fc_90 f_1tu f_2tu f_1cu f_2cu f_12su",
     "width": "b b_0 w",
     "thickness": "a_0 t e",
     "time": "t t_f",
@@ -102,7 +103,7 @@ _SYMBOLS = {
     "position": "radius r",
     "count": "n",
     "batch": "b",
-    "property": "e em ef et e_m e_f e_t",
+    "property": "e em ef et e_m e_f e_t em_g em_l e_m_g e_m_l edyn e_dyn e_1t e_2t e_1c e_2c ip",
     "poisson": "nu ν",
     "id": "n n_o",
 }
@@ -119,6 +120,7 @@ _OF_THE_SPECIMEN = (
 )
 _HINTS = {
     "mean": "mean avg average mittel* moyen* medi*",
+    "of_several": "mean avg average median mittelwert mittlere moyen* media promedio",
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "not_the_result": "yield offset proof design predicted calculated nominal_load streck* "
