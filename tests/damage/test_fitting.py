@@ -124,6 +124,17 @@ def test_a_misfit_of_the_law_is_reported():
     assert "law_scatter" in codes(weaklink.fit(wide, data={"rate": "rate"}, **KEYS))
 
 
+@pytest.mark.parametrize("wet_exponent", [60, 14])
+def test_conditions_that_weaken_unalike_are_reported(wet_exponent):
+    rate, n = np.tile(np.repeat([0.01, 1, 100], 12), 2), np.repeat([60, wet_exponent], 36)
+    equivalent = np.repeat([330, 270], 36) * np.random.default_rng(0).weibull(12, 72)
+    strength = (equivalent**n * (n + 1) * rate) ** (1 / (n + 1))
+    table = pd.DataFrame({"strength": strength, "rate": rate, "wet": np.repeat([0, 1], 36)})
+    quick = {"name": "hmc", "warmup": 40, "draws": 50, "retries": 0}
+    fit = weaklink.fit(table, data={"rate": "rate", "covariates": "wet"}, inference=quick, **KEYS)
+    assert ("law_by_condition" in codes(fit)) == (wet_exponent == 14)
+
+
 def test_tests_that_show_no_loss_with_time_say_that_the_prior_speaks():
     table = ramps(8, rates=[1.0] * 2).assign(rate=np.repeat([1.0, 4.0], 8))
     assert "vague_exponent" in codes(weaklink.fit(table, data={"rate": "rate"}, **KEYS))

@@ -71,6 +71,7 @@ def check_law(posterior: Posterior) -> Iterator[FlawCheck]:
     yield _one_scatter(levels, likelihoods)
     if len(levels) > 2:
         yield _no_bend(posterior, levels, float(MODULI[likelihoods.sum(0).argmax()]))
+    yield from _one_loss_with_time(posterior)
 
 
 def _one_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
@@ -117,7 +118,41 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
     return FlawCheck("No levelling off", p, sentence)
 
 
-def _levels(posterior: Posterior) -> list[Level]:
+def _one_loss_with_time(posterior: Posterior) -> Iterator[FlawCheck]:
+    """Whether the specimens above and below each covariate's mean weaken alike."""
+    specimens, found = posterior.model.specimens, []
+    for name, values in zip(specimens.covariate_names, specimens.covariates.mean(1).T, strict=True):
+        above = values > values.mean()
+        high, low = (_drift(_levels(posterior, among)) for among in (above, ~above))
+        if high and low:
+            found.append((abs(high[0] - low[0]) / math.sqrt(high[1] + low[1]), name))
+    if not found:
+        return
+    z, name = max(found)
+    p = min(2 * len(found) * float(special.ndtr(-z)), 1.0)
+    sentence = "The loss with time is the same in every condition."
+    if p < BENDS_BELOW:
+        sentence = Caution.unsafe(
+            "law_by_condition",
+            f"One law does not fit: the loss with time changes with {name} (p = {p:.1g}).",
+            "The bounds use one exponent for all, so for long loads they are too high where the "
+            "loss is greatest. Treat each condition alone, with data.where or data.group.",
+        )
+    yield FlawCheck("One loss with time in every condition", p, sentence)
+
+
+def _drift(levels: list[Level]) -> tuple[float, float] | None:
+    """The slope of the levels' scales on their severity, and its variance."""
+    if len(levels) < 2:
+        return None
+    modulus = float(MODULI[np.sum([each.log_likelihood() for each in levels], 0).argmax()])
+    x, scales = np.array([(each.severity, each.log_scale(modulus)) for each in levels]).T
+    weights = modulus / np.sqrt(special.polygamma(1, [each.broke.sum() for each in levels]))
+    (slope, _), covariance = np.polyfit(x, scales, 1, w=weights, cov="unscaled")
+    return slope, covariance[0, 0]
+
+
+def _levels(posterior: Posterior, among: Flags | bool = True) -> list[Level]:
     """The quickest first. A held specimen was also at risk on its way up, and survived that."""
     model, specimens = posterior.model, posterior.model.specimens
     assert isinstance(model, Timed)
@@ -137,10 +172,10 @@ def _levels(posterior: Posterior) -> list[Level]:
             levels.append(Level(label, start[rows], end[rows], broke[rows], typical))
 
     rates = stress / np.where(ramped, ramp, np.nan)
-    for rows in _clusters(rates, np.flatnonzero(ramped), RATE_GAP):
+    for rows in _clusters(rates, np.flatnonzero(ramped & among), RATE_GAP):
         label = f"{np.median(rates[rows]):.3g} {unit}".rstrip() + ("/s" if unit else " a second")
         add(rows, label, never, on_arrival, broke & (held == 0))
-    for rows in _clusters(stress, np.flatnonzero(held > 0), STRESS_GAP):
+    for rows in _clusters(stress, np.flatnonzero((held > 0) & among), STRESS_GAP):
         add(rows, f"the held {np.median(stress[rows]):.4g} {unit}".rstrip(), on_arrival, end, broke)
     return sorted(levels, key=lambda each: each.severity)
 

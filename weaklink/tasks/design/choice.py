@@ -17,7 +17,7 @@ from weaklink.tasks.design.candidates import (
 from weaklink.tasks.design.standards.limits import Limit
 
 NON_PARAMETRIC = "non-parametric"
-MISLEADING = {"law_scatter", "levelling_off", "scarce_origin"}
+MISLEADING = {"law_scatter", "law_by_condition", "levelling_off", "scarce_origin"}
 
 
 @dataclass(frozen=True, eq=False)
