@@ -167,7 +167,7 @@ class Regression:
     @cached_property
     def _least_squares(self) -> Array:
         """(p, n): it gives the coefficients that suit the failures alone, to start from."""
-        return np.linalg.pinv(self.design * ~self.survived[:, None])
+        return np.linalg.pinv(self.design * ~self.survived[:, None]).astype(float)
 
     @cached_property
     def _rough_sd(self) -> float:
