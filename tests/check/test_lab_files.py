@@ -112,3 +112,17 @@ def test_days_to_failure_are_times_and_the_lowest_load_may_leave_survivors(check
 def test_the_symbol_of_a_strength_is_told_from_that_of_a_modulus(checked, headers):
     result = checked(dict(zip(headers, (STRENGTHS[::-1] * 4, STRENGTHS), strict=True)))
     assert [roles(result)[each] for each in headers] == ["unused", "strength"]
+
+
+def test_a_measured_dimension_goes_before_a_nominal_one_and_a_fixed_distance_is_no_place(checked):
+    table = {"Nominal thickness": 2, "Measured thickness": 2.2, "Width": 25, "Load": STRENGTHS}
+    found = roles(checked(table | {"Lastabstand (mm)": 30}))
+    assert (found["Measured thickness"], found["Lastabstand (mm)"]) == ("depth", "inner_span")
+
+
+def test_lots_under_two_conditions_stay_apart(checked, designed):
+    rows = [["dry", "", "wet", ""], ["Lot A", "Lot B"] * 2, *STRENGTHS.reshape(-1, 4).tolist()]
+    result = checked(pd.DataFrame(rows, columns=["Strength (MPa)", "", "", ""]))
+    assert roles(result)["group"] == "group"
+    groups = set(designed(result.proposals[0])["recommended"].index)
+    assert groups == {"dry Lot A", "dry Lot B", "wet Lot A", "wet Lot B"}

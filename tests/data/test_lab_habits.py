@@ -1,5 +1,6 @@
 """Habits of timber, composites and fibre labs."""
 
+import pandas as pd
 import pytest
 
 from weaklink import InputError, units
@@ -57,3 +58,8 @@ def test_a_bare_rate_beside_loads_may_be_one_of_stress(read, header, doubted):
     text = f"load (N),{header}\n410,0.1\n380,1\n440,10\n"
     found = read(text, load="load", rate=header, loading=UniaxialTension(area=5))
     assert ("assumed_unit" in [each.code for each in found.cautions]) == doubted
+
+
+def test_the_last_row_of_a_filtered_dataframe_may_lie_at_the_mean(read):
+    frame = pd.DataFrame({"strength": [38, 44, 40, 42, 39, 43, 41]}, index=range(0, 14, 2))
+    assert len(read(frame)) == 7

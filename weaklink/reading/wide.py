@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
@@ -77,9 +78,10 @@ def with_header_rows_joined(grid: Grid, at: int, results: Sequence[str]) -> Grid
             for place, cell in enumerate(map(as_text, row[: len(upper)])):
                 if upper[place] and is_unit(cell):
                     upper[place] += f" ({without_brackets(cell)})"
+        labels = _told_apart(grid.rows[lower], between[-1])
         joined = replace(
             grid,
-            rows=[*grid.rows[:at], tuple(upper), *grid.rows[lower:]],
+            rows=[*grid.rows[:at], tuple(upper), labels, *grid.rows[lower + 1 :]],
             numbers=grid.numbers[: at + 1] + grid.numbers[lower:],
         )
         if (
@@ -90,6 +92,20 @@ def with_header_rows_joined(grid: Grid, at: int, results: Sequence[str]) -> Grid
             grid.skip(range(at + 1, lower), "as part of the header")
             return joined
     return grid
+
+
+def _told_apart(labels: Row, above: Row) -> Row:
+    """Labels that repeat take the name above them, as in 'dry Lot A' and 'wet Lot A'."""
+    if len(set(filled(labels))) == len(filled(labels)):
+        return labels
+    names = accumulate(
+        (as_text(cell_at(above, place)) for place in range(len(labels))),
+        lambda last, name: name or last,
+    )
+    return tuple(
+        f"{name} {as_text(label)}" if name and label != "" and not is_unit(name) else label
+        for name, label in zip(names, labels, strict=True)
+    )
 
 
 def _spans(grid: Grid, lower: int) -> list[Span]:

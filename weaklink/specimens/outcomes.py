@@ -141,6 +141,9 @@ def check_rows_are_specimens(
             f"Delete every such row. {remedy}",
         )
     gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
+    # The index of a filtered DataFrame is full of gaps, which set no row apart.
+    if sheet.sha256 is None and len(gaps) > 1:
+        gaps = gaps[:0]
     closing = gaps[-1] + 1 if len(gaps) and gaps[-1] >= 4 else len(values) - 1
     above = values[:closing]
     statistic = np.isclose(values, above.sum(), rtol=1e-3, atol=0)

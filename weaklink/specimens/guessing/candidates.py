@@ -161,7 +161,9 @@ def _read_origin(column: Column) -> tuple[str, str] | None:
 def _read_position(column: Column) -> tuple[str, str] | None:
     if not column.is_numeric:
         return None if words.is_symbol(column.header) else _read_origin(column)
-    if units.kind_of(column.unit) not in (None, "length"):
+    # A distance that is the same for every specimen belongs to the rig.
+    fixed = len(column.values) > 5 and np.ptp(column.values) == 0
+    if fixed or units.kind_of(column.unit) not in (None, "length"):
         return None
     if column.counts_up and column.has_levels and not column.unit:
         return None if words.is_symbol(column.header) else ("zone", "places numbered from 1")

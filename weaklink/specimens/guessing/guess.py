@@ -190,6 +190,7 @@ def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> Non
             key=lambda each: (
                 each.header not in known,
                 role == "id" and -len(each.column.counts),
+                words.hints_at(each.header, "nominal"),
                 not words.hints_at(each.header, "mean"),
                 words.is_symbol(each.header),
             )

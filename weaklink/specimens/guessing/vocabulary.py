@@ -121,6 +121,7 @@ _OF_THE_SPECIMEN = (
 _HINTS = {
     "mean": "mean avg average mittel* moyen* medi*",
     "of_several": "mean avg average median mittelwert mittlere moyen* media promedio",
+    "nominal": "nominal* nenn* soll*",
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "not_the_result": "yield offset proof design predicted calculated nominal_load streck* "

@@ -29,7 +29,8 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
     known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
     if made_up := sheet.group_column:
         # Columns headed 'Batch 1' and 'Batch 2' are lots of one material.
-        are_lots = all(words.named_role(each) == "batch" for each in set(sheet.peek(made_up)))
+        firsts = {each.partition(" ")[0] for each in sheet.peek(made_up)}
+        are_lots = all(words.named_role(each) == "batch" for each in firsts)
         known.setdefault(made_up, "batch" if are_lots else "group")
     headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
     rows = _selected(sheet, stated)
