@@ -157,7 +157,8 @@ class Disc(Loading):
         if not (self.thickness and self.support_diameter):
             return
         ratio = self.thickness / self.support_diameter
-        sizes = f"{self.thickness:.3g} thick on a support of {self.support_diameter:.3g}"
+        unit = f" {specimens.length_unit}" if specimens.length_unit else ""
+        sizes = f"{self.thickness:.3g}{unit} thick on a support of {self.support_diameter:g}{unit}"
         if ratio > THICKEST:
             yield Caution.unsafe(
                 "thick_disc",
