@@ -13,6 +13,7 @@ from scipy import integrate, stats
 
 import weaklink
 from weaklink import InputError
+from weaklink.analyses.cautions import data_cautions
 from weaklink.components.power_law import PowerLaw
 from weaklink.plugin import Damage, Parameter, as_tensor, dist
 from weaklink.testing import check_component
@@ -133,6 +134,24 @@ def test_conditions_that_weaken_unalike_are_reported(wet_exponent):
     quick = {"name": "hmc", "warmup": 40, "draws": 50, "retries": 0}
     fit = weaklink.fit(table, data={"rate": "rate", "covariates": "wet"}, inference=quick, **KEYS)
     assert ("law_by_condition" in codes(fit)) == (wet_exponent == 14)
+
+
+@pytest.mark.parametrize("wet_rows", [[10, 11, 12, 13], [0, 10, 20, 30]])
+def test_a_condition_tested_at_one_rate_borrows_its_exponent(wet_rows):
+    table = ramps()
+    table["wet"] = table.index.isin(wet_rows) * 1
+    model = model_of(table, damage="power_law", data={"rate": "rate", "covariates": "wet"})
+    found = {each.code for each in data_cautions(model)}
+    assert ("borrowed_exponent" in found) == (wet_rows[0] == 10)
+
+
+@pytest.mark.parametrize("levels", [3, 30])
+def test_set_loads_show_through_each_specimens_own_depth(levels):
+    depth = 3 + np.random.default_rng(0).normal(0, 0.03, 30)
+    table = pd.DataFrame({"load": 300 + 7.0 * (np.arange(30) % levels), "depth": depth})
+    data = {"load": "load", "dimensions": {"depth": "depth"}}
+    model = model_of(table, data=data, loading={"name": "three_point", "span": 40, "width": 4})
+    assert ("coarse_strengths" in {each.code for each in data_cautions(model)}) == (levels == 3)
 
 
 def test_tests_that_show_no_loss_with_time_say_that_the_prior_speaks():

@@ -13,17 +13,18 @@ from weaklink.caution import Caution
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import quote
 
 FEW_SPECIMENS = 20
+# So few different loads were probably set by the lab.
+SET_LOADS = 8
 
 
 def data_cautions(model: Model) -> Iterator[Caution]:
     """Those that need no fit."""
     specimens, parts = model.specimens, model.parts
     yield from specimens.cautions
-    yield from _of_strengths(specimens)
+    yield from _of_strengths(model)
     yield from _of_places(model)
     yield from _of_pooling(model)
     yield from model.data_cautions()
@@ -33,7 +34,8 @@ def data_cautions(model: Model) -> Iterator[Caution]:
         yield from component.data_cautions(specimens)
 
 
-def _of_strengths(specimens: Specimens) -> Iterator[Caution]:
+def _of_strengths(model: Model) -> Iterator[Caution]:
+    specimens = model.specimens
     broken = specimens.strength[~specimens.censored]
     if len(broken) < FEW_SPECIMENS:
         yield Caution.unsafe(
@@ -51,6 +53,17 @@ def _of_strengths(specimens: Specimens) -> Iterator[Caution]:
             f"The {len(broken)} strengths take only {len(values)} different values.",
             "If they were rounded or capped, the scatter and the design value may be wrong.",
         )
+    elif specimens.dimensions:
+        # Each specimen's own dimensions hide the ties among loads.
+        per_load = model.rigs.stress_per_load[~specimens.censored]
+        loads = np.unique(np.log(broken / per_load).round(9))
+        if np.isfinite(loads).all() and len(loads) <= min(len(broken) / 3, SET_LOADS):
+            yield Caution.unsafe(
+                "coarse_strengths",
+                f"The {len(broken)} loads take only {len(loads)} different values.",
+                "If they were held until failure, name the times in data.held_for. If they were "
+                "rounded or capped, the scatter and the design value may be wrong.",
+            )
     # Rounding makes ties too, but fewer at the highest value than at the next.
     if len(values) > 1 and tied[-1] > max(2, tied[-2]) and values[-1] == specimens.strength.max():
         yield Caution.unsafe(

@@ -6,11 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
+import numpy as np
+
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.model.context import Context
-from weaklink.model.damage import Damage
+from weaklink.model.damage import RATES_DIFFER, Damage
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values
+from weaklink.model.specimens import Specimens
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -73,6 +76,27 @@ class PowerLaw(Damage):
             "lives at one stress": 1 / n,
             "inert strengths": (n - 2) / n,
         }
+
+    def data_cautions(self, specimens: Specimens) -> Iterator[Caution]:
+        rates, held = specimens.rate, specimens.held_for
+        if self.exponent != "learn" or rates is None:
+            return
+        ramped = np.ones(len(specimens), bool) if held is None else held == 0
+        for name, values in zip(
+            specimens.covariate_names, specimens.covariates.mean(1).T, strict=True
+        ):
+            if len(levels := np.unique(values)) != 2:
+                continue
+            for rows in (values == level for level in levels):
+                if ramped[rows].all() and rates[rows].max() <= RATES_DIFFER * rates[rows].min():
+                    yield Caution.unsafe(
+                        "borrowed_exponent",
+                        f"The specimens that {name} sets apart were tested at one rate, and take "
+                        "their exponent from the others.",
+                        "If they weaken faster, as in water, their bounds for long loads are too "
+                        "high. Fit them alone, with data.where and a stated damage.exponent.",
+                    )
+                    return
 
     def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
         if self.exponent == "learn" and draws["damage_exponent"].quantile(0.975) > UNBOUNDED:
