@@ -1,7 +1,7 @@
 """Groups that stand beside each other: under one header, as columns, or as whole tables."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -98,7 +98,7 @@ def _told_apart(labels: Row, above: Row) -> Row:
     """Labels that repeat take the name above them, as in 'dry Lot A' and 'wet Lot A'."""
     if len(set(filled(labels))) == len(filled(labels)):
         return labels
-    names = accumulate(
+    names: Iterator[str] = accumulate(
         (as_text(cell_at(above, place)) for place in range(len(labels))),
         lambda last, name: name or last,
     )
