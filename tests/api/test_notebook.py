@@ -36,6 +36,7 @@ def test_the_notebook_runs_and_shows_progress_summaries_and_plots(tmp_path, monk
     outputs = [output for cell in code for output in cell.outputs]
     printed = [output.text for output in outputs if output.output_type == "stream"]
     assert [text for text in printed if "CautionWarning" not in text] == []
+    outputs = [output for output in outputs if output.output_type != "stream"]
     assert any("<progress" in each for each in client.shown)
     pages = [output.data.get("text/html", "") for output in outputs]
     assert not any("<progress" in page for page in pages)

@@ -61,8 +61,8 @@ def test_a_simulated_file_reads_back_as_the_same_specimens(cli):
     written = cli("task=simulate", *keys, out="data")
     direct = cli("task=check", "data=simulated", *keys).out.splitlines()
     read = cli("task=check", *shlex.split(written.out.splitlines()[-1])).out.splitlines()
-    assert "40 SYNTHETIC specimens" in read[0]
-    assert read[1:20] == direct[1:20]
+    start = next(row for row, line in enumerate(read) if "40 SYNTHETIC specimens" in line)
+    assert read[start + 1 : start + 20] == direct[1:20]
 
 
 def test_cv_refits_at_the_best_k(cli):

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -132,7 +134,10 @@ def test_the_number_named_is_not_one_that_passed_by_luck():
         ({"lots": 4}, "Use strength=batch"),
         ({"data": {"n": 30}}, "in plan.n"),
         ({"data": {"path": "tests.csv"}}, "Fit them first"),
-        ({"fit": "outputs/pilot", "link": "weibull"}, "link has no effect"),
+        (
+            {"fit": Path(__file__).parents[1] / "fixtures" / "format_2", "link": "weibull"},
+            "link has no effect",
+        ),
         ({"data": {"proof_stress": 1}, "n": 5, "series": 10}, "No simulated series"),
     ],
 )

@@ -39,6 +39,8 @@ CASES = [
         {"flaws": {"a": "volume", "b": "surface"}},
         {"material": "generic", "loading": {"name": "four_point", **BEAM}},
     ),
+    ("damage", "none", {}, {}),
+    ("damage", "power_law", {"exponent": 16}, {}),
     ("inference", "hmc", {"chains": 32, "warmup": 30, "draws": 60, "retries": 0}, {}),
     ("inference", "nuts", {"chains": 2, "warmup": 60, "draws": 500, "retries": 0}, {}),
     ("inference", "svi", {"draws": 1000}, {}),

@@ -80,7 +80,8 @@ def test_it_is_among_the_usual_candidates():
     data = {"position": "position", "rig": "name", "dimensions": {"span": "span"}}
     ranked = weaklink.compare(table, link="weibull", data=data, inference=BRIEF).table
     assert ranked.model.str.startswith("link=weibull").all()
-    assert len(ranked) == 2 and np.isfinite(ranked.elpd).all()
+    assert ranked.model.str.contains("specimen_effect").sum() == 1
+    assert len(ranked) == 3 and np.isfinite(ranked.elpd).all()
 
 
 def test_held_out_scores_are_a_little_below_the_fitted_ones():

@@ -54,24 +54,22 @@ def test_a_length_that_was_tested_once_has_the_defects_of_its_length():
         assert design["estimate"] == pytest.approx(exact, rel=1e-3)
 
 
-def test_other_units_than_the_fits_are_refused_even_after_saving(tmp_path):
+def test_other_units_than_the_fits_are_converted_even_after_saving(tmp_path):
     table, listed = tables([1200] * 9)
     keys = {"data": {"covariates": ["size"]}, "loading": {"span": 1200}, "inference": BRIEF}
     weaklink.fit(table, defects=listed, link="weibull", **keys).save(tmp_path)
     fit = weaklink.load(tmp_path)
-    assert len(fit.predict(ONE, defects=knots([600], size="MM"))) == 1
-    with pytest.raises(weaklink.InputError, match="'size' is in cm, but in mm in the fit"):
-        fit.predict(ONE, defects=knots([600], size="cm"))
-    with pytest.raises(weaklink.InputError, match="lengths are in m, but in mm in the fit"):
-        fit.predict(ONE, defects=knots([0.6], position="m"))
+    expected = fit.predict(ONE, defects=knots([600], size="MM"))
+    other = knots([0.6], position="m", size="cm").assign(**{"size (cm)": 2})
+    pd.testing.assert_frame_equal(fit.predict(ONE, defects=other), expected)
 
 
-def test_own_spans_and_their_defects_are_held_to_the_fits_unit():
+def test_own_spans_and_their_defects_are_converted_to_the_fits_unit():
     fit = boards([1200] * 9, data={"dimensions": {"span": "span"}})
-    with pytest.raises(weaklink.InputError, match="lengths are in m, but in mm in the fit"):
-        fit.predict(ONE.assign(**{"span (m)": 3.0}), defects=knots([0.6], position="m"))
-    with pytest.raises(weaklink.InputError, match="Convert them to one unit"):
-        fit.predict(ONE.assign(**{"span (mm)": 3000.0}), defects=knots([0.6], position="m"))
+    expected = fit.predict(ONE.assign(**{"span (mm)": 3000.0}), defects=knots([600]))
+    for span in ({"span (m)": 3.0}, {"span (mm)": 3000.0}):
+        found = fit.predict(ONE.assign(**span), defects=knots([0.6], position="m"))
+        pd.testing.assert_frame_equal(found, expected)
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,8 @@ _WORDS = {
     "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
     "*kuorma *voima siła síla нагрузка сила 载荷 荷重 負荷 试验力 試験力 最大力 하중",
     "count": "count counts frequency freq tally quantity qty number_of_specimens no_of_specimens "
-    "anzahl häufigkeit effectif cantidad frecuencia quantidade aantal antal количество 数量 個数",
+    "anzahl stück stückzahl häufigkeit effectif cantidad frecuencia "
+    "quantidade aantal antal количество 数量 個数",
     "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
     "ロット",
     "panel": "panel plaque plate billet block supplier tree log platte stamm",

@@ -153,8 +153,9 @@ def _longer(inference: Inference, fit: SampledCandidate) -> Inference | None:
     if fit.costly:
         return None
     (chains, draws), wanted = fit.draws, (fit.seed_noise / STEADY) ** 2
-    more = min(math.ceil(1.5 * wanted * draws), MOST_DRAWS // chains)
-    return replace(inference, chains=chains, draws=more) if wanted > 1 and more > draws else None
+    # For so small a model, further chains cost next to nothing, where further draws would.
+    more = min(math.ceil(1.5 * wanted * chains), MOST_DRAWS // draws)
+    return replace(inference, chains=more, draws=draws) if wanted > 1 and more > chains else None
 
 
 def _seed_noise(posterior: Posterior, design: Design) -> float:
