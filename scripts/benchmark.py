@@ -40,8 +40,10 @@ TWO_ORIGINS = (
     "link.flaws={pore:volume,scratch:surface} "
     "data.dimensions={span:span,inner_span:inner_span,width:width,depth:depth}"
 )
+# A fifth survive, and a fifth of the breaks are in an unknown zone.
 HARD_MIN = (
-    "+experiment=crossarm link=hardmin data.proof_stress=13 data.unknown_share=0.2 baseline=null"
+    "+experiment=crossarm link=hardmin data.proof_stress=18 data.unknown_share=0.2 baseline=null "
+    "cv.with_fit=false"
 )
 # Each row's keys, and how many times as fast as the baseline it should be.
 ROWS = {

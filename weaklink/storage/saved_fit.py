@@ -80,13 +80,14 @@ def _describe(component: Component) -> dict[str, Any]:
     }
 
 
-def to_files(fit: SavedFit) -> Files:
+def to_files(fit: SavedFit, draws_file: bytes | None = None) -> Files:
+    """`draws_file` is `posterior.nc`, if that has been made already."""
     posterior, columns, design = fit.posterior, fit.columns, fit.level
     model, draws, specimens = posterior.model, posterior.draws, posterior.model.specimens
     components = [*model.parts.chosen, posterior.inference]
     plugins = filter(None, map(registry().origin, components))
     versions = {name: metadata.version(name) for name in (BUILT_IN, "torch", "pyro-ppl")}
-    content = netcdf.to_bytes(posterior)
+    content = draws_file or netcdf.to_bytes(posterior)
     record = {
         "format_version": FORMAT_VERSION,
         "versions": versions | {each.package: each.version for each in plugins},

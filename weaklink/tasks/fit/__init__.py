@@ -71,14 +71,20 @@ class Fitting:
         if self.baseline and self.baseline != model.parts.stress:
             other = variant(model, stress=self.baseline)
             baseline = workers.later(lambda: assess_baseline(Posterior.of(other, inference, seed)))
-        assessment = assess(Verdict(Posterior.of(model, inference, seed)), self.design)
-        return FitResult(assessment, None, baseline() if baseline else None, self.published)
+        if model.cost > 1:  # Its scores and its file are then worth another core.
+            workers.prepare()
+        posterior = Posterior.of(model, inference, seed)
+        draws_file = workers.later(partial(netcdf.to_bytes, posterior))
+        assessment = assess(Verdict(posterior), self.design)
+        assessment.verdict.of_bounds(self.design)
+        compared = baseline() if baseline else None
+        return FitResult(assessment, None, compared, self.published, draws_file=draws_file())
 
 
 def result(fitted: FitResult, columns: Table, rerun: str) -> Result:
     posterior = fitted.assessment.verdict.posterior
     verdict, level = fitted.assessment.verdict, fitted.assessment.design.options
-    files = saved_fit.to_files(saved_fit.SavedFit(verdict, columns, level))
+    files = saved_fit.to_files(saved_fit.SavedFit(verdict, columns, level), fitted.draws_file)
     files["metrics.json"] = json_bytes(fit_metrics(fitted))
     tables = {"summary": posterior.summary().reset_index()}
     if over_time := fitted.assessment.over_time:

@@ -147,6 +147,8 @@ class FitResult:
     baseline: Baseline | None = None
     published: Published | None = None
     addition: Addition | None = None
+    # `posterior.nc`, if a worker has made it meanwhile.
+    draws_file: bytes | None = None
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
