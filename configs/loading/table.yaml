@@ -11,3 +11,4 @@ stresses: null
 span: null # stretches the table; null for its own length
 start: null # moves it; null for its own first position
 table_unit: null # of its stresses, if its header does not give it
+position_unit: null
