@@ -11,7 +11,8 @@ from weaklink.errors import InputError
 
 if TYPE_CHECKING:
     from weaklink.api.calls import check, compare, cross_validate, design, run, simulate
-    from weaklink.api.fit import Fit, fit, load
+    from weaklink.api.fit import Fit
+    from weaklink.api.fitting import fit, load
 
 __all__ = [
     "Caution",
@@ -32,8 +33,8 @@ __version__ = metadata.version("weaklink")
 def __getattr__(name: str) -> Any:
     # Deferred, so that a plugin importing `weaklink.plugin` does not load the whole package.
     if name in __all__:
-        calls = import_module("weaklink.api.calls")
-        return getattr(calls if hasattr(calls, name) else import_module("weaklink.api.fit"), name)
+        module = "fitting" if name in ("Fit", "fit", "load") else "calls"
+        return getattr(import_module(f"weaklink.api.{module}"), name)
     raise AttributeError(f"module 'weaklink' has no attribute '{name}'")
 
 

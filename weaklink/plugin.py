@@ -47,7 +47,8 @@ from weaklink.report.plots.canvas import Canvas
 from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table
 from weaklink.tasks.proposal import Blank, Proposal
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import Request, Task
 
 __all__ = [
     "FILE_BYTES",

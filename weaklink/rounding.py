@@ -3,15 +3,10 @@
 import math
 from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from weaklink import units
+
 ABSENT = "n/a"
-_TIMES = (
-    ("year", 365.25 * 86400),
-    ("day", 86400),
-    ("h", 3600),
-    ("min", 60),
-    ("s", 1),
-    ("ms", 1e-3),
-)
+_TIMES = [(name, units.convert(1, name, "s")) for name in ("year", "day", "h", "min", "s", "ms")]
 _LARGE = ((" billion", 1e9), (" million", 1e6), ("", 1))
 
 

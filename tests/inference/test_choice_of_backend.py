@@ -40,12 +40,20 @@ def test_the_link_chooses_unless_the_user_does(backend_of, link, backend):
     assert request_of("fit", None, None, keys).recipe.inference.name == "nuts"
 
 
-def test_a_config_file_may_name_the_backend(backend_of, tmp_path):
+@pytest.mark.parametrize(
+    ("rest", "backend"),
+    [
+        (", override /inference: nuts]", "nuts"),
+        ("]\ninference: {name: nuts}", "nuts"),
+        ("]\ncv: {inference: svi}", "hmc"),
+    ],
+)
+def test_a_config_file_may_name_the_backend(backend_of, tmp_path, rest, backend):
     (tmp_path / "experiment").mkdir()
     (tmp_path / "experiment" / "own.yaml").write_text(
-        "# @package _global_\ndefaults: [override /link: weibull, override /inference: nuts]\n"
+        f"# @package _global_\ndefaults: [override /link: weibull{rest}\n"
     )
-    assert backend_of("+experiment=own", f"--config-dir={tmp_path}") == "nuts"
+    assert backend_of("+experiment=own", f"--config-dir={tmp_path}") == backend
 
 
 def test_the_saved_config_names_the_backend_that_ran(tmp_path):

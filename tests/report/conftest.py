@@ -39,9 +39,9 @@ from weaklink.tasks.plan.outlook import look_ahead
 from weaklink.tasks.plan.page import page as plan_page
 from weaklink.tasks.plan.truth import Truth
 from weaklink.tasks.predict.prediction import PredictOptions, predict
+from weaklink.tasks.result import Result
 from weaklink.tasks.study.cells import Study
 from weaklink.tasks.sweep.jobs import Sweep, SweepJob
-from weaklink.tasks.task import Result
 
 SCRIPT = "<script>console.error(1)</script><img src=x.png>"
 HOSTILE = (SCRIPT, r"$\frac{a$ & {{7*7}}", "_hidden", "木材\u202e\x07", "強度", "W" * 300)

@@ -19,8 +19,9 @@ from weaklink.registry.discovery import registry
 from weaklink.registry.offers import RUN_KEYS
 from weaklink.tasks import sources
 from weaklink.tasks.check import Checked, checked
+from weaklink.tasks.result import Result
 from weaklink.tasks.simulate import Simulate, specimen_tables
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.task import Request, Task
 
 FUNCTIONS = {"cv": "cross_validate", "compare": "compare", "design": "design"}
 LONGEST_ARGUMENT = 300

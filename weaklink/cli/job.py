@@ -10,6 +10,7 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
@@ -71,7 +72,8 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
     names.respell(config, _config_files(hydra))
     overrides = arguments.overrides_of(hydra)
     overridden = frozenset(each.lstrip("+~").partition("=")[0] for each in overrides)
-    _choose_backend(config, hydra, overridden)
+    if not _names_backend(hydra, overridden):
+        _write_in_backend(config, hydra)
     keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     request = Request(
         keys=keys | {kind: _own_keys(kind, keys[kind], overridden) for kind in DEFAULTS},
@@ -94,17 +96,24 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
     terminal.say(*result.summary, *([f"Report: {folder / 'report.html'}"] if result.page else []))
 
 
-def _choose_backend(config: DictConfig, hydra: Any, overridden: frozenset[str]) -> None:
-    """Put in the link's own backend, if no key, task or config file says anything of one."""
-    texts = (path.read_text(encoding="utf-8") for _, path in _config_files(hydra))
-    in_files = any(re.search(r"^[^#\n]*\binference\b", text, re.MULTILINE) for text in texts)
-    if in_files or any(key.partition(".")[0] == "inference" for key in overridden):
-        return
-    link: Any = registry().entries["link"].get(hydra.runtime.choices.get("link"))
+def _names_backend(hydra: Any, overridden: frozenset[str]) -> bool:
+    """Whether a typed key, the task or a config file says anything of `inference`."""
     task: Any = registry().entries["task"].get(hydra.runtime.choices.get("task"))
-    if link and task and "inference" not in task.cls.prefers:
-        backend = registry().find("inference", link.cls.default_backend)
+    keys = [*overridden, *(task.cls.prefers if task else ())]
+    for group, path in _config_files(hydra):
+        content = yaml.safe_load(path.read_text(encoding="utf-8")) or {}
+        keys += [group, *content]
+        for entry in content.get("defaults", ()):
+            keys += [entry] if isinstance(entry, str) else entry
+    return any(re.match(r"(\w+ )*/?inference\b", str(key)) for key in keys)
+
+
+def _write_in_backend(config: DictConfig, hydra: Any) -> None:
+    """The link's default, so that the saved config says which backend ran."""
+    link: Any = registry().entries["link"].get(hydra.runtime.choices.get("link"))
+    if link:
         with open_dict(config):
+            backend = registry().find("inference", link.cls.default_backend)
             config.inference = default_keys(backend.cls)
 
 

@@ -1,6 +1,8 @@
 """Keys with units, such as `loading.span=40mm`, turned into plain numbers in the run's units."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, get_type_hints
 
 from weaklink import units
@@ -8,11 +10,14 @@ from weaklink.analyses.design import DesignOptions
 from weaklink.errors import InputError
 from weaklink.model.model import Model
 from weaklink.model.source import RunUnits, ZoneOptions, stated_lengths
-from weaklink.registry.component import typed
-from weaklink.registry.discovery import DEFAULTS, registry
+from weaklink.reading.sheet import Source
+from weaklink.registry.component import added, typed
+from weaklink.registry.discovery import DEFAULTS, build, registry
+from weaklink.specimens.table import Table
+from weaklink.units import Unit
 
 # Given a key, its text, its number and its unit, returns what is to stand in its place.
-Converter = Callable[[str, str, float, units.Unit], Any]
+Converter = Callable[[str, str, float, Unit], Any]
 
 _NEEDS = {
     "length": "the fit's lengths have no unit",
@@ -22,7 +27,67 @@ _NEEDS = {
 }
 
 
-def class_of(group: str, values: Any) -> type | None:
+@dataclass(frozen=True, eq=False)
+class Quantities:
+    """A run's keys, of which some may have units.
+
+    tables: as in `Request`. fitted: gives the model of the saved fit, if the run is on one.
+    """
+
+    keys: Mapping[str, Any]
+    task: str
+    tables: tuple[Source | None, Source | None]
+    fitted: Callable[[], Model] | None
+
+    @cached_property
+    def stated(self) -> dict[str, Unit]:
+        """The unit of each key that has one. Times are left out, since they become seconds."""
+        found: dict[str, Unit] = {}
+        for group in (*DEFAULTS, "zones", self.task):
+            if cls := _class_of(group, values := self.keys.get(group)):
+                _converted(group, values, cls, lambda key, _, __, unit: found.setdefault(key, unit))
+        return {key: unit for key, unit in found.items() if unit.kind != "time"}
+
+    @cached_property
+    def units(self) -> RunUnits:
+        """What the keys are converted to: the units of the fit, or else of the file."""
+        if self.fitted:
+            return _of_fit(self.fitted(), self.stated)
+        # These two say what the units are, so their own quantities cannot be converted yet.
+        source, material = (build(kind, self.without_units(kind)) for kind in ("data", "material"))
+        specimens, defects = self.tables
+        if specimens is not None and isinstance(source, Table):
+            defects = source.defects if defects is None else defects
+            headers = source.units_of_tables(specimens, defects)
+        else:
+            headers = added(source, "stated_units")()
+        return _of_file(headers, material.unit, self.stated)
+
+    def as_numbers(self, group: str, cls: type | None = None) -> Any:
+        """A group's keys, with quantities such as '40mm' as numbers in the run's `units`."""
+        values = self.keys.get(group)
+        return _converted(group, values, cls or _class_of(group, values), self._in_run_units)
+
+    def without_units(self, group: str) -> Any:
+        """A group's keys, with '40mm' as 40, for when the run's units are not yet known."""
+        values = self.keys.get(group)
+        return _converted(group, values, _class_of(group, values), lambda _, __, x, ___: x)
+
+    def _in_run_units(self, key: str, text: str, number: float, unit: Unit) -> float:
+        # A time does not ask for the run's units, which may have to open the file.
+        target = "s" if unit.kind == "time" else self.units.of_kind(unit.kind)
+        if units.factor(unit.name, target) is None:
+            why = _NEEDS.get(unit.kind, "it cannot be converted")
+            raise InputError.of_key(
+                key,
+                text,
+                f"Give a plain number, since {why}. To use units, name them when fitting: in the "
+                "file's headers, as in 'load (N)', or with data.units.",
+            )
+        return units.convert(number, unit.name, target or "")
+
+
+def _class_of(group: str, values: Any) -> type | None:
     """The dataclass whose fields are this group's keys."""
     entries = registry().entries
     if group in DEFAULTS and isinstance(values, Mapping):
@@ -33,7 +98,7 @@ def class_of(group: str, values: Any) -> type | None:
     return others.get(group, task.cls if task else None)
 
 
-def converted(group: str, values: Any, cls: type | None, convert: Converter) -> Any:
+def _converted(group: str, values: Any, cls: type | None, convert: Converter) -> Any:
     """A group's keys, with each quantity replaced. Text stays text where its key takes text."""
     if not isinstance(values, Mapping):
         return values
@@ -84,34 +149,7 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(each)
 
 
-def stated_units(groups: Mapping[str, Any]) -> dict[str, units.Unit]:
-    """The unit of each key that was given with one."""
-    found: dict[str, units.Unit] = {}
-    for group, values in groups.items():
-        if cls := class_of(group, values):
-            converted(group, values, cls, lambda key, _, __, unit: found.setdefault(key, unit))
-    return found
-
-
-def in_run_units(run: Callable[[], RunUnits]) -> Converter:
-    """`run` is asked only when it is needed, since it may have to open the file."""
-
-    def convert(key: str, text: str, number: float, unit: units.Unit) -> float:
-        target = "s" if unit.kind == "time" else run().of_kind(unit.kind)
-        if units.factor(unit.name, target) is None:
-            why = _NEEDS.get(unit.kind, "it cannot be converted")
-            raise InputError.of_key(
-                key,
-                text,
-                f"Give a plain number, since {why}. To use units, name them when fitting: in the "
-                "file's headers, as in 'load (N)', or with data.units.",
-            )
-        return units.convert(number, unit.name, target or "")
-
-    return convert
-
-
-def of_file(headers: RunUnits, material: str | None, stated: Mapping[str, units.Unit]) -> RunUnits:
+def _of_file(headers: RunUnits, material: str | None, stated: Mapping[str, Unit]) -> RunUnits:
     """The units of a run that reads or simulates specimens. The file's go first."""
     lengths = _lengths(stated)
     length = headers.length or _one_length(lengths)
@@ -120,7 +158,7 @@ def of_file(headers: RunUnits, material: str | None, stated: Mapping[str, units.
     return RunUnits(length=length, load=load, stress=stress, length_keys=lengths)
 
 
-def of_fit(model: Model, stated: Mapping[str, units.Unit]) -> RunUnits:
+def _of_fit(model: Model, stated: Mapping[str, Unit]) -> RunUnits:
     """The units of a run on a saved fit. The keys choose only if the fit has no length at all."""
     tested, lengths = model.specimens, _lengths(stated)
     length, load = tested.length_unit, tested.load_unit
@@ -131,7 +169,7 @@ def of_fit(model: Model, stated: Mapping[str, units.Unit]) -> RunUnits:
     return RunUnits(length=length, load=load, stress=model.unit, length_keys=lengths)
 
 
-def _lengths(stated: Mapping[str, units.Unit]) -> dict[str, str]:
+def _lengths(stated: Mapping[str, Unit]) -> dict[str, str]:
     return {key: length for key, unit in stated.items() if (length := units.length_of(unit.name))}
 
 

@@ -5,7 +5,8 @@ from typing import ClassVar
 
 from weaklink.registry.discovery import registry
 from weaklink.report.wording import columns
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from weaklink import units
 from weaklink.analyses.checks import BAND
 from weaklink.analyses.design import Design, bound, draws_for_bounds, percentile_draws
 from weaklink.analyses.duration import Array, lasting, steady_seconds
@@ -28,9 +29,14 @@ from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, leg
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DAY, YEAR = 86400.0, 365.25 * 86400
-DURATIONS = (1.0, 5.0, 60.0, 3600.0, DAY, 30 * DAY, YEAR, 10 * YEAR, 50 * YEAR)
-TICKS = (1e-3, 1.0, 60.0, 3600.0, DAY, YEAR, 50 * YEAR)
+DURATIONS = [
+    units.seconds(each, "duration")
+    for each in ("1s", "5s", "1min", "1h", "1day", "30days", "1year", "10years", "50years")
+]
+TICKS = [
+    units.seconds(each, "duration")
+    for each in ("1ms", "1s", "1min", "1h", "1day", "1year", "50years")
+]
 # Glass is quoted at these.
 QUOTED = (5.0, 60.0)
 CURVE_POINTS = 30

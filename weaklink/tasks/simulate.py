@@ -12,7 +12,8 @@ from weaklink.errors import require
 from weaklink.model.loading import Loading
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
-from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import DATA_KEYS, Request, Task
 
 NAMES = {"specimens": "synthetic", "defects": "synthetic_defects"}
 KEYS = {"specimens": "data.path", "defects": "data.defects"}

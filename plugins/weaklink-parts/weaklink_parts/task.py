@@ -23,6 +23,7 @@ class PartTask(PartOptions, Task):
         "more_biaxial": "A part is assessed under each criterion, in its own state of stress.",
         "mixed_conditions": "A part is assessed in the one condition of part.covariates.",
     }
+    refused_elsewhere: ClassVar = {"duration": "Use design.duration."}
 
     def run(self, request: Request) -> Result:
         # Every run of weaklink imports this module, so SciPy and meshio wait until here.

@@ -17,7 +17,8 @@ from weaklink.tasks.check.suggestions import Suggestions
 from weaklink.tasks.check.surveying import surveyed
 from weaklink.tasks.check.trial import Trials
 from weaklink.tasks.proposal import Blank, Proposal, nested
-from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import DATA_KEYS, Request, Task
 
 __all__ = ["Check", "Checked", "NotEnough", "checked"]
 
@@ -88,7 +89,7 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
     if ("data" in stated and stated["data"] != Table.name) or source is None:
         return _for_other_source(result, stated)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else BLANK
-    reader = build("data", request.plain_keys("data", convert=lambda _, __, number, ___: number))
+    reader = build("data", request.quantities.without_units("data"))
     try:
         sheet = reader.open_table(source)
     except InputError as error:

@@ -17,7 +17,7 @@ from weaklink.report.wording import columns, shortened
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES
 from weaklink.tasks.check.survey import Survey
 from weaklink.tasks.proposal import Blank, Proposal, shell_word
-from weaklink.tasks.task import Result
+from weaklink.tasks.result import Result
 
 TABLE_COLUMNS = ["column", "role", "unit", "reason"]
 MOST_ROWS = 500

@@ -21,7 +21,8 @@ from weaklink.registry.component import Component, added, structure
 from weaklink.registry.discovery import build
 from weaklink.tasks.compare.page import page
 from weaklink.tasks.compare.ranking import Comparison, compare
-from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import FIT_KEYS, Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)

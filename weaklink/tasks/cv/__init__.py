@@ -9,7 +9,8 @@ from weaklink.analyses.crossval import CvOptions, held_out_scores
 from weaklink.model.building import variant
 from weaklink.tasks import fit
 from weaklink.tasks.cv.search import KSearch, addition, search_k
-from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import FIT_KEYS, Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)

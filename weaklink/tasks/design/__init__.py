@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.tasks.task import DATA_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import DATA_KEYS, Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)

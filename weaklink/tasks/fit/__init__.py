@@ -24,7 +24,8 @@ from weaklink.storage.formats import json_bytes
 from weaklink.tasks.fit.assessment import FitResult, Published, assess, assess_baseline
 from weaklink.tasks.fit.page import page
 from weaklink.tasks.over_time import equivalents
-from weaklink.tasks.task import FIT_KEYS, Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import FIT_KEYS, Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,8 @@ from weaklink.tasks.plan.options import PlanOptions
 from weaklink.tasks.plan.outlook import look_ahead
 from weaklink.tasks.plan.page import cautions, page
 from weaklink.tasks.plan.truth import Truth
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import Request, Task
 
 OF_THE_PILOT = ("data", "strength", "link", "loading", "material", "zones", "damage")
 

@@ -23,7 +23,8 @@ from weaklink.tasks.predict.page import page
 from weaklink.tasks.predict.prediction import Prediction, PredictOptions
 from weaklink.tasks.predict.unread import left_out_of_fit, unread_rigs
 from weaklink.tasks.predict.untested import predict_untested
-from weaklink.tasks.task import Request, Result, Task
+from weaklink.tasks.result import Result
+from weaklink.tasks.task import Request, Task
 
 OF_THE_FIT = ("strength", "stress", "link", "material", "zones", "damage")
 
@@ -36,6 +37,10 @@ class Predict(PredictOptions, Task):
     key_groups: ClassVar = ("data", "loading", "design", "fit", "cores")
     cautions_left_out: ClassVar = {
         "mixed_conditions": "each specimen is predicted in its own condition",
+    }
+    refused_elsewhere: ClassVar = {
+        "duration": "Use design.duration.",
+        "length": "Fit with link=weibull, and give it to task=predict with that fit.",
     }
 
     def run(self, request: Request) -> Result:
@@ -61,7 +66,7 @@ class Predict(PredictOptions, Task):
         return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
     def predict(self, request: Request, posterior: Posterior, columns: Table) -> Prediction:
-        source, loading = build("data", request.plain_keys("data")), _asked_for(request)
+        source, loading = build("data", request.quantities.as_numbers("data")), _asked_for(request)
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
         asked |= {"span"} if self.length else set()
 
@@ -102,12 +107,12 @@ class Predict(PredictOptions, Task):
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read
         level = replace(request.design, duration=self.duration or request.design.duration)
-        return predict_untested(posterior, reader, loading, self, level, request.units)
+        return predict_untested(posterior, reader, loading, self, level, request.quantities.units)
 
 
 def _asked_for(request: Request) -> Choice:
     """Only what the user chose: the default loading must not pass for a new rig."""
-    keys = request.plain_keys("loading")
+    keys = request.quantities.as_numbers("loading")
     if not isinstance(keys, dict) or request.typed_keys("loading").keys() == keys.keys():
         return keys
     defaults = default_keys(registry().find("loading", keys["name"]).cls)

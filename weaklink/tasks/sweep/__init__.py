@@ -10,9 +10,9 @@ import pandas as pd
 
 from weaklink.caution import Caution
 from weaklink.tasks import study
+from weaklink.tasks.result import Result
 from weaklink.tasks.sweep.jobs import Sweep, SweepJob
 from weaklink.tasks.sweep.page import page
-from weaklink.tasks.task import Result
 
 _NEEDLESS_QUOTES = re.compile(r'"([\w.+-]+)"')
 
