@@ -76,7 +76,7 @@ class TableKeys(DataSource):
     units: dict[str, str] | None = added_key(None)  # noqa: RUF009
     """The units of columns whose headers give none or a wrong one, as in {Fmax: N, a0: mm}."""
     rate: float | str | None = added_key(None)
-    """The rate of stress or load: a column, or one value such as 2MPa/s. Bare, it is a second."""
+    """The rate of stress or load: a column, or one value such as 2MPa/s. By default per second."""
     ramp_time: float | str | None = added_key(None)
     """In its place, the time in which the load rose: a column, or one value such as 30s."""
     held_for: float | str | None = added_key(None)
