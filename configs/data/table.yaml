@@ -32,3 +32,5 @@ held_for: null # column of times under a steady load
 count: null # in a tally, the column of how many specimens each row stands for
 repeats: refuse # or drop or keep: rows that repeat earlier ones
 position_from: null # centre, if positions are distances from mid-span
+defect_id: null # the ids in the list of defects, if not named like data.id
+defect_position: position # the positions in that list

@@ -71,9 +71,27 @@ def test_a_column_for_each_batch_gives_lots(checked):
     assert result.proposals[0].keys["data"]["batch"] == "group"
 
 
-def test_a_radius_is_no_diameter(checked):
-    table = {"Piston radius (mm)": 0.7, "Thickness (mm)": 1.2, "Load (N)": STRENGTHS}
-    assert roles(checked(table))["Piston radius (mm)"] == "unused"
+@pytest.mark.parametrize(
+    "rig",
+    [
+        {"r1": 6, "r2": 0.7, "r3": 7, "b": 1.2},
+        {"r2": 6, "r1": 0.7, "Ø": 14, "h": 1.2},
+        {"Support radius": 6, "Piston radius": 0.7, "Radius": 7, "Thickness": 1.2},
+    ],
+)
+def test_a_discs_rig_may_be_given_by_radii(checked, rig):
+    pytest.importorskip("weaklink_ceramics")
+    table = {f"{name} (mm)": size for name, size in rig.items()} | {"P (N)": STRENGTHS}
+    found = checked(table, loading={"name": "piston_on_three_balls", "poisson": 0.25}).specimens
+    # ISO 6872: -0.2387 P (X - Y) / b^2.
+    x = 1.25 * np.log(0.1**2) + 0.375 * 0.1**2
+    y = 1.25 * (1 + np.log((6 / 7) ** 2)) + 0.75 * (6 / 7) ** 2
+    np.testing.assert_allclose(found.strength, -0.2387 * STRENGTHS * (x - y) / 1.44, rtol=2e-3)
+
+
+def test_the_radius_of_a_roller_or_a_notch_is_no_dimension(checked):
+    table = {"Support radius": 5, "Notch radius": 1, "b": 10, "h": 4, "Load": STRENGTHS}
+    assert list(roles(checked(table)).values())[:2] == ["unused"] * 2
 
 
 def test_loads_with_rates_of_stress_get_a_command(checked):
@@ -126,3 +144,155 @@ def test_lots_under_two_conditions_stay_apart(checked, designed):
     assert roles(result)["group"] == "group"
     groups = set(designed(result.proposals[0])["recommended"].index)
     assert groups == {"dry Lot A", "dry Lot B", "wet Lot A", "wet Lot B"}
+
+
+@pytest.mark.parametrize(
+    "others",
+    [{}, {"Specimen ID": [*range(60)] * 2}, {"No": range(120), "Export": ["May", "June"] * 60}],
+)
+@pytest.mark.parametrize("digits", [(2, 1), (1, 3), (2, 0)])
+def test_a_second_export_with_other_rounding_counts_once(checked, others, digits):
+    exact = 35 * np.random.default_rng(0).weibull(4, 60)
+    twice = np.concatenate([exact.round(each) for each in digits])
+    assert checked({"strength": twice} | others).count == 60
+
+
+def test_series_that_are_only_rounded_differently_are_no_repeats(checked):
+    rng = np.random.default_rng(1)
+    for order in (np.sort, np.asarray) * 5:
+        two = [order(35 * rng.weibull(20, 30)).round(digits) for digits in (2, 0)]
+        assert checked({"strength": np.concatenate(two)}).count == 60
+
+
+@pytest.mark.parametrize("header", ["Failure (MPa)", "N/mm2", "MPa"])
+def test_a_unit_of_stress_goes_before_bare_numbers(checked, header):
+    found = roles(checked({"Result": STRENGTHS[::-1] * 30, header: STRENGTHS}))
+    assert found == {"Result": "unused", header: "strength"}
+
+
+def test_bare_numbers_beside_a_symbol_in_megapascals_leave_the_choice(checked):
+    first = checked({"IP (MPa)": STRENGTHS[::-1], "Result": STRENGTHS}).proposals[0]
+    assert first.blanks[0].options == ("IP (MPa)", "Result")
+
+
+LOWER_ENDS, PIECES = np.arange(20, 52, 4), [1, 3, 8, 15, 22, 11, 5, 2]
+
+
+@pytest.mark.parametrize("header", ["Pieces", "Boards", "Number", "Broken"])
+def test_a_tally_is_known_by_its_classes(checked, header):
+    table = {"strength": LOWER_ENDS, header: PIECES, "Cumulative": np.cumsum(PIECES)}
+    assert checked(table).specimens.strength.tolist() == np.repeat(LOWER_ENDS, PIECES).tolist()
+    assert "unused_count" in codes(table)
+    assert "pooled_column" not in codes(table, data={"count": header})
+
+
+def test_classes_are_taken_at_their_lower_ends_or_refused(checked):
+    ends = {"From (MPa)": LOWER_ENDS, "To (MPa)": LOWER_ENDS + 4, "Pieces": PIECES}
+    assert checked(ends).specimens.strength.min() == 20
+    ranges = checked({"Class": [f"{x}-{x + 4}" for x in LOWER_ENDS], "Number": PIECES})
+    assert not ranges.commands and "lower end" in str(ranges.problem)
+
+
+def test_each_count_of_a_tally_gets_its_command(checked):
+    result = checked({"strength": LOWER_ENDS, "C24": PIECES, "C30": PIECES[::-1]})
+    assert [each.dotted["data.count"] for each in result.proposals] == ["C24", "C30"]
+
+
+@pytest.mark.parametrize("modes", [["knot", "grain"], list("abcdefghij")])
+@pytest.mark.parametrize("words", ["no failure", "Did not break (max load)", "Run-out at 30 MPa"])
+def test_a_mode_that_says_nothing_broke_marks_a_survivor(checked, words, modes):
+    held = STRENGTHS > PROOF
+    said = np.where(held, words, np.resize(modes, 60))
+    result = checked({"strength": np.minimum(STRENGTHS, PROOF), "Failure mode": said})
+    assert result.specimens.censored.tolist() == held.tolist()
+
+
+def test_no_failure_in_one_place_is_no_survivor(checked):
+    result = checked({"strength": STRENGTHS, "Failure mode": ["knot", "no failure in grip"] * 30})
+    assert not result.specimens.censored.any()
+
+
+def test_groups_in_different_units_are_converted_and_one_series_in_two_is_not_doubled(checked):
+    wide = {"RTD strength (MPa)": STRENGTHS * 10, "ETW strength (ksi)": STRENGTHS[::-1]}
+    expected = [*STRENGTHS * 10, *STRENGTHS[::-1] * 6.894757]
+    np.testing.assert_allclose(checked(wide).specimens.strength, expected, rtol=1e-6)
+    assert checked({"Strength (MPa)": STRENGTHS, "Strength (psi)": STRENGTHS * 145}).count == 60
+    bare = {"RTD (ksi)": STRENGTHS, "ETW": STRENGTHS[::-1] * 5}
+    assert "assumed_unit" in codes(bare, data={"strength": ["RTD", "ETW"]})
+
+
+@pytest.mark.parametrize("upper", [["", "Strength (MPa)", ""], ["Specimen", "Strength (MPa)", ""]])
+def test_a_group_to_the_left_of_the_common_header_is_read(checked, upper):
+    rows = [["Blasted", "Ground", "Polished"], *STRENGTHS.reshape(-1, 3).tolist()]
+    assert len(set(checked(pd.DataFrame(rows, columns=upper)).specimens.group)) == 3
+
+
+def test_several_readings_of_a_dimension_are_averaged(checked):
+    table = {"Width": 25, "t1": 2.0, "t2": 2.1, "t3": [2.2, None] * 30, "Load (N)": STRENGTHS}
+    found = checked(table, loading="uniaxial_tension").specimens
+    np.testing.assert_allclose(found.strength, STRENGTHS / 25 / np.tile([2.1, 2.05], 30))
+    data = {"load": "Load", "dimensions": {"width": "Width", "depth": "t1"}}
+    assert "unused_dimension" in codes(table, data=data)
+    assert "unused_dimension" not in codes(table | {"t2": 2.01, "t3": 1.99}, data=data)
+
+
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "Tested at 20 C, 65% RH, by AB, dry",
+        "Remark: strength is MOR, see EN 408\nSpecimen,Spruce",
+        "Project,4711,Year,2024",
+        "Span,2700,900",
+    ],
+)
+def test_a_remark_above_the_header_is_skipped(tmp_path, remark):
+    table = pd.DataFrame({"Board": range(1, 61), "MOR (MPa)": STRENGTHS}).to_csv(index=False)
+    (tmp_path / "a.csv").write_text(f"{remark}\n{table}")
+    assert weaklink.check(tmp_path / "a.csv").specimens.strength.tolist() == STRENGTHS.tolist()
+
+
+def test_a_title_that_names_the_rig_settles_it(tmp_path):
+    table = pd.DataFrame({"b": 4, "h": 3, "Load": STRENGTHS}).to_csv(index=False)
+    (tmp_path / "a.csv").write_text(f"4-point bending\n{table}")
+    first = weaklink.check(tmp_path / "a.csv").proposals[0]
+    assert [each.key for each in first.blanks] == ["loading.span", "loading.inner_span"]
+    (tmp_path / "a.csv").write_text(table)
+    advice = " ".join(weaklink.check(tmp_path / "a.csv").advice)
+    assert "four_point, with loading.inner_span=??? added" in advice
+
+
+@pytest.mark.parametrize("header", ["Fracture", "Break location"])
+def test_where_a_bar_broke_between_its_rollers_is_no_group(checked, header):
+    table = {"strength": STRENGTHS, header: ["Between rollers", "outside"] * 30}
+    assert roles(checked(table))[header] == "unused"
+
+
+@pytest.mark.parametrize(
+    ("load", "length", "unit", "factor"),
+    [
+        ("kN", "mm", "MPa", 1000),
+        ("cN", "µm", "MPa", 1e4),
+        ("kgf", "cm", "MPa", 0.0980665),
+        ("lbf", "in", "psi", 1),
+        ("kip", "ft", "ksi", 1 / 144),
+    ],
+)
+def test_loads_give_stresses_in_the_usual_unit(checked, load, length, unit, factor):
+    table = {f"Load ({load})": STRENGTHS, f"Width ({length})": 2, f"Depth ({length})": 1}
+    found = checked(table, loading="uniaxial_tension").specimens
+    assert found.unit == unit
+    np.testing.assert_allclose(found.strength, STRENGTHS / 2 * factor)
+
+
+def test_rows_that_a_key_leaves_out_are_marked(checked):
+    result = checked(
+        {"strength": STRENGTHS, "kept": ["a", "b"] * 30}, data={"where": {"kept": "a"}}
+    )
+    assert [result.row_kinds[row] for row in (1, 2, 3)] == ["header", "specimen", "left_out"]
+
+
+def test_a_list_of_defects_may_name_its_columns_otherwise(checked):
+    knots = pd.DataFrame({"Piece": range(60), "Distance": STRENGTHS, "area": STRENGTHS[::-1]})
+    table = {"Board": range(60), "strength": STRENGTHS}
+    found = checked(table, defects=knots, loading={"name": "uniaxial_tension", "span": 100})
+    assert found.specimens.defects.position.tolist() == STRENGTHS.tolist()

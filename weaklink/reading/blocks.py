@@ -1,17 +1,18 @@
 """Groups that each have their own columns or rows, and joining them into one long table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from weaklink import units
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.reading.columns import Columns
 from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled, name_rows, quote
 from weaklink.reading.header import is_record
 from weaklink.reading.names import split_unit, squash
-from weaklink.reading.numbers import is_missing, is_value, loose_values
+from weaklink.reading.numbers import is_missing, is_value, loose_values, size_ratio
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def column_block(
     return Block(label, part, results)
 
 
-def joined(name: str, tables: Sequence[Columns], labels: Sequence[str]) -> Columns:
+def joined(grid: Grid, tables: Sequence[Columns], labels: Sequence[str]) -> Columns:
     """One below another, matched by their headers. Labels that differ become a column of groups."""
     rows = np.concatenate([table.rows for table in tables])
     whole = Columns(rows, "", header_rows=sorted({n for x in tables for n in x.header_rows}))
@@ -93,14 +94,15 @@ def joined(name: str, tables: Sequence[Columns], labels: Sequence[str]) -> Colum
             factor = units.factor(own, unit) if own else 1.0
             require(
                 factor,
-                f"{name}: column {quote(split_unit(header)[0])} is in {unit} for one group and in "
-                f"{own} for another. Give them one unit.",
+                f"{grid.name}: column {quote(split_unit(header)[0])} is in {unit} for one group "
+                f"and in {own} for another. Give them one unit.",
             )
             empty = np.full(len(table.rows), "", dtype=object)
             cells.append(empty if at is None else table.cells[at])
             scales.append(np.full(len(table.rows), factor))
         if ((scale := np.concatenate(scales)) != 1).any():
             whole.scales[len(whole.headers)] = scale
+        grid.cautions += _bare_beside_unit(header, unit, present)
         letters = {table.letters[at] for table, at in present}
         whole.add(header, unit, np.concatenate(cells), letters.pop() if len(letters) == 1 else "")
     if len(set(labels)) > 1:
@@ -108,6 +110,23 @@ def joined(name: str, tables: Sequence[Columns], labels: Sequence[str]) -> Colum
         sizes = [len(table.rows) for table in tables]
         whole.add(whole.group_column, None, np.repeat(np.array(labels, dtype=object), sizes), "")
     return whole
+
+
+def _bare_beside_unit(
+    header: str, unit: str | None, parts: Sequence[tuple[Columns, int]]
+) -> Iterator[Caution]:
+    """A group whose header gives no unit gets that of the others."""
+    bare, named = (
+        [cell for x, at in parts if x.units[at] == own for cell in x.cells[at][:50]]
+        for own in (None, unit)
+    )
+    if units.parse(unit) and bare and size_ratio(bare, named) > 3:
+        yield Caution.unsafe(
+            "assumed_unit",
+            f"One group's {quote(split_unit(header)[0])} has no unit, and was taken in {unit}, "
+            "though its numbers are of another size.",
+            "Give each column its unit in its header.",
+        )
 
 
 def _places(table: Columns) -> dict[tuple[str, int], int]:

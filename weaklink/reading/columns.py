@@ -12,7 +12,7 @@ from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.reading.grid import Cell, Grid, Row, as_text, column_letters, filled, listing, quote
 from weaklink.reading.names import is_summary_label, split_unit, unit_in, without_brackets
-from weaklink.reading.numbers import is_missing, is_number, loose_values, mostly_numbers
+from weaklink.reading.numbers import is_missing, is_number, loose_values, mostly_numbers, size_ratio
 
 
 @dataclass
@@ -102,11 +102,13 @@ def _hidden_labels(name: str, table: Columns) -> Iterator[Caution]:
 
 def _alike(cells: list[Cell], results: list[Cell]) -> bool:
     """Whether several cells are numbers of the results' size, and do not just count the rows."""
-    ours, theirs = (np.abs(loose_values(each[:50])) for each in (cells, results))
-    ours, theirs = ours[np.isfinite(ours)], theirs[np.isfinite(theirs)]
-    if len(ours) < 3 or not len(theirs) or (np.diff(ours) == 1).all():
-        return False
-    return bool(np.median(theirs) / 4 < np.median(ours) < np.median(theirs) * 4)
+    values = loose_values(cells[:50])
+    values = values[np.isfinite(values)]
+    return (
+        len(values) > 2
+        and (np.diff(values) != 1).any()
+        and size_ratio(cells[:50], results[:50]) < 4
+    )
 
 
 def check_widths(grid: Grid, header: Row, body: list[int], way_out: str) -> None:

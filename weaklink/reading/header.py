@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 from typing import NamedTuple
 
 from weaklink.errors import require
 from weaklink.reading.grid import Row, as_text, filled
 from weaklink.reading.names import count_expected, is_short_summary_label, is_summary_label
-from weaklink.reading.numbers import is_number, is_value
+from weaklink.reading.numbers import is_number, is_value, size_ratio
 
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
 # The numbers are looked for this many rows down: past units, symbols, rules and spoilt tests.
@@ -63,6 +63,14 @@ def is_record(row: Row) -> bool:
     return not (is_summary_label(label) or is_short_summary_label(label))
 
 
+def _is_like(row: Row, records: Sequence[Row]) -> bool:
+    """Whether it keeps to their columns, and has a number of their size. A setting seldom does."""
+    columns = list(zip_longest(*records, fillvalue=""))
+    pairs = [pair for pair in zip_longest(row, columns, fillvalue="") if is_value(pair[0])]
+    within = all(filled(column) for _, column in pairs)
+    return not records or (within and any(size_ratio([cell], column) < 5 for cell, column in pairs))
+
+
 @dataclass
 class Head:
     """The first filled rows of a file."""
@@ -82,10 +90,12 @@ class Head:
     def stray_record(self, at: int) -> int | None:
         """A row above the header at `at` that may be a specimen, and would be lost."""
         size = len(filled(self._names[at]))
+        below = [row for row in self.rows[at + 1 : at + 1 + _REACH] if self._fits(row, at)]
         above = None
         for index, row in enumerate(self.rows[:at]):
             cells = filled(row)
             numeric = sum(map(is_number, cells))
+            full = len(cells) >= size and numeric > max(1, size / 2)
             if self.scores[index].over_numbers and not numeric and len(cells) > 1:
                 above = index
             elif is_comment(row):
@@ -94,7 +104,7 @@ class Head:
             elif above is not None and len(row) == len(self._names[above]):
                 if self._fits(row, above) and self._asks(self._over(row, above)):
                     return index
-            elif len(cells) >= size and numeric > max(1, size / 2) and self._fits(row, at):
+            elif full and self._fits(row, at) and _is_like(row, below):
                 return index
         return None
 

@@ -101,7 +101,7 @@ def _from_blocks(grid: Grid, top: int, blocks: list[Block], expected: Sequence[s
     for block, table in zip(blocks, tables, strict=True):
         if block.label and not len(table.rows):
             grid.notes.append(f"{grid.name}: the group {quote(block.label)} has no results.")
-    whole = joined(grid.name, tables, [each.label for each in blocks])
+    whole = joined(grid, tables, [each.label for each in blocks])
     whole.results_column = blocks[0].results
     return whole
 

@@ -65,6 +65,9 @@ def split_unit(header: str) -> tuple[str, str | None]:
     """('MOR', 'MPa') from 'MOR (MPa)', 'MOR [MPa]', 'MOR, MPa' or 'MOR / MPa'."""
     if len(header) > _LONGEST_HEADER:
         return header, None
+    # Other lone units may be names, as PA and GF are of materials.
+    if re.fullmatch(r"\(?([kMG]Pa|[kp]si|k?N/mm\^?[2²]|kN)\)?", header):
+        return header, header.strip("()")
     if brackets := list(_BRACKETED.finditer(header)):
         last = brackets[-1]
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()

@@ -110,3 +110,10 @@ def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:
     """The value of each text; NaN where it is not a number."""
     form, table = _NUMBER[mark], _TO_PYTHON[mark]
     return np.array([float(t.translate(table)) if form.fullmatch(t) else np.nan for t in texts])
+
+
+def size_ratio(ours: Iterable[Cell], theirs: Iterable[Cell]) -> float:
+    """How many times greater the numbers among some cells are than the others; NaN without any."""
+    sizes = [np.abs(loose_values(cells)) for cells in (ours, theirs)]
+    middles = [np.median(each[each > 0]) for each in sizes if (each > 0).any()]
+    return float(max(middles) / min(middles)) if len(middles) == 2 else np.nan

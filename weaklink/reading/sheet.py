@@ -1,6 +1,7 @@
 """A table's columns, as text, numbers or flags, and errors that name their cells."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
 from typing import TypeAlias
@@ -26,7 +27,7 @@ class Sheet:
     A column is asked for by its header, in any letter case, with or without its unit.
 
     name: the file, as messages call it.
-    columns: the headers, as typed.
+    columns: the headers, as typed. unique_columns: those that stand once, so can be asked for.
     rows: (n,), the number that a spreadsheet shows beside each row.
     sha256: of the file's bytes; None for a DataFrame.
     layout: how the groups were laid out, in a phrase; "" for a plain table.
@@ -40,6 +41,7 @@ class Sheet:
     def __init__(self, grid: Grid, table: Columns, decimal: str | None, decimal_key: str) -> None:
         self.name = grid.name
         self.columns = tuple(table.headers)
+        self.unique_columns = tuple(x for x, times in Counter(self.columns).items() if times == 1)
         self.rows = table.rows
         self.sha256 = grid.sha256
         self.layout = table.layout
@@ -72,15 +74,18 @@ class Sheet:
 
     def find(self, column: str) -> str | None:
         """The header that a name stands for; None if there is none."""
-        for key in enumerate((column, squash(column), squash(column))):
-            if places := self._places.get(key):
-                require(
-                    len(places) == 1,
-                    f"{self.name} has {len(places)} columns that could be '{column}': "
-                    f"{listing(quote(self.columns[p]) for p in places)}. Rename or delete one.",
-                )
-                return self.columns[places[0]]
-        return None
+        headers = self.matches(column)
+        require(
+            len(headers) < 2,
+            f"{self.name} has {len(headers)} columns that could be '{column}': "
+            f"{listing(map(quote, headers))}. Give its whole header, or rename one.",
+        )
+        return headers[0] if headers else None
+
+    def matches(self, column: str) -> list[str]:
+        """The headers that a name may stand for: as typed, else in any case, else with a unit."""
+        found = map(self._places.get, enumerate((column, squash(column), squash(column))))
+        return [self.columns[place] for place in next(filter(None, found), [])]
 
     def header(self, column: str, remedy: str = "") -> str:
         """Like `find`, but a missing column is an error that ends with `remedy`."""
@@ -190,6 +195,9 @@ class Sheet:
         `problem` says what is wrong and how to mend it. `key` and `options` are the error's.
         """
         where = np.flatnonzero(bad)
+        # A tally's row stands here once for each of its specimens.
+        if not isinstance(self._selected, slice):
+            where = where[np.sort(np.unique(self._selected[where], return_index=True)[1])]
         if len(where):
             cells = self.take(where[:6]).peek(column)
             groups = [""] * len(cells)

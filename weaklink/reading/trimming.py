@@ -31,6 +31,7 @@ from weaklink.reading.names import (
     is_short_summary_label,
     is_summary_label,
     is_unit,
+    unit_in,
 )
 from weaklink.reading.numbers import is_missing, is_number, is_value, mostly_numbers
 from weaklink.reading.summaries import summary_rows
@@ -130,6 +131,8 @@ def find_header(grid: Grid, expected: Sequence[str], within: RowRange | None) ->
     at = head.best
     if not any(head.scores[at]):
         return None
+    if grid.is_aligned:
+        at = _past_remarks(head.rows, at, expected)
     if (stray := head.stray_record(at)) is not None:
         keys = ", or say where yours is with data.header_row and data.last_row" if within else ""
         raise InputError(
@@ -137,6 +140,30 @@ def find_header(grid: Grid, expected: Sequence[str], within: RowRange | None) ->
             f"row {grid.numbers[at]}. Put the header first, and keep one table to a sheet{keys}."
         ).at(table=grid.name, rows=[grid.numbers[stray]])
     return at
+
+
+def _past_remarks(rows: Sequence[Row], at: int, expected: Sequence[str]) -> int:
+    """A remark may have more words than the header, which stands right over the specimens."""
+    # A setting such as 'Span, 40' holds a number too, so the specimens begin with three such rows.
+    starts = (i for i in range(at + 1, len(rows)) if all(map(is_record, rows[i : i + 3])))
+    first = next(starts, at)
+    below = list(rows[first : first + 20])
+    lower = first - 1
+    has_units = lower > at and _is_units(rows[lower], below)
+    lower -= has_units
+    over_numbers = tuple(
+        x for x, cell in zip(rows[at], rows[first], strict=False) if is_value(cell)
+    )
+    if lower <= at or count_expected(over_numbers, expected[:1]):
+        return at
+    names = rows[lower]
+    if any(map(is_value, filled(names))) or _is_subheader(names, below, told=False):
+        return at
+    if any(cell != "" and cell_at(names, place) == "" for place, cell in enumerate(rows[first])):
+        return at
+    ours, theirs = (any(unit_in(as_text(x)) for x in row) for row in (names, rows[at]))
+    other_width = len(filled(names)) != len(filled(rows[at]))
+    return lower if ours or (not theirs and (other_width or has_units)) else at
 
 
 def header_at(grid: Grid, at: int) -> Row:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
+import numpy as np
+
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading.blocks import (
@@ -152,7 +154,27 @@ def _results_span(grid: Grid, lower: int, spans: list[Span], results: Sequence[s
     if not count_expected(grid.rows[lower - 1], results):
         asked = [x for x in spans if units.kind_of(unit_in(x.name)) in ("stress", "force")]
     span = next((each for each in asked if _are_groups(grid, lower, each)), None)
-    return span and Span(span.name, _measured(grid, lower, span))
+    if span is None:
+        return None
+    members = _measured(grid, lower, span)
+    # A name may be centred over its columns, or be left behind when they are moved.
+    place = min(span.labels) - 1
+    while place >= 0 and not any(place in each.labels for each in spans):
+        if not _is_like_member(grid, lower, place, min(members)):
+            break
+        members = {place: as_text(grid.rows[lower][place])} | members
+        place -= 1
+    return Span(span.name, members)
+
+
+def _is_like_member(grid: Grid, lower: int, place: int, member: int) -> bool:
+    """Whether a column has a label in the lower row, no unit, and varied numbers of that size."""
+    name, label = (as_text(cell_at(grid.rows[at], place)) for at in (lower - 1, lower))
+    if not label or unit_in(name) or unit_in(label) or is_unit(label) or is_summary_label(label):
+        return False
+    values = column_values(grid, lower, place)
+    varied = len(set(values)) > len(values) / 2 and (np.diff(values) < 0).any()
+    return bool(varied) and alike(grid, lower, [place, member], 2)
 
 
 def _names(grid: Grid, lower: int, spans: list[Span], upper_leads: bool) -> Row:
@@ -194,7 +216,7 @@ def under_one_header(grid: Grid, header: TwoRows, results: Span) -> list[Block]:
     for place, label in results.labels.items():
         own = {p: x.name for x in spans[1:] for p, each in x.labels.items() if each == label}
         if _has_unit(label):
-            label, own[place] = split_unit(label)[0], _in_unit(results.name, label)
+            label, own[place] = _without_unit(label), _in_unit(results.name, label)
         own.setdefault(place, results.name)
         name = split_unit(results.name)[0]
         blocks.append(column_block(grid, header.at, header.names, label, own, shared, name))
@@ -220,9 +242,13 @@ def listed_columns(grid: Grid, at: int, header: Row, wanted: Sequence[str]) -> l
     for place in places:
         label = " ".join(as_text(header[place]).split())
         own = {place: _in_unit(name, label) if _has_unit(label) else name}
-        bare = split_unit(label)[0] if _has_unit(label) else label
+        bare = _without_unit(label) if _has_unit(label) else label
         blocks.append(column_block(grid, at, header, bare, own, shared, name))
     return blocks
+
+
+def _without_unit(label: str) -> str:
+    return split_unit(label)[0].removesuffix(f"_{unit_in(label)}")
 
 
 def _in_unit(name: str, like: str) -> str:

@@ -10,13 +10,14 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.guessing.vocabulary import (
     named_roles,
     passed_beside_failed,
     says_broke,
     says_survived,
 )
-from weaklink.specimens.records import Records, group
+from weaklink.specimens.records import Records
 from weaklink.specimens.roles import Roles
 
 
@@ -32,6 +33,12 @@ def _coded(sheet: Sheet, column: str) -> NDArray[np.float64] | None:
     return np.where(codes == "", np.nan, codes != "f")
 
 
+def _said_to_survive(sheet: Sheet, column: str) -> NDArray[np.bool_]:
+    texts = sheet.peek(column)
+    words = set(filter(says_survived, set(texts)))
+    return np.array([text in words for text in texts])
+
+
 def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.float64]:
     """1 for a survivor, 0 for a broken specimen, NaN where the cell does not say."""
     if (coded := _coded(sheet, column)) is not None:
@@ -42,7 +49,10 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
     words = set(texts[np.isnan(flags)])
     if verdicts := passed_beside_failed(texts):
         return np.where(texts == "", np.nan, [squash(text) == verdicts[0] for text in texts])
-    survived[np.isin(texts, [word for word in words if says_survived(word)])] = 1
+    # In a column of failure modes or remarks, any other entry is that of a break.
+    if {"origin", "note"} & {*named_roles(column)} and any(map(says_survived, words)):
+        return _said_to_survive(sheet, column).astype(float)
+    survived[_said_to_survive(sheet, column)] = 1
     survived[np.isin(texts, [word for word in words if says_broke(word)])] = 0
     return survived
 
@@ -74,6 +84,23 @@ def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool
     return survived == 1
 
 
+def survivors_by_origin(
+    records: Records, column: str, marked: NDArray[np.bool_] | None
+) -> NDArray[np.bool_]:
+    """Those with the likes of 'no failure' for a mode. `marked` is from `read_censored`."""
+    sheet = records.per_specimen(column)
+    said = _said_to_survive(sheet, column)
+    if marked is not None:
+        problem = "the specimen did not break, but is not marked as a survivor. Correct one cell."
+        sheet.refuse(column, said & ~marked, problem)
+        return marked
+    if said.any():
+        records.notes.append(
+            f"Column {quote(column)} marks {counted(int(said.sum()), 'survivor')}."
+        )
+    return said
+
+
 def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None:
     """Counted as failures, survivors would make the material look weaker than it is."""
     sheet = records.sheet
@@ -93,9 +120,7 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
         elif "status" in named_roles(column) and (coded := _coded(sheet, column)) is not None:
             suspect = coded == 1
         elif not sheet.is_numeric(column):
-            texts = sheet.peek(column)
-            words = {text for text in set(texts) if says_survived(text)}
-            suspect = np.array([text in words for text in texts])
+            suspect = _said_to_survive(sheet, column)
         else:
             continue
         sheet.refuse(
@@ -167,7 +192,7 @@ def _mark_of(
     if records.varies(column):
         return None
     sheet = records.view(column)
-    codes = group(sheet.peek(column))
+    codes = label_codes(sheet.peek(column))
     if codes.max() != 1:
         return None
     marked = codes == np.bincount(codes[tied]).argmax()

@@ -13,9 +13,10 @@ from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import Family, labelled_family, labelled_names
+from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.levels import CovariateCells
-from weaklink.specimens.records import Records, group
+from weaklink.specimens.records import Records
 
 
 def arrange_rows(records: Records, zone: NDArray[np.int64], zones: Zones) -> NDArray[np.int64]:
@@ -105,7 +106,7 @@ class CovariateSources:
         names = []
         for header in records.unused():
             if records.sheet.is_numeric(header) and records.varies(header):
-                codes = group(records.sheet.peek(header))[rows]
+                codes = label_codes(records.sheet.peek(header))[rows]
                 # The same in every specimen, it describes the zone: its position, say.
                 if len(records) == 1 or (codes != codes[0]).any():
                     name = split_unit(header)[0]

@@ -1,7 +1,5 @@
 """The defect list: a second table with a row for each defect."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,27 +8,27 @@ from weaklink.model.specimens import Defects, Zones
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, split_unit
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.records import Records
-
-POSITION = "position"
 
 
 def read_defects(
     sheet: Sheet,
-    id_column: str,
+    keys: TableKeys,
     records: Records,
-    wanted: Sequence[str],
     zones: Zones,
     spans: NDArray[np.float64] | None,
     centre: float | None = None,
 ) -> Defects:
-    """Measurements in `wanted` keep that spelling, and must be complete.
+    """Measurements in `data.covariates` keep that spelling, and must be complete.
 
     With the specimens' own `spans`, positions become shares of those. `centre` is where they are
     measured from, on the scale of the zones, if not from the start.
     """
-    id_header = sheet.header(id_column, "The defect list needs the same id column (data.id).")
-    position_header = sheet.header(POSITION, f"Name the defects' position column '{POSITION}'.")
+    id_header = sheet.header(keys._defect_id, "Name its column of ids with data.defect_id.")
+    position_header = sheet.header(
+        keys._defect_position, "Name its column of positions with data.defect_position."
+    )
     known = {id_key(name): index for index, name in enumerate(records.ids)}
     specimen = np.array([known.get(id_key(t), -1) for t in sheet.text(id_header)], dtype=np.int64)
     sheet.refuse(
@@ -44,7 +42,7 @@ def read_defects(
         np.isnan(position),
         "no position. Fill it in. A specimen without defects needs no row.",
     )
-    asked = {name: header for name in wanted if (header := sheet.find(name))}
+    asked = {name: header for name in keys._wanted or () if (header := sheet.find(name))}
     measurements = {name: sheet.numbers(header) for name, header in asked.items()}
     incomplete = []
     for header in sheet.columns:

@@ -9,9 +9,10 @@ from weaklink.specimens.guessing.vocabulary import named_role
 
 def fill_headings(sheet: Sheet) -> None:
     """Merged cells look like this once they are saved as CSV."""
-    for header in sheet.columns:
-        sorts = named_role(header) in ("condition", "batch", "panel")
-        if sorts and sheet.columns.count(header) == 1 and _heads_runs(sheet.peek(header)):
+    for header in sheet.unique_columns:
+        if named_role(header) in ("condition", "batch", "panel") and _heads_runs(
+            sheet.peek(header)
+        ):
             sheet.fill_down(header)
 
 

@@ -40,8 +40,11 @@ class TableKeys(DataSource):
     """The column of flaw types. An empty cell or ? is unknown."""
     rig: str | None = None
     """The column that names each specimen's loading."""
-    dimensions: dict[str, str] | None = field(default=None, hash=False)
-    """Loading keys that differ by specimen, with their columns, as in {width: b, depth: h}."""
+    dimensions: dict[str, str | tuple[str, ...]] | None = field(default=None, hash=False)
+    """Loading keys that differ by specimen, with their columns, as in {width: b, depth: h}.
+
+    A list of columns gives their mean, and 2*r doubles a radius.
+    """
     censored: str | None = "censored"
     """The column that marks survivors, used if it is there; null if every specimen broke."""
     broke: str | None = None
@@ -88,6 +91,11 @@ class TableKeys(DataSource):
     position_from: Literal["start", "centre", "center"] | None = added_key(None)
     """With centre, positions are distances from mid-span, with a sign or without."""
 
+    defect_id: str | None = added_key(None)
+    """The column of specimens' ids in the list of defects, if it is not named like data.id."""
+    defect_position: str = added_key("position")
+    """The column of positions in the list of defects."""
+
     def __post_init__(self) -> None:
         for key, other, default in (
             ("load", "strength", "strength"),
@@ -114,6 +122,14 @@ class TableKeys(DataSource):
     @property
     def _wanted(self) -> tuple[str, ...] | None:
         return (self.covariates,) if isinstance(self.covariates, str) else self.covariates
+
+    @property
+    def _defect_id(self) -> str:
+        return added(self, "defect_id") or self.id or ""
+
+    @property
+    def _defect_position(self) -> str:
+        return added(self, "defect_position")
 
     @property
     def _results(self) -> tuple[str, ...]:

@@ -8,14 +8,13 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import quote
 from weaklink.reading.names import fold, split_unit, squash
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import NUMBER, RANGE
 from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
 _MARKS = {"left": "left", "l": "left", "interval": "interval", "i": "interval"}
-_NUMBER = r"\d+(?:[.,]\d+)?"
-_BELOW = re.compile(rf"(<=?|≤)\s*{_NUMBER}")
-_ABOVE = re.compile(rf"(>=?|≥)\s*{_NUMBER}|{_NUMBER}\s*\+")
-_BETWEEN = re.compile(rf"[\[(]?{_NUMBER}\s*(-|\u2013|\.\.|to|;|,\s)\s*{_NUMBER}[\])]?")
+_BELOW = re.compile(rf"(<=?|≤)\s*{NUMBER}")
+_ABOVE = re.compile(rf"(>=?|≥)\s*{NUMBER}|{NUMBER}\s*\+")
 _OTHER_END = {"lower": "upper", "upper": "lower", "low": "high", "high": "low", "from": "to"}
 _OTHER_END |= {"to": "from"}
 
@@ -35,7 +34,8 @@ def _refuse_limits(sheet: Sheet, column: str) -> None:
     texts = sheet.text(column)
     odd = {text for text in set(texts) if not text.replace(".", "").isdigit()}
     survivor = "a survivor needs a plain number, and yes in a column named 'censored'."
-    forms = (_BELOW, _problem("left")), (_BETWEEN, _problem("interval")), (_ABOVE, survivor)
+    classes = _problem("interval") + " The lower end of each range gives a bound on the safe side."
+    forms = (RANGE, classes), (_BELOW, _problem("left")), (_ABOVE, survivor)
     for form, problem in forms:
         if found := set(filter(form.fullmatch, odd)):
             sheet.refuse(column, [text in found for text in texts], problem)
@@ -51,13 +51,14 @@ def refuse_left_censoring(records: Records, results: str, censored: str | None) 
             sheet.refuse(column, marked, _problem("interval" if "interval" in name else "left"))
         elif not sheet.is_numeric(column):
             # 'Left' alone may be a side, unless the column is about censoring.
-            marks = _MARKS if column == censored or "cens" in name else {"interval": "interval"}
+            is_mark = column == censored and "origin" not in named_roles(column)
+            marks = _MARKS if is_mark or "cens" in name else {"interval": "interval"}
             texts = sheet.peek(column)
             kinds = {text: _kind(text, marks) for text in set(texts)}
             for kind in sorted(set(filter(None, kinds.values()))):
                 sheet.refuse(column, [kinds[text] == kind for text in texts], _problem(kind))
     _refuse_limits(sheet, results)
-    _refuse_two_ends(sheet, results)
+    _refuse_two_ends(records, results)
 
 
 def _kind(text: str, marks: dict[str, str]) -> str | None:
@@ -67,12 +68,15 @@ def _kind(text: str, marks: dict[str, str]) -> str | None:
     return marks.get(word)
 
 
-def _refuse_two_ends(sheet: Sheet, results: str) -> None:
+def _refuse_two_ends(records: Records, results: str) -> None:
     """Columns such as 'strength_lower' and 'strength_upper', but not the two yield points."""
+    sheet = records.sheet
     words = fold(split_unit(results)[0]).split("_")
     other = [_OTHER_END.get(word, word) for word in words]
     twin = sheet.find("_".join(other)) if other != words and "yield" not in words else None
-    if twin and np.any(np.array(sheet.peek(twin)) != sheet.peek(results)):
+    if twin and records.is_tally and {"lower", "low", "from"} & {*words}:
+        records.notes.append("Each class was taken at its lower end, which is on the safe side.")
+    elif twin and np.any(np.array(sheet.peek(twin)) != sheet.peek(results)):
         problem = _problem("interval")
         raise InputError(f"{sheet.name}, columns {quote(results)} and {quote(twin)}: {problem}").at(
             table=sheet.name, column=results, problem=problem

@@ -5,7 +5,6 @@ from weaklink.reading.files import read_sheet
 from weaklink.reading.header import RowRange
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
-from weaklink.specimens.defects import POSITION
 from weaklink.specimens.headings import fill_headings
 from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.records import Records, read_records
@@ -34,21 +33,26 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
     return _with_units(keys, sheet, untested)
 
 
+def open_defects(keys: TableKeys, source: Source, untested: bool = False) -> Sheet:
+    names = (keys._defect_position, keys._defect_id, *_covariate_names(keys))
+    sheet = read_sheet(
+        source,
+        sheet=keys.defects_sheet,
+        decimal=keys.decimal,
+        encoding=keys.encoding,
+        expect=[name for name in names if name],
+        sheet_key="defects_sheet",
+    )
+    return _with_units(keys, sheet, untested)
+
+
 def open_tables(
     keys: TableKeys, specimens: Source, defects: Source | None, untested: bool = False
 ) -> tuple[Sheet, Sheet | None]:
     """The specimens, and their defects if they have a list."""
     sheet, defect_sheet = open_specimens(keys, specimens, untested), None
     if defects is not None or keys.defects_sheet is not None:
-        defect_sheet = read_sheet(
-            specimens if defects is None else defects,
-            sheet=keys.defects_sheet,
-            decimal=keys.decimal,
-            encoding=keys.encoding,
-            expect=[name for name in (POSITION, keys.id, *_covariate_names(keys)) if name],
-            sheet_key="defects_sheet",
-        )
-        _with_units(keys, defect_sheet, untested)
+        defect_sheet = open_defects(keys, specimens if defects is None else defects, untested)
     for name in () if untested else added(keys, "units") or ():
         if name not in keys._results and (defect_sheet is None or not defect_sheet.find(name)):
             sheet.header(name, "Correct data.units.")
@@ -79,7 +83,7 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     records.used |= roles.headers
     records.notes += notes
     if roles.id is None:
-        records.notes.append(f"{sheet.name} has no id column, so ids are row numbers.")
+        records.notes.append("Specimens go by their row numbers. For their own names, set data.id.")
     return records
 
 

@@ -14,22 +14,16 @@ from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, is_summary_label
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.selection import Where, matching, spellings
-
-
-def group(texts: Sequence[str]) -> NDArray[np.int64]:
-    """A code for each text, counting up from 0, shared by texts with one `id_key`."""
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    merged = pd.factorize(np.array([id_key(text) for text in distinct], dtype=object))[0]
-    return merged[codes].astype(np.int64)
 
 
 def read_labels(sheet: Sheet, column: str, if_empty: str) -> tuple[str, ...]:
     """'Lot a' and 'LOT A' are one label, under a spelling that does not depend on row order."""
     texts = sheet.text(column)
     sheet.refuse(column, [text == "" for text in texts], if_empty)
-    codes = group(texts).tolist()
+    codes = label_codes(texts).tolist()
     spelling = dict(sorted(zip(codes, texts, strict=True), reverse=True))
     return tuple(spelling[code] for code in codes)
 
@@ -56,15 +50,14 @@ class Records:
     cautions: list[Caution] = field(default_factory=list)
     sorting: set[str] = field(default_factory=set)
     left_out: frozenset[str] = frozenset()
+    is_tally: bool = False
     _views: dict[str, Sheet] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def unused(self) -> list[str]:
-        """Repeated headers are left out, since they cannot be asked for."""
-        columns = pd.Index(self.sheet.columns).drop_duplicates(keep=False)
-        return [header for header in columns if header not in self.used]
+        return [header for header in self.sheet.unique_columns if header not in self.used]
 
     def spare(self) -> list[str]:
         """The headers that play no part at all."""
@@ -130,7 +123,7 @@ class Records:
     def _compare(self, column: str) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """Each specimen's first filled row, and the filled rows that differ from it."""
         texts = self.sheet.peek(column)
-        codes, given = group(texts), np.array(texts, dtype=object) != ""
+        codes, given = label_codes(texts), np.array(texts, dtype=object) != ""
         rows = np.flatnonzero(given)
         owners, places = np.unique(self.owner[rows], return_index=True)
         chosen = self.first.copy()
@@ -184,6 +177,7 @@ def read_records(
         )
     records.used.update(filter(None, [id_column, row_zone]))
     records.notes += notes
+    records.is_tally = count is not None
     return records
 
 
@@ -211,7 +205,7 @@ def _one_row_each(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, lis
 
 def _gather(sheet: Sheet, texts: Sequence[str], row_zone: str | None) -> Records:
     """`texts` holds each row's id."""
-    owner = group(texts) if row_zone else np.arange(len(sheet))
+    owner = label_codes(texts) if row_zone else np.arange(len(sheet))
     first = np.unique(owner, return_index=True)[1]
     ids = tuple(texts[row] for row in first)
     if all(re.fullmatch(r"\d+\.0", text) for text in ids):
@@ -248,7 +242,7 @@ def _select(records: Records, where: Where) -> Records:
     kept = _gather(
         sheet.take(rows), [records.ids[i] for i in records.owner[rows]], records.row_zone
     )
-    kept.sorting = {each for each in headers if not group(kept.view(each).peek(each)).any()}
+    kept.sorting = {each for each in headers if not label_codes(kept.view(each).peek(each)).any()}
     kept.cautions = cautions
     kept.left_out = frozenset(id_key(records.ids[i]) for i in np.flatnonzero(~keep))
     kept.notes.append(
@@ -272,7 +266,7 @@ def _check_ids(records: Records, column: str) -> None:
         "this looks like a statistic among the specimens. Delete the row, or rename the specimen.",
     )
     # Sorted by id, so that the rows of one id are named together.
-    codes = group(records.ids)
+    codes = label_codes(records.ids)
     order = np.argsort(codes, kind="stable")
     sheet.take(order).refuse(
         column,

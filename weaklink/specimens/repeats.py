@@ -10,8 +10,8 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import crossed, label_codes
 from weaklink.specimens.guessing.vocabulary import named_role
-from weaklink.specimens.records import group
 
 Repeats = Literal["refuse", "drop", "keep"]
 Indices = NDArray[np.int64]
@@ -27,33 +27,11 @@ def without_repeats(
     """Counted twice, specimens would make the bound too sure of itself."""
     if choice == "keep" or len(sheet) < 2:
         return sheet
-    values = pd.factorize(loose_values(sheet.peek(results)))[0]
-    # A cell that is no number is refused for that, later on.
-    values[values < 0] = values.max() + 1 + np.arange((values < 0).sum())
-    if values.max() + 1 == len(sheet):
-        return sheet
-    others = pd.Index(sheet.columns).drop_duplicates(keep=False).drop(results)
-    headers = dict.fromkeys(filter(None, [id_column, sheet.group_column, *others[:_MOST_COLUMNS]]))
-    codes = {header: _codes(sheet, header) for header in headers}
-    own_group = [codes[sheet.group_column]] if sheet.group_column else []
-    # A running number differs on every row, repeated or not.
-    rest = [each for each in codes.values() if each.max() + 1 < len(sheet)]
-    label = id_column or next((x for x in codes if _names_each(sheet, x, codes[x], values)), None)
-    first, why = _first_alike([values, *rest]), "repeat earlier rows, in the same order"
-    if label:
-        first_named = _first_alike([values, codes[label], *own_group])
-        times = np.bincount(first_named)
-        # In a long table every specimen has as many rows, which differ.
-        if (first == first_named).all() or np.ptp(times[times > 0]):
-            first, why = first_named, f"repeat an earlier {quote(label)} with the same result"
-        else:
-            return sheet
-    elif not _in_sequence(first):
-        return sheet
-    again = first != np.arange(len(sheet))
+    label, again = _repeats(sheet, results, id_column)
     if not again.any():
         return sheet
-    found = f"{sheet.name}, {name_rows(sheet.rows[again].tolist())}: these {why}"
+    what = f"an earlier {quote(label)} and its result" if label else "earlier rows, in their order"
+    found = f"{sheet.name}, {name_rows(sheet.rows[again].tolist())}: these repeat {what}"
     kept = counted(int((~again).sum()), "specimen")
     if choice == "refuse":
         problem = (
@@ -72,33 +50,108 @@ def without_repeats(
     return sheet.take(np.flatnonzero(~again))
 
 
-def _first_alike(columns: list[Indices]) -> Indices:
+class _Results:
+    """codes: equal for equal values. steps: the place of each value's last digit other than 0."""
+
+    def __init__(self, texts: list[str]) -> None:
+        self.values = loose_values(texts)
+        self.rows = np.arange(len(texts))
+        codes = pd.factorize(self.values)[0]
+        # A cell that is no number equals no other, and is refused later on.
+        self.codes = np.where(codes < 0, len(codes) + self.rows, codes)
+        sizes = np.where(np.isfinite(self.values) & (self.values != 0), np.abs(self.values), 1)
+        self.steps = np.zeros(len(texts))
+        for digits in range(7, 0, -1):
+            step = 10 ** (np.floor(np.log10(sizes)) - digits)
+            whole = np.abs(sizes / step - np.round(sizes / step)) < 1e-6
+            self.steps[whole] = step[whole]
+        self.steps[(self.values % 1 == 0) & (self.steps < 1)] = 1
+
+    def agree(self, ours: Indices, theirs: Indices) -> NDArray[np.bool_]:
+        """Whether the values in these rows are equal, or one is the other with fewer digits."""
+        step = np.maximum(self.steps[ours], self.steps[theirs])
+        return np.abs(self.values[ours] - self.values[theirs]) <= 0.99 * step
+
+    def first_named(self, names: Indices) -> Indices:
+        """For each row, the first that has its name and its result."""
+        first = _first_alike(names)
+        return np.where(self.agree(self.rows, first), first, _first_alike(names, self.codes))
+
+    def rounded_again(self) -> NDArray[np.bool_]:
+        """The rows that give the first results once more, with another number of digits."""
+        count = len(self.rows)
+        again = np.zeros(count, dtype=bool)
+        ours, theirs = np.random.default_rng(0).integers(count, size=(2, 2000))
+        chance = max(self.agree(ours, theirs)[ours != theirs].mean(), 0.01)
+        starts = self.rows[_FEWEST : count - _FEWEST + 1]
+        for row in range(_FEWEST):
+            starts = starts[self.agree(starts + row, np.full(len(starts), row))]
+        for start in starts[:50]:
+            pairs = self.agree(self.rows[start:], self.rows[:-start])[:start]
+            run = int(np.cumprod(pairs).sum())
+            first, later = self.codes[:run], self.codes[start : start + run]
+            varied = min(len(set(first)), len(set(later))) >= _FEWEST
+            # Two sorted series follow each other closely anyway, so must match all the way.
+            if len(set(np.sign(np.diff(self.values[:run]))) - {0}) == 1:
+                gaps = np.abs(self.values[:run] - self.values[start : start + run])
+                varied &= run == start and gaps.max() <= 0.55 * self.steps[: 2 * run].max()
+            if varied and (first != later).mean() > 0.5 and count * chance**run < 1e-3:
+                again[start : start + run] = True
+        return again
+
+
+def _repeats(
+    sheet: Sheet, column: str, id_column: str | None
+) -> tuple[str | None, NDArray[np.bool_]]:
+    """The column of ids that shows the repeats, if one does, and the rows that are repeats."""
+    results = _Results(sheet.peek(column))
+    order, none = np.argsort(results.values), np.zeros(len(sheet), dtype=bool)
+    if not results.agree(order[1:], order[:-1]).any():
+        return None, none
+    others = [header for header in sheet.unique_columns if header != column][:_MOST_COLUMNS]
+    headers = filter(None, [id_column, sheet.group_column, *others])
+    codes = {header: _codes(sheet, header) for header in headers}
+    # A running number differs on every row, repeated or not.
+    rest = [each for each in codes.values() if each.max() + 1 < len(sheet)]
+    first = _first_alike(results.codes, *rest)
+    label = id_column or next((x for x in codes if _names_each(sheet, x, codes[x], results)), None)
+    if label is None:
+        exact = first != results.rows if _in_sequence(first) else none
+        return None, exact | results.rounded_again()
+    named = results.first_named(crossed(codes[label], codes[sheet.group_column or label]))
+    # In a long table every specimen has as many rows, which differ in something but the result.
+    times = np.unique(named, return_counts=True)[1]
+    is_long = not np.ptp(times) and (times[0] > 2 or (np.diff(named) >= 0).all())
+    if is_long and (first != named).any() and (results.codes == results.codes[named]).all():
+        return None, none
+    return label, named != results.rows
+
+
+def _first_alike(*columns: Indices) -> Indices:
     """For each row, the first that equals it in all these columns."""
-    codes = columns[0]
-    for each in columns[1:]:
-        codes = pd.factorize(codes * (each.max() + 1) + each)[0]
-    _, first, index = np.unique(codes, return_index=True, return_inverse=True)
+    _, first, index = np.unique(crossed(*columns), return_index=True, return_inverse=True)
     return first[index]
 
 
 def _codes(sheet: Sheet, header: str) -> Indices:
     texts = sheet.peek(header)
-    return (
-        pd.factorize(np.array(texts, dtype=object))[0] if sheet.is_numeric(header) else group(texts)
-    )
+    if sheet.is_numeric(header):
+        return pd.factorize(np.array(texts, dtype=object))[0]
+    return label_codes(texts)
 
 
-def _names_each(sheet: Sheet, header: str, codes: Indices, values: Indices) -> bool:
+def _names_each(sheet: Sheet, header: str, codes: Indices, results: _Results) -> bool:
     """Whether a column holds ids: many labels, each of which goes with one result."""
-    count = codes.max() + 1
-    if not _FEWEST < count < len(sheet) or "" in sheet.peek(header):
+    count, texts = codes.max() + 1, sheet.peek(header)
+    if not _FEWEST < count < len(sheet) or "" in texts:
         return False
-    pairs = len(set(_first_alike([codes, values])))
-    if pairs > 1.2 * count or named_role(header) == "id":
-        return bool(pairs <= 1.2 * count)
+    if len(set(results.first_named(codes))) > 1.2 * count:
+        return False
     # Measurements, failure modes and remarks may be all but unique as well.
-    with_digits = np.mean([any(map(str.isdigit, text)) for text in sheet.peek(header)])
-    return bool(with_digits > 0.8 and not (sheet.is_numeric(header) or named_role(header)))
+    if role := named_role(header):
+        return role == "id"
+    with_digits = np.mean([any(map(str.isdigit, text)) for text in texts])
+    return bool(with_digits > 0.8 and not sheet.is_numeric(header))
 
 
 def _in_sequence(first: Indices) -> bool:

@@ -1,9 +1,10 @@
 """Each specimen's own rig and dimensions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require, suggest
@@ -17,6 +18,13 @@ from weaklink.registry.discovery import registry
 from weaklink.specimens.records import Records
 
 Dimensions = dict[str, NDArray[np.float64]]
+# As `data.dimensions` gives one: a column, a doubled column of radii, or several readings.
+Dimension = str | Sequence[str]
+DOUBLED = "2*"
+
+
+def columns_of(given: Dimension) -> list[str]:
+    return [given.removeprefix(DOUBLED)] if isinstance(given, str) else list(given)
 
 
 def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str, ...] | None:
@@ -37,18 +45,22 @@ def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str,
 
 def read_dimensions(
     records: Records,
-    columns: Mapping[str, str],
+    columns: Mapping[str, Dimension],
     rigs: tuple[str, ...] | None,
     setup: Setup,
 ) -> Dimensions:
     """Specimens to predict may lack a column, and then take the loading's own value."""
     if not columns:
         return {}
-    if setup.untested:
-        columns = {key: name for key, name in columns.items() if records.sheet.find(name)}
-    headers = {
-        k: records.sheet.header(name, "Correct data.dimensions.") for k, name in columns.items()
+    readings = {
+        key: [
+            records.sheet.header(name, "Correct data.dimensions.")
+            for name in columns_of(given)
+            if records.sheet.find(name) or not setup.untested
+        ]
+        for key, given in columns.items()
     }
+    headers = {key: own[0] for key, own in readings.items() if own}
     names = rigs or (setup.loading.name,) * len(records)
     keys = {n: [each.name for each in fields(loading_class(setup.loading, n))] for n in set(names)}
     dimensions = {}
@@ -61,7 +73,12 @@ def read_dimensions(
             f"{suggest(key, every)} Choose the loading too, or one of: {', '.join(every)}.",
         )
         sheet = records.per_specimen(header)
-        values = sheet.numbers(header, allow_empty=True)
+        own = {x: records.per_specimen(x).numbers(x, allow_empty=True) for x in readings[key]}
+        for name in readings[key] if len(own) > 1 else ():
+            problem = "a reading must be positive. Correct it, or empty the cell."
+            records.view(name).refuse(name, has & (own[name] <= 0), problem)
+        values = pd.DataFrame(own).mean(axis=1).to_numpy()
+        values = values * (2 if str(columns[key]).startswith(DOUBLED) else 1)
         remedy = "Fill it in, or delete the row."
         sheet.refuse(header, has & np.isnan(values), f"no {key}, which this rig needs. {remedy}")
         sheet.refuse(

@@ -15,7 +15,7 @@ from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
 from weaklink.specimens import censoring, outcomes, positions
 from weaklink.specimens.covariates import CovariateSources, arrange_rows, covariate_units
-from weaklink.specimens.defects import POSITION, read_defects
+from weaklink.specimens.defects import read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
 from weaklink.specimens.guessing.cautions import (
     averaged_cautions,
@@ -31,7 +31,7 @@ from weaklink.specimens.loads import with_stresses
 from weaklink.specimens.opening import open_specimens, open_tables, read_groups, read_rows
 from weaklink.specimens.records import Records
 from weaklink.specimens.rig_zones import rig_zone_names
-from weaklink.specimens.rigs import read_dimensions, read_rigs
+from weaklink.specimens.rigs import columns_of, read_dimensions, read_rigs
 from weaklink.specimens.roles import Roles, find_roles
 from weaklink.specimens.timing import with_times
 from weaklink.specimens.zone_cells import ZoneCells
@@ -79,13 +79,11 @@ class Table(TableKeys):
 
         defect_list = None
         if defect_sheet is not None:
-            defect_sheet = records.without_left_out(defect_sheet, self.id or "")
+            defect_sheet = records.without_left_out(defect_sheet, self._defect_id)
             centre = None
             if positions.from_centre(added(self, "position_from"), setup.loading):
                 centre = positions.middle(setup.loading, zones)
-            defect_list = read_defects(
-                defect_sheet, self.id or "", records, self._wanted or (), zones, spans, centre
-            )
+            defect_list = read_defects(defect_sheet, self, records, zones, spans, centre)
         times = {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
         if not setup.untested:
             records.sorting |= {sheet.find(x) or "" for x in times.values() if isinstance(x, str)}
@@ -175,8 +173,9 @@ class Table(TableKeys):
 
     def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
         position = None if untested else self.position
-        named = [("position", sheet, position), ("position", defects, POSITION)]
-        named += [(key, sheet, name) for key, name in (self.dimensions or {}).items()]
+        named = [("position", sheet, position), ("position", defects, self._defect_position)]
+        for key, given in (self.dimensions or {}).items():
+            named += [(key, sheet, name) for name in columns_of(given)]
         return length_columns(named)
 
     def _evidence(
@@ -212,11 +211,14 @@ class Table(TableKeys):
     def _censored(self, records: Records, roles: Roles, setup: Setup) -> NDArray[np.bool_]:
         if roles.strength:
             refuse_left_censoring(records, roles.strength, roles.censored)
+        marked = None
         if roles.censored:
-            return censoring.read_censored(records, roles.censored, broke=bool(self.broke))
-        if self.censored is not None and not setup.untested:
+            marked = censoring.read_censored(records, roles.censored, broke=bool(self.broke))
+        elif self.censored is not None and not setup.untested:
             censoring.refuse_unread_survivors(records, self._wanted or ())
-        return np.zeros(len(records), dtype=bool)
+        if roles.origin and (roles.censored or self.censored is not None):
+            marked = censoring.survivors_by_origin(records, roles.origin, marked)
+        return np.zeros(len(records), dtype=bool) if marked is None else marked
 
     def _batch(self, records: Records, column: str | None) -> tuple[str, ...] | None:
         if column is None:
@@ -247,7 +249,7 @@ class Table(TableKeys):
             empty = np.array([text == "" for text in records.per_specimen(place).text(place)])
             outcomes.refuse_placeless_mean(sheet, column, values, empty & ~result.censored)
         unnamed = self.id is not None and sheet.find(self.id) is None
-        plain = not (records.left_out or sheet.group_column or added(self, "count"))
+        plain = not (records.left_out or sheet.group_column or records.is_tally)
         if (
             unnamed
             and plain

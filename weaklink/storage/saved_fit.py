@@ -35,7 +35,10 @@ from weaklink.storage.formats import json_bytes
 
 FORMAT_VERSION = 3
 # The keys that name the columns of specimens to predict, and say which kind was fitted.
-COLUMNS = ("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from", "where")
+COLUMNS = (
+    *("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from", "where"),
+    *("defect_id", "defect_position"),
+)
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
 
 

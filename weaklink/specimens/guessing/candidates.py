@@ -15,6 +15,8 @@ from weaklink.specimens.guessing.column import Column
 MOST_ORIGINS = 6
 # With neither word nor unit, numbers that range more widely than this are no strengths.
 WIDEST_SPREAD = 30
+# The ranks of a result that is known by its values alone, and by its unit of stress alone.
+BY_VALUES, BY_UNIT = 1, 2
 # A column of strengths may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
 _NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
 
@@ -23,8 +25,12 @@ def rank_as_result(column: Column) -> tuple[float, str]:
     """How likely it is to hold what the tests measured, from 0 up; and 'strength' or 'load'."""
     header, kind = column.header, units.kind_of(column.unit)
     named = [role for role in words.named_roles(header) if role not in _NAMES_OF_SETS]
-    if not column.is_numeric or kind not in (None, "stress", "force") or column.unit == "%":
+    if kind not in (None, "stress", "force") or column.unit == "%":
         return 0, ""
+    if not column.is_numeric:
+        # A run refuses ranges. Passed over, they would leave their counts to be taken for results.
+        is_result = kind or {"strength", "stress"} & {*named} or not (named or column.has_levels)
+        return BY_UNIT * bool(is_result and column.is_classes), "strength"
     # 'Charge' is a load in French and a lot in German.
     if column.counts_up and not kind:
         return 0, ""
@@ -40,14 +46,14 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         if words.hints_at(header, "not_the_result") or column.spread == 1:
             rank = 3
         return rank, "load" if is_load else "strength"
-    if named and not (kind and words.is_symbol(header) and named[-1] != "property"):
+    if named and (not kind or {"property", "measurement"} & {*named}):
         return 0, ""
     if kind:
-        return 2 if kind == "stress" else 1.5, "strength" if kind == "stress" else "load"
+        return (BY_UNIT, "strength") if kind == "stress" else (BY_UNIT - 0.5, "load")
     one_sign = (column.values > 0).all() or (column.values < 0).all()
     numbered = column.is_whole and (np.diff(column.values) > 0).all() and len(column.values) > 5
     measured = one_sign and not column.has_levels and column.spread < WIDEST_SPREAD
-    return float(measured and not numbered), "strength"
+    return BY_VALUES * bool(measured and not numbered), "strength"
 
 
 def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
@@ -151,7 +157,7 @@ def _read_origin(column: Column) -> tuple[str, str] | None:
     if column.is_numeric and not (column.is_whole and column.has_levels):
         return None
     if is_inside_or_outside(column):
-        return "zone", "its cells say inside or outside"
+        return _read_side(column)
     kinds = [text for text in column.levels if not (is_missing(text) or words.says_survived(text))]
     if len(kinds) > MOST_ORIGINS:
         return "note", f"{len(kinds)} different entries are too many to be types of flaw"
@@ -171,10 +177,18 @@ def _read_position(column: Column) -> tuple[str, str] | None:
 
 
 def is_inside_or_outside(column: Column) -> bool:
-    """As labs note where a disc broke, by its load ring."""
+    """As labs note where a disc broke, by its load ring, or a bar, by its loading rollers."""
     said = [text for text in column.levels[:10] if not is_missing(text)]
-    sides = [[words.hints_at(text, side) for side in ("inside", "outside")] for text in said]
-    return bool(said) and all(map(any, sides)) and any(inside for inside, _ in sides)
+    hints = ("inside", "outside", "between")
+    sides = [[words.hints_at(text, side) for side in hints] for text in said]
+    has_outside = any(outside for _, outside, _ in sides)
+    return all(map(any, sides)) and any(x[0] or (x[2] and has_outside) for x in sides)
+
+
+def _read_side(column: Column) -> tuple[str, str]:
+    if any(words.hints_at(text, "between") for text in column.levels[:10]):
+        return "unused", "it says roughly where each broke, and every break counts"
+    return "zone", "its cells say inside or outside"
 
 
 def _by_cells(column: Column) -> tuple[str, str] | None:
@@ -186,7 +200,7 @@ def _by_cells(column: Column) -> tuple[str, str] | None:
             return "condition", "a moisture content"
         return ("time", "by its unit") if units.kind_of(column.unit) == "time" else None
     if is_inside_or_outside(column):
-        return "zone", "its cells say inside or outside"
+        return _read_side(column)
     if set(map(squash, column.levels[:3])) in ({"f", "c"}, {"f", "s"}):
         return "censored", "F is taken for failed, and the other letter for a survivor"
     return None

@@ -21,10 +21,12 @@ from weaklink.specimens.guessing.column import (
     sorts,
     varies_within,
 )
-from weaklink.specimens.guessing.guess import guess_roles, suits_bending_on_edge
+from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
+from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
 from weaklink.specimens.guessing.vocabulary import hints_at, is_symbol, named_role
 from weaklink.specimens.records import Records
+from weaklink.specimens.rigs import Dimension, columns_of
 
 # What a column of each role looks like, and how to use it.
 _POOLED = {
@@ -51,6 +53,10 @@ def unused_column_cautions(
         for header in records.spare()
         if records.row_zone is None or not records.varies(header)
     ]
+    if records.is_tally:
+        # Numbers that differ from class to class, such as percentages, describe no specimen.
+        classes = len(set(specimens.strength))
+        columns = [x for x in columns if not x.is_numeric or len(x.counts) <= classes / 2]
     assumed = _assumed_dimensions(specimens, loading) if from_loads else []
     for key in assumed:
         yield Caution.unsafe(
@@ -113,7 +119,6 @@ def _kept_apart(specimens: Specimens) -> Codes:
 
 def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     """Labs often record the condition nowhere but in ids such as 'ETW-A-3'."""
-    headers = [each for each in dict.fromkeys(records.sheet.columns) if named_role(each) == "id"]
     if specimens.held_for is not None or records.row_zone:
         return
     known = [specimens.batch, specimens.origin, specimens.rate, *specimens.dimensions.values()]
@@ -122,7 +127,7 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     # A column that sorts the specimens in the same way gets a caution of its own.
     spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
     sets = crossed(sets, *(each.codes for each in spare if each.has_levels))
-    for header in (each for each in headers if records.sheet.columns.count(each) == 1):
+    for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
         stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]
         parts = [re.split(r"[-_/. ]+", stem)[:4] for stem in stems]
         for texts in zip_longest(*parts, fillvalue=""):
@@ -150,7 +155,7 @@ def averaged_cautions(header: str) -> Iterator[Caution]:
 
 
 def flat_board_cautions(
-    specimens: Specimens, loading: Loading, columns: Mapping[str, str]
+    specimens: Specimens, loading: Loading, columns: Mapping[str, Dimension]
 ) -> Iterator[Caution]:
     """`columns` is `data.dimensions`."""
     width, depth, span = (
@@ -158,11 +163,12 @@ def flat_board_cautions(
         for key in ("width", "depth", "span")
     )
     is_bent = any("span" in keys for keys in loading.dimension_sets())
-    by_thickness = named_role(columns.get("depth", "")) == "thickness"
+    header = columns_of(columns.get("depth", ""))[0]
+    by_thickness = named_role(header) == "thickness"
     if is_bent and by_thickness and suits_bending_on_edge(float(width), float(depth), float(span)):
         yield Caution.unsafe(
             "bent_flat",
-            f"The specimens were taken to be bent FLAT, with {quote(columns['depth'])} as their "
+            f"The specimens were taken to be bent FLAT, with {quote(header)} as their "
             f"depth. If they stood on edge, as timber does, every stress is {width / depth:.2g} "
             "times too high.",
             "If so, exchange width and depth in data.dimensions. If not, call the column 'depth'.",
@@ -204,12 +210,16 @@ def _would_change_stress(guess: Guess, specimens: Specimens, loading: Loading) -
 
     key = "depth" if guess.role == "thickness" and not hasattr(loading, "thickness") else guess.role
     in_use = (keys for keys in loading.dimension_sets() if all(map(given, {*keys} - {key})))
-    if key in specimens.dimensions or not any(key in keys for keys in in_use):
+    if not any(key in keys for keys in in_use):
         return False
-    if not (stated := getattr(loading, key, None)):
-        return True
-    values = guess.column.values * (units.factor(guess.column.unit, specimens.length_unit) or 1)
-    return bool((np.abs(np.log(values[values > 0] / stated)) > np.log(SAME_DIMENSION)).any())
+    values = guess.column.numbers * (units.factor(guess.column.unit, specimens.length_unit) or 1)
+    values = np.where(values > 0, values * (1 + guess.is_radius), np.nan)
+    if key in specimens.dimensions:
+        # A further reading matters only if it differs from the used one on the whole.
+        gaps = np.log(values / specimens.dimensions[key])
+        return bool(abs(np.nansum(gaps)) > np.log(SAME_DIMENSION) * np.isfinite(gaps).sum())
+    stated = getattr(loading, key, None)
+    return not stated or bool((np.abs(np.log(values / stated)) > np.log(SAME_DIMENSION)).any())
 
 
 def cautions_of_headers(unused: Iterable[str]) -> tuple[Caution, ...]:

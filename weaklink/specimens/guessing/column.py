@@ -19,6 +19,9 @@ Array = NDArray[np.float64]
 
 MOST_LEVELS = 40
 LEAST_IN_LEVEL = 3
+_FEWEST_CLASSES = 5
+NUMBER = r"\d+(?:[.,]\d+)?"
+RANGE = re.compile(rf"[\[(]?{NUMBER}\s*(-|\u2013|\.\.|to|bis|;|,\s)\s*<?{NUMBER}[\])]?")
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}|\d\d?[- ][^\W\d]{3,9}[- ]\d{2,4}"
     r"|\d\d?:\d\d(:\d\d)?)([ T].*)?"
@@ -63,10 +66,7 @@ class Column:
     @cached_property
     def codes(self) -> Codes:
         """One number for each different value. An empty cell is a value too."""
-        codes, distinct = pd.factorize(np.array(self.texts, dtype=object))
-        if len(distinct) > 1000:
-            return codes
-        return pd.factorize(np.array([id_key(text) for text in distinct], dtype=object))[0][codes]
+        return label_codes(self.texts, most=1000)
 
     @cached_property
     def counts(self) -> Codes:
@@ -95,13 +95,24 @@ class Column:
         return self.is_whole and distinct[0] in (0, 1) and distinct[-1] < 1.2 * len(distinct)
 
     @property
+    def is_classes(self) -> bool:
+        """Whether it lists a tally's classes, as ranges or in even steps. Results never do."""
+        if not self.is_numeric:
+            ranges = [bool(RANGE.fullmatch(text)) for text in self.texts[:50] if text]
+            return sum(ranges) > len(ranges) / 2 and len(self.counts) >= _FEWEST_CLASSES
+        steps = np.diff(self.values)
+        if not (_FEWEST_CLASSES <= len(self.counts) <= MOST_LEVELS and steps.all()):
+            return False
+        return bool(np.isclose(steps, np.median(steps)).mean() >= 0.6)
+
+    @property
     def is_date(self) -> bool:
         sample = [text for text in self.texts[:50] if text]
         return sum(bool(_DATE.fullmatch(text)) for text in sample) > len(sample) / 2
 
     @property
     def typical(self) -> float:
-        return float(np.median(np.abs(self.values)))
+        return float(np.median(np.abs(self.values))) if self.is_numeric else np.nan
 
     @property
     def spread(self) -> float:
@@ -112,6 +123,14 @@ class Column:
     @property
     def logs(self) -> Array:
         return np.log(np.abs(np.where(self.numbers == 0, np.nan, self.numbers)))
+
+
+def label_codes(texts: Sequence[str], most: float = np.inf) -> Codes:
+    """A code from 0 up for each `id_key`. More than `most` texts are compared as typed."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    if len(distinct) > most:
+        return codes
+    return pd.factorize(np.array([id_key(text) for text in distinct], dtype=object))[0][codes]
 
 
 def sorts(counts: Codes) -> bool:

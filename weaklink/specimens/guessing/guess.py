@@ -8,13 +8,14 @@ from weaklink import units
 from weaklink.reading.grid import quote
 from weaklink.reading.names import squash
 from weaklink.specimens.guessing import vocabulary as words
-from weaklink.specimens.guessing.candidates import own_role, rank_as_result
+from weaklink.specimens.guessing.candidates import BY_UNIT, BY_VALUES, own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
     Array,
     Codes,
     Column,
     p_of_trend,
 )
+from weaklink.specimens.guessing.dimensions import is_another_reading, settle_dimensions
 from weaklink.specimens.guessing.roles import (
     EXPECTED_DIFFERENCE,
     ONE_RATE,
@@ -48,7 +49,8 @@ def guess_roles(
     logs = np.log(strengths) if strengths is not None else np.full(count, np.nan)
     if strengths is None and len(results) == 1:
         logs = results[0].column.logs
-    _settle_dimensions(guesses, known, from_loads)
+    _settle_counts(guesses, known, results)
+    settle_dimensions(guesses, known, from_loads)
     _settle_times(guesses, logs, results)
     _settle_verdicts(guesses, logs)
     _keep_one_of_each(guesses, known)
@@ -69,63 +71,75 @@ _WHY_UNUSED = {
 
 
 def _find_results(guesses: Sequence[Guess]) -> None:
-    """Several that are alike are each a group's. Where they are not alike, none is chosen."""
+    """Several that are alike are each a group's. Where the choice is in doubt, none is chosen."""
     ranked = [(*rank_as_result(each.column), each) for each in guesses if not each.role]
     top = max((rank for rank, _, _ in ranked), default=0)
-    best = [(role, each) for rank, role, each in ranked if rank == top > 0]
-    typical = [each.column.typical for _, each in best]
-    alike = len({(role, each.column.unit) for role, each in best}) == 1
-    if not alike or max(typical) > 5 * min(typical):
+    roles = {role for rank, role, _ in ranked if rank == top > 0}
+    if len(roles) != 1:
         return
-    # With nothing but numbers to go by, other columns show that a row is one specimen.
-    others = [each.column for rank, _, each in ranked if rank < top and each.column.filled.any()]
-    labels = (each.counts_up or words.named_role(each.header) == "id" for each in others)
-    if top == 1 and len(best) > 1 and not all(labels):
+    role = roles.pop()
+    best = [each for rank, _, each in ranked if rank == top]
+    # The same results may stand in two units.
+    best = best[:1] + [each for each in best[1:] if not _is_converted(each.column, best[0].column)]
+    others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
+    if all(each.column.is_classes for each in best):
+        # Two such columns give each class's two ends, of which the lower is on the safe side.
+        best = [min(best, key=lambda each: each.column.typical)]
+    elif not _are_alike([each.column for each in best]):
         return
-    for role, each in best:
+    if top == BY_VALUES and _leave_doubt([each.column for each in others], several=len(best) > 1):
+        return
+    if len(best) > 1:
+        unnamed = [each for rank, _, each in ranked if rank == BY_UNIT < top]
+        best += [each for each in unnamed if _are_alike([best[0].column, each.column])]
+    for each in best:
         each.role = role
         each.reason = "by its name and unit" if each.column.unit else "by its name and values"
-        if top <= 2:
-            each.reason = "by its unit" if top > 1 else "the only column of measured numbers"
+        if top <= BY_UNIT:
+            each.reason = (
+                "by its unit" if top > BY_VALUES else "the only column of measured numbers"
+            )
         if len(best) > 1:
             each.reason = f"one of {len(best)} columns that are alike, so each is a group"
 
 
-def _settle_dimensions(guesses: Sequence[Guess], known: Mapping[str, str], loads: bool) -> None:
-    guessed = [each for each in guesses if each.header not in known]
-    for each in guessed:
-        if each.role in words.DIMENSIONS and not words.is_of_the_specimen(each.header, each.role):
-            each.role, each.reason = "doubtful", f"it may be the {each.role} of something else"
-    roles = {each.role for each in guesses}
-    for each in guessed:
-        if each.role == "thickness" and "width" in roles and "depth" not in roles:
-            each.role, each.reason = "depth", "a thickness beside a width"
-        elif each.role == "length" and ("span" in roles or loads or "depth" in roles):
-            each.role, each.reason = "doubtful", "a bent specimen is longer than its span"
-        elif each.role == "length":
-            each.role = "span"
-        elif each.role == "area" and roles & {"width", "diameter"}:
-            each.role, each.reason = "unused", "other columns give the section"
-    sizes = {each.role: each for each in guesses if each.role in words.DIMENSIONS}
-    if loads and {"width", "depth", "span"} <= sizes.keys():
-        width, depth, span = (sizes[key] for key in ("width", "depth", "span"))
-        if (
-            {width.header, depth.header}.isdisjoint(known)
-            and words.named_role(depth.header) == "thickness"
-            and suits_bending_on_edge(*(_in_unit_of(span, each) for each in (width, depth, span)))
-        ):
-            width.role, depth.role = "depth", "width"
-            width.reason = depth.reason = "so long a span suits a board that is bent on its edge"
+def _leave_doubt(others: Sequence[Column], several: bool) -> bool:
+    """Whether these columns speak against results that have neither a name nor a unit."""
+    # A symbol over stresses may stand for a strength after all.
+    if any(units.kind_of(x.unit) == "stress" and words.is_symbol(x.header) for x in others):
+        return True
+    # Beside anything but ids, several such columns more likely describe one specimen.
+    return several and not all(x.counts_up or words.named_role(x.header) == "id" for x in others)
 
 
-def _in_unit_of(other: Guess, guess: Guess) -> float:
-    factor = units.factor(guess.column.unit, other.column.unit) or 1
-    return guess.column.typical * factor if guess.column.is_numeric else np.nan
+def _is_converted(column: Column, other: Column) -> bool:
+    factor = units.factor(column.unit, other.unit) or 1
+    return factor != 1 and np.allclose(
+        column.numbers * factor, other.numbers, rtol=0.02, atol=0, equal_nan=True
+    )
 
 
-def suits_bending_on_edge(width: float, thickness: float, span: float) -> bool:
-    """Timber is bent over about 18 depths, and a board's 'width' is then its depth."""
-    return width > 1.2 * thickness and 12 * width <= span <= 30 * width
+def _are_alike(columns: Sequence[Column]) -> bool:
+    unit = columns[0].unit
+    factors = [1.0 if each.unit == unit else units.factor(each.unit, unit) for each in columns]
+    typical = [each.typical * (x or np.nan) for each, x in zip(columns, factors, strict=True)]
+    return bool(np.max(typical) <= 5 * np.min(typical))
+
+
+def _settle_counts(
+    guesses: Sequence[Guess], known: Mapping[str, str], results: Sequence[Guess]
+) -> None:
+    """Beside a tally's classes, whole numbers that rise and fall are counts, under any name."""
+    if not any(each.column.is_classes for each in results):
+        return
+    if any(each.role == "count" for each in guesses):
+        return
+    for each in guesses:
+        column, steps = each.column, np.diff(each.column.values)
+        free = each.role in ("", "id", "measurement", "panel") and each.header not in known
+        whole = column.is_whole and column.values.min() >= 0 and not units.parse(column.unit)
+        if free and whole and (steps > 0).any() and (steps < 0).any():
+            each.role, each.reason = "count", "whole numbers beside evenly spaced results"
 
 
 def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess]) -> None:
@@ -196,6 +210,8 @@ def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> Non
             )
         )
         for each in rivals[1:]:
-            if each.header not in known:
+            if is_another_reading(each, rivals[0]):
+                each.reason = rivals[0].reason = f"one of several readings of the {role}"
+            elif each.header not in known:
                 each.role = "panel" if role == "batch" else "unused"
                 each.reason = f"{quote(rivals[0].header)} gives the {role}"

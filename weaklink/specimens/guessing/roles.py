@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from weaklink.specimens.guessing import vocabulary as words
-from weaklink.specimens.guessing.column import (
-    Column,
-)
+from weaklink.specimens.guessing.column import Column
 
 ROLES = {
     "strength": "Strength",
@@ -42,8 +40,8 @@ ROLES = {
 }
 RIG_KEYS = (*(each for each in words.DIMENSIONS if each != "length"), "poisson")
 TIMES = ("rate", "ramp_time", "held_for")
-# Only one column can have each of these roles.
-SINGLE = ("id", "count", "batch", "position", "zone", "origin", "rig", *RIG_KEYS, *TIMES)
+# Only one column can have each of these roles, but for several readings of a dimension.
+SINGLE = ("id", "batch", "position", "zone", "origin", "rig", *RIG_KEYS, *TIMES)
 # The p-value below which the strengths "clearly differ" with a column.
 CLEAR_DIFFERENCE = 0.001
 # Less evidence will do where the header says that they may differ.
@@ -66,3 +64,8 @@ class Guess:
     @property
     def header(self) -> str:
         return self.column.header
+
+    @property
+    def is_radius(self) -> bool:
+        """Whether it gives its diameter as a radius."""
+        return self.role.endswith("diameter") and words.as_diameter(self.header) is not None

@@ -67,6 +67,7 @@ _WORDS = {
     "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
     "*kuorma *voima siła síla нагрузка сила 载荷 荷重 負荷 试验力 試験力 最大力 하중",
     "count": "count counts frequency freq tally quantity qty number_of_specimens no_of_specimens "
+    "number_of_boards no_of_boards pcs qtd "
     "anzahl stück stückzahl häufigkeit effectif cantidad frecuencia "
     "quantidade aantal antal количество 数量 個数",
     "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
@@ -108,6 +109,7 @@ _SYMBOLS = {
     "poisson": "nu ν",
     "id": "n n_o",
 }
+SECTION = ("width", "depth", "thickness", "diameter")
 DIMENSIONS = (
     *("span", "inner_span", "width", "depth", "thickness", "diameter", "area", "side"),
     *("support_diameter", "load_diameter", "length"),
@@ -117,12 +119,14 @@ _OF_THE_SPECIMEN = (
     "specimen sample bar beam board coupon disc disk plate glass fibre fiber rod section sectional "
     "cross of test outer support lower free measured actual nominal initial original span length "
     "diameter mm cm m um in inch proben probe der de du la l da do del di éprouvette probeta "
-    "amostra provino 试样 試験片 度 さ"
+    "amostra provino 试样 試験片 度 さ left right top bottom centre center middle mid reading "
+    "links rechts mitte"
 )
 _HINTS = {
     "mean": "mean avg average mittel* moyen* medi*",
     "of_several": "mean avg average median mittelwert mittlere moyen* media promedio",
     "nominal": "nominal* nenn* soll*",
+    "before_test": "0 initial original",
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "not_the_result": "yield offset proof design predicted calculated nominal_load streck* "
@@ -132,6 +136,11 @@ _HINTS = {
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
     "inside": "in inside inner within innen innerhalb intérieur dentro interior",
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",
+    "between": "between under zwischen unter entre roller* head* pin* span gauge gage rolle*",
+    "four_point": "four_point fourpoint 4_point 4_pt 4_pb 4_pbt third_point* vierpunkt* 4_punkt* "
+    "quatre_points 4_points cuatro_puntos 4_puntos 四点 4点",
+    "three_point": "three_point threepoint 3_point 3_pt 3_pb 3_pbt dreipunkt* 3_punkt* "
+    "trois_points 3_points tres_puntos 3_puntos 三点 3点",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }
 # "Stress at maximum load" is a stress.
@@ -139,9 +148,15 @@ _QUALIFIER = re.compile(r" (?:at|bei|beim|a la|au|en|na|alla|vid|bij|при) .*"
 
 _SURVIVED = re.compile(
     r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sion)|intact|unbroken|"
-    r"(didnot|didn't|not?)(break|broken?|fail(ed|ure)?)|dnf|dnb|zensiert|durchläufer|überlebt|"
-    r"keinbruch|nichtgebrochen|censuré|nonrompue?|censurad[oa]|n(o|on|ão)rot[ta]?[oa]?|"
-    r"sinrotura|(still)?running|ongoing)(flag)?\??"
+    r"(didnot|didn['’]?t|not?|non|un)(break(age)?|broken?|fail(ed|ure)?|(fract|rupt)ured?)|dnf|dnb|"
+    r"zensiert|durchläufer|überlebt|(kein|ohne)(bruch|versagen)|nichtgebrochen|censuré|nonrompue?|"
+    r"pasderupture|censurad[oa]|n(o|on|ão)rot[ta]?[oa]?|sinrotura|(still)?running|ongoing)(flag)?\??"
+)
+# What may follow those words. Any other word could turn their sense, as in 'no failure in grip'.
+_HOW_FAR = re.compile(
+    r"([\s,;:(@–-]+(at|after|up|to|max|maximum|proof|load|cell|machine|limit|capacity|reached|test|"
+    r"stopped|\d[\d.,]* ?[^\W\d]{0,5})\b[.)]*)+$",
+    re.IGNORECASE,
 )
 _BROKE = re.compile(
     r"(is|did|has)?(broken?|break|fail(ed|ure)?|fractured|ruptured|event|gebrochen|bruch|rompue?|"
@@ -163,13 +178,14 @@ def names_a_place(header: str) -> bool:
 
 def names_a_dimension(header: str) -> bool:
     """Whether it says in a word, and with nothing else, that it is one of the section's."""
-    section = ("width", "depth", "thickness", "diameter")
     role = named_role(header) or ""
-    return role in section and not is_symbol(header) and is_of_the_specimen(header, role)
+    return role in SECTION and not is_symbol(header) and is_of_the_specimen(header, role)
 
 
 def says_survived(text: str) -> bool:
-    return _SURVIVED.fullmatch(squash(text)) is not None
+    if text[:1].isdigit() or len(text) > 60:
+        return False
+    return _SURVIVED.fullmatch(squash(_HOW_FAR.sub("", text))) is not None
 
 
 def says_broke(text: str) -> bool:
@@ -212,14 +228,19 @@ def is_symbol(header: str) -> bool:
 
 def is_of_the_specimen(header: str, dimension: str) -> bool:
     """Whether a header names this dimension and nothing else."""
-    if "radius" in _head(header):
-        return False
     own = _WORDS.get(dimension, dimension).replace("*", " ")
     rest = _head(header).replace("proben", "proben ")
     for words in (own, _HINTS["mean"], _OF_THE_SPECIMEN):
         rest = _pattern(words).sub(" ", rest)
     # Single letters are symbols.
-    return dimension.endswith("_diameter") or not re.search(r"[a-z]{3}|[^\x00-\x7f]", rest)
+    return dimension.endswith("_diameter") or not re.search(r"[a-z]{3}|[^\x00-\x7fø]", rest)
+
+
+def as_diameter(header: str) -> str | None:
+    """'support diameter' for 'Support radius' and 'd 1' for 'r1'; None if it names no radius."""
+    head = _head(header)
+    other = re.sub(r"radius|\brayon\b|\bradio\b", "diameter", re.sub(r"^r( [1-3])?$", r"d\1", head))
+    return other if other != head else None
 
 
 def hints_at(header: str, hint: str) -> bool:

@@ -8,7 +8,10 @@ from typing import Any, ClassVar
 from weaklink.analyses.cautions import data_cautions
 from weaklink.errors import BLANK, InputError
 from weaklink.model.identifiability import check_identifiable
+from weaklink.reading.sheet import Source
 from weaklink.registry.discovery import build
+from weaklink.specimens.opening import read_rows
+from weaklink.specimens.roles import find_roles
 from weaklink.specimens.table import Table
 from weaklink.tasks.check.as_read import model_lines, specimen_lines
 from weaklink.tasks.check.result import Checked
@@ -120,7 +123,18 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
         choices=first.choices,
         notes=(*result.notes, *made.left_out),
         specimens=first.specimens,
+        left_out_rows=_left_out_rows(first.keys, source),
     )
+
+
+def _left_out_rows(keys: Keys, source: Source) -> list[int]:
+    """Those that `data.where` or `data.repeats` leave out."""
+    if not keys.keys() & {"data.where", "data.repeats"}:
+        return []
+    table = build("data", nested(keys).get("data", {}))
+    sheet = table.open_table(source)
+    kept = read_rows(table, sheet, find_roles(table, sheet, False, False)).sheet
+    return sorted({*sheet.rows.tolist()} - {*kept.rows.tolist()})
 
 
 def _check_again(stated: Keys, path: str, blank: Blank) -> Proposal:

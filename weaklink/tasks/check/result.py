@@ -46,6 +46,7 @@ class Checked(Result):
     specimens: Specimens | None = None
     survey: Survey | None = None
     as_typed: Sequence[str] = ()
+    left_out_rows: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -92,10 +93,11 @@ class Checked(Result):
 
     @property
     def row_kinds(self) -> dict[int, str]:
-        """For each row of `cells`: "header", "specimen" or "skipped"."""
+        """For each row of `cells`: "header", "specimen", "skipped", or "left_out" by a key."""
         if (sheet := self._sheet) is None:
             return {}
         kinds = dict.fromkeys(sheet.rows.tolist(), "specimen")
+        kinds |= dict.fromkeys(self.left_out_rows, "left_out")
         kinds |= dict.fromkeys(sheet.header_rows, "header")
         return {row: kinds.get(row, "skipped") for row in self.cells.index}
 
@@ -148,6 +150,8 @@ class Checked(Result):
         if blanks:
             yield f"Only you know what goes in place of each {BLANK}:"
             yield from columns([[key, self._explained(each)] for key, each in blanks.items()])
+        if any(key.startswith("loading.") for key in blanks) and not self.length_unit:
+            yield "Give each length with its unit, as in 40mm."
         if self.proposals and "data.group" in self.proposals[0].dotted:
             yield "Leave out data.group only if you will use this very mixture of the groups."
         if self.count:
@@ -158,11 +162,14 @@ class Checked(Result):
     def _explained(self, blank: Blank) -> str:
         if not blank.options:
             return blank.meaning
-        own = (
-            {run.dotted.get(blank.key) for run in self.proposals} if blank.key == "loading" else ()
-        )
-        shown = [
-            shell_word("", each).replace("=", "", 1) for each in blank.options if each not in own
-        ]
-        more = " Others have a command of their own below." * (len(shown) < len(blank.options))
-        return f"{blank.meaning} One of: {', '.join(shown)}.{more}"
+        runs = self.proposals[::-1] if blank.key == "loading" else ()
+        own = {run.dotted.get(blank.key): run for run in runs}
+        shown = [shell_word("", x).replace("=", "", 1) for x in blank.options if x not in own]
+        lines = [f"{blank.meaning} One of: {', '.join(shown)}."]
+        for name in (each for each in blank.options if each in own):
+            first, its = own[BLANK].dotted, own[name].dotted
+            more = [f"{key}={BLANK}" for key in its if key not in first and its[key] == BLANK]
+            only_more = first.keys() | {x.partition("=")[0] for x in more} == its.keys()
+            how = f"with {' '.join(more)} added" if more and only_more else "by its own command"
+            lines.append(f"Or {name}, {how}.")
+        return " ".join(lines)

@@ -10,6 +10,7 @@ from weaklink.model.loading import has_span, numeric_keys
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
 from weaklink.registry.meanings import key_meanings
+from weaklink.specimens.rigs import Dimension, columns_of
 from weaklink.tasks.check.stated import Keys
 from weaklink.tasks.proposal import Blank
 
@@ -25,7 +26,7 @@ class RigChoice:
 
     name: str
     cls: Any
-    dimensions: dict[str, str]
+    dimensions: dict[str, Dimension]
     missing: tuple[str, ...]
     # If there are several, the user is still to choose among them.
     options: tuple[str, ...] = field(default=())
@@ -51,7 +52,7 @@ class RigChoice:
             return False
 
 
-def stated_rig(stated: Keys, columns: dict[str, str], loads: bool, placed: bool) -> RigChoice:
+def stated_rig(stated: Keys, columns: dict[str, Dimension], loads: bool, placed: bool) -> RigChoice:
     """columns: the header of each dimension. placed: whether positions are to be read."""
     name = stated.get("loading", DEFAULTS["loading"])
     cls = registered("loading")[name]
@@ -61,7 +62,8 @@ def stated_rig(stated: Keys, columns: dict[str, str], loads: bool, placed: bool)
     own = {other[key]: header for key, header in columns.items() if other.get(key) in keys}
     own |= {key: header for key, header in columns.items() if key in keys}
     typed = stated.get("data.dimensions") or {}
-    own = {key: header for key, header in own.items() if header not in typed.values()} | typed
+    taken = {name for given in typed.values() for name in columns_of(given)}
+    own = {key: given for key, given in own.items() if taken.isdisjoint(columns_of(given))} | typed
     given = {*own, *(key for key in keys if stated.get(f"loading.{key}") is not None)}
     sets = cls.dimension_sets() or [()]
     needed = max(sets, key=lambda each: (given >= {*each}, len(given & {*each})))
@@ -74,9 +76,17 @@ def stated_rig(stated: Keys, columns: dict[str, str], loads: bool, placed: bool)
 
 
 def rig_choices(
-    stated: Keys, columns: dict[str, str], loads: bool, placed: bool, discs: bool
+    stated: Keys,
+    columns: dict[str, Dimension],
+    loads: bool,
+    placed: bool,
+    discs: bool,
+    named: str | None,
 ) -> list[RigChoice]:
-    """The first leaves the rig to the user. The others are rigs that need further keys."""
+    """The first leaves the rig to the user. The others are rigs that need further keys.
+
+    named: the rig that the file speaks of. It is the only choice, if it suits the columns.
+    """
     rigs = [
         stated_rig(stated | {"loading": name}, columns, loads, placed)
         for name, cls in registered("loading").items()
@@ -89,6 +99,7 @@ def rig_choices(
         return has_span(rig.cls) != discs, len(rig.dimensions), as_named
 
     rigs = [each for each in rigs if suits(each) == max(map(suits, rigs))]
+    rigs = [each for each in rigs if each.name == named] or rigs
     rigs.sort(key=lambda each: (len(each.missing), each.name))
     rigs = [each for each in rigs if len(each.missing) < len(rigs[0].missing) + TOO_MANY_MORE]
     if len(rigs) < 2:

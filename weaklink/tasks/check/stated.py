@@ -12,6 +12,7 @@ from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.registry.offers import default_keys
 from weaklink.specimens.guessing.roles import ROLES
+from weaklink.specimens.rigs import columns_of
 from weaklink.tasks.task import Request
 
 # Named as on the command line, such as "loading" and "loading.span".
@@ -50,7 +51,7 @@ def stated_roles(keys: Keys, sheet: Sheet) -> dict[str, str]:
     """The role of each column that a key names, by header."""
     named = [(keys.get("data.covariates"), "covariate"), (keys.get("data.row_zone"), "zone")]
     named += [(keys.get(f"data.{role}"), role) for role in ROLES]
-    named += [(name, role) for role, name in (keys.get("data.dimensions") or {}).items()]
+    named += [(columns_of(x), role) for role, x in (keys.get("data.dimensions") or {}).items()]
     return {
         header: role if role in ROLES else "unused"
         for names, role in named

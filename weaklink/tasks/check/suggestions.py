@@ -10,6 +10,8 @@ from weaklink.errors import BLANK
 from weaklink.model.loading import has_span
 from weaklink.model.source import USUAL_ZONES
 from weaklink.model.specimens import Specimens
+from weaklink.registry.discovery import DEFAULTS
+from weaklink.registry.listing import registered
 from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES
 from weaklink.tasks.check.rigs import RigChoice, rig_choices, stated_rig
 from weaklink.tasks.check.stated import Keys, without
@@ -48,17 +50,27 @@ class Suggestions:
             self._fits(readings[0] | chosen, self.first.specimens)
 
     def _readings(self) -> Iterator[tuple[str, Keys]]:
-        """More than one only where nothing says which way a column of yes and no is meant."""
+        """Several where a tally has several counts, or a column of yes and no may mean either."""
         survey = self.survey
         keys = survey.reading | survey.without_group
+        counts = [] if "data.count" in keys else survey.headers("count")
+        for header in counts:
+            which = f", of those counted in '{header}'" if counts[1:] else ""
+            yield from self._endings(which, keys | {"data.count": header})
+        if not counts:
+            yield from self._endings("", keys)
+
+    def _endings(self, which: str, keys: Keys) -> Iterator[tuple[str, Keys]]:
+        survey = self.survey
         unclear = [each for each in survey.having("status") if len(each.column.counts) > 1]
         if not unclear or survey.having("censored", "broke") or "data.censored" in keys:
-            yield "", keys
+            yield which, keys
             return
         header = unclear[0].header
+        unsure = f"{which}, if yes or 1 in '{header}'"
         ways = [
-            (f", if yes or 1 in '{header}' means that it broke", keys | {"data.broke": header}),
-            (f", if yes or 1 in '{header}' marks a survivor", keys | {"data.censored": header}),
+            (f"{unsure} means that it broke", keys | {"data.broke": header}),
+            (f"{unsure} marks a survivor", keys | {"data.censored": header}),
         ]
         # Most specimens break.
         yield from ways if np.nanmean(survey.sheet.flags(header)) >= 0.5 else ways[::-1]
@@ -76,7 +88,7 @@ class Suggestions:
         spanned = not loads and {"zones.end", "zones.edges"} & keys.keys()
         if "loading" in keys or not typed.missing or spanned:
             return [replace(own, missing=()) if spanned and has_span(own.cls) else own]
-        return rig_choices(keys, columns, loads, placed, survey.of_discs)
+        return rig_choices(keys, columns, loads, placed, survey.of_discs, survey.named_rig)
 
     def _with_rig(self, keys: Keys, rig: RigChoice, placed: bool) -> Keys:
         own = rig.keys
@@ -86,6 +98,9 @@ class Suggestions:
         beam = rig.unstressed_at_start and (not rig.options or "data.load" in keys)
         places = without(self.survey.merged(self.survey.places(placed, beam)), *self.survey.stated)
         keys = keys | (self.defects or {}) | places | own
+        material = registered("material")[keys.get("material", DEFAULTS["material"])]
+        if "data.load" in keys and self.survey.from_loads and not material.unit:
+            keys = self.survey.usual_unit | keys
         if not has_span(rig.cls):
             keys.setdefault("link.flaws", "surface")
         return keys
@@ -164,7 +179,9 @@ class Suggestions:
     ) -> Trial | None:
         """If it runs, and pools no groups."""
         stated = self.survey.stated
-        spare = {"data.position": None, "data.origin": None, "data.zone": None} | (fallbacks or {})
+        spare = dict.fromkeys(["data.position", "data.origin", "data.zone", "material.unit"]) | (
+            fallbacks or {}
+        )
         spare = {key: value for key, value in spare.items() if key not in stated}
         keys = self.survey.shortened(keys)
         tried = {"link": "weibull"} | keys

@@ -10,10 +10,9 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.model.rigs import ALIKE
-from weaklink.reading.files import read_sheet
+from weaklink.reading.grid import as_text
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
-from weaklink.specimens.defects import POSITION
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import is_inside_or_outside
 from weaklink.specimens.guessing.column import (
@@ -25,6 +24,8 @@ from weaklink.specimens.guessing.column import (
 from weaklink.specimens.guessing.guess import has_several_rates
 from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
 from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.opening import open_defects
+from weaklink.specimens.rigs import DOUBLED, Dimension
 from weaklink.tasks.check.stated import Keys, listed, without
 
 # A break within this share of the farthest one lies next to position 0.
@@ -67,25 +68,40 @@ class Survey:
         )
 
     @property
+    def named_rig(self) -> str | None:
+        """The bending rig that the file's name, titles or columns speak of, if just one."""
+        grid, top = self.sheet.grid, min(self.sheet.header_rows, default=0)
+        above = (row for row, number in zip(grid.rows, grid.numbers, strict=True) if number <= top)
+        texts = [grid.name, grid.sheet or "", *(as_text(cell) for row in above for cell in row)]
+        texts += [text for each in self.guesses for text in each.column.levels[:3]]
+        named = [
+            x for x in ("three_point", "four_point") if any(words.hints_at(t, x) for t in texts)
+        ]
+        return named[0] if len(named) == 1 else None
+
+    @property
     def sizes(self) -> list[Guess]:
         """The dimensions that differ by more than those of specimens made alike."""
         return [each for each in self.having(*RIG_KEYS) if differs_in_size(each.column, self.sets)]
 
-    def dimensions(self, all_of_them: bool) -> dict[str, str]:
+    def dimensions(self, all_of_them: bool) -> dict[str, Dimension]:
         """A key that the user typed is believed, unless a column holds about that value."""
-        found = {}
+        found: dict[str, Dimension] = {}
         for each in self.having(*RIG_KEYS) if all_of_them else self.sizes:
             typed, unit = units.quantity(self.stated.get(f"loading.{each.role}")) or (None, None)
             factor = units.factor(unit.name if unit else None, each.column.unit) or 1
-            if not typed or 1 / ALIKE < typed * factor / each.column.typical < ALIKE:
-                found[each.role] = each.header
+            size = each.column.typical * (1 + each.is_radius)
+            if not typed or 1 / ALIKE < typed * factor / size < ALIKE:
+                readings = self.headers(each.role)
+                one = DOUBLED + each.header if each.is_radius else each.header
+                found[each.role] = readings if readings[1:] else one
         return found
 
     @property
     def reading(self) -> Keys:
         """The keys that every suggestion has."""
         keys: Keys = {}
-        for role in ("strength", "load", "count", "censored", "broke", "batch", "rig", "origin"):
+        for role in ("strength", "load", "censored", "broke", "batch", "rig", "origin"):
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
         if self.times_differ or "damage" in self.stated:
@@ -109,9 +125,7 @@ class Survey:
 
         def needless(key: str, value: object) -> bool:
             default = getattr(TableKeys, key.removeprefix("data."), None)
-            usual = (
-                isinstance(default, str) and value is not None and self.sheet.find(default) == value
-            )
+            usual = isinstance(default, str) and self.sheet.matches(default) == [value]
             return usual or key in self.stated or self.stated.get(rivals.get(key, "")) is not None
 
         return self.stated | {key: value for key, value in keys.items() if not needless(key, value)}
@@ -193,6 +207,22 @@ class Survey:
         return {"data.where": dict(self.stated.get("data.where") or {}) | chosen}
 
     @property
+    def usual_unit(self) -> Keys:
+        """For loads: the unit that engineers expect, where the file's own would give another."""
+        typed = (units.quantity(v) for k, v in self.stated.items() if k.startswith("loading."))
+        labels = [each.column.unit for each in self.having(*RIG_KEYS)]
+        labels += [each[1].name for each in typed if each and each[1]]
+        length = next(filter(None, map(units.length_of, labels)), None)
+        load = units.parse(self.having("load")[0].column.unit)
+        # Numbers with no unit cannot be converted.
+        if load is None or (labels and not length):
+            return {}
+        in_inches = length in (None, "in", "ft", "mil")
+        usual = {"lbf": "psi", "kip": "ksi"}.get(load.name, "MPa") if in_inches else "MPa"
+        natural = units.stress_unit(load.name, length or ("mm" if usual == "MPa" else "in"))
+        return {} if units.same(natural, usual) else {"material.unit": usual}
+
+    @property
     def times(self) -> Keys:
         return {f"data.{each.role}": each.header for each in self.having(*TIMES)}
 
@@ -215,6 +245,8 @@ class Survey:
                 return {key: short(each) for key, each in value.items()}
             if isinstance(value, list):
                 return list(dict.fromkeys(map(short, value)))
+            if isinstance(value, str) and value.startswith(DOUBLED):
+                return DOUBLED + short(value.removeprefix(DOUBLED))
             name = bare.get(value) if isinstance(value, str) else None
             return name if name and names[squash(name)] == 1 and not value.isidentifier() else value
 
@@ -226,18 +258,19 @@ class Survey:
         defects = reader.defects if defects is None else defects
         if defects is None and reader.defects_sheet is None:
             return None
-        sheet = read_sheet(
-            table if defects is None else defects,
-            sheet=reader.defects_sheet,
-            decimal=reader.decimal,
-            encoding=reader.encoding,
-            expect=[POSITION],
-            sheet_key="defects_sheet",
-        )
+        sheet = open_defects(reader, table if defects is None else defects)
+        places = [each for each in sheet.unique_columns if words.named_role(each) == "position"]
+        position = sheet.find(reader._defect_position) or next(iter(places), None)
         shared = [name for name in (*self.headers("id"), *self.sheet.columns) if sheet.find(name)]
         ids = [name for name in shared if not words.names_a_place(name)][:1]
-        taken = {sheet.find(name) for name in (POSITION, "synthetic", *ids)}
-        sizes = [each for each in sheet.columns if each not in taken and sheet.is_numeric(each)]
-        sizes = [split_unit(each)[0] for each in sizes if words.named_role(each) != "id"]
-        keys = {"data.covariates": sizes or ["count"]} | ({"data.id": ids[0]} if ids else {})
+        own_ids = [each for each in sheet.unique_columns if words.named_role(each) == "id"]
+        taken = {position, *map(sheet.find, ("synthetic", reader._defect_id, *ids)), *own_ids}
+        sizes = [x for x in sheet.unique_columns if x not in taken and sheet.is_numeric(x)]
+        keys: Keys = {"data.covariates": [split_unit(each)[0] for each in sizes] or ["count"]}
+        if ids:
+            keys["data.id"] = ids[0]
+        elif own_ids and self.having("id"):
+            keys |= {"data.id": self.headers("id")[0], "data.defect_id": own_ids[0]}
+        if position and not sheet.find(reader._defect_position):
+            keys["data.defect_position"] = position
         return without(self.merged(keys), *self.stated)

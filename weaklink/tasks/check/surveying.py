@@ -32,9 +32,8 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         firsts = {each.partition(" ")[0] for each in sheet.peek(made_up)}
         are_lots = all(words.named_role(each) == "batch" for each in firsts)
         known.setdefault(made_up, "batch" if are_lots else "group")
-    headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
     rows = _selected(sheet, stated)
-    columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in headers]
+    columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in sheet.unique_columns]
     row_zone = sheet.find(stated.get("data.row_zone") or "zone")
     ids = [
         each for each in columns if known.get(each.header, words.named_role(each.header)) == "id"

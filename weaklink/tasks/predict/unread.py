@@ -15,7 +15,7 @@ from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.candidates import own_role
 from weaklink.specimens.guessing.column import Column
-from weaklink.specimens.guessing.vocabulary import DIMENSIONS, is_of_the_specimen
+from weaklink.specimens.guessing.vocabulary import DIMENSIONS, as_diameter, is_of_the_specimen
 from weaklink.specimens.selection import Where, matching, spellings
 
 # A dimension within this factor of the predicted one differs only as specimens are made.
@@ -32,7 +32,7 @@ def unread_rigs(
         if role == "rig" and not specimens.rig and "name" not in asked:
             if set(map(squash, column.levels)) != {squash(loading.name)}:
                 yield _unread(header, f"loading={loading.name}", "data.rig")
-        elif role in DIMENSIONS and is_of_the_specimen(header, role):
+        elif role in DIMENSIONS and is_of_the_specimen(header, role) and not as_diameter(header):
             key = role if hasattr(loading, role) else {"thickness": "depth"}.get(role, role)
             key = "span" if key == "length" else key
             used = getattr(loading, key, None)
