@@ -54,7 +54,8 @@ class _Results:
     """codes: equal for equal values. steps: the place of each value's last digit other than 0."""
 
     def __init__(self, texts: list[str]) -> None:
-        self.values = loose_values(texts)
+        values = loose_values(texts)
+        self.values = np.where(np.isfinite(values), values, np.nan)
         self.rows = np.arange(len(texts))
         codes = pd.factorize(self.values)[0]
         # A cell that is no number equals no other, and is refused later on.
