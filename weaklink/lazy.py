@@ -18,6 +18,7 @@ __all__ = [
     "optimize",
     "pyro",
     "special",
+    "stats",
     "ticker",
     "torch",
     "xr",
@@ -74,12 +75,13 @@ if TYPE_CHECKING:
     import torch
     import xarray as xr
     from matplotlib import ticker
-    from scipy import optimize, special
+    from scipy import optimize, special, stats
 else:
     dist = _Deferred("pyro.distributions")
     optimize = _Deferred("scipy.optimize")
     pyro = _Deferred("pyro")
     special = _Deferred("scipy.special")
+    stats = _Deferred("scipy.stats")
     ticker = _Deferred("matplotlib.ticker")
     torch = _Deferred("torch")
     xr = _Deferred("xarray")

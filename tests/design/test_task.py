@@ -130,11 +130,11 @@ def test_names_stay_text_and_synthetic_data_say_so(coupons):
     assert "SYNTHETIC" in text(result)
 
 
-def test_plain_strengths_need_no_torch():
+def test_plain_strengths_load_neither_torch_nor_scipys_distributions():
     script = (
         "import sys, pandas, weaklink;"
         "weaklink.design(pandas.DataFrame({'strength': [31, 44, 38, 52, 27]}), progress=False);"
-        "sys.exit('torch' in sys.modules)"
+        "sys.exit('torch' in sys.modules or 'scipy.stats' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 

@@ -42,13 +42,13 @@ def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tu
     broke = np.ones(logs.shape[-1], bool) if broke is None else broke
     top = logs.max(-1, keepdims=True)
     below = logs - top
-    failed = below[..., broke].mean(-1)
+    failed, squares = below[..., broke].mean(-1), below**2
     modulus = 1.28 / (below[..., broke].std(-1) + 0.1 * np.abs(failed))
     for _ in range(100):
         weights = np.exp(modulus[..., None] * below)
-        total, first = weights.sum(-1), (weights * below).sum(-1)
+        total, first = weights.sum(-1), np.vecdot(weights, below)
         mean = first / total
-        variance = (weights * below**2).sum(-1) / total - mean**2
+        variance = np.vecdot(weights, squares) / total - mean**2
         # Newton's step in the log of the modulus.
         step = ((1 / modulus + failed - mean) / (1 / modulus + modulus * variance)).clip(-1, 1)
         if np.abs(step).max() < 1e-7:

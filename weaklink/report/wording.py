@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from weaklink.analyses.effects import Interval
+from weaklink.reading.grid import counted as counted
+from weaklink.reading.grid import listing
 from weaklink.rounding import ABSENT as ABSENT
 from weaklink.rounding import duration as duration
 from weaklink.rounding import lower_bound as lower_bound
@@ -73,13 +75,8 @@ def titled(quantity: str, unit: str | None) -> str:
     return f"{quantity} ({unit})" if unit else quantity
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return listing(items, most)
 
 
 def capped(lines: Sequence[str], most: int, where: str) -> list[str]:

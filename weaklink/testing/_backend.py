@@ -18,6 +18,7 @@ from weaklink.components.stresses import Theory
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.target import Target, cells
+from weaklink.lazy import stats
 from weaklink.model.building import build_model
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import as_tensor
@@ -78,8 +79,6 @@ def _model() -> Model:
 
 def _ranks(draws: Draws, y: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
     """The exact posterior's distribution function at each draw, which should be uniform."""
-    from scipy import stats
-
     shape = LINK.precision_shape + (len(y) - 1) / 2
     rate = LINK.precision_rate + len(y) * y.var() / 2
     mu = stats.t(2 * shape, y.mean(), np.sqrt(rate / shape / len(y)))

@@ -17,7 +17,7 @@ class DesignTask(Task, DesignOptions):
     prefers: ClassVar = {"inference": "hmc", "link": "weibull"}
 
     def run(self, request: Request) -> Result:
-        # SciPy's distributions take a second to load, which other commands need not wait for.
+        # Other commands need not wait for these to load.
         from weaklink.tasks.design.evaluation import evaluate
         from weaklink.tasks.design.page import page
         from weaklink.tasks.design.tables import tables

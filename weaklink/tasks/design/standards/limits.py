@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import integrate, optimize, stats
 
 from weaklink.analyses.tails import Array
+from weaklink.lazy import optimize, special
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class Limit:
 @lru_cache(maxsize=64)
 def rank(count: int, content: float, confidence: float) -> int:
     """The highest rank, from the weakest, whose strength is a lower bound; 0 if none is."""
-    holds = stats.binom.sf(np.arange(count), count, 1 - content) >= confidence
+    ranks = np.arange(1, count + 1)
+    holds = special.betainc(ranks, count + 1 - ranks, 1 - content) >= confidence
     return int(holds.sum())
 
 
@@ -46,15 +47,16 @@ def rank_limit(strengths: Array, content: float, confidence: float) -> Limit:
 
 def hanson_koopmans_factor(count: int, upper: int, content: float, confidence: float) -> float:
     """The z for which x(upper) (x(1) / x(upper))^z is the lower bound."""
-    tail, order = 1 - content, stats.beta(upper, count - upper + 1)
+    tail, order = 1 - content, (upper, count - upper + 1)
     # Integrated over the quantiles of the upper rank, whose density may be a narrow peak.
-    start = float(order.cdf(tail))
+    start = float(special.betainc(*order, tail))
     shares = np.linspace(start, 1, 2001)
-    ratios = tail / np.maximum(order.ppf(shares), tail)
+    ratios = tail / np.maximum(special.betaincinv(*order, shares), tail)
 
     def excess(factor: float) -> float:
         covered = 1 - (1 - ratios ** (1 / factor)) ** (upper - 1)
-        return start + float(integrate.simpson(covered, x=shares)) - confidence
+        simpson = np.mean(covered[:-1:2] + 4 * covered[1::2] + covered[2::2]) / 6
+        return start + (1 - start) * float(simpson) - confidence
 
     return optimize.brentq(excess, 0.1, 1e3)
 

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special, stats
 
 from weaklink.analyses.tails import Array, Tail, WeibullTail
+from weaklink.lazy import special, stats
 
 LEVEL = 0.05
 
