@@ -9,9 +9,9 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.reading.columns import Columns
-from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled, name_rows, quote
+from weaklink.reading.grid import Grid, Row, cell_at, filled, name_rows, quote
 from weaklink.reading.header import is_record
-from weaklink.reading.names import split_unit, squash
+from weaklink.reading.names import bare_name, split_unit, squash
 from weaklink.reading.numbers import is_missing, is_value, loose_values, size_ratio
 
 
@@ -132,14 +132,14 @@ def _bare_beside_unit(
 def _places(table: Columns) -> dict[tuple[str, int], int]:
     """By name, and by its turn where a name is repeated."""
     places: dict[tuple[str, int], int] = {}
-    names = [squash(split_unit(header)[0]) for header in table.headers]
+    names = [bare_name(header) for header in table.headers]
     for place, name in enumerate(names):
         places[name, names[:place].count(name)] = place
     return places
 
 
 def free_name(wanted: str, header: Row) -> str:
-    taken = {squash(split_unit(as_text(cell))[0]) for cell in filled(header)}
+    taken = {bare_name(cell) for cell in filled(header)}
     while squash(wanted) in taken:
         wanted = f"own {wanted}"
     return wanted

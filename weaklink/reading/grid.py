@@ -81,8 +81,11 @@ class Grid:
         if indices:
             self.skipped |= {self.numbers[index]: why.partition(". ")[0] for index in indices}
             rows = (f"{self.numbers[i]} ({quote(filled(self.rows[i])[0])})" for i in indices[:6])
-            which = f"row{'s' * (len(indices) > 1)} {listing(rows, total=len(indices))}"
-            self.notes.append(f"{self.name}: skipped {which} {why}.")
+            self.notes.append(f"{self.name}: skipped {name_rows(list(rows), len(indices))} {why}.")
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows))
 
     def between(self, start: int, end: int) -> "Grid":
         return replace(self, rows=self.rows[start:end], numbers=self.numbers[start:end])
@@ -146,8 +149,8 @@ def listing(items: Iterable[object], most: int = 6, total: int | None = None) ->
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def name_rows(numbers: Sequence[object]) -> str:
-    return f"row{'s' * (len(numbers) > 1)} {listing(numbers)}"
+def name_rows(numbers: Sequence[object], total: int | None = None) -> str:
+    return f"{'rows' if len(numbers) > 1 else 'row'} {listing(numbers, total=total)}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,6 +10,7 @@ from weaklink.reading.grid import HEAD_ROWS, Grid, Row, as_text, filled, listing
 from weaklink.reading.header import RowRange, is_record
 from weaklink.reading.neighbours import without_later_tables, without_side_tables
 from weaklink.reading.trimming import find_header, header_at, trim, within_range
+from weaklink.reading.two_rows import TwoRows, two_row_header, with_header_rows_joined
 
 
 def specimen_table(
@@ -27,14 +28,14 @@ def specimen_table(
     at = find_header(grid, expected, within) if at is None else at
     if at is None and results[1:]:
         # With no header, columns go by their numbers.
-        numbers = tuple(str(place + 1) for place in range(max(map(len, grid.rows))))
+        numbers = tuple(str(place + 1) for place in range(grid.width))
         grid, at = replace(grid, rows=[numbers, *grid.rows], numbers=[0, *grid.numbers]), 0
     if at is None:
         return trim(grid, None, expected, within, results)
     two = None
     if grid.is_aligned:
-        grid = wide.with_header_rows_joined(grid, at, results)
-        two = wide.two_row_header(grid, at, results)
+        grid = with_header_rows_joined(grid, at, results)
+        two = two_row_header(grid, at, results)
     if grid.is_aligned and not two:
         number = grid.numbers[at]
         grid = without_side_tables(grid, at, expected)
@@ -70,7 +71,7 @@ def _blocks(
     grid: Grid,
     at: int,
     header: Row,
-    two: wide.TwoRows | None,
+    two: TwoRows | None,
     expected: Sequence[str],
     results: Sequence[str],
 ) -> tuple[str, list[Block]]:

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from weaklink import units
-from weaklink.reading.grid import Row
+from weaklink.reading.grid import Cell, Row, as_text
 from weaklink.reading.numbers import is_number, narrow
 
 # Round and square brackets, and those that East Asian keyboards type in their place.
@@ -49,6 +49,11 @@ def id_key(text: str) -> str:
     return match[1] if match else " ".join(text.casefold().split())
 
 
+def spelling_by_key(texts: Iterable[str]) -> dict[str, str]:
+    """One spelling for each `id_key`, which does not depend on the order of the rows."""
+    return {id_key(text): text for text in sorted(set(texts), reverse=True)}
+
+
 def fold(name: str) -> str:
     """The same for 'Failure Zone', 'failure_zone' and ' FAILURE-ZONE: '."""
     text = unicodedata.normalize("NFKC", name).casefold()
@@ -78,6 +83,11 @@ def split_unit(header: str) -> tuple[str, str | None]:
         if name and (_KNOWN_UNIT.fullmatch(label) or _is_unit_of(name, label)):
             return name, label
     return header, None
+
+
+def bare_name(header: Cell) -> str:
+    """The same for 'Max. Load (N)' and 'max_load [kN]'."""
+    return squash(split_unit(as_text(header))[0])
 
 
 def unit_in(header: str) -> str | None:

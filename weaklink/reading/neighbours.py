@@ -1,7 +1,6 @@
 """Other tables on the sheet that hold no specimens: curves below, and summaries at the side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -40,7 +39,7 @@ def without_later_tables(grid: Grid, results: Sequence[str], start: int) -> Grid
             grid.notes.append(
                 f"{grid.name}: skipped rows {grid.numbers[first]} to {grid.numbers[-1]} {why}."
             )
-            return replace(grid, rows=grid.rows[:first], numbers=grid.numbers[:first])
+            return grid.between(0, first)
     return grid
 
 
@@ -117,5 +116,5 @@ def without_side_tables(grid: Grid, at: int, expected: Sequence[str]) -> Grid:
             grid.notes.append(f"{grid.name}: skipped the table at the side, in columns {letters}.")
     if not aside:
         return grid
-    kept = [place for place in range(max(map(len, grid.rows))) if place not in aside]
+    kept = [place for place in range(grid.width) if place not in aside]
     return grid.with_columns(kept, keep=lambda row: any(cell_at(row, p) != "" for p in kept))

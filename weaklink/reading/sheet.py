@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -16,7 +17,7 @@ from weaklink.reading import numbers as numeric
 from weaklink.reading.columns import Columns
 from weaklink.reading.grid import UNSAVED, Grid, Unreadable, as_text, listing, quote
 from weaklink.reading.header import is_record
-from weaklink.reading.names import split_unit, squash, yes_or_no
+from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -55,13 +56,11 @@ class Sheet:
         self._table = table
         self._selected: slice | NDArray[np.int64] = slice(None)
         self._notes = grid.notes
-        self._delimiter = grid.delimiter
         self._decimal = decimal
         self._decimal_key = decimal_key
-        self._file_marks: list[dict[str, str]] = []
         self._places: dict[tuple[int, str], list[int]] = {}
         for place, header in enumerate(self.columns):
-            for key in enumerate((header, squash(header), squash(split_unit(header)[0]))):
+            for key in enumerate((header, squash(header), bare_name(header))):
                 self._places.setdefault(key, []).append(place)
 
     def __len__(self) -> int:
@@ -96,7 +95,7 @@ class Sheet:
         if all(header.isdigit() for header in self.columns):
             has = "It seems to have no header: add a first row that names the columns."
         # With the header on the first row, there is no doubt about where the table begins.
-        way_out = self._table.way_out if self._table.rows[:1].sum() > 2 else ""
+        way_out = self._table.way_out if (self._table.rows[:1] > 2).any() else ""
         raise InputError(
             f"{self.name} has no column '{column}'.{near} {has} {remedy}".strip() + way_out
         )
@@ -139,6 +138,9 @@ class Sheet:
         """Like `text`, for a column that may go unused: an error in a cell is given as its text."""
         cells = self._table.cells[self._place(column)][self._selected].tolist()
         return cells if set(map(type, cells)) == {str} else list(map(as_text, cells))
+
+    def is_empty(self, column: str) -> NDArray[np.bool_]:
+        return self._table.cells[self._place(column)][self._selected] == ""
 
     def flags(self, column: str) -> NDArray[np.float64]:
         """1 for yes, 0 for no, NaN for anything else."""
@@ -266,9 +268,9 @@ class Sheet:
                 "decimal points and decimal commas are mixed. Use one of them throughout.",
             )
         if not marks and numeric.AMBIGUOUS.search(lines):
-            marks = self._marks_in_file()
+            marks = self._marks_in_file
             # Between commas, a point is a decimal point unless the file shows otherwise.
-            if self._delimiter == "," and "," not in lines and list(marks) != [","]:
+            if self.grid.delimiter == "," and "," not in lines and list(marks) != [","]:
                 return "."
             if len(marks) != 1:
                 self._refuse_texts(
@@ -297,9 +299,8 @@ class Sheet:
         bad = [isinstance(cell, str) and bool(test(numeric.narrow(cell))) for cell in cells]
         whole.refuse(column, bad, problem)
 
+    @cached_property
     def _marks_in_file(self) -> dict[str, str]:
-        if not self._file_marks:
-            columns = filter(numeric.mostly_numbers, self._table.cells)
-            texts = (cell for cells in columns for cell in cells[:2000] if isinstance(cell, str))
-            self._file_marks.append(numeric.proven_marks(numeric.narrow("\n".join(texts))))
-        return self._file_marks[0]
+        columns = filter(numeric.mostly_numbers, self._table.cells)
+        texts = (cell for cells in columns for cell in cells[:2000] if isinstance(cell, str))
+        return numeric.proven_marks(numeric.narrow("\n".join(texts)))

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from weaklink.reading.blocks import Block, counts_up
-from weaklink.reading.grid import Grid, Row, as_text, cell_at, filled
+from weaklink.reading.grid import Cell, Grid, Row, as_text, cell_at, filled
 from weaklink.reading.header import is_comment, is_record
-from weaklink.reading.names import count_expected, is_summary_label, split_unit, squash
+from weaklink.reading.names import bare_name, count_expected, is_summary_label
 from weaklink.reading.neighbours import later_headers
 from weaklink.reading.numbers import is_missing, is_value, loose_values
 
@@ -23,12 +23,12 @@ _MOST_ROWS_AS_COLUMNS = 60
 def stacked_tables(grid: Grid, at: int, results: Sequence[str]) -> list[Block]:
     """Tables that repeat the header under titles of their own, or in another unit."""
     header = grid.rows[at]
-    lead, names = _bare(header[0]), list(map(_bare, filled(header)))
+    lead, names = bare_name(header[0]), list(map(bare_name, filled(header)))
     leads = {x for x in {row[0] for row in grid.rows[at:]} if _begins_alike(x, header[0], lead)}
     starts = [
         index
         for index in range(at, len(grid.rows))
-        if grid.rows[index][0] in leads and list(map(_bare, filled(grid.rows[index]))) == names
+        if grid.rows[index][0] in leads and list(map(bare_name, filled(grid.rows[index]))) == names
     ]
     # Under a title, a table may have other columns, as long as it has the results.
     titled = [
@@ -79,12 +79,8 @@ def _starts_anew(grid: Grid, first: int, start: int) -> bool:
     )
 
 
-def _bare(cell: str | float) -> str:
-    return squash(split_unit(as_text(cell))[0])
-
-
-def _begins_alike(cell: str | float, first: str | float, bare: str) -> bool:
-    return as_text(cell)[:2].casefold() == as_text(first)[:2].casefold() and _bare(cell) == bare
+def _begins_alike(cell: Cell, first: Cell, bare: str) -> bool:
+    return as_text(cell)[:2].casefold() == as_text(first)[:2].casefold() and bare_name(cell) == bare
 
 
 def _text(row: Row) -> str:
@@ -160,12 +156,13 @@ def transposed(grid: Grid, results: Sequence[str]) -> Grid | None:
         return None
     tails = [re.sub(r"^\D+", "", as_text(cell)) for cell in filled(rows[0][1:])]
     numbered = counts_up(loose_values(tails))
-    series = [row for row in rows[numbered:] if sum(map(is_value, filled(row))) >= 3]
+    body = rows[1:] if numbered else rows
+    series = [row for row in body if sum(map(is_value, filled(row))) >= 3]
     width = max(len(filled(row)) for row in rows)
     if any(count_expected(row[1:], results) for row in rows) or not series:
         return None
     if not count_expected(tuple(row[0] for row in series), results):
-        plain = all(is_value(x) or is_missing(x) for row in rows[numbered:] for x in row[1:])
+        plain = all(is_value(x) or is_missing(x) for row in body for x in row[1:])
         sizes = [np.abs(loose_values(row[1:7])) for row in series]
         level = all(
             np.nanmax(each, initial=0) < 20 * np.nanmin(each, initial=np.inf) for each in sizes

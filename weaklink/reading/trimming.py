@@ -148,9 +148,8 @@ def _past_remarks(rows: Sequence[Row], at: int, expected: Sequence[str]) -> int:
     starts = (i for i in range(at + 1, len(rows)) if all(map(is_record, rows[i : i + 3])))
     first = next(starts, at)
     below = list(rows[first : first + 20])
-    lower = first - 1
-    has_units = lower > at and _is_units(rows[lower], below)
-    lower -= has_units
+    has_units = first - 1 > at and _is_units(rows[first - 1], below)
+    lower = first - 2 if has_units else first - 1
     over_numbers = tuple(
         x for x, cell in zip(rows[at], rows[first], strict=False) if is_value(cell)
     )

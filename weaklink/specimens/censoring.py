@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
-from weaklink.reading.names import split_unit, squash, yes_or_no
+from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.guessing.vocabulary import (
@@ -60,7 +60,7 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
 def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool_]:
     """With `broke`, the column is that of `data.broke`."""
     sheet = records.per_specimen(column)
-    empty = np.array([text == "" for text in sheet.text(column)])
+    empty = np.array(sheet.text(column)) == ""
     survived = _survival(sheet, column, broke)
     note = f"Column {quote(column)} marks {counted(int(np.nansum(survived)), 'survivor')}"
     if _coded(sheet, column) is not None:
@@ -105,17 +105,15 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
     """Counted as failures, survivors would make the material look weaker than it is."""
     sheet = records.sheet
     for column in records.unused():
-        name = squash(split_unit(column)[0])
-        if name in map(squash, covariates):
+        empty = sheet.is_empty(column)
+        if bare_name(column) in map(squash, covariates):
             continue
         if _means_broke(column):
             # In a long table such a column may mark the one zone that broke.
             survived = _survival(sheet, column)
             broke = np.bincount(records.owner, weights=survived == 0) > 0
-            empty = np.array([text == "" for text in sheet.peek(column)])
             suspect = ((survived == 1) | (empty & broke.any())) & ~broke[records.owner]
         elif "censored" in named_roles(column):
-            empty = np.array([text == "" for text in sheet.peek(column)])
             suspect = (_survival(sheet, column) != 0) & ~empty
         elif "status" in named_roles(column) and (coded := _coded(sheet, column)) is not None:
             suspect = coded == 1

@@ -142,7 +142,7 @@ class CovariateSources:
         records.used.add(header)
         if self.rows is None:
             return CovariateCells(sheet, [header])
-        given = np.flatnonzero([text != "" for text in sheet.text(header)])
+        given = np.flatnonzero(~sheet.is_empty(header))
         if np.array_equal(given, records.first):
             records.notes.append(
                 f"Column {quote(header)} is filled only on each specimen's first row, and was "
@@ -170,19 +170,15 @@ class CovariateSources:
     def _note_unused(self, names: Sequence[str]) -> None:
         records, sheet = self.records, self.records.sheet
         unused = [header for header in records.spare() if sheet.is_numeric(header)]
-        unused += [h for h in dict.fromkeys(sheet.columns) if sheet.columns.count(h) > 1]
-        if unused:
-            records.notes.append(
-                f"{sheet.name}: columns not used: {listing(map(quote, unused), 12)}. "
-                "List any that are covariates in data.covariates."
-            )
-        if self.defects:
-            spare = [
-                n for n in dict.fromkeys([*self.defects.measurements, "count"]) if n not in names
-            ]
-            if spare:
+        unused += [x for x in dict.fromkeys(sheet.columns) if x not in sheet.unique_columns]
+        spare = dict.fromkeys([*self.defects.measurements, "count"] if self.defects else [])
+        for what, headers in (
+            (f"{sheet.name}: columns", unused),
+            ("Defect measurements", [name for name in spare if name not in names]),
+        ):
+            if headers:
                 records.notes.append(
-                    f"Defect measurements not used: {listing(map(quote, spare), 12)}. "
+                    f"{what} not used: {listing(map(quote, headers), 12)}. "
                     "List any that are covariates in data.covariates."
                 )
 

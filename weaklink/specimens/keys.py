@@ -10,6 +10,11 @@ from weaklink.reading.names import squash
 from weaklink.registry.component import added, added_key
 from weaklink.specimens.selection import Where
 
+Repeats = Literal["refuse", "drop", "keep"]
+PositionFrom = Literal["start", "centre", "center"]
+# Each of these keys stands in place of the other.
+RIVALS = {"load": "strength", "position": "zone", "broke": "censored"}
+
 
 @dataclass(frozen=True, kw_only=True)
 class TableKeys(DataSource):
@@ -86,9 +91,9 @@ class TableKeys(DataSource):
     """The column of times under a steady load. Empty or 0 is a break on the way up."""
     count: str | None = added_key(None)
     """In a tally, the column of how many specimens each row stands for."""
-    repeats: Literal["refuse", "drop", "keep"] = added_key("refuse")
+    repeats: Repeats = added_key("refuse")  # noqa: RUF009
     """What to do with rows that repeat earlier ones, as when a file was exported twice."""
-    position_from: Literal["start", "centre", "center"] | None = added_key(None)
+    position_from: PositionFrom | None = added_key(None)  # noqa: RUF009
     """With centre, positions are distances from mid-span, with a sign or without."""
 
     defect_id: str | None = added_key(None)
@@ -97,13 +102,10 @@ class TableKeys(DataSource):
     """The column of positions in the list of defects."""
 
     def __post_init__(self) -> None:
-        for key, other, default in (
-            ("load", "strength", "strength"),
-            ("position", "zone", "failure_zone"),
-            ("broke", "censored", "censored"),
-        ):
+        for key, other in RIVALS.items():
+            usual = getattr(TableKeys, other), None
             require(
-                getattr(self, key) is None or getattr(self, other) in (default, None),
+                getattr(self, key) is None or getattr(self, other) in usual,
                 f"Both data.{key} and data.{other} are set. Remove one of them.",
                 key=f"data.{key}",
             )
@@ -122,6 +124,14 @@ class TableKeys(DataSource):
     @property
     def _wanted(self) -> tuple[str, ...] | None:
         return (self.covariates,) if isinstance(self.covariates, str) else self.covariates
+
+    @property
+    def _times(self) -> dict[str, float | str | None]:
+        return {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
+
+    @property
+    def _holds_loads(self) -> bool:
+        return added(self, "held_for") is not None
 
     @property
     def _defect_id(self) -> str:

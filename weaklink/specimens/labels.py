@@ -8,24 +8,31 @@ from itertools import combinations
 
 from weaklink.caution import Caution
 from weaklink.reading.grid import listing, quote
-from weaklink.reading.names import id_key
+from weaklink.reading.names import id_key, spelling_by_key
 
 _MOST_LABELS = 200
+
+
+def label_counts(texts: Iterable[str]) -> Counter[str]:
+    """'Lot a' and 'LOT A' count as one label."""
+    typed = Counter(texts)
+    spelling = spelling_by_key(typed)
+    counts: Counter[str] = Counter()
+    for text, count in typed.items():
+        counts[spelling[id_key(text)]] += count
+    return counts
 
 
 def similar_labels(
     column: str, texts: Iterable[str], chosen: Iterable[str] | None = None
 ) -> Iterator[Caution]:
     """With `chosen`, only pairs of which just one is among those."""
-    spellings = Counter(filter(None, texts))
-    spelling = {id_key(text): text for text in sorted(spellings, reverse=True)}
-    counts: Counter[str] = Counter()
-    for text, count in spellings.items():
-        counts[id_key(text)] += count
     picked = None if chosen is None else set(map(id_key, chosen))
+    common = label_counts(filter(None, texts)).most_common(_MOST_LABELS)
+    keyed = [(id_key(label), f"{quote(label)} ({count:,})", count) for label, count in common]
     pairs = [
-        f"{quote(spelling[rare])} ({rarer:,}) beside {quote(spelling[usual])} ({more:,})"
-        for (usual, more), (rare, rarer) in combinations(counts.most_common(_MOST_LABELS), 2)
+        f"{rare_shown} beside {shown}"
+        for (usual, shown, more), (rare, rare_shown, rarer) in combinations(keyed, 2)
         if picked is None or (usual in picked) != (rare in picked)
         if _words(usual) == _words(rare) or (rarer * 3 <= more and _is_slip(usual, rare))
     ]

@@ -6,7 +6,7 @@ import numpy as np
 
 from weaklink.errors import InputError
 from weaklink.reading.grid import quote
-from weaklink.reading.names import fold, split_unit, squash
+from weaklink.reading.names import bare_name, fold, split_unit, squash
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import NUMBER, RANGE
 from weaklink.specimens.guessing.vocabulary import named_roles
@@ -45,9 +45,9 @@ def refuse_left_censoring(records: Records, results: str, censored: str | None) 
     """Whether a column says so by its name or by its cells, and whether or not it is used."""
     sheet = records.sheet
     for column in dict.fromkeys(filter(None, [censored, *records.unused()])):
-        name = squash(split_unit(column)[0])
+        name = bare_name(column)
         if "left_censored" in named_roles(column):
-            marked = (sheet.flags(column) != 0) & [text != "" for text in sheet.peek(column)]
+            marked = (sheet.flags(column) != 0) & ~sheet.is_empty(column)
             sheet.refuse(column, marked, _problem("interval" if "interval" in name else "left"))
         elif not sheet.is_numeric(column):
             # 'Left' alone may be a side, unless the column is about censoring.

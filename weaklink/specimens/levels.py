@@ -16,6 +16,7 @@ from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, is_unit, yes_or_no
 from weaklink.reading.numbers import is_missing, is_number
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.labels import label_counts
 
 _QUANTITY = re.compile(r"[<>≤≥~≈]?=?\s*([-+]?[\d.,]+)\s*(.*)")
 
@@ -64,10 +65,7 @@ class CovariateCells:
     def levels(self, name: str, specimens: int) -> tuple[tuple[str, ...], str]:
         """The levels, the commonest first and the rest in alphabetical order, and a note."""
         self._refuse_gaps()
-        spelling = {id_key(text): text for text in sorted(self._counts, reverse=True)}
-        counts: Counter[str] = Counter()
-        for text, count in self._counts.items():
-            counts[spelling[id_key(text)]] += count
+        counts = label_counts(self._counts.elements())
         ordered = sorted(counts, key=id_key)
         place = f"{self.sheet.name}: the covariate {quote(name)} is text"
         require(

@@ -74,7 +74,7 @@ def _with_units(keys: TableKeys, sheet: Sheet, untested: bool) -> Sheet:
 def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     notes: list[str] = []
     # In these tables, rows are alike as a matter of course.
-    alike = roles.count or roles.row_zone or added(keys, "held_for") is not None
+    alike = roles.count or roles.row_zone or keys._holds_loads
     choice = added(keys, "repeats")
     if roles.strength and not alike and (keys.id is not None or choice != "refuse"):
         sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)

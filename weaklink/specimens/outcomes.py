@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import InputError
 from weaklink.reading.grid import counted, listing, name_rows, quote
-from weaklink.reading.names import id_key, is_summary_label
+from weaklink.reading.names import id_key, is_summary_label, spelling_by_key
 from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.vocabulary import says_survived
@@ -58,7 +58,7 @@ def read_origins(
         "the specimen is marked as a survivor, but has an origin of failure. Empty the cell, or "
         "correct the mark.",
     )
-    spelling = {id_key(text): text for text in listed or sorted(texts, reverse=True)} | {"": ""}
+    spelling = spelling_by_key(listed or texts) | {"": ""}
     sheet.refuse(
         column,
         [id_key(text) not in spelling for text in texts],

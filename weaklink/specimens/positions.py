@@ -1,7 +1,5 @@
 """Where each specimen broke, as a position from the start of its span or from the centre."""
 
-from typing import Literal
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,10 +10,10 @@ from weaklink.model.specimens import Specimens, Zones
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.vocabulary import says_survived
+from weaklink.specimens.keys import PositionFrom
 from weaklink.specimens.records import Records
 
 Array = NDArray[np.float64]
-PositionFrom = Literal["start", "centre", "center"]
 KEY = "data.position_from"
 
 # All of so many breaks lie in one half by chance once in 256 times.

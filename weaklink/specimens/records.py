@@ -12,20 +12,11 @@ from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
-from weaklink.reading.names import id_key, is_summary_label
+from weaklink.reading.names import id_key, is_summary_label, spelling_by_key
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.selection import Where, matching, spellings
-
-
-def read_labels(sheet: Sheet, column: str, if_empty: str) -> tuple[str, ...]:
-    """'Lot a' and 'LOT A' are one label, under a spelling that does not depend on row order."""
-    texts = sheet.text(column)
-    sheet.refuse(column, [text == "" for text in texts], if_empty)
-    codes = label_codes(texts).tolist()
-    spelling = dict(sorted(zip(codes, texts, strict=True), reverse=True))
-    return tuple(spelling[code] for code in codes)
 
 
 @dataclass
@@ -99,7 +90,13 @@ class Records:
         return labels
 
     def labels(self, header: str, if_empty: str) -> tuple[str, ...]:
-        labels = read_labels(self.view(header), header, if_empty)
+        """'Lot a' and 'LOT A' are one label, under one spelling."""
+        sheet = self.view(header)
+        texts = sheet.text(header)
+        sheet.refuse(header, sheet.is_empty(header), if_empty)
+        spelling = spelling_by_key(texts)
+        spelt = {text: spelling[id_key(text)] for text in set(texts)}
+        labels = tuple(spelt[text] for text in texts)
         self.cautions += similar_labels(header, labels)
         return labels
 
@@ -122,8 +119,7 @@ class Records:
 
     def _compare(self, column: str) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
         """Each specimen's first filled row, and the filled rows that differ from it."""
-        texts = self.sheet.peek(column)
-        codes, given = label_codes(texts), np.array(texts, dtype=object) != ""
+        codes, given = label_codes(self.sheet.peek(column)), ~self.sheet.is_empty(column)
         rows = np.flatnonzero(given)
         owners, places = np.unique(self.owner[rows], return_index=True)
         chosen = self.first.copy()
@@ -159,7 +155,7 @@ def read_records(
             not row_zone, "A long table cannot be a tally. Remove data.count.", key="data.count"
         )
         rows = len(sheet)
-        sheet, texts = _one_row_each(sheet, texts, count)
+        sheet, texts = _written_out(sheet, texts, count)
         notes.append(f"By column {quote(count)}, {rows:,} rows stand for {len(sheet):,} specimens.")
     if row_zone and "" in texts:
         for index, text in enumerate(texts):
@@ -188,7 +184,7 @@ def _within_groups(ids: list[str], groups: list[str]) -> list[str]:
     return [f"{label} {name}" for label, name in zip(groups, ids, strict=True)]
 
 
-def _one_row_each(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, list[str]]:
+def _written_out(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, list[str]]:
     """A tally's rows, each as often as its count says, and an id for each."""
     counts = sheet.numbers(column)
     sheet.refuse(column, (counts < 0) | (counts % 1 != 0), "a count must be 0 or a whole number.")

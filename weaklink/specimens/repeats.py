@@ -1,7 +1,5 @@
 """Specimens that stand in the file more than once, as after exporting it again."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -12,8 +10,8 @@ from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import crossed, label_codes
 from weaklink.specimens.guessing.vocabulary import named_role
+from weaklink.specimens.keys import Repeats
 
-Repeats = Literal["refuse", "drop", "keep"]
 Indices = NDArray[np.int64]
 
 # With fewer different specimens, or repeated rows, a repeat is as likely a tie.

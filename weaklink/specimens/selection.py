@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from weaklink.errors import require, suggest
 from weaklink.reading.grid import as_text, listing, quote
-from weaklink.reading.names import id_key
+from weaklink.reading.names import id_key, spelling_by_key
 from weaklink.reading.numbers import is_number, narrow, parse
 from weaklink.reading.sheet import Sheet
 
@@ -43,8 +43,7 @@ def matching(sheet: Sheet, column: str, wanted: Value | tuple[Value, ...]) -> ND
 
 def spellings(texts: Sequence[str], most: int = 6) -> str:
     """The different values, listed for a message."""
-    distinct = {id_key(text): text for text in sorted(set(texts), reverse=True)}
-    return listing(map(_shown, sorted(distinct.values(), key=id_key)), most)
+    return listing(map(_shown, sorted(spelling_by_key(texts).values(), key=id_key)), most)
 
 
 def _typed(value: Value) -> str:

@@ -23,7 +23,7 @@ from weaklink.specimens.guessing.cautions import (
     unused_column_cautions,
 )
 from weaklink.specimens.guessing.vocabulary import names_a_dimension
-from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.keys import PositionFrom, TableKeys
 from weaklink.specimens.left_censoring import refuse_left_censoring
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
@@ -84,9 +84,9 @@ class Table(TableKeys):
             if positions.from_centre(added(self, "position_from"), setup.loading):
                 centre = positions.middle(setup.loading, zones)
             defect_list = read_defects(defect_sheet, self, records, zones, spans, centre)
-        times = {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
         if not setup.untested:
-            records.sorting |= {sheet.find(x) or "" for x in times.values() if isinstance(x, str)}
+            timed = (each for each in self._times.values() if isinstance(each, str))
+            records.sorting |= {sheet.find(each) or "" for each in timed}
         sources = CovariateSources(records, zones, families, rows, defect_list, setup.levels)
         names, covariates = sources.read(self._wanted)
 
@@ -115,7 +115,7 @@ class Table(TableKeys):
         if roles.strength:
             refuse_unbroken_levels(result)
             # Under a steady load, failures tie as a matter of course.
-            if (roles.censored or self.censored is not None) and times["held_for"] is None:
+            if (roles.censored or self.censored is not None) and not self._holds_loads:
                 censoring.refuse_tied_failures(records, roles, censored, broke=bool(self.broke))
             result = _with_places(
                 result, records, roles, evidence, setup, added(self, "position_from")
@@ -125,26 +125,8 @@ class Table(TableKeys):
                     f"Since {why_peak}, strength is the nominal peak stress "
                     "(data.strength_at=peak)."
                 )
-            values = self._magnitudes(result, records, roles.strength, roles.place)
-            # Under steady loads, it is the lowest that leaves survivors.
-            if times["held_for"] is None:
-                records.cautions += censoring.survivors_at_bottom(values, censored)
-            records.cautions += averaged_cautions(roles.strength)
-            unit = sheet.unit(roles.strength)
-            if self.load:
-                section = next((each.length for each in lengths if each.is_area), None)
-                result = with_stresses(result, records, roles.strength, values, setup, section)
-                records.cautions += flat_board_cautions(
-                    result, setup.loading, self.dimensions or {}
-                )
-            else:
-                result = replace(result, strength=values, unit=unit)
-            result = setup.with_units(result)
-            unit = unit or (result.load_unit if self.load else result.unit)
-            result = with_times(result, records, values, unit, setup.loading, **times)
-            records.cautions += unused_column_cautions(
-                records, result, setup.loading, bool(self.load)
-            )
+            section = next((each.length for each in lengths if each.is_area), None)
+            result = self._with_results(result, records, roles, setup, section)
         notes = (*sheet.notes, *(() if defect_sheet is None else defect_sheet.notes))
         return replace(
             result,
@@ -240,24 +222,34 @@ class Table(TableKeys):
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
-    def _magnitudes(
-        self, result: Specimens, records: Records, column: str, place: str | None
-    ) -> NDArray[np.float64]:
+    def _with_results(
+        self, result: Specimens, records: Records, roles: Roles, setup: Setup, section: str | None
+    ) -> Specimens:
+        """With strengths and times. `section` is the length in whose square areas were given."""
+        column, cautions = roles.strength or "", records.cautions
         values = outcomes.read_magnitudes(records, column, "load" if self.load else "strength")
         sheet = records.per_specimen(column)
-        if place:
-            empty = np.array([text == "" for text in records.per_specimen(place).text(place)])
-            outcomes.refuse_placeless_mean(sheet, column, values, empty & ~result.censored)
-        unnamed = self.id is not None and sheet.find(self.id) is None
-        plain = not (records.left_out or sheet.group_column or records.is_tally)
-        if (
-            unnamed
-            and plain
-            and added(self, "held_for") is None
-            and added(self, "repeats") == "refuse"
-        ):
-            outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
-        return values
+        if roles.place:
+            placeless = records.view(roles.place).is_empty(roles.place) & ~result.censored
+            outcomes.refuse_placeless_mean(sheet, column, values, placeless)
+        # Under steady loads, rows are alike, and it is the lowest load that leaves survivors.
+        if not self._holds_loads:
+            rearranged = records.left_out or sheet.group_column or records.is_tally
+            if self.id and not (roles.id or rearranged) and added(self, "repeats") == "refuse":
+                outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
+            cautions += censoring.survivors_at_bottom(values, result.censored)
+        cautions += averaged_cautions(column)
+        unit = sheet.unit(column)
+        if self.load:
+            result = with_stresses(result, records, column, values, setup, section)
+            cautions += flat_board_cautions(result, setup.loading, self.dimensions or {})
+        else:
+            result = replace(result, strength=values, unit=unit)
+        result = setup.with_units(result)
+        unit = unit or (result.load_unit if self.load else result.unit)
+        result = with_times(result, records, values, unit, setup.loading, **self._times)
+        cautions += unused_column_cautions(records, result, setup.loading, bool(self.load))
+        return result
 
 
 def _with_places(
@@ -266,7 +258,7 @@ def _with_places(
     roles: Roles,
     evidence: ZoneEvidence,
     setup: Setup,
-    origin: positions.PositionFrom | None,
+    origin: PositionFrom | None,
 ) -> Specimens:
     """With the zone, position and origin of each failure."""
     zones, censored, column, position = result.zones, result.censored, roles.place, None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from weaklink import units
-from weaklink.reading.names import split_unit, squash, yes_or_no
+from weaklink.reading.names import bare_name, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
 from weaklink.registry.discovery import registry
 from weaklink.specimens.guessing import vocabulary as words
@@ -15,8 +15,9 @@ from weaklink.specimens.guessing.column import Column
 MOST_ORIGINS = 6
 # With neither word nor unit, numbers that range more widely than this are no strengths.
 WIDEST_SPREAD = 30
-# The ranks of a result that is known by its values alone, and by its unit of stress alone.
-BY_VALUES, BY_UNIT = 1, 2
+# How sure it is that a column holds the results, by what speaks for it.
+BY_VALUES, BY_UNIT, BY_DOUBTFUL_NAME = 1, 2, 3
+_BY_NAME = {"load": 4.0, "stress": 5.0, "strength": 6.0}
 # A column of strengths may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
 _NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
 
@@ -31,7 +32,7 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         # A run refuses ranges. Passed over, they would leave their counts to be taken for results.
         is_result = kind or {"strength", "stress"} & {*named} or not (named or column.has_levels)
         return BY_UNIT * bool(is_result and column.is_classes), "strength"
-    # 'Charge' is a load in French and a lot in German.
+    # 'Charge' is a load in French, and in German a lot, which is numbered.
     if column.counts_up and not kind:
         return 0, ""
     said = next((role for role in named if role in ("strength", "stress", "load")), None)
@@ -40,11 +41,11 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         if kind == "stress" and "strength" in named:
             said = "strength"
         is_load = kind == "force" or (said == "load" and not kind)
-        rank = 4.0 if is_load else {"strength": 6}.get(said, 5)
+        rank = _BY_NAME["load" if is_load else "strength" if said == "strength" else "stress"]
         rank += 0.5 * (said != "strength" and words.hints_at(header, "peak"))
         rank -= 0.25 * (column.has_levels and not kind)
         if words.hints_at(header, "not_the_result") or column.spread == 1:
-            rank = 3
+            rank = BY_DOUBTFUL_NAME
         return rank, "load" if is_load else "strength"
     if named and (not kind or {"property", "measurement"} & {*named}):
         return 0, ""
@@ -196,7 +197,7 @@ def _by_cells(column: Column) -> tuple[str, str] | None:
         if _is_rate_unit(column):
             return "rate", "by its unit"
         # Timber's moisture content goes by the symbol u or w.
-        if column.unit == "%" and squash(split_unit(column.header)[0]) in ("u", "w"):
+        if column.unit == "%" and bare_name(column.header) in ("u", "w"):
             return "condition", "a moisture content"
         return ("time", "by its unit") if units.kind_of(column.unit) == "time" else None
     if is_inside_or_outside(column):

@@ -213,7 +213,7 @@ def _would_change_stress(guess: Guess, specimens: Specimens, loading: Loading) -
     if not any(key in keys for keys in in_use):
         return False
     values = guess.column.numbers * (units.factor(guess.column.unit, specimens.length_unit) or 1)
-    values = np.where(values > 0, values * (1 + guess.is_radius), np.nan)
+    values = np.where(values > 0, values * (2 if guess.is_radius else 1), np.nan)
     if key in specimens.dimensions:
         # A further reading matters only if it differs from the used one on the whole.
         gaps = np.log(values / specimens.dimensions[key])

@@ -88,7 +88,9 @@ class Sorter:
             labels = column.has_levels or not column.is_numeric
             differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
             if not varies_within(self.sets, column.codes):
-                each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
+                each.reason = "it is the same throughout" + (
+                    " each group" if self.sets.any() else ""
+                )
             elif differs or (column.has_levels and self._splits_well(column)):
                 self._group_by(each, "a condition by its name", differs)
             else:

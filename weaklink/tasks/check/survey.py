@@ -23,7 +23,7 @@ from weaklink.specimens.guessing.column import (
 )
 from weaklink.specimens.guessing.guess import has_several_rates
 from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
-from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.keys import RIVALS, TableKeys
 from weaklink.specimens.opening import open_defects
 from weaklink.specimens.rigs import DOUBLED, Dimension
 from weaklink.tasks.check.stated import Keys, listed, without
@@ -90,7 +90,7 @@ class Survey:
         for each in self.having(*RIG_KEYS) if all_of_them else self.sizes:
             typed, unit = units.quantity(self.stated.get(f"loading.{each.role}")) or (None, None)
             factor = units.factor(unit.name if unit else None, each.column.unit) or 1
-            size = each.column.typical * (1 + each.is_radius)
+            size = each.column.typical * (2 if each.is_radius else 1)
             if not typed or 1 / ALIKE < typed * factor / size < ALIKE:
                 readings = self.headers(each.role)
                 one = DOUBLED + each.header if each.is_radius else each.header
@@ -116,11 +116,7 @@ class Survey:
 
     def merged(self, keys: Keys) -> Keys:
         """After the user's own, and without those that say what is the default."""
-        rivals = {
-            "data.load": "data.strength",
-            "data.position": "data.zone",
-            "data.broke": "data.censored",
-        }
+        rivals = {f"data.{key}": f"data.{other}" for key, other in RIVALS.items()}
         rivals |= {other: key for key, other in rivals.items()}
 
         def needless(key: str, value: object) -> bool:
@@ -152,11 +148,8 @@ class Survey:
             )
         if (zones := self.having("zone")) and (with_positions or not self.of_discs):
             return {"data.zone": zones[0].header}
-        return (
-            {"data.zone": None}
-            if any(map(words.names_a_place, self.sheet.columns)) and not self.row_zone
-            else {}
-        )
+        asks = any(map(words.names_a_place, self.sheet.columns)) and not self.row_zone
+        return {"data.zone": None} if asks else {}
 
     @property
     def groups(self) -> Keys:
@@ -164,11 +157,8 @@ class Survey:
         headers, sets = self.headers("group"), self.sets
         for each in (*self.having("rig"), *self.sizes):
             column = each.column
-            differs = (
-                varies_within(sets, column.codes)
-                if each.role == "rig"
-                else differs_in_size(column, sets)
-            )
+            is_rig = each.role == "rig"
+            differs = varies_within(sets, column.codes) if is_rig else differs_in_size(column, sets)
             if differs and column.has_levels and column.filled.all():
                 headers, sets = [*headers, each.header], crossed(sets, column.codes)
         if headers in ([], [self.sheet.group_column]):
@@ -195,10 +185,8 @@ class Survey:
             weakest = min(results, key=lambda each: each.column.typical)
             return {f"data.{weakest.role}": weakest.header}
         # As a covariate, grades that are numbered 1, 2 and 3 would be taken to lie on a line.
-        if not (
-            results
-            and any(each.column.counts_up and len(each.column.counts) > 2 for each in groups)
-        ):
+        numbered = any(each.column.counts_up and len(each.column.counts) > 2 for each in groups)
+        if not (results and numbered):
             return {}
         filled = np.all([each.column.filled for each in groups], axis=0)
         logs = pd.Series(results[0].column.logs)[filled]

@@ -1,7 +1,7 @@
 """Trying keys on the table, short of sampling, so that a suggested command runs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from weaklink.errors import BLANK, InputError
@@ -54,7 +54,7 @@ class Trials:
             and (found := self.mended(task, keys | {key: options[0]}, fallbacks))
         ):
             choices = (Blank(key, refusal.problem, tuple(options)), *found.choices)
-            return Trial(found.keys, found.specimens, found.model, choices, found.left_out)
+            return replace(found, choices=choices)
         self.refusals.append(refusal)
         spare = {key: value for key, value in fallbacks.items() if keys.get(key, value) != value}
         changes = [{key: value} for key, value in spare.items()]
@@ -65,7 +65,7 @@ class Trials:
             except InputError:
                 continue
             why = f"A command does without some of {' and '.join(changed)}, because: {refusal}"
-            return Trial(found.keys, found.specimens, found.model, left_out=(why,))
+            return replace(found, left_out=(why,))
         return None
 
     def run(self, task: str, keys: Keys) -> Trial:
@@ -82,10 +82,8 @@ class Trials:
                 known, defects = without(known, "data.covariates"), None
         if known.get("damage.exponent") == BLANK:
             known["damage.exponent"] = 20
-        overridden = frozenset(known)
-        request = Request(
-            nested(known) | {"task": "check"}, overridden, "", tables=(table, defects)
-        )
+        given = nested(known) | {"task": "check"}
+        request = Request(given, frozenset(known), "", tables=(table, defects))
         # What is tried here must not be carried into the check's own cautions.
         with sources.noting():
             specimens = request.specimens()
