@@ -18,7 +18,8 @@ MOST_FAILURES, MOST_PARAMETERS, MOST_CELLS = 25, 3, 1000
 @once_per_fit
 def resampled_draws(posterior: Posterior) -> Values | None:
     """By importance resampling. None where the sampler's own draws serve as well."""
-    model, space = posterior.sampled_model or posterior.model, posterior.model.space
+    model = posterior.sampled_model or posterior.model
+    space = model.space
     # A bound far beyond the longest test is as wide as one from few specimens.
     wide = (~model.specimens.censored).sum() <= MOST_FAILURES or model.parts.damage.acts
     few = wide and space.size <= MOST_PARAMETERS
