@@ -296,3 +296,32 @@ def test_a_list_of_defects_may_name_its_columns_otherwise(checked):
     table = {"Board": range(60), "strength": STRENGTHS}
     found = checked(table, defects=knots, loading={"name": "uniaxial_tension", "span": 100})
     assert found.specimens.defects.position.tolist() == STRENGTHS.tolist()
+
+
+def test_a_tally_may_skip_classes_but_shuffled_ids_are_no_counts(checked):
+    strengths = [15, 21, 24, 27, 33, 36, 45]
+    assert checked({"strength": strengths, "Pieces": [1, 4, 12, 9, 5, 2, 1]}).count == 34
+    assert checked({"strength": strengths, "Piece": [4, 7, 1, 3, 6, 2, 5]}).count == 7
+
+
+def test_rigs_in_a_labs_words_each_get_their_own_formula(checked):
+    table = {"Test": ["3-point", "4PB"] * 30, "b": 4, "h": 3, "Load": STRENGTHS}
+    first = checked(table).proposals[0]
+    assert [each.key for each in first.blanks] == ["loading.span", "loading.inner_span"]
+    keys = first.filled({"loading.span": 40, "loading.inner_span": 20}).keys
+    found = checked(table, **keys).specimens
+    np.testing.assert_allclose(found.strength, STRENGTHS * np.tile([60, 30], 30) / 36)
+    assert "assumed_dimension" in codes(
+        table, data=keys["data"], loading={"span": 40}, link="weibull"
+    )
+
+
+@pytest.mark.parametrize("outside", ["outside", "outside, under a roof"])
+def test_inside_and_outside_may_be_conditions(checked, outside):
+    table = {"strength": STRENGTHS * np.tile([1, 0.6], 30), "Kept": ["inside", outside] * 30}
+    assert roles(checked(table))["Kept"] == "group"
+
+
+def test_a_tally_of_shares_is_not_read_as_specimens_without_a_word(checked):
+    assert "unused_count" in codes({"strength": LOWER_ENDS, "Share (%)": np.divide(PIECES, 0.67)})
+    assert checked({"Value": LOWER_ENDS, "Boards": PIECES}).proposals[0].task == "check"

@@ -8,13 +8,14 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import quote
 from weaklink.reading.names import bare_name, fold, split_unit, squash
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.column import NUMBER, RANGE
+from weaklink.specimens.guessing.column import NUMBER
 from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
 _MARKS = {"left": "left", "l": "left", "interval": "interval", "i": "interval"}
 _BELOW = re.compile(rf"(<=?|≤)\s*{NUMBER}")
 _ABOVE = re.compile(rf"(>=?|≥)\s*{NUMBER}|{NUMBER}\s*\+")
+_BETWEEN = re.compile(rf"[\[(]?{NUMBER}\s*(-|\u2013|\.\.|to|bis|;|,\s)\s*<?{NUMBER}[\])]?")
 _OTHER_END = {"lower": "upper", "upper": "lower", "low": "high", "high": "low", "from": "to"}
 _OTHER_END |= {"to": "from"}
 
@@ -35,7 +36,7 @@ def _refuse_limits(sheet: Sheet, column: str) -> None:
     odd = {text for text in set(texts) if not text.replace(".", "").isdigit()}
     survivor = "a survivor needs a plain number, and yes in a column named 'censored'."
     classes = _problem("interval") + " The lower end of each range gives a bound on the safe side."
-    forms = (RANGE, classes), (_BELOW, _problem("left")), (_ABOVE, survivor)
+    forms = (_BETWEEN, classes), (_BELOW, _problem("left")), (_ABOVE, survivor)
     for form, problem in forms:
         if found := set(filter(form.fullmatch, odd)):
             sheet.refuse(column, [text in found for text in texts], problem)

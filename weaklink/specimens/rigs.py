@@ -13,8 +13,8 @@ from weaklink.model.rigs import loading_class, own_loading
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Zones
 from weaklink.reading.grid import listing
-from weaklink.reading.names import squash
 from weaklink.registry.discovery import registry
+from weaklink.specimens.guessing.vocabulary import rig_named
 from weaklink.specimens.records import Records
 
 Dimensions = dict[str, NDArray[np.float64]]
@@ -31,16 +31,17 @@ def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str,
     if column is None:
         return None
     sheet = records.per_specimen(column)
-    known = {squash(name): name for name in (*registry().entries["loading"], base.name)}
+    known = sorted({*registry().entries["loading"], base.name})
     texts = sheet.text(column)
-    strange = [text for text in texts if squash(text) not in known]
+    rigs = {text: rig_named(text, known) or "" for text in dict.fromkeys(texts)}
+    strange = [text for text, rig in rigs.items() if not rig]
     sheet.refuse(
         column,
-        [squash(text) not in known for text in texts],
-        f"no such rig.{suggest(strange[0], known.values()) if strange else ''} Type one of: "
-        f"{', '.join(sorted(known.values()))}.",
+        [not rigs[text] for text in texts],
+        f"no such rig.{suggest(strange[0], known) if strange else ''} Type one of: "
+        f"{', '.join(known)}.",
     )
-    return tuple(known[squash(text)] for text in texts)
+    return tuple(rigs[text] for text in texts)
 
 
 def read_dimensions(

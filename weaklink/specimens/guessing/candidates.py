@@ -69,6 +69,8 @@ def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
         map(_says_how_it_ended, column.levels)
     ):
         return "censored", "its cells say how each test ended"
+    if len(column.counts) > 1 and not column.is_numeric and _is_rig(column):
+        return "rig", "its cells name rigs"
     if not column.is_numeric and words.passed_beside_failed(column.levels[:3]):
         return "verdict", "it may only compare each strength with a limit"
     return next(_fitting_roles(column, from_loads), None) or _by_cells(column)
@@ -123,8 +125,7 @@ def _is_batch(column: Column) -> bool:
 
 
 def _is_rig(column: Column) -> bool:
-    known = set(map(squash, registry().entries["loading"]))
-    return all(squash(text) in known for text in column.levels)
+    return all(words.rig_named(text, registry().entries["loading"]) for text in column.levels[:10])
 
 
 def _is_time(column: Column) -> bool:
@@ -188,7 +189,7 @@ def is_inside_or_outside(column: Column) -> bool:
 
 def _read_side(column: Column) -> tuple[str, str]:
     if any(words.hints_at(text, "between") for text in column.levels[:10]):
-        return "unused", "it says roughly where each broke, and every break counts"
+        return "rough_place", "it says roughly where each broke, and every break counts"
     return "zone", "its cells say inside or outside"
 
 

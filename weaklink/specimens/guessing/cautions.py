@@ -10,6 +10,7 @@ import pandas as pd
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.model.loading import Loading
+from weaklink.model.rigs import loading_class
 from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import listing, quote
 from weaklink.specimens.guessing.column import (
@@ -89,7 +90,7 @@ def unused_column_cautions(
                 "It looks like a rate or a time under load, with which strength changes.",
                 f"If so, name it with data.{each.role} and set damage=power_law.",
             )
-        elif each.role == "count" and varies_within(np.zeros_like(sets), each.column.codes):
+        elif _may_count(each, beside_classes=stand_ins[0].is_classes):
             yield Caution.unsafe(
                 "unused_count",
                 f"Each row was taken as one specimen, but column {quote(each.header)} looks like "
@@ -105,6 +106,14 @@ def unused_column_cautions(
             )
         elif each.role in _POOLED:
             yield from _pooled(each, sets)
+
+
+def _may_count(guess: Guess, beside_classes: bool) -> bool:
+    """A tally may also give shares, or counts that are summed up."""
+    column = guess.column
+    unnamed = guess.role == "unused" and column.is_numeric and not units.parse(column.unit)
+    shares = beside_classes and unnamed and not column.counts_up
+    return (guess.role == "count" or shares) and column.codes.max() > 0
 
 
 def _kept_apart(specimens: Specimens) -> Codes:
@@ -198,10 +207,12 @@ def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:
 
 def _assumed_dimensions(specimens: Specimens, loading: Loading) -> list[str]:
     """Those that set the stress and that nobody gave, such as the distance between two heads."""
-    if specimens.rig or len(sets := loading.dimension_sets()) != 1:
-        return []
-    given = {"span", *specimens.dimensions}
-    return [key for key in sets[0] if key not in given and getattr(loading, key) is None]
+    classes = [
+        loading_class(loading, name) for name in sorted({*(specimens.rig or [loading.name])})
+    ]
+    needed = [key for cls in classes if len(sets := cls.dimension_sets()) == 1 for key in sets[0]]
+    unstated = (key for key in dict.fromkeys(needed) if getattr(loading, key, None) is None)
+    return [key for key in unstated if key not in {"span", *specimens.dimensions}]
 
 
 def _would_change_stress(guess: Guess, specimens: Specimens, loading: Loading) -> bool:

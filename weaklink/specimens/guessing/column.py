@@ -21,7 +21,6 @@ MOST_LEVELS = 40
 LEAST_IN_LEVEL = 3
 _FEWEST_CLASSES = 5
 NUMBER = r"\d+(?:[.,]\d+)?"
-RANGE = re.compile(rf"[\[(]?{NUMBER}\s*(-|\u2013|\.\.|to|bis|;|,\s)\s*<?{NUMBER}[\])]?")
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d){1,2}|\d\d?[- ][^\W\d]{3,9}[- ]\d{2,4}"
     r"|\d\d?:\d\d(:\d\d)?)([ T].*)?"
@@ -98,12 +97,19 @@ class Column:
     def is_classes(self) -> bool:
         """Whether it lists a tally's classes, as ranges or in even steps. Results never do."""
         if not self.is_numeric:
-            ranges = [bool(RANGE.fullmatch(text)) for text in self.texts[:50] if text]
-            return sum(ranges) > len(ranges) / 2 and len(self.counts) >= _FEWEST_CLASSES
+            found = [re.findall(NUMBER, text.replace(",", ".")) for text in self.texts[:50]]
+            ends = np.array([each for each in found if len(each) == 2], dtype=float).reshape(-1, 2)
+            low, high = np.unique(ends, axis=0).T
+            # Unlike ids such as '12-1', each range begins about where the last one ends.
+            joined = np.abs(low[1:] - high[:-1]) < (high - low)[:-1] / 2
+            return bool(joined.sum() > max(2, len(joined) / 2) and len(ends) > len(found) / 2)
         steps = np.diff(self.values)
         if not (_FEWEST_CLASSES <= len(self.counts) <= MOST_LEVELS and steps.all()):
             return False
-        return bool(np.isclose(steps, np.median(steps)).mean() >= 0.6)
+        # Empty classes may be left out, and each group's classes begin anew.
+        multiples = steps / np.abs(steps).min() * np.sign(np.median(steps))
+        even = np.isclose(multiples, 1).mean()
+        return bool(even >= 0.6 or (even >= 0.3 and np.isin(multiples.round(6), (1, 2, 3)).all()))
 
     @property
     def is_date(self) -> bool:

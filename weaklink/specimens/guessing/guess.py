@@ -108,6 +108,9 @@ def _leave_doubt(others: Sequence[Column], several: bool) -> bool:
     # A symbol over stresses may stand for a strength after all.
     if any(units.kind_of(x.unit) == "stress" and words.is_symbol(x.header) for x in others):
         return True
+    # Beside a tally's classes, they are its counts. Ids go up one at a time.
+    if any(x.is_classes and np.abs(np.diff(x.values)).min(initial=2) > 1 for x in others):
+        return True
     # Beside anything but ids, several such columns more likely describe one specimen.
     return several and not all(x.counts_up or words.named_role(x.header) == "id" for x in others)
 
@@ -138,7 +141,9 @@ def _settle_counts(
         column, steps = each.column, np.diff(each.column.values)
         free = each.role in ("", "id", "measurement", "panel") and each.header not in known
         whole = column.is_whole and column.values.min() >= 0 and not units.parse(column.unit)
-        if free and whole and (steps > 0).any() and (steps < 0).any():
+        # In a file that is sorted by strength, the specimens' numbers rise and fall too.
+        are_ids = whole and column.counts.max() == 1 and (column.counts_up or column.spread < 2)
+        if free and whole and not are_ids and (steps > 0).any() and (steps < 0).any():
             each.role, each.reason = "count", "whole numbers beside evenly spaced results"
 
 

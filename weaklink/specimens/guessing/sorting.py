@@ -26,6 +26,8 @@ from weaklink.specimens.guessing.roles import (
     Guess,
 )
 
+_OF_THE_BREAK = {"zone", "position", "origin", "broke"}
+
 
 @dataclass
 class Sorter:
@@ -102,6 +104,9 @@ class Sorter:
         makers = [each for each in self._with("panel", "operator") if self._with("batch")]
         waiting = self._with("", "note", "doubtful")
         waiting += [each for each in makers if "operator" in words.named_roles(each.header)]
+        # Under a header that does not speak of the break, 'outside' may be where they were kept.
+        sides = [x for x in self._with("zone", "rough_place") if x.header not in self.known]
+        waiting += [each for each in sides if not _OF_THE_BREAK & {*words.named_roles(each.header)}]
         waiting = [each for each in waiting if each.column.has_levels]
         waiting = [each for each in waiting if "origin" not in words.named_roles(each.header)]
         while waiting:

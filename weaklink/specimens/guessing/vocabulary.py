@@ -137,11 +137,15 @@ _HINTS = {
     "inside": "in inside inner within innen innerhalb intérieur dentro interior",
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",
     "between": "between under zwischen unter entre roller* head* pin* span gauge gage rolle*",
-    "four_point": "four_point fourpoint 4_point 4_pt 4_pb 4_pbt third_point* vierpunkt* 4_punkt* "
-    "quatre_points 4_points cuatro_puntos 4_puntos 四点 4点",
-    "three_point": "three_point threepoint 3_point 3_pt 3_pb 3_pbt dreipunkt* 3_punkt* "
-    "trois_points 3_points tres_puntos 3_puntos 三点 3点",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
+}
+# How labs name the usual rigs.
+_RIGS = {
+    "four_point": "four_point fourpoint 4_point 4point 4_pt 4pt 4_pb 4pb* third_point* vierpunkt* "
+    "4_punkt* quatre_points 4_points cuatro_puntos 4_puntos 四点 4点",
+    "three_point": "three_point threepoint 3_point 3point 3_pt 3pt 3_pb 3pb* dreipunkt* 3_punkt* "
+    "trois_points 3_points tres_puntos 3_puntos 三点 3点",
+    "uniaxial_tension": "tension tensile zug zugversuch* traction tracción",
 }
 # "Stress at maximum load" is a stress.
 _QUALIFIER = re.compile(r" (?:at|bei|beim|a la|au|en|na|alla|vid|bij|при) .*")
@@ -241,6 +245,18 @@ def as_diameter(header: str) -> str | None:
     head = _head(header)
     other = re.sub(r"radius|\brayon\b|\bradio\b", "diameter", re.sub(r"^r( [1-3])?$", r"d\1", head))
     return other if other != head else None
+
+
+def rigs_mentioned(text: str) -> set[str]:
+    return {rig for rig, words in _RIGS.items() if _pattern(words).search(_words(text))}
+
+
+def rig_named(text: str, known: Iterable[str]) -> str | None:
+    """The one of these loadings that a cell names, as 'ring on ring' and '4-pt bend' do."""
+    exact = [name for name in known if squash(name) == squash(text)]
+    rest = re.sub(r"\b(bend|bending|flexure|flexural|test|biegung)\b", "", _words(text)).strip()
+    usual = [rig for rig, words in _RIGS.items() if _pattern(words).fullmatch(rest)]
+    return next(iter(exact + usual), None)
 
 
 def hints_at(header: str, hint: str) -> bool:

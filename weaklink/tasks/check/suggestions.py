@@ -79,7 +79,14 @@ class Suggestions:
         survey, loads = self.survey, "data.load" in keys
         columns = survey.dimensions(all_of_them=loads or placed)
         if "data.rig" in keys:
-            return [replace(stated_rig(keys, {}, False, False), dimensions=columns, missing=())]
+            # The others take their keys from the loading, so it must be the one that needs most.
+            names = survey.rigs if loads and "loading" not in keys else []
+            rigs = [stated_rig(keys | {"loading": x}, columns, loads, placed) for x in names]
+            rigs = [each for each in rigs if each.missing]
+            usual = replace(stated_rig(keys, {}, False, False), missing=())
+            return [
+                replace(max(rigs, key=lambda x: len(x.missing), default=usual), dimensions=columns)
+            ]
         own = stated_rig(keys, columns, loads, placed)
         if not (loads or placed):
             return [replace(own, missing=() if has_span(own.cls) else own.missing)]
@@ -92,7 +99,7 @@ class Suggestions:
 
     def _with_rig(self, keys: Keys, rig: RigChoice, placed: bool) -> Keys:
         own = rig.keys
-        if "data.rig" in keys or not (rig.options or rig.missing or "data.load" in keys):
+        if not (rig.options or rig.missing or ("data.load" in keys and "data.rig" not in keys)):
             del own["loading"]
         # With the rig unknown, stresses may as well come from a pull, and break anywhere.
         beam = rig.unstressed_at_start and (not rig.options or "data.load" in keys)

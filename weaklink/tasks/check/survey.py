@@ -13,6 +13,7 @@ from weaklink.model.rigs import ALIKE
 from weaklink.reading.grid import as_text
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
+from weaklink.registry.listing import registered
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import is_inside_or_outside
 from weaklink.specimens.guessing.column import (
@@ -68,16 +69,21 @@ class Survey:
         )
 
     @property
+    def rigs(self) -> list[str]:
+        """Those that the column of rigs names."""
+        cells = (text for each in self.having("rig") for text in each.column.levels)
+        return sorted({words.rig_named(text, registered("loading")) or "" for text in cells} - {""})
+
+    @property
     def named_rig(self) -> str | None:
         """The bending rig that the file's name, titles or columns speak of, if just one."""
         grid, top = self.sheet.grid, min(self.sheet.header_rows, default=0)
         above = (row for row, number in zip(grid.rows, grid.numbers, strict=True) if number <= top)
         texts = [grid.name, grid.sheet or "", *(as_text(cell) for row in above for cell in row)]
         texts += [text for each in self.guesses for text in each.column.levels[:3]]
-        named = [
-            x for x in ("three_point", "four_point") if any(words.hints_at(t, x) for t in texts)
-        ]
-        return named[0] if len(named) == 1 else None
+        named = set().union(*map(words.rigs_mentioned, texts))
+        # A beam has a side in tension too, so that word settles nothing.
+        return named.pop() if len(named) == 1 and "uniaxial_tension" not in named else None
 
     @property
     def sizes(self) -> list[Guess]:
