@@ -136,6 +136,29 @@ def test_conditions_that_weaken_unalike_are_reported(wet_exponent):
     assert ("law_by_condition" in codes(fit)) == (wet_exponent == 14)
 
 
+def two_origins(scratch_exponent, count=30, seed=0):
+    """Each specimen breaks from whichever of its flaws gives way first on the ramp."""
+    rng, rate = np.random.default_rng(seed), np.repeat([0.01, 1, 100], count)
+    flaws = {"pore": (40, 200), "scratch": (scratch_exponent, 200)}
+    strengths = pd.DataFrame(
+        {
+            origin: ((scale * rng.weibull(12, len(rate))) ** n * (n + 1) * rate) ** (1 / (n + 1))
+            for origin, (n, scale) in flaws.items()
+        }
+    )
+    columns = {"strength": strengths.min(axis=1), "origin": strengths.idxmin(axis=1)}
+    return pd.DataFrame({**columns, "rate": rate})
+
+
+@pytest.mark.parametrize("scratch_exponent", [40, 14])
+def test_origins_that_weaken_unalike_are_reported(scratch_exponent):
+    truth = {"mu": np.log([200.0, 200.0]), "weibull_modulus": [12.0, 12.0], "damage_exponent": 25.0}
+    data = {"rate": "rate", "origin": "origin"}
+    fit = sure_fit(two_origins(scratch_exponent), truth, damage="power_law", data=data)
+    found = [each for each in fit.warnings if each.code == "law_by_origin"]
+    assert ["'scratch'" in each for each in found] == [True] * (scratch_exponent == 14)
+
+
 @pytest.mark.parametrize("wet_rows", [[10, 11, 12, 13], [0, 10, 20, 30]])
 def test_a_condition_tested_at_one_rate_borrows_its_exponent(wet_rows):
     table = ramps()

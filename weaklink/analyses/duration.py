@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from weaklink import rounding
+from weaklink import rounding, units
 from weaklink.analyses.evaluation import once_per_fit
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
@@ -53,12 +53,21 @@ def typical_law(posterior: Posterior) -> Values:
     return model.space.fixed | {name: draws[name].median(0).values for name in own}
 
 
+def typical_severity(posterior: Posterior, ramp: ArrayLike, held: ArrayLike) -> Array:
+    """The log of the equivalent stress over the peak stress, for tests of these seconds."""
+    damage = posterior.model.parts.damage
+    return damage.log_severity(typical_law(posterior), as_tensor(ramp), as_tensor(held)).numpy()
+
+
+def severity_of_a_year(posterior: Posterior) -> float:
+    return typical_severity(posterior, [0.0], [units.convert(1, "year", "s")]).item()
+
+
 def log_equivalents(posterior: Posterior) -> Array:
     """The log equivalent stress (n,) at which each test ended, under the typical law."""
     model = posterior.model
     assert isinstance(model, Timed)
-    severity = model.parts.damage.log_severity(typical_law(posterior), *map(as_tensor, model.times))
-    return np.log(model.specimens.strength) + severity.numpy()
+    return np.log(model.specimens.strength) + typical_severity(posterior, *model.times)
 
 
 def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:

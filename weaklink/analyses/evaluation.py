@@ -7,9 +7,12 @@ from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
+import numpy as np
+from numpy.typing import NDArray
+
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
-from weaklink.model.blocks import specimen_cells
+from weaklink.model.blocks import row_blocks, specimen_cells
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
 
@@ -47,6 +50,22 @@ def log_likelihoods(model: Model, values: Values, rows: Tensor, binned: bool = F
     outcomes = model.data.outcomes[rows]
     outcomes = outcomes.binned() if binned else outcomes
     return model.log_likelihood(values, model.data.inputs[rows], outcomes)
+
+
+def expected_logs(posterior: Posterior) -> NDArray[np.float64]:
+    """Each specimen's mean log peak stress at failure, (n,)."""
+    model, values = posterior.model, posterior.values(16)
+    count, alike = len(model.specimens), _are_alike(model)
+    means = [
+        model.strengths(values, model.data.inputs[rows]).moments()[0].mean(0).expand(len(rows))
+        for rows in row_blocks(model, values, np.arange(1 if alike else count))
+    ]
+    return np.broadcast_to(torch.cat(means).numpy(), count)
+
+
+def _are_alike(model: Model) -> bool:
+    tests = model.specimens
+    return not (tests.covariate_names or tests.defects or tests.batch or model.sizes[1:])
 
 
 def quantile_of(cdf: Callable[[Tensor], Tensor], share: float, mean: Tensor, sd: Tensor) -> Tensor:

@@ -42,7 +42,7 @@ PLACE_DRAWS = 200
 
 @dataclass(frozen=True)
 class FlawCheck:
-    """One check's result. Its `sentence` is the finding, and is a `Caution` if it fails."""
+    """One check's result. Its `sentence` is the finding, and a `Caution` if it leaves doubt."""
 
     check: str
     p: float

@@ -13,23 +13,27 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.duration import Array, log_equivalents, typical_law
+from weaklink.analyses.duration import (
+    Array,
+    log_equivalents,
+    severity_of_a_year,
+    typical_law,
+    typical_severity,
+)
+from weaklink.analyses.evaluation import expected_logs
 from weaklink.analyses.flaw_checks import FAILS_BELOW, FlawCheck
+from weaklink.analyses.loss_checks import FEWEST_FAILURES, check_losses
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
-from weaklink.model.blocks import row_blocks
-from weaklink.model.parameters import as_tensor
-from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 
 Flags = NDArray[np.bool_]
 
-FEWEST_FAILURES, MOST_LEVELS = 4, 8
+MOST_LEVELS = 8
 # Rates, and held stresses, that lie closer than these factors are one level.
 RATE_GAP, STRESS_GAP = 1.8, 1.02
 MODULI = np.geomspace(0.5, 2000, 400)
-YEAR = History(0.0, 365.25 * 86400)
 # A bend is looked for on its unsafe side alone, and at a laxer level, since few tests show one.
 BENDS_BELOW = 0.025
 
@@ -64,14 +68,18 @@ class Level:
 
 
 def check_law(posterior: Posterior) -> Iterator[FlawCheck]:
-    """Of a fit to the tests as they were made. None without a law, or with too few levels."""
-    if not isinstance(posterior.model, Timed) or len(levels := _levels(posterior)) < 2:
+    """Of a fit to the tests as they were made. It makes those checks that the tests allow."""
+    if not isinstance(posterior.model, Timed):
+        return
+    severity = float(posterior.model.log_severity(typical_law(posterior)))
+    expected = expected_logs(posterior) + severity
+    yield from check_losses(posterior, expected)
+    if len(levels := _levels(posterior, expected)) < 2:
         return
     likelihoods = np.array([each.log_likelihood() for each in levels])
     yield _one_scatter(levels, likelihoods)
     if len(levels) > 2:
         yield _no_bend(posterior, levels, float(MODULI[likelihoods.sum(0).argmax()]))
-    yield from _one_loss_with_time(posterior)
 
 
 def _one_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
@@ -105,7 +113,7 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
     sentence = "The strengths do not level off in the quickest tests."
     if p < BENDS_BELOW:
         slope, level = np.polyfit(x[1:], scales[1:], 1, w=weights[1:])
-        year = float(posterior.model.log_severity(typical_law(posterior), YEAR))
+        year = severity_of_a_year(posterior)
         change = math.expm1(level + slope * year - np.average(scales, weights=weights**2))
         sentence = Caution.unsafe(
             "levelling_off",
@@ -118,51 +126,15 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
     return FlawCheck("No levelling off", p, sentence)
 
 
-def _one_loss_with_time(posterior: Posterior) -> Iterator[FlawCheck]:
-    """Whether the specimens above and below each covariate's mean weaken alike."""
-    specimens, found = posterior.model.specimens, []
-    for name, values in zip(specimens.covariate_names, specimens.covariates.mean(1).T, strict=True):
-        above = values > values.mean()
-        high, low = (_drift(_levels(posterior, among)) for among in (above, ~above))
-        if high and low:
-            found.append((abs(high[0] - low[0]) / math.sqrt(high[1] + low[1]), name))
-    if not found:
-        return
-    z, name = max(found)
-    p = min(2 * len(found) * float(special.ndtr(-z)), 1.0)
-    sentence = "The loss with time is the same in every condition."
-    if p < BENDS_BELOW:
-        sentence = Caution.unsafe(
-            "law_by_condition",
-            f"One law does not fit: the loss with time changes with {name} (p = {p:.1g}).",
-            "The bounds use one exponent for all, so for long loads they are too high where the "
-            "loss is greatest. Treat each condition alone, with data.where or data.group.",
-        )
-    yield FlawCheck("One loss with time in every condition", p, sentence)
-
-
-def _drift(levels: list[Level]) -> tuple[float, float] | None:
-    """The slope of the levels' scales on their severity, and its variance."""
-    if len(levels) < 2:
-        return None
-    modulus = float(MODULI[np.sum([each.log_likelihood() for each in levels], 0).argmax()])
-    x, scales = np.array([(each.severity, each.log_scale(modulus)) for each in levels]).T
-    weights = modulus / np.sqrt(special.polygamma(1, [each.broke.sum() for each in levels]))
-    (slope, _), covariance = np.polyfit(x, scales, 1, w=weights, cov="unscaled")
-    return slope, covariance[0, 0]
-
-
-def _levels(posterior: Posterior, among: Flags | bool = True) -> list[Level]:
+def _levels(posterior: Posterior, expected: Array) -> list[Level]:
     """The quickest first. A held specimen was also at risk on its way up, and survived that."""
     model, specimens = posterior.model, posterior.model.specimens
     assert isinstance(model, Timed)
     (ramp, held), stress, broke = model.times, specimens.strength, ~specimens.censored
-    expected = _expected_logs(posterior)
     end = log_equivalents(posterior) - expected
     on_arrival = np.full(len(specimens), -np.inf)
     if (ramped := ramp > 0).any():
-        times = as_tensor(ramp[ramped]), as_tensor(0 * ramp[ramped])
-        severity = model.parts.damage.log_severity(typical_law(posterior), *times).numpy()
+        severity = typical_severity(posterior, ramp[ramped], 0 * ramp[ramped])
         on_arrival[ramped] = (np.log(stress) - expected)[ramped] + severity
     unit, never, levels = model.unit or "", np.full(len(specimens), -np.inf), []
 
@@ -172,10 +144,10 @@ def _levels(posterior: Posterior, among: Flags | bool = True) -> list[Level]:
             levels.append(Level(label, start[rows], end[rows], broke[rows], typical))
 
     rates = stress / np.where(ramped, ramp, np.nan)
-    for rows in _clusters(rates, np.flatnonzero(ramped & among), RATE_GAP):
+    for rows in _clusters(rates, np.flatnonzero(ramped), RATE_GAP):
         label = f"{np.median(rates[rows]):.3g} {unit}".rstrip() + ("/s" if unit else " a second")
         add(rows, label, never, on_arrival, broke & (held == 0))
-    for rows in _clusters(stress, np.flatnonzero((held > 0) & among), STRESS_GAP):
+    for rows in _clusters(stress, np.flatnonzero(held > 0), STRESS_GAP):
         add(rows, f"the held {np.median(stress[rows]):.4g} {unit}".rstrip(), on_arrival, end, broke)
     return sorted(levels, key=lambda each: each.severity)
 
@@ -188,13 +160,3 @@ def _clusters(values: Array, rows: NDArray[np.int64], gap: float) -> list[NDArra
     if len(parts) > MOST_LEVELS or (len(parts) == 1 and steps.sum() > 5 * math.log(gap)):
         return np.array_split(rows, min(max(len(rows) // 10, 1), 4))
     return [each for each in parts if len(each)]
-
-
-def _expected_logs(posterior: Posterior) -> Array:
-    """Each specimen's mean log equivalent stress at failure, (n,)."""
-    model, values = posterior.model, posterior.values(16)
-    means = [
-        model.strengths(values, model.data.inputs[rows]).moments()[0] + model.log_severity(values)
-        for rows in row_blocks(model, values, np.arange(len(model.specimens)))
-    ]
-    return np.concatenate([each.mean(0).numpy() for each in means])

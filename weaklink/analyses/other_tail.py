@@ -9,25 +9,24 @@ import numpy as np
 
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
 from weaklink.analyses.design import Design
+from weaklink.analyses.evaluation import expected_logs
 from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
 from weaklink.analyses.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
-from weaklink.model.blocks import row_blocks
 from weaklink.model.model import Model
 from weaklink.rounding import lower_bound
 
 CLEARLY_LOWER = 0.05
 SCATTER_DIFFERS = 0.01
 FAR_TAIL = 0.99, 0.95
-DRAWS = 16
 
 
 def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     """The tails are fitted to what the model leaves unexplained, which takes no sampling."""
     model, survived = posterior.model, posterior.model.specimens.censored
-    expected, case = _expected_logs(posterior), case_codes(model)
+    expected, case = expected_logs(posterior), case_codes(model)
     residuals = model.log_peak_stress - (expected - expected.mean())
     if np.ptp(residuals[~survived]) < 1e-9:
         return
@@ -94,17 +93,3 @@ def _unequal_scatter(model: Model, residuals: Array) -> Iterator[Caution]:
             f"{moduli.min():.3g}, at {widest}, to {moduli.max():.3g} (p = {p:.1g}).",
             "Its bounds are too high where the scatter is widest. task=design judges each alone.",
         )
-
-
-def _expected_logs(posterior: Posterior) -> Array:
-    """Each specimen's mean log peak stress at failure, (n,)."""
-    model, specimens = posterior.model, posterior.model.specimens
-    if not (specimens.covariate_names or specimens.defects or specimens.batch or model.sizes[1:]):
-        return np.zeros(len(specimens))
-    values, inputs = posterior.values(DRAWS), model.data.inputs
-    return np.concatenate(
-        [
-            model.predictive(values, inputs[rows]).pooled().moments()[0].mean(0).numpy()
-            for rows in row_blocks(model, values, np.arange(len(specimens)))
-        ]
-    )

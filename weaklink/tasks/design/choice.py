@@ -17,7 +17,8 @@ from weaklink.tasks.design.candidates import (
 from weaklink.tasks.design.standards.limits import Limit
 
 NON_PARAMETRIC = "non-parametric"
-MISLEADING = {"law_scatter", "law_by_condition", "levelling_off", "scarce_origin"}
+# Under these cautions, a tail may fit better than another for the wrong reason.
+MISLEADING = {"law_scatter", "law_by_condition", "law_by_origin", "levelling_off", "scarce_origin"}
 
 
 @dataclass(frozen=True, eq=False)
