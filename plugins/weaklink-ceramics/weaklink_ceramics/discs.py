@@ -14,12 +14,12 @@ Array = NDArray[np.float64]
 
 # A square plate is taken as a disc whose diameter is this many sides.
 DIAMETER_PER_SIDE = 1.2
-# Of the thickness over the support's diameter. The first is a tenth, with room for scatter.
-THICKEST, THINNEST = 0.105, 0.025
-# Young's modulus in GPa, which is not asked for. Few glasses are stiffer, and most ceramics are.
-STIFF_GLASS = 100.0
-# Even a point load acts like a piston of about this many thicknesses.
-SMALLEST_PISTON = 0.64
+# Young's modulus in GPa where none is given. Few glasses or dense ceramics are less stiff.
+SOFT_GLASS = 60.0
+# A strength over Young's modulus, taken where the strength or its unit is not known.
+USUAL_STRAIN = 1e-3
+# The share by which the theory may overstate the stress under a piston without a caution.
+OVERSTATED = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +35,8 @@ class Disc(Loading):
     start: ClassVar[None] = None  # type: ignore[misc]
     # The mean of r^2 under the load, over b^2.
     load_spread: ClassVar[float]
+    # The greatest thickness over the support's diameter for which the theory holds.
+    thickest: ClassVar[float]
 
     support_diameter: float | None = None
     """The diameter of the support ring, or of the circle through the three balls."""
@@ -48,6 +50,8 @@ class Disc(Loading):
     """The thickness of the disc or plate."""
     poisson: float | None = None
     """Poisson's ratio of the material, such as 0.23 for soda-lime glass."""
+    youngs_modulus: float | str | None = None
+    """Young's modulus, such as 70GPa. It only tells whether a disc bends too far."""
 
     def __post_init__(self) -> None:
         self.require_positive("support_diameter", "load_diameter", "diameter", "side", "thickness")
@@ -57,6 +61,7 @@ class Disc(Loading):
         if self.poisson is not None and not 0 <= self.poisson < 0.5:
             problem = "Give Poisson's ratio, from 0 to under 0.5."
             raise InputError.of_key("loading.poisson", self.poisson, problem)
+        self._gigapascals()
         for smaller, larger in (
             ("load_diameter", "support_diameter"),
             ("support_diameter", "diameter"),
@@ -89,6 +94,17 @@ class Disc(Loading):
                 "name its column in data.dimensions."
             ).at(key=f"loading.{key}", problem="Give a value.")
         return float(value)
+
+    def _gigapascals(self) -> float:
+        """Young's modulus. A bare number is in GPa."""
+        if self.youngs_modulus is None:
+            return SOFT_GLASS
+        number, unit = units.quantity(self.youngs_modulus) or (0.0, None)
+        gigapascals = number * (units.factor(unit.name if unit else "GPa", "GPa") or 0)
+        if not 0.1 <= gigapascals <= 1500:
+            problem = "Give it with its unit, as in 70GPa."
+            raise InputError.of_key("loading.youngs_modulus", self.youngs_modulus, problem)
+        return gigapascals
 
     def _principal(self, r: Array) -> tuple[Array, Array]:
         """The hoop stress, which is the greater, and the radial one, on the face in tension."""
@@ -159,28 +175,44 @@ class Disc(Loading):
         ratio = self.thickness / self.support_diameter
         unit = f" {specimens.length_unit}" if specimens.length_unit else ""
         sizes = f"{self.thickness:.3g}{unit} thick on a support of {self.support_diameter:g}{unit}"
-        if ratio > THICKEST:
+        if ratio > self.thickest:
             yield Caution.unsafe(
                 "thick_disc",
-                f"Discs {sizes} are too thick for the theory of thin plates, which holds up to a "
-                "tenth of the support's diameter.",
+                f"Discs {sizes} are too thick for the theory of thin plates, which holds up to "
+                f"{self.thickest:.0%} of the support's diameter.",
                 "The true stresses may be lower, so the strengths too high. Use a wider support or "
                 "thinner discs.",
             )
-            return
+        elif self.extent() and self.load_diameter and self.poisson is not None:
+            yield from self._bending_cautions(sizes, self._median_gigapascals(specimens))
+
+    def _bending_cautions(self, sizes: str, strength: float | None) -> Iterator[Caution]:
         # A disc bends by a quarter of its thickness if its modulus is this many times its stress.
-        multiple, strength = 2 / 3 / ratio**2, self._median_gigapascals(specimens)
-        if multiple * strength > STIFF_GLASS if strength else ratio < THINNEST:
-            needed = f"{multiple:,.0f} times their strength"
-            if strength:
-                needed = f"{multiple * strength:,.0f} GPa (glass has about 70)"
-            yield Caution.unsafe(
-                "thin_disc",
-                f"Discs {sizes} bend by more than a quarter of their thickness, unless Young's "
-                f"modulus is over {needed}.",
-                "The theory of thin plates then overstates the stress at the centre. Use a smaller "
-                "support, or take the stresses from a non-linear analysis.",
-            )
+        multiple, modulus = 4 * self._deflection_per_strain(), self._gigapascals()
+        if multiple * (strength / modulus if strength else USUAL_STRAIN) <= 1:
+            return
+        needed = f"{multiple:,.0f} times their strength"
+        advice = "Use a smaller support, or take the stresses from a non-linear analysis."
+        if strength:
+            needed = f"{multiple * strength:,.0f} GPa"
+            if self.youngs_modulus is None:
+                advice += " If yours is stiffer, give it in loading.youngs_modulus."
+        yield Caution.unsafe(
+            "thin_disc",
+            f"Discs {sizes} bend by more than a quarter of their thickness, unless Young's "
+            f"modulus is over {needed}.",
+            f"The theory of thin plates then overstates the stress at the centre. {advice}",
+        )
+
+    def _deflection_per_strain(self) -> float:
+        """The centre's deflection in thicknesses, over the peak stress in Young's moduli.
+
+        The slope at the radius r is 2 r times the hoop strain, over the thickness.
+        """
+        r = np.linspace(0, self._given("support_diameter") / 2, 200)
+        hoop, radial = self._principal(r)
+        strain = (hoop - self._given("poisson") * radial) / hoop[0]
+        return float(np.trapezoid(2 * r * strain, r)) / self._given("thickness") ** 2
 
     def _median_gigapascals(self, specimens: Specimens) -> float | None:
         """The strength of the specimens of about this size, if it and its unit are known."""
@@ -199,6 +231,8 @@ class RingOnRing(Disc):
 
     name: ClassVar[str] = "ring_on_ring"
     load_spread: ClassVar[float] = 1.0
+    # A tenth, with room for scatter.
+    thickest: ClassVar[float] = 0.105
 
     def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
         return np.zeros_like(inward), np.zeros_like(inward)
@@ -216,6 +250,8 @@ class PistonOnThreeBalls(Disc):
 
     name: ClassVar[str] = "piston_on_three_balls"
     load_spread: ClassVar[float] = 0.5
+    # Dental discs reach 0.14. There, it is the piston's width that limits the theory.
+    thickest: ClassVar[float] = 0.145
 
     def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
         return (1 + 3 * poisson) / 4 * inward, (3 + poisson) / 4 * inward
@@ -235,7 +271,7 @@ class PistonOnThreeBalls(Disc):
         stated, real = (
             x.stress_per_load(1) or 1 for x in (self, replace(self, load_diameter=spread))
         )
-        if tip < SMALLEST_PISTON * thickness:
+        if tip < thickness and stated / real - 1 > OVERSTATED:
             yield Caution.unsafe(
                 "small_piston",
                 f"A piston of {tip:.3g} is so small beside a thickness of {thickness:.3g} that the "
