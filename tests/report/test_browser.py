@@ -1,36 +1,16 @@
 """Every kind of report in headless Chromium, from a local file."""
 
 import re
-import shutil
 
 import pytest
+from chromium import browser as browser
 
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 PHONE = 375
 # A4 less the page's two margins of 16 mm, in CSS pixels.
 PRINTABLE = int((210 - 2 * 16) / 25.4 * 96)
 PAGE_WIDTH = "document.documentElement.scrollWidth"
 CLIPPED = """[...document.querySelectorAll('.scroll, td, th, pre')]
     .filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.innerText)"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    path = next(found, None)
-    if path is None:
-        pytest.skip("no Chromium is on PATH")
-    with api.sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=QUIET)
-        yield chromium
-        chromium.close()
 
 
 def test_a_report_stands_alone_and_fits_a_phone_and_a4(browser, report, tmp_path):

@@ -14,7 +14,7 @@ BLANK = "???"
 
 
 @dataclass(kw_only=True, eq=False)
-class Field:
+class FormField:
     """key: the config key. name: the page's own, since two questions may each have that key.
 
     preset: what holds while nothing is entered. options: the values of a menu, by their text.
@@ -76,9 +76,9 @@ class Form:
 
     def __init__(self, entered: Mapping[str, str], uploads: Mapping[str, Path]) -> None:
         self.entered, self._uploads = entered, uploads
-        self.fields: dict[str, Field] = {}
+        self.fields: dict[str, FormField] = {}
 
-    def add(self, key: str, annotation: Any = str, scope: str = "", **details: Any) -> Field:
+    def add(self, key: str, annotation: Any = str, scope: str = "", **details: Any) -> FormField:
         name, kinds = scope + key, alternatives(annotation)
         text = self.entered.get(name, "").strip()
         listed = [value for kind in kinds for value in listed_values(kind)]
@@ -88,12 +88,14 @@ class Form:
             details |= {"options": menu(listed), "spelled": True}
         details.setdefault("label", words.label(key))
         file = self._uploads.get(text)
-        self.fields[name] = Field(key=key, name=name, text=text, kinds=kinds, file=file, **details)
+        self.fields[name] = FormField(
+            key=key, name=name, text=text, kinds=kinds, file=file, **details
+        )
         return self.fields[name]
 
     def add_keys(
         self, cls: Any, group: str, scope: str = "", only: Container[str] | None = None
-    ) -> dict[str, Field]:
+    ) -> dict[str, FormField]:
         """A field for each key of a dataclass."""
         hints, meanings = get_type_hints(cls), key_meanings(cls)
         return {
@@ -108,7 +110,9 @@ class Form:
             if each.init and (only is None or each.name in only)
         }
 
-    def add_component(self, kind: str, preset: str | None, scope: str = "") -> tuple[Field, Any]:
+    def add_component(
+        self, kind: str, preset: str | None, scope: str = ""
+    ) -> tuple[FormField, Any]:
         """The menu of what is installed, and the class that is chosen there, if any."""
         classes = registered(kind)
         names = [name for name in (*words.CHOICES, *classes) if name in classes]
@@ -117,7 +121,7 @@ class Form:
             chooser.hint = words.first_sentence(cls.__doc__)
         return chooser, cls
 
-    def values(self, fields: Iterable[Field]) -> dict[str, Any]:
+    def values(self, fields: Iterable[FormField]) -> dict[str, Any]:
         """By key, of those that are set. One whose text is refused gets its `error` instead."""
         found = {}
         for each in fields:

@@ -5,7 +5,7 @@ from pathlib import Path
 from weaklink.plugin import registered, units
 from weaklink_app.fields import BLANK, Form, menu
 from weaklink_app.questions import Question
-from weaklink_app.rig import Rig
+from weaklink_app.rig import RigForm
 from weaklink_app.runs import Run
 
 SCOPE = "predict:"
@@ -30,7 +30,7 @@ class FromFit:
             form.add("data.defects", Path, SCOPE, label="Their defects"),
         ]
         tested = fitted.get("loading", next(iter(registered("loading"))))
-        self.rig = Rig(form, tested, SCOPE)
+        self.rig = RigForm(form, tested, SCOPE)
         as_tested = fitted if self.rig.name == tested else {}
         self.rig.adopt(as_tested | {"data.dimensions": None}, fit.units["length"])
 

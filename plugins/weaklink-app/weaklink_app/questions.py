@@ -7,10 +7,10 @@ from typing import Any
 
 from weaklink.plugin import Proposal, registered
 from weaklink_app import words
-from weaklink_app.fields import BLANK, Field, Form, menu
+from weaklink_app.fields import BLANK, Form, FormField, menu
 from weaklink_app.reading import Reading
-from weaklink_app.rig import Rig, material_fields
-from weaklink_app.table import Table
+from weaklink_app.rig import RigForm, material_fields
+from weaklink_app.table import ShownTable
 
 LEVELS = {
     "5th percentile, 75% confidence": {},
@@ -39,22 +39,23 @@ class Tests:
         self._form = form
         self.reading = reading = Reading(form, file)
         self.material = material_fields(form)
-        self.rig = Rig(form, self._proposed_rig())
+        self.rig = RigForm(form, self._proposed_rig())
         if self.rig.name and any(each.is_set for each in self.rig.fields):
             reading.keys["loading"] = self.rig.name
         self.zones = [form.add(f"zones.{key}", kind) for key, kind in ZONE_KEYS.items()]
         reading.refine([])
-        without_numbers = reading.check
+        without_numbers, proposed = reading.check, reading.proposed_keys
         reading.refine([*self.rig.fields, *self.material, *self.zones])
         # While a number is wrong or half typed, the fields stay as they were.
         self.problem = reading.check.problem
         self.check = without_numbers if self.problem else reading.check
-        self.table = Table(form, self.check)
+        self.table = ShownTable.of_tests(form, self.check)
+        self.defect_table = listed.table(proposed) if (listed := reading.defect_list) else None
 
         self.readings, self._design = self._choose_design()
         self.link, self._fit = self._choose_fit()
         self.rig.adopt(self._fit | self._design, self.check.length_unit)
-        for each in reading.settings:
+        for each in (*reading.settings, *self.material):
             each.preset = self._design.get(each.key, each.preset)
         self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
         self.fit_needs_rig = _names_rig(self._fit)
@@ -64,11 +65,17 @@ class Tests:
     def proposals(self, task: str) -> list[Proposal]:
         return [each for each in self.check.proposals if each.task == task]
 
+    def table_named(self, name: str | None) -> ShownTable | None:
+        """The one that an error calls so."""
+        if name and (listed := self.reading.defect_list) and name == listed.sheet.name:
+            return self.defect_table
+        return self.table if name and self.reading.file.name in name else None
+
     def _proposed_rig(self) -> str | None:
         found = (each.dotted for each in self.reading.check.proposals)
         return next((each["loading"] for each in found if "loading" in each), None)
 
-    def _choose_design(self) -> tuple[Field, dict[str, Any]]:
+    def _choose_design(self) -> tuple[FormField, dict[str, Any]]:
         """Proposals that differ in their rig alone are left to the choice of rig."""
         found = self.proposals("design")
         if any(each.dotted.get("loading") == BLANK for each in found):
@@ -77,7 +84,7 @@ class Tests:
         chooser = self._form.add("reading", options=by_title, preset=next(iter(by_title), None))
         return chooser, by_title.get(chooser.shown, {})
 
-    def _choose_fit(self) -> tuple[Field, dict[str, Any]]:
+    def _choose_fit(self) -> tuple[FormField, dict[str, Any]]:
         found = self.proposals("fit")
         by_link = {each.dotted["link"]: each for each in found}
         chooser, _ = self._form.add_component("link", next(iter(by_link), None))
@@ -110,7 +117,7 @@ class Tests:
         self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
         self.link_keys = [each for each in self.link_keys if each not in self.flaws]
 
-    def _subset(self) -> list[Field]:
+    def _subset(self) -> list[FormField]:
         """Where a fit is proposed for one group alone, the page says which, and offers others."""
         add = partial(self._form.add, scope="fit:", label="Group")
         strengths, where = self._design.get("data.strength"), self._fit.get("data.where")
@@ -123,11 +130,13 @@ class Tests:
             return [add("data.where", dict[str, str], preset=where, hint=hint)]
         return []
 
-    def _component(self, kind: str, default: str | None, proposed: dict[str, Any]) -> list[Field]:
+    def _component(
+        self, kind: str, default: str | None, proposed: dict[str, Any]
+    ) -> list[FormField]:
         chooser, _ = self._form.add_component(kind, proposed.get(kind, default))
         return [chooser, *self._keys_of(chooser, proposed)]
 
-    def _keys_of(self, chooser: Field, proposed: dict[str, Any]) -> list[Field]:
+    def _keys_of(self, chooser: FormField, proposed: dict[str, Any]) -> list[FormField]:
         cls = registered(chooser.key).get(chooser.shown)
         fields = list(self._form.add_keys(cls, chooser.key).values()) if cls else []
         for each in fields:

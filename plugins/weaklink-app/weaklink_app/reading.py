@@ -8,11 +8,13 @@ from typing import Any
 
 import weaklink
 from weaklink.plugin import Proposal, registered
-from weaklink_app.fields import BLANK, Field, Form, menu
+from weaklink_app.defects import DefectList
+from weaklink_app.fields import BLANK, Form, FormField, menu
 from weaklink_app.table import ROLE, UNIT, corrections
 
 # Other controls than a plain field set these keys, as the roles' menus do theirs.
-_SET_ELSEWHERE = ("path", "sheet", "defects", "dimensions", "units", "row_zone")
+_SET_ELSEWHERE = ("path", "sheet", "dimensions", "units", "row_zone")
+_OF_DEFECTS = ("defects", "defect_id", "defect_position")
 
 
 class Reading:
@@ -28,16 +30,23 @@ class Reading:
         )
         self.defects = form.add("data.defects", Path)
         table = registered("data")["table"]
-        own = table.__dataclass_fields__.keys() - {*_SET_ELSEWHERE, *self.check.roles}
+        own = table.__dataclass_fields__.keys() - {*_SET_ELSEWHERE, *_OF_DEFECTS, *self.check.roles}
         self.settings = list(form.add_keys(table, "data", only=own).values())
         form.fields["data.where"].kinds = (dict[str, str],)  # A label such as 1.10 is no number.
         self.refine([self.sheet, self.defects, *self.settings])
 
         headers = list(self.check.table["column"])
         self._roles = corrections(form, ROLE, headers)
+        self.defect_list = DefectList.read(form, file, self.keys)
+        if self.defect_list:
+            headers += self.defect_list.headers
+            self.keys |= self.defect_list.column_keys
         if stated_units := corrections(form, UNIT, headers):
             self.keys["data.units"] = stated_units
         self.refine([])
+        if self.defect_list:
+            self.keys |= self.defect_list.covariate_keys(self.proposed_keys)
+            self.refine([])
         self.choices = [
             form.add(
                 each.key,
@@ -55,9 +64,14 @@ class Reading:
             if each.key == "data.defects_sheet" and not self.defects.file:
                 each.options = self.sheet.options
 
-    def refine(self, fields: Iterable[Field]) -> None:
+    def refine(self, fields: Iterable[FormField]) -> None:
         self.keys |= self._form.values(fields)
         self.check = _checked(self.file, json.dumps([self.keys, self._roles], default=str))
+
+    @property
+    def proposed_keys(self) -> dict[str, Any]:
+        """The user's, with those that the check's first proposal adds."""
+        return self.keys | (self.check.proposals[0].dotted if self.check.proposals else {})
 
     def _open_questions(self) -> list[Any]:
         """Those that must be answered before anything is proposed, and have no menu already."""

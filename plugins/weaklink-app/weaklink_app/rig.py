@@ -8,22 +8,22 @@ from functools import lru_cache
 from typing import Any
 
 from weaklink.plugin import InputError, registered, rig_dimensions, rig_svg, units
-from weaklink_app.fields import BLANK, Field, Form, menu
+from weaklink_app.fields import BLANK, Form, FormField, as_text, menu
 
 # These are made from a table of stresses, and never typed.
 _DERIVED = ("loading.positions", "loading.stresses", "loading.notes")
 _DRAWING = threading.Lock()  # Matplotlib's style is shared by all threads.
 
 
-class Rig:
+class RigForm:
     """usual, others: the fields of the chosen rig. columns: the header that gives a dimension."""
 
     def __init__(self, form: Form, preset: str | None, scope: str = "") -> None:
         self._form = form
         self.chooser, cls = form.add_component("loading", preset, scope)
         self.name = self.chooser.shown if cls else None
-        self.usual: list[Field] = []
-        self.others: list[Field] = []
+        self.usual: list[FormField] = []
+        self.others: list[FormField] = []
         self.columns: dict[str, str] = {}
         self._measures: dict[str, str | None] = {}
         if cls is None:
@@ -38,13 +38,13 @@ class Rig:
                 self.others.append(field)
 
     @property
-    def fields(self) -> list[Field]:
+    def fields(self) -> list[FormField]:
         return [self.chooser, *self.usual, *self.others]
 
     def adopt(self, keys: Mapping[str, Any], length: str | None) -> None:
         """Show what a run's keys say of the rig, and the unit that a bare number is in."""
         dimensions = keys.get("data.dimensions") or {}
-        self.columns = {f"loading.{key}": header for key, header in dimensions.items()}
+        self.columns = {f"loading.{key}": as_text(named) for key, named in dimensions.items()}
         unit = {"length": length, "area": length and units.power(length, 2), "angle": "°"}
         for field in (*self.usual, *self.others):
             field.unit = unit.get(self._measures[field.key] or "")
@@ -66,7 +66,7 @@ class Rig:
         return _picture(json.dumps(name), labels=False)
 
 
-def material_fields(form: Form) -> list[Field]:
+def material_fields(form: Form) -> list[FormField]:
     chooser, cls = form.add_component("material", next(iter(registered("material"))))
     fields = form.add_keys(cls, "material")
     if "unit" in fields:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from weaklink.plugin import InputError, Table, example_file
-from weaklink_app import uploads, words
+from weaklink_app import defects, uploads, words
 from weaklink_app.examples import EXAMPLES
 from weaklink_app.fields import BLANK, Form
 from weaklink_app.from_fit import SCOPE, FromFit
@@ -89,6 +89,8 @@ class Tab:
             self._take_file(changes["data.path"])
         if changes:
             self.entered.pop("refused", None)
+        for name in defects.displaced(self.entered, changes):
+            del self.entered[name]
         if grouped := changes.get("group_by"):
             self.entered[ROLE + grouped] = "group"
         self.entered |= {name: text for name, text in changes.items() if name != "group_by"}
@@ -191,9 +193,8 @@ class Tab:
         fields, key = self.form.fields, error.key or ""
         scope = SCOPE if task == "predict" else f"{task}:"
         field = next(filter(None, map(fields.get, (scope + key, f"choice:{key}", key))), None)
-        is_in_table = tests and error.table and tests.reading.file.name in error.table
-        if tests and is_in_table and error.column:
-            tests.table.mark(error, self.said(str(error)))
+        if tests and error.column and (table := tests.table_named(error.table)):
+            table.mark(error, self.said(str(error)))
         elif field:
             field.error = self.said(error.problem)
         elif tests and (error.table or error is tests.problem):

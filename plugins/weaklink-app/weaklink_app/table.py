@@ -1,14 +1,18 @@
-"""The file as the page shows it: its cells, and the menus over its columns."""
+"""A file as the page shows it: its cells, and the menus over its columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from weaklink.plugin import InputError, units
-from weaklink_app.fields import Field, Form, menu
+from weaklink_app.fields import Form, FormField, menu
 
 ROLE, UNIT = "role:", "unit:"
 MOST_ROWS, MOST_COLUMNS = 200, 100
+# The kinds of row that are not read, and how each is marked.
+MARKS = {"skipped": "skipped", "left_out": "left out"}
 _LENGTHS = "position span inner_span width depth thickness diameter side"
 # The kinds of unit to offer under each role.
 UNITS: dict[str, tuple[Any, ...]] = {
@@ -22,13 +26,13 @@ UNITS: dict[str, tuple[Any, ...]] = {
 
 
 @dataclass(frozen=True)
-class Column:
+class ShownColumn:
     """A column outside the table has no header, and one made by reshaping has no letter."""
 
     letter: str | None
     header: str | None = None
-    role: Field | None = None
-    unit: Field | None = None
+    role: FormField | None = None
+    unit: FormField | None = None
     reason: str = ""
 
     @property
@@ -36,45 +40,65 @@ class Column:
         return self.role is not None and self.role.shown != "unused"
 
 
-class Table:
-    def __init__(self, form: Form, check: Any) -> None:
-        self._check = check
-        self.named = [_column(form, check, each) for each in check.table.itertuples()]
-        by_letter = {each.letter: each for each in self.named}
-        every = [by_letter.get(letter, Column(letter)) for letter in check.cells.columns]
+class ShownTable:
+    """named: the columns that have menus. roles: the label of each role that these offer.
+
+    cells: by row number and letter. row_kinds: by row number, as `weaklink.check` gives them.
+    """
+
+    def __init__(
+        self,
+        named: list[ShownColumn],
+        roles: Mapping[str, str],
+        cells: pd.DataFrame,
+        row_kinds: Mapping[int, str],
+    ) -> None:
+        self.named, self.roles, self._cells, self._row_kinds = named, roles, cells, row_kinds
+        by_letter = {each.letter: each for each in named}
+        every = [by_letter.get(letter, ShownColumn(letter)) for letter in cells.columns]
         self.columns = [each for n, each in enumerate(every) if n < MOST_COLUMNS or each.used]
-        self.made = [each for each in self.named if each.letter is None]
-        self.groups = [each for each in self.named if each.role and each.role.shown == "group"]
-        self.ungrouped = [each for each in self.named if not each.used]
+        self.made = [each for each in named if each.letter is None]
+        self.groups = [each for each in named if each.role and each.role.shown == "group"]
+        self.ungrouped = [each for each in named if not each.used]
         self.error = ""
         self.faulty_header: str | None = None
         self.faulty_rows: tuple[int, ...] = ()
 
-    def is_unused(self, column: Column) -> bool:
+    @classmethod
+    def of_tests(cls, form: Form, check: Any) -> "ShownTable":
+        named = []
+        for _, header, guess, unit, reason in check.table.itertuples():
+            role = form.add(ROLE + header, label=header, options=menu(check.roles), preset=guess)
+            units_offered = unit_menu(form, header, role.shown, unit)
+            named.append(
+                ShownColumn(check.letters.get(header), header, role, units_offered, reason)
+            )
+        return cls(named, check.roles, check.cells, check.row_kinds)
+
+    def is_unused(self, column: ShownColumn) -> bool:
         """Cells under no menu may have been gathered into a column that has one."""
         return not column.used and (column.role is not None or not self.made)
 
     def mark(self, error: InputError, message: str) -> None:
         self.error, self.faulty_header, self.faulty_rows = message, error.column, error.rows
 
-    def rows(self) -> Iterator[tuple[int, str, list[str]]]:
-        """Each one's number, kind and cells: the first rows, and any later that need a look."""
-        cells, kinds = self._check.cells, self._check.row_kinds
-        shown = cells[[each.letter for each in self.columns]]
+    def rows(self) -> Iterator[tuple[int, str, str, list[str]]]:
+        """Each one's number, kind, mark and cells: the first, and any later that need a look."""
+        shown = self._cells[[each.letter for each in self.columns]]
         for place, (number, *texts) in enumerate(shown.itertuples()):
-            kind = kinds.get(number, "skipped")
+            kind = self._row_kinds.get(number, "skipped")
             is_repeat = kind == "header" and place == 0 and not self.made
             stands_out = kind == "skipped" or number in self.faulty_rows
             if any(texts) and not is_repeat and (place < MOST_ROWS or stands_out):
-                yield number, kind, texts
+                yield number, kind, MARKS.get(kind, ""), texts
 
     @property
     def skipped(self) -> int:
-        return sum(kind == "skipped" for _, kind, _ in self.rows())
+        return sum(kind == "skipped" for _, kind, _, _ in self.rows())
 
     @property
     def is_cut(self) -> bool:
-        return len(self._check.cells) > MOST_ROWS or self._check.cells.shape[1] > MOST_COLUMNS
+        return len(self._cells) > MOST_ROWS or self._cells.shape[1] > MOST_COLUMNS
 
 
 def corrections(form: Form, prefix: str, headers: list[str]) -> dict[str, str]:
@@ -82,11 +106,10 @@ def corrections(form: Form, prefix: str, headers: list[str]) -> dict[str, str]:
     return {each: text for each in headers if (text := form.entered.get(prefix + each))}
 
 
-def _column(form: Form, check: Any, row: Any) -> Column:
-    header, letter = row.column, check.letters.get(row.column)
-    role = form.add(ROLE + header, label=header, options=menu(check.roles), preset=row.role)
-    usual = [name for kind in UNITS.get(role.shown, ()) for name in units.names(kind)]
-    if not (options := menu(dict.fromkeys(filter(None, [row.unit, *usual])))):
-        return Column(letter, header, role, None, row.reason)
-    unit = form.add(UNIT + header, label=header, options=options, preset=row.unit)
-    return Column(letter, header, role, unit, row.reason)
+def unit_menu(form: Form, header: str, role: str, stated: str | None) -> FormField | None:
+    """None for a column that has no unit, and whose role needs none."""
+    usual = [name for kind in UNITS.get(role, ()) for name in units.names(kind)]
+    options = menu(filter(None, [stated, *usual]))
+    return (
+        form.add(UNIT + header, label=header, options=options, preset=stated) if options else None
+    )
