@@ -79,6 +79,7 @@ WAYS = {
     "predict": lambda fit, keys, folder: fit.predict(keys["specimens"].head(2), stress=200),
     "saved design_value": lambda fit, keys, folder: reopened(fit, folder).design_value(),
     "task=fit": lambda fit, keys, folder: weaklink.run("fit", **keys),
+    "task=design": lambda fit, keys, folder: weaklink.design(**keys),
     "task=compare": lambda fit, keys, folder: weaklink.compare(**keys, links=["weibull"]),
     "task=predict": lambda fit, keys, folder: weaklink.run("predict", keys["specimens"], fit=fit),
     "task=plan": lambda fit, keys, folder: fit.plan(n=[20], series=20, inference=BRIEF),
@@ -92,6 +93,9 @@ def assert_carried(way, fit, keys, expected, folder):
         expected = expected - {"mixed_conditions"}  # Each is assessed in its own condition.
     if way == "task=part":
         expected = expected - {"more_biaxial"}  # It is assessed under each criterion.
+    if way == "task=design" and "own" not in expected:
+        # Its value is for the weakest condition, by a tail that the weakest specimens allow.
+        expected = expected - {"mixed_conditions", "weak_specimen"}
     cautions, result = raised(lambda: WAYS[way](fit, keys, folder))
     assert expected - codes(cautions) == set()
     if isinstance(result, Result):
@@ -121,15 +125,15 @@ def faulty():
     table = pd.concat([strengths(1), strengths(2) * 0.8], ignore_index=True)
     table["condition"] = np.repeat(["dry", "wet"], 40)
     table["grade"] = np.resize(["select", "common"], 80)
-    table.loc[table["grade"] == "common", "strength"] *= 0.85
-    table.loc[0, "strength"] = 60.0
+    table.loc[table["grade"] == "common", "strength"] *= 0.75
+    table.loc[0, "strength"] = 40.0
     keys = MODEL | {"specimens": table, "data": {"covariates": ["condition"]}}
     return weaklink.fit(**keys), keys
 
 
 @pytest.mark.parametrize("way", [way for way in WAYS if way != "task=part"])
 def test_the_cautions_of_a_faulty_file_reach_every_number(faulty, way, tmp_path):
-    expected = {"weak_specimen", "mixed_conditions"}
+    expected = {"pooled_column", "weak_specimen", "mixed_conditions"}
     assert expected <= codes(faulty[0].warnings)
     assert_carried(way, *faulty, expected, tmp_path)
 

@@ -80,4 +80,4 @@ def test_no_probability_is_shown_as_certain():
     ],
 )
 def test_an_effect_is_worded_by_its_sign_and_scope(whole, change, expected):
-    assert effect_line(Effect("x", whole, Interval(0, 0, 0), 2.0, Interval(*change))) == expected
+    assert effect_line(Effect("x", whole, 2.0, Interval(*change))) == expected

@@ -32,9 +32,8 @@ def bound_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     """None for a posterior that was not fitted to its model's specimens."""
     if not posterior.own_data:
         return
-    for where, levels, survived, bound in _against_tests(posterior.model, design):
-        yield from unreached(levels, survived, bound, f"the lower bound{where}")
-    yield from _tail_cautions(posterior, design)
+    yield from _against_tests(posterior.model, design)
+    yield from _of_priors(posterior, design)
 
 
 def unreached_by_tests(posterior: Posterior, highest: float) -> Iterator[Caution]:
@@ -45,11 +44,20 @@ def unreached_by_tests(posterior: Posterior, highest: float) -> Iterator[Caution
         yield from unreached(levels, survived, highest, "a predicted lower bound")
 
 
-def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
-    samples, share = list(_against_tests(posterior.model, design)), 1 - design.options.content
-    for where, levels, survived, bound in samples:
+def _against_tests(model: Model, design: Design) -> Iterator[Caution]:
+    """Each tested size's bound is set beside its own tests."""
+    censored, share = model.specimens.censored, 1 - design.options.content
+    # Survivors have no recorded strength to compare, only a peak stress.
+    tests = np.exp(model.log_peak_stress) if censored.any() else model.specimens.strength
+    sizes = [each for each in design.by_size if len(each.size.rows)]
+    for each in sizes or [design]:
+        rows = each.size.rows if sizes else np.arange(len(tests))
+        levels, survived = tests[rows], censored[rows]
+        bound = ((each.peak_stress if censored.any() else None) or each.strength).lower_bound
+        where = f" at {each.size.label}" if len(sizes) > 1 else ""
+        yield from unreached(levels, survived, bound, f"the lower bound{where}")
         below, expected, p = failures_below(levels, survived, bound, share)
-        if p < TOO_MANY_BELOW / len(samples):
+        if p < TOO_MANY_BELOW / max(len(sizes), 1):
             yield Caution.unsafe(
                 "too_many_below",
                 f"{below} of {len(levels)} specimens{where} broke below the fit's lower bound, "
@@ -57,6 +65,9 @@ def _tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
                 "tail is too light, and its bounds are too high.",
                 "Try task=design.",
             )
+
+
+def _of_priors(posterior: Posterior, design: Design) -> Iterator[Caution]:
     for shift in prior_shifts(posterior, design):
         keys = " and ".join(PRIORS[name] for name in shift.names if name in PRIORS)
         prior = f"The prior on {' and '.join(shift.names)}"
@@ -101,18 +112,3 @@ def failures_below(
     # A test that was stopped short of the bound counts for part of a specimen, by Kaplan-Meier.
     tried = below / share_broken(levels, survived, np.nextafter([bound], 0))[0]
     return below, share * tried, float(special.betainc(below, tried - below + 1, share))
-
-
-def _against_tests(
-    model: Model, design: Design
-) -> Iterator[tuple[str, Array, NDArray[np.bool_], float]]:
-    """For each tested size: words for it, its tests' levels and survivors, and its own bound."""
-    survived = model.specimens.censored
-    # Survivors have no recorded strength to compare, only a peak stress.
-    levels = np.exp(model.log_peak_stress) if survived.any() else model.specimens.strength
-    tested = [each for each in design.by_size if len(each.size.rows)]
-    for each in tested or [design]:
-        rows = each.size.rows if tested else np.arange(len(levels))
-        value = (each.peak_stress if survived.any() else None) or each.strength
-        where = f" at {each.size.label}" if len(tested) > 1 else ""
-        yield where, levels[rows], survived[rows], value.lower_bound

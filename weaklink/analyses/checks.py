@@ -33,6 +33,7 @@ class Checks:
     observed_counts (E,), count_band (3, E): how many tests ended each way.
     strength_p, zone_p: the share of replicates that stray further from the model than the data
         does (largest gap between distribution functions; chi-square of the counts).
+    located: whether the zone of some failure is known. If not, `zone_p` is 1.
     weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
     of_flaws: the checks of a continuous weakest link, and of a law of damage.
     """
@@ -46,6 +47,7 @@ class Checks:
     count_band: Array
     strength_p: float
     zone_p: float
+    located: bool
     weak_tail_p: float
     of_flaws: tuple[FlawCheck, ...] = ()
 
@@ -97,6 +99,7 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
         count_band=np.quantile(all_counts[1:], BAND, axis=0),
         strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
         zone_p=_exceeded(misfit) if located else 1.0,
+        located=located,
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
         of_flaws=(*check_flaws(posterior), *of_law) if of_flaws else (),
     )

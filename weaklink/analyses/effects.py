@@ -30,7 +30,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Effect:
-    """The change in strength, in percent, for one more unit and for one more `step` of a covariate.
+    """The change in strength, in percent, for one more `step` of a covariate.
 
     step: a typical amount. For a defect, the median of the amounts above zero (1 for a count);
         for anything else, about one standard deviation.
@@ -42,7 +42,6 @@ class Effect:
 
     name: str
     whole_specimen: bool
-    per_unit: Interval
     step: float
     per_step: Interval
     reference: str | None = None
@@ -101,9 +100,8 @@ def covariate_effects(posterior: Posterior) -> tuple[Effect, ...]:
             step = float(f"{step:.2g}")
         whole = not (listed or model.context.varies_by_zone[column])
         reference, *_ = model.specimens.levels.get(model.specimens.listed_as[name], [None])
-        changes = _percent(beta), step, _percent(beta * step)
         words = model.parts.material.words(name)
-        effects.append(Effect(name, whole, *changes, reference, listed, words))
+        effects.append(Effect(name, whole, step, _percent(beta * step), reference, listed, words))
     return tuple(effects)
 
 

@@ -67,14 +67,15 @@ def scaling(
 
 
 def _assumed_length(name: str, length: str, target: str | None, material: PartMaterial) -> Caution:
-    whose, remedy = "The Weibull scale's", "give its size in part.weibull, as in size:1mm3"
+    unstated = "The size for which the Weibull scale holds has"
+    remedy = "give that size in part.weibull, as in size:1mm3"
     if material.is_fitted:
-        whose, remedy = "The specimens'", "fit with units on the lengths"
+        unstated, remedy = "Those of the specimens have", "fit with units on the lengths"
     return Caution.unsafe(
         "part_length_unit_assumed",
-        f"The lengths of {name} are in {length}. {whose} have no stated unit, and were taken to "
-        f"be in {target or length}.",
-        f"If they are not, set part.length_scale, or {remedy}.",
+        f"The lengths of {name} are in {length}. {unstated} no stated unit, so "
+        f"{target or length} was assumed.",
+        f"If that is wrong, set part.length_scale, or {remedy}.",
     )
 
 

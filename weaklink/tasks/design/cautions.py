@@ -176,10 +176,10 @@ def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iter
 
 def outlier_cautions(specimens: Specimens, outliers: Sequence[Outlier]) -> Iterator[Caution]:
     if names := [specimens.ids[row] for row in sorted({each.row for each in outliers})]:
-        noun = "Specimen" if len(names) == 1 else "Specimens"
+        noun, verb = ("Specimens", "are") if names[1:] else ("Specimen", "is")
         yield Caution.notice(
             "outlier_kept",
-            f"{noun} {say.listed(names)} flagged as outlying.",
+            f"{noun} {say.listed(names)} {verb} flagged as outlying.",
             "Every outlier is kept. Leave one out only for a cause found in the test itself.",
         )
 

@@ -107,7 +107,7 @@ def _paper(figure: Figure, summaries: dict[str, WeibullSummary], unit: str | Non
     ):
         rows, specimens, style = own.case_rows[own.weakest], own.specimens, series(number)
         tested, shares = plotting_positions(specimens.strength[rows], specimens.censored[rows])
-        kept = np.unique(np.geomspace(1, len(tested), MOST_POINTS).round().astype(int)) - 1
+        kept = plots.drawn_ranks(len(tested), MOST_POINTS)
         heights = plots.weibull_paper(shares[kept])
         (points,) = axes.plot(tested[kept], heights, ms=3.5, mfc="none", **style)
         points.set_linestyle("")

@@ -142,11 +142,19 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         raise InputError(" ".join(said_once(reasons)[:3])).at(key=refusals[0].key)
     doubts = [
         *specimens.cautions,
-        *merged({group.title: group.cautions for group in groups}),
+        *_of_groups(groups, specimens),
         *_unasked_changes(request, specimens, groups[0].specimens),
     ]
     unit, loading = specimens.unit or recipe.parts.material.unit, _loading(request, specimens)
     return Evaluation(specimens, level, unit, loading, groups, doubts, _summaries(groups))
+
+
+def _of_groups(groups: Sequence[Group], specimens: Specimens) -> Iterator[Caution]:
+    """Their cautions, less those of the whole file. Each says which groups it holds for."""
+    own = {x.title: [each for each in x.cautions if each not in specimens.cautions] for x in groups}
+    for caution in merged(own):
+        is_of_each = groups[1:] and all(caution in each for each in own.values())
+        yield caution.about("In each group") if is_of_each else caution
 
 
 def said_once(by_group: Mapping[str, str]) -> list[str]:

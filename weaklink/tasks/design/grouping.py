@@ -28,7 +28,7 @@ def split(specimens: Specimens) -> dict[str, Specimens]:
 def mixture(model: Model) -> str | None:
     """Why the specimens are no single sample, if they are not."""
     if tested := conditions(model.specimens):
-        return f"It needs one condition, and {listed(tested.names)} varies. Use data.group."
+        return f"It needs one condition, and they differ in {listed(tested.names)}. Use data.group."
     if len(model.sizes) > 1:
         return f"It needs one size and rig, and {len(model.sizes)} were tested. Use data.group."
     return None

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from weaklink.analyses.censoring import plotting_positions
@@ -41,6 +42,11 @@ def weibull_paper(shares: Array) -> Array:
     return np.log(-np.log1p(-shares))
 
 
+def drawn_ranks(count: int, most: int) -> NDArray[np.int64]:
+    """All of the weakest specimens, and ever fewer of the stronger."""
+    return np.unique(np.geomspace(1, count, most).round().astype(int)) - 1
+
+
 def lay_out(
     axes: Axes, paper: Callable[[Array], Array], strengths: Array, shares: Array, unit: str | None
 ) -> None:
@@ -63,7 +69,7 @@ def probability_plots(figure: Figure, group: Group, level: DesignOptions, unit: 
     fit, rows = group.choice.leading.fit, group.deciding_rows
     tested, shares = plotting_positions(fit.strengths, fit.survived)
     flagged = np.isin(tested, fit.strengths[np.isin(rows, [each.row for each in group.outliers])])
-    kept = np.unique(np.geomspace(1, len(tested), MOST_POINTS).round().astype(int)) - 1
+    kept = drawn_ranks(len(tested), MOST_POINTS)
     levels = plotted_levels(tested, CURVE_POINTS)
     curves = [each.fit.curve(levels).clip(1e-12, 1 - 1e-12) for each in candidates]
     papers = {"Weibull paper": weibull_paper, "Lognormal paper": ndtri}

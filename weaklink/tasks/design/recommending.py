@@ -30,7 +30,7 @@ PLACES_MISLEAD = ("moduli_disagree", "places_misfit", "odd_position")
 
 
 @dataclass(frozen=True, eq=False)
-class Alone:
+class SingleCase:
     """What one case gives by itself. singles: its single tails; None if there is a `refusal`."""
 
     case: Case
@@ -62,7 +62,7 @@ class Judgement:
     """
 
     pooled: Recommendation
-    alone: tuple[Alone, ...] = ()
+    alone: tuple[SingleCase, ...] = ()
     scatter_p: float | None = None
 
     @property
@@ -74,7 +74,7 @@ class Judgement:
         return self.scatter_p is not None and self.scatter_p < SCATTER_DIFFERS
 
     @cached_property
-    def deciding(self) -> Alone | None:
+    def deciding(self) -> SingleCase | None:
         """The case whose own value is recommended; None if the pooled value is."""
         if not self.apart:
             return None
@@ -103,7 +103,7 @@ class Recommender:
             return Judgement(pooled)
         # One law serves every case.
         specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
-        alone = tuple(_alone(specimens, case, level, law) for case in self.cases)
+        alone = tuple(_single_case(specimens, case, level, law) for case in self.cases)
         return Judgement(pooled, alone, _scatter_p([x.singles for x in alone if x.singles]))
 
     @cached_property
@@ -111,8 +111,10 @@ class Recommender:
         """From the strengths, where nothing but the places is lost by that."""
         if models.needs_sampler(self.weibull):
             return None
-        several = len(self.weibull.sizes) > 1
-        found = integrated.of_sizes(self.weibull, self.cases) if several else _of(self.specimens)
+        if len(self.weibull.sizes) > 1:
+            found = integrated.of_sizes(self.weibull, self.cases)
+        else:
+            found = _single_tails(self.specimens)
         return found and found.with_two_flaws()
 
     def _candidates(self, level: DesignOptions) -> Candidates:
@@ -157,8 +159,8 @@ def require_scatter(specimens: Specimens) -> None:
     )
 
 
-def _of(specimens: Specimens) -> Candidates | None:
-    """The single tails of specimens of one size."""
+def _single_tails(specimens: Specimens) -> Candidates | None:
+    """Of specimens of one size."""
     if specimens.covariate_names or models.has_lots(specimens):
         return integrated.of_one_size(specimens, tested_cases(specimens))
     return exact_candidates(specimens.strength, specimens.censored)
@@ -173,14 +175,16 @@ def _rank_limit(specimens: Specimens, level: DesignOptions, law: FittedLaw | Non
     return ranked
 
 
-def _alone(specimens: Specimens, case: Case, level: DesignOptions, law: FittedLaw | None) -> Alone:
+def _single_case(
+    specimens: Specimens, case: Case, level: DesignOptions, law: FittedLaw | None
+) -> SingleCase:
     own = specimens.take(case.rows).without_constant_covariates()
     try:
         require_scatter(own)
     except InputError as error:
-        return Alone(case, own, None, str(error), level, law)
-    singles = _of(own)
-    return Alone(case, own, singles, "" if singles else integrated.TOO_FEW, level, law)
+        return SingleCase(case, own, None, str(error), level, law)
+    singles = _single_tails(own)
+    return SingleCase(case, own, singles, "" if singles else integrated.TOO_FEW, level, law)
 
 
 def _scatter_p(fitted: list[Candidates]) -> float | None:

@@ -68,7 +68,7 @@ class SampledCandidate(Candidate):
         self.costly = model.data.cells * model.cost > CHEAP_CELLS
         worst = at_worst_condition(posterior, level)
         design = worst.design if worst else design_values(posterior, level)
-        self.cautions = tuple(_carried(posterior, shown, design))
+        self.cautions = tuple(_cautions_of_fit(posterior, shown, design))
         cases = [worst.label] if worst else []
         if tested := [each for each in design.by_size if len(each.size.rows)]:
             design = min(tested, key=lambda each: each.strength.lower_bound)
@@ -207,7 +207,7 @@ def _curve(posterior: Posterior, levels: Array, rows: Indices) -> Array:
     return np.median(torch.cat(shares, -1).mean(-1).numpy(), axis=1)
 
 
-def _carried(posterior: Posterior, shown: Posterior, design: Design) -> Iterator[Caution]:
+def _cautions_of_fit(posterior: Posterior, shown: Posterior, design: Design) -> Iterator[Caution]:
     verdict = Verdict(posterior)
     yield from beyond_tests(posterior, design.options.duration)
     for each in (*verdict.immediate, *verdict.of_checks(), *bound_cautions(shown, design)):

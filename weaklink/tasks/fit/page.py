@@ -147,10 +147,9 @@ def _failure(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
 def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     assessment, baseline = result.assessment, result.baseline
     checks, specimens = assessment.checks, assessment.posterior.model.specimens
-    located = len(specimens.zones) > 1 and bool(specimens.failures_per_zone.any())
     places = "How the specimens broke" if specimens.zones.named else "Where the specimens broke"
     found = {"Spread of the strengths": checks.strength_p, "Weakest specimen": checks.weak_tail_p}
-    found |= {places: checks.zone_p} if located else {}
+    found |= {places: checks.zone_p} if checks.located else {}
     found |= {each.check: each.p for each in checks.of_flaws}
     yield PageTable(
         ["Check", "p", "Result"],
@@ -170,7 +169,7 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
         assessment,
         baseline,
     )
-    if located:
+    if checks.located:
         yield canvas.picture(
             "zone_check",
             f"{places}, against 95% of the repeats. Each bar should end within the model's range.",

@@ -8,7 +8,7 @@ import numpy as np
 from weaklink.plugin import Caution, InputError
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import names
-from weaklink_parts.reading.vtk_grid import Field
+from weaklink_parts.reading.vtk_grid import GridField
 from weaklink_parts.tensors import COMPONENTS, Floats
 
 _ASSUMED = (
@@ -29,8 +29,8 @@ class StressField(NamedTuple):
 
 def choose_stress(
     name: str,
-    at_nodes: Mapping[str, Field],
-    at_cells: Mapping[str, Field],
+    at_nodes: Mapping[str, GridField],
+    at_cells: Mapping[str, GridField],
     options: PartOptions,
     *,
     is_plane: bool,
@@ -70,7 +70,7 @@ def choose_stress(
     )
 
 
-def _tensors(fields: Mapping[str, Field], needed: Sequence[str]) -> dict[str, Field]:
+def _tensors(fields: Mapping[str, GridField], needed: Sequence[str]) -> dict[str, GridField]:
     """Fields that hold a tensor, and sets of scalars such as S11 to S23."""
     found = {
         name: field
@@ -81,7 +81,7 @@ def _tensors(fields: Mapping[str, Field], needed: Sequence[str]) -> dict[str, Fi
     for stem, places in names.components_by_stem(scalars).items():
         if places.keys() >= set(needed):
             columns = [fields[scalars[place]].values for place in places.values()]
-            found.setdefault(stem, Field(np.hstack(columns), tuple(places)))
+            found.setdefault(stem, GridField(np.hstack(columns), tuple(places)))
     return found
 
 
@@ -91,7 +91,7 @@ def _places(labels: Sequence[str], needed: Sequence[str]) -> dict[str, int]:
     return next((places for places in sets if places.keys() >= set(needed)), {})
 
 
-def _has_mises(field: Field) -> bool:
+def _has_mises(field: GridField) -> bool:
     """Whether the seventh component is von Mises' stress of the six before it."""
     if field.width < 7:
         return False
@@ -102,7 +102,7 @@ def _has_mises(field: Field) -> bool:
 
 
 def _in_order(
-    place: str, field: Field, given: Sequence[str] | None, needed: Sequence[str]
+    place: str, field: GridField, given: Sequence[str] | None, needed: Sequence[str]
 ) -> tuple[Floats, str]:
     values, labels = field.values.astype(float), field.labels
     own = _places(labels, needed)

@@ -10,7 +10,7 @@ from weaklink_parts.mesh import Mesh
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import cells, vtk_legacy, vtk_xml
 from weaklink_parts.reading.fields import choose_stress
-from weaklink_parts.reading.vtk_grid import Field, VtkGrid
+from weaklink_parts.reading.vtk_grid import GridField, VtkGrid
 from weaklink_parts.tensors import Indices
 
 # By VTK's number: the element, and the place in the file of each of its nodes. A pyramid is a
@@ -118,7 +118,7 @@ def _has_node(grid: VtkGrid, marked: np.ndarray) -> np.ndarray:
 def _ghosts(grid: VtkGrid) -> tuple[np.ndarray, np.ndarray]:
     """(cells,): those that VTK does not show, and those that belong to another piece."""
 
-    def flags(fields: dict[str, Field], key: str, count: int) -> Indices:
+    def flags(fields: dict[str, GridField], key: str, count: int) -> Indices:
         return (fields[key].values[:, 0] if key in fields else np.zeros(count)).astype(np.int64)
 
     of_cells = flags(grid.at_cells, "vtkGhostType", len(grid.types))

@@ -9,7 +9,7 @@ from weaklink_parts.tensors import Indices
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class GridField:
     """values (nodes or cells, width). labels: of the components, if the file names them."""
 
     values: np.ndarray
@@ -28,8 +28,8 @@ class VtkGrid:
     connectivity: Indices
     offsets: Indices
     types: Indices
-    at_nodes: dict[str, Field]
-    at_cells: dict[str, Field]
+    at_nodes: dict[str, GridField]
+    at_cells: dict[str, GridField]
 
     def __post_init__(self) -> None:
         whole = len(self.offsets) == len(self.types) + 1 and self.offsets[0] == 0

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 import numpy as np
 
 from weaklink_parts.reading import cells
-from weaklink_parts.reading.vtk_grid import Field, VtkGrid, not_one_grid
+from weaklink_parts.reading.vtk_grid import GridField, VtkGrid, not_one_grid
 from weaklink_parts.tensors import Indices
 
 _NUMBER_TYPES = {
@@ -27,9 +27,9 @@ def read_legacy(name: str, data: bytes) -> VtkGrid:
     if [word.upper() for word in stream.words()] != ["DATASET", "UNSTRUCTURED_GRID"]:
         raise not_one_grid(name)
     arrays: dict[str, np.ndarray] = {}
-    fields: dict[str, dict[str, Field | None]] = {"POINT_DATA": {}, "CELL_DATA": {}}
+    fields: dict[str, dict[str, GridField | None]] = {"POINT_DATA": {}, "CELL_DATA": {}}
     # Fields that come before either section describe the whole file, and are dropped.
-    section: dict[str, Field | None] = {}
+    section: dict[str, GridField | None] = {}
     rows = 0
     while words := stream.words():
         key = words[0].upper()
@@ -68,7 +68,7 @@ def _cells(stream: "_Stream", count: int, size: int) -> tuple[Indices, Indices]:
     return np.array(starts) - np.arange(count + 1), np.delete(listed, starts[:-1])
 
 
-def _attribute(stream: "_Stream", key: str, layout: list[str], rows: int) -> Field | None:
+def _attribute(stream: "_Stream", key: str, layout: list[str], rows: int) -> GridField | None:
     """`layout` is what follows the attribute's name on its line."""
     if key == "SCALARS":
         if stream.is_at(b"LOOKUP_TABLE"):
@@ -121,10 +121,10 @@ class _Stream:
             raise ValueError(f"it has {number_type} where numbers belong")
         return field.values
 
-    def field(self, rows: int, width: int, number_type: str) -> Field | None:
+    def field(self, rows: int, width: int, number_type: str) -> GridField | None:
         """An array and the metadata after it. None for one of text or bits."""
         values = self._values(rows * width, number_type.lower())
-        field = None if values is None else Field(values.reshape(rows, width))
+        field = None if values is None else GridField(values.reshape(rows, width))
         if self.is_at(b"METADATA"):
             self.words()
             while line := self.line():

@@ -18,7 +18,7 @@ import numpy as np
 
 from weaklink.plugin import InputError
 from weaklink_parts.reading import cells
-from weaklink_parts.reading.vtk_grid import Field, VtkGrid, not_one_grid
+from weaklink_parts.reading.vtk_grid import GridField, VtkGrid, not_one_grid
 
 _NUMERIC = re.compile(r"U?Int(8|16|32|64)|Float(32|64)")
 _APPENDED = re.compile(rb"<AppendedData([^>]*)>\s*_")
@@ -42,7 +42,7 @@ def read_xml(name: str, data: bytes) -> VtkGrid:
         raise InputError(f"{name} holds several time steps. Save the one that you need alone.")
     cells.check_cell_count(name, int(piece.attrib["NumberOfCells"]))
 
-    def fields(tag: str) -> dict[str, Field]:
+    def fields(tag: str) -> dict[str, GridField]:
         arrays = piece.findall(f"{tag}/DataArray")
         numeric = (each for each in arrays if _NUMERIC.fullmatch(each.attrib["type"]))
         return {each.get("Name", ""): document.field(each) for each in numeric}
@@ -70,7 +70,7 @@ class _Document:
                 stored = rest[start:end]
                 self.appended[start] = stored if b"raw" in tag[1] else _from_base64(stored)
 
-    def field(self, array: Element) -> Field:
+    def field(self, array: Element) -> GridField:
         text = "".join([array.text or "", *(child.tail or "" for child in array)])
         layout, number_type = array.get("format", "ascii"), self._number_type(array.attrib["type"])
         if layout == "ascii":
@@ -82,7 +82,7 @@ class _Document:
             values = np.frombuffer(self._unpack(_from_base64(text.encode())), number_type)
         values = values.reshape(-1, int(array.get("NumberOfComponents") or 1))
         labels = tuple(array.get(f"ComponentName{n}", "") for n in range(min(values.shape[1], 99)))
-        return Field(values, labels if any(labels) else ())
+        return GridField(values, labels if any(labels) else ())
 
     def _number_type(self, name: str) -> np.dtype:
         return np.dtype(name.lower()).newbyteorder(">" if self.is_big_endian else "<")

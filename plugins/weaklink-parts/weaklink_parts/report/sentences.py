@@ -146,11 +146,14 @@ def _what_was_read(found: PartAssessment) -> str:
 
 def _units(found: PartAssessment) -> str:
     scaling = found.part.scaling
-    whose = "the specimens'" if found.material.is_fitted else "the Weibull scale's"
+    of_stress = of_length = "the specimens' unit"
+    if not found.material.is_fitted:
+        of_stress = "the unit of the Weibull scale"
+        of_length = "the unit for whose volume or area that scale holds"
     peak = max(region.peak for region in found.part.regions.values())
     return (
-        f"The file's {scaling.stress.described('stresses', f'{whose} unit')}. Its "
-        f"{scaling.length.described('lengths', f'{whose} unit')}. The peak stress is then "
+        f"The file's {scaling.stress.described('stresses', of_stress)}. Its "
+        f"{scaling.length.described('lengths', of_length)}. The peak stress is then "
         f"{say.with_unit(say.number(peak), scaling.stress.unit)}."
     )
 
