@@ -90,6 +90,15 @@ class Tab:
         self.press(name)
         self.wait()
 
+    def sample_briefly(self):
+        """Far too little to converge. Returns the same as keys of the command line."""
+        self.unfold("Model settings")
+        self.select("Sampler", "HMC")
+        brief = {"chains": 4, "warmup": 12, "draws": 16, "retries": 0}
+        for key, number in brief.items():
+            self.fill(key.capitalize(), str(number))
+        return ["inference=hmc", *(f"inference.{key}={number}" for key, number in brief.items())]
+
     def wait(self):
         self.page.wait_for_selector("[data-running]", state="detached")
         self.settle()

@@ -128,6 +128,50 @@ def test_some_specimens_are_kept_by_their_label(tab, value):
     tab.fill("Keep only", "grade: 1.10")
     tab.ask(DESIGN)
     assert value(tab) == expected({"specimen": range(15), "strength": STRENGTHS[::2]})
+    tab.press("Your tests")
+    assert left_out(tab) == [*range(3, 32, 2)]
+
+
+def left_out(tab):
+    marks = tab.page.locator("tbody th", has_text="left out").all_inner_texts()
+    return [int(each.split()[-1]) for each in marks]
+
+
+def test_rows_that_repeat_earlier_ones_are_marked(tab):
+    rows = [*range(30), *range(8)]
+    tab.drop("tests.csv", csv({"specimen": rows, "strength": STRENGTHS[rows]}))
+    assert left_out(tab) == [*range(32, 40)]
+
+
+def test_the_columns_of_a_list_of_defects_have_roles_of_their_own(tab, tmp_path):
+    knots = pd.read_csv(example_file("knots.csv")).set_axis(["a", "b", "c"], axis=1)
+    knots = knots.assign(d=knots.index % 7, e=knots["b"].astype(str))
+    knots.loc[3, "e"] = "12O"
+    knots.to_csv(tmp_path / "knots.csv", index=False)
+    tab.attach("Choose a file", example_file("boards.csv"))
+    tab.attach("Add a list of defects", tmp_path / "knots.csv")
+    tab.pick("Tension")
+    tab.fill("Span", "2400")
+
+    def give(column, role):
+        tab.select(f"Role of {column} among the defects", role)
+
+    give("a", "Specimen id")
+    give("e", "Position of the defect")
+    assert tab.page.locator("#defect-list td.faulty").all_inner_texts() == ["12O"]
+    give("b", "Position of the defect")
+    tab.select("Unit of b among the defects", "mm")
+    give("c", "Measurement")
+    give("d", "Not used")
+    menus = tab.page.locator("#defect-list .role").all()
+    roles = ["id", "position", "measurement", "unused", "unused"]
+    assert [each.input_value() for each in menus] == roles
+    assert tab.page.evaluate(UNLABELLED) == []
+    tab.sample_briefly()
+    tab.ask("Fit the model")
+    read = weaklink.load(tab.download(tmp_path / "run") / "outputs" / "fit").specimens
+    assert read.covariate_names == ("c",)
+    assert sorted(read.defects.position) == sorted(knots["b"])
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0", b"PK\3\4torn", b"a,b\nx,y\n"])
