@@ -129,7 +129,7 @@ def test_groups_are_compared_in_strength_and_in_modulus():
     assert pairs.modulus_ratio["a", "tight"] == pytest.approx(1 / 4, rel=1e-3)
     for column, name in ("strengths_differ", "strong"), ("moduli_differ", "tight"):
         assert pairs[column].tolist() == [name in pair for pair in pairs.index]
-    assert "strong is stronger than a, b, tight." in repr(result)
+    assert "strong is stronger than a, b and tight." in repr(result)
     # The large-sample variance of a log modulus is 0.608 / n, and there are 12 intervals.
     reach = stats.norm.isf(0.025 / 12) * (2 * 0.608 / 200) ** 0.5
     assert np.log(pairs.modulus_ratio_high["a", "b"]) == pytest.approx(reach, rel=0.06)

@@ -156,7 +156,7 @@ def test_the_columns_of_a_list_of_defects_have_roles_of_their_own(tab, tmp_path)
     def give(column, role):
         tab.select(f"Role of {column} among the defects", role)
 
-    give("a", "Specimen id")
+    give("a", "Specimen's name")
     give("e", "Position of the defect")
     assert tab.page.locator("#defect-list td.faulty").all_inner_texts() == ["12O"]
     give("b", "Position of the defect")

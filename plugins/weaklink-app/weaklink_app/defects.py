@@ -13,7 +13,7 @@ from weaklink_app.table import ShownColumn, ShownTable, corrections, unit_menu
 
 ROLE = "defect role:"
 ROLES = {
-    "id": "Specimen id",
+    "id": "Specimen's name",
     "position": "Position of the defect",
     "measurement": "Measurement",
     "unused": "Not used",

@@ -7,7 +7,7 @@ LABELS = {
     "data.path": "File of tests",
     "data.defects": "List of defects",
     "data.defects_sheet": "Sheet of defects",
-    "data.defect_id": "Specimen id",
+    "data.defect_id": "Specimen's name",
     "data.defect_position": "Position of the defect",
     "data.header_row": "Header row",
     "data.decimal": "Decimal mark",
