@@ -93,6 +93,7 @@ class Tab:
     def sample_briefly(self):
         """Far too little to converge. Returns the same as keys of the command line."""
         self.unfold("Model settings")
+        assert self.field("Sampler").input_value() == ""
         self.select("Sampler", "HMC")
         brief = {"chains": 4, "warmup": 12, "draws": 16, "retries": 0}
         for key, number in brief.items():

@@ -1,11 +1,14 @@
-"""Each worked example gives, in the browser, the numbers of the manual's own commands."""
+"""Each worked example gives, in the browser, the numbers of the manual's own commands.
+
+A short chain is as sensitive to a wrong key as a long one, so both sides sample the fits briefly.
+"""
 
 import re
+import runpy
 import shlex
-import subprocess
-import sys
 from contextlib import chdir
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -13,17 +16,21 @@ import pytest
 DOCS = Path(__file__).resolve().parents[3] / "docs"
 
 
-def run(commands, folder):
+def run(commands, folder, fit_keys=()):
+    """As `python -m weaklink` does, but in this process, which has loaded the libraries."""
     for command in commands.replace("\\\n", "").splitlines():
-        subprocess.run([sys.executable, *shlex.split(command)[1:]], cwd=folder, check=True)
+        argv = [*shlex.split(command)[2:], *(() if "task=" in command else fit_keys)]
+        with chdir(folder), mock.patch("sys.argv", argv), pytest.raises(SystemExit) as stop:
+            runpy.run_module("weaklink", run_name="__main__")
+        assert stop.value.code == 0
 
 
 @pytest.fixture
 def manual(tmp_path):
-    def outputs(heading):
+    def outputs(heading, fit_keys=()):
         (tmp_path / "docs").symlink_to(DOCS)
         section = (DOCS / "examples.md").read_text().partition(f"## {heading}")[2]
-        run(re.search(r"```sh\n(.*?)```", section, re.S)[1], tmp_path)
+        run(re.search(r"```sh\n(.*?)```", section, re.S)[1], tmp_path, fit_keys)
         return tmp_path / "outputs"
 
     return outputs
@@ -64,20 +71,22 @@ def test_a_composites_b_basis(tab, manual, tmp_path):
 def test_ceramic_bars_to_a_part(tab, manual, tmp_path):
     pytest.importorskip("weaklink_parts", reason="the parts plugin is not installed")
     tab.press("Ceramic bars to a part")
+    brief = tab.sample_briefly()
     tab.ask("Fit the model")
     tab.ask("Assess the part")
-    ours, theirs = tab.download(tmp_path / "run") / "outputs", manual("Ceramic bars")
+    ours, theirs = tab.download(tmp_path / "run") / "outputs", manual("Ceramic bars", brief)
     assert_same(ours / "fit" / "summary.csv", theirs / "bars" / "summary.csv")
     assert_same(ours / "part" / "part.csv", theirs / "ring" / "part.csv")
 
 
 def test_timber_with_knots(tab, manual, tmp_path):
     tab.press("Timber with knots")
+    brief = tab.sample_briefly()
     tab.ask("Fit the model")
     tab.ask("Predict")
     folder = tab.download(tmp_path / "run")
     ours = folder / "outputs" / "predict" / "predictions.csv"
-    assert_same(ours, manual("Timber") / "graded" / "predictions.csv")
+    assert_same(ours, manual("Timber", brief) / "graded" / "predictions.csv")
 
     fit, predict = tab.page.locator("#command").text_content().splitlines()
     assert fit.endswith("hydra.run.dir=outputs/fit")
