@@ -72,3 +72,17 @@ def test_the_caution_goes_wherever_the_fit_goes(tmp_path):
         del record["cautions"]
         (tmp_path / "fit.json").write_text(json.dumps(record | {"format_version": 2}))
         assert carries(weaklink.load(tmp_path))
+
+
+def test_one_weak_specimen_hides_no_difference_between_grades():
+    strengths = 250 * np.random.default_rng(1).weibull(15, 80) * np.tile([1, 0.85], 40)
+    strengths[0] = 20
+    assert codes({"strength": strengths, "grade": ["best", "common"] * 40}) == {"pooled_column"}
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"), [("Radius", {"assumed_dimension"}), ("2*Radius", set())]
+)
+def test_a_radius_that_is_taken_for_a_diameter(given, expected):
+    data = {"load": "force", "dimensions": {"diameter": given}}
+    assert codes({"force": STRENGTHS, "Radius": AS_MADE}, data=data) == expected

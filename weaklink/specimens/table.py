@@ -19,7 +19,7 @@ from weaklink.specimens.defects import read_defects
 from weaklink.specimens.families import Family, numbered_families, unused_family
 from weaklink.specimens.guessing.cautions import (
     averaged_cautions,
-    flat_board_cautions,
+    dimension_cautions,
     unused_column_cautions,
 )
 from weaklink.specimens.guessing.vocabulary import names_a_dimension
@@ -242,7 +242,7 @@ class Table(TableKeys):
         unit = sheet.unit(column)
         if self.load:
             result = with_stresses(result, records, column, values, setup, section)
-            cautions += flat_board_cautions(result, setup.loading, self.dimensions or {})
+            cautions += dimension_cautions(result, setup.loading, self.dimensions or {})
         else:
             result = replace(result, strength=values, unit=unit)
         result = setup.with_units(result)

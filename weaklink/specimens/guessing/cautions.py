@@ -25,9 +25,9 @@ from weaklink.specimens.guessing.column import (
 from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
-from weaklink.specimens.guessing.vocabulary import hints_at, is_symbol, named_role
+from weaklink.specimens.guessing.vocabulary import as_diameter, hints_at, is_symbol, named_role
 from weaklink.specimens.records import Records
-from weaklink.specimens.rigs import Dimension, columns_of
+from weaklink.specimens.rigs import DOUBLED, Dimension, columns_of
 
 # What a column of each role looks like, and how to use it.
 _POOLED = {
@@ -163,10 +163,18 @@ def averaged_cautions(header: str) -> Iterator[Caution]:
         )
 
 
-def flat_board_cautions(
+def dimension_cautions(
     specimens: Specimens, loading: Loading, columns: Mapping[str, Dimension]
 ) -> Iterator[Caution]:
     """`columns` is `data.dimensions`."""
+    for key, given in columns.items():
+        as_it_is = isinstance(given, str) and not given.startswith(DOUBLED)
+        if key.endswith("diameter") and as_it_is and as_diameter(str(given)):
+            yield Caution.unsafe(
+                "assumed_dimension",
+                f"Column {quote(str(given))} was taken as the {key}, but by its name is a radius.",
+                f"If so, write {key}:{DOUBLED}{given} in data.dimensions.",
+            )
     width, depth, span = (
         np.median(specimens.dimensions.get(key, getattr(loading, key, None) or np.nan))
         for key in ("width", "depth", "span")

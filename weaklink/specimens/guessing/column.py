@@ -173,8 +173,11 @@ def p_of_levels(logs: Array, sets: Codes, codes: Codes) -> float:
     if not known.any():
         return 1.0
     logs, coarse, fine = logs[known], crossed(sets[known]), crossed(sets[known], codes[known])
-    pooled, apart = (float(np.square(_centred(logs, each)).sum()) for each in (coarse, fine))
-    return _p_value(pooled, apart, fine.max() - coarse.max(), len(logs) - fine.max() - 1)
+    terms, freedom = fine.max() - coarse.max(), len(logs) - fine.max() - 1
+    return min(
+        _p_value(float(y @ y), np.square(_centred(y, fine)).sum(), terms, freedom)
+        for y in _residuals(logs, coarse)
+    )
 
 
 def p_of_trend(logs: Array, sets: Codes, values: Array) -> float:
@@ -183,11 +186,20 @@ def p_of_trend(logs: Array, sets: Codes, values: Array) -> float:
     if not known.any():
         return 1.0
     codes = crossed(sets[known])
-    y, x = _centred(logs[known], codes), _centred(values[known], codes)
+    x = _centred(values[known], codes)
     if np.abs(x).max() <= 1e-9 * np.abs(values[known]).max():
         return 1.0
-    total = float(y @ y)
-    return _p_value(total, total - float((x @ y) ** 2 / (x @ x)), 1, len(y) - codes.max() - 2)
+    return min(
+        _p_value(float(y @ y), float(y @ y - (x @ y) ** 2 / (x @ x)), 1, len(y) - codes.max() - 2)
+        for y in _residuals(logs[known], codes)
+    )
+
+
+def _residuals(logs: Array, codes: Codes) -> tuple[Array, Array]:
+    """About each set's mean; and by their ranks, so that one weak specimen hides no difference."""
+    ranks = pd.Series(logs).groupby(codes).rank().to_numpy()
+    scores = special.ndtri(ranks / (np.bincount(codes)[codes] + 1))
+    return _centred(logs, codes), _centred(scores, codes)
 
 
 def _centred(values: Array, codes: Codes) -> Array:
