@@ -51,7 +51,10 @@ def at_rates(damage):
 
 @pytest.fixture(scope="module")
 def timed():
-    return at_rates("power_law")
+    """A part takes the sampler's own draws, so what it is compared with must take those too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("weaklink.analyses.resampling.MOST_PARAMETERS", 0)
+        yield at_rates("power_law")
 
 
 def test_the_tested_rod_returns_its_own_prediction_for_a_year(timed):
