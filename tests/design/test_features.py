@@ -214,3 +214,16 @@ def test_the_glass_fibres_learn_their_size_effect(shared):
     file = shared / "data/strengths/glass_fibres.csv"
     result = design(file, data={"dimensions": {"span": "length"}})
     assert values(result)["weibull_size_effect"] == pytest.approx(0.691, abs=0.002)
+
+
+def test_a_caution_says_which_groups_it_holds_for():
+    def few(*counts):
+        tests = pd.concat(
+            pd.DataFrame({"strength": weibull(10, scale, count), "set": name})
+            for name, scale, count in zip("ab", (100, 130), counts, strict=True)
+        )
+        warnings = design(tests, data={"group": "set"}).warnings
+        return next(each.finding for each in warnings if each.code == "few_specimens")
+
+    assert few(15, 25) == "set a: Only 15 specimens broke."
+    assert few(15, 15) == "In each group: Only 15 specimens broke."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from weaklink.plugin import Caution, InputError
+from weaklink.plugin import Caution, InputError, wording
 from weaklink_parts import tensors
 from weaklink_parts.elements import Domain, Element
 from weaklink_parts.region import CellShapes
@@ -176,5 +176,5 @@ class Mesh:
 
     def _refuse(self, numbers: Indices, problem: str) -> None:
         if len(numbers):
-            shown = ", ".join(map(str, numbers[:5])) + " and more" * (len(numbers) > 5)
+            shown = wording.listed([*map(str, numbers)], 5)
             raise InputError(f"{self.name}, cell{'s' * (len(numbers) > 1)} {shown}: {problem}")

@@ -18,7 +18,7 @@ from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.reading.frd import read_frd
 from weaklink_parts.reading.table import read_table
 from weaklink_parts.reading.vtk import read_vtk
-from weaklink_parts.region import CellShapes, Region
+from weaklink_parts.region import FileContents
 from weaklink_parts.scaling import Scaling, scaling
 from weaklink_parts.settling import settle
 from weaklink_parts.surface import Surface, likelier_order, outer_surface, share_in_plane
@@ -30,25 +30,6 @@ _OTHER_RESULTS = re.compile(
     r"\.(e|exo|ex2|g|gen|xdmf|xmf|msh|med|rmed|odb|rst|op2|h5|cgns|inp|case|pv(tu|d)|vt[imprs]|vtkhdf)"
 )
 _IN_PLANE = 0.75
-
-
-@dataclass(frozen=True, eq=False)
-class FileContents:
-    """What a file holds, in its own units.
-
-    outline: a mesh's outer faces, or a table's points. volume: None for a table of areas.
-    is_turned: it is the section of a round part, and its sizes are those of the whole turn.
-    """
-
-    name: str
-    regions: Mapping[FlawKind, Region]
-    notes: tuple[str, ...]
-    cautions: tuple[Caution, ...]
-    outline: CellShapes | None
-    volume: float | None
-    is_turned: bool = False
-    stress_unit: str | None = None
-    length_unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,16 +96,7 @@ def _of_table(
             f"The material has {kind} flaws, but {table.name} has no rows with a value of "
             f"'{column}'. Leaving those flaws out would be unsafe. Add such rows, or give a mesh."
         )
-    return FileContents(
-        table.name,
-        {kind: table.regions[kind] for kind in moduli},
-        table.notes,
-        table.cautions,
-        next(iter(table.regions.values())).drawing,
-        table.regions["volume"].weight.sum() if "volume" in table.regions else None,
-        stress_unit=table.stress_unit,
-        length_unit=table.length_unit,
-    )
+    return replace(table, regions={kind: table.regions[kind] for kind in moduli})
 
 
 def _of_mesh(mesh: Mesh, moduli: Mapping[FlawKind, Floats], options: PartOptions) -> FileContents:

@@ -1,11 +1,13 @@
 """The volume or the surface of a part as integration points, whichever file they came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from weaklink.plugin import Caution
+from weaklink_parts.options import FlawKind
 from weaklink_parts.tensors import Floats, Indices
 
 
@@ -53,3 +55,22 @@ class Region:
     @cached_property
     def sizes(self) -> Floats:
         return self.by_cell(self.weight)
+
+
+@dataclass(frozen=True, eq=False)
+class FileContents:
+    """What a file holds, in its own units.
+
+    outline: a mesh's outer faces, or a table's points. volume: None for a table of areas.
+    is_turned: it is the section of a round part, and its sizes are those of the whole turn.
+    """
+
+    name: str
+    regions: Mapping[FlawKind, Region]
+    notes: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+    outline: CellShapes | None
+    volume: float | None
+    is_turned: bool = False
+    stress_unit: str | None = None
+    length_unit: str | None = None

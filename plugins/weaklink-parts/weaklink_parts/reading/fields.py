@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.plugin import Caution, InputError
+from weaklink.plugin import Caution, InputError, wording
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import names
 from weaklink_parts.reading.vtk_grid import GridField
@@ -130,5 +130,4 @@ def _in_order(
 
 
 def _listed(items: Sequence[str]) -> str:
-    shown = ", ".join(repr(item[:60]) for item in items[:12])
-    return f"{shown} and more" if len(items) > 12 else shown or "none"
+    return wording.listed([repr(item[:60]) for item in items], 12) or "none"

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from weaklink.plugin import Caution, InputError, Sheet, read_sheet, units
 from weaklink_parts import tensors
 from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.reading.cells import choose_step, step_cautions
-from weaklink_parts.region import CellShapes, Region
+from weaklink_parts.region import CellShapes, FileContents, Region
 from weaklink_parts.tensors import Floats
 
 
@@ -65,19 +64,8 @@ _FREE = 0.05
 _LONE_SHARE, _MODULUS = 0.1, 10
 
 
-@dataclass(frozen=True)
-class PointTable:
-    """stress_unit, length_unit: those that the headers state, to which all columns are brought."""
-
-    name: str
-    regions: dict[FlawKind, Region]
-    stress_unit: str | None
-    length_unit: str | None
-    notes: tuple[str, ...]
-    cautions: tuple[Caution, ...]
-
-
-def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
+def read_table(source: Path | pd.DataFrame, options: PartOptions) -> FileContents:
+    """All columns are brought to the first unit of their kind that the headers state."""
     if isinstance(source, Path):
         _refuse_listing(source)
     sheet = read_sheet(
@@ -106,8 +94,16 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> PointTable:
             sized = weight[rows] * size_factors[kind]
             regions[kind] = _region(sheet.take(rows), kind, sizes[kind], sized, stresses)
     note = f"{sheet.name}: read the columns {', '.join([*sizes.values(), *stresses])}."
-    stress_unit, notes = _first_unit(sheet, stresses), (note, *sheet.notes)
-    return PointTable(sheet.name, regions, stress_unit, length_unit, notes, cautions)
+    return FileContents(
+        sheet.name,
+        regions,
+        (note, *sheet.notes),
+        cautions,
+        outline=next((each.drawing for each in regions.values()), None),
+        volume=regions["volume"].weight.sum() if "volume" in regions else None,
+        stress_unit=_first_unit(sheet, stresses),
+        length_unit=length_unit,
+    )
 
 
 def _length_unit(
