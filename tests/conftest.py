@@ -1,3 +1,4 @@
+import gc
 import os
 import time
 from pathlib import Path
@@ -10,6 +11,8 @@ CHECKOUT = Path(__file__).resolve().parent.parent
 os.environ.setdefault("LOKY_MAX_CPU_COUNT", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As the command does, since searching the libraries' many objects for garbage takes long.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +21,12 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the reference data at ../shared is absent")
     return folder
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Reports get empty figures. It is for tests that only repeat what another test draws."""
+    monkeypatch.setattr("weaklink.report.document.Picture.raster", (b"", 1.0))
 
 
 @pytest.fixture

@@ -85,6 +85,7 @@ def test_the_predictive_check_draws(arviz_plots, file):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.usefixtures("undrawn")
 def test_divergences_survive_saving_and_are_marked(arviz_plots, tmp_path):
     fit = quiet_fit(RODS, inference=BRIEF)
     diverging = np.arange(64).reshape(4, 16) % 7 == 0
@@ -95,6 +96,7 @@ def test_divergences_survive_saving_and_are_marked(arviz_plots, tmp_path):
     assert "divergence" in arviz_plots.plot_trace(tree, var_names="mu", backend="none").viz
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_many_draws_are_thinned_and_many_specimens_left_out_of_the_file(
     fit, file, monkeypatch, tmp_path
 ):

@@ -15,6 +15,8 @@ from making import BRIEF
 import weaklink
 from weaklink.plugin import Caution, Material, Page, Result, Task
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 CHECKOUT = Path(__file__).resolve().parents[2]
 MESH = CHECKOUT / "plugins" / "weaklink-parts" / "tests" / "files" / "five_cells.vtu"
 ROWS = re.findall(

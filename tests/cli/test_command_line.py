@@ -81,6 +81,7 @@ def test_a_sweep_runs_from_a_saved_config(cli, flags):
     assert "link=hardmin" in cli(*flags, "link=hardmin", out="other", brief=False).out
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_rerun_command_repeats_the_run(cli, tmp_path):
     rods(8).to_csv(tmp_path / "${x}.csv", index=False)
     (tmp_path / "own.yaml").write_text("defaults: [config, _self_]\nseed: 3")

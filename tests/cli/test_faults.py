@@ -94,6 +94,7 @@ def test_a_fault_during_sampling(start, tmp_path, fault, code, message):
     assert contents(tmp_path / "run") == before
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_full_disk_or_bad_input_leaves_the_earlier_run(cli, monkeypatch):
     before = contents(cli(*SMALL).folder)
     assert cli("data.path=absent.csv").code == 2
@@ -141,28 +142,21 @@ LAUNCHERS = {
 }
 
 
-@pytest.mark.parametrize("launcher", LAUNCHERS)
-def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path, launcher):
+@pytest.mark.usefixtures("undrawn")
+def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path):
     # One sweep holds both a fit and a cell of the study.
-    keys = [
-        "-m",
-        "+experiment=simulation_study",
-        "task=fit,study",
-        "cv.folds=2",
-        "study.datasets=2",
-    ]
+    keys = ["-m", "+experiment=simulation_study", "task=fit,study", "cv.folds=2", *SMALL]
     keys += ["study.n=20", "study.k=2", "study.sigma_theta=0.1", "study.loading=tension"]
-    keys += SMALL
-    plain = cli(*keys, out="plain")
-    process = start(*keys, *BRIEF_KEYS, *LAUNCHERS[launcher], "hydra.sweep.dir=launched")
-    _, errors = process.communicate(timeout=300)
-    assert process.returncode == 0, errors
-    ours, theirs = (
-        pd.read_csv(tmp_path / name / "sweep.csv").drop(columns="seconds")
-        for name in ("launched", "plain")
-    )
-    assert ours["status"].tolist() == ["ok", "ok"]
-    assert ours.equals(theirs)
-    assert (tmp_path / "launched/1/study.csv").read_bytes() == (
-        plain.folder / "1/study.csv"
-    ).read_bytes()
+    keys += ["study.datasets=2"]
+
+    def results(folder):
+        jobs = pd.read_csv(folder / "sweep.csv").drop(columns="seconds")
+        assert jobs["status"].tolist() == ["ok", "ok"]
+        return jobs.to_csv(), (folder / "1/study.csv").read_text()
+
+    plain = results(cli(*keys, out="plain").folder)
+    for name, launcher in LAUNCHERS.items():
+        process = start(*keys, *BRIEF_KEYS, *launcher, f"hydra.sweep.dir={name}")
+        _, errors = process.communicate(timeout=300)
+        assert process.returncode == 0, errors
+        assert results(tmp_path / name) == plain, name

@@ -13,7 +13,7 @@ from weaklink.plugin import Result, Task
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format_1"
 RODS = pd.DataFrame({"strength": range(40, 60), "failure_zone": [1, 2] * 10})
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.filterwarnings("ignore::UserWarning"), pytest.mark.usefixtures("undrawn")]
 
 
 @pytest.fixture(scope="module")

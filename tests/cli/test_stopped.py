@@ -53,6 +53,7 @@ def test_a_held_file_leaves_the_folder_whole_and_loses_nothing(tmp_path, monkeyp
         assert all((tmp_path / spare / name).read_text() == spare for name in names)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_folder_in_a_files_place_is_kept_and_so_is_the_fit(cli, tmp_path):
     (tmp_path / "run" / "summary.csv").mkdir(parents=True)
     (tmp_path / "run" / "summary.csv" / "mine.txt").write_text("mine")

@@ -3,6 +3,7 @@ import shlex
 import subprocess
 import sys
 from dataclasses import asdict
+from itertools import zip_longest
 
 import pandas as pd
 import pytest
@@ -87,6 +88,7 @@ def test_cv_refits_at_the_best_k(cli):
         ],
     ],
 )
+@pytest.mark.usefixtures("undrawn")
 def test_cv_works_with_the_pyro_backends(cli, backend):
     run = cli("task=cv", *SMALL, "stress=theory", "cv.folds=2", "cv.k=[4,5]", *backend, brief=False)
     assert pd.read_csv(run.folder / "cv.csv")["rmse"].between(0.05, 0.4).all()
@@ -115,6 +117,7 @@ def test_compare_ranks_the_rest_when_one_candidate_fails(cli):
     assert "tie" in run.out.splitlines()[-2] or "The best model" in run.out.splitlines()[-2]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_predict_uses_the_fits_columns_and_only_a_loading_that_was_asked_for(cli, tmp_path):
     rows = pd.DataFrame(
         {"rod": range(20), "strength": range(40, 60), "failure_zone": [2, 3, 3, 4] * 5}
@@ -147,6 +150,7 @@ def test_predict_uses_the_fits_columns_and_only_a_loading_that_was_asked_for(cli
     assert "holds a fit" in cli("task=predict", "fit=fit", "data.path=new.csv", out="fit").err
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_study_resumes_and_does_not_depend_on_how_its_cells_were_spread(cli):
     whole = cli(*STUDY, "study.k=[2,10]", "study.loading=cantilever")
     table = pd.read_csv(whole.folder / "study.csv")
@@ -208,13 +212,20 @@ def test_quick_commands_do_not_import_torch(keys, tmp_path):
 
 
 def test_the_configs_hold_the_same_defaults_as_the_classes(cli):
-    for kind, entries in registry().entries.items():
-        for name, entry in entries.items():
-            if entry.package == "weaklink" and kind != "task":
-                keys = yaml.safe_load(cli("--cfg", "job", f"{kind}={name}", brief=False).out)[kind]
-                assert keys.pop("name") == name
-                assert structure(entry.cls, keys, kind) == entry.cls()
-                assert set(keys) == set(asdict(entry.cls())) - {"notes"}
+    choices = [
+        [each.cls for each in entries.values() if each.package == "weaklink"]
+        for kind, entries in registry().entries.items()
+        if kind != "task"
+    ]
+    for together in zip_longest(*choices):
+        classes = [cls for cls in together if cls]
+        chosen = (f"{cls.kind}={cls.name}" for cls in classes)
+        config = yaml.safe_load(cli("--cfg", "job", *chosen, brief=False).out)
+        for cls in classes:
+            keys = config[cls.kind]
+            assert keys.pop("name") == cls.name
+            assert structure(cls, keys, cls.kind) == cls()
+            assert set(keys) == set(asdict(cls())) - {"notes"}
     config = yaml.safe_load(cli("--cfg", "job", brief=False).out)
     for group, cls in {"cv": CvOptions, "study": StudyOptions}.items():
         assert structure(cls, config[group], group) == cls()

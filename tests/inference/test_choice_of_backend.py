@@ -56,6 +56,7 @@ def test_a_config_file_may_name_the_backend(backend_of, tmp_path, rest, backend)
     assert backend_of("+experiment=own", f"--config-dir={tmp_path}") == backend
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_saved_config_names_the_backend_that_ran(tmp_path):
     keys = ["data=simulated", "data.n=30", "link=weibull", "stress=theory"]
     assert main([*keys, f"hydra.run.dir={tmp_path}"]) == 0

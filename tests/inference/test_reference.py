@@ -37,7 +37,9 @@ RUNS = [(case, backend) for case in CASES for backend in ("hmc", "nuts")]
 @pytest.mark.parametrize(
     ("case", "backend"), [*RUNS, ("crossarm", "svi"), ("lumber-softmin", "svi")]
 )
-def test_matches_the_reference_posterior(shared, tmp_path, case, backend):
+def test_matches_the_reference_posterior(shared, tmp_path, request, case, backend):
+    if backend != "hmc":
+        request.getfixturevalue("undrawn")
     places = {"reference": shared / "reference", "data": shared / "data" / "lumber-tension"}
     keys = [key.format(**places) for key in CASES[case].split()]
     assert main([*keys, f"inference={backend}", f"hydra.run.dir={tmp_path}"]) == 0

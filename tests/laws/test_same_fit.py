@@ -66,6 +66,7 @@ def as_overrides(keys):
 
 
 @for_each_case(3, seeds_from=116)
+@pytest.mark.usefixtures("undrawn")
 def test_both_front_ends_agree(case, tmp_path):
     keys = case.keys | {"inference": BRIEF, "data": dict(case.keys["data"])}
     for key, table in {"path": case.table, "defects": case.defects}.items():
