@@ -15,7 +15,7 @@ WIDTH, INDENT = 100, 34
 GENERAL = {
     "fit": "The folder of a saved fit.",
     "seed": "The same seed gives the same draws on one machine.",
-    "cores": "How many to use; null for all, or in a launcher's job for those that it was given.",
+    "cores": "How many cores to use. By default all, or in a launcher's job those that it got.",
     "baseline": "A stress component to fit as well and compare with, such as theory.",
     "published": "Figures to show beside the fit, laid out as in experiment/crossarm.yaml.",
 }

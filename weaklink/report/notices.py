@@ -38,6 +38,7 @@ def unconverged_series(count: int, total: int) -> Caution:
 
 
 def opening(diagnostics: Diagnostics, synthetic: bool) -> list[Alert]:
+    """Only released plugins call this."""
     return [*unconverged(diagnostics), *([SYNTHETIC] if synthetic else [])]
 
 
@@ -54,9 +55,8 @@ def caution_boxes(warnings: Sequence[Caution]) -> tuple[list[Alert], list[Alert]
         Alert("danger", NOT_CONVERGED, unconverged),
         Alert("caution", "Cautions: the numbers may be on the unsafe side", unsafe),
     ]
-    return [box for box in leading if box.items], [
-        Alert("note", "Also note", others)
-    ] if others else []
+    closing = [Alert("note", "Also note", others)] if others else []
+    return [box for box in leading if box.items], closing
 
 
 def with_cautions(page: Page, warnings: Sequence[Caution]) -> Page:

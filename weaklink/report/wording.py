@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from weaklink.analyses.effects import Interval
-from weaklink.reading.grid import counted as counted
 from weaklink.reading.grid import listing
 from weaklink.rounding import ABSENT as ABSENT
 from weaklink.rounding import duration as duration
@@ -73,6 +72,10 @@ def with_unit(text: str, unit: str | None) -> str:
 
 def titled(quantity: str, unit: str | None) -> str:
     return f"{quantity} ({unit})" if unit else quantity
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Sequence[str], most: int = 8) -> str:

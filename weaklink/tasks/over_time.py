@@ -17,14 +17,13 @@ from weaklink.analyses.duration import Array, lasting, steady_seconds
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaws import flaw_populations
 from weaklink.inference.posterior import Posterior
-from weaklink.lazy import ticker
 from weaklink.model.parameters import as_tensor
 from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, PageTable
 from weaklink.report.plots import marks
-from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, legend, write_ticks
+from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, legend
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -158,8 +157,7 @@ class OverTime:
         axes.set_xticks([], minor=True)
         axes.set(xlim=self.seconds[[0, -1]], xlabel="Time under load, log scale")
         axes.set_ylabel(say.titled("Stress, log scale", self.unit and label(self.unit, 16)))
-        axes.yaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
-        write_ticks(axes.yaxis)
+        marks.plain_ticks(axes.yaxis)
         legend(figure, entries)
 
 

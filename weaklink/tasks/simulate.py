@@ -1,6 +1,5 @@
 """`task=simulate`."""
 
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,6 +11,7 @@ from weaklink.errors import require
 from weaklink.model.loading import Loading
 from weaklink.model.rigs import Rigs
 from weaklink.model.specimens import Specimens
+from weaklink.tasks.proposal import shell_word
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import DATA_KEYS, Request, Task
 
@@ -40,20 +40,20 @@ class Simulate(Task):
         specimens, folder = self.specimens(request), request.folder or Path()
         loading = request.recipe.parts.loading
         tables, spans = specimen_tables(specimens, loading), Rigs(loading, specimens).spans
-        keys = [f'{KEYS[name]}="{folder / NAMES[name]}.csv"' for name in tables]
-        keys += [f"data.strength_at={specimens.strength_at}", f"zones.count={len(specimens.zones)}"]
+        keys: dict[str, Any] = {KEYS[name]: f"{folder / NAMES[name]}.csv" for name in tables}
+        keys |= {"data.strength_at": specimens.strength_at, "zones.count": len(specimens.zones)}
         own = [name for name in ("position", "origin", "rig") if name in tables["specimens"]]
-        keys += [f"data.{name}={name}" for name in own]
-        if dimensions := specimens.dimensions:
-            keys.append(f"data.dimensions={{{','.join(f'{key}:{key}' for key in dimensions)}}}")
+        keys |= {f"data.{name}": name for name in own}
+        if specimens.dimensions:
+            keys["data.dimensions"] = {key: key for key in specimens.dimensions}
         if "position" in own and not specimens.zones.measured and spans is None:
-            keys.append("zones.end=1")
+            keys["zones.end"] = 1
         if specimens.defects is not None:
-            keys.append(f"data.covariates=[{','.join(specimens.covariate_names)}]")
+            keys["data.covariates"] = specimens.covariate_names
         lines = [
             *specimens.notes,
             f"Wrote {len(specimens)} synthetic specimens. To fit them, give your model's keys and:",
-            f"  {shlex.join(keys)}",
+            "  " + " ".join(shell_word(key, value) for key, value in keys.items()),
         ]
         return Result(tables={NAMES[name]: table for name, table in tables.items()}, lines=lines)
 

@@ -29,17 +29,8 @@ from weaklink.tasks.proposal import blank_keys
 from weaklink.tasks.result import Result
 
 DATA_KEYS = ("data", "zones", "material", "loading")
-FIT_KEYS = (
-    *DATA_KEYS,
-    "strength",
-    "stress",
-    "link",
-    "damage",
-    "inference",
-    "design",
-    "seed",
-    "cores",
-)
+MODEL_KEYS = ("strength", "stress", "link", "damage")
+FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "inference", "design", "seed", "cores")
 
 
 @dataclass(frozen=True)

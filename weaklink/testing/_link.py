@@ -186,10 +186,8 @@ def _check_continuous(link: ContinuousLink, bench: Bench) -> None:
     probe.check("log_likelihood()", likelihood, (n,), tolerance=BATCH_TOLERANCE)
     u = torch.linspace(-4, 4, GRID_POINTS, dtype=torch.float64)[:, None]
     grid = drawn.log_strength.mean(0) + drawn.log_strength.std(0) * u.sinh()
-    each, stood = (
-        probe.values(probe.start.expand(GRID_POINTS, -1)),
-        torch.zeros(2, dtype=torch.bool),
-    )
+    each = probe.values(probe.start.expand(GRID_POINTS, -1))
+    stood = torch.zeros(2, dtype=torch.bool)
 
     def at(zone: int, survived: Tensor) -> Tensor:
         outcomes = Outcomes(grid, torch.full((2,), zone), survived)

@@ -145,14 +145,8 @@ def rig_svg(loading: Choice, labels: bool = True) -> str:
         for row, (key, ends) in enumerate(sketch.lengths.items()):
             level = -1.1 - 0.6 * row
             axes.plot(ends, [level, level], "|-", color=BLUE, lw=0.8)
-            axes.text(
-                sum(ends) / 2,
-                level + 0.08,
-                key.replace("_", " "),
-                color=BLUE,
-                ha="center",
-                va="bottom",
-            )
+            name = key.replace("_", " ")
+            axes.text(sum(ends) / 2, level + 0.08, name, color=BLUE, ha="center", va="bottom")
         axes.text(1 + margin, 0, "\n".join(sketch.section), color=BLUE, va="center")
         stream = io.StringIO()
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(METADATA), transparent=True)

@@ -75,7 +75,8 @@ class Compare(Task):
 
     def _candidates(self, request: Request, specimens: Specimens) -> dict[str, Callable[[], Parts]]:
         parts = request.recipe.parts
-        lists, candidates = self._lists(parts, specimens), {}
+        lists = self._lists(parts, specimens)
+        candidates: dict[str, Callable[[], Parts]] = {}
         for combination in itertools.product(*lists.values()):
             builders, words = {}, []
             for kind, entry in zip(lists, combination, strict=True):
@@ -84,7 +85,7 @@ class Compare(Task):
                     words.append(f"{kind}={shown.pop('name')}")
                     words += [f"{kind}.{key}={value}" for key, value in shown.items()]
             candidates[" ".join(words)] = partial(_parts_with, parts, builders)
-        return dict(candidates)
+        return candidates
 
 
 def _weibull_links(own: Any, tested: Rigs) -> list[dict[str, Any]]:
@@ -128,7 +129,8 @@ def _entry(request: Request, kind: str, entry: Any) -> tuple[Callable[[], Any], 
         return partial(build, kind, stated), dict(stated)
     # A candidate that is the run's own component keeps the run's keys.
     keys = asdict(own) | {key: value for key, value in stated.items() if key != "name"}
-    return partial(structure, type(own), keys, kind), stated | request.typed_keys(kind) | stated
+    others = {key: value for key, value in request.typed_keys(kind).items() if key not in stated}
+    return partial(structure, type(own), keys, kind), stated | others
 
 
 def _parts_with(parts: Parts, builders: dict[str, Callable[[], Any]]) -> Parts:

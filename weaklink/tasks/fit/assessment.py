@@ -9,13 +9,7 @@ from weaklink.analyses.checks import Checks, check
 from weaklink.analyses.conditions import WorstCondition, at_worst_condition
 from weaklink.analyses.crossval import HeldOut
 from weaklink.analyses.departures import judged_profiles
-from weaklink.analyses.design import (
-    Curve,
-    Design,
-    DesignOptions,
-    design_values,
-    failure_curve,
-)
+from weaklink.analyses.design import Curve, Design, DesignOptions, design_values, failure_curve
 from weaklink.analyses.duration import lasting
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
 from weaklink.analyses.flaw_checks import FAILS_BELOW

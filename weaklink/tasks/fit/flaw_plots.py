@@ -12,15 +12,7 @@ from weaklink.model.loading import Rig
 from weaklink.model.model import Model
 from weaklink.model.rigs import Size
 from weaklink.report.plots import marks
-from weaklink.report.plots.canvas import (
-    BLACK,
-    MARKERS,
-    PALETTE,
-    WIDE,
-    label,
-    labels,
-    legend,
-)
+from weaklink.report.plots.canvas import BLACK, MARKERS, PALETTE, WIDE, label, labels, legend
 from weaklink.report.plots.rig import plan_view, side_view, sketch_of
 from weaklink.report.wording import titled
 from weaklink.tasks.fit.flaws import FlawFindings
@@ -49,10 +41,7 @@ def _by_origin(model: Model, rows: np.ndarray) -> list[tuple[np.ndarray, dict[st
 def weibull_paper(figure: Figure, model: Model, found: FlawFindings) -> None:
     axes, several = figure.add_subplot(), len(found.sizes) > 1
     entries: dict[str, Any] = {}
-    names, levels = (
-        labels([each.design.size.label for each in found.sizes], 64),
-        model.log_peak_stress,
-    )
+    names = labels([each.design.size.label for each in found.sizes], 64)
     for size, name, colour in zip(found.sizes, names, COLOURS * 2, strict=False):
         curve, rows = size.curve, size.design.size.rows
         band = weibull_scale(curve.band)
@@ -60,7 +49,7 @@ def weibull_paper(figure: Figure, model: Model, found: FlawFindings) -> None:
         (line,) = axes.plot(curve.levels, band[1], color=colour)
         entries[name if several else "Model, with 95% band"] = area, line
         rows = rows[~model.specimens.censored[rows]]
-        rows = rows[np.argsort(levels[rows], kind="stable")]
+        rows = rows[np.argsort(model.log_peak_stress[rows], kind="stable")]
         for own, style, origin in _by_origin(model, rows):
             if own.any():
                 style |= {"ms": 3.5, "mfc": "none", "linestyle": ""}

@@ -156,10 +156,8 @@ class FlawFindings:
                 effective = Cell(self._with_unit(size.effective[number], each), MEASURES[each.kind])
                 if each.scarce:
                     least = say.lower_bound(np.exp(np.quantile(size.by_origin[:, number], 0.05)))
-                    strength, effective = (
-                        Cell(f"above {least}", "with 95% confidence"),
-                        Cell(say.ABSENT),
-                    )
+                    strength = Cell(f"above {least}", "with 95% confidence")
+                    effective = Cell(say.ABSENT)
                 label = size.design.size.label or "as tested"
                 rows.append([label, *[str(each.origin)] * several, effective, strength])
         return PageTable(

@@ -159,8 +159,7 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
         ],
         "The test series was repeated many times inside the fitted model. p is the share of "
         f"repeats that are as extreme as the tests; a check fails below {FAILS_BELOW}."
-        + " The further checks are put in words under Findings."
-        * bool(checks.of_flaws),
+        + (" The further checks are put in words under Findings." if checks.of_flaws else ""),
     )
     yield canvas.picture(
         "strength_check",

@@ -30,15 +30,11 @@ def _counts_axis(axes: Axes, counts: pd.Series, most: int = MOST_TICKS) -> None:
 def _lines(axes: Axes, outlook: Outlook, column: str) -> list[tuple[Any, str]]:
     """Draws a line for each case. `column` is a template for the case's suffix."""
     table, cases = outlook.table, CASES if outlook.has_places else {"": "Median"}
-    return [
-        (
-            axes.plot(
-                table["n"], table[column.replace("{}", ending, 1)], ms=6 - 2 * i, **series(i)
-            )[0],
-            words,
-        )
-        for i, (ending, words) in enumerate(cases.items())
-    ]
+    entries = []
+    for index, (suffix, words) in enumerate(cases.items()):
+        values = table[column.replace("{}", suffix, 1)]
+        entries.append((axes.plot(table["n"], values, ms=6 - 2 * index, **series(index))[0], words))
+    return entries
 
 
 def bound_share(figure: Figure, outlook: Outlook) -> None:

@@ -67,13 +67,11 @@ class Simulator:
     def true_percentiles(self, level: DesignOptions) -> NDArray[np.float64]:
         """The log of each series' true percentile."""
         model = self.truth.model
-        inputs = model.carrier.inputs_at(self.size)[
-            : None if representative_count(model) > 1 else 1
-        ]
-        inputs, members = (
-            replace(inputs, batch=torch.full_like(inputs.batch, -1)),
-            len(inputs.batch),
-        )
+        inputs = model.carrier.inputs_at(self.size)
+        if representative_count(model) <= 1:
+            inputs = inputs[:1]
+        inputs = replace(inputs, batch=torch.full_like(inputs.batch, -1))
+        members = len(inputs.batch)
         values, shares = model.space.fixed | self.truth.values, as_tensor([[1 / members] * members])
         percentiles = [
             Population(model.strengths(block, inputs), shares).quantile(1 - level.content)

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.errors import require
-from weaklink.inference.posterior import Posterior
 from weaklink.model.damage import require_law
 from weaklink.model.source import Setup
 from weaklink.model.specimens import Specimens
@@ -18,15 +18,15 @@ from weaklink.registry.offers import default_keys
 from weaklink.specimens.opening import open_specimens
 from weaklink.specimens.selection import matching
 from weaklink.specimens.table import Table
-from weaklink.storage import saved_fit
+from weaklink.storage.saved_fit import COLUMNS, SavedFit
 from weaklink.tasks.predict.page import page
 from weaklink.tasks.predict.prediction import Prediction, PredictOptions
 from weaklink.tasks.predict.unread import left_out_of_fit, unread_rigs
 from weaklink.tasks.predict.untested import predict_untested
 from weaklink.tasks.result import Result
-from weaklink.tasks.task import Request, Task
+from weaklink.tasks.task import MODEL_KEYS, Request, Task
 
-OF_THE_FIT = ("strength", "stress", "link", "material", "zones", "damage")
+OF_THE_FIT = (*MODEL_KEYS, "material", "zones")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,19 +53,20 @@ class Predict(PredictOptions, Task):
         fit = request.given_fit
         if self.duration:
             require_law(fit.posterior.model.parts.damage, "predict.duration")
-        duration = self.duration or request.design.duration
-        prediction = self.predict(request, lasting(fit.posterior, duration), fit.columns)
+        level = replace(request.design, duration=self.duration or request.design.duration)
+        prediction = self._predict(request, fit, level)
         table, specimens = prediction.table, prediction.specimens
         table.attrs = {"assumptions": prediction.assumptions, "notes": specimens.notes}
         where = [f"Predictions: {request.folder / 'predictions.csv'}"] if request.folder else []
         cautions = [
             *specimens.cautions,
             *prediction.cautions,
-            *beyond_tests(fit.posterior, duration),
+            *beyond_tests(fit.posterior, level.duration),
         ]
         return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
-    def predict(self, request: Request, posterior: Posterior, columns: Table) -> Prediction:
+    def _predict(self, request: Request, fit: SavedFit, level: DesignOptions) -> Prediction:
+        posterior, columns = lasting(fit.posterior, level.duration), fit.columns
         source, loading = build("data", request.quantities.as_numbers("data")), _asked_for(request)
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
         asked |= {"span"} if self.length else set()
@@ -76,7 +77,7 @@ class Predict(PredictOptions, Task):
             # Columns keep the names that they had in the fit, unless told otherwise.
             kept = {
                 key: getattr(columns, key)
-                for key in saved_fit.COLUMNS
+                for key in COLUMNS
                 if key != "where"
                 and f"data.{key}" not in request.overridden
                 and key_of(source, key) == getattr(Table, key)
@@ -106,7 +107,6 @@ class Predict(PredictOptions, Task):
 
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read
-        level = replace(request.design, duration=self.duration or request.design.duration)
         return predict_untested(posterior, reader, loading, self, level, request.quantities.units)
 
 

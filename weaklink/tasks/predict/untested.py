@@ -8,12 +8,7 @@ import numpy as np
 
 from weaklink import units
 from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.sizes import (
-    named_size,
-    nearest_size,
-    one_of_each,
-    tested_sizes,
-)
+from weaklink.analyses.sizes import named_size, nearest_size, one_of_each, tested_sizes
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.loading import Loading, Rig, has_span, required_extent
