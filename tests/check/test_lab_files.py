@@ -325,3 +325,16 @@ def test_inside_and_outside_may_be_conditions(checked, outside):
 def test_a_tally_of_shares_is_not_read_as_specimens_without_a_word(checked):
     assert "unused_count" in codes({"strength": LOWER_ENDS, "Share (%)": np.divide(PIECES, 0.67)})
     assert checked({"Value": LOWER_ENDS, "Boards": PIECES}).proposals[0].task == "check"
+
+
+def test_a_second_export_may_be_sorted_too(checked):
+    assert checked({"strength": [*STRENGTHS, *np.sort(STRENGTHS).round()]}).count == 60
+
+
+@pytest.mark.parametrize("gaps", [(1, 3), (1,), (2,)])
+def test_groups_may_have_empty_columns_between_them(checked, gaps):
+    rows = [list("ABC"), *STRENGTHS.reshape(-1, 3).tolist()]
+    for place in gaps:
+        rows = [[*row[:place], "", *row[place:]] for row in rows]
+    result = checked(pd.DataFrame(rows, columns=["Strength (MPa)", *[""] * (2 + len(gaps))]))
+    assert set(result.specimens.group) == {"A", "B", "C"}

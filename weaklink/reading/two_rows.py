@@ -115,7 +115,8 @@ def _spans(grid: Grid, lower: int) -> list[Span]:
     spans: list[Span] = []
     for place, label in enumerate(map(as_text, row)):
         name = as_text(cell_at(upper, place))
-        if label and spans and place - 1 in spans[-1].labels and name in ("", spans[-1].name):
+        under_last = label and spans and name in ("", spans[-1].name)
+        if under_last and _goes_on(spans[-1], place, grid.rows[lower + 1]):
             spans[-1].labels[place] = label
         elif name:
             spans.append(Span(name, {place: label} if label else {}))
@@ -123,6 +124,12 @@ def _spans(grid: Grid, lower: int) -> list[Span]:
     if len(spans) == 1 and not spans[0].labels and upper[0] != "" and row[0] == "":
         spans = [Span(spans[0].name, {p: as_text(x) for p, x in enumerate(row) if x != ""})]
     return [span for span in spans if len(span.labels) > 1]
+
+
+def _goes_on(span: Span, place: int, below: Row) -> bool:
+    """Its columns stand next to each other, or all have an empty one between them."""
+    gaps = set(np.diff([*span.labels, place]).tolist())
+    return gaps == {1} or (gaps == {2} and cell_at(below, place - 1) == "" != cell_at(below, place))
 
 
 def _measured(grid: Grid, lower: int, span: Span) -> dict[int, str]:
@@ -151,14 +158,15 @@ def _results_span(grid: Grid, lower: int, spans: list[Span], results: Sequence[s
     if span is None:
         return None
     members = _measured(grid, lower, span)
-    # A name may be centred over its columns, or be left behind when they are moved.
-    place = min(span.labels) - 1
-    while place >= 0 and not any(place in each.labels for each in spans):
-        if not _is_like_member(grid, lower, place, min(members)):
-            break
-        members = {place: as_text(grid.rows[lower][place])} | members
-        place -= 1
-    return Span(span.name, members)
+    # A name may be centred over its columns, or stand apart from some of them.
+    taken, row = {place for each in spans for place in each.labels}, grid.rows[lower]
+    for places in (range(min(span.labels) - 1, -1, -1), range(max(span.labels) + 1, len(row))):
+        for place in (each for each in places if row[each] != ""):
+            is_named = place > min(span.labels) and cell_at(grid.rows[lower - 1], place) != ""
+            if place in taken or is_named or not _is_like_member(grid, lower, place, min(members)):
+                break
+            members[place] = as_text(row[place])
+    return Span(span.name, dict(sorted(members.items())))
 
 
 def _is_like_member(grid: Grid, lower: int, place: int, member: int) -> bool:
@@ -167,7 +175,7 @@ def _is_like_member(grid: Grid, lower: int, place: int, member: int) -> bool:
     if not label or unit_in(name) or unit_in(label) or is_unit(label) or is_summary_label(label):
         return False
     values = column_values(grid, lower, place)
-    varied = len(set(values)) > len(values) / 2 and (np.diff(values) < 0).any()
+    varied = len(set(values)) > max(4, len(values) / 2) and (np.diff(values) < 0).any()
     return bool(varied) and alike(grid, lower, [place, member], 2)
 
 

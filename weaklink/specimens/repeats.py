@@ -90,13 +90,20 @@ class _Results:
             run = int(np.cumprod(pairs).sum())
             first, later = self.codes[:run], self.codes[start : start + run]
             varied = min(len(set(first)), len(set(later))) >= _FEWEST
-            # Two sorted series follow each other closely anyway, so must match all the way.
-            if len(set(np.sign(np.diff(self.values[:run]))) - {0}) == 1:
-                gaps = np.abs(self.values[:run] - self.values[start : start + run])
-                varied &= run == start and gaps.max() <= 0.55 * self.steps[: 2 * run].max()
-            if varied and (first != later).mean() > 0.5 and count * chance**run < 1e-3:
-                again[start : start + run] = True
+            # Two sorted series follow each other closely anyway, so chance says nothing of them.
+            is_sorted = len(set(np.sign(np.diff(self.values[:run]))) - {0}) == 1
+            if varied and not is_sorted and (first != later).mean() > 0.5:
+                again[start : start + run] |= count * chance**run < 1e-3
+        half = count // 2
+        again[half:] |= count == 2 * half >= 4 * _FEWEST and self._halves_match()
         return again
+
+    def _halves_match(self) -> bool:
+        """Whether, in order of size, each value of one half is the other's, rounded."""
+        first, later = (rows[np.argsort(self.values[rows])] for rows in np.split(self.rows, 2))
+        gaps = np.abs(self.values[first] - self.values[later])
+        steps = np.maximum(self.steps[first], self.steps[later])
+        return bool((gaps <= 0.55 * steps).all() and (gaps > 0).mean() > 0.5)
 
 
 def _repeats(
