@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from making import SHORT
 
 import weaklink
 from weaklink import InputError
@@ -141,6 +142,7 @@ def test_a_unit_is_told_from_a_symbol(header, unit):
     assert unit_in(header) == unit
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_saved_fit_converts_the_keys_and_the_file_to_predict(tmp_path):
     table = bars("kN").assign(**{"pore (µm)": [50, 30, 20, 70, 60, 10, 45, 15]})
     fit = weaklink.fit(
@@ -150,7 +152,7 @@ def test_a_saved_fit_converts_the_keys_and_the_file_to_predict(tmp_path):
         material={"unit": "MPa"},
         link="weibull",
         stress="theory",
-        inference="hmc",
+        inference=SHORT,
         progress=False,
     )
     fit.save(tmp_path)

@@ -50,6 +50,7 @@ def test_simulated_sizes_are_fitted_saved_and_predicted(tmp_path, capsys):
     assert predicted.lower_bound.tolist() == pytest.approx(bounds, rel=0.01)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_sweep_over_zones_has_one_answer(tmp_path):
     broken(THREE_POINT, Flaws(), 30).to_csv(tmp_path / "bars.csv")
     keys = [f"data.path={tmp_path / 'bars.csv'}", "data.position=position", "stress=theory"]
