@@ -13,6 +13,7 @@ from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
 from weaklink.specimens.records import Records
+from weaklink.specimens.short_beams import short_beam_cautions
 
 
 def with_stresses(
@@ -44,6 +45,7 @@ def with_stresses(
             "Give the loading's dimensions (its span and cross-section), as loading keys or in "
             "data.dimensions, or read the column as it is with data.strength."
         )
+    records.cautions += short_beam_cautions(distinct)
     stress = load * factors
     how = f"multiplied by {factors[0]:.6g} to give the peak stress of loading={rig.loading.name}"
     how = how if len(distinct) == 1 else "turned into peak stresses by each specimen's own rig"
