@@ -339,3 +339,21 @@ def test_groups_may_have_empty_columns_between_them(checked, gaps):
         rows = [[*row[:place], "", *row[place:]] for row in rows]
     result = checked(pd.DataFrame(rows, columns=["Strength (MPa)", *[""] * (2 + len(gaps))]))
     assert set(result.specimens.group) == {"A", "B", "C"}
+
+
+def test_a_title_over_conditions_over_lots(checked):
+    rows = [["", "RTD", "", "ETW", ""], ["Coupon", *["Lot 1", "Lot 2"] * 2]]
+    rows += [[n + 1, *each] for n, each in enumerate(STRENGTHS.reshape(-1, 4))]
+    result = checked(pd.DataFrame(rows, columns=["Open hole strength (MPa)", *[""] * 4]))
+    assert set(result.specimens.group) == {"RTD Lot 1", "RTD Lot 2", "ETW Lot 1", "ETW Lot 2"}
+
+
+def test_a_boards_d_is_its_depth_and_its_failure_is_no_group(checked):
+    table = {"b": 1.5, "d": 9.25, "Pmax": STRENGTHS, "Failure": ["knot", "grain"] * 30}
+    assert list(roles(checked(table)).values()) == ["width", "depth", "load", "origin"]
+
+
+def test_settings_above_the_header_give_it_no_unit(tmp_path):
+    table = pd.DataFrame({"Probe": range(60), "u [%]": 12, "fm": STRENGTHS}).to_csv(index=False)
+    (tmp_path / "a.csv").write_text(f"l = 2700 mm,a = 900 mm\n\n{table}")
+    assert list(roles(weaklink.check(tmp_path / "a.csv"))) == ["Probe", "u [%]", "fm"]

@@ -34,6 +34,10 @@ def specimen_table(
         return trim(grid, None, expected, within, results)
     two = None
     if grid.is_aligned:
+        # A title may stand over both rows of a header, and name what all its columns hold.
+        titled = at > 1 and len(filled(grid.rows[at - 2])) == 1 < len(filled(grid.rows[at - 1]))
+        if titled and (whole := with_header_rows_joined(grid, at - 2, results)) is not grid:
+            grid, at = whole, at - 2
         grid = with_header_rows_joined(grid, at, results)
         two = two_row_header(grid, at, results)
     if grid.is_aligned and not two:

@@ -55,7 +55,7 @@ def two_row_header(grid: Grid, at: int, results: Sequence[str]) -> TwoRows | Non
         upper, row = grid.rows[lower - 1], grid.rows[lower]
         named = not count_expected(row, results)
         grouped = _results_span(grid, lower, spans, results) if named else None
-        with_unit = any(units.parse(unit_in(span.name)) for span in spans)
+        with_unit = any(has_unit(span.name) for span in spans)
         # Above the header, a lone title says nothing of the columns unless they are all alike.
         heads = len(filled(upper)) > 1 or all(_are_groups(grid, lower, x) for x in spans)
         if grouped or (lower > at and len(filled(upper)) > 1) or (with_unit and heads):
@@ -67,14 +67,15 @@ def with_header_rows_joined(grid: Grid, at: int, results: Sequence[str]) -> Grid
     """Less any units and remarks between a header's two rows. The units join the upper row."""
     for lower in range(at + 2, min(at + 5, len(grid.rows))):
         between = grid.rows[at + 1 : lower]
-        if any(map(is_record, between)) or two_row_header(grid, at, results):
+        labels = _told_apart(grid.rows[lower], between[-1])
+        is_complete = labels == grid.rows[lower] and two_row_header(grid, at, results)
+        if is_complete or any(map(is_record, between)):
             break
         upper = [as_text(cell) for cell in grid.rows[at]]
         for row in between:
             for place, cell in enumerate(map(as_text, row[: len(upper)])):
                 if upper[place] and is_unit(cell):
                     upper[place] += f" ({without_brackets(cell)})"
-        labels = _told_apart(grid.rows[lower], between[-1])
         joined = replace(
             grid,
             rows=[*grid.rows[:at], tuple(upper), labels, *grid.rows[lower + 1 :]],

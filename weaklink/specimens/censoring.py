@@ -51,7 +51,7 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
         return np.where(texts == "", np.nan, [squash(text) == verdicts[0] for text in texts])
     # In a column of failure modes or remarks, any other entry is that of a break.
     if {"origin", "note"} & {*named_roles(column)} and any(map(says_survived, words)):
-        return _said_to_survive(sheet, column).astype(float)
+        survived = np.nan_to_num(survived if _means_broke(column) else 0 * flags)
     survived[_said_to_survive(sheet, column)] = 1
     survived[np.isin(texts, [word for word in words if says_broke(word)])] = 0
     return survived

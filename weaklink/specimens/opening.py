@@ -83,7 +83,7 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     records.used |= roles.headers
     records.notes += notes
     if roles.id is None:
-        records.notes.append("Specimens go by their row numbers. For their own names, set data.id.")
+        records.notes.append("Results name the specimens by row number, unless data.id is set.")
     return records
 
 

@@ -158,6 +158,8 @@ def _is_rate_unit(column: Column) -> bool:
 def _read_origin(column: Column) -> tuple[str, str] | None:
     if column.is_numeric and not (column.is_whole and column.has_levels):
         return None
+    if not column.is_numeric and all(yes_or_no(text) is not None for text in column.levels):
+        return _read_status(column)
     if is_inside_or_outside(column):
         return _read_side(column)
     kinds = [text for text in column.levels if not (is_missing(text) or words.says_survived(text))]

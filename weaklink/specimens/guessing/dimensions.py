@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from weaklink import units
+from weaklink.reading.names import bare_name
 from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.roles import Guess
 
@@ -17,6 +18,11 @@ def settle_dimensions(guesses: Sequence[Guess], known: Mapping[str, str], loads:
         own = words.is_of_the_specimen(each.header, each.role) and not each.is_radius
         if each.role in words.DIMENSIONS and not own:
             each.role, each.reason = "doubtful", f"it may be the {each.role} of something else"
+    sizes = {each.role: each for each in guessed}
+    if "width" in sizes and not sizes.keys() & {"depth", "thickness"}:
+        for each in guessed:
+            if each.role == "diameter" and bare_name(each.header) == "d":
+                each.role, each.reason = "depth", "d beside a width"
     if loads:
         _settle_discs(guesses, guessed)
     roles = {each.role for each in guesses}

@@ -63,7 +63,7 @@ def guess_roles(
 
 
 _WHY_UNUSED = {
-    "": "nothing says what it is, and the strengths do not clearly differ with it",
+    "": "nothing says what it is, and it sets no groups apart",
     "measurement": "another result of the test",
     "property": "a measured property, with which the strengths do not clearly differ",
     "operator": "who or what tested, with which the strengths do not clearly differ",

@@ -104,8 +104,10 @@ _SYMBOLS = {
     "load_diameter": "ring d_l",
     "position": "radius r",
     "count": "n",
+    "origin": "failure fracture rupture bruch versagen rotura",
     "batch": "b",
-    "property": "e em ef et e_m e_f e_t em_g em_l e_m_g e_m_l edyn e_dyn e_1t e_2t e_1c e_2c ip",
+    "property": "e em ef et e_m e_f e_t em_g em_l e_m_g e_m_l edyn e_dyn e_1t e_2t e_1c e_2c ip "
+    "kar tkar",
     "poisson": "nu ν",
     "id": "n n_o",
 }
