@@ -109,18 +109,36 @@ class ZoneModel(Model):
         if list(outcomes.endings) == ["located"]:
             return self._located(values, state, outcomes.log_strength, outcomes.zone)
         total = torch.zeros(state.chain.capacity.shape[:-1], dtype=torch.float64)
+        terms = self._failures(values, state, outcomes)
         for ending, (rows, mask) in outcomes.endings.items():
-            part = State(state.chain.rows(rows), state.to_recorded, state.to_peak)
-            recorded = outcomes.log_strength[..., rows]
-            if ending == "located":
-                term = self._located(values, part, recorded, outcomes.zone[..., rows].clamp_min(0))
-            elif ending == "unlocated":
-                every_zone = torch.arange(len(self.context.zones)).view(-1, *[1] * total.dim())
-                term = self._located(values, part, recorded, every_zone).logsumexp(0)
-            else:
-                term = self.parts.link.log_survival(values, part.chain, recorded, part.to_peak)
-            total = total.index_add(-1, rows, torch.where(mask, term, 0.0))
+            if ending == "survived":
+                chain, recorded = state.chain.rows(rows), outcomes.log_strength[..., rows]
+                terms[ending] = self.parts.link.log_survival(values, chain, recorded, state.to_peak)
+            total = total.index_add(-1, rows, torch.where(mask, terms[ending], 0.0))
         return total
+
+    def _failures(self, values: Values, state: State, outcomes: Outcomes) -> dict[str, Tensor]:
+        """The terms of the located and the unlocated breaks, from one call of the link.
+
+        An unlocated break is tried in every zone.
+        """
+        none, count = (torch.zeros(0, dtype=torch.int64),), len(self.context.zones)
+        located, unlocated = (
+            outcomes.endings.get(key, none)[0] for key in ("located", "unlocated")
+        )
+        rows = torch.cat([located, unlocated.repeat(count)])
+        known = outcomes.zone[..., located].clamp_min(0)
+        tried = torch.arange(count).repeat_interleave(len(unlocated))
+        zone = torch.cat([known, tried.expand(*known.shape[:-1], -1)], -1)
+        if not len(rows):
+            return {}
+        part = State(state.chain.rows(rows), state.to_recorded, state.to_peak)
+        terms = self._located(values, part, outcomes.log_strength[..., rows], zone)
+        first, rest = terms.split([len(located), len(tried)], -1)
+        return {
+            "located": first,
+            "unlocated": rest.unflatten(-1, (count, len(unlocated))).logsumexp(-2),
+        }
 
     def _located(self, values: Values, state: State, recorded: Tensor, zone: Tensor) -> Tensor:
         level, zone = torch.broadcast_tensors(recorded - by_zone(state.to_recorded, zone), zone)

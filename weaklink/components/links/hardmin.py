@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from weaklink.components.links.minimum import Minimum, pick
+from weaklink.components.links.minimum import Ending, Minimum, pick
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.lazy import dist, torch
@@ -91,9 +91,10 @@ class Hardmin(Link):
             minimum, log_shares = minimum.merged()
             if zone is not None:
                 log_share, zone = pick(log_shares, zone), torch.zeros_like(zone)
+        ending = Ending(minimum, zone)
         if not chain.spread.any():
-            return minimum.log_body(level, zone) + log_share
-        return log_convolved(minimum, level, chain.spread, zone) + log_share
+            return ending.log_body(level) + log_share
+        return log_convolved(ending, level, chain.spread) + log_share
 
     def log_density(self, values: Values, chain: Chain, level: Tensor, zone: Tensor) -> Tensor:
         return self._log_expected(values, chain, level, zone)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,36 +38,8 @@ class Minimum:
     length: Tensor
 
     def standardise(self, v: Tensor) -> Tensor:
-        return (v.unsqueeze(-2) - self.capacity) / self.sigma
-
-    def log_body(self, v: Tensor, zone: Tensor | None) -> Tensor:
-        """log p(v, zone), or log P(minimum > v) with no zone."""
-        z = self.standardise(v)
-        cumulative = self.scatter.cumulative_hazard(z)
-        log_survival = -(self.length.mT @ cumulative).squeeze(-2)
-        if zone is None:
-            return log_survival
-        log_hazard = self.scatter.log_hazard(pick(z, zone), pick(cumulative, zone))
-        return log_survival + log_hazard + pick((self.length / self.sigma).log(), zone)
-
-    def shape(self, v: Tensor, zone: Tensor | None) -> tuple[Tensor, Tensor, Tensor]:
-        """`log_body` up to a constant, its slope, and its curvature, which is not negative."""
-        z = self.standardise(v)
-        cumulative = self.scatter.cumulative_hazard(z)
-        log_hazard = self.scatter.log_hazard(z, cumulative)
-        hazard = log_hazard.exp()
-        first, second = self.scatter.log_hazard_slopes(z, hazard)
-        rate = hazard * self.length
-        terms = (-cumulative * self.length, -rate, rate * first)
-        if zone is not None:
-            broke = zone.unsqueeze(-2) == torch.arange(z.shape[-2]).unsqueeze(-1)
-            terms = (
-                terms[0] + broke * log_hazard,
-                terms[1] + broke * first,
-                terms[2] - broke * second,
-            )
-        curvature = (terms[2] / self.sigma.square()).sum(-2).clamp_min(0)
-        return terms[0].sum(-2), (terms[1] / self.sigma).sum(-2), curvature
+        # Dividing first leaves one pass over the largest tensor.
+        return v.unsqueeze(-2) / self.sigma - self.capacity / self.sigma
 
     @property
     def is_weibull(self) -> bool:
@@ -91,7 +64,7 @@ class Minimum:
         high = self.first_to_reach(cumulative)
         for _ in range(5):
             middle = (low + high) / 2
-            above = -self.log_body(middle, None) > cumulative
+            above = -Ending(self, None).log_body(middle) > cumulative
             low, high = torch.where(above, low, middle), torch.where(above, middle, high)
         return high if cumulative > 1 else low
 
@@ -109,7 +82,7 @@ class Minimum:
             nodes = low + step * torch.arange(count).view(-1, *[1] * low.dim())
         z = self.standardise(nodes)
         cumulative = self.scatter.cumulative_hazard(z)
-        log_density = self.scatter.log_hazard(z, cumulative) - self.length.mT @ cumulative
+        log_density = self.scatter.log_density(z) + cumulative - self.length.mT @ cumulative
         weight = log_density.exp() * (self.length / self.sigma)
         weight = (weight / weight.sum((0, -2), keepdim=True)).movedim(0, -1).transpose(-2, -3)
         # A kernel narrower than the grid would show its nodes. Use a wider one, and take the
@@ -121,6 +94,54 @@ class Minimum:
             sharpen = torch.exp(0.5 * surplus * frequency.square())
             weight = torch.fft.irfft(torch.fft.rfft(weight) * sharpen, count)
         return Mixture(weight, nodes.movedim(0, -1).unsqueeze(-2), scale[..., None, None])
+
+
+class Ending:
+    """A minimum that lies in one `zone` (..., n), or with no zone, one that was not reached.
+
+    The zone that broke gives its density, in place of the survival of one unit of its length. That
+    is worked out once here, since a quadrature asks for many levels.
+    """
+
+    def __init__(self, minimum: Minimum, zone: Tensor | None) -> None:
+        self.minimum, self.survived = minimum, zone is None
+        self._standing = minimum.length
+        if zone is not None:
+            broke = zone.unsqueeze(-2) == torch.arange(len(minimum.length)).unsqueeze(-1)
+            self._standing = minimum.length - broke.double()
+            self._capacity = pick(minimum.capacity, zone)
+            sigma = minimum.sigma
+            self._sigma = pick(sigma, zone) if sigma.shape[-2] > 1 else sigma[..., 0, :]
+            self._log_scale = (minimum.length[zone, 0] / self._sigma).log()
+
+    def log_body(self, v: Tensor) -> Tensor:
+        """log p(v, zone), or log P(minimum > v)."""
+        scatter = self.minimum.scatter
+        risk = (self._standing * scatter.cumulative_hazard(self.minimum.standardise(v))).sum(-2)
+        if self.survived:
+            return -risk
+        return scatter.log_density((v - self._capacity) / self._sigma) + self._log_scale - risk
+
+    def shape(self, v: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """`log_body` up to a constant, its slope, and its curvature, which is not negative."""
+        scatter, z = self.minimum.scatter, self.minimum.standardise(v)
+        cumulative = scatter.cumulative_hazard(z)
+        terms = zip(
+            (cumulative, *scatter.hazard_and_slope(z, cumulative)), self._weights, strict=True
+        )
+        risk, rate, curvature = ((term * weight).sum(-2) for term, weight in terms)
+        if self.survived:
+            return -risk, -rate, curvature
+        z = (v - self._capacity) / self._sigma
+        first, second = scatter.log_density_slopes(z)
+        curvature = curvature - second / self._sigma.square()
+        return scatter.log_density(z) - risk, first / self._sigma - rate, curvature.clamp_min(0)
+
+    @cached_property
+    def _weights(self) -> tuple[Tensor, Tensor, Tensor]:
+        """Of each zone's cumulative hazard, and of its first two derivatives."""
+        first = self._standing / self.minimum.sigma
+        return self._standing, first, first / self.minimum.sigma
 
 
 def pick(by_zone: Tensor, zone: Tensor) -> Tensor:

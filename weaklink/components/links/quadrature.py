@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from weaklink.components.links.minimum import Minimum
+from weaklink.components.links.minimum import Ending
 from weaklink.lazy import torch
 from weaklink.model.parameters import LOG_ROOT_TWO_PI
 
@@ -26,16 +26,17 @@ MOST_NODES = {"failure": 128, "survivor": 400}
 MOST_ITERATIONS = 30
 
 
-def log_convolved(minimum: Minimum, level: Tensor, spread: Tensor, zone: Tensor | None) -> Tensor:
-    """log E[body(level - u)] for u ~ Normal(0, spread), (..., n); see `Minimum.log_body`."""
+def log_convolved(ending: Ending, level: Tensor, spread: Tensor) -> Tensor:
+    """log E[body(level - u)] for u ~ Normal(0, spread), (..., n); see `Ending.log_body`."""
     with torch.no_grad():
         precision = spread.square().reciprocal()
-        mode, height, curvature = _mode(minimum, level, precision, zone)
-        ends, sharpest = _ends(minimum, level, precision, zone, mode, height, curvature)
+        mode, height, curvature = _mode(ending, level, precision)
+        ends, sharpest = _ends(ending, level, precision, mode, height, curvature)
         width = ends[1] - ends[0]
-        body = torch.maximum(curvature / KERNEL_STEP**2, sharpest / minimum.scatter.step**2)
+        body = torch.maximum(curvature / KERNEL_STEP**2, sharpest / ending.minimum.scatter.step**2)
         steps = (width * (precision / KERNEL_STEP**2 + body).sqrt()).nan_to_num(0.0).max().item()
-        count = math.ceil(min(max(steps, 7), MOST_NODES["survivor" if zone is None else "failure"]))
+        most = MOST_NODES["survivor" if ending.survived else "failure"]
+        count = math.ceil(min(max(steps, 7), most))
         fractions = torch.linspace(0, 1, count + 1, dtype=torch.float64)
         offsets = (ends[0] + width * fractions.view(-1, *[1] * width.dim()) - level) / spread
         step = width / count / spread
@@ -44,19 +45,17 @@ def log_convolved(minimum: Minimum, level: Tensor, spread: Tensor, zone: Tensor 
     anchor = torch.where(follow, level, level.detach())
     unit = torch.where(follow, spread, spread.detach())
     nodes = anchor + unit * offsets
-    terms = minimum.log_body(nodes, zone) - 0.5 * ((nodes - level) / spread).square()
+    terms = ending.log_body(nodes) - 0.5 * ((nodes - level) / spread).square()
     return terms.logsumexp(0) + (step * unit / spread).log() - LOG_ROOT_TWO_PI
 
 
-def _mode(
-    minimum: Minimum, level: Tensor, precision: Tensor, zone: Tensor | None
-) -> tuple[Tensor, Tensor, Tensor]:
+def _mode(ending: Ending, level: Tensor, precision: Tensor) -> tuple[Tensor, Tensor, Tensor]:
     """A point near the mode, the log integrand there, and the body's curvature there."""
-    cliff = minimum.first_to_reach(0.7)
-    sigma = minimum.sigma.amin(-2)
+    cliff = ending.minimum.first_to_reach(0.7)
+    sigma = ending.minimum.sigma.amin(-2)
     v = level - (level - cliff).clamp_min(0) / (1 + precision * sigma.square())
     for _ in range(MOST_ITERATIONS):
-        height, slope, curvature = minimum.shape(v, zone)
+        height, slope, curvature = ending.shape(v)
         step = (slope - (v - level) * precision) / (curvature + precision)
         if not (step.square() * (curvature + precision) > 0.1).any():
             break
@@ -66,10 +65,9 @@ def _mode(
 
 
 def _ends(
-    minimum: Minimum,
+    ending: Ending,
     level: Tensor,
     precision: Tensor,
-    zone: Tensor | None,
     mode: Tensor,
     height: Tensor,
     curvature: Tensor,
@@ -80,7 +78,7 @@ def _ends(
     short, far = torch.zeros_like(reach), torch.full_like(reach, math.inf)
     for _ in range(MOST_ITERATIONS):
         v = mode + sides * reach
-        body, slope, sharpest = minimum.shape(v, zone)
+        body, slope, sharpest = ending.shape(v)
         drop = (height - body + 0.5 * (v - level).square() * precision).clamp_min(0.5)
         miss = (DROP / drop).log()
         unsettled = (miss > 0.1) | (miss < -0.5)

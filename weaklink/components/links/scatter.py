@@ -22,11 +22,13 @@ class Scatter(Protocol):
 
     def cumulative_hazard(self, z: Tensor) -> Tensor: ...
 
-    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
-        """log H'(z), given H(z)."""
+    def hazard_and_slope(self, z: Tensor, cumulative: Tensor) -> tuple[Tensor, Tensor]:
+        """H'(z) and H''(z), given H(z)."""
 
-    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
-        """The first and second derivatives of log H'(z), given H'(z)."""
+    def log_density(self, z: Tensor) -> Tensor: ...
+
+    def log_density_slopes(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        """Its first and second derivatives."""
 
     def inverse(self, cumulative: Tensor) -> Tensor:
         """The z at which H has this value."""
@@ -42,12 +44,15 @@ class Normal:
             return -torch.special.log_ndtr(-z)
         return math.log(2) - torch.erfc(z * math.sqrt(0.5)).log()
 
-    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
-        return cumulative - (0.5 * z.square() + LOG_ROOT_TWO_PI)
+    def hazard_and_slope(self, z: Tensor, cumulative: Tensor) -> tuple[Tensor, Tensor]:
+        hazard = (cumulative - LOG_ROOT_TWO_PI).addcmul(z, z, value=-0.5).exp()
+        return hazard, (hazard * (hazard - z)).clamp(0, 1)
 
-    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
-        slope = hazard - z
-        return slope, (hazard * slope - 1).clamp(-1, 0)
+    def log_density(self, z: Tensor) -> Tensor:
+        return -0.5 * z.square() - LOG_ROOT_TWO_PI
+
+    def log_density_slopes(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        return -z, torch.full_like(z, -1.0)
 
     def inverse(self, cumulative: Tensor) -> Tensor:
         lower = torch.special.ndtri(-torch.expm1(-cumulative))
@@ -64,11 +69,15 @@ class Gumbel:
     def cumulative_hazard(self, z: Tensor) -> Tensor:
         return z.clamp_max(300).exp()
 
-    def log_hazard(self, z: Tensor, cumulative: Tensor) -> Tensor:
-        return z.clamp_max(300)
+    def hazard_and_slope(self, z: Tensor, cumulative: Tensor) -> tuple[Tensor, Tensor]:
+        return cumulative, cumulative
 
-    def log_hazard_slopes(self, z: Tensor, hazard: Tensor) -> tuple[Tensor, Tensor]:
-        return torch.ones_like(z), torch.zeros_like(z)
+    def log_density(self, z: Tensor) -> Tensor:
+        return z.clamp_max(300) - self.cumulative_hazard(z)
+
+    def log_density_slopes(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        cumulative = self.cumulative_hazard(z)
+        return 1 - cumulative, -cumulative
 
     def inverse(self, cumulative: Tensor) -> Tensor:
         return cumulative.log()

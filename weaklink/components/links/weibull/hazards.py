@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.components.links.minimum import Minimum, pick
+from weaklink.components.links.minimum import Ending, Minimum, pick
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.components.links.weibull.size_effect import log_size_factor
@@ -185,9 +185,10 @@ class Hazards:
             return log_survival[..., 0, :] if survived else z + log_survival + self._m[..., 0].log()
         level, spread, _ = torch.broadcast_tensors(level, spread, self.total[..., 0, :])
         if survived:
-            return log_convolved(self._minimum, level, spread, None)
+            return log_convolved(Ending(self._minimum, None), level, spread)
         origins = (torch.full(level.shape, c) for c in range(self.modulus.shape[-1]))
-        return torch.stack([log_convolved(self._minimum, level, spread, c) for c in origins], -2)
+        endings = (Ending(self._minimum, origin) for origin in origins)
+        return torch.stack([log_convolved(each, level, spread) for each in endings], -2)
 
     def log_places(self, outcomes: Outcomes) -> Tensor:
         """The log density (..., C, n) of each place, given the origin; 0 where it is unknown."""
