@@ -42,14 +42,22 @@ class PartialCentring:
 
     @classmethod
     def around_mode(
-        cls, log_density: LogDensity, space: ParameterSpace, start: Tensor, chunk: int
+        cls,
+        log_density: LogDensity,
+        space: ParameterSpace,
+        start: Tensor,
+        held: list[int],
+        chunk: int,
     ) -> tuple[PartialCentring | None, Tensor]:
-        """The map, if there are effects, and a start (F, D) in its coordinates."""
+        """The map, if there are effects, and a start (F, D) in its coordinates.
+
+        The scales and the `held` columns stay at `start`, and do not move with the effects.
+        """
         groups, scales = space.effect_columns()
         if not groups:
             return None, start
         effects = [column for group in groups for column in group]
-        rest = [column for column in range(space.size) if column not in {*effects, *scales}]
+        rest = [column for column in range(space.size) if column not in {*effects, *scales, *held}]
         mode, curvature = find_mode(log_density, start, torch.tensor(effects + rest), chunk)
         count = len(effects)
         root = inverse_root(curvature[:, count:, count:])

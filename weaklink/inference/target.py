@@ -12,6 +12,7 @@ from weaklink.errors import require
 from weaklink.inference.centring import PartialCentring
 from weaklink.inference.diagnostics import Draws, diagnose
 from weaklink.inference.mode import evaluate, find_mode, inverse_root
+from weaklink.inference.plateau import Plateau
 from weaklink.inference.transport import Transport
 from weaklink.lazy import dist, pyro, torch
 from weaklink.model.model import Model
@@ -39,7 +40,7 @@ class Target:
 
     model: Model
     data: FitData
-    transforms: tuple[Transport | PartialCentring, ...]
+    transforms: tuple[Transport | Plateau | PartialCentring, ...]
     centre: Tensor
     scale: Tensor
 
@@ -54,27 +55,48 @@ class Target:
             "The model gives these data no likelihood at its starting values. Look for a strength "
             "in the wrong unit; if a plugin is in use, run weaklink.testing on it.",
         )
-        plain = raw
+        plain, direction = raw, model.confounded_direction()
+        # A line through the mode would lead these off their curve, which the transport follows.
+        curved = [] if direction is None else direction.nonzero().flatten().tolist()
         # A funnel is drawn at a guess of its scale, then again at the scale's mode.
         for _ in range(2):
             centring, start = PartialCentring.around_mode(
-                plain.log_density, model.space, start, plain.chunk
+                plain.log_density, model.space, start, curved, plain.chunk
             )
             raw = replace(plain, transforms=(centring,) if centring else ())
             mode, curvature = find_mode(raw.log_density, start, torch.arange(size), raw.chunk)
             if centring is None:
                 break
             start = centring(mode[:, None])[0].squeeze(1)
+        for column in dict.fromkeys(model.space.effect_columns()[1]):
+            if plateau := Plateau.along(column, raw._pinned_log_density, mode, raw.chunk):
+                raw = replace(raw, transforms=(plateau, *raw.transforms))
+                start = plateau.pinned(mode[:, None])[0].squeeze(1)
+                mode, curvature = find_mode(
+                    raw._pinned_log_density, start, torch.arange(size), raw.chunk
+                )
         target = replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._shrunk()
-        direction = model.confounded_direction()
         return target if direction is None else target._straightened(target.scale @ direction)
+
+    def _pinned_log_density(self, z: Tensor) -> Tensor:
+        """For Newton's method, which the corners of a plateau's map would lead astray.
+
+        It needs a centre of zero and a scale of one.
+        """
+        normals = []
+        for transform in self.transforms:
+            if not isinstance(transform, Plateau):
+                break
+            z, normal = transform.pinned(z)
+            normals.append(normal)
+        return sum(normals, self.log_density(z))
 
     def _straightened(self, direction: Tensor) -> Target:
         identity = torch.eye(self.dimension, dtype=torch.float64).expand_as(self.scale)
         raw = replace(self, centre=torch.zeros_like(self.centre), scale=identity)
         twice = raw.select([*range(self.fits)] * 2)
         transport = Transport.traced(
-            twice.log_density, self.centre, self.scale, direction, twice.chunk
+            twice._pinned_log_density, self.centre, self.scale, direction, twice.chunk
         )
         return replace(raw, transforms=(transport, *self.transforms))
 

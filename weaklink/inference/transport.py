@@ -14,29 +14,23 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from weaklink.inference import quantile_map
 from weaklink.inference.mode import LogDensity, evaluate, find_mode, inverse_root
-from weaklink.lazy import special, torch
+from weaklink.lazy import torch
 from weaklink.model.parameters import as_tensor
 
 if TYPE_CHECKING:
     from torch import Tensor
 
-# Long leapfrog steps overshoot the draws, and diverge where the map leaves the posterior.
-KNOTS = np.linspace(-5.0, 5.0, 21)
-ROUNDING = 0.2
-# The trace ends where the marginal density has fallen by this many nats.
-DEPTH = 16.0
 MOST_STEPS = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Transport:
-    """Piecewise linear functions of z_0 with rounded corners, for F fits of D parameters.
+    """The map for F fits of D parameters.
 
-    coefficients: (F, K, 1 + d + d + d * d) for d = D - 1, of 1, z_0 and a hinge at each inner
-        knot. They give G, the mode, the log diagonal of L, and the rest of L.
+    coefficients: (F, K, 1 + d + d + d * d) for d = D - 1, of a `quantile_map`. Its columns are G,
+        the mode, the log diagonal of L, and the rest of L.
     centre (F, 1, D), axes (F, D, D): carry (along, others) to the coordinates traced in.
     """
 
@@ -62,21 +56,18 @@ class Transport:
         trace = _trace(
             lambda y: twice(torch.baddbmm(origin, y, frame)), len(axes), axes.shape[1], chunk
         )
-        return cls(as_tensor([_hinges(each) for each in trace.numpy()]), centre, axes)
+        return cls(as_tensor([quantile_map.fitted(each) for each in trace.numpy()]), centre, axes)
 
     def __call__(self, z: Tensor) -> tuple[Tensor, Tensor]:
         """(F, C, D) -> points (F, C, D), and the log Jacobian (F, C)."""
         d = z.shape[-1] - 1
         first, rest = z.split([1, d], -1)
-        past = (first - as_tensor(KNOTS[1:-1])) / ROUNDING
-        hinges = torch.nn.functional.softplus(past, threshold=40) * ROUNDING
-        table = self.coefficients[:, :1] + torch.cat([first, hinges], -1) @ self.coefficients[:, 1:]
+        table, log_slope = quantile_map.mapped(first, self.coefficients)
         along, mode, log_sd, shear = table.split([1, d, d, d * d], -1)
-        slope = self.coefficients[:, 1:2, :1] + past.sigmoid() @ self.coefficients[:, 2:, :1]
         others = rest * log_sd.exp()
         others = mode + others + (others.unsqueeze(-2) @ shear.unflatten(-1, (d, d))).squeeze(-2)
         point = torch.baddbmm(self.centre, torch.cat([along, others], -1), self.axes)
-        return point, slope.log().squeeze(-1) + log_sd.sum(-1)
+        return point, log_slope + log_sd.sum(-1)
 
     def select(self, fits: list[int]) -> Transport:
         return replace(self, **{name: each[fits] for name, each in vars(self).items()})
@@ -108,33 +99,10 @@ def _trace(log_density: LogDensity, fits: int, size: int, chunk: int) -> Tensor:
             # Longer strides over flat ground, shorter down a slope.
             change = (row[:, :1] - rows[-1][:, :1]).abs()
             stride = (row[:, 1 : size + 1] - point) * (1.5 / change).clamp(0.6, 1.4)
-            going &= row[:, 0] > rows[0][:, 0] - DEPTH
+            going &= row[:, 0] > rows[0][:, 0] - quantile_map.DEPTH
         rows.append(row)
         point = row[:, 1 : size + 1]
         if not going.any():
             break
     both = torch.stack(rows, 1)
     return torch.cat([both[fits:].flip(1), both[:fits]], 1)
-
-
-def _hinges(trace: np.ndarray) -> np.ndarray:
-    """The coefficients for one fit, from its trace."""
-    along, kept = np.unique(trace[:, 1], return_index=True)
-    trace = trace[kept]
-    if len(along) < 3 or not np.isfinite(trace).all():
-        identity = np.zeros((len(KNOTS), trace.shape[1] - 1))
-        identity[1, 0] = 1
-        return identity
-    fine = np.linspace(along[0], along[-1], 2000)
-    density = np.exp(np.interp(fine, along, trace[:, 0] - trace[:, 0].max()))
-    at_knots = np.interp(
-        special.ndtr(KNOTS), (density.cumsum() - density / 2) / density.sum(), fine
-    )
-    table = np.stack([np.interp(at_knots, along, column) for column in trace[:, 1:].T], 1)
-    slopes = np.diff(table, axis=0) / np.diff(KNOTS)[:, None]
-    # A trace that ended early says nothing of the outer knots, so the map runs straight on there.
-    reach = (np.sqrt(2 * (trace[:, 0].max() - trace[[0, -1], 0])) - 0.6).clip(min=1)
-    known = np.flatnonzero((KNOTS[:-1] >= -reach[0]) & (KNOTS[1:] <= reach[1]))
-    slopes = slopes[np.arange(len(slopes)).clip(known[0], known[-1])]
-    intercept = table[known[0]] - slopes[0] * KNOTS[known[0]]
-    return np.vstack([intercept, slopes[0], np.diff(slopes, axis=0)])
