@@ -83,7 +83,7 @@ def test_simulation_based_calibration():
 def test_the_changes_of_variables_carry_their_jacobians(link):
     model = synthetic(strength="batch", link=link, data={"n": 20, "batches": 3})
     target = Target.at_mode(model, model.data)
-    assert len(target.transforms) == 2
+    assert len(target.transforms) == 3
     gaps = []
     for z in target.starts(3, torch.Generator().manual_seed(0)).unsqueeze(2).unbind(1):
         vector = target._vector(z)[0]

@@ -29,7 +29,7 @@ def backend_of(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("link", "backend"), [("softmin", "nuts"), ("weibull", "hmc"), ("hardmin", "nuts")]
+    ("link", "backend"), [("softmin", "nuts"), ("weibull", "hmc"), ("hardmin", "hmc")]
 )
 def test_the_link_chooses_unless_the_user_does(backend_of, link, backend):
     assert backend_of(f"link={link}") == backend

@@ -32,6 +32,7 @@ class Hardmin(Link):
     name: ClassVar[str] = "hardmin"
     has_size_effect: ClassVar[bool] = True
     cost: ClassVar[int] = 16
+    default_backend: ClassVar[str] = "hmc"
 
     scatter: Literal["lognormal", "weibull"] = "lognormal"
     """The distribution of the unseen flaws: lognormal or weibull."""
