@@ -136,6 +136,14 @@ def test_conditions_that_weaken_unalike_are_reported(wet_exponent):
     assert ("law_by_condition" in codes(fit)) == (wet_exponent == 14)
 
 
+@pytest.mark.parametrize(("rate", "gain"), [(10.0, 1.0), (10.0, 1.4), (0.01, 1.4)])
+def test_tests_at_an_end_that_are_too_strong_for_the_law_are_reported(rate, gain):
+    table = ramps(15)
+    table.loc[table["rate"] == rate, "strength"] *= gain
+    fit = sure_fit(table, TRUTH, damage="power_law", data={"rate": "rate"})
+    assert ("law_bends" in codes(fit)) == (gain > 1)
+
+
 def two_origins(scratch_exponent, count=30, seed=0):
     """Each specimen breaks from whichever of its flaws gives way first on the ramp."""
     rng, rate = np.random.default_rng(seed), np.repeat([0.01, 1, 100], count)

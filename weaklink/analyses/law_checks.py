@@ -34,7 +34,7 @@ MOST_LEVELS = 8
 # Rates, and held stresses, that lie closer than these factors are one level.
 RATE_GAP, STRESS_GAP = 1.8, 1.02
 MODULI = np.geomspace(0.5, 2000, 400)
-# A bend is looked for on its unsafe side alone, and at a laxer level, since few tests show one.
+# Levelling off is looked for at a laxer level than other misfits, since few tests show it.
 BENDS_BELOW = 0.025
 
 
@@ -122,6 +122,14 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
             f"{abs(change):.0%} {'lower' if change < 0 else 'higher'}.",
             "The law then understates the loss with time, and its bounds for long loads are too "
             "high. Leave those tests out with data.where.",
+        )
+    elif 1 - p < FAILS_BELOW / 2:
+        sentence = Caution.unsafe(
+            "law_bends",
+            f"One law does not fit: the quickest tests, at {levels[0].label}, or the slowest, at "
+            f"{levels[-1].label}, are too strong for it (p = {2 * (1 - p):.1g}).",
+            "If they were made in another environment, such as oil or dry air, the exponent is "
+            "wrong. Keep the tests of one environment with data.where.",
         )
     return FlawCheck("No levelling off", p, sentence)
 

@@ -18,7 +18,14 @@ from weaklink.tasks.design.standards.limits import Limit
 
 NON_PARAMETRIC = "non-parametric"
 # Under these cautions, a tail may fit better than another for the wrong reason.
-MISLEADING = {"law_scatter", "law_by_condition", "law_by_origin", "levelling_off", "scarce_origin"}
+MISLEADING = {
+    "law_scatter",
+    "law_bends",
+    "law_by_condition",
+    "law_by_origin",
+    "levelling_off",
+    "scarce_origin",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,8 +81,8 @@ class SampledCandidate(Candidate):
         self.log_support, unreliable = _left_out_density(posterior) if scored else (0.0, 0)
         if unreliable:
             finding = (
-                f"The probability of the tail is rough, since {unreliable} of the specimens sway "
-                "it too much to be left out by weighting (high Pareto k)."
+                f"The probability of the tail is rough, since it leans on {unreliable} of the "
+                "specimens too much for leaving out by weighting (high Pareto k)."
             )
             self.cautions += (Caution.notice("unreliable_support", finding),)
         moduli = posterior.draws.values.get("weibull_modulus")
