@@ -1,6 +1,6 @@
 """The wall time of whole commands to a converged answer, side by side with an earlier release.
 
-Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N]
+Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N] [--limit SECONDS]
 
 BASELINE is a checkout of commit 092f024. The machine must be doing nothing else. Runs take turns,
 so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
@@ -11,6 +11,7 @@ import compileall
 import json
 import os
 import shutil
+import signal
 import statistics
 import subprocess
 import sys
@@ -50,7 +51,9 @@ ROWS = {
     "bars": (f"link=weibull link.flaws=volume {BARS}", 2),
     "boards": (f"link=weibull link.specimen_effect=true {BOARDS}", 2.5),
     "boards-design": (f"task=design {BOARDS}", 2.5),
-    "hard-min": (HARD_MIN, 2),
+    "hard-min": (f"{HARD_MIN} data.link=null", 2),
+    # On the Softmin's specimens, it is in doubt whether the stress departs from theory at all.
+    "hard-min-plateau": (HARD_MIN, 2),
     "crossarm": ("+experiment=crossarm", 1),
     "real-boards": (REAL_BOARDS, 1),
     "two-origins": (TWO_ORIGINS, 1),
@@ -66,20 +69,30 @@ def converged(folder: Path) -> bool:
     return all(each.get("diagnostics", {}).get("converged", True) for each in found)
 
 
-def seconds(keys: list[str], package: Path) -> float:
-    """Infinite if the fit does not converge."""
+def seconds(keys: list[str], package: Path, limit: float) -> float:
+    """Infinite if the fit does not converge, or is stopped at the `limit`."""
     folder = Path(tempfile.mkdtemp(dir=package.parent))
     began = time.perf_counter()
-    done = subprocess.run(
+    with subprocess.Popen(
         [sys.executable, "-m", "weaklink", *keys, "hydra.run.dir=out"],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(package)},
-        capture_output=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         text=True,
-    )
+        start_new_session=True,
+    ) as process:
+        try:
+            _, errors = process.communicate(timeout=limit)
+        except subprocess.TimeoutExpired:
+            print(f"  {package.name}: STOPPED after {limit:g} s", file=sys.stderr, flush=True)
+            return float("inf")
+        finally:
+            if process.returncode is None:  # Its workers would slow the next run.
+                os.killpg(process.pid, signal.SIGKILL)
     taken = time.perf_counter() - began
-    if done.returncode:
-        sys.exit(f"{package.name} failed:\n{done.stderr[-2000:]}")
+    if process.returncode:
+        sys.exit(f"{package.name} failed:\n{errors[-2000:]}")
     note = "" if converged(folder) else ", NOT CONVERGED"
     print(f"  {package.name}: {taken:.1f} s{note}", file=sys.stderr, flush=True)
     return float("inf") if note else taken
@@ -100,6 +113,7 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, default=CHECKOUT.parent / "shared")
     parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--limit", type=float, default=600)
     args = parser.parse_args()
     places = {"<shared>": args.shared.resolve(), "<examples>": CHECKOUT / "docs" / "examples"}
     print("| Row | Seconds | Baseline | Times as fast | Target | |\n" + "|---" * 6 + "|")
@@ -111,7 +125,7 @@ def main() -> None:
             for mark, place in places.items():
                 keys = [key.replace(mark, str(place)) for key in keys]
             turns = [
-                [seconds([*keys, f"seed={seed}"], package) for package in packages]
+                [seconds([*keys, f"seed={seed}"], package, args.limit) for package in packages]
                 for seed in range(args.repeats)
             ]
             ours, theirs = map(statistics.median, zip(*turns, strict=True))
