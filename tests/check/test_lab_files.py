@@ -357,3 +357,36 @@ def test_settings_above_the_header_give_it_no_unit(tmp_path):
     table = pd.DataFrame({"Probe": range(60), "u [%]": 12, "fm": STRENGTHS}).to_csv(index=False)
     (tmp_path / "a.csv").write_text(f"l = 2700 mm,a = 900 mm\n\n{table}")
     assert list(roles(weaklink.check(tmp_path / "a.csv"))) == ["Probe", "u [%]", "fm"]
+
+
+def test_specimens_that_are_numbered_by_n_in_each_group_are_no_tally(checked):
+    table = {"n": [*range(1, 31)] * 2, "grade": np.repeat(["A", "B"], 30), "strength": STRENGTHS}
+    assert checked(table).count == 60
+
+
+def test_a_row_of_means_is_one_for_every_group(checked):
+    values = STRENGTHS.reshape(-1, 3)
+    rows = [[n + 1, *each] for n, each in enumerate(values)]
+    rows += [["Gemiddelde", *values.mean(0).round(2)], ["Afwijking", *values.std(0).round(2)]]
+    rows[4][2] = None
+    assert checked(pd.DataFrame(rows, columns=["No", "dry", "wet", "hot"])).count == 59
+
+
+def test_an_inert_series_at_a_rate_of_its_own_is_not_pooled(checked):
+    rates = np.tile([0.01, 1, 100], 20)
+    table = {"Bath": np.where(rates > 1, "oil", "water"), "rate": rates, "strength": STRENGTHS}
+    assert checked(table).proposals[0].dotted["data.group"] == "Bath"
+    assert roles(checked(table | {"Bath": ["A", "B", "C"] * 20}))["Bath"] == "unused"
+
+
+def test_a_column_for_each_rate(checked):
+    rows = [["0.1 MPa/s", "1 MPa/s", "10 MPa/s"], *STRENGTHS.reshape(-1, 3).tolist()]
+    found = checked(pd.DataFrame(rows, columns=["Strength (MPa)", "", ""])).specimens
+    assert found.group is None and found.rate.tolist() == np.repeat([0.1, 1, 10], 20).tolist()
+
+
+def test_b_beside_w_is_a_bars_thickness(checked):
+    assert list(roles(checked({"w": 4, "b": 3.5, "P": STRENGTHS})).values())[:2] == [
+        "width",
+        "depth",
+    ]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.reading.grid import Cell, Grid, Row, as_text, column_letters, filled, listing, quote
-from weaklink.reading.names import is_summary_label, split_unit, unit_in, without_brackets
+from weaklink.reading.names import is_summary_label, is_unit, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_number, loose_values, mostly_numbers, size_ratio
 
 
@@ -44,6 +44,10 @@ class Columns:
         self.cells.append(cells)
         self.letters.append(letter)
 
+    def leave_out(self, rows: set[int]) -> None:
+        kept = ~np.isin(self.rows, list(rows))
+        self.rows, self.cells = self.rows[kept], [each[kept] for each in self.cells]
+
 
 def by_columns(
     grid: Grid, header: Row, units: Row, body: list[int], way_out: str, results: list[int]
@@ -67,7 +71,10 @@ def by_columns(
         if name:
             below = None if is_missing(unit) else without_brackets(as_text(unit))
             below = None if below == "-" else below
-            label = split_unit(name)[1] or below or unit_in(name)
+            own = split_unit(name)[1]
+            # Brackets may also hold a method, as in 'Modulus (Chord)'.
+            own = None if own and below and is_unit(below) and not is_unit(own) else own
+            label = own or below or unit_in(name)
             table.add(name, label, np.asarray(column), grid.letter(place))
         elif used := filled(tuple(column)):
             grid.notes.append(

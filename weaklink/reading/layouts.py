@@ -9,6 +9,7 @@ from weaklink.reading.columns import Columns, check_widths
 from weaklink.reading.grid import HEAD_ROWS, Grid, Row, as_text, filled, listing, quote
 from weaklink.reading.header import RowRange, is_record
 from weaklink.reading.neighbours import without_later_tables, without_side_tables
+from weaklink.reading.numbers import is_value
 from weaklink.reading.trimming import find_header, header_at, trim, within_range
 from weaklink.reading.two_rows import TwoRows, two_row_header, with_header_rows_joined
 
@@ -103,6 +104,14 @@ def _from_blocks(grid: Grid, top: int, blocks: list[Block], expected: Sequence[s
     grid.skip(range(top), "above the header")
     results = [blocks[0].results] if blocks[0].results else expected[:1]
     tables = [trim(each.grid, 0, expected, None, results) for each in blocks]
+    if blocks[0].results:
+        # A label holds for its whole row, also where a mean no longer fits the values above it.
+        first_cells = zip(grid.numbers, (row[0] for row in grid.rows), strict=True)
+        labelled = {
+            n for n, cell in first_cells if n in grid.skipped and cell and not is_value(cell)
+        }
+        for table in tables:
+            table.leave_out(labelled)
     for block, table in zip(blocks, tables, strict=True):
         if block.label and not len(table.rows):
             grid.notes.append(f"{grid.name}: the group {quote(block.label)} has no results.")

@@ -120,6 +120,17 @@ class Sheet:
             self._notes.append(f"{self.name}: column {header} was converted from {old} to {unit}.")
         return factor is not None
 
+    def take_unit_from_cells(self, column: str, kinds: Sequence[str]) -> None:
+        """If all are quantities such as '2 MPa/s', in one unit of these kinds, keep the numbers."""
+        place = self._place(column)
+        cells = self._table.cells[place]
+        found = {cell: units.quantity(as_text(cell).replace(",", ".")) for cell in set(cells)}
+        own = {each[1] if each else None for each in found.values()}
+        if len(own) == 1 and (unit := own.pop()) and unit.kind in kinds:
+            numbers = {cell: each[0] for cell, each in found.items() if each}
+            self._table.cells[place] = np.array([numbers[cell] for cell in cells], dtype=object)
+            self._table.units[place] = unit.name
+
     def fill_down(self, column: str) -> None:
         """Give each empty cell the value above it, from now on."""
         place = self._place(column)

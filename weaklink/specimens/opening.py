@@ -25,6 +25,8 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
         results=results,
     )
     fill_headings(sheet)
+    if sheet.group_column:
+        sheet.take_unit_from_cells(sheet.group_column, ("stress_rate", "force_rate"))
     stated = {(added(keys, "units") or {}).get(name) for name in results}
     if results[1:] and stated != {None}:
         problem = "Give all the columns of results one unit in data.units, or use their headers."
@@ -88,10 +90,10 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
 
 
 def read_groups(keys: TableKeys, records: Records, roles: Roles) -> tuple[str, ...] | None:
-    """A layout's own groups count too, unless they are lots or data.group is []."""
+    """A layout's own groups count too, unless they are lots or rates, or data.group is []."""
     named = (keys.group,) if isinstance(keys.group, str) and keys.group else keys.group or ()
     own = records.sheet.group_column
-    if own and own != roles.batch:
+    if own and own not in (roles.batch, records.sheet.find(str(added(keys, "rate")))):
         records.sorting.add(own)
         named = (own, *named) if named or keys.group is None else ()
     return records.groups(named)

@@ -112,7 +112,9 @@ def _says_how_it_ended(text: str) -> bool:
 
 
 def _is_count(column: Column) -> bool:
-    numbers_rows = column.counts_up and column.counts.max() == 1
+    # Specimens may be numbered anew in each group.
+    in_turn = (np.diff(column.values) == 1).sum() > 0.6 * len(column.values)
+    numbers_rows = column.counts_up and (column.counts.max() == 1 or in_turn)
     return column.is_whole and column.values.min() >= 0 and not numbers_rows and not column.unit
 
 

@@ -18,11 +18,15 @@ def settle_dimensions(guesses: Sequence[Guess], known: Mapping[str, str], loads:
         own = words.is_of_the_specimen(each.header, each.role) and not each.is_radius
         if each.role in words.DIMENSIONS and not own:
             each.role, each.reason = "doubtful", f"it may be the {each.role} of something else"
-    sizes = {each.role: each for each in guessed}
-    if "width" in sizes and not sizes.keys() & {"depth", "thickness"}:
+    roles, names = {each.role for each in guessed}, {bare_name(each.header) for each in guessed}
+    if "width" in roles and not roles & {"depth", "thickness"}:
         for each in guessed:
-            if each.role == "diameter" and bare_name(each.header) == "d":
-                each.role, each.reason = "depth", "d beside a width"
+            # Timber has b and d, and ISO 6872 has w and b.
+            name = bare_name(each.header)
+            if (each.role, name) == ("diameter", "d") or (
+                each.role == "width" and name == "b" and "w" in names
+            ):
+                each.role, each.reason = "depth", "the other size beside a width"
     if loads:
         _settle_discs(guesses, guessed)
     roles = {each.role for each in guesses}

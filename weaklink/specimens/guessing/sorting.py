@@ -39,10 +39,11 @@ class Sorter:
     sets: Codes
 
     def run(self) -> None:
-        for each in self._with("group", "rig", "rate"):
-            if each.role != "rate" or each.column.has_levels:
-                self.sets = crossed(self.sets, each.column.codes)
+        self.sets = crossed(self.sets, *(each.column.codes for each in self._with("group", "rig")))
         given = self.sets
+        for rate in (each.column for each in self._with("rate") if each.column.has_levels):
+            self._conditions_of_whole_rates(rate.codes)
+            self.sets = crossed(self.sets, rate.codes)
         self._named_conditions()
         for each in self._with(*RIG_KEYS, "batch", "origin"):
             each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
@@ -83,6 +84,16 @@ class Sorter:
         shown = listing(map(quote, guess.column.levels), 3)
         guess.role, guess.reason, guess.differs = "group", f"{reason}: {shown}", differs
         self.sets = crossed(self.sets, guess.column.codes)
+
+    def _conditions_of_whole_rates(self, rates: Codes) -> None:
+        """As when the fastest tests ran in oil. Its effect would pass for that of the rate."""
+        for each in self._with("condition", ""):
+            codes = each.column.codes
+            named = each.role == "condition" or not each.column.is_numeric
+            nested = not varies_within(crossed(self.sets, rates), codes)
+            coarser = varies_within(crossed(self.sets, codes), rates)
+            if named and nested and coarser and varies_within(self.sets, codes):
+                self._group_by(each, "it differs between the rates", True)
 
     def _named_conditions(self) -> None:
         for each in self._with("condition"):

@@ -72,7 +72,7 @@ _WORDS = {
     "quantidade aantal antal количество 数量 個数",
     "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
     "ロット",
-    "panel": "panel plaque plate billet block supplier tree log platte stamm",
+    "panel": "panel plaque plate billet block supplier tree log platte stamm sawmill sägewerk",
     "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "

@@ -154,6 +154,9 @@ class Checked(Result):
             yield "Give each length with its unit, as in 40mm."
         if self.proposals and "data.group" in self.proposals[0].dotted:
             yield "Leave out data.group only if you will use this very mixture of the groups."
+        first = self.proposals[0] if self.proposals else None
+        if first and first.task == "design" and not {"content", "confidence"} & {*first.keys}:
+            yield "A design value is the 5% value at 75% confidence, or add design=b_basis."
         if self.count:
             yield f"These commands read {counted(self.count, 'specimen')}."
         for run in self.proposals:

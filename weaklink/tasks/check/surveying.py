@@ -31,7 +31,8 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         # Columns headed 'Batch 1' and 'Batch 2' are lots of one material.
         firsts = {each.partition(" ")[0] for each in sheet.peek(made_up)}
         are_lots = all(words.named_role(each) == "batch" for each in firsts)
-        known.setdefault(made_up, "batch" if are_lots else "group")
+        role = "rate" if sheet.unit(made_up) else "batch" if are_lots else "group"
+        known.setdefault(made_up, role)
     rows = _selected(sheet, stated)
     columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in sheet.unique_columns]
     row_zone = sheet.find(stated.get("data.row_zone") or "zone")
