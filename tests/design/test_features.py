@@ -227,3 +227,15 @@ def test_a_caution_says_which_groups_it_holds_for():
 
     assert few(15, 25) == "set a: Only 15 specimens broke."
     assert few(15, 15) == "In each group: Only 15 specimens broke."
+
+
+def test_groups_with_origins_say_before_sampling_that_they_are_slow(monkeypatch, capsys):
+    def sample(*_):
+        raise NotImplementedError
+
+    monkeypatch.setattr("weaklink.tasks.design.recommending.sampled_candidates", sample)
+    labels = {"set": ["a"] * 20 + ["b"] * 20, "mode": ["edge", "grip"] * 20}
+    tests = pd.DataFrame({"strength": weibull(10, 100, 40), **labels})
+    with pytest.raises(NotImplementedError):
+        weaklink.design(tests, data={"group": "set", "origin": "mode"}, progress=True)
+    assert "2 groups have several flaw origins" in capsys.readouterr().err

@@ -1,13 +1,14 @@
 """Everything that a design report says, computed for each group of specimens."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 
+from weaklink import progress
 from weaklink.analyses.cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
 from weaklink.analyses.design import DesignOptions
@@ -129,7 +130,9 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     specimens, typed = request.specimens(), request.overridden
     groups, refusals, named = [], [], getattr(recipe.source, "group", None)
     column = named if isinstance(named, str) else ""
-    for label, own in split(_at_peak(recipe, specimens)).items():
+    by_label = split(_at_peak(recipe, specimens))
+    _foretell_wait(by_label.values())
+    for label, own in by_label.items():
         try:
             require_scatter(own)
             group = _group(recipe, label, weibull_model(recipe.parts, own, typed), level)
@@ -147,6 +150,14 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     ]
     unit, loading = specimens.unit or recipe.parts.material.unit, _loading(request, specimens)
     return Evaluation(specimens, level, unit, loading, groups, doubts, _summaries(groups))
+
+
+def _foretell_wait(groups: Iterable[Specimens]) -> None:
+    if (count := sum(len(set(each.origin or ()) - {""}) > 1 for each in groups)) > 1:
+        progress.say(
+            f"This may take minutes, since {count} groups have several flaw origins, which must be "
+            "sampled. Without data.origin it is quicker, and still looks for a second kind of flaw."
+        )
 
 
 def _of_groups(groups: Sequence[Group], specimens: Specimens) -> Iterator[Caution]:
