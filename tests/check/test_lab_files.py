@@ -390,3 +390,30 @@ def test_b_beside_w_is_a_bars_thickness(checked):
         "width",
         "depth",
     ]
+
+
+def test_survivors_of_a_proof_load_are_no_group_whatever_their_word(checked):
+    held, table = STRENGTHS > PROOF, {"strength": np.minimum(STRENGTHS, PROOF / 2 + 15)}
+    found = checked(table | {"Result": np.where(held, "OK", "NOK")}).specimens
+    assert found.censored.tolist() == held.tolist()
+    table["Bin"] = np.where(held, "green", "red")
+    assert "tied_at_top" in codes(table, data={"group": "Bin"})
+    assert "tied_at_top" not in codes(table | {"strength": STRENGTHS}, data={"group": "Bin"})
+
+
+def test_a_remark_on_the_survivors_is_no_group(checked):
+    held = STRENGTHS > 38
+    table = {"strength": np.minimum(STRENGTHS, 38), "Comment": np.where(held, "at the limit", "")}
+    result = checked(table | {"Failure": np.where(held, "not broken", "knot")})
+    assert result.specimens.censored.tolist() == held.tolist()
+    assert "pooled_column" not in [each.code for each in result.specimens.cautions]
+
+
+def test_rounded_sizes_hide_no_condition_inside_ids():
+    ids = [f"{name}-{n}" for name in ("POL", "HF") for n in range(30)]
+    sizes = {
+        "Width": np.resize(np.arange(390, 401), 60),
+        "Thickness": np.resize(range(117, 124), 60),
+    }
+    table = {"Specimen ID": ids, "strength": STRENGTHS * np.repeat([1, 0.6], 30)} | sizes
+    assert "pooled_column" in codes(table)

@@ -1,12 +1,13 @@
 """Which specimens survived their test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError
+from weaklink.model.specimens import Specimens
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
@@ -144,6 +145,23 @@ def survivors_at_bottom(values: NDArray[np.float64], censored: NDArray[np.bool_]
             "left-censored, which weaklink cannot use, and every bound here is too high.",
         )
     ]
+
+
+def survivors_as_group(values: NDArray[np.float64], specimens: Specimens) -> Iterator[Caution]:
+    """Those that stood a proof load may be set apart by words that we do not know."""
+    groups, logs = np.array(specimens.group or ()), np.log(values)
+    for name in sorted({*groups.tolist()})[:50]:
+        own, rest = (logs[side & ~specimens.censored] for side in (groups == name, groups != name))
+        if min(len(own), len(rest)) < 5:
+            continue
+        if own.std() < min(0.02, rest.std() / 8) and own.mean() > np.quantile(rest, 0.9):
+            yield Caution.unsafe(
+                "tied_at_top",
+                f"The group {quote(name)} lies at the top and hardly scatters, as the survivors of "
+                "a proof load do.",
+                "If so, its value is far too high. Remove it from data.group, and mark those "
+                "specimens with yes in a column named 'censored'.",
+            )
 
 
 def refuse_tied_failures(

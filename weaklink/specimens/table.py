@@ -238,6 +238,7 @@ class Table(TableKeys):
             if self.id and not (roles.id or rearranged) and added(self, "repeats") == "refuse":
                 outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
             cautions += censoring.survivors_at_bottom(values, result.censored)
+            cautions += censoring.survivors_as_group(values, result)
         cautions += averaged_cautions(column)
         unit = sheet.unit(column)
         if self.load:

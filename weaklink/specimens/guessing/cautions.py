@@ -44,6 +44,7 @@ _POOLED = {
 }
 # A column that is within this factor of the loading's own key says nothing new.
 SAME_DIMENSION = 1.01
+_MOST_SIZES = 5
 
 
 def unused_column_cautions(
@@ -54,6 +55,9 @@ def unused_column_cautions(
         for header in records.spare()
         if records.row_zone is None or not records.varies(header)
     ]
+    remarks = (each for each in columns if named_role(each.header) == "note")
+    on_survivors = [each for each in remarks if each.is_filled_only_for(specimens.censored)]
+    columns = [each for each in columns if each not in on_survivors]
     if records.is_tally:
         # Numbers that differ from class to class, such as percentages, describe no specimen.
         classes = len(set(specimens.strength))
@@ -130,11 +134,14 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     """Labs often record the condition nowhere but in ids such as 'ETW-A-3'."""
     if specimens.held_for is not None or records.row_zone:
         return
-    known = [specimens.batch, specimens.origin, specimens.rate, *specimens.dimensions.values()]
+    # Measured sizes repeat once they are rounded, but sort nothing.
+    sizes = [each for each in specimens.dimensions.values() if len(np.unique(each)) <= _MOST_SIZES]
+    known = [specimens.batch, specimens.origin, specimens.rate, *sizes]
     codes = [pd.factorize(np.array(x), use_na_sentinel=False)[0] for x in known if x is not None]
     sets = crossed(_kept_apart(specimens), *(x for x in codes if sorts(np.bincount(x))))
     # A column that sorts the specimens in the same way gets a caution of its own.
     spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
+    spare = [each for each in spare if not each.is_numeric or len(each.counts) <= _MOST_SIZES]
     sets = crossed(sets, *(each.codes for each in spare if each.has_levels))
     for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
         stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]

@@ -44,6 +44,9 @@ class Column:
         """Otherwise an empty cell is likely to mean something, such as 'untreated'."""
         return bool(self.filled.mean() >= 0.8)
 
+    def is_filled_only_for(self, chosen: NDArray[np.bool_]) -> bool:
+        return bool(self.filled.any() and chosen[self.filled].mean() >= 0.8)
+
     @cached_property
     def numbers(self) -> Array:
         """Those of a column of numbers, with NaN for any other cell; else NaN throughout."""

@@ -53,6 +53,7 @@ def guess_roles(
     settle_dimensions(guesses, known, from_loads)
     _settle_times(guesses, logs, results)
     _settle_verdicts(guesses, logs)
+    _settle_remarks(guesses)
     _keep_one_of_each(guesses, known)
     if count:
         Sorter(guesses, known, logs, np.zeros(count, np.int64) if sets is None else sets).run()
@@ -87,7 +88,8 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         best = [min(best, key=lambda each: each.column.typical)]
     elif not _are_alike([each.column for each in best]):
         return
-    if top == BY_VALUES and _leave_doubt([each.column for each in others], several=len(best) > 1):
+    several = len(best) > 1 and any(words.named_role(each.header) != "batch" for each in best)
+    if top == BY_VALUES and _leave_doubt([each.column for each in others], several):
         return
     if len(best) > 1:
         unnamed = [each for rank, _, each in ranked if rank == BY_UNIT < top]
@@ -187,10 +189,19 @@ def _settle_verdicts(guesses: Sequence[Guess], logs: Array) -> None:
         if min(len(held), len(broke)) > 2:
             # Where some broke above others that passed, no one limit parts them.
             close = held.std() < broke.std() / (2 if broke.max() > held.min() else 10)
-        if close or failed not in ("f", "fail", "failed"):
+        if close or failed not in words.REJECTED:
             each.role, each.reason = "censored", "its cells say how each test ended"
         else:
             each.reason += f". If {quote(passed)} marks a survivor, name it with data.censored"
+
+
+def _settle_remarks(guesses: Sequence[Guess]) -> None:
+    """Survivors are stronger, so a remark such as 'load cell limit' would pass for a condition."""
+    for mark in (each.column for each in guesses if each.role in ("origin", "censored")):
+        survived = np.isin(mark.texts, [x for x in mark.levels[:50] if words.says_survived(x)])
+        for each in guesses:
+            if each.role == "note" and each.column.is_filled_only_for(survived):
+                each.role, each.reason = "unused", "it only remarks on the survivors"
 
 
 def log_rates(guess: Guess, logs: Array) -> Array:

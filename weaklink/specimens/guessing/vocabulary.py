@@ -44,8 +44,8 @@ _WORDS = {
     "スパン",
     "width": "width breadth *breite largeur ancho anchura largura larghezza breedte bredd bredde "
     "leveys szerokość šířka ширина 宽 幅",
-    "thickness": "thickness thick thk *dicke épaisseur espesor espessura spessore dikte tjocklek "
-    "paksuus grubość tloušťka толщина 厚",
+    "thickness": "thickness thick thk esp *dicke épaisseur espesor espessura spessore dikte "
+    "tjocklek paksuus grubość tloušťka толщина 厚",
     "depth": "depth height *höhe hauteur altura alto canto altezza hoogte höjd høyde korkeus "
     "wysokość výška высота 高度 高さ",
     "diameter": "diameter diam dia *durchmesser diamètre diámetro średnica диаметр 直径",
@@ -170,7 +170,8 @@ _BROKE = re.compile(
 )
 # Beside a word for a break, these say that the specimen held.
 _PASSED = re.compile(r"pass(ed)?|p|ok|held|stopped|accepted|bestanden|io|gehalten|conforme")
-
+# These say that it failed, which may mean no more than that it fell short of a limit.
+REJECTED = ("f", "fail", "failed", "nok", "notok", "nio", "ng", "ko", "rejected", "nichtbestanden")
 
 _PLACE = re.compile(
     r"zone|(?<![a-z])(pos(ition)?|location|place)(?![a-z])|failure.?(pos|loc)", re.IGNORECASE
@@ -202,7 +203,7 @@ def passed_beside_failed(texts: Iterable[str]) -> tuple[str, str] | None:
     """The two words, squashed, if the cells hold nothing but the likes of 'OK' and 'broke'."""
     said = {squash(text) for text in set(texts) if text}
     passed = [text for text in said if _PASSED.fullmatch(text)]
-    failed = [text for text in said if says_broke(text) or text == "f"]
+    failed = [text for text in said if says_broke(text) or text in REJECTED]
     return (passed[0], failed[0]) if (len(said), len(passed), len(failed)) == (2, 1, 1) else None
 
 
