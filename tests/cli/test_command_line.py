@@ -48,6 +48,16 @@ def test_files_columns_zones_and_lots_are_the_ones_typed(cli, tmp_path):
     assert "read the name 2.50" in cli("task=check", *keys, "data.where={2.50:40}").err
 
 
+def test_a_column_in_braces_may_be_quoted(cli, tmp_path):
+    labels = {"Test label (a, b)": ["A-1"] * 5 + ["B 2"] * 4 + ["Öl"] * 3, "lab": "x"}
+    rods(12).assign(**labels).to_csv(tmp_path / "a.csv", index=False)
+    keys = ["task=check", "data.path=a.csv"]
+    run = cli(*keys, """data.where={"Test label (a, b)":[A-1,"B 2"], 'lab': x}""")
+    assert "Read 9 specimens" in run.out, run.err
+    assert "Quote each value" in cli(*keys, 'data.where={"Test label (a, b)":Öl}').err
+    assert "Read 3 specimens" in cli(*keys, 'data.where={"Test label (a, b)":"Öl"}').out
+
+
 @pytest.mark.parametrize(
     "override",
     ["link.k=5.0", "zones.edges=[0,0.50,1]", "data.sheet=range(1,3)", "data.zone=null",

@@ -4,6 +4,7 @@ import re
 import shlex
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,8 +19,10 @@ from weaklink.cli.keys import help_text
 from weaklink.errors import InputError, refuse_blanks, suggest
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
+from weaklink.tasks.proposal import written_key
 
 _OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
+_QUOTED_KEY = re.compile(r"""([{,]\s*)(["'])([^"']+)\2\s*:""")
 _BLANK = re.compile(r"""[=:\[,]["']?\?\?\?\w*["']?($|[,\]}])""")
 
 
@@ -35,6 +38,12 @@ def _quoting_hint(argument: str, problem: str) -> str:
     if value.startswith("[") and value.endswith("]"):
         items = ",".join(f'"{item.strip()}"' for item in value[1:-1].split(","))
         return f"{problem} Quote the names: {shlex.quote(f'{key}=[{items}]')}"
+    if value.startswith("{") and value.endswith("}") and ":" in value:
+        example = f'{key}={{name:"a value"}}'
+        return (
+            f"{problem} Quote each value, as in {shlex.quote(example)}. A name before a colon "
+            "cannot hold an accent: rename that column, or set the key in a config file."
+        )
     return f"{problem} Quote it twice, like this: {shlex.quote(_hydra_quoted(key, value))}"
 
 
@@ -84,12 +93,13 @@ def _override(argument: str) -> str:
         return argument
     if match[2].strip("'\"").startswith("~/") and ",~/" not in match[2]:
         argument = _hydra_quoted(match[1], str(Path(match[2].strip("'\"")).expanduser()))
-    try:
-        OverridesParser.create().parse_overrides([argument])
-    except HydraException:
-        problem = f"Hydra cannot read the value in {argument}."
-        raise InputError(_quoting_hint(argument, problem)) from None
-    return names.quoted(argument)
+    # Hydra takes no quotes around a key in braces, where users put them for a name with a blank.
+    unquoted = _QUOTED_KEY.sub(lambda key: f"{key[1]}{written_key(key[3])}:", argument)
+    for spelling in (argument, unquoted):
+        with suppress(HydraException):
+            OverridesParser.create().parse_overrides([spelling])
+            return names.quoted(spelling)
+    raise InputError(_quoting_hint(argument, f"Hydra cannot read the value in {argument}."))
 
 
 def _config_flags(stated: Namespace) -> Iterator[str]:

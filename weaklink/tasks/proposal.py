@@ -118,7 +118,7 @@ def _written(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, Mapping):
-        pairs = (f"{_written_key(str(key))}:{_written(each)}" for key, each in value.items())
+        pairs = (f"{written_key(str(key))}:{_written(each)}" for key, each in value.items())
         return "{" + ",".join(pairs) + "}"
     if isinstance(value, list | tuple):
         return f"[{','.join(map(_written, value))}]"
@@ -132,6 +132,6 @@ def _written(value: Any) -> str:
     return '"' + re.sub(r'(\\*)("|$)', lambda m: m[1] * 2 + "\\" * len(m[2]) + m[2], text) + '"'
 
 
-def _written_key(name: str) -> str:
+def written_key(name: str) -> str:
     """Hydra takes no quotes around a key in braces."""
     return re.sub(r"([\\()\[\]{}:=, ])", r"\\\1", name)
