@@ -291,3 +291,8 @@ def _pattern(words: str) -> re.Pattern[str]:
         return r"\b" + word.replace("_", " ").replace("*", r"\w*") + r"\b"
 
     return re.compile("|".join(map(one, sorted(_plain(words).split(), key=len, reverse=True))))
+
+
+def name_lots(headers: Iterable[str]) -> bool:
+    """Columns headed 'Batch 1' and 'Batch 2' are lots of one material."""
+    return all(named_role(each.partition(" ")[0]) == "batch" for each in headers)

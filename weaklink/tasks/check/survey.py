@@ -10,6 +10,7 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.model.rigs import ALIKE
+from weaklink.reading.blocks import free_name
 from weaklink.reading.grid import as_text
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
@@ -110,6 +111,9 @@ class Survey:
         for role in ("strength", "load", "censored", "broke", "batch", "rig", "origin"):
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
+        results = self.headers("strength", "load")
+        if results[1:] and words.name_lots(results):
+            keys.setdefault("data.batch", free_name("group", self.sheet.columns))
         if self.times_differ or "damage" in self.stated:
             keys |= self.times
         if self.row_zone:

@@ -28,9 +28,7 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
     known = stated_roles(stated, sheet)
     known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
     if made_up := sheet.group_column:
-        # Columns headed 'Batch 1' and 'Batch 2' are lots of one material.
-        firsts = {each.partition(" ")[0] for each in sheet.peek(made_up)}
-        are_lots = all(words.named_role(each) == "batch" for each in firsts)
+        are_lots = words.name_lots(set(sheet.peek(made_up)))
         role = "rate" if sheet.unit(made_up) else "batch" if are_lots else "group"
         known.setdefault(made_up, role)
     rows = _selected(sheet, stated)
