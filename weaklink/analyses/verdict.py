@@ -19,6 +19,7 @@ from weaklink.analyses.conditions import at_worst_condition
 from weaklink.analyses.design import DesignOptions, design_values
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.analyses.other_tail import other_tail_cautions
+from weaklink.analyses.sections import larger_section_cautions
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
 from weaklink.rounding import lower_bound
@@ -80,6 +81,7 @@ def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
     yield from bound_cautions(posterior, design)
     yield from carried_cautions(posterior, [design.size.rig])
+    yield from larger_section_cautions(posterior, [design.size.rig])
     if worst:
         yield Caution.unsafe(
             "mixed_conditions",

@@ -16,6 +16,7 @@ from weaklink.analyses.bound_cautions import unreached_by_tests
 from weaklink.analyses.design import DesignOptions, bound
 from weaklink.analyses.evaluation import quantile_of, thinned_draws
 from weaklink.analyses.resampling import resampled_draws
+from weaklink.analyses.sections import larger_section_cautions
 from weaklink.analyses.sizes import MOST_SIZES
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
@@ -134,6 +135,7 @@ def predict(
         *_defect_cautions(model, specimens),
         *(each for size in rigs.sizes for each in size.rig.loading.data_cautions(specimens)),
         *carried_cautions(posterior, [size.rig for size in rigs.sizes]),
+        *larger_section_cautions(posterior, [size.rig for size in rigs.sizes]),
         *unreached_by_tests(posterior, table["lower_bound"].max()),
     )
     untested = all(carrier.differ(rig.loading, size.rig.loading) for size in model.sizes)
