@@ -36,6 +36,7 @@ def roles(table, **keys):
         ("Failure mode", [f"L{n % 8}T" for n in range(24)], "unused"),
         ("Failure location", np.tile(["gauge", "tab"], 12), "origin"),
         ("Origin", np.tile(["inside ring", "outside ring"], 12), "zone"),
+        ("Origin", np.tile(["inside ring", "at load ring"], 12), "unused"),
         ("State", ["F"] * 21 + ["S"] * 3, "censored"),
         ("Remark", ["broke"] * 21 + ["run-out"] * 3, "censored"),
         ("Modulus (GPa)", 70 * AS_MADE, "unused"),

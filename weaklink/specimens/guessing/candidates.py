@@ -185,14 +185,16 @@ def _read_position(column: Column) -> tuple[str, str] | None:
 def is_inside_or_outside(column: Column) -> bool:
     """As labs note where a disc broke, by its load ring, or a bar, by its loading rollers."""
     said = [text for text in column.levels[:10] if not is_missing(text)]
-    hints = ("inside", "outside", "between")
+    hints = ("inside", "outside", "between", "on_ring")
     sides = [[words.hints_at(text, side) for side in hints] for text in said]
-    has_outside = any(outside for _, outside, _ in sides)
+    has_outside = any(each[1] for each in sides)
     return all(map(any, sides)) and any(x[0] or (x[2] and has_outside) for x in sides)
 
 
 def _read_side(column: Column) -> tuple[str, str]:
-    if any(words.hints_at(text, "between") for text in column.levels[:10]):
+    said = [text for text in column.levels[:10] if not is_missing(text)]
+    two_sides = all(words.hints_at(x, "inside") or words.hints_at(x, "outside") for x in said)
+    if not two_sides or any(words.hints_at(text, "between") for text in said):
         return "rough_place", "it says roughly where each broke, and every break counts"
     return "zone", "its cells say inside or outside"
 

@@ -139,6 +139,7 @@ _HINTS = {
     "inside": "in inside inner within innen innerhalb intérieur dentro interior",
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",
     "between": "between under zwischen unter entre roller* head* pin* span gauge gage rolle*",
+    "on_ring": "ring lastring* anneau anillo anel",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }
 # How labs name the usual rigs.
