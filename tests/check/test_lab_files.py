@@ -417,3 +417,20 @@ def test_rounded_sizes_hide_no_condition_inside_ids():
     }
     table = {"Specimen ID": ids, "strength": STRENGTHS * np.repeat([1, 0.6], 30)} | sizes
     assert "pooled_column" in codes(table)
+
+
+def test_sections_with_a_column_for_each_lot_stay_apart(tmp_path):
+    tables = (pd.DataFrame(x, columns=["Lot 1", "Lot 2"]) for x in STRENGTHS.reshape(2, -1, 2))
+    text = "RTA\n{}\nETW\n{}".format(*(each.to_csv(index_label="Coupon") for each in tables))
+    (tmp_path / "a.csv").write_text(text)
+    groups = weaklink.check(tmp_path / "a.csv").specimens.group
+    assert set(groups) == {"RTA Lot 1", "RTA Lot 2", "ETW Lot 1", "ETW Lot 2"}
+
+
+def test_remarks_that_mark_survivors_leave_no_specimen_out(checked):
+    said = np.where(STRENGTHS > PROOF, "not broken", np.resize(["knot", "grain", "knot", ""], 60))
+    found = checked({"ft,0 N/mm2": np.minimum(STRENGTHS, PROOF), "Comment": said}).specimens
+    assert found.censored.tolist() == (said == "not broken").tolist()
+    assert (found.group, found.unit) == (None, "N/mm2")
+    table = {"strength": STRENGTHS, "Comment": said, "Survived": said == "not broken"}
+    assert checked(table).proposals[0].dotted["data.censored"] == "Survived"

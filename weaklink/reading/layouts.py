@@ -85,19 +85,28 @@ def _blocks(
         if grid.delimiter == " ":
             body = [index for index in range(at + 1, len(grid.rows)) if is_record(grid.rows[index])]
             check_widths(grid, header, body, "")
-        return "a column for each group", wide.listed_columns(grid, at, header, results)
+        parts = [] if two or grid.is_frame else _below_each_other(grid, at, results)[1]
+        blocks = [
+            replace(each, label=f"{part.label} {each.label}".strip())
+            for part in parts
+            for each in wide.listed_columns(part.grid, 0, header_at(part.grid, 0), results)
+        ]
+        return "a column for each group", blocks or wide.listed_columns(grid, at, header, results)
     if two and two.results:
         return "a column for each group", wide.under_one_header(grid, two, two.results)
     if grid.is_aligned and (blocks := wide.side_by_side(grid, at, header, results)):
         return "tables side by side", blocks
-    if not (two or grid.is_frame):
-        if blocks := stacked.stacked_tables(grid, at, results):
-            return "tables below each other", blocks
-        if grid.is_aligned and (blocks := stacked.sections(grid, at)):
-            return "a section for each group", blocks
+    if not (two or grid.is_frame) and (found := _below_each_other(grid, at, results))[1]:
+        return found
     if grid.delimiter == " ":
         return "", []
     return "", wide.shorter_column(grid, at, header, expected)
+
+
+def _below_each_other(grid: Grid, at: int, results: Sequence[str]) -> tuple[str, list[Block]]:
+    if blocks := stacked.stacked_tables(grid, at, results):
+        return "tables below each other", blocks
+    return "a section for each group", stacked.sections(grid, at) if grid.is_aligned else []
 
 
 def _from_blocks(grid: Grid, top: int, blocks: list[Block], expected: Sequence[str]) -> Columns:

@@ -69,6 +69,8 @@ def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
         map(_says_how_it_ended, column.levels)
     ):
         return "censored", "its cells say how each test ended"
+    if words.named_role(column.header) == "note" and any(map(words.says_survived, column.levels)):
+        return "censored", "some of its cells say that the specimen did not break"
     if len(column.counts) > 1 and not column.is_numeric and _is_rig(column):
         return "rig", "its cells name rigs"
     if not column.is_numeric and words.passed_beside_failed(column.levels[:3]):

@@ -53,7 +53,7 @@ def guess_roles(
     settle_dimensions(guesses, known, from_loads)
     _settle_times(guesses, logs, results)
     _settle_verdicts(guesses, logs)
-    _settle_remarks(guesses)
+    _settle_remarks(guesses, known)
     _keep_one_of_each(guesses, known)
     if count:
         Sorter(guesses, known, logs, np.zeros(count, np.int64) if sets is None else sets).run()
@@ -195,8 +195,12 @@ def _settle_verdicts(guesses: Sequence[Guess], logs: Array) -> None:
             each.reason += f". If {quote(passed)} marks a survivor, name it with data.censored"
 
 
-def _settle_remarks(guesses: Sequence[Guess]) -> None:
+def _settle_remarks(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:
     """Survivors are stronger, so a remark such as 'load cell limit' would pass for a condition."""
+    marks = [each for each in guesses if each.role in ("censored", "broke")]
+    remarks = [x for x in marks if words.named_role(x.header) == "note" and x.header not in known]
+    for each in remarks if len(marks) > len(remarks) else remarks[1:]:
+        each.role, each.reason = "unused", "another column marks the survivors"
     for mark in (each.column for each in guesses if each.role in ("origin", "censored")):
         survived = np.isin(mark.texts, [x for x in mark.levels[:50] if words.says_survived(x)])
         for each in guesses:

@@ -112,7 +112,7 @@ class Survey:
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
         results = self.headers("strength", "load")
-        if results[1:] and words.name_lots(results):
+        if results[1:] and words.name_lots(results) and not self.sheet.group_column:
             keys.setdefault("data.batch", free_name("group", self.sheet.columns))
         if self.times_differ or "damage" in self.stated:
             keys |= self.times
