@@ -112,3 +112,9 @@ def test_noise_is_seldom_taken_for_a_condition():
 def test_suppliers_that_differ_are_kept_apart_beside_their_lots(lots):
     table = {"lot": lots, "supplier": np.where(HALVES, "X", "Y"), "strength": STRENGTHS * WEAKER**2}
     assert roles(table) == {"lot": "batch", "supplier": "group", "strength": "strength"}
+
+
+@pytest.mark.parametrize(("effect", "role"), [(1, "unused"), (WEAKER**2, "group")])
+def test_cure_cycles_are_pooled_unless_they_differ(effect, role):
+    table = {"lot": np.tile([1, 2, 3], 8), "Cure Cycle": HALVES + 1, "strength": STRENGTHS * effect}
+    assert roles(table)["Cure Cycle"] == role

@@ -20,7 +20,8 @@ _WORDS = {
     "note": "note* comment* remark* *bemerkung* kommentar* notiz* remarque* observa* nota notas "
     "opmerking* anmärkning* uwagi примечание file filename 备注 備考",
     "operator": "operator* tester technician user lab laboratory machine prüfer bearbeiter "
-    "supplier manufacturer opérateur operador* operatore tested_by оператор 试验员",
+    "supplier manufacturer opérateur operador* operatore tested_by оператор 试验员 "
+    "cure_cycle",
     "rate": "rate speed velocity *geschwindigkeit *rate vitesse velocida* velocità taxa "
     "*hastighet *snelheid скорость 速率 速度",
     "time": "time duration life lifetime ttf held hours *zeit *dauer temps durée tiempo tempo "
