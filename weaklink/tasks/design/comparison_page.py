@@ -47,6 +47,11 @@ def findings(evaluation: Evaluation) -> list[str]:
         *(strengths or ["No two groups are shown to differ in characteristic strength."]),
         *(moduli or ["No two groups are shown to differ in Weibull modulus."]),
     ]
+    if duration := evaluation.level.duration:
+        lines.append(
+            f"The groups are compared for a load of {say.duration(duration)}, with the doubt about "
+            "each one's law. Leave out design.duration to compare them as tested."
+        )
     if left_out := [x.label for x in evaluation.groups if x.label not in evaluation.summaries]:
         lines.append(f"Too few specimens broke to compare {say.listed(left_out)}.")
     return lines
