@@ -52,7 +52,7 @@ class NotEnough(InputError):
         super().__init__(str(error))
         vars(self).update(vars(error))
         self.before, self.after = result.findings, ["", *result.advice] if result.advice else []
-        lead = "As typed, a run would be refused" if result.proposals else "Error"
+        lead = "The commands below mend this" if result.proposals else "Error"
         self.headline = f"{lead}: {error}"
         self.add_note("\n".join([*self.before, *self.after]))
 
