@@ -175,7 +175,12 @@ def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iter
 
 
 def outlier_cautions(specimens: Specimens, outliers: Sequence[Outlier]) -> Iterator[Caution]:
-    if names := [specimens.ids[row] for row in sorted({each.row for each in outliers})]:
+    def name(row: int) -> str:
+        # The id may be a row's number, which the user could take for another specimen's own.
+        strength = say.with_unit(say.plain(specimens.strength[row]), specimens.unit)
+        return f"{specimens.ids[row]} ({strength})"
+
+    if names := [name(row) for row in sorted({each.row for each in outliers})]:
         noun, verb = ("Specimens", "are") if names[1:] else ("Specimen", "is")
         yield Caution.notice(
             "outlier_kept",
