@@ -53,7 +53,7 @@ def test_the_command_writes_the_table_and_a_report_that_can_be_signed(coupons, t
     digest = hashlib.sha256(file.read_bytes()).hexdigest()
     for part in (shown, digest, "left out", "C11:\xa0250 (outlier)", "By the method of", "b_basis"):
         assert part in page
-    assert "Specimen C11 (250) is flagged" in page
+    assert "C11 (250) are flagged as outlying" in page
     assert "conform" not in page.lower()
     assert shown in capsys.readouterr().out
     assert pd.read_csv(folder / "specimens.csv").set_index("specimen").outlier[
