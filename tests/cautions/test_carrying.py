@@ -13,6 +13,7 @@ import pytest
 from making import BRIEF
 
 import weaklink
+from weaklink.cli.main import main
 from weaklink.plugin import Caution, Material, Page, Result, Task
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -151,3 +152,11 @@ def test_a_saved_fit_keeps_its_cautions_without_working_them_out_again(
     assert json.loads((folder / "metrics.json").read_text())["warnings"] == list(fit.warnings)
     severities = pd.read_csv(folder / "cautions.csv")["severity"].tolist()
     assert severities == sorted(severities, reverse=True)
+
+
+def test_a_length_that_only_predict_reads_is_cautioned_by_another_task(tmp_path):
+    keys = ["task=design", f"data.path={CHECKOUT / 'docs' / 'examples' / 'strengths.csv'}"]
+    for extra in ([], ["predict.length=900"]):
+        assert main([*keys, *extra, f"hydra.run.dir={tmp_path}"]) == 0
+        codes = pd.read_csv(tmp_path / "cautions.csv").code.tolist()
+        assert ("ignored_length" in codes) == bool(extra)

@@ -42,7 +42,6 @@ def table(tmp_path):
         ([DATA, "loading=table"], r"loading\.path"),
         (["data.path=tests.csv", "stray"], "KEY=VALUE"),
         ([DATA, "predict.duration=1year"], r"no effect on task=fit\. Use design\.duration"),
-        ([DATA, "task=design", "predict.length=900"], r"predict\.length has no effect"),
         (["task=predict"], "fit=outputs/RUN"),
         (["task=predict", "fit=nowhere"], r"fit\.json"),
         (["task=predict", "fit=nowhere", "link=hardmin"], "no effect on a saved fit"),

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.caution import only_unsafe
+from weaklink.caution import Caution, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.backend import Inference
@@ -203,6 +203,11 @@ class Request:
                 which = fit if self._passed_fit else self.fit_folder.resolve()
                 sources.note(which, lambda: self.given_fit.verdict.at(self.design))
         carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
+        # Released commands may hold this key, so it is not among those `refused_elsewhere`.
+        if "predict.length" in self.overridden and task.name != "predict":
+            finding = f"predict.length has no effect on task={task.name}."
+            advice = "For another length, fit with link=weibull, and run task=predict on that fit."
+            carried.append(Caution.unsafe("ignored_length", finding, advice))
         kept = [each for each in carried if each.code not in task.cautions_left_out]
         return replace(result, warnings=[*kept, *result.warnings]) if kept else result
 

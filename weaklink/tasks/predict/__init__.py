@@ -38,10 +38,7 @@ class Predict(PredictOptions, Task):
     cautions_left_out: ClassVar = {
         "mixed_conditions": "each specimen is predicted in its own condition",
     }
-    refused_elsewhere: ClassVar = {
-        "duration": "Use design.duration.",
-        "length": "Fit with link=weibull, and give it to task=predict with that fit.",
-    }
+    refused_elsewhere: ClassVar = {"duration": "Use design.duration."}
 
     def run(self, request: Request) -> Result:
         for key in request.overridden:
