@@ -115,8 +115,8 @@ class Chain:
     length: Tensor
 
     def rows(self, index: Tensor) -> Chain:
-        capacity = self.capacity.mT.index_select(-1, index).mT
-        return replace(self, capacity=capacity, spread=self.spread.index_select(-1, index))
+        capacity = self.capacity.mT[..., index].mT
+        return replace(self, capacity=capacity, spread=self.spread[..., index])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -122,16 +122,15 @@ class ZoneModel(Model):
 
         An unlocated break is tried in every zone.
         """
-        none, count = (torch.zeros(0, dtype=torch.int64),), len(self.context.zones)
-        located, unlocated = (
-            outcomes.endings.get(key, none)[0] for key in ("located", "unlocated")
-        )
+        count, no_rows = len(self.context.zones), torch.zeros(0, dtype=torch.int64)
+        rows_of = {ending: rows for ending, (rows, _) in outcomes.endings.items()}
+        located, unlocated = rows_of.get("located", no_rows), rows_of.get("unlocated", no_rows)
         rows = torch.cat([located, unlocated.repeat(count)])
+        if not len(rows):
+            return {}
         known = outcomes.zone[..., located].clamp_min(0)
         tried = torch.arange(count).repeat_interleave(len(unlocated))
         zone = torch.cat([known, tried.expand(*known.shape[:-1], -1)], -1)
-        if not len(rows):
-            return {}
         part = State(state.chain.rows(rows), state.to_recorded, state.to_peak)
         terms = self._located(values, part, outcomes.log_strength[..., rows], zone)
         first, rest = terms.split([len(located), len(tried)], -1)
