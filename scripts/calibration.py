@@ -18,9 +18,9 @@ from scipy import stats
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.seeds import generator, pyro_session
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.model import Model
 from weaklink.model.parameters import Effects, Parameter, Values
-from weaklink.model.tensors import FitData, Inputs, Outcomes
 from weaklink.tasks.task import Recipe
 
 RANKS = 99

@@ -19,8 +19,8 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.model import Model
-from weaklink.model.tensors import FitData, Inputs, Outcomes
 from weaklink.tasks.design.standards.cmh17 import anova_basis
 from weaklink.tasks.task import Recipe
 

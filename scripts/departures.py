@@ -21,7 +21,7 @@ from weaklink.api.calls import request_of
 from weaklink.inference.backend import infer
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
-from weaklink.model.tensors import FitData, Inputs, Outcomes
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 
 TENSION, THREE_POINT, FOUR_POINT = Bar(), Bar("three_point"), Bar("four_point", inner_span=20.0)
 # Each rig has a span of 40, and may have a raiser between two positions.

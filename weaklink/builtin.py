@@ -10,7 +10,7 @@ from weaklink.components.simulated import Simulated
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.nuts import Nuts
 from weaklink.inference.svi import Svi
-from weaklink.model.damage import NoDamage
+from weaklink.model.interfaces.damage import NoDamage
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.specimens.table import Table
 from weaklink.tasks import check, compare, cv, design, fit, listing, plan, predict, simulate, study

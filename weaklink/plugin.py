@@ -13,17 +13,25 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.target import Target
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.damage import Damage
-from weaklink.model.dimensions import Dimension, rig_dimensions
-from weaklink.model.interfaces import Body, Chain, ContinuousLink, Link, Strength, Stress, at_zone
-from weaklink.model.loading import Loading
+from weaklink.model.data.specimens import Defects, Specimens, Zones
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.interfaces.components import (
+    Body,
+    Chain,
+    ContinuousLink,
+    Link,
+    Strength,
+    Stress,
+    at_zone,
+)
+from weaklink.model.interfaces.context import Context
+from weaklink.model.interfaces.damage import Damage
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.rig_dimensions import Dimension, rig_dimensions
+from weaklink.model.interfaces.sketch import Sketch
+from weaklink.model.interfaces.source import DataSource, Material, RunUnits, Setup, ZoneOptions
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
-from weaklink.model.sketch import Sketch
-from weaklink.model.source import DataSource, Material, RunUnits, Setup, ZoneOptions
-from weaklink.model.specimens import Defects, Specimens, Zones
-from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.files import read_sheet
 from weaklink.reading.limits import FILE_BYTES
 from weaklink.reading.sheet import Sheet

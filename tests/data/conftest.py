@@ -1,7 +1,7 @@
 import pytest
 
-from weaklink.model.loading import Loading
-from weaklink.model.source import Material, Setup, ZoneOptions
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.source import Material, Setup, ZoneOptions
 from weaklink.specimens.table import Table
 
 

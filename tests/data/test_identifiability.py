@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from weaklink.errors import InputError
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
 
 A, B, C = np.random.default_rng(0).gamma(2, 2, (3, 12))
 

@@ -8,9 +8,9 @@ import pytest
 import yaml
 
 from weaklink.errors import InputError
-from weaklink.model.identifiability import check_identifiable
-from weaklink.model.loading import Loading
-from weaklink.model.source import Material, Setup
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.source import Material, Setup
 from weaklink.specimens.table import Table
 
 CHECKOUT = Path(__file__).parents[2]

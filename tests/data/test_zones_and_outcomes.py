@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pytest
 
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading
+from weaklink.model.interfaces.loading import Loading
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ import torch
 from scipy import integrate, optimize, special, stats
 
 from weaklink.components.links.hardmin import Hardmin
-from weaklink.model.interfaces import Chain
+from weaklink.model.interfaces.components import Chain
 from weaklink.model.parameters import as_tensor
 
 LOG_SF = {

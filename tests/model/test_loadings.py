@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from weaklink import InputError
-from weaklink.model.loading import Rig
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.interfaces.loading import Rig
 from weaklink.registry.discovery import build
 
 SPAN, WIDTH, DEPTH = 120.0, 2.0, 5.0

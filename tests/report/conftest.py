@@ -20,8 +20,8 @@ from weaklink.api.calls import request_of
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
+from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.model import Parts
-from weaklink.model.specimens import Specimens, Zones
 from weaklink.registry.discovery import build
 from weaklink.storage.formats import json_bytes
 from weaklink.tasks import compare, fit

@@ -12,7 +12,7 @@ from making import values_of
 from scipy import integrate
 
 from weaklink.components.loadings import ThreePoint, UniaxialTension
-from weaklink.model.loading import Loading
+from weaklink.model.interfaces.loading import Loading
 from weaklink.model.parameters import as_tensor
 
 MODULI = np.array([0.5, 1.0, 3.3, 10.0, 37.0, 100.0])

@@ -10,8 +10,8 @@ import numpy as np
 from weaklink.analyses.flaws import FlawPopulation, flaw_populations
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
-from weaklink.model.loading import Rig
-from weaklink.model.stress_states import averaging_ratio, stress_states
+from weaklink.model.geometry.stress_states import averaging_ratio, stress_states
+from weaklink.model.interfaces.loading import Rig
 
 # The least difference in strength between the two rules that is worth a caution, as a share.
 MATTERS = 0.01

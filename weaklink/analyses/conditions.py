@@ -16,9 +16,9 @@ from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import build_model
+from weaklink.model.data.specimens import Specimens, level_name
+from weaklink.model.data.tested_rigs import Size
 from weaklink.model.model import Model
-from weaklink.model.rigs import Size
-from weaklink.model.specimens import Specimens, level_name
 
 SIZE = "tested size"
 MOST_VALUES = 6

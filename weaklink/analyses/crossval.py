@@ -26,10 +26,10 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import special
 from weaklink.model.blocks import row_blocks
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
-from weaklink.model.specimens import Specimens
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,8 +18,8 @@ from weaklink.analyses.sizes import named_size, tested_sizes
 from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.data.tested_rigs import Size
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.rigs import Size
 
 if TYPE_CHECKING:
     from torch import Tensor

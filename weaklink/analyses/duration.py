@@ -13,9 +13,9 @@ from weaklink.analyses.evaluation import once_per_fit
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
-from weaklink.model.damage import require_law
+from weaklink.model.data.specimens import History
+from weaklink.model.interfaces.damage import require_law
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 
 Array = NDArray[np.float64]

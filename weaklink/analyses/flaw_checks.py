@@ -23,8 +23,8 @@ from weaklink.inference.seeds import subseed
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model, variant
-from weaklink.model.damage import NoDamage
-from weaklink.model.geometry import EffectiveSizes
+from weaklink.model.geometry.effective_sizes import EffectiveSizes
+from weaklink.model.interfaces.damage import NoDamage
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing, quote

@@ -14,14 +14,14 @@ from weaklink.components.links.weibull import Weibull
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.inference.posterior import Posterior
-from weaklink.model.continuum import ContinuumModel
-from weaklink.model.geometry import EffectiveSizes
-from weaklink.model.loading import Rig
+from weaklink.model.continuum.continuum_model import ContinuumModel
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.data.tested_rigs import Size
+from weaklink.model.geometry.effective_sizes import EffectiveSizes
+from weaklink.model.geometry.stress_states import stress_states
+from weaklink.model.interfaces.loading import Rig
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.rigs import Size
-from weaklink.model.stress_states import stress_states
-from weaklink.model.tensors import Inputs
 
 Array = NDArray[np.float64]
 

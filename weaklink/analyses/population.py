@@ -14,10 +14,10 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch
 from weaklink.model.blocks import BLOCK_CELLS, draw_blocks, draw_count, specimen_cells
+from weaklink.model.data.tested_rigs import Size
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.rigs import Size
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -83,7 +83,7 @@ def _uneven(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Arr
 
 def _to_flat(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Tensor]]:
     """For each prior, the parameters that it is on, and the log weights (S,) that undo it."""
-    from weaklink.model.log_uniform import LogUniform
+    from weaklink.model.priors.log_uniform import LogUniform
 
     free = {name: each for name, each in model.space.free.items() if isinstance(each, Parameter)}
     scatters = {

@@ -15,8 +15,8 @@ from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor
-from weaklink.model.specimens import Specimens
 
 Array = NDArray[np.float64]
 

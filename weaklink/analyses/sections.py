@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from weaklink.analyses.flaws import flaw_populations
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
-from weaklink.model.loading import Rig
-from weaklink.model.rigs import ALIKE
+from weaklink.model.data.tested_rigs import ALIKE
+from weaklink.model.interfaces.loading import Rig
 
 SECTION = ("width", "depth", "diameter", "area")
 

@@ -11,10 +11,10 @@ import numpy as np
 from weaklink.analyses.evaluation import quantile_of
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.data.tested_rigs import ALIKE, Rigs, Size, loading_class, own_loading
 from weaklink.model.model import Model
-from weaklink.model.rigs import ALIKE, Rigs, Size, loading_class, own_loading
-from weaklink.model.specimens import Specimens
-from weaklink.model.tensors import Inputs
 from weaklink.registry.discovery import DEFAULTS
 
 MOST_SIZES = 8

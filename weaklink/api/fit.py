@@ -22,10 +22,10 @@ from weaklink.analyses.verdict import Verdict
 from weaklink.api.calls import request_of, run, warn
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
-from weaklink.model.damage import require_law
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.damage import require_law
 from weaklink.model.parameters import as_tensor
 from weaklink.model.pyro_model import pyro_model
-from weaklink.model.specimens import Specimens
 from weaklink.model.timed import Timed
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component

@@ -9,7 +9,7 @@ from weaklink.analyses.verdict import Verdict
 from weaklink.api.calls import call_text, request_of, running, warn
 from weaklink.api.fit import Fit, Keys, Time
 from weaklink.inference.posterior import Posterior
-from weaklink.model.damage import require_law
+from weaklink.model.interfaces.damage import require_law
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import Choice

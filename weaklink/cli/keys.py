@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.model.source import ZoneOptions
+from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.registry.meanings import key_meanings
 

@@ -14,7 +14,7 @@ from hydra.grammar.gen.OverrideParser import OverrideParser as Parser
 from omegaconf import DictConfig, OmegaConf
 
 from weaklink.errors import require
-from weaklink.model.source import ZoneOptions
+from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.registry.discovery import registry
 
 _WHOLE = re.compile(r"0|-?[1-9]\d*")

@@ -13,8 +13,8 @@ from weaklink.caution import Caution
 from weaklink.components.stresses import require_ordered, zero_sum_directions
 from weaklink.errors import require
 from weaklink.lazy import dist
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Quantities, Stress
+from weaklink.model.interfaces.components import Quantities, Stress
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import (
     LOG_ROOT_TWO_PI,
     Declaration,

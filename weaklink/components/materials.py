@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.model.source import Material
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.interfaces.source import Material
 
 Covariates = dict[str, NDArray[np.float64]]
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
-from weaklink.model.context import Context
-from weaklink.model.damage import RATES_DIFFER, Damage
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.context import Context
+from weaklink.model.interfaces.damage import RATES_DIFFER, Damage
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values
-from weaklink.model.specimens import Specimens
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -52,7 +52,7 @@ class PowerLaw(Damage):
         )
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        from weaklink.model.log_uniform import LogUniform
+        from weaklink.model.priors.log_uniform import LogUniform
 
         if self.exponent != "learn":
             return {"damage_exponent": Fixed(self.exponent)}

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
-from weaklink.model.geometry import one_profile
-from weaklink.model.loading import has_span
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.effective_sizes import one_profile
+from weaklink.model.interfaces.loading import has_span
 from weaklink.model.model import Model, Parts
-from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens
 
 NO_PLACES = "Nothing says where the specimens broke, so there is no stress profile to learn."
 SEVERAL_RIGS = (

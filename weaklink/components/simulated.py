@@ -12,12 +12,12 @@ from weaklink.components.stresses import Theory
 from weaklink.errors import InputError, require, suggest
 from weaklink.inference.seeds import generator, subseed
 from weaklink.model.building import build_model
-from weaklink.model.interfaces import Link
+from weaklink.model.data.specimens import Defects, Specimens, Zones
+from weaklink.model.data.tested_rigs import loading_class, own_loading, own_spans
+from weaklink.model.interfaces.components import Link
+from weaklink.model.interfaces.source import Setup
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import Effects, Fixed, Values, as_tensor
-from weaklink.model.rigs import loading_class, own_loading, own_spans
-from weaklink.model.source import Setup
-from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.registry.component import structure
 from weaklink.registry.discovery import build
 from weaklink.specimens.rig_zones import rig_zone_names

@@ -11,10 +11,10 @@ import numpy as np
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Strength
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.interfaces.components import Strength
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
-from weaklink.model.tensors import Inputs
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.lazy import dist
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Stress
+from weaklink.model.interfaces.components import Stress
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
 
 if TYPE_CHECKING:

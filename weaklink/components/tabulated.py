@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.loading import Loading
-from weaklink.model.sketch import Sketch
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.sketch import Sketch
 
 Array = NDArray[np.float64]
 

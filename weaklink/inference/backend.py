@@ -13,8 +13,8 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.seeds import subseed
 from weaklink.inference.target import Target, cells
 from weaklink.inference.waiting import foretell_from_size
+from weaklink.model.data.tensors import FitData
 from weaklink.model.model import Model
-from weaklink.model.tensors import FitData
 from weaklink.progress import Tick
 from weaklink.registry.component import Component
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from weaklink.lazy import torch
-from weaklink.model.tensors import in_chunks
+from weaklink.model.data.tensors import in_chunks
 
 if TYPE_CHECKING:
     from torch import Tensor

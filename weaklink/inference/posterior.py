@@ -10,7 +10,7 @@ import pandas as pd
 from weaklink import workers
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.diagnostics import Diagnostics, Draws
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 

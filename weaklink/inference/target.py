@@ -15,8 +15,8 @@ from weaklink.inference.mode import evaluate, find_mode, inverse_root
 from weaklink.inference.plateau import Plateau
 from weaklink.inference.transport import Transport
 from weaklink.lazy import dist, pyro, torch
+from weaklink.model.data.tensors import FitData, in_chunks
 from weaklink.model.model import Model
-from weaklink.model.tensors import FitData, in_chunks
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from weaklink.model.continuum import ContinuumModel
-from weaklink.model.interfaces import ContinuousLink
+from weaklink.model.continuum.continuum_model import ContinuumModel
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.components import ContinuousLink
 from weaklink.model.model import Model, Parts
-from weaklink.model.specimens import Specimens
 from weaklink.model.timed import TimedContinuumModel, TimedZoneModel
-from weaklink.model.zoned import ZoneModel
+from weaklink.model.zoned.zone_model import ZoneModel
 
 
 def build_model(parts: Parts, specimens: Specimens) -> Model:

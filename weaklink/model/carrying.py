@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.loading import Loading, Rig, has_span, required_extent
+from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.data.tested_rigs import Size
+from weaklink.model.interfaces.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
-from weaklink.model.rigs import Size
-from weaklink.model.specimens import Specimens, Zones
-from weaklink.model.tensors import Inputs
 from weaklink.registry.component import added
 
 if TYPE_CHECKING:

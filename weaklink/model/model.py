@@ -18,16 +18,16 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import torch
-from weaklink.model.context import Context
-from weaklink.model.damage import Damage, NoDamage
-from weaklink.model.interfaces import Link, ModelComponent, Quantities, Strength, Stress
-from weaklink.model.loading import Loading
+from weaklink.model.data.specimens import History, Specimens
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
+from weaklink.model.data.tested_rigs import Rigs, Size
+from weaklink.model.interfaces.components import Link, ModelComponent, Quantities, Strength, Stress
+from weaklink.model.interfaces.context import Context
+from weaklink.model.interfaces.damage import Damage, NoDamage
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.source import Material
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, ParameterSpace, Values, as_tensor
-from weaklink.model.rigs import Rigs, Size
-from weaklink.model.source import Material
-from weaklink.model.specimens import History, Specimens
-from weaklink.model.tensors import FitData, Inputs, Outcomes
 from weaklink.registry.component import Component
 
 if TYPE_CHECKING:

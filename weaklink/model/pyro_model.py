@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def pyro_model(model: Model, draws: Values) -> Callable[[], None]:
     """`draws` of the posterior set the units in which Pyro samples, and leave the density alone."""
-    from weaklink.model.scaled_prior import ScaledPrior
+    from weaklink.model.priors.scaled_prior import ScaledPrior
 
     priors = {
         name: ScaledPrior.of(declared.prior, draws[name])

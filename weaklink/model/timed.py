@@ -16,16 +16,16 @@ import numpy as np
 
 from weaklink.errors import require
 from weaklink.lazy import torch
-from weaklink.model.context import Context
-from weaklink.model.continuum import ContinuumModel
-from weaklink.model.damage import RATES_DIFFER, STRESSES_DIFFER
-from weaklink.model.interfaces import ModelComponent
+from weaklink.model.continuum.continuum_model import ContinuumModel
+from weaklink.model.data.specimens import History, Specimens
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.interfaces.components import ModelComponent
+from weaklink.model.interfaces.context import Context
+from weaklink.model.interfaces.damage import RATES_DIFFER, STRESSES_DIFFER
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Array, Model
 from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
-from weaklink.model.specimens import History, Specimens
-from weaklink.model.tensors import Inputs, Outcomes
-from weaklink.model.zoned import ZoneModel
+from weaklink.model.zoned.zone_model import ZoneModel
 from weaklink.reading.grid import listing, quote
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from weaklink.analyses.cautions import sampling_cautions
 from weaklink.analyses.design import DesignOptions
 from weaklink.caution import Caution, only_unsafe
 from weaklink.inference.diagnostics import Diagnostics
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.report.document import Alert, Command, Page, Section, Text
 from weaklink.report.wording import counted, share
 

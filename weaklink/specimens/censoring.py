@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet

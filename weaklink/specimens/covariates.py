@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require, suggest
-from weaklink.model.specimens import Defects, Zones, level_name
+from weaklink.model.data.specimens import Defects, Zones, level_name
 from weaklink.reading import limits
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import split_unit, squash

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.specimens import Defects, Zones
+from weaklink.model.data.specimens import Defects, Zones
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, split_unit
 from weaklink.reading.sheet import Sheet

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from weaklink.errors import require
-from weaklink.model.source import DataSource
-from weaklink.model.specimens import StrengthAt
+from weaklink.model.data.specimens import StrengthAt
+from weaklink.model.interfaces.source import DataSource
 from weaklink.reading.names import squash
 from weaklink.registry.component import added, added_key
 from weaklink.specimens.selection import Where

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.errors import InputError
-from weaklink.model.source import Setup, stated_lengths
+from weaklink.model.interfaces.source import Setup, stated_lengths
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.sheet import Sheet
 

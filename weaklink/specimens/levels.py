@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
-from weaklink.model.specimens import Specimens, level_name
+from weaklink.model.data.specimens import Specimens, level_name
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.names import id_key, is_unit, yes_or_no
 from weaklink.reading.numbers import is_missing, is_number

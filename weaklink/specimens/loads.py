@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.errors import InputError, require
-from weaklink.model.rigs import Rigs
-from weaklink.model.source import Setup
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
 from weaklink.specimens.records import Records

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading, has_span
-from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens, Zones
+from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Loading, has_span
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.vocabulary import says_survived

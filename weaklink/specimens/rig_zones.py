@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.loading import Loading
-from weaklink.model.rigs import loading_class, own_loadings
-from weaklink.model.source import ZoneOptions
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.data.tested_rigs import loading_class, own_loadings
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.reading.grid import listing, quote
 from weaklink.registry.component import added
 from weaklink.specimens.zone_cells import ZoneCells

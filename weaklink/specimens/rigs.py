@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require, suggest
-from weaklink.model.loading import Loading, Rig
-from weaklink.model.rigs import loading_class, own_loading
-from weaklink.model.source import Setup
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.data.tested_rigs import loading_class, own_loading
+from weaklink.model.interfaces.loading import Loading, Rig
+from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import listing
 from weaklink.registry.discovery import registry
 from weaklink.specimens.guessing.vocabulary import rig_named

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from weaklink.caution import Caution
-from weaklink.model.loading import Rig
+from weaklink.model.interfaces.loading import Rig
 
 # In depths. Tests of shear strength use spans of up to 6, and those of bending 8 or more.
 SHORTEST_SPAN = 6.5

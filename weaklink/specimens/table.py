@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.rigs import own_spans
-from weaklink.model.source import RunUnits, Setup, ZoneOptions
-from weaklink.model.specimens import LENGTHS, Specimens, Zones
+from weaklink.model.data.specimens import LENGTHS, Specimens, Zones
+from weaklink.model.data.tested_rigs import own_spans
+from weaklink.model.interfaces.source import RunUnits, Setup, ZoneOptions
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading
-from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import quote
 from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records

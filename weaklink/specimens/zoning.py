@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
-from weaklink.model.source import Setup, ZoneOptions
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.interfaces.source import Setup, ZoneOptions
 from weaklink.reading import limits
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.specimens.families import Family

@@ -14,7 +14,7 @@ from weaklink.analyses.pointwise import LEAST_DRAWS, MOST_VALUES, pointwise
 from weaklink.inference.diagnostics import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import xr
-from weaklink.model.specimens import Defects, Specimens
+from weaklink.model.data.specimens import Defects, Specimens
 
 ENGINE: Final = "h5netcdf"
 GROUPS = ("posterior", "observed_data", "constant_data")

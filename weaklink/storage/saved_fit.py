@@ -23,8 +23,8 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
+from weaklink.model.data.specimens import LENGTHS, Zones
 from weaklink.model.model import Parts
-from weaklink.model.specimens import LENGTHS, Zones
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import BUILT_IN, registry
 from weaklink.specimens.guessing.cautions import cautions_of_headers

@@ -8,8 +8,8 @@ from typing import Any, get_type_hints
 from weaklink import units
 from weaklink.analyses.design import DesignOptions
 from weaklink.errors import InputError
+from weaklink.model.interfaces.source import RunUnits, ZoneOptions, stated_lengths
 from weaklink.model.model import Model
-from weaklink.model.source import RunUnits, ZoneOptions, stated_lengths
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import added, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry

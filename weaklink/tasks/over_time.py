@@ -17,8 +17,8 @@ from weaklink.analyses.duration import Array, lasting, steady_seconds
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaws import flaw_populations
 from weaklink.inference.posterior import Posterior
+from weaklink.model.data.specimens import History
 from weaklink.model.parameters import as_tensor
-from weaklink.model.specimens import History
 from weaklink.model.timed import Timed
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, PageTable

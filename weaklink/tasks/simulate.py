@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from weaklink.errors import require
-from weaklink.model.loading import Loading
-from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Loading
 from weaklink.tasks.proposal import shell_word
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import DATA_KEYS, Request, Task

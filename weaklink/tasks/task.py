@@ -13,10 +13,10 @@ from weaklink.caution import Caution, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.backend import Inference
-from weaklink.model.interfaces import ModelComponent
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.components import ModelComponent
+from weaklink.model.interfaces.source import DataSource, RunUnits, Setup, ZoneOptions
 from weaklink.model.model import Model, Parts
-from weaklink.model.source import DataSource, RunUnits, Setup, ZoneOptions
-from weaklink.model.specimens import Specimens
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component, Options, key_of, structure, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry

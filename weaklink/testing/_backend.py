@@ -20,9 +20,9 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.target import Target, cells
 from weaklink.lazy import stats
 from weaklink.model.building import build_model
+from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import as_tensor
-from weaklink.model.specimens import Specimens, Zones
 from weaklink.testing._bench import Bench
 from weaklink.testing._verdict import expect, own_randomness, running
 

@@ -12,9 +12,9 @@ from weaklink.components.loadings import Cantilever
 from weaklink.components.strengths import LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
+from weaklink.model.data.specimens import Defects, Specimens, Zones
+from weaklink.model.interfaces.source import Material, Setup, ZoneOptions
 from weaklink.model.model import Model, Parts
-from weaklink.model.source import Material, Setup, ZoneOptions
-from weaklink.model.specimens import Defects, Specimens, Zones
 from weaklink.registry.component import Component, structure
 from weaklink.registry.discovery import Choice, build
 from weaklink.specimens.zoning import ZoneEvidence, settle_zones

@@ -9,9 +9,9 @@ import numpy as np
 
 from weaklink.errors import InputError
 from weaklink.lazy import torch
-from weaklink.model.damage import Damage
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.interfaces.damage import Damage
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.tensors import Inputs
 from weaklink.testing._bench import Bench
 from weaklink.testing._model import check_optional_methods
 from weaklink.testing._probe import Probe

@@ -9,10 +9,10 @@ import numpy as np
 from weaklink.components.simulated import Simulated
 from weaklink.errors import InputError, suggest
 from weaklink.model.building import build_model
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.data.specimens import Defects, Specimens
+from weaklink.model.interfaces.loading import Loading, Rig
+from weaklink.model.interfaces.source import DataSource, Material, ZoneOptions
 from weaklink.model.model import Parts
-from weaklink.model.source import DataSource, Material, ZoneOptions
-from weaklink.model.specimens import Defects, Specimens
 from weaklink.registry.component import added
 from weaklink.testing._bench import Bench
 from weaklink.testing._verdict import expect, expect_close, own_randomness, running

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, cast
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
 from weaklink.model.building import build_model
-from weaklink.model.interfaces import Chain, ContinuousLink, Link
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.interfaces.components import Chain, ContinuousLink, Link
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.tensors import Inputs, Outcomes
-from weaklink.model.zoned import ZoneModel
+from weaklink.model.zoned.zone_model import ZoneModel
 from weaklink.testing._bench import Bench
 from weaklink.testing._model import check_optional_methods
 from weaklink.testing._probe import Probe

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from weaklink.lazy import torch
-from weaklink.model.interfaces import Strength, Stress
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.interfaces.components import Strength, Stress
 from weaklink.model.parameters import Values
-from weaklink.model.tensors import Inputs
 from weaklink.testing._bench import Bench
 from weaklink.testing._probe import Function, Probe
 from weaklink.testing._verdict import expect, expect_close, running

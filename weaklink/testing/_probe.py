@@ -11,10 +11,10 @@ import numpy as np
 
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
-from weaklink.model.interfaces import ModelComponent
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.model import Model
 from weaklink.model.parameters import Declaration, Values
-from weaklink.model.tensors import Inputs
 from weaklink.testing._verdict import expect, expect_close, running
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from weaklink.components.links.minimum import Ending, Minimum, pick
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Chain, Link, Quantities
+from weaklink.model.interfaces.components import Chain, Link, Quantities
+from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
 

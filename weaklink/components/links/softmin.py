@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from weaklink.caution import Caution
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Chain, Link, at_zone
+from weaklink.model.interfaces.components import Chain, Link, at_zone
+from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import (
     LOG_ROOT_TWO_PI,

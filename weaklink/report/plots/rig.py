@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading
-from weaklink.model.sketch import Sketch
+from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.sketch import Sketch
 from weaklink.registry.component import added, structure
 from weaklink.registry.discovery import DEFAULTS, Choice, registry
 from weaklink.report.plots.canvas import BAND, BLACK, BLUE, ORANGE

@@ -10,7 +10,7 @@ import numpy as np
 
 from weaklink.analyses.effects import Profile
 from weaklink.lazy import ticker
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, labels, legend, series, write_ticks
 

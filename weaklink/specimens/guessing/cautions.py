@@ -9,9 +9,9 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.caution import Caution
-from weaklink.model.loading import Loading
-from weaklink.model.rigs import loading_class
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import loading_class
+from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import listing, quote
 from weaklink.specimens.guessing.column import (
     Codes,

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from weaklink.lazy import special
-from weaklink.model.rigs import ALIKE
+from weaklink.model.data.tested_rigs import ALIKE
 from weaklink.reading import numbers as numeric
 from weaklink.reading.names import id_key
 

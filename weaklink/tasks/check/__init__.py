@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from weaklink.analyses.cautions import data_cautions
 from weaklink.errors import BLANK, InputError
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
 from weaklink.reading.sheet import Source
 from weaklink.registry.discovery import build
 from weaklink.specimens.opening import read_rows

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.report.wording import columns
 
 ROWS_SHOWN = 5

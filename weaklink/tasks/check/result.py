@@ -10,7 +10,7 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.errors import BLANK, InputError
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import as_text, column_letters, counted
 from weaklink.reading.sheet import Sheet
 from weaklink.report.wording import columns, shortened

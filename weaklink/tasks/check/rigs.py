@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from weaklink.errors import BLANK, InputError
-from weaklink.model.loading import has_span, numeric_keys
+from weaklink.model.interfaces.loading import has_span, numeric_keys
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
 from weaklink.registry.meanings import key_meanings

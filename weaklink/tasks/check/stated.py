@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from weaklink.analyses.design import DesignOptions
-from weaklink.model.source import ZoneOptions
+from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.reading.sheet import Sheet
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, registry

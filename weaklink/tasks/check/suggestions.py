@@ -7,9 +7,9 @@ import numpy as np
 
 from weaklink.analyses.cautions import data_cautions
 from weaklink.errors import BLANK
-from weaklink.model.loading import has_span
-from weaklink.model.source import USUAL_ZONES
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.loading import has_span
+from weaklink.model.interfaces.source import USUAL_ZONES
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
 from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES

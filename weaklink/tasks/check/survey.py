@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink import units
-from weaklink.model.rigs import ALIKE
+from weaklink.model.data.tested_rigs import ALIKE
 from weaklink.reading.blocks import free_name
 from weaklink.reading.grid import as_text
 from weaklink.reading.names import split_unit, squash

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from weaklink.errors import BLANK, InputError
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.tasks import sources
 from weaklink.tasks.check.stated import Keys, listed, without
 from weaklink.tasks.design.grouping import split

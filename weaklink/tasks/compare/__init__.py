@@ -11,12 +11,12 @@ import pandas as pd
 from weaklink.analyses.scores import as_numbers
 from weaklink.components.links.weibull import Weibull
 from weaklink.errors import InputError, require
-from weaklink.model.geometry import one_profile, one_rig, sizes_differ
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.effective_sizes import one_profile, one_rig, sizes_differ
+from weaklink.model.interfaces.source import USUAL_ZONES
 from weaklink.model.model import Parts
-from weaklink.model.rigs import Rigs
-from weaklink.model.source import USUAL_ZONES
-from weaklink.model.specimens import Specimens
 from weaklink.registry.component import Component, added, structure
 from weaklink.registry.discovery import build
 from weaklink.tasks.compare.page import page

@@ -20,8 +20,8 @@ from weaklink.errors import InputError, RunError, require
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Parts
-from weaklink.model.specimens import Specimens
 from weaklink.progress import Tick
 
 Array = NDArray[np.float64]

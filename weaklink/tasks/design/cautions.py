@@ -15,8 +15,8 @@ from weaklink.analyses.other_tail import CLEARLY_LOWER
 from weaklink.analyses.sizes import named_size
 from weaklink.analyses.tails import PLAUSIBLE
 from weaklink.caution import Caution
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.report import wording as say
 from weaklink.tasks.design.candidates import TWO_FLAWS
 from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation

@@ -15,7 +15,7 @@ from weaklink.analyses.conditions import Case
 from weaklink.analyses.grid import Weighted
 from weaklink.analyses.percentiles import log_percentile
 from weaklink.analyses.regression import Indices, Regression
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.integrated import indicators, regression
 from weaklink.tasks.design.law import FittedLaw
 

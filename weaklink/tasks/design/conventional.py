@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.standards import cmh17, screening, timber
 from weaklink.tasks.design.standards.c1239 import Parameters, c1239
 from weaklink.tasks.design.standards.limits import Limit

@@ -16,9 +16,9 @@ from weaklink.analyses.regression import Indices
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.errors import InputError
-from weaklink.model.damage import require_law
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.report.wording import number
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.choice import Recommendation

@@ -4,8 +4,8 @@ import numpy as np
 
 from weaklink.analyses.conditions import conditions
 from weaklink.errors import require
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.report.wording import listed
 
 MOST_GROUPS = 40

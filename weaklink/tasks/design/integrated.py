@@ -12,9 +12,9 @@ from weaklink.analyses.percentiles import log_percentile
 from weaklink.analyses.regression import Indices, Regression
 from weaklink.analyses.scatter import Array, cumulative_hazard
 from weaklink.components.strengths import LOT_SCALE
-from weaklink.model.geometry import EffectiveSizes
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.geometry.effective_sizes import EffectiveSizes
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.registry.component import added
 from weaklink.tasks.design.candidates import Candidate, Candidates, Value
 from weaklink.tasks.design.models import LEARNED, has_lots, may_learn_size_effect, strengths_only

@@ -10,9 +10,9 @@ from weaklink.analyses.duration import log_equivalents, typical_law
 from weaklink.analyses.regression import Indices
 from weaklink.analyses.scatter import Array
 from weaklink.inference.posterior import Posterior
-from weaklink.model.damage import Damage
+from weaklink.model.data.specimens import History, Specimens
+from weaklink.model.interfaces.damage import Damage
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.specimens import History, Specimens
 from weaklink.model.timed import Timed
 
 DRAWS, MOST_TESTS = 4000, 200

@@ -15,11 +15,11 @@ from weaklink.components.loadings import UniaxialTension
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.model.building import build_model
-from weaklink.model.geometry import one_profile, sizes_differ
-from weaklink.model.interfaces import Stress
+from weaklink.model.data.specimens import Specimens, Zones, level_name
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.effective_sizes import one_profile, sizes_differ
+from weaklink.model.interfaces.components import Stress
 from weaklink.model.model import Model, Parts
-from weaklink.model.rigs import Rigs
-from weaklink.model.specimens import Specimens, Zones, level_name
 from weaklink.registry.component import added
 
 # On one zone the Softmin is a lognormal. This one has the prior of the exact tails.

@@ -12,9 +12,9 @@ from scipy import special
 from weaklink.analyses.conditions import Case, common_scatter_p, tested_cases
 from weaklink.analyses.design import DesignOptions
 from weaklink.errors import InputError, require
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.model.specimens import Specimens
 from weaklink.tasks.design import integrated, models
 from weaklink.tasks.design.candidates import Candidates, exact_candidates
 from weaklink.tasks.design.choice import Recommendation, choose

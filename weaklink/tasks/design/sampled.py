@@ -29,9 +29,9 @@ from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model
+from weaklink.model.data.tensors import Outcomes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
-from weaklink.model.tensors import Outcomes
 from weaklink.progress import Tick
 from weaklink.tasks.design.candidates import Candidate, Candidates, Value
 from weaklink.tasks.design.law import FittedLaw

@@ -15,7 +15,7 @@ from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.target import cells
 from weaklink.model.building import variant
-from weaklink.model.damage import require_law
+from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
 from weaklink.registry.discovery import build
 from weaklink.specimens.table import Table

@@ -9,7 +9,7 @@ from weaklink.analyses.effects import Effect
 from weaklink.analyses.sizes import named_size
 from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
 from weaklink.report import wording as say
 from weaklink.tasks.fit.assessment import Assessment
 from weaklink.tasks.over_time import duration_line

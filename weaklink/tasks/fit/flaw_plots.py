@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weaklink.model.loading import Rig
+from weaklink.model.data.tested_rigs import Size
+from weaklink.model.interfaces.loading import Rig
 from weaklink.model.model import Model
-from weaklink.model.rigs import Size
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, MARKERS, PALETTE, WIDE, label, labels, legend
 from weaklink.report.plots.rig import plan_view, side_view, sketch_of

@@ -19,11 +19,11 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
-from weaklink.model.identifiability import check_identifiable
+from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import Effects
-from weaklink.model.specimens import Specimens
-from weaklink.model.tensors import FitData, Inputs, Outcomes
 from weaklink.progress import Tick
 from weaklink.tasks.plan.series import Simulator, without_places
 

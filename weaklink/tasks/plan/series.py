@@ -20,10 +20,10 @@ from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import variant
+from weaklink.model.data.specimens import Specimens, defects_of
+from weaklink.model.data.tested_rigs import Size
 from weaklink.model.model import Model
 from weaklink.model.parameters import Effects, as_tensor
-from weaklink.model.rigs import Size
-from weaklink.model.specimens import Specimens, defects_of
 from weaklink.tasks.plan.truth import Truth
 
 Rows = NDArray[np.int64]

@@ -14,10 +14,10 @@ from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
-from weaklink.model.interfaces import ContinuousLink, Link
+from weaklink.model.data.specimens import Zones
+from weaklink.model.interfaces.components import ContinuousLink, Link
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.specimens import Zones
 from weaklink.registry.discovery import build
 from weaklink.tasks.task import Recipe
 

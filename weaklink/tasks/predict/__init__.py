@@ -9,9 +9,9 @@ import numpy as np
 from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.errors import require
-from weaklink.model.damage import require_law
-from weaklink.model.source import Setup
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.damage import require_law
+from weaklink.model.interfaces.source import Setup
 from weaklink.registry.component import key_of
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.registry.offers import default_keys

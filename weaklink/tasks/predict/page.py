@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from weaklink.model.loading import has_span
+from weaklink.model.interfaces.loading import has_span
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import assumption_blocks, reading_notes

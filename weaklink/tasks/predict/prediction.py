@@ -22,12 +22,12 @@ from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.blocks import row_blocks
-from weaklink.model.loading import Rig
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.tested_rigs import ALIKE, Rigs
+from weaklink.model.interfaces.loading import Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.rigs import ALIKE, Rigs
-from weaklink.model.specimens import Specimens
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -8,8 +8,8 @@ import numpy as np
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import quote
 from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet

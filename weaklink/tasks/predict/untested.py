@@ -11,11 +11,11 @@ from weaklink.analyses.design import DesignOptions
 from weaklink.analyses.sizes import named_size, nearest_size, one_of_each, tested_sizes
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
-from weaklink.model.loading import Loading, Rig, has_span, required_extent
+from weaklink.model.data.specimens import LENGTHS, Specimens
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Loading, Rig, has_span, required_extent
+from weaklink.model.interfaces.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.model import Model
-from weaklink.model.rigs import Rigs
-from weaklink.model.source import RunUnits, Setup, ZoneOptions
-from weaklink.model.specimens import LENGTHS, Specimens
 from weaklink.reading.grid import quote
 from weaklink.registry.component import structure
 from weaklink.registry.discovery import Choice, build

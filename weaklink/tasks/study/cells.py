@@ -14,9 +14,9 @@ from weaklink.errors import require, suggest
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
+from weaklink.model.data.tensors import FitData, Inputs, Outcomes
+from weaklink.model.interfaces.source import Setup, ZoneOptions
 from weaklink.model.model import Parts
-from weaklink.model.source import Setup, ZoneOptions
-from weaklink.model.tensors import FitData, Inputs, Outcomes
 
 # The true coefficients of a cubic B-spline with no inner knots.
 TRUE_GAMMA = {"cantilever": (-0.1, 0.1, 0.1, -0.1), "tension": (0.0, 0.0, 0.0, 0.0)}

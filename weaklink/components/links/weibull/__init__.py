@@ -16,9 +16,10 @@ from weaklink.components.links.weibull.size_effect import POWERS
 from weaklink.components.links.weibull.strengths import FlawMixture, stress_at_break
 from weaklink.errors import InputError, require
 from weaklink.lazy import dist
-from weaklink.model.context import Context
-from weaklink.model.geometry import sizes_differ
-from weaklink.model.interfaces import Body, ContinuousLink
+from weaklink.model.data.tensors import Outcomes
+from weaklink.model.geometry.effective_sizes import sizes_differ
+from weaklink.model.interfaces.components import Body, ContinuousLink
+from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import (
     Declaration,
@@ -28,7 +29,6 @@ from weaklink.model.parameters import (
     Values,
     as_tensor,
 )
-from weaklink.model.tensors import Outcomes
 from weaklink.reading.names import id_key
 from weaklink.registry.component import added, added_key
 
@@ -103,7 +103,7 @@ class Weibull(ContinuousLink):
             )
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        from weaklink.model.log_uniform import LogUniform
+        from weaklink.model.priors.log_uniform import LogUniform
 
         declared = dict(super().parameters(context))
         if not self.specimen_effect:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.lazy import torch
-from weaklink.model.context import Context
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Values, as_tensor
 
 if TYPE_CHECKING:

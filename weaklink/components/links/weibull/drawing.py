@@ -9,10 +9,10 @@ import numpy as np
 from weaklink.components.links.minimum import pick
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.lazy import torch
-from weaklink.model.geometry import Geometry
+from weaklink.model.data.tensors import Outcomes
+from weaklink.model.geometry.effective_sizes import Geometry
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import as_tensor
-from weaklink.model.tensors import Outcomes
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor

@@ -17,10 +17,10 @@ from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.lazy import torch
-from weaklink.model.interfaces import Body
+from weaklink.model.data.tensors import Outcomes
+from weaklink.model.interfaces.components import Body
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import LOG_ROOT_TWO_PI, as_tensor
-from weaklink.model.tensors import Outcomes
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from weaklink.model.loading import Rig
+from weaklink.model.interfaces.loading import Rig
 
 Array = NDArray[np.float64]
 

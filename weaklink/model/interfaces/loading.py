@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from weaklink import units
 from weaklink.errors import InputError, require
-from weaklink.model.sketch import Sketch
-from weaklink.model.specimens import Zones
+from weaklink.model.data.specimens import Zones
+from weaklink.model.interfaces.sketch import Sketch
 from weaklink.registry.component import Component, added
 
 Array = NDArray[np.float64]

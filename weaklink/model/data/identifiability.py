@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.specimens import Specimens
+from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, listing, quote
 
 # The share of a covariate's spread that the others must leave unexplained. It is well above

@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 from weaklink.errors import require
 from weaklink.lazy import torch
 from weaklink.model.carrying import ASSUMPTIONS, Carrier, require_measured
-from weaklink.model.geometry import one_profile, one_rig
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.data.specimens import Defects, Specimens, Zones, defects_of
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.data.tested_rigs import Rigs, Size
+from weaklink.model.geometry.effective_sizes import one_profile, one_rig
+from weaklink.model.geometry.shapes import TYPICAL_MODULUS
+from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.parameters import as_tensor
-from weaklink.model.rigs import Rigs, Size
-from weaklink.model.shapes import TYPICAL_MODULUS
-from weaklink.model.specimens import Defects, Specimens, Zones, defects_of
-from weaklink.model.tensors import Inputs
 from weaklink.registry.component import added
 
 if TYPE_CHECKING:
-    from weaklink.model.continuum import ContinuumModel
+    from weaklink.model.continuum.continuum_model import ContinuumModel
 
 FEW_OF_A_SIZE = 5
 

@@ -12,15 +12,15 @@ from weaklink.errors import InputError, require
 from weaklink.lazy import torch
 from weaklink.model.blocks import draw_blocks
 from weaklink.model.carrying import Carrier, Predictor
-from weaklink.model.geometry import one_rig
-from weaklink.model.interfaces import Chain
-from weaklink.model.loading import Loading, Rig
+from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.data.tensors import Inputs
+from weaklink.model.data.tested_rigs import Size
+from weaklink.model.geometry.effective_sizes import one_rig
+from weaklink.model.interfaces.components import Chain
+from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.rigs import Size
-from weaklink.model.specimens import Specimens, Zones
-from weaklink.model.tensors import Inputs
 
 if TYPE_CHECKING:
     from torch import Tensor

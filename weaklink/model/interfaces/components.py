@@ -15,11 +15,11 @@ import numpy as np
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.geometry import Geometry
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.geometry.effective_sizes import Geometry
+from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
-from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.registry.component import Component
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Link(ModelComponent):
         self.require_positive("precision_shape", "precision_rate")
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        from weaklink.model.inverse_root import InverseRoot
+        from weaklink.model.priors.inverse_root import InverseRoot
 
         precision = dist.Gamma(as_tensor(self.precision_shape), as_tensor(self.precision_rate))
         prior = dist.TransformedDistribution(precision, InverseRoot())

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from weaklink.lazy import torch
-from weaklink.model.context import Context
-from weaklink.model.geometry import Geometry
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.geometry.effective_sizes import Geometry
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.specimens import Specimens
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -14,10 +14,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from weaklink.errors import require
 from weaklink.lazy import torch
-from weaklink.model.loading import Rig
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.shapes import (
+    NODES,
+    TERMS,
+    TO_SERIES,
+    TYPICAL_MODULUS,
+    Shapes,
+    on_series_axis,
+)
+from weaklink.model.interfaces.loading import Rig
 from weaklink.model.parameters import as_tensor
-from weaklink.model.rigs import Rigs
-from weaklink.model.shapes import NODES, TERMS, TO_SERIES, TYPICAL_MODULUS, Shapes, on_series_axis
 
 if TYPE_CHECKING:
     from torch import Tensor

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.errors import require
-from weaklink.model.loading import Loading
-from weaklink.model.specimens import LENGTHS, Defects, Specimens, Zones
+from weaklink.model.data.specimens import LENGTHS, Defects, Specimens, Zones
+from weaklink.model.interfaces.loading import Loading
 from weaklink.registry.component import Component
 
 # As many as the paper has, where positions must be sorted into zones and nobody says how many.

@@ -11,9 +11,9 @@ import numpy as np
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.lazy import torch
-from weaklink.model.interfaces import ModelComponent
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.parameters import Values
-from weaklink.model.specimens import Specimens
 
 if TYPE_CHECKING:
     from torch import Tensor

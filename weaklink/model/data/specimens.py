@@ -13,7 +13,7 @@ from weaklink.caution import Caution
 from weaklink.registry.component import added
 
 if TYPE_CHECKING:
-    from weaklink.model.loading import Rig
+    from weaklink.model.interfaces.loading import Rig
 
 StrengthAt = Literal["failure_zone", "peak"]
 # In `Specimens.units`, the key of all positions and dimensions.

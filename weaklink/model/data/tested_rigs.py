@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.model.loading import Loading, Rig, has_span, required_extent
-from weaklink.model.specimens import Specimens, Zones
+from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.interfaces.loading import Loading, Rig, has_span, required_extent
 from weaklink.registry.discovery import registry
 
 # A gap of this factor in a dimension sets two sizes apart.

@@ -11,8 +11,8 @@ import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.lazy import torch
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Quantities, Stress
+from weaklink.model.interfaces.components import Quantities, Stress
+from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Values, as_tensor
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any
 
 from weaklink.errors import InputError
-from weaklink.model.loading import Loading, numeric_keys
-from weaklink.model.sketch import Sketch
+from weaklink.model.interfaces.loading import Loading, numeric_keys
+from weaklink.model.interfaces.sketch import Sketch
 from weaklink.registry.component import added
 from weaklink.registry.discovery import registry
 from weaklink.registry.meanings import key_meanings

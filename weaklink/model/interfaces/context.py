@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.loading import Rig
+from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Rig
+from weaklink.model.interfaces.source import Material
 from weaklink.model.parameters import Values
-from weaklink.model.rigs import Rigs
-from weaklink.model.source import Material
-from weaklink.model.specimens import Specimens, Zones
 
 # In natural logs. Wide enough for an intercept far from the data, as an uncentred covariate gives.
 MU_HALF_RANGE = 50.0

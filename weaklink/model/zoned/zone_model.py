@@ -11,13 +11,13 @@ import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.lazy import dist, torch
-from weaklink.model.context import Context
-from weaklink.model.interfaces import Chain, Stress
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.interfaces.components import Chain, Stress
+from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Array, Model
 from weaklink.model.parameters import Parameter, Values, as_tensor
-from weaklink.model.tensors import Inputs, Outcomes
-from weaklink.model.zoned_carrying import ZoneCarrier
+from weaklink.model.zoned.zone_carrying import ZoneCarrier
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor

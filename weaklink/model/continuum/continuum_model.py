@@ -13,19 +13,19 @@ from numpy.typing import NDArray
 
 from weaklink.errors import require, suggest
 from weaklink.lazy import torch
-from weaklink.model.context import Context
-from weaklink.model.continuum_carrying import ContinuumCarrier
-from weaklink.model.departure import Departure
-from weaklink.model.geometry import EffectiveSizes, Geometry, log_sections
-from weaklink.model.interfaces import Body, ContinuousLink
-from weaklink.model.loading import Rig
+from weaklink.model.continuum.continuum_carrying import ContinuumCarrier
+from weaklink.model.continuum.departure import Departure
+from weaklink.model.data.specimens import Zones
+from weaklink.model.data.tensors import Inputs, Outcomes
+from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.effective_sizes import EffectiveSizes, Geometry, log_sections
+from weaklink.model.geometry.shapes import NO_STRESS, TYPICAL_MODULUS, Shapes
+from weaklink.model.interfaces.components import Body, ContinuousLink
+from weaklink.model.interfaces.context import Context
+from weaklink.model.interfaces.loading import Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Declaration, Values, as_tensor
-from weaklink.model.rigs import Rigs
-from weaklink.model.shapes import NO_STRESS, TYPICAL_MODULUS, Shapes
-from weaklink.model.specimens import Zones
-from weaklink.model.tensors import Inputs, Outcomes
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
 from weaklink.registry.component import added

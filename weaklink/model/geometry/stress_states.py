@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.model.loading import Rig
+from weaklink.model.interfaces.loading import Rig
 
 Array = NDArray[np.float64]
 

@@ -1,0 +1,1 @@
+"""The model for links that integrate flaws over the whole specimen."""

@@ -1,0 +1,1 @@
+"""Specimens as models see them: their arrays, tensors and rigs."""

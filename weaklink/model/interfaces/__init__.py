@@ -1,0 +1,1 @@
+"""The base classes of components, and what a component is given."""

@@ -1,0 +1,1 @@
+"""Distributions and transforms that priors are built from."""

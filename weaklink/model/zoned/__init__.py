@@ -1,0 +1,1 @@
+"""The model for links that see a specimen as a chain of zones."""
