@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
-from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior

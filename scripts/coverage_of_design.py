@@ -19,8 +19,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import tested_cases
-from weaklink.analyses.design import DesignOptions
 from weaklink.api.calls import request_of
 from weaklink.tasks.design.candidates import exact_candidates
 from weaklink.tasks.design.choice import Recommendation, choose

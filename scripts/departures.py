@@ -13,10 +13,10 @@ import numpy as np
 from brute_force import Bar, Flaws, break_bars, raiser
 
 from weaklink import workers
-from weaklink.analyses.checks import check
-from weaklink.analyses.departures import judged_profiles
+from weaklink.analyses.checks.departures import judged_profiles
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
+from weaklink.analyses.checks.predictive import check
 from weaklink.analyses.effects import Profile
-from weaklink.analyses.flaw_checks import FAILS_BELOW
 from weaklink.api.calls import request_of
 from weaklink.inference.backend import infer
 from weaklink.inference.hmc import Hmc

@@ -5,7 +5,7 @@ here keeps `--help` and `task=check` quick.
 """
 
 from weaklink import units
-from weaklink.analyses.flaws import FlawPopulation
+from weaklink.analyses.flaw_populations import FlawPopulation
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError

@@ -9,10 +9,10 @@ from making import SHORT, certain, quiet_fit, synthetic
 from scipy import special, stats
 
 import weaklink
-from weaklink.analyses.bound_cautions import bound_cautions, failures_below
-from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.prior_shifts import prior_shifts
-from weaklink.analyses.tails import WeibullTail
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
+from weaklink.analyses.bounds.prior_shifts import prior_shifts
+from weaklink.analyses.cautions.bound_cautions import bound_cautions, failures_below
+from weaklink.analyses.quadrature.tails import WeibullTail
 from weaklink.model.building import build_model
 from weaklink.tasks.design.standards.cmh17 import anova_basis
 

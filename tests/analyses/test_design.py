@@ -5,7 +5,7 @@ import pytest
 from making import certain, quiet_fit, synthetic
 from scipy import stats
 
-from weaklink.analyses.design import DesignOptions, design_values, failure_curve
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values, failure_curve
 from weaklink.inference.hmc import Hmc
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only 10 specimens")

@@ -7,8 +7,8 @@ import pytest
 from making import SHORT, synthetic
 from scipy import special, stats
 
-from weaklink.analyses.crossval import leave_one_out
-from weaklink.analyses.left_out import left_out_weights
+from weaklink.analyses.scoring.crossval import leave_one_out
+from weaklink.analyses.scoring.psis import left_out_weights
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
 from weaklink.registry.discovery import build

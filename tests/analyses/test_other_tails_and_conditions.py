@@ -9,10 +9,10 @@ import pytest
 from making import SHORT, certain, quiet_fit
 from scipy import stats
 
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
+from weaklink.analyses.cautions.other_tail import other_tail_cautions
 from weaklink.analyses.conditions import conditions
-from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.other_tail import other_tail_cautions
-from weaklink.analyses.tails import WeibullTail
+from weaklink.analyses.quadrature.tails import WeibullTail
 from weaklink.api.calls import request_of
 
 WEIBULL, LOGNORMAL = stats.weibull_min(6, scale=100), stats.lognorm(0.2, scale=100)

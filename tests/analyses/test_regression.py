@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Regression
-from weaklink.analyses.scatter import percentile
-from weaklink.analyses.tails import LognormalTail, WeibullTail
-from weaklink.analyses.two_flaws import TwoFlaws
+from weaklink.analyses.quadrature.distributions import percentile
+from weaklink.analyses.quadrature.percentiles import log_percentile
+from weaklink.analyses.quadrature.regression import Regression
+from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
+from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 
 FIRST = np.arange(1)
 

@@ -5,13 +5,18 @@ import pytest
 from making import BRIEF, SHORT, certain, synthetic
 from scipy import stats
 
-from weaklink.analyses import censoring
-from weaklink.analyses.cautions import check_cautions
-from weaklink.analyses.checks import check
-from weaklink.analyses.crossval import CvOptions, assign_folds, held_out_scores, leave_one_out
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses import empirical as censoring
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.cautions.fit_cautions import check_cautions
+from weaklink.analyses.checks.predictive import check
 from weaklink.analyses.effects import covariate_effects, stress_profiles
-from weaklink.analyses.scores import Forecasts, forecast, score
+from weaklink.analyses.scoring.crossval import (
+    CvOptions,
+    assign_folds,
+    held_out_scores,
+    leave_one_out,
+)
+from weaklink.analyses.scoring.scores import Forecasts, forecast, score
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model

@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from weaklink.analyses.tails import LognormalTail, NormalTail, WeibullTail, weibull_estimates
+from weaklink.analyses.quadrature.tails import (
+    LognormalTail,
+    NormalTail,
+    WeibullTail,
+    weibull_estimates,
+)
 
 STRENGTHS = np.array([31.0, 44, 38, 52, 27, 41, 47, 36])
 

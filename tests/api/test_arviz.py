@@ -14,7 +14,7 @@ from making import BRIEF, SHORT, quiet_fit
 from scipy import stats
 
 import weaklink
-from weaklink.analyses import pointwise
+from weaklink.analyses.scoring import pointwise
 from weaklink.storage import netcdf
 
 LARGE = {"log_likelihood", "posterior_predictive"}

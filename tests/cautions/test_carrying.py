@@ -146,8 +146,8 @@ def test_a_saved_fit_keeps_its_cautions_without_working_them_out_again(
 ):
     fit, _ = faulty
     folder = saved(fit, tmp_path)
-    monkeypatch.setattr("weaklink.analyses.verdict.check", None)
-    monkeypatch.setattr("weaklink.analyses.verdict._of_bounds", None)
+    monkeypatch.setattr("weaklink.analyses.cautions.verdict.check", None)
+    monkeypatch.setattr("weaklink.analyses.cautions.verdict._of_bounds", None)
     assert weaklink.load(folder).warnings == fit.warnings
     assert json.loads((folder / "metrics.json").read_text())["warnings"] == list(fit.warnings)
     severities = pd.read_csv(folder / "cautions.csv")["severity"].tolist()

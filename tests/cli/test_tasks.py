@@ -10,8 +10,8 @@ import pytest
 import xarray as xr
 import yaml
 
-from weaklink.analyses.crossval import CvOptions
-from weaklink.analyses.scores import SCORE_NAMES
+from weaklink.analyses.scoring.crossval import CvOptions
+from weaklink.analyses.scoring.scores import SCORE_NAMES
 from weaklink.registry.component import structure
 from weaklink.registry.discovery import built_in_configs, registry
 from weaklink.tasks.study.cells import StudyOptions

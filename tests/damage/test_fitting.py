@@ -13,7 +13,7 @@ from scipy import integrate, stats
 
 import weaklink
 from weaklink import InputError
-from weaklink.analyses.cautions import data_cautions
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.components.power_law import PowerLaw
 from weaklink.plugin import Damage, Parameter, as_tensor, dist
 from weaklink.testing import check_component

@@ -5,8 +5,8 @@ import pytest
 from crack_growth import YEAR, Glass
 from making import SHORT, quiet_fit
 
+from weaklink.analyses.bounds.resampling import resampled_draws
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.resampling import resampled_draws
 
 
 def test_they_agree_with_the_sampler_whatever_the_duration():

@@ -1,6 +1,6 @@
 import pytest
 
-from weaklink.analyses.cautions import data_cautions
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.errors import InputError
 from weaklink.model.building import build_model
 from weaklink.registry.discovery import DEFAULTS

@@ -3,8 +3,8 @@ import pytest
 from coverage_of_design import study
 from scipy import stats
 
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import LognormalTail, WeibullTail
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
 from weaklink.tasks.design.candidates import exact_candidates
 from weaklink.tasks.design.choice import NON_PARAMETRIC, choose
 from weaklink.tasks.design.lower_tail import check_tail

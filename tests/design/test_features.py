@@ -10,7 +10,7 @@ from making import SHORT, quiet_fit
 from scipy import stats
 
 import weaklink
-from weaklink.analyses.tails import WeibullTail
+from weaklink.analyses.quadrature.tails import WeibullTail
 
 pytestmark = pytest.mark.filterwarnings("ignore:A fit did NOT converge")
 

@@ -7,7 +7,7 @@ from making import SHORT
 from scipy import stats
 
 import weaklink
-from weaklink.analyses.tails import LognormalTail, WeibullTail
+from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
 from weaklink.api.calls import request_of
 from weaklink.tasks.design.cautions import covariate_cautions
 from weaklink.tasks.design.grouping import split

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from weaklink.analyses.tails import WeibullTail, tolerance_factor
+from weaklink.analyses.quadrature.tails import WeibullTail, tolerance_factor
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.c1239 import c1239, factors
 from weaklink.tasks.design.standards.cmh17 import SinglePoint, weibull_basis

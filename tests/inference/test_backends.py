@@ -13,9 +13,9 @@ from scipy import stats
 
 import weaklink
 from weaklink import workers
-from weaklink.analyses.crossval import refits
-from weaklink.analyses.design import DesignOptions, design_values
-from weaklink.analyses.scores import forecast, score
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
+from weaklink.analyses.scoring.crossval import refits
+from weaklink.analyses.scoring.scores import forecast, score
 from weaklink.components.links.softmin import Softmin
 from weaklink.inference import nuts
 from weaklink.inference import target as targets

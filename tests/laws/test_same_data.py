@@ -18,7 +18,7 @@ from combinations import (
     log_posterior,
 )
 
-from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
 
 POWERS = {"length": 1, "surface": 2, "volume": 3}
 

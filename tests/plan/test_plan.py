@@ -7,7 +7,7 @@ from making import BRIEF, certain, synthetic
 from scipy import special, stats
 
 import weaklink
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.errors import InputError
 from weaklink.specimens.table import Table
 from weaklink.tasks.plan.outlook import Outlook

@@ -11,11 +11,11 @@ import pandas as pd
 import pytest
 
 from weaklink import workers
-from weaklink.analyses.cautions import sampling_cautions
-from weaklink.analyses.crossval import CvOptions, Loo
-from weaklink.analyses.design import DesignOptions, DesignValue
-from weaklink.analyses.scores import Score
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue
+from weaklink.analyses.cautions.fit_cautions import sampling_cautions
+from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.scoring.crossval import CvOptions, Loo
+from weaklink.analyses.scoring.scores import Score
 from weaklink.api.calls import request_of
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from weaklink import Caution
-from weaklink.analyses.design import Design, DesignOptions, DesignValue
+from weaklink.analyses.bounds.design_values import Design, DesignOptions, DesignValue
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.effects import Interval
-from weaklink.analyses.verdict import Verdict
 from weaklink.tasks.fit import findings, page
 from weaklink.tasks.fit.tables import parameter_blocks
 

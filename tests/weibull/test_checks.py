@@ -21,7 +21,7 @@ from flawed import (
 )
 from making import quiet_fit
 
-from weaklink.analyses.flaw_checks import check_flaws
+from weaklink.analyses.checks.flaw_checks import check_flaws
 from weaklink.inference.posterior import Posterior
 from weaklink.registry.discovery import build
 

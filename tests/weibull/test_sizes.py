@@ -34,9 +34,9 @@ TESTED = [THREE_POINT, LARGE, FOUR_POINT]
 
 @pytest.fixture(autouse=True)
 def no_refits(monkeypatch):
-    monkeypatch.setattr("weaklink.analyses.design.resampled_draws", lambda _: None)
+    monkeypatch.setattr("weaklink.analyses.bounds.design_values.resampled_draws", lambda _: None)
     monkeypatch.setattr("weaklink.tasks.predict.prediction.resampled_draws", lambda _: None)
-    monkeypatch.setattr("weaklink.analyses.verdict.Verdict.at", lambda *_: ())
+    monkeypatch.setattr("weaklink.analyses.cautions.verdict.Verdict.at", lambda *_: ())
 
 
 def risk(bar, stress, flaws=FLAWS):

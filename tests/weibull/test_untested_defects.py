@@ -7,7 +7,7 @@ from flawed import model_of, request
 from making import BRIEF, certain
 
 import weaklink
-from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.empirical import proof_limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -18,9 +18,9 @@ ONE = pd.DataFrame({"specimen": ["a"]})
 
 @pytest.fixture(autouse=True)
 def no_refits(monkeypatch):
-    monkeypatch.setattr("weaklink.analyses.design.resampled_draws", lambda _: None)
+    monkeypatch.setattr("weaklink.analyses.bounds.design_values.resampled_draws", lambda _: None)
     monkeypatch.setattr("weaklink.tasks.predict.prediction.resampled_draws", lambda _: None)
-    monkeypatch.setattr("weaklink.analyses.verdict.Verdict.at", lambda *_: ())
+    monkeypatch.setattr("weaklink.analyses.cautions.verdict.Verdict.at", lambda *_: ())
 
 
 def tables(spans, start=0):

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.design import Design, DesignOptions, design_values
+from weaklink.analyses.at_draws import once_per_fit, thinned_draws
+from weaklink.analyses.bounds.design_values import Design, DesignOptions, design_values
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.evaluation import once_per_fit, thinned_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import draw_blocks, specimen_cells

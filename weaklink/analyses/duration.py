@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from weaklink import rounding, units
-from weaklink.analyses.evaluation import once_per_fit
+from weaklink.analyses.at_draws import once_per_fit
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model

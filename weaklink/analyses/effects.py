@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.checks import BAND
+from weaklink.analyses.checks.predictive import BAND
 from weaklink.inference.posterior import Posterior
 
 Array = NDArray[np.float64]

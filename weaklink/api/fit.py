@@ -14,11 +14,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from weaklink import units, workers
-from weaklink.analyses.design import DesignOptions, design_values
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.duration import beyond_tests, steady_seconds
-from weaklink.analyses.flaws import FlawPopulation, flaw_populations
-from weaklink.analyses.scores import as_numbers, forecast, score
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.flaw_populations import FlawPopulation, flaw_populations
+from weaklink.analyses.scoring.scores import as_numbers, forecast, score
 from weaklink.api.calls import request_of, run, warn
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior

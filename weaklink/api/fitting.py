@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.api.calls import call_text, request_of, running, warn
 from weaklink.api.fit import Fit, Keys, Time
 from weaklink.inference.posterior import Posterior

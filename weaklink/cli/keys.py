@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.registry.meanings import key_meanings

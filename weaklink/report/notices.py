@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from weaklink.analyses.cautions import sampling_cautions
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.cautions.fit_cautions import sampling_cautions
 from weaklink.caution import Caution, only_unsafe
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.data.specimens import Specimens

@@ -1,6 +1,6 @@
 """Tables of scores."""
 
-from weaklink.analyses.scores import Scores
+from weaklink.analyses.scoring.scores import Scores
 from weaklink.report import wording as say
 from weaklink.report.document import Cell
 

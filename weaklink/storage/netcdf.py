@@ -10,7 +10,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from weaklink.analyses.pointwise import LEAST_DRAWS, MOST_VALUES, pointwise
+from weaklink.analyses.scoring.pointwise import LEAST_DRAWS, MOST_VALUES, pointwise
 from weaklink.inference.diagnostics import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import xr

@@ -15,8 +15,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from weaklink import units
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.inference.backend import Inference

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, get_type_hints
 
 from weaklink import units
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.errors import InputError
 from weaklink.model.interfaces.source import RunUnits, ZoneOptions, stated_lengths
 from weaklink.model.model import Model

@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from weaklink import units
-from weaklink.analyses.checks import BAND
-from weaklink.analyses.design import Design, bound, draws_for_bounds, percentile_draws
+from weaklink.analyses.bounds.design_values import Design, bound, draws_for_bounds, percentile_draws
+from weaklink.analyses.checks.predictive import BAND
 from weaklink.analyses.duration import Array, lasting, steady_seconds
 from weaklink.analyses.effects import Interval
-from weaklink.analyses.flaws import flaw_populations
+from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import History
 from weaklink.model.parameters import as_tensor

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.caution import Caution, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest

@@ -53,7 +53,7 @@ def at_rates(damage):
 def timed():
     """A part takes the sampler's own draws, so what it is compared with must take those too."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("weaklink.analyses.resampling.MOST_PARAMETERS", 0)
+        patch.setattr("weaklink.analyses.bounds.resampling.MOST_PARAMETERS", 0)
         yield at_rates("power_law")
 
 

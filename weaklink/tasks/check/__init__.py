@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
-from weaklink.analyses.cautions import data_cautions
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.errors import BLANK, InputError
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.reading.sheet import Source

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.reading.sheet import Sheet
 from weaklink.registry.component import Component

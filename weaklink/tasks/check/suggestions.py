@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from weaklink.analyses.cautions import data_cautions
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.errors import BLANK
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.loading import has_span

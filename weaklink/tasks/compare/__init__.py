@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from weaklink.analyses.scores import as_numbers
+from weaklink.analyses.scoring.scores import as_numbers
 from weaklink.components.links.weibull import Weibull
 from weaklink.errors import InputError, require
 from weaklink.model.data.identifiability import check_identifiable

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.crossval import Loo, leave_one_out
-from weaklink.analyses.design import DesignOptions, DesignValue, design_values
-from weaklink.analyses.scores import Score, mean_of
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue, design_values
+from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.scoring.crossval import Loo, leave_one_out
+from weaklink.analyses.scoring.scores import Score, mean_of
 from weaklink.caution import Caution, merged
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, RunError, require

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import pandas as pd
 
-from weaklink.analyses.crossval import CvOptions, held_out_scores
+from weaklink.analyses.scoring.crossval import CvOptions, held_out_scores
 from weaklink.model.building import variant
 from weaklink.tasks import fit
 from weaklink.tasks.cv.search import KSearch, addition, search_k

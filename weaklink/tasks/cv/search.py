@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.checks import BAND
-from weaklink.analyses.crossval import CvOptions, HeldOut, held_rows, refits, score_folds
+from weaklink.analyses.checks.predictive import BAND
 from weaklink.analyses.effects import stress_profiles
-from weaklink.analyses.scores import Score, brier_terms, mean_of
+from weaklink.analyses.scoring.crossval import CvOptions, HeldOut, held_rows, refits, score_folds
+from weaklink.analyses.scoring.scores import Score, brier_terms, mean_of
 from weaklink.errors import require
 from weaklink.inference.backend import Inference
 from weaklink.inference.posterior import Posterior

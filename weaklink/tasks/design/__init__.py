@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import DATA_KEYS, Request, Task
 

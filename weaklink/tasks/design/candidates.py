@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.regression import Indices
-from weaklink.analyses.scatter import Array, Flags
-from weaklink.analyses.tails import LognormalTail, NormalTail, Tail, WeibullTail
-from weaklink.analyses.two_flaws import TwoFlaws
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.quadrature.distributions import Array, Flags
+from weaklink.analyses.quadrature.regression import Indices
+from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, Tail, WeibullTail
+from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.tasks.design.lower_tail import TailCheck, check_tail

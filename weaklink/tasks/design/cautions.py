@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink.analyses.bound_cautions import TOO_MANY_BELOW, failures_below, unreached
-from weaklink.analyses.cautions import FEW_SPECIMENS
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.bounds.sizes import named_size
+from weaklink.analyses.cautions.bound_cautions import TOO_MANY_BELOW, failures_below, unreached
+from weaklink.analyses.cautions.fit_cautions import FEW_SPECIMENS
+from weaklink.analyses.cautions.other_tail import CLEARLY_LOWER
 from weaklink.analyses.conditions import Case, conditions
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.other_tail import CLEARLY_LOWER
-from weaklink.analyses.sizes import named_size
-from weaklink.analyses.tails import PLAUSIBLE
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from scipy import special
 
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.tails import PLAUSIBLE
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.errors import InputError
 from weaklink.tasks.design.candidates import (
     TWO_FLAWS,

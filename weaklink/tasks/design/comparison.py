@@ -12,9 +12,9 @@ import numpy as np
 from scipy import special
 
 from weaklink.analyses.conditions import Case
-from weaklink.analyses.grid import Weighted
-from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Indices, Regression
+from weaklink.analyses.quadrature.adaptive_grid import Weighted
+from weaklink.analyses.quadrature.percentiles import log_percentile
+from weaklink.analyses.quadrature.regression import Indices, Regression
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.integrated import indicators, regression
 from weaklink.tasks.design.law import FittedLaw

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.censoring import plotting_positions
+from weaklink.analyses.empirical import plotting_positions
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Cell, PageTable, Text
 from weaklink.report.plots.canvas import WIDE, Canvas, labels, legend, series

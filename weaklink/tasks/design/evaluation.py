@@ -9,10 +9,10 @@ from itertools import zip_longest
 import numpy as np
 
 from weaklink import progress
-from weaklink.analyses.cautions import data_cautions
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.regression import Indices
+from weaklink.analyses.quadrature.regression import Indices
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.errors import InputError

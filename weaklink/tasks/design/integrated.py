@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import Case
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Indices, Regression
-from weaklink.analyses.scatter import Array, cumulative_hazard
+from weaklink.analyses.quadrature.distributions import Array, cumulative_hazard
+from weaklink.analyses.quadrature.percentiles import log_percentile
+from weaklink.analyses.quadrature.regression import Indices, Regression
 from weaklink.components.strengths import LOT_SCALE
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.geometry.effective_sizes import EffectiveSizes

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from weaklink.analyses.tails import Array, normal_hazard, weibull_estimates
+from weaklink.analyses.quadrature.tails import Array, normal_hazard, weibull_estimates
 
 # The weakest fifth is checked, at no more than this many ranks.
 SHARE, RANKS = 0.2, 12

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from weaklink.analyses.censoring import plotting_positions
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.scatter import Array
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.empirical import plotting_positions
+from weaklink.analyses.quadrature.distributions import Array
 from weaklink.lazy import ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import AMBER, BLACK, BLUE, ORANGE, SKY, WIDE, label, legend

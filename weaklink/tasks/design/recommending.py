@@ -9,8 +9,8 @@ from typing import cast
 import numpy as np
 from scipy import special
 
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import Case, common_scatter_p, tested_cases
-from weaklink.analyses.design import DesignOptions
 from weaklink.errors import InputError, require
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.data.specimens import Specimens

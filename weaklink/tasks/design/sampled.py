@@ -11,15 +11,15 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
-from weaklink.analyses.bound_cautions import bound_cautions
+from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
+from weaklink.analyses.bounds.design_values import Design, DesignOptions, design_values
+from weaklink.analyses.cautions.bound_cautions import bound_cautions
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.conditions import SIZE, at_worst_condition
-from weaklink.analyses.design import Design, DesignOptions, design_values
 from weaklink.analyses.duration import beyond_tests, lasting
-from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
-from weaklink.analyses.left_out import left_out_weights
-from weaklink.analyses.regression import Indices
-from weaklink.analyses.tails import PLAUSIBLE, Array
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.quadrature.regression import Indices
+from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array
+from weaklink.analyses.scoring.psis import left_out_weights
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.inference.backend import Inference

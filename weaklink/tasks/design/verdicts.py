@@ -1,6 +1,6 @@
 """The choice among the candidates, in words that the page and design.csv share."""
 
-from weaklink.analyses.tails import PLAUSIBLE
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.report.wording import percent, share
 from weaklink.tasks.design.candidates import TWO_FLAWS
 from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation, Weighed

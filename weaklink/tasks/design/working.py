@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from weaklink.analyses.tails import PLAUSIBLE
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Cell, Heading, PageTable, Text
 from weaklink.report.plots.canvas import Canvas

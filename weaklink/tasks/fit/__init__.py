@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any, ClassVar
 
 from weaklink import workers
-from weaklink.analyses.crossval import CvOptions, HeldOut, assign_folds, held_out_scores
-from weaklink.analyses.design import Design
-from weaklink.analyses.scores import as_numbers
-from weaklink.analyses.sizes import named_size
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.bounds.design_values import Design
+from weaklink.analyses.bounds.sizes import named_size
+from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.scoring.crossval import CvOptions, HeldOut, assign_folds, held_out_scores
+from weaklink.analyses.scoring.scores import as_numbers
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.target import cells

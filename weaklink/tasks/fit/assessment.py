@@ -5,16 +5,22 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from weaklink import workers
-from weaklink.analyses.checks import Checks, check
+from weaklink.analyses.bounds.design_values import (
+    Curve,
+    Design,
+    DesignOptions,
+    design_values,
+    failure_curve,
+)
+from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.checks.departures import judged_profiles
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
+from weaklink.analyses.checks.predictive import Checks, check
 from weaklink.analyses.conditions import WorstCondition, at_worst_condition
-from weaklink.analyses.crossval import HeldOut
-from weaklink.analyses.departures import judged_profiles
-from weaklink.analyses.design import Curve, Design, DesignOptions, design_values, failure_curve
 from weaklink.analyses.duration import lasting
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
-from weaklink.analyses.flaw_checks import FAILS_BELOW
-from weaklink.analyses.scores import Scores, forecast, score
-from weaklink.analyses.verdict import Verdict
+from weaklink.analyses.scoring.crossval import HeldOut
+from weaklink.analyses.scoring.scores import Scores, forecast, score
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
 from weaklink.report.document import Block, Section

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from weaklink.analyses.design import DesignValue
+from weaklink.analyses.bounds.design_values import DesignValue
+from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.effects import Effect
-from weaklink.analyses.sizes import named_size
 from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.data.specimens import Zones

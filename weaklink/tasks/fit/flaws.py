@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
-from weaklink.analyses.design import Curve, Design, failure_curve
+from weaklink.analyses.bounds.design_values import Curve, Design, failure_curve
 from weaklink.analyses.effects import Interval
-from weaklink.analyses.flaws import (
+from weaklink.analyses.flaw_populations import (
     FlawPopulation,
     characteristic_strength,
     flaw_populations,

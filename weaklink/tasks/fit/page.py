@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from weaklink.analyses.flaw_checks import FAILS_BELOW
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import assumption_blocks

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.design import Curve, DesignOptions, DesignValue
+from weaklink.analyses.bounds.design_values import Curve, DesignOptions, DesignValue
 from weaklink.lazy import special, ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink import workers
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.components.stresses import FreeZones
 from weaklink.errors import require
 from weaklink.model.building import build_model

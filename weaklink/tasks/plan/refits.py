@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from weaklink.analyses.departures import judged_profiles
-from weaklink.analyses.design import DesignOptions, bound
-from weaklink.analyses.evaluation import thinned_draws
-from weaklink.analyses.population import log_percentiles, representative_count
+from weaklink.analyses.at_draws import thinned_draws
+from weaklink.analyses.bounds.design_values import DesignOptions, bound
+from weaklink.analyses.bounds.population import log_percentiles, representative_count
+from weaklink.analyses.checks.departures import judged_profiles
 from weaklink.errors import InputError
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.diagnostics import Diagnostics

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.population import Population, representative_count
-from weaklink.analyses.sizes import named_size, tested_sizes
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.bounds.population import Population, representative_count
+from weaklink.analyses.bounds.sizes import named_size, tested_sizes
 from weaklink.components.simulated import GivenProfile
 from weaklink.errors import require, suggest
 from weaklink.inference.backend import Inference

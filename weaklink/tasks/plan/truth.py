@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.empirical import proof_limits
 from weaklink.components.materials import Generic
 from weaklink.components.simulated import DEFAULT_ZONES, GivenProfile, Simulated, true_values
 from weaklink.components.strengths import Batched, LogLinear

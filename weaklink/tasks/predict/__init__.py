@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from weaklink.analyses.design import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.errors import require
 from weaklink.model.data.specimens import Specimens

@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from weaklink import progress, workers
-from weaklink.analyses.biaxial import carried_cautions
-from weaklink.analyses.bound_cautions import unreached_by_tests
-from weaklink.analyses.design import DesignOptions, bound
-from weaklink.analyses.evaluation import quantile_of, thinned_draws
-from weaklink.analyses.resampling import resampled_draws
-from weaklink.analyses.sections import larger_section_cautions
-from weaklink.analyses.sizes import MOST_SIZES
+from weaklink.analyses.at_draws import quantile_of, thinned_draws
+from weaklink.analyses.bounds.design_values import DesignOptions, bound
+from weaklink.analyses.bounds.resampling import resampled_draws
+from weaklink.analyses.bounds.sizes import MOST_SIZES
+from weaklink.analyses.cautions.biaxial import carried_cautions
+from weaklink.analyses.cautions.bound_cautions import unreached_by_tests
+from weaklink.analyses.cautions.sections import larger_section_cautions
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from weaklink import units
-from weaklink.analyses.design import DesignOptions
-from weaklink.analyses.sizes import named_size, nearest_size, one_of_each, tested_sizes
+from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.bounds.sizes import named_size, nearest_size, one_of_each, tested_sizes
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import LENGTHS, Specimens

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.tails import Array, weibull_estimates
+from weaklink.analyses.quadrature.tails import Array, weibull_estimates
 
 FEWEST = 3
 # The standard's tables come from simulation, and so do these.

@@ -9,7 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.tails import Array, LognormalTail, NormalTail, WeibullTail, tolerance_factor
+from weaklink.analyses.quadrature.tails import (
+    Array,
+    LognormalTail,
+    NormalTail,
+    WeibullTail,
+    tolerance_factor,
+)
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, hanson_koopmans, rank, rank_limit
 

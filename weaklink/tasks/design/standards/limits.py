@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from weaklink.analyses.tails import Array
+from weaklink.analyses.quadrature.tails import Array
 from weaklink.lazy import optimize, special
 
 

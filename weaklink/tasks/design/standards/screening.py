@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from weaklink.analyses.tails import Array, Tail, WeibullTail
+from weaklink.analyses.quadrature.tails import Array, Tail, WeibullTail
 from weaklink.lazy import special, stats
 
 LEVEL = 0.05

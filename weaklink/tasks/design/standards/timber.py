@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weaklink.analyses.tails import Array, LognormalTail, NormalTail, tolerance_factor
+from weaklink.analyses.quadrature.tails import Array, LognormalTail, NormalTail, tolerance_factor
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
 
 CONTENT, CONFIDENCE = 0.95, 0.75

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from weaklink.analyses.evaluation import thinned_draws
-from weaklink.analyses.population import log_percentiles, representative_count
-from weaklink.analyses.sizes import plain_inputs
+from weaklink.analyses.at_draws import thinned_draws
+from weaklink.analyses.bounds.population import log_percentiles, representative_count
+from weaklink.analyses.bounds.sizes import plain_inputs
 from weaklink.components.links.weibull import Weibull
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.components.links.weibull.size_effect import log_size_factor

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from weaklink.analyses.flaws import flaw_populations
+from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.tested_rigs import ALIKE

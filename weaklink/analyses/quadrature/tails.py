@@ -14,9 +14,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.grid import Weighted
-from weaklink.analyses.percentiles import log_percentile
-from weaklink.analyses.regression import Regression
+from weaklink.analyses.quadrature.adaptive_grid import Weighted
+from weaklink.analyses.quadrature.percentiles import log_percentile
+from weaklink.analyses.quadrature.regression import Regression
 from weaklink.lazy import optimize, special
 
 Array = NDArray[np.float64]

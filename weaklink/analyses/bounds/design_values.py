@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import plotting_positions
-from weaklink.analyses.checks import BAND
+from weaklink.analyses.at_draws import once_per_fit, thinned_draws
+from weaklink.analyses.bounds.population import log_percentiles, populations, representative_count
+from weaklink.analyses.bounds.resampling import resampled_draws
+from weaklink.analyses.bounds.sizes import named_size, tested_sizes
+from weaklink.analyses.checks.predictive import BAND
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.evaluation import once_per_fit, thinned_draws
-from weaklink.analyses.population import log_percentiles, populations, representative_count
-from weaklink.analyses.resampling import resampled_draws
-from weaklink.analyses.sizes import named_size, tested_sizes
+from weaklink.analyses.empirical import plotting_positions
 from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch

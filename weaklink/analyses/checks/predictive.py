@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import proof_limits, share_broken
+from weaklink.analyses.at_draws import once_per_fit, thinned_draws
+from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
+from weaklink.analyses.checks.law_checks import check_law
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.evaluation import once_per_fit, thinned_draws
-from weaklink.analyses.flaw_checks import FlawCheck, check_flaws
-from weaklink.analyses.law_checks import check_law
+from weaklink.analyses.empirical import proof_limits, share_broken
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.evaluation import log_likelihoods
-from weaklink.analyses.flaws import FlawPopulation, flaw_populations, hazards_of
-from weaklink.analyses.left_out import left_out_weights
+from weaklink.analyses.at_draws import log_likelihoods
+from weaklink.analyses.flaw_populations import FlawPopulation, flaw_populations, hazards_of
+from weaklink.analyses.scoring.psis import left_out_weights
 from weaklink.caution import Caution
 from weaklink.components.links.weibull import MODULI
 from weaklink.components.stresses import Theory

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from weaklink.analyses.grid import Weighted
-from weaklink.analyses.regression import Indices, Regression
-from weaklink.analyses.scatter import percentile
+from weaklink.analyses.quadrature.adaptive_grid import Weighted
+from weaklink.analyses.quadrature.distributions import percentile
+from weaklink.analyses.quadrature.regression import Indices, Regression
 
 MIXTURE_POINTS, MOST_MEMBERS = 2048, 60
 

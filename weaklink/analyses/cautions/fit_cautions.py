@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from weaklink.analyses.biaxial import mixed_rig_cautions
-from weaklink.analyses.checks import Checks
+from weaklink.analyses.cautions.biaxial import mixed_rig_cautions
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
+from weaklink.analyses.checks.predictive import Checks
 from weaklink.analyses.conditions import case_codes
-from weaklink.analyses.flaw_checks import FAILS_BELOW
-from weaklink.analyses.flaws import flaw_populations
+from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.caution import Caution
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.evaluation import log_likelihoods
+from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator

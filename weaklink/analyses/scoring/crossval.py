@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
-from weaklink.analyses.left_out import left_out_weights
-from weaklink.analyses.scores import (
+from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
+from weaklink.analyses.scoring.psis import left_out_weights
+from weaklink.analyses.scoring.scores import (
     Forecasts,
     Scores,
     as_numbers,

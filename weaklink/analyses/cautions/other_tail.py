@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from weaklink.analyses.at_draws import expected_logs
+from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
-from weaklink.analyses.design import Design
-from weaklink.analyses.evaluation import expected_logs
-from weaklink.analyses.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
-from weaklink.analyses.two_flaws import TwoFlaws
+from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
+from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special

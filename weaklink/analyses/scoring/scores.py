@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.evaluation import log_likelihoods, thinned_draws
+from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks

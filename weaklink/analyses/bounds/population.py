@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.evaluation import quantile_of
+from weaklink.analyses.at_draws import quantile_of
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from weaklink.analyses.checks.flaw_checks import FlawCheck
 from weaklink.analyses.duration import severity_of_a_year, typical_severity
-from weaklink.analyses.flaw_checks import FlawCheck
-from weaklink.analyses.scatter import Array, Flags
-from weaklink.analyses.tails import weibull_estimates
+from weaklink.analyses.quadrature.distributions import Array, Flags
+from weaklink.analyses.quadrature.tails import weibull_estimates
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special

@@ -22,8 +22,20 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.grid import Array, Axis, Weighted, mass_on_grid, spread_evenly
-from weaklink.analyses.scatter import LOG_ROOT_TWO_PI, Flags, Scatter, log_likelihood, slopes
+from weaklink.analyses.quadrature.adaptive_grid import (
+    Array,
+    Axis,
+    Weighted,
+    mass_on_grid,
+    spread_evenly,
+)
+from weaklink.analyses.quadrature.distributions import (
+    LOG_ROOT_TWO_PI,
+    Flags,
+    Scatter,
+    log_likelihood,
+    slopes,
+)
 from weaklink.lazy import special
 
 Indices = NDArray[np.int64]

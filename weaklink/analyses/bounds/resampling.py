@@ -4,7 +4,7 @@ From five specimens, 2,000 draws leave a bound uncertain by several percent. Suc
 two or three parameters, so its posterior can be covered by evenly spread, weighted points.
 """
 
-from weaklink.analyses.evaluation import once_per_fit
+from weaklink.analyses.at_draws import once_per_fit
 from weaklink.inference.mode import evaluate
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed

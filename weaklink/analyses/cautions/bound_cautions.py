@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import share_broken
-from weaklink.analyses.design import Design
-from weaklink.analyses.prior_shifts import prior_shifts
+from weaklink.analyses.bounds.design_values import Design
+from weaklink.analyses.bounds.prior_shifts import prior_shifts
+from weaklink.analyses.empirical import share_broken
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from weaklink.analyses.flaws import FlawPopulation, flaw_populations
+from weaklink.analyses.flaw_populations import FlawPopulation, flaw_populations
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.model.geometry.stress_states import averaging_ratio, stress_states

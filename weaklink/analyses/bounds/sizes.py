@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.analyses.evaluation import quantile_of
+from weaklink.analyses.at_draws import quantile_of
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import Specimens

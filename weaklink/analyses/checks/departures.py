@@ -11,9 +11,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.censoring import proof_limits
+from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.effects import Profile, stress_profiles
-from weaklink.analyses.evaluation import thinned_draws
+from weaklink.analyses.empirical import proof_limits
 from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator

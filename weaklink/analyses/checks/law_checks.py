@@ -13,6 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.analyses.at_draws import expected_logs
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW, FlawCheck
+from weaklink.analyses.checks.loss_checks import FEWEST_FAILURES, check_losses
 from weaklink.analyses.duration import (
     Array,
     log_equivalents,
@@ -20,9 +23,6 @@ from weaklink.analyses.duration import (
     typical_law,
     typical_severity,
 )
-from weaklink.analyses.evaluation import expected_logs
-from weaklink.analyses.flaw_checks import FAILS_BELOW, FlawCheck
-from weaklink.analyses.loss_checks import FEWEST_FAILURES, check_losses
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special

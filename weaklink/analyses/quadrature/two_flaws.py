@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.grid import Array, Axis, mass_on_grid
-from weaklink.analyses.scatter import Flags
-from weaklink.analyses.tails import WeibullTail, gamma_bound
+from weaklink.analyses.quadrature.adaptive_grid import Array, Axis, mass_on_grid
+from weaklink.analyses.quadrature.distributions import Flags
+from weaklink.analyses.quadrature.tails import WeibullTail, gamma_bound
 from weaklink.lazy import special
 
 MODULUS_RATIOS = (0.1, 0.7)

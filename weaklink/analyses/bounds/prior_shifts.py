@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.design import Design, draws_for_bounds, percentile_draws
+from weaklink.analyses.bounds.design_values import Design, draws_for_bounds, percentile_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import dist, special, torch
 from weaklink.model.model import Model

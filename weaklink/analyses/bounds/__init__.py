@@ -1,0 +1,1 @@
+"""Design values and failure probabilities from a fit's draws."""

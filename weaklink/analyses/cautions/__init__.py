@@ -1,0 +1,1 @@
+"""The cautions of a fit, and the verdict that gathers them."""

@@ -1,0 +1,1 @@
+"""Posteriors of strengths alone, integrated on a grid with no sampler."""
