@@ -22,12 +22,12 @@ from scipy import optimize, stats
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import tested_cases
 from weaklink.api.calls import request_of
-from weaklink.tasks.design.candidates import exact_candidates
-from weaklink.tasks.design.choice import Recommendation, choose
+from weaklink.tasks.design.candidates.candidate import exact_candidates
+from weaklink.tasks.design.candidates.choice import Recommendation, choose
+from weaklink.tasks.design.candidates.recommending import Recommender
+from weaklink.tasks.design.candidates.tail_models import weibull_model
 from weaklink.tasks.design.comparison import WeibullSummary, compare
 from weaklink.tasks.design.grouping import split
-from weaklink.tasks.design.models import weibull_model
-from weaklink.tasks.design.recommending import Recommender
 from weaklink.tasks.design.standards.limits import rank_limit
 
 LEVELS = {

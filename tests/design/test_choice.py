@@ -5,11 +5,11 @@ from scipy import stats
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
-from weaklink.tasks.design.candidates import exact_candidates
-from weaklink.tasks.design.choice import NON_PARAMETRIC, choose
-from weaklink.tasks.design.lower_tail import check_tail
+from weaklink.tasks.design.candidates.candidate import exact_candidates
+from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, choose
+from weaklink.tasks.design.candidates.lower_tail import check_tail
+from weaklink.tasks.design.report.verdicts import grounds
 from weaklink.tasks.design.standards.limits import rank_limit
-from weaklink.tasks.design.verdicts import grounds
 
 
 def chosen(strengths, content=0.95, confidence=0.75):

@@ -233,7 +233,7 @@ def test_groups_with_origins_say_before_sampling_that_they_are_slow(monkeypatch,
     def sample(*_):
         raise NotImplementedError
 
-    monkeypatch.setattr("weaklink.tasks.design.recommending.sampled_candidates", sample)
+    monkeypatch.setattr("weaklink.tasks.design.candidates.recommending.sampled_candidates", sample)
     labels = {"set": ["a"] * 20 + ["b"] * 20, "mode": ["edge", "grip"] * 20}
     tests = pd.DataFrame({"strength": weibull(10, 100, 40), **labels})
     with pytest.raises(NotImplementedError):

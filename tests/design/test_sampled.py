@@ -9,9 +9,9 @@ from scipy import stats
 import weaklink
 from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
 from weaklink.api.calls import request_of
+from weaklink.tasks.design.candidates.tail_models import needs_sampler, rivals, weibull_model
 from weaklink.tasks.design.cautions import covariate_cautions
 from weaklink.tasks.design.grouping import split
-from weaklink.tasks.design.models import needs_sampler, rivals, weibull_model
 
 pytestmark = pytest.mark.filterwarnings("ignore:A fit did NOT converge")
 

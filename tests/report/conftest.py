@@ -31,7 +31,7 @@ from weaklink.tasks import sweep as sweeps
 from weaklink.tasks.compare.ranking import Comparison, RankedModel
 from weaklink.tasks.cv.search import addition, search_k
 from weaklink.tasks.design.evaluation import evaluate
-from weaklink.tasks.design.page import page as design_page
+from weaklink.tasks.design.report.page import page as design_page
 from weaklink.tasks.fit import fit_metrics
 from weaklink.tasks.fit.assessment import FitResult, Published, assess, assess_baseline
 from weaklink.tasks.plan.options import PlanOptions

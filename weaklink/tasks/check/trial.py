@@ -10,8 +10,8 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
 from weaklink.tasks import sources
 from weaklink.tasks.check.stated import Keys, listed, without
+from weaklink.tasks.design.candidates.tail_models import weibull_model
 from weaklink.tasks.design.grouping import split
-from weaklink.tasks.design.models import weibull_model
 from weaklink.tasks.proposal import Blank, nested
 from weaklink.tasks.task import Request
 

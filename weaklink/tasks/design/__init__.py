@@ -19,8 +19,8 @@ class DesignTask(Task, DesignOptions):
     def run(self, request: Request) -> Result:
         # Other commands need not wait for these to load.
         from weaklink.tasks.design.evaluation import evaluate
-        from weaklink.tasks.design.page import page
-        from weaklink.tasks.design.tables import tables
+        from weaklink.tasks.design.report.page import page
+        from weaklink.tasks.design.report.tables import tables
 
         evaluation = evaluate(request, self)
         return Result(

@@ -18,14 +18,14 @@ from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
 from weaklink.report import wording as say
-from weaklink.tasks.design.candidates import TWO_FLAWS
-from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation
-from weaklink.tasks.design.conventional import METHODS, Conventional, Outlier
-from weaklink.tasks.design.models import needs_sampler
-from weaklink.tasks.design.recommending import Judgement
+from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
+from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, Recommendation
+from weaklink.tasks.design.candidates.recommending import Judgement
+from weaklink.tasks.design.candidates.tail_models import needs_sampler
+from weaklink.tasks.design.report.verdicts import distance, no_fit, tail_name, weakest_case
+from weaklink.tasks.design.standards.conventional import METHODS, Conventional, Outlier
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 from weaklink.tasks.design.standards.screening import LEVEL
-from weaklink.tasks.design.verdicts import distance, no_fit, tail_name, weakest_case
 
 DOUBTFUL = 0.05
 # A value whose log has a greater standard deviation between seeds is shown to fewer figures.

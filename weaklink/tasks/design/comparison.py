@@ -16,8 +16,8 @@ from weaklink.analyses.quadrature.adaptive_grid import Weighted
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Indices, Regression
 from weaklink.model.data.specimens import Specimens
-from weaklink.tasks.design.integrated import indicators, regression
-from weaklink.tasks.design.law import FittedLaw
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.integrated import indicators, regression
 
 # The chance of any false claim, about either quantity of any pair.
 LEVEL = 0.05

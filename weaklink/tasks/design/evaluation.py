@@ -21,21 +21,21 @@ from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
 from weaklink.report.wording import number
 from weaklink.tasks.design import cautions
-from weaklink.tasks.design.choice import Recommendation
+from weaklink.tasks.design.candidates.choice import Recommendation
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
+from weaklink.tasks.design.candidates.tail_models import weibull_model
 from weaklink.tasks.design.comparison import Pair, WeibullSummary, compare, in_common_history
-from weaklink.tasks.design.conventional import (
+from weaklink.tasks.design.grouping import mixture, split
+from weaklink.tasks.design.report.verdicts import reason
+from weaklink.tasks.design.standards.conventional import (
     Conventional,
     Outlier,
     conventional,
     inapplicable,
     outliers,
 )
-from weaklink.tasks.design.grouping import mixture, split
-from weaklink.tasks.design.law import FittedLaw
-from weaklink.tasks.design.models import weibull_model
-from weaklink.tasks.design.recommending import Judgement, Recommender, require_scatter
 from weaklink.tasks.design.standards.limits import Limit
-from weaklink.tasks.design.verdicts import reason
 from weaklink.tasks.task import Recipe, Request
 
 

@@ -15,12 +15,13 @@ from weaklink.errors import InputError, require
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.tasks.design import integrated, models
-from weaklink.tasks.design.candidates import Candidates, exact_candidates
-from weaklink.tasks.design.choice import Recommendation, choose
+from weaklink.tasks.design.candidates import integrated
+from weaklink.tasks.design.candidates import tail_models as models
+from weaklink.tasks.design.candidates.candidate import Candidates, exact_candidates
+from weaklink.tasks.design.candidates.choice import Recommendation, choose
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.sampled import SampledCandidate, sampled_candidates
 from weaklink.tasks.design.grouping import mixture
-from weaklink.tasks.design.law import FittedLaw
-from weaklink.tasks.design.sampled import SampledCandidate, sampled_candidates
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
 from weaklink.tasks.task import Recipe
 

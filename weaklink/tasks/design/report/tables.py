@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from weaklink.tasks.design import durations
-from weaklink.tasks.design.comparison_page import finding
-from weaklink.tasks.design.conventional import METHODS
 from weaklink.tasks.design.evaluation import Evaluation, Group
+from weaklink.tasks.design.report import durations
+from weaklink.tasks.design.report.comparison_page import finding
+from weaklink.tasks.design.report.verdicts import grounds, verdict
+from weaklink.tasks.design.standards.conventional import METHODS
 from weaklink.tasks.design.standards.limits import Limit
-from weaklink.tasks.design.verdicts import grounds, verdict
 
 SYNTHETIC = "Synthetic data. "
 C1239_COLUMNS = [

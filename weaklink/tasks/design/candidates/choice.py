@@ -7,7 +7,7 @@ from scipy import special
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.errors import InputError
-from weaklink.tasks.design.candidates import (
+from weaklink.tasks.design.candidates.candidate import (
     TWO_FLAWS,
     Candidate,
     Candidates,

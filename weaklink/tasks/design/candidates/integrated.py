@@ -16,8 +16,13 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.geometry.effective_sizes import EffectiveSizes
 from weaklink.model.model import Model
 from weaklink.registry.component import added
-from weaklink.tasks.design.candidates import Candidate, Candidates, Value
-from weaklink.tasks.design.models import LEARNED, has_lots, may_learn_size_effect, strengths_only
+from weaklink.tasks.design.candidates.candidate import Candidate, Candidates, Value
+from weaklink.tasks.design.candidates.tail_models import (
+    LEARNED,
+    has_lots,
+    may_learn_size_effect,
+    strengths_only,
+)
 
 TOO_FEW = "Too few specimens broke to give each size and condition a strength of its own."
 

@@ -7,13 +7,13 @@ from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Cell, Heading, PageTable, Text
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design import conventional, durations, plots
-from weaklink.tasks.design.choice import Recommendation
+from weaklink.tasks.design.candidates.choice import Recommendation
+from weaklink.tasks.design.candidates.recommending import SCATTER_DIFFERS, Judgement
 from weaklink.tasks.design.evaluation import Evaluation, Group
-from weaklink.tasks.design.recommending import SCATTER_DIFFERS, Judgement
-from weaklink.tasks.design.standards import screening
+from weaklink.tasks.design.report import durations, plots
+from weaklink.tasks.design.report.verdicts import distance, title, verdict
+from weaklink.tasks.design.standards import conventional, screening
 from weaklink.tasks.design.standards.cmh17 import SinglePoint
-from weaklink.tasks.design.verdicts import distance, title, verdict
 
 MOST_OUTLIERS, MOST_CASES = 15, 40
 METHODS = (

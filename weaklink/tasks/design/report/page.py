@@ -18,10 +18,10 @@ from weaklink.report.document import (
     Text,
 )
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design import comparison_page, durations, working
-from weaklink.tasks.design.conventional import METHODS
 from weaklink.tasks.design.evaluation import Evaluation, Group, said_once
-from weaklink.tasks.design.verdicts import title, weakest_case
+from weaklink.tasks.design.report import comparison_page, durations, working
+from weaklink.tasks.design.report.verdicts import title, weakest_case
+from weaklink.tasks.design.standards.conventional import METHODS
 
 MOST_CARDS, MOST_LISTED = 4, 200
 NONE = "none"

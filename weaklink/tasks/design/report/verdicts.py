@@ -2,10 +2,10 @@
 
 from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.report.wording import percent, share
-from weaklink.tasks.design.candidates import TWO_FLAWS
-from weaklink.tasks.design.choice import NON_PARAMETRIC, Recommendation, Weighed
-from weaklink.tasks.design.models import LEARNED
-from weaklink.tasks.design.recommending import Judgement
+from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
+from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, Recommendation, Weighed
+from weaklink.tasks.design.candidates.recommending import Judgement
+from weaklink.tasks.design.candidates.tail_models import LEARNED
 
 NAMES = {
     "weibull": "Weibull",

@@ -16,11 +16,11 @@ from weaklink.lazy import ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import AMBER, BLACK, BLUE, ORANGE, SKY, WIDE, label, legend
 from weaklink.report.wording import share
-from weaklink.tasks.design.candidates import TWO_FLAWS
+from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
+from weaklink.tasks.design.candidates.sampled import plotted_levels
+from weaklink.tasks.design.candidates.tail_models import LEARNED
 from weaklink.tasks.design.evaluation import Group
-from weaklink.tasks.design.models import LEARNED
-from weaklink.tasks.design.sampled import plotted_levels
-from weaklink.tasks.design.verdicts import title
+from weaklink.tasks.design.report.verdicts import title
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,9 +13,9 @@ from weaklink.analyses.empirical import plotting_positions
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Cell, PageTable, Text
 from weaklink.report.plots.canvas import WIDE, Canvas, labels, legend, series
-from weaklink.tasks.design import plots
 from weaklink.tasks.design.comparison import LEVEL, Pair, Ratio, WeibullSummary
 from weaklink.tasks.design.evaluation import Evaluation
+from weaklink.tasks.design.report import plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -18,10 +18,10 @@ from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, Tail, 
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.errors import require
-from weaklink.tasks.design.lower_tail import TailCheck, check_tail
+from weaklink.tasks.design.candidates.lower_tail import TailCheck, check_tail
 
 if TYPE_CHECKING:
-    from weaklink.tasks.design.law import FittedLaw
+    from weaklink.tasks.design.candidates.fitted_law import FittedLaw
     from weaklink.tasks.over_time import OverTime
 
 TWO_FLAWS = "two_flaws"

@@ -33,9 +33,9 @@ from weaklink.model.data.tensors import Outcomes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.progress import Tick
-from weaklink.tasks.design.candidates import Candidate, Candidates, Value
-from weaklink.tasks.design.law import FittedLaw
-from weaklink.tasks.design.models import LOGNORMAL
+from weaklink.tasks.design.candidates.candidate import Candidate, Candidates, Value
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.tail_models import LOGNORMAL
 from weaklink.tasks.over_time import OverTime
 from weaklink.tasks.task import Recipe
 

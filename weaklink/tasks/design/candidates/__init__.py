@@ -1,0 +1,1 @@
+"""The candidate tails, and the choice of the recommended bound among them."""

@@ -1,0 +1,1 @@
+"""The page, figures and files of a design value."""
