@@ -19,8 +19,11 @@ StrengthAt = Literal["failure_zone", "peak"]
 # In `Specimens.units`, the key of all positions and dimensions.
 LENGTHS = "position"
 # The fields of `Specimens` that hold a value for each specimen, unless they are None.
-_ARRAYS = ("strength", "zone", "censored", "covariates", "position", "rate", "held_for")
-_LABELS = ("ids", "batch", "group", "origin", "rig")
+_ARRAYS = (
+    *("strength", "zone", "censored", "covariates", "position"),
+    *("rate", "held_for", "withstood"),
+)
+_LABELS = ("ids", "batch", "group", "origin", "rig", "file")
 
 
 @dataclass(frozen=True)
@@ -116,6 +119,15 @@ class History(NamedTuple):
     held: float
 
 
+class Exclusion(NamedTuple):
+    """A test that the user left out, by its id in `data.exclude` or else by `data.where`."""
+
+    specimen: str
+    strength: float
+    reason: str
+    by_id: bool
+
+
 def level_name(covariate: str, level: str) -> str:
     return f"{covariate}={level}"
 
@@ -140,6 +152,9 @@ class Specimens:
         has no such key. With their own `span`, the zones and all positions are shares of it.
     rate: (n,), of each ramp, in `unit` a second; NaN where it is not stated.
     held_for: (n,), the seconds that each spent at its `strength`; 0 for a break on the ramp.
+    withstood: (n,), the highest stress that each is known to have carried. It broke above that,
+        and at or below its `strength`. It is 0 where nothing is known, and equals `strength` for
+        an exact break and for a survivor. None if every break is exact.
     history: set where a fit has turned each strength into its equivalent for this one history.
     source: where the data came from, in a few words.
     unit: the unit of `strength`, where the data or the material said so.
@@ -149,6 +164,10 @@ class Specimens:
     cautions: what reading gave reason to doubt. Every fit and result made from them carries these.
     unused_columns: the headers that played no part, as typed.
     file_sha256: of the bytes of the specimens' file; None if there was no file.
+    file: the file that each came from, if there were several.
+    factors: where several columns make the groups, each column's value for each label in `group`,
+        as in {"material": {"A / aged": "A"}, "ageing": {"A / aged": "aged"}}.
+    excluded: the tests that the user left out.
     """
 
     ids: tuple[str, ...]
@@ -179,6 +198,10 @@ class Specimens:
     rate: NDArray[np.float64] | None = None
     held_for: NDArray[np.float64] | None = None
     history: History | None = None
+    withstood: NDArray[np.float64] | None = None
+    file: tuple[str, ...] | None = None
+    factors: dict[str, dict[str, str]] = field(default_factory=dict)
+    excluded: tuple[Exclusion, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -250,7 +273,7 @@ class Specimens:
         if defects := self.defects:
             arrays += [defects.specimen, defects.position, *defects.measurements.values()]
         arrays += [*self.dimensions.values(), *([] if self.position is None else [self.position])]
-        for name in "rate", "held_for":
+        for name in "rate", "held_for", "withstood":
             if (values := getattr(self, name)) is not None:
                 digest.update(name.encode())
                 arrays.append(values)
