@@ -56,7 +56,7 @@ def _kind(kind: str, classes: dict[str, Any]) -> Iterator[str]:
 def page() -> str:
     built_in = {
         kind: {name: each.cls for name, each in entries.items() if each.package == BUILT_IN}
-        for kind, entries in registry().entries.items()
+        for kind, entries in registry().groups.items()
     }
     lines = [HEAD, "## General", "", *(_item(key, None, text) for key, text in GENERAL.items())]
     for group, cls in OPTIONS.items():

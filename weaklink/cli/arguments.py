@@ -135,7 +135,7 @@ def rerun(hydra: Any) -> str:
 def _known_keys() -> dict[str, list[str]]:
     """Every key, with the choices that have it; none for a key that is always there."""
     keys: dict[str, list[str]] = {}
-    for kind, entries in registry().entries.items():
+    for kind, entries in registry().groups.items():
         keys[kind] = []
         for name, entry in entries.items():
             for key in default_keys(entry.cls):
@@ -158,7 +158,7 @@ def explain(error: Exception, argv: Sequence[str]) -> str:
         key, known = found[1], _known_keys()
         if key == "experiment":
             return "An experiment is added with a plus sign, as in +experiment=crossarm."
-        if key in (*registry().entries, "design"):
+        if key in (*registry().groups, "design"):
             return (
                 f"The config that you gave has its {key} already. Set its keys, or edit the file."
             )

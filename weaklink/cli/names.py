@@ -32,7 +32,7 @@ def _value_types(annotation: Any) -> set[Any]:
 def _types() -> dict[str, set[Any]]:
     """What each key can hold, in any of the components that have it."""
     groups: list[tuple[str, Any]] = [("zones", ZoneOptions)]
-    for kind, entries in registry().entries.items():
+    for kind, entries in registry().groups.items():
         groups += [(name if kind == "task" else kind, each.cls) for name, each in entries.items()]
     types: dict[str, set[Any]] = {}
     for group, cls in groups:

@@ -26,7 +26,7 @@ def plugin_problems() -> list[str]:
             f"is used. Rename {group}/{name}.yaml."
             for package in others
         ]
-        entry = registry().entries.get(group, {}).get(name)
+        entry = registry().groups.get(group, {}).get(name)
         if entry and entry.package not in (first, *others):
             problems.append(
                 f"The plugin {first} brings {group}/{name}.yaml, which hides {choice} of "
@@ -39,7 +39,7 @@ def install() -> None:
     Plugins.instance().register(PluginConfigs)
     store, with_yaml = ConfigStore.instance().store, registry().configs()
     task_keys: dict[str, object] = {}
-    for kind, entries in registry().entries.items():
+    for kind, entries in registry().groups.items():
         for name, entry in entries.items():
             keys, package = default_keys(entry.cls), None
             if issubclass(entry.cls, Task):

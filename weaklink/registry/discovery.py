@@ -21,7 +21,11 @@ DEFAULTS = {
     "material": "generic",
     "data": "table",
 }
-KINDS = (*DEFAULTS, "task")
+# A run chooses one of each of these kinds, by the config group of that name.
+CHOSEN_KINDS = (*DEFAULTS, "task")
+# All that are installed of these kinds take part in a run, so they have no config group.
+POOLED_KINDS = ("standard", "candidate", "detector")
+KINDS = (*CHOSEN_KINDS, *POOLED_KINDS)
 BUILT_IN = "weaklink"
 
 # A registered name, its keys (with `name`, unless it is the default), or the component itself.
@@ -37,8 +41,9 @@ class Entry:
 
 @dataclass
 class Registry:
-    """problems: what went wrong with each plugin, by its package name.
+    """Every installed component, by kind and name.
 
+    problems: what went wrong with each plugin that was skipped or lost a name.
     contested: names that two plugins want, and that therefore neither has.
     """
 
@@ -46,6 +51,11 @@ class Registry:
     config_folders: list[tuple[str, Path]] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     contested: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    @property
+    def groups(self) -> dict[str, dict[str, Entry]]:
+        """The entries of the kinds that are config groups."""
+        return {kind: self.entries[kind] for kind in CHOSEN_KINDS}
 
     def add(self, package: str, version: str, load: Callable[[], object]) -> None:
         """Register one plugin. If it is broken, it brings nothing and stops nothing."""
@@ -108,7 +118,7 @@ class Registry:
         return found
 
     def origin(self, component: Component) -> Entry | None:
-        """None for a component that was passed directly from Python."""
+        """The entry that registered a component, or None if it was passed from Python."""
         entry = self.entries[component.kind].get(component.name)
         return entry if entry and entry.cls is type(component) else None
 

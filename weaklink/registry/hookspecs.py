@@ -60,5 +60,20 @@ def register_task() -> Iterable[type]:
 
 
 @hookspec
+def register_standard() -> Iterable[type]:
+    """Subclasses of `Standard`."""
+
+
+@hookspec
+def register_candidate() -> Iterable[type]:
+    """Subclasses of `Candidate`."""
+
+
+@hookspec
+def register_detector() -> Iterable[type]:
+    """Subclasses of `Detector`."""
+
+
+@hookspec
 def register_configs() -> Path:
     """A folder of Hydra config groups, such as `experiment/`."""

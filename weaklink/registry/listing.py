@@ -18,6 +18,11 @@ def registered(kind: str) -> dict[str, Any]:
     return {name: entry.cls for name, entry in entries if (kind, name) not in found.contested}
 
 
+def installed(kind: str) -> list[Any]:
+    """One instance of every standard, candidate or detector. The built-in ones come first."""
+    return [cls() for cls in registered(kind).values()]
+
+
 def example_file(name: str) -> Path:
     """A file of the manual's worked examples, such as "bars.csv". All of them are synthetic."""
     package = Path(__file__).resolve().parent.parent
