@@ -1,12 +1,19 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import WeibullTail, tolerance_factor
+from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.c1239 import c1239, factors
 from weaklink.tasks.design.standards.cmh17 import SinglePoint, weibull_basis
+from weaklink.tasks.design.standards.conventional import by_standards, standards
+from weaklink.tasks.design.standards.en1990 import fractile_factor
 from weaklink.tasks.design.standards.limits import (
     hanson_koopmans,
     hanson_koopmans_factor,
@@ -153,3 +160,130 @@ def test_c1239_fits_each_origin_with_the_others_as_survivors():
     (row,) = c1239(both[:, 0], nobody)
     assert row.modulus_bounds[0] < row.unbiased_modulus < row.modulus < row.modulus_bounds[1]
     assert row.strength_bounds[0] < row.strength < row.strength_bounds[1]
+
+
+def sample(strengths, batch=None, **more):
+    count = len(strengths)
+    plain = Specimens(
+        ids=tuple(map(str, range(count))),
+        zones=Zones.equal(1),
+        strength=np.asarray(strengths, float),
+        zone=np.zeros(count, int),
+        censored=np.zeros(count, bool),
+        covariates=np.zeros((count, 1, 0)),
+        covariate_names=(),
+        batch=None if batch is None else tuple(batch),
+    )
+    return replace(plain, **more)
+
+
+def rows_of(groups, known_cov=None, content=0.9, confidence=0.95, modified_cv=False):
+    level = SimpleNamespace(content=content, confidence=confidence, modified_cv=modified_cv)
+    found = by_standards(standards(level, known_cov), groups, {})
+    return {label: each.limits for label, each in found.items()}
+
+
+def handbook(shared, example, conditions):
+    table = pd.read_csv(shared / "data/standards/cmh17_pooled.csv").query("example == @example")
+    parts = {name: table[table.condition == name] for name in conditions.split()}
+    return {name: sample(rows.strength, rows.batch.astype(str)) for name, rows in parts.items()}
+
+
+@pytest.mark.parametrize(
+    ("example", "conditions", "modified", "method", "published"),
+    [
+        ("handbook_2", "CTD RTD ETW ETW2", False, "b_pooled_sd", [93.64, 87.30, 54.33, 47.08]),
+        ("handbook_2", "CTD RTD ETW ETW2", False, "a_pooled_sd", [86.19, 79.86, 46.84, 39.65]),
+        ("handbook_2", "CTD RTD ETW ETW2", False, "b_pooled_cv", [90.88, 85.37, 56.78, 50.54]),
+        ("handbook_2", "CTD RTD ETW ETW2", False, "a_pooled_cv", [81.61, 76.66, 50.98, 45.39]),
+        ("handbook_2", "CTD RTD ETW", True, "b_pooled_sd", [92.25, 85.90, 52.96]),
+        ("handbook_2", "CTD RTD ETW", True, "a_pooled_sd", [83.81, 77.48, 44.47]),
+        ("handbook_2", "CTD RTD ETW", True, "b_pooled_cv", [90.31, 84.83, 56.43]),
+        ("handbook_1", "CTD RTD ETD", False, "b_pooled_sd", [108.69, 88.51, 80.67]),
+    ],
+)
+def test_pooled_values_match_the_handbook(shared, example, conditions, modified, method, published):
+    rows = rows_of(handbook(shared, example, conditions), modified_cv=modified)
+    values = [each[f"cmh17_{method}"].value for each in rows.values()]
+    assert values == pytest.approx(published, abs=0.006)
+
+
+def test_the_handbooks_wet_conditions_fail_the_diagnostics_of_pooling(shared):
+    rows = rows_of(handbook(shared, "handbook_1", "CTD RTD ETD ETW ETW2"))["RTD"]
+    failed = {x.name: x.finding for x in rows["cmh17_b_pooled_sd"].diagnostics if not x.passed}
+    assert "ETW" in failed["no_outliers"]
+    assert failed["batches_alike"].endswith("in ETW2")
+    assert [name for name, each in rows.items() if each.preferred] == ["cmh17_a", "cmh17_b"]
+
+
+NORMAL = stats.norm.ppf((np.arange(18) + 0.5) / 18)
+BATCHES = list("abc" * 6)
+
+
+@pytest.mark.parametrize(
+    ("hot", "chosen", "failed"),
+    [
+        (30 + 5 * NORMAL, "cmh17_b_pooled_sd", []),
+        (30 + 1.5 * NORMAL, "cmh17_b_pooled_cv", ["equal_sd"]),
+        (100 + 1.5 * NORMAL, "cmh17_b", ["equal_sd"]),
+        (90 + 5 * NORMAL - 14 * (NORMAL[0] == NORMAL), "cmh17_b", ["no_outliers"]),
+        (90 + 5 * NORMAL.reshape(3, 6).T.ravel(), "cmh17_b", ["batches_alike"]),
+    ],
+)
+def test_the_handbook_chooses_the_first_method_whose_diagnostics_pass(hot, chosen, failed):
+    rows = rows_of({"cold": sample(100 + 5 * NORMAL, BATCHES), "hot": sample(hot, BATCHES)})["cold"]
+    assert [name for name in rows if rows[name].preferred and "_b" in name] == [chosen]
+    pooled = rows["cmh17_b_pooled_sd"]
+    assert [x.name for x in pooled.diagnostics if not x.passed] == failed
+    assert all(x.finding in pooled.note for x in pooled.diagnostics if not x.passed)
+
+
+def test_pooled_rows_need_several_conditions_and_a_basis_level():
+    one, survivor = sample(100 + 5 * NORMAL), sample(90 + NORMAL, censored=NORMAL > 1)
+    assert "cmh17_b_pooled_sd" not in rows_of({"": one})[""]
+    assert "cmh17_b_pooled_sd" not in rows_of({"a": one, "b": one}, None, 0.95, 0.75)["a"]
+    assert rows_of({"a": one, "b": survivor})["a"]["cmh17_b_pooled_sd"].value is None
+    rows = rows_of({"a": one, "b": survivor, "c": one})
+    assert [bool(each["cmh17_b_pooled_sd"].value) for each in rows.values()] == [True, False, True]
+
+
+@pytest.mark.parametrize(("cv", "modified"), [(0.02, 0.06), (0.06, 0.07), (0.1, 0.1)])
+def test_the_modified_cv_widens_a_single_condition(cv, modified):
+    strengths = 100 * (1 + cv * NORMAL / NORMAL.std(ddof=1))
+    limit = rows_of({"": sample(strengths, BATCHES)}, modified_cv=True)[""]["cmh17_b"]
+    assert limit.value == pytest.approx(100 * (1 - 1.974 * modified), abs=0.01)
+
+
+def test_en1990_has_the_factors_of_its_table_and_predicts_a_new_specimen():
+    unknown = [fractile_factor(n, False) for n in (3, 5, 10, 30)]
+    assert unknown == pytest.approx([3.37, 2.34, 1.92, 1.73], abs=0.005)
+    strengths = np.array([38.0, 45, 50, 55, 62])
+    logs, rows = np.log(strengths), rows_of({"": sample(strengths)})[""]
+    assert rows["en1990_normal"].value == pytest.approx(50 - 2.335 * 84.5**0.5, abs=0.01)
+    assert np.log(rows["en1990"].value) == pytest.approx(
+        logs.mean() - 2.335 * logs.std(ddof=1), abs=1e-3
+    )
+    for known in 0.2, (0.1, 0.2):
+        rows = rows_of({"": sample(strengths)}, known)[""]
+        assert rows["en1990_normal"].value == pytest.approx(50 * (1 - 1.802 * 0.2), abs=0.01)
+        assert np.log(rows["en1990"].value) == pytest.approx(logs.mean() - 1.802 * 0.198, abs=1e-3)
+
+
+def test_no_standard_takes_a_break_that_is_known_only_within_a_range():
+    strengths = 100 + 5 * NORMAL
+    stepped = sample(strengths, withstood=np.where(NORMAL < -1, 0, strengths))
+    found = by_standards(standards(DesignOptions()), {"": stepped}, {})[""]
+    assert all(x.value is None and "data.withstood" in x.note for x in found.limits.values())
+    assert found.weibull[0].modulus is None
+    assert rows_of({"": sample(strengths, withstood=strengths)})[""]["en14358"].value
+
+
+@pytest.mark.parametrize("modified", [False, True])
+def test_batches_with_no_scatter_within_them_give_the_value_of_their_means(modified):
+    means = np.array([61.0, 64, 59, 62, 66])
+    flat = sample(means.repeat(3), np.repeat(list("abcde"), 3))
+    rows = rows_of({"a": flat, "b": flat}, modified_cv=modified)["a"]
+    assert rows["cmh17_b"].value == pytest.approx(
+        means.mean() - 3.407 * means.std(ddof=1), abs=0.01
+    )
+    assert not rows["cmh17_b_pooled_sd"].preferred

@@ -10,6 +10,13 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.quadrature.tails import Array, weibull_estimates
 
+FIELD = "ceramics"
+DESCRIPTION = (
+    "ASTM C1239: maximum likelihood, with unbiasing factors and bounds from simulation. The "
+    "factors were checked against a second-hand table, and the bounds were not."
+)
+# The level of the standard's own two-sided bounds.
+LEVEL = 0.90
 FEWEST = 3
 # The standard's tables come from simulation, and so do these.
 SIMULATED_STRENGTHS = 1_000_000
@@ -18,7 +25,7 @@ LARGEST_SIMULATED = 400
 
 @dataclass(frozen=True)
 class Parameters:
-    """Of one flaw population. The bounds hold 90%; they and the unbiased modulus may be absent."""
+    """The Weibull estimates for one flaw population. Whatever the method cannot give is None."""
 
     origin: str
     failures: int
@@ -31,8 +38,8 @@ class Parameters:
 
 
 @lru_cache(maxsize=32)
-def factors(count: int) -> tuple[float, Array, Array]:
-    """The unbiasing factor; and the 5% and 95% points of m* and of t = m* log(scale*).
+def factors(count: int, level: float = LEVEL) -> tuple[float, Array, Array]:
+    """The unbiasing factor; and the central `level` intervals of m* and of t = m* log(scale*).
 
     m* and scale* are the estimates from `count` specimens whose true values are both 1.
     """
@@ -45,24 +52,30 @@ def factors(count: int) -> tuple[float, Array, Array]:
         return pivot.mean() * size / count + (pivot - pivot.mean()) * math.sqrt(size / count)
 
     moduli, pivots = np.exp(carried(np.log(modulus))), carried(modulus * log_scale)
-    return 1 / moduli.mean(), np.quantile(moduli, [0.05, 0.95]), np.quantile(pivots, [0.05, 0.95])
+    ends = np.round([(1 - level) / 2, (1 + level) / 2], 12)
+    return 1 / moduli.mean(), np.quantile(moduli, ends), np.quantile(pivots, ends)
 
 
 def c1239(
-    strengths: Array, survived: NDArray[np.bool_], origins: Sequence[str] | None = None
+    strengths: Array,
+    survived: NDArray[np.bool_],
+    origins: Sequence[str] | None = None,
+    level: float = LEVEL,
 ) -> list[Parameters]:
     """A row for each flaw population. `origins` is empty for a specimen whose origin is unknown."""
     names = np.array(origins or [""] * len(strengths))
     known = sorted(set(names[~survived].tolist()) - {""})
     if not known:
-        return [_population("", strengths, ~survived)]
+        return [_population("", strengths, ~survived, level)]
     if unknown := int((names[~survived] == "").sum()):
         note = f"{unknown} origins are unknown, and it fits each origin's failures apart."
         return [Parameters("", int((~survived).sum()), note=note)]
-    return [_population(name, strengths, ~survived & (names == name)) for name in known]
+    return [_population(name, strengths, ~survived & (names == name), level) for name in known]
 
 
-def _population(origin: str, strengths: Array, broke: NDArray[np.bool_]) -> Parameters:
+def _population(
+    origin: str, strengths: Array, broke: NDArray[np.bool_], level: float
+) -> Parameters:
     failures = int(broke.sum())
     if failures < FEWEST or not np.ptp(strengths[broke]):
         return Parameters(origin, failures, note=f"It needs {FEWEST} failures that differ.")
@@ -71,7 +84,7 @@ def _population(origin: str, strengths: Array, broke: NDArray[np.bool_]) -> Para
     if not broke.all():
         note = "The other specimens count as survivors, which leaves it no unbiasing or bounds."
         return Parameters(origin, failures, modulus, scale, note=note)
-    unbiasing, moduli, pivots = factors(failures)
+    unbiasing, moduli, pivots = factors(failures, level)
     return Parameters(
         origin,
         failures,

@@ -16,6 +16,7 @@ from weaklink.analyses.quadrature.tails import (
     WeibullTail,
     tolerance_factor,
 )
+from weaklink.report.wording import counted
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, hanson_koopmans, rank, rank_limit
 
@@ -25,7 +26,7 @@ CONTENT: dict[Basis, float] = {"A": 0.99, "B": 0.90}
 CONFIDENCE = 0.95
 # The order of revision G, in which the first that is not rejected is used.
 ORDER = (NormalTail, WeibullTail, LognormalTail)
-FEWEST = 4
+FEWEST = screening.FEWEST
 FEWEST_APPROXIMATED = 16
 FEW_BATCHES = 5
 # The sample sizes at which the B-basis of Hanson and Koopmans moves to the rank 2, 3, 4...
@@ -71,6 +72,15 @@ def anova_basis(batches: Sequence[Array], basis: Basis) -> Limit:
     return Limit.positive(value, f"ANOVA of {lots} batches, T = {factor:.3f}.")
 
 
+def modified_cv(cv: float) -> float:
+    """The handbook's allowance for scatter that a qualification is too short to show."""
+    return max(0.06, cv / 2 + 0.04, cv)
+
+
+def _modified_sd(strengths: Array) -> float:
+    return modified_cv(strengths.std(ddof=1) / strengths.mean()) * strengths.mean()
+
+
 @dataclass(frozen=True, eq=False)
 class SinglePoint:
     """One condition's strengths, at least `FEWEST`, and the batch of each if that is known."""
@@ -80,14 +90,40 @@ class SinglePoint:
 
     @cached_property
     def batches(self) -> list[Array]:
-        """Empty where there is no variation both within and between batches to compare."""
+        """Each batch's strengths; none if there is one batch, or one specimen in every batch."""
         names, codes = np.unique(self.lots or (), return_inverse=True)
         if not 1 < len(names) < len(self.strengths):
             return []
         return [self.strengths[codes == code] for code in range(len(names))]
 
     @cached_property
+    def modified(self) -> "SinglePoint":
+        """The sample with its scatter raised to the modified CV, and every batch's mean kept.
+
+        Each batch is widened to its own modified CV, and then all alike to that of the whole.
+        """
+        batches = self.batches if any(map(np.ptp, self.batches)) else [self.strengths]
+        sizes = [len(each) for each in batches]
+        means = np.repeat([each.mean() for each in batches], sizes)
+        widening = [_modified_sd(x) / x.std(ddof=1) if np.ptp(x) else 1 for x in batches]
+        within = (np.concatenate(batches) - means) * np.repeat(widening, sizes)
+        squares = (len(means) - 1) * _modified_sd(self.strengths) ** 2 - len(means) * means.var()
+        strengths = means + within * math.sqrt(squares / (within @ within))
+        return SinglePoint(strengths, sorted(self.lots or ()) if batches[1:] else self.lots)
+
+    @cached_property
+    def outlier_count(self) -> int:
+        """How many strengths the maximum normed residual flags, in their batch or among all."""
+        parts = [self.strengths, *self.batches]
+        return len({part[row] for part in parts for row, *_ in screening.outliers(part)})
+
+    @property
+    def batches_differ(self) -> bool:
+        return bool(self.adk and self.adk[0] > self.adk[1])
+
+    @cached_property
     def adk(self) -> tuple[float, float] | None:
+        """The k-sample Anderson-Darling statistic of the batches, and its critical value."""
         return screening.batch_difference(self.batches) if self.batches else None
 
     @cached_property
@@ -100,7 +136,7 @@ class SinglePoint:
 
     @property
     def method(self) -> str:
-        if self.adk and self.adk[0] > self.adk[1]:
+        if self.batches_differ:
             return "ANOVA"
         fitting = (name for name, level in self.significance.items() if level > screening.LEVEL)
         return next(fitting, "non-parametric")
@@ -118,7 +154,7 @@ class SinglePoint:
         return Limit.positive(tail.bound(CONTENT[basis], CONFIDENCE), note)
 
     def basis(self, basis: Basis) -> Limit:
-        """By the method that the diagnostics choose, with their warnings."""
+        """The basis value by the method that the diagnostics choose, with their remarks."""
         limit = self.by(self.method, basis)
         notes = [limit.note]
         if self.method == "ANOVA":
@@ -128,4 +164,23 @@ class SinglePoint:
                 notes.append("The batches differ in scatter, which ANOVA does not allow for.")
         elif not self.batches:
             notes.append("Variation between batches could not be checked.")
-        return Limit(limit.value, " ".join(notes))
+        return Limit(limit.value, " ".join(notes) + self._outlier_remark)
+
+    @property
+    def _outlier_remark(self) -> str:
+        count = self.outlier_count
+        return f" Its screening flags {counted(count, 'outlier')}, kept here." if count else ""
+
+    def modified_basis(self, basis: Basis) -> Limit:
+        """The basis value with the modified CV, which needs normal strengths and like batches."""
+        modified = self.modified
+        if modified.batches_differ:
+            reason = "the batches differ even with it"
+        elif screening.significance(NormalTail(modified.strengths)) <= screening.LEVEL:
+            reason = "the strengths are not normal"
+        else:
+            limit, sd = modified.by("normal", basis), _modified_sd(self.strengths)
+            used = f"The modified CV is {sd / self.strengths.mean():.2%}."
+            return Limit(limit.value, f"{limit.note} {used}{self._outlier_remark}")
+        limit = self.basis(basis)
+        return Limit(limit.value, f"{limit.note} The modified CV is not used, since {reason}.")

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,18 +11,35 @@ from weaklink.analyses.quadrature.tails import Array
 from weaklink.lazy import optimize, special
 
 
+class Diagnostic(NamedTuple):
+    """A test of one of a method's assumptions. The finding is a clause, with its statistic."""
+
+    name: str
+    passed: bool
+    finding: str
+
+
 @dataclass(frozen=True)
 class Limit:
-    """A value with how it was reached, or else None with the reason."""
+    """A value with a note on how it was reached, or else None with the reason.
+
+    preferred: whether a standard that has several methods would choose this one.
+    alternatives: what its other methods give, by title. The report lists them, and design.csv not.
+    """
 
     value: float | None
     note: str
+    diagnostics: tuple[Diagnostic, ...] = ()
+    preferred: bool = False
+    alternatives: tuple[tuple[str, "Limit"], ...] = ()
 
     @classmethod
-    def positive(cls, value: float, note: str) -> "Limit":
+    def positive(cls, value: float, note: str, diagnostics: tuple[Diagnostic, ...] = ()) -> "Limit":
+        """The limit, with no value if the method gave a strength that is not positive."""
         if value > 0:
-            return cls(float(value), note)
-        return cls(None, f"{note} The scatter is too wide for that to give a positive value.")
+            return cls(float(value), note, diagnostics)
+        note += " The scatter is too wide for that to give a positive value."
+        return cls(None, note, diagnostics)
 
 
 @lru_cache(maxsize=64)

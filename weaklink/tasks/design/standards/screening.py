@@ -10,6 +10,8 @@ from weaklink.analyses.quadrature.tails import Array, Tail, WeibullTail
 from weaklink.lazy import special, stats
 
 LEVEL = 0.05
+# The fewest specimens that the test of fit takes.
+FEWEST = 4
 
 
 def critical_residual(count: int) -> float:
@@ -64,7 +66,7 @@ def unequal_scatter(batches: Sequence[Array]) -> tuple[float, float]:
 
 
 def significance(tail: Tail) -> float:
-    """The observed significance level (OSL) of the Anderson-Darling test, from 4 specimens."""
+    """The observed significance level (OSL) of the Anderson-Darling test."""
     count, hazards = len(tail.strengths), tail.hazard(np.sort(tail.strengths)).clip(1e-300)
     terms = np.log(-np.expm1(-hazards)) - hazards[::-1]
     distance = -count - np.arange(1, 2 * count, 2) @ terms / count

@@ -1,11 +1,16 @@
 """The 5th percentile at 75% confidence, by the methods of EN 14358 and ASTM D2915."""
 
 import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from weaklink.analyses.quadrature.tails import Array, LognormalTail, NormalTail, tolerance_factor
+from weaklink.model.data.specimens import Specimens
+from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
+from weaklink.tasks.design.standards.standard import Standard
 
 CONTENT, CONFIDENCE = 0.95, 0.75
 LEAST_VARIATION = 0.05
@@ -13,11 +18,16 @@ FEWEST_RANKED = 40
 
 
 def en14358(strengths: Array) -> dict[str, Limit]:
-    """By each of its methods. The first is its default for strength."""
+    """The value by each method of EN 14358. The first is its default for strength."""
     count, logs, mean = len(strengths), np.log(strengths), strengths.mean()
     factor = tolerance_factor(count, CONTENT, CONFIDENCE)
     log_sd, log_floor = _floored(logs.std(ddof=1))
     variation, floor = _floored(strengths.std(ddof=1) / mean)
+    if (
+        count >= screening.FEWEST
+        and screening.significance(LognormalTail(strengths)) <= screening.LEVEL
+    ):
+        log_floor += " A test of fit rejects the lognormal shape that this method assumes."
     ranked = Limit(None, f"It needs {FEWEST_RANKED} specimens, and there are {count}.")
     if count >= FEWEST_RANKED:
         percentile = np.quantile(strengths, 1 - CONTENT, method="interpolated_inverted_cdf")
@@ -33,7 +43,7 @@ def en14358(strengths: Array) -> dict[str, Limit]:
 
 
 def d2915(strengths: Array) -> dict[str, Limit]:
-    """By each of its methods. The first assumes no distribution."""
+    """The value by each method of ASTM D2915. The first assumes no distribution."""
     estimate = Limit(None, "Too few specimens to interpolate.")
     if (len(strengths) + 1) * (1 - CONTENT) >= 1:
         percentile = np.quantile(strengths, 1 - CONTENT, method="weibull")
@@ -44,6 +54,53 @@ def d2915(strengths: Array) -> dict[str, Limit]:
         "lognormal": Limit(LognormalTail(strengths).bound(CONTENT, CONFIDENCE), "Lognormal."),
         "point estimate": estimate,
     }
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimberStandard(Standard):
+    """A timber standard. It has several methods, of which the first gives its row."""
+
+    field: ClassVar[str] = "timber"
+    content: ClassVar[float] = CONTENT
+    confidence: ClassVar[float | None] = CONFIDENCE
+
+    def methods(self, strengths: Array) -> dict[str, Limit]:
+        raise NotImplementedError
+
+    def limit(self, specimens: Specimens) -> Limit:
+        first, *others = self.methods(specimens.strength).items()
+        return replace(first[1], alternatives=tuple(others))
+
+
+@dataclass(frozen=True, kw_only=True)
+class En14358(TimberStandard):
+    """EN 14358: lognormal, with the exact factor k and a scatter of at least 5%.
+
+    The factors were checked against a published table, and the formulas follow a secondary
+    source. It was only recalled that the non-parametric value needs 40 specimens and puts rank i
+    at i/n.
+    """
+
+    name: ClassVar[str] = "en14358"
+    title: ClassVar[str] = "EN 14358"
+
+    def methods(self, strengths: Array) -> dict[str, Limit]:
+        return en14358(strengths)
+
+
+@dataclass(frozen=True, kw_only=True)
+class D2915(TimberStandard):
+    """ASTM D2915: the non-parametric tolerance limit.
+
+    Its parametric limits have no floor on the scatter. The methods were only recalled, and not
+    checked against published numbers.
+    """
+
+    name: ClassVar[str] = "d2915"
+    title: ClassVar[str] = "ASTM D2915"
+
+    def methods(self, strengths: Array) -> dict[str, Limit]:
+        return d2915(strengths)
 
 
 def _floored(variation: float) -> tuple[float, str]:
