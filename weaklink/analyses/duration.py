@@ -16,7 +16,6 @@ from weaklink.model.building import build_model
 from weaklink.model.data.specimens import History
 from weaklink.model.interfaces.damage import require_law
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.timed import Timed
 
 Array = NDArray[np.float64]
 
@@ -31,9 +30,9 @@ def lasting(posterior: Posterior, seconds: float | None = None) -> Posterior:
     model = posterior.model
     if seconds is not None:
         require_law(model.parts.damage, "design.duration")
-    if not isinstance(model, Timed):
+    if not model.timing:
         return posterior
-    history = model.history if seconds is None else History(0.0, seconds)
+    history = model.timing.history if seconds is None else History(0.0, seconds)
     return posterior if model.specimens.history == history else _in_history(posterior, history)
 
 
@@ -66,8 +65,8 @@ def severity_of_a_year(posterior: Posterior) -> float:
 def log_equivalents(posterior: Posterior) -> Array:
     """The log equivalent stress (n,) at which each test ended, under the typical law."""
     model = posterior.model
-    assert isinstance(model, Timed)
-    return np.log(model.specimens.strength) + typical_severity(posterior, *model.times)
+    assert model.timing
+    return np.log(model.specimens.strength) + typical_severity(posterior, *model.timing)
 
 
 def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:
@@ -80,7 +79,7 @@ def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:
 def beyond_tests(posterior: Posterior, duration: float | None) -> Iterator[Caution]:
     """Of a fit to the tests as they were made."""
     model = posterior.model
-    if duration and isinstance(model, Timed) and duration > (longest := model.longest_test):
+    if duration and model.timing and duration > (longest := model.timing.longest_test):
         yield Caution.notice(
             "beyond_longest_test",
             f"The load lasts {rounding.times(duration / longest)} as long as the longest test, "

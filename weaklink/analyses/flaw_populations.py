@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.sizes import plain_inputs
-from weaklink.components.links.weibull import Weibull
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.inference.posterior import Posterior
@@ -81,23 +80,22 @@ class _Tested:
 
 
 def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
-    """One for each origin of a `link=weibull` fit; none under any other link."""
-    model, link = posterior.model, posterior.model.parts.link
-    geometry = model.data.inputs.geometry
-    if not isinstance(link, Weibull) or geometry is None:
-        return ()
-    kinds, origins = link.flaw_kinds(model.context.origins), model.context.origins or (None,)
-    moduli, mus = (
-        posterior.draws.flat(n).reshape(len(posterior), -1).T for n in ("weibull_modulus", "mu")
+    """One population for each origin; none unless the link declares `weibull_flaws`."""
+    model = posterior.model
+    flaws, geometry = (
+        model.weibull_flaws(posterior.values(len(posterior))),
+        model.data.inputs.geometry,
     )
+    if flaws is None or geometry is None:
+        return ()
+    kinds, origins = geometry.kinds, model.context.origins or (None,)
+    moduli, mus = (each.expand(len(posterior), -1).numpy().T.copy() for each in flaws[:2])
     traced = model.context.traced if len(kinds) > 1 else [int((~model.specimens.censored).sum())]
     largest = geometry.log_sizes(as_tensor(np.median(moduli, 1))).amax(1).exp()
     low, high = np.quantile(moduli, [0.025, 0.975], axis=1)
     scarce = (np.array(traced) < FEW_FAILURES) & (high > 3 * low) & (len(kinds) > 1)
     columns = origins, kinds, moduli, mus, traced, largest.tolist(), scarce.tolist()
-    powers = np.full(len(posterior), float(model.space.fixed.get("size_effect", 1.0)))
-    if "size_effect" in model.space.free:
-        powers = posterior.draws.flat("size_effect")
+    powers = np.ones(len(posterior)) * (1.0 if flaws[2] is None else flaws[2].numpy())
     sizes, rigs = EffectiveSizes(model.rigs.distinct[0]), [size.rig for size in model.sizes]
     return tuple(
         FlawPopulation(*each, size_effect=powers, _tested=_Tested(sizes, rigs, _shares(model, c)))
@@ -115,8 +113,9 @@ def _shares(model: Model, origin: int) -> list[float]:
 
 def hazards_of(model: Model, values: Values, inputs: Inputs) -> Hazards:
     """The hazards of these specimens, under a model that has flaw populations."""
-    assert isinstance(model, ContinuumModel) and isinstance(model.link, Weibull)
-    return model.link.hazards(values, model.body(values, inputs))
+    flaws = model.weibull_flaws(values)
+    assert isinstance(model, ContinuumModel) and flaws is not None
+    return Hazards.of(model.body(values, inputs), flaws, values)
 
 
 def characteristic_strength(posterior: Posterior, size: Size) -> Array:

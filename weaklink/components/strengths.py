@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.components import Strength
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
+from weaklink.registry.component import added, added_key
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -34,22 +35,45 @@ class LogLinear(Strength):
 
     beta_scale: float | None = None
     """The prior sd of each beta; by default so wide that it is flat."""
+    interactions: tuple[tuple[str, ...], ...] | None = added_key(None)
+    """Covariates whose effects do not add, as in [[material,ageing]]; by default, by a test."""
 
     def __post_init__(self) -> None:
         self.require_positive("beta_scale")
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        # The paper's 100 is meant to be flat, which it is not for a covariate in, say, m2.
-        flat = np.maximum(100.0, 10.0 / np.maximum(context.covariate_sd, 1e-100))
-        scale = flat if self.beta_scale is None else np.full_like(flat, self.beta_scale)
-        low, high = map(as_tensor, context.mu_bounds)
-        return {
+        names, (low, high) = context.covariate_names, map(as_tensor, context.mu_bounds)
+        declared: dict[str, Declaration] = {
             "mu": Parameter(dist.Uniform(low, high), start=context.typical_log_strength),
-            "beta": Parameter(dist.Normal(0.0, as_tensor(scale)), context.covariate_names),
+            "beta": Parameter(self._effect_prior(context.covariate_sd), names),
         }
+        if terms := [term for term in added(self, "interactions") or () if set(term) <= set(names)]:
+            members = np.array([np.isin(names, term) for term in terms])
+            prior = self._effect_prior(np.where(members, context.covariate_sd, 1.0).prod(1))
+            declared["interaction"] = Parameter(prior, tuple(map(":".join, terms)))
+            declared["interaction_members"] = Fixed(members)
+        return declared
+
+    def _effect_prior(self, covariate_sd: np.ndarray) -> Any:
+        # The paper's 100 is meant to be flat, which it is not for a covariate in, say, m2.
+        flat = np.maximum(100.0, 10.0 / np.maximum(covariate_sd, 1e-100))
+        scale = flat if self.beta_scale is None else np.full_like(flat, self.beta_scale)
+        return dist.Normal(0.0, as_tensor(scale))
 
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
-        return inputs.linear(values["beta"], values["mu"])
+        mean = inputs.linear(values["beta"], values["mu"])
+        if (members := values.get("interaction_members")) is None:
+            return mean
+        products = torch.where(members > 0, inputs.covariates[..., None, :], 1.0).prod(-1)
+        return mean + replace(inputs, covariates=products).linear(values["interaction"])
+
+    def is_textbook(self) -> bool:
+        return self.beta_scale is None and self._keeps_model_of(LogLinear, "mean", "extra_variance")
+
+    def for_lots(self, several: bool) -> Strength:
+        if several and self._keeps_model_of(LogLinear, "mean", "extra_variance"):
+            return Batched(beta_scale=self.beta_scale, interactions=added(self, "interactions"))
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +113,15 @@ class Batched(LogLinear):
 
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
         return super().mean(values, inputs) + inputs.per_batch(values["batch_effect"])[..., None]
+
+    def is_textbook(self) -> bool:
+        usual = self.beta_scale is None and self.scale is None
+        return usual and self._keeps_model_of(Batched, "mean", "extra_variance")
+
+    def for_lots(self, several: bool) -> Strength:
+        if not several and self._keeps_model_of(Batched, "mean", "extra_variance"):
+            return LogLinear(beta_scale=self.beta_scale, interactions=added(self, "interactions"))
+        return self
 
     def mean_lot_effect(self, values: Values) -> Tensor:
         return values["batch_effect"].mean(-1)

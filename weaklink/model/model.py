@@ -21,13 +21,21 @@ from weaklink.lazy import torch
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.data.tested_rigs import Rigs, Size
-from weaklink.model.interfaces.components import Link, ModelComponent, Quantities, Strength, Stress
+from weaklink.model.interfaces.components import (
+    Flaws,
+    Link,
+    ModelComponent,
+    Quantities,
+    Strength,
+    Stress,
+)
 from weaklink.model.interfaces.context import Context
-from weaklink.model.interfaces.damage import Damage, NoDamage
+from weaklink.model.interfaces.damage import Damage, NoDamage, Timing
 from weaklink.model.interfaces.loading import Loading
 from weaklink.model.interfaces.source import Material
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, ParameterSpace, Values, as_tensor
+from weaklink.model.priors.knowledge import Prior
 from weaklink.registry.component import Component
 
 if TYPE_CHECKING:
@@ -48,18 +56,39 @@ class Parts:
     loading: Loading
     material: Material
     damage: Damage = field(default_factory=NoDamage)
+    prior: ClassVar[Prior | None] = None
+
+    kinds: ClassVar[tuple[str, ...]] = (
+        "strength",
+        "stress",
+        "link",
+        "loading",
+        "material",
+        "damage",
+    )
+
+    @property
+    def by_kind(self) -> dict[str, Component]:
+        return {kind: getattr(self, kind) for kind in self.kinds}
 
     @property
     def chosen(self) -> list[Component]:
-        """All of them, but for a law of damage that does nothing."""
-        return [each for each in vars(self).values() if each != NoDamage()]
+        """The components, leaving out a law of damage that does nothing."""
+        return [each for each in self.by_kind.values() if each != NoDamage()]
 
 
 class Model(ABC):
     """Building one checks the components against the data, and does not load torch."""
 
     # The parameters that the summary shows first.
-    leading: ClassVar[tuple[str, ...]] = ("mu", "sigma_theta", "beta", "log_psi", "gamma")
+    leading: ClassVar[tuple[str, ...]] = (
+        "mu",
+        "sigma_theta",
+        "beta",
+        "interaction",
+        "log_psi",
+        "gamma",
+    )
     # What a strength means under `data.strength_at=failure_zone`.
     strength_at_break: ClassVar[str]
     # False where zones are only the bins of tables and scores.
@@ -69,6 +98,8 @@ class Model(ABC):
     stress: Stress
     # The origins that each have a stress profile of their own; empty if they share one.
     profile_origins: tuple[str, ...] = ()
+    # How long the tests took. It is None unless there is a law of damage.
+    timing: Timing | None = None
 
     def __init__(self, parts: Parts, specimens: Specimens) -> None:
         self.parts = parts
@@ -188,6 +219,10 @@ class Model(ABC):
         for component in self.components:
             shown |= component.derived(values)
         return {name: shown[name] for name in [*self.leading, *shown] if name in shown}
+
+    def weibull_flaws(self, values: Values) -> Flaws | None:
+        """The parameters of its Weibull flaw populations; None if the link has none."""
+        return None
 
     def levelled(self, log_psi: Array) -> Array:
         """Draws (S, r) of a learned profile, at the level on which it is set beside theory."""

@@ -21,7 +21,7 @@ from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.interfaces.context import Context
-from weaklink.model.interfaces.damage import RATES_DIFFER, STRESSES_DIFFER
+from weaklink.model.interfaces.damage import RATES_DIFFER, STRESSES_DIFFER, Timing
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Array, Model
 from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
@@ -35,18 +35,8 @@ if TYPE_CHECKING:
 STEP = 1e-3
 
 
-def times_of(specimens: Specimens) -> tuple[Array, Array]:
-    """The seconds (n,) that each test spent on its ramp, and then held."""
-    count = len(specimens)
-    if history := specimens.history:
-        return np.full(count, history.ramp), np.full(count, history.held)
-    rate = np.full(count, np.nan) if specimens.rate is None else specimens.rate
-    held = np.zeros(count) if specimens.held_for is None else specimens.held_for
-    return np.nan_to_num(specimens.strength / rate), held
-
-
 def _times_differ(specimens: Specimens) -> bool:
-    (ramp, held), stress = times_of(specimens), specimens.strength
+    (ramp, held), stress = Timing.of(specimens), specimens.strength
 
     def differ(values: Array, factor: float) -> bool:
         return bool(len(values) and values.max() >= factor * values.min())
@@ -58,11 +48,14 @@ def _times_differ(specimens: Specimens) -> bool:
 
 
 class Timed(Model):
-    """Goes before a class of model among the bases."""
+    """Adds a law of damage to the class of model that follows it among the bases."""
+
+    timing: Timing
 
     def _lay_out(self) -> tuple[Context, Any]:
         context, stress = super()._lay_out()  # type: ignore[safe-super]
         specimens, law = self.specimens, f"damage={self.parts.damage.name}"
+        self.timing = Timing.of(specimens)
         if specimens.history:
             # They were brought to one history by a fit, which has learned the law already.
             return replace(context, times_differ=True), stress
@@ -72,7 +65,7 @@ class Timed(Model):
             "failure in data.ramp_time, or the time that its load was held in data.held_for.",
             key="data.rate",
         )
-        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(np.add(*self.times) <= 0)]
+        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(np.add(*self.timing) <= 0)]
         require(
             not timeless,
             f"{specimens.source}: specimen {listing(timeless)} was not held, and has no rate. For "
@@ -91,19 +84,13 @@ class Timed(Model):
         )
         return *super()._components(), self.parts.damage
 
-    @cached_property
-    def times(self) -> tuple[Array, Array]:
-        return times_of(self.specimens)
-
     @property
-    def longest_test(self) -> float:
-        return float(np.add(*self.times).max())
+    def times(self) -> Timing:
+        return self.timing
 
     @cached_property
     def history(self) -> History:
-        ramp, held = self.times
-        median = np.lexsort((held, ramp + held))[len(ramp) // 2]
-        return History(float(ramp[median]), float(held[median]))
+        return self.timing.history
 
     def log_severity(self, values: Values, history: History | None = None) -> Tensor:
         ramp, held = (as_tensor([seconds]) for seconds in history or self.history)
@@ -112,7 +99,7 @@ class Timed(Model):
     def _outcomes(self) -> Outcomes:
         if self.specimens.history:
             return super()._outcomes()
-        ramp, held = map(as_tensor, self.times)
+        ramp, held = map(as_tensor, self.timing)
         return replace(super()._outcomes(), ramp=ramp, held=held)
 
     def _declare(self) -> dict[str, dict[str, Declaration]]:
@@ -125,7 +112,7 @@ class Timed(Model):
 
     def _moved(self, parameter: Any, anchored: list[str]) -> Parameter:
         """The link places `mu` by the recorded strengths, but it lies among the equivalent ones."""
-        ramp, held = map(as_tensor, self.times)
+        ramp, held = map(as_tensor, self.timing)
 
         def shift(values: Values) -> Tensor:
             return self.parts.damage.log_severity(values, ramp, held).mean(-1, keepdim=True)

@@ -7,7 +7,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any, ClassVar
@@ -179,7 +179,7 @@ def _opened(folder: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
 
 
 def _changed_plugins(posterior: Posterior, record: dict[str, Any]) -> tuple[Caution, ...]:
-    used = filter(None, map(registry().origin, vars(posterior.model.parts).values()))
+    used = filter(None, map(registry().origin, posterior.model.parts.chosen))
     installed = {each.package: each.version for each in used if each.package != BUILT_IN}
     return tuple(
         Caution.unsafe(
@@ -214,7 +214,7 @@ def _posterior(
     link = record["model"]["link"]
     if record["format_version"] == 1 and (link["package"], link["name"]) == (BUILT_IN, "hardmin"):
         link["keys"]["profile_in_strength"] = True
-    kinds = [each.name for each in fields(Parts) if each.name in record["model"]]
+    kinds = [kind for kind in Parts.kinds if kind in record["model"]]
     parts = {kind: _component(kind, record, given) for kind in kinds}
     model = build_model(Parts(**parts), specimens)
     shape = next(iter(values.values())).shape[:2]

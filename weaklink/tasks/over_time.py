@@ -19,7 +19,6 @@ from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import History
 from weaklink.model.parameters import as_tensor
-from weaklink.model.timed import Timed
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, PageTable
 from weaklink.report.plots import marks
@@ -44,7 +43,7 @@ CURVE_POINTS = 30
 def duration_line(posterior: Posterior, duration: float | None, task: str = "design") -> str | None:
     """Which time under load the values are for; None without a law."""
     model = posterior.sampled_model or posterior.model
-    return history_line(model.history, duration, task) if isinstance(model, Timed) else None
+    return history_line(model.timing.history, duration, task) if model.timing else None
 
 
 def history_line(median_test: History, duration: float | None, task: str = "design") -> str:
@@ -80,7 +79,7 @@ class OverTime:
     def of(cls, posterior: Posterior, design: Design, shown: Posterior) -> OverTime | None:
         """`posterior` was fitted to the tests as they were made, and `shown` gave `design`."""
         model, options = posterior.model, design.options
-        if not isinstance(model, Timed):
+        if not model.timing:
             return None
         values = draws_for_bounds(shown)
         lowest, middle = (
@@ -103,12 +102,12 @@ class OverTime:
                 "median": band[1],
                 "estimate": estimates,
                 "lower_bound": bounds,
-                "times_longest_test": durations / model.longest_test,
+                "times_longest_test": durations / model.timing.longest_test,
                 "synthetic": model.specimens.synthetic,
             }
         )
         rows, specimens = model.carrier.rows_of(design.size), model.specimens
-        steady = steady_seconds(posterior, *model.times)
+        steady = steady_seconds(posterior, *model.timing)
         tests = steady[rows], specimens.strength[rows], specimens.censored[rows]
         seconds = np.geomspace(min(steady.min() / 3, 1), 1.5 * durations.max(), CURVE_POINTS)
         band, (_, bounds) = at(seconds)

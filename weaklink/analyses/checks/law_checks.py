@@ -26,7 +26,6 @@ from weaklink.analyses.duration import (
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
-from weaklink.model.timed import Timed
 
 Flags = NDArray[np.bool_]
 
@@ -69,7 +68,7 @@ class Level:
 
 def check_law(posterior: Posterior) -> Iterator[FlawCheck]:
     """Of a fit to the tests as they were made. It makes those checks that the tests allow."""
-    if not isinstance(posterior.model, Timed):
+    if not posterior.model.timing:
         return
     severity = float(posterior.model.log_severity(typical_law(posterior)))
     expected = expected_logs(posterior) + severity
@@ -137,8 +136,8 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
 def _levels(posterior: Posterior, expected: Array) -> list[Level]:
     """The quickest first. A held specimen was also at risk on its way up, and survived that."""
     model, specimens = posterior.model, posterior.model.specimens
-    assert isinstance(model, Timed)
-    (ramp, held), stress, broke = model.times, specimens.strength, ~specimens.censored
+    assert model.timing
+    (ramp, held), stress, broke = model.timing, specimens.strength, ~specimens.censored
     end = log_equivalents(posterior) - expected
     on_arrival = np.full(len(specimens), -np.inf)
     if (ramped := ramp > 0).any():

@@ -20,7 +20,6 @@ from weaklink.analyses.quadrature.tails import weibull_estimates
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
-from weaklink.model.timed import Timed
 from weaklink.reading.grid import quote
 
 FEWEST_FAILURES = 4
@@ -102,8 +101,8 @@ def _of_origins(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
 def _own_loss(posterior: Posterior, expected: Array, rows: Flags, broke: Flags) -> OwnLoss | None:
     """Of the failures `broke` among these rows. None if they cannot show a loss."""
     model, broke = posterior.model, broke[rows]
-    assert isinstance(model, Timed)
-    ramp, held = times = np.array(model.times)[:, rows]
+    assert model.timing
+    ramp, held = times = np.array(model.timing)[:, rows]
     if broke.sum() < FEWEST_FAILURES:
         return None
     severity = typical_severity(posterior, ramp, held)

@@ -20,7 +20,7 @@ from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.geometry.effective_sizes import EffectiveSizes, Geometry, log_sections
 from weaklink.model.geometry.shapes import NO_STRESS, TYPICAL_MODULUS, Shapes
-from weaklink.model.interfaces.components import Body, ContinuousLink
+from weaklink.model.interfaces.components import Body, ContinuousLink, Flaws
 from weaklink.model.interfaces.context import Context
 from weaklink.model.interfaces.loading import Rig
 from weaklink.model.mixture import Mixture
@@ -170,6 +170,9 @@ class ContinuumModel(Model):
         )
         del declared["strength"]["mu"]
         return declared
+
+    def weibull_flaws(self, values: Values) -> Flaws | None:
+        return added(self.link, "weibull_flaws")(values, len(self.flaw_kinds))
 
     def levelled(self, log_psi: Array) -> Array:
         # Where nothing can break, the profile is the prior's, and must not set the level.

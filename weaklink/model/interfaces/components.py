@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 # A named quantity: its value, (...) or (..., len(labels)), and its labels.
 Quantities = dict[str, tuple["Tensor", Sequence[str] | None]]
+# The moduli and the mu of C flaw populations, (..., C) each, and the power (...) of their size.
+Flaws = tuple["Tensor", "Tensor", "Tensor | None"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +58,18 @@ class ModelComponent(Component):
         """A few words on its parameters, by name, for the report's table of them."""
         return {}
 
+    def is_textbook(self) -> bool:
+        """Whether it is plain log-linear regression, or the plain Weibull, with the usual priors.
+
+        `task=design` then needs no sampler for it.
+        """
+        return False
+
+    def _keeps_model_of(self, base: type, *methods: str) -> bool:
+        """Whether a subclass of `base` leaves its priors and these methods as they are."""
+        names = ("parameters", "log_factor", *methods)
+        return all(getattr(type(self), name) is getattr(base, name) for name in names)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Strength(ModelComponent):
@@ -78,6 +92,10 @@ class Strength(ModelComponent):
     def allows_for_lots(self) -> bool:
         """Whether it knows that the specimens of one lot are more alike than others."""
         return type(self).extra_variance is not Strength.extra_variance
+
+    def for_lots(self, several: bool) -> Strength:
+        """Its counterpart for specimens from several lots, or from one. By default, itself."""
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -250,6 +268,22 @@ class ContinuousLink(Link):
     def flaw_kinds(self, origins: tuple[str, ...]) -> tuple[str, ...]:
         """Where each origin's flaws lie: in the length, surface or volume."""
         return ("length",) * max(len(origins), 1)
+
+    def with_usual_flaws(self, kind: str) -> ContinuousLink:
+        """A copy whose flaws lie where the rig's usually do, unless its keys have placed them."""
+        return self
+
+    def learning_size_effect(self) -> ContinuousLink | None:
+        """A copy that learns the size effect from the tested sizes; None if there is no such."""
+        return None
+
+    def weibull_flaws(self, values: Values, count: int) -> Flaws | None:
+        """The moduli and mu of its `count` origins, if their flaws follow Weibull's law.
+
+        A unit of size under the stress s then has the risk (s / e^mu)^modulus. The third item is
+        the power of the effective size in the risk, or None for 1. `Fit.flaws` and parts need this.
+        """
+        return None
 
     def size_assumptions(self) -> tuple[str, ...]:
         """What it takes for granted in going to an untested size, a sentence each."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.lazy import torch
-from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.parameters import Values
 
@@ -22,6 +23,32 @@ if TYPE_CHECKING:
 LOG_LIVES, HALVINGS = (-100.0, 100.0), 28
 # Tests show the effect of time if their rates, or their held stresses, differ by these factors.
 RATES_DIFFER, STRESSES_DIFFER = 3.0, 1.05
+
+
+class Timing(NamedTuple):
+    """The seconds (n,) that each test spent on its ramp, and then at its held load."""
+
+    ramp: NDArray[np.float64]
+    held: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, specimens: Specimens) -> Timing:
+        count = len(specimens)
+        if history := specimens.history:
+            return cls(np.full(count, history.ramp), np.full(count, history.held))
+        rate = np.full(count, np.nan) if specimens.rate is None else specimens.rate
+        held = np.zeros(count) if specimens.held_for is None else specimens.held_for
+        return cls(np.nan_to_num(specimens.strength / rate), held)
+
+    @property
+    def longest_test(self) -> float:
+        return float((self.ramp + self.held).max())
+
+    @property
+    def history(self) -> History:
+        """The median test, for which the model's strengths are given."""
+        median = np.lexsort((self.held, self.ramp + self.held))[len(self.ramp) // 2]
+        return History(float(self.ramp[median]), float(self.held[median]))
 
 
 @dataclass(frozen=True, kw_only=True)

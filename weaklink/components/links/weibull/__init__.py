@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -18,7 +18,7 @@ from weaklink.errors import InputError, require
 from weaklink.lazy import dist
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.geometry.effective_sizes import sizes_differ
-from weaklink.model.interfaces.components import Body, ContinuousLink
+from weaklink.model.interfaces.components import Body, ContinuousLink, Flaws
 from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import (
@@ -152,12 +152,29 @@ class Weibull(ContinuousLink):
     def confounded(self) -> dict[str, float]:
         return {"sigma_theta": 1.0, "weibull_modulus": 1.0} if self.specimen_effect else {}
 
-    def hazards(self, values: Values, body: Body) -> Hazards:
+    def is_textbook(self) -> bool:
+        methods = "hazards", "log_likelihood", "distribution", "spread"
+        return not self.specimen_effect and self._keeps_model_of(Weibull, *methods)
+
+    def with_usual_flaws(self, kind: str) -> Weibull:
+        return replace(self, flaws=kind) if self.flaws == Weibull.flaws else self  # type: ignore[arg-type]
+
+    def learning_size_effect(self) -> Weibull | None:
+        # A specimen effect weakens the size effect already, and the two cannot be told apart.
+        if self.specimen_effect or added(self, "size_effect") == "learn":
+            return None
+        learning = replace(self, size_effect="learn")
+        return learning if added(learning, "size_effect") == "learn" else None
+
+    def weibull_flaws(self, values: Values, count: int) -> Flaws:
         modulus, mu = values["weibull_modulus"], values["mu"]
-        if len(body.geometry.kinds) == 1:
+        if count == 1:
             modulus, mu = modulus[..., None], mu[..., None]
-        power = None if added(self, "size_effect") == 1 else values["size_effect"]
-        return Hazards(body, modulus, mu, power, values.get("mu_defect"), values.get("position_sd"))
+        return modulus, mu, None if added(self, "size_effect") == 1 else values["size_effect"]
+
+    def hazards(self, values: Values, body: Body) -> Hazards:
+        flaws = added(self, "weibull_flaws")(values, len(body.geometry.kinds))
+        return Hazards.of(body, flaws, values)
 
     def log_likelihood(self, values: Values, body: Body, outcomes: Outcomes) -> Tensor:
         return self.hazards(values, body).log_likelihood(outcomes)

@@ -18,9 +18,9 @@ from weaklink.components.links.scatter import SCATTERS
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.lazy import torch
 from weaklink.model.data.tensors import Outcomes
-from weaklink.model.interfaces.components import Body
+from weaklink.model.interfaces.components import Body, Flaws
 from weaklink.model.mixture import normal_cdf
-from weaklink.model.parameters import LOG_ROOT_TWO_PI, as_tensor
+from weaklink.model.parameters import LOG_ROOT_TWO_PI, Values, as_tensor
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -68,6 +68,10 @@ class Hazards:
         self.by_defect: Tensor | None = None
         if body.defect_shift is not None and mu_defect is not None and position_sd is not None:
             self._add_defects(body.defect_shift.mT + mu_defect[..., None, None], position_sd)
+
+    @classmethod
+    def of(cls, body: Body, flaws: Flaws, values: Values) -> Hazards:
+        return cls(body, *flaws, values.get("mu_defect"), values.get("position_sd"))
 
     def _log_size_factor(self, size_effect: Tensor) -> Tensor:
         """What `link.size_effect` adds to each log risk, (..., C, n)."""

@@ -1,0 +1,77 @@
+"""Turning a fit's posterior into a prior for later tests."""
+
+import math
+
+import numpy as np
+
+from weaklink import units
+from weaklink.inference.posterior import Posterior
+from weaklink.lazy import torch
+from weaklink.model.priors.earlier_tests import Array, EarlierTests
+from weaklink.model.priors.knowledge import GUMBEL_SD, Z_95, Belief, Prior
+
+DRAWS, SPECIMENS = 1000, 4
+
+
+def lent_by(posterior: Posterior) -> Prior:
+    """What a fit under any link shows of the scatters, the effects and the damage exponent."""
+    model, values = posterior.model, posterior.values(len(posterior))
+    flaws = model.weibull_flaws(values)
+    moduli = [] if flaws is None else [_belief(each) for each in flaws[0].numpy().T]
+    if len(moduli) == 1 and not model.parts.link.spread(values).any():
+        modulus = moduli[0]
+    else:
+        modulus = _belief(GUMBEL_SD / _log_strength_sd(posterior))
+    lots, exponent = values.get("sigma_batch"), values.get("damage_exponent")
+    return Prior(
+        modulus=modulus,
+        log_sd=modulus.inverted(GUMBEL_SD),
+        scatter_key="prior.fit",
+        origin_moduli=dict(zip(model.context.origins, moduli, strict=True)) if moduli[1:] else {},
+        lot_sd=None if lots is None else _upper_half(lots.numpy()),
+        exponent=None if exponent is None else _belief(exponent.numpy()),
+        earlier=_tests(posterior),
+    )
+
+
+def _belief(draws: Array) -> Belief:
+    return Belief(float(np.log(draws).mean()), float(np.log(draws).std()))
+
+
+def _upper_half(draws: Array) -> Belief:
+    """Matches the median and the upper tail, which sets a bound. The lower runs down to zero."""
+    median, high = np.quantile(draws, [0.5, 0.975])
+    return Belief(math.log(median), math.log(high / median) / Z_95)
+
+
+def _log_strength_sd(posterior: Posterior) -> Array:
+    """Draws of the scatter among specimens that share a lot, a size and their covariates."""
+    model = posterior.model
+    rows = torch.tensor(np.linspace(0, len(model.specimens) - 1, SPECIMENS).astype(int))
+    _, sd = model.strengths(posterior.values(DRAWS), model.data.inputs[rows]).moments()
+    return sd.square().mean(-1).sqrt().numpy()
+
+
+def _tests(posterior: Posterior) -> EarlierTests:
+    model, specimens = posterior.model, posterior.model.specimens
+    names, strengths = specimens.covariate_names, specimens.strength[~specimens.censored].tolist()
+    beta = posterior.draws.flat("beta") if "beta" in model.space.free else np.zeros((2, 0))
+    # The effect of a sum over a zone belongs to zones of that length.
+    lent = np.flatnonzero(~model.context.varies_by_zone & (beta.shape[1] == len(names)))
+    deviations = beta[:, lent] - beta[:, lent].mean(0)
+    source = specimens.source or "an earlier series"
+    if (prior := model.parts.prior) and (older := prior.earlier):
+        factor = units.factor(older.unit, specimens.unit) or 1.0
+        strengths += [factor * each for each in older.strengths]
+        source += " and the series before it"
+    return EarlierTests(
+        source=source,
+        strengths=tuple(strengths),
+        unit=specimens.unit,
+        measured=tuple(name for name, listed in specimens.listed_as.items() if name == listed),
+        levels=specimens.levels,
+        units=specimens.units,
+        covariates=tuple(names[column] for column in lent),
+        means=tuple(beta[:, lent].mean(0).tolist()),
+        covariance=tuple(map(tuple, (deviations.T @ deviations / len(beta)).tolist())),
+    )

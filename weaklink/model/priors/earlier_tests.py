@@ -1,0 +1,104 @@
+"""The tests behind `prior.fit`: their covariates' effects, and how to recognise them again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink import units
+from weaklink.errors import require
+from weaklink.lazy import special
+from weaklink.model.data.specimens import Specimens, level_name
+from weaklink.reading.grid import counted, listing, quote
+
+Array = NDArray[np.float64]
+
+# Strengths count as reused if so many would match by chance less often than this.
+BY_CHANCE = 1e-3
+NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EarlierTests:
+    """Plain values, so that they can be saved.
+
+    source: where they came from. strengths: of those that broke, in `unit`.
+    measured: all their numeric covariates. levels, units: as in `Specimens`.
+    covariates: those whose effects are lent, which have the posterior `means` and `covariance`.
+    """
+
+    source: str
+    strengths: tuple[float, ...]
+    unit: str | None
+    measured: tuple[str, ...]
+    levels: dict[str, tuple[str, ...]]
+    units: dict[str, str]
+    covariates: tuple[str, ...]
+    means: tuple[float, ...]
+    covariance: tuple[tuple[float, ...], ...]
+
+    def statement(self) -> str:
+        effects = f" It also lends the effects of {listing(map(quote, self.covariates))}."
+        failures = counted(len(self.strengths), "failure")
+        return f"prior.fit rests on {failures} in {self.source}." + effects * bool(self.covariates)
+
+    def measured_only_then(self, specimens: Specimens) -> list[str]:
+        """The numeric covariates that the earlier tests had, and these specimens lack."""
+        return [name for name in self.measured if name not in specimens.covariate_names]
+
+    def effects_on(self, specimens: Specimens) -> tuple[list[int], Array, Array]:
+        """The lent effects, in these specimens' units and against their reference levels."""
+        weights = [self._weights(name, specimens) for name in specimens.covariate_names]
+        columns = [column for column, row in enumerate(weights) if row.any()]
+        count = len(self.covariates)
+        change = np.reshape([weights[column] for column in columns], (len(columns), count))
+        covariance = np.reshape(self.covariance, (count, count))
+        return columns, change @ self.means, change @ covariance @ change.T
+
+    def _weights(self, name: str, specimens: Specimens) -> Array:
+        """One of the specimens' effects as a sum of the earlier ones; zeros if it is not lent."""
+        own = np.array([each == name for each in self.covariates], dtype=float)
+        if (text := specimens.listed_as[name]) != name:
+            reference = level_name(text, specimens.levels[text][0])
+            known = {level_name(text, level) for level in self.levels.get(text, ())}
+            against = np.array([each == reference for each in self.covariates], dtype=float)
+            return (own - against) * ({name, reference} <= known)
+        now, then = specimens.units.get(name), self.units.get(name)
+        factor = 1.0 if now == then or not (now and then) else units.factor(now, then)
+        require(
+            factor or not own.any(),
+            f"{quote(name)} is in {now} here, and in {then} in prior.fit. Give it in {then}.",
+            key="prior.fit",
+        )
+        return own * (factor or 1.0)
+
+    def count_reused(self, specimens: Specimens) -> int:
+        """How many of the specimens' strengths are earlier ones; 0 if chance explains them.
+
+        Rounded strengths often match by chance. How often is judged by their neighbouring values.
+        """
+        exact = ~specimens.censored
+        if specimens.withstood is not None:  # Steps of load are the same in every series.
+            exact &= specimens.withstood == specimens.strength
+        new = specimens.strength[exact]
+        old = np.sort(self.strengths) * (units.factor(self.unit, specimens.unit) or 1.0)
+        if not (len(new) and len(old)):
+            return 0
+        step = _resolution(new)
+
+        def matches(values: Array) -> int:
+            slack = np.maximum(step / 2, 1e-9 * values)
+            return int((old.searchsorted(values + slack) > old.searchsorted(values - slack)).sum())
+
+        count = matches(new)
+        near = sum(matches(new + each * step) for each in NEIGHBOURS)
+        chance = (near + 0.5) / (len(NEIGHBOURS) * len(new) + 1)
+        return count if count and special.bdtrc(count - 1, len(new), chance) < BY_CHANCE else 0
+
+
+def _resolution(values: Array) -> float:
+    """The coarsest round step of which all these values are multiples."""
+    top = 10 ** np.floor(np.log10(values.max()))
+    steps = [top / 10**digits * each for digits in range(9) for each in (1, 0.5, 0.25, 0.2)]
+    fitting = (s for s in steps if np.abs(values / s - np.round(values / s)).max() < 1e-6)
+    return float(next(fitting, steps[-1]))
