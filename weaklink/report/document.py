@@ -70,7 +70,7 @@ class Cards:
 
 @dataclass(frozen=True)
 class Cell:
-    """`note` goes under the text, in smaller type."""
+    """A table's cell. Its `note` goes under the text, in smaller type."""
 
     text: str
     note: str = ""
@@ -83,7 +83,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class PageTable:
-    """The first `words` columns hold text that may wrap; the rest hold numbers."""
+    """A table whose first `words` columns hold text that may wrap; the rest hold numbers."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str | Cell]]
@@ -103,11 +103,15 @@ class PageTable:
 
 @dataclass(frozen=True)
 class Picture:
-    """It is drawn when first needed, and also written as `figures/NAME.png`."""
+    """A figure, drawn when first needed, and also written as `figures/NAME.png`.
+
+    vector: whether it is written as SVG and PDF too.
+    """
 
     name: str
     caption: str
     draw: Callable[[Figure], None]
+    vector: bool = False
 
     def figure(self) -> Drawing:
         from weaklink.report.plots.raster import Drawing
@@ -115,13 +119,31 @@ class Picture:
         return Drawing.of(self.draw)
 
     @cached_property
+    def _drawn(self) -> tuple[dict[str, bytes], float]:
+        figure = self.figure()
+        files = {"png": figure.png()} | (figure.vector_files() if self.vector else {})
+        return files, figure.get_figwidth()
+
+    @property
     def raster(self) -> tuple[bytes, float]:
         """The PNG, and its width in inches."""
-        figure = self.figure()
-        return figure.png(), figure.get_figwidth()
+        return self._drawn[0]["png"], self._drawn[1]
+
+    @property
+    def files(self) -> dict[str, bytes]:
+        by_suffix = self._drawn[0] if self.vector else {"png": self.raster[0]}
+        return {f"figures/{self.name}.{suffix}": data for suffix, data in by_suffix.items()}
 
 
-Block = Text | Heading | Command | Bullets | Alert | Cards | PageTable | Picture
+@dataclass(frozen=True)
+class Folded:
+    """Text and tables that show, and print, only once the reader opens them by their title."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+Block = Text | Heading | Command | Bullets | Alert | Cards | PageTable | Picture | Folded
 
 
 @dataclass(frozen=True)
@@ -132,7 +154,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """alerts: what must be read before anything else. summary: lines for the terminal."""
+    """A whole report.
+
+    alerts: what must be read before anything else. summary: lines for the terminal.
+    """
 
     title: str
     subtitle: str
@@ -152,14 +177,19 @@ class Page:
 
 
 # Invisible, or able to reverse the digits that follow, or not encodable.
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
 
 
-def _printable(value: object) -> object:
+def printable(text: str) -> str:
+    """The text, with each character that cannot be shown written as its escape."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def _finalized(value: object) -> object:
     # The template's own markup is a subclass of str, and is left as it is.
-    if not isinstance(value, str) or hasattr(value, "__html__"):
-        return value
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], value)
+    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
 
 
 @cache
@@ -168,7 +198,7 @@ def _environment() -> Environment:
         loader=PackageLoader("weaklink.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=_printable,
+        finalize=_finalized,
         trim_blocks=True,
         lstrip_blocks=True,
     )
@@ -182,7 +212,7 @@ def html(page: Page) -> bytes:
 
 
 def summary_html(page: Page, lines: Sequence[str], table: pd.DataFrame) -> str:
-    """For a notebook's cell: the findings, the start of a table, and the figures' names."""
+    """What a notebook's cell shows: the findings, the start of a table, and the figures' names."""
     corner = table.iloc[:SUMMARY_ROWS, :MOST_COLUMNS].astype(object)
     rows = [[_brief(cell) for cell in row] for row in corner.to_numpy()]
     template = _environment().get_template("summary.html")

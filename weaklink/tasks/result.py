@@ -15,6 +15,7 @@ from weaklink.caution import Caution, in_order
 from weaklink.errors import InputError, suggest
 from weaklink.report import notices
 from weaklink.report.document import Page, html, summary_html
+from weaklink.report.workbook import workbook_bytes
 from weaklink.storage import folder as folders
 from weaklink.storage.formats import csv_bytes
 
@@ -31,6 +32,7 @@ class Result:
     tables: each is written as NAME.csv, and the first is `table`.
     attachments: other files, by relative path. lines: for the terminal, after the page's own.
     warnings: the cautions, unsafe ones first. The page, the terminal and cautions.csv show them.
+    workbook: whether the tables and the cautions are also written as results.xlsx.
     """
 
     page: Page | None = None
@@ -38,6 +40,7 @@ class Result:
     attachments: Mapping[str, bytes] = field(default_factory=dict)
     lines: Sequence[str] = ()
     warnings: Sequence[Caution] = ()
+    workbook: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", in_order(self.warnings))
@@ -85,11 +88,15 @@ class Result:
     @cached_property
     def files(self) -> dict[str, bytes]:
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}
+        rows = [(each.code, each.severity, str(each)) for each in self.warnings]
+        cautions = pd.DataFrame(rows, columns=CAUTION_COLUMNS)
         if self.page:
-            files |= {f"figures/{each.name}.png": each.raster[0] for each in self.page.pictures}
+            for picture in self.page.pictures:
+                files |= picture.files
             files["report.html"] = html(notices.with_cautions(self.page, self._unshown))
-            rows = [(each.code, each.severity, str(each)) for each in self.warnings]
-            files["cautions.csv"] = csv_bytes(pd.DataFrame(rows, columns=CAUTION_COLUMNS))
+            files["cautions.csv"] = csv_bytes(cautions)
+        if self.workbook:
+            files["results.xlsx"] = workbook_bytes({**self.tables, "cautions": cautions})
         return files | dict(self.attachments)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:

@@ -26,18 +26,25 @@ BAND = "#c4deee"
 MARKERS = "osD^vP*X<>ph"
 DASHES = ("-", "--", "-.", ":")
 
-WIDTH, WIDE = 5.8, 7.4
+# In inches. COLUMN is one column of a journal, 85 mm.
+COLUMN, WIDTH, WIDE = 3.35, 5.8, 7.4
+COLUMN_STYLE = {"font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7.5, "lines.linewidth": 1}
+COLUMN_DPI = 330
 
 
 @dataclass(frozen=True)
 class Canvas:
-    """Figures get pasted away from their report, so each carries its own warnings."""
+    """Makes a report's figures, each stamped with its warnings, since figures get pasted alone.
+
+    vector: whether they are written as SVG and PDF too.
+    """
 
     stamp: str
+    vector: bool = False
 
     @classmethod
     def of(cls, synthetic: bool, converged: Sequence[bool]) -> Canvas:
-        """`converged` has an entry for each fit that the figures draw on."""
+        """The canvas for figures that draw on these fits. `converged` has an entry for each."""
         short, fits = len(converged) - sum(converged), len(converged)
         doubt = "NOT CONVERGED" if fits == 1 else f"{short} of {fits} fits not converged"
         return cls("   ".join([doubt] * bool(short) + ["Synthetic data"] * bool(synthetic)))
@@ -53,7 +60,17 @@ class Canvas:
             if self.stamp:
                 figure.suptitle(self.stamp, x=0.99, ha="right", size=9, weight="bold", color=ORANGE)
 
-        return Picture(name, caption, stamped)
+        return Picture(name, caption, stamped, self.vector)
+
+
+def one_column(figure: Figure, height: float) -> None:
+    """Size a figure and its type for one column of a journal. Call it before drawing."""
+    import matplotlib
+
+    # `Drawing.of` puts the settings back.
+    matplotlib.rcParams.update(COLUMN_STYLE)
+    figure.set_size_inches(COLUMN, height)
+    figure.set_dpi(COLUMN_DPI)
 
 
 @cache
@@ -73,7 +90,7 @@ def label(text: str, most: int = 28) -> str:
 
 
 def labels(texts: Sequence[str], most: int = 28) -> list[str]:
-    """Numbered in order, if `label` has made some alike or left out a character."""
+    """A `label` for each text, numbered if that has made some alike or lost a character."""
     shown = [label(text, most) for text in texts]
     lost = "".join(shown).count("?") > "".join(texts).count("?")
     if len(set(shown)) == len(set(texts)) and not lost:
@@ -82,7 +99,7 @@ def labels(texts: Sequence[str], most: int = 28) -> list[str]:
 
 
 def write_ticks(axis: Axis, write: Callable[[float], str] = plain) -> None:
-    """Whole values on each tick: a shared "1e7" in a corner is easily missed."""
+    """Write the whole value on each tick: a shared "1e7" in a corner is easily missed."""
 
     def text(value: float, _: int) -> str:
         # A linear axis may put its zero at 1e-17.
@@ -102,12 +119,14 @@ def series(index: int) -> dict[str, Any]:
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
-    """Under the axes, where it hides nothing. The figure grows to hold it."""
+    """Put a legend under the axes, where it hides nothing. The figure grows to hold it."""
     handles, texts = zip(*entries, strict=True)
-    inches, room = [0.65 + 0.071 * len(text) for text in texts], figure.get_figwidth()
+    room = figure.get_figwidth()
+    size = 0.8 if room == COLUMN else 1
+    inches = [size * (0.65 + 0.071 * len(text)) for text in texts]
     rows = 1 if sum(inches) < room else math.ceil(len(texts) / max(room // max(inches), 1))
     figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))
-    figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
+    figure.set_figheight(figure.get_figheight() + 0.2 * size * (rows - 1))
 
 
 def panels(figure: Figure, titles: Sequence[str]) -> list[Axes]:

@@ -1,4 +1,4 @@
-"""Drawing a figure in the house style, and making it a PNG. Importing this loads Matplotlib."""
+"""Drawing a figure in the house style, and saving it. Importing this loads Matplotlib."""
 
 import io
 from collections.abc import Callable
@@ -25,6 +25,9 @@ STYLE = {
     "legend.fontsize": 9,
     "lines.markersize": 5,
 }
+# Text stays text, and the same figure gives the same bytes.
+VECTOR_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "weaklink", "pdf.fonttype": 42}
+UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 class Drawing(Figure):
@@ -40,14 +43,25 @@ class Drawing(Figure):
         return figure
 
     def png(self) -> bytes:
-        """As last drawn. With a palette, a third of the size."""
+        """The figure as last drawn. A palette makes the file a third of the size."""
         pixels = np.asarray(self.canvas.buffer_rgba())  # type: ignore[attr-defined]
         image = Image.fromarray(pixels).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
         # Averaging leaves the background just off white, which shows on a white page.
         image.putpalette([255 if level > 250 else level for level in image.getpalette() or ()])
         stream = io.BytesIO()
-        image.save(stream, "PNG", dpi=(DPI, DPI))
+        image.save(stream, "PNG", dpi=(self.dpi, self.dpi))
         return stream.getvalue()
+
+    def vector_files(self) -> dict[str, bytes]:
+        """The figure as SVG and as PDF, by suffix."""
+        files = {}
+        with matplotlib.style.context(["default", STYLE, VECTOR_STYLE]):
+            # The layout is settled, and to work it out again would double the time.
+            self.set_layout_engine(None)
+            for kind, metadata in UNDATED.items():
+                self.savefig(stream := io.BytesIO(), format=kind, metadata=metadata)
+                files[kind] = stream.getvalue()
+        return files
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         self.canvas.draw()
