@@ -20,7 +20,7 @@ from weaklink.model.parameters import Values, as_tensor
 Array = NDArray[np.float64]
 
 
-def lasting(posterior: Posterior, seconds: float | None = None) -> Posterior:
+def posterior_at_duration(posterior: Posterior, seconds: float | None = None) -> Posterior:
     """The same draws, whose strengths are for a steady load of this duration.
 
     With None they are for the median test, or stay as they are if they have been brought to one
@@ -76,7 +76,9 @@ def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:
     return damage.log_life(law, severity).exp().numpy()
 
 
-def beyond_tests(posterior: Posterior, duration: float | None) -> Iterator[Caution]:
+def duration_extrapolation_cautions(
+    posterior: Posterior, duration: float | None
+) -> Iterator[Caution]:
     """Of a fit to the tests as they were made."""
     model = posterior.model
     if duration and model.timing and duration > (longest := model.timing.longest_test):
@@ -86,3 +88,6 @@ def beyond_tests(posterior: Posterior, duration: float | None) -> Iterator[Cauti
             f"{rounding.duration(longest)}.",
             "The bound allows for the doubt about the law's parameters, but not about the law.",
         )
+
+
+lasting, beyond_tests = posterior_at_duration, duration_extrapolation_cautions

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from weaklink import units
 from weaklink.analyses.bounds.design_values import Design, bound, draws_for_bounds, percentile_draws
 from weaklink.analyses.checks.predictive import BAND
-from weaklink.analyses.duration import Array, lasting, steady_seconds
+from weaklink.analyses.duration import Array, posterior_at_duration, steady_seconds
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
@@ -165,7 +165,9 @@ def equivalents(posterior: Posterior) -> pd.DataFrame:
     specimens = posterior.model.specimens
     columns = {"specimen": specimens.ids, "strength": specimens.strength}
     for seconds in QUOTED:
-        columns[f"strength_{seconds:g}s"] = lasting(posterior, seconds).model.specimens.strength
+        columns[f"strength_{seconds:g}s"] = posterior_at_duration(
+            posterior, seconds
+        ).model.specimens.strength
     return pd.DataFrame(columns).assign(survived=specimens.censored, synthetic=specimens.synthetic)
 
 

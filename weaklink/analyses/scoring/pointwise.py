@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from weaklink import workers
 from weaklink.analyses.at_draws import log_likelihoods
-from weaklink.analyses.duration import lasting
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
@@ -50,7 +50,7 @@ def pointwise(posterior: Posterior) -> Pointwise:
     thinned = Draws({name: each[:, kept] for name, each in posterior.draws.values.items()}, {})
     values = replace(posterior, draws=thinned).values(len(posterior))
     # Under a law of damage, each repeat is given for the time that its own test took.
-    shown = lasting(posterior).model
+    shown = posterior_at_duration(posterior).model
     to_own = specimens.strength / shown.specimens.strength
     limits, random = proof_limits(shown), generator(posterior.seed, "pointwise")
     unlocated = (specimens.zone < 0) & ~specimens.censored

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
-from weaklink.analyses.duration import lasting
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
@@ -59,7 +59,7 @@ def forecast(posterior: Posterior, rows: NDArray[np.int64] | None = None) -> For
     model = posterior.model
     rows = np.arange(len(model.specimens)) if rows is None else rows
     values = thinned_draws(posterior, 4 * len(model.specimens), least=200, most=1000)
-    shown = lasting(posterior).model
+    shown = posterior_at_duration(posterior).model
     # A finite stand-in for "never stopped" keeps 0 x inf out of the sums.
     limits = as_tensor(np.minimum(proof_limits(shown), 1e6))
     parts = []
