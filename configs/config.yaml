@@ -1,6 +1,6 @@
 defaults:
   - _self_
-  - task_keys # made from the fields of every task
+  - task_keys # made from the fields of every task, and of the groups prior and report
   - data: table
   - material: generic
   - loading: uniaxial_tension

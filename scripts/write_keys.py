@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from weaklink.cli.keys import GENERAL, OPTIONS, shown, summary
+from weaklink.cli.keys import GENERAL, shown, summary
 from weaklink.registry.discovery import BUILT_IN, DEFAULTS, registry
 from weaklink.registry.meanings import key_meanings
 from weaklink.registry.offers import default_keys
+from weaklink.tasks.key_groups import OPTIONS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "keys.md"
 HEAD = """# Keys
@@ -60,7 +61,7 @@ def page() -> str:
     }
     lines = [HEAD, "## General", "", *(_item(key, None, text) for key, text in GENERAL.items())]
     for group, cls in OPTIONS.items():
-        lines += _options(group, cls)
+        lines += _options(group, built_in["task"].get(group, cls))
     for kind in dict.fromkeys(["data", "loading", "material", *DEFAULTS]):
         lines += ["", *_kind(kind, built_in[kind])]
     lines += ["", "## The tasks' own keys", ""]

@@ -14,6 +14,7 @@ from weaklink.model.interfaces.damage import NoDamage
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.specimens.table import Table
 from weaklink.tasks import check, compare, cv, design, fit, listing, plan, predict, simulate, study
+from weaklink.tasks.design.standards import built_in as standards
 
 
 @hookimpl
@@ -61,6 +62,11 @@ def register_material() -> list[type]:
 @hookimpl
 def register_data() -> list[type]:
     return [Table, Simulated]
+
+
+@hookimpl
+def register_standard() -> list[type]:
+    return [*standards.BUILT_IN]
 
 
 @hookimpl

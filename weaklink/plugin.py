@@ -5,6 +5,7 @@ here keeps `--help` and `task=check` quick.
 """
 
 from weaklink import units
+from weaklink.analyses.bounds.random_load import RandomLoad
 from weaklink.analyses.flaw_populations import FlawPopulation
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
@@ -54,6 +55,9 @@ from weaklink.report.document import (
 from weaklink.report.plots.canvas import Canvas
 from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table
+from weaklink.tasks.design.standards.limits import Limit
+from weaklink.tasks.design.standards.standard import Standard
+from weaklink.tasks.key_groups import option_groups
 from weaklink.tasks.proposal import Blank, Proposal
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import Request, Task
@@ -86,6 +90,7 @@ __all__ = [
     "Inference",
     "InputError",
     "Inputs",
+    "Limit",
     "Link",
     "Loading",
     "LogLinear",
@@ -96,6 +101,7 @@ __all__ = [
     "PageTable",
     "Parameter",
     "Proposal",
+    "RandomLoad",
     "Request",
     "Result",
     "RunUnits",
@@ -104,6 +110,7 @@ __all__ = [
     "Sheet",
     "Sketch",
     "Specimens",
+    "Standard",
     "Strength",
     "Stress",
     "Table",
@@ -120,6 +127,7 @@ __all__ = [
     "hookimpl",
     "key_meanings",
     "notices",
+    "option_groups",
     "read_sheet",
     "registered",
     "rig_dimensions",

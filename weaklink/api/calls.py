@@ -110,7 +110,7 @@ def request_of(task: Any, specimens: Any, defects: Any, arguments: dict[str, Any
     """An argument is a top-level key, or else one of the task's own or of `design`."""
     warn(registry().problems)
     cls: Any = registry().find("task", task).cls if isinstance(task, str) else type(task)
-    # A released task may have a key of its own named `damage` or `duration`.
+    # A released task may have a key of its own named `damage`, `duration`, `prior` or `report`.
     shared = set(RUN_KEYS) - {"damage"}
     own = {each.name: cls.name for each in fields(cls) if each.name not in shared}
     own = own if isinstance(task, str) else {}

@@ -19,11 +19,16 @@ from weaklink.cli.keys import help_text
 from weaklink.errors import InputError, refuse_blanks, suggest
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
+from weaklink.tasks.key_groups import OPTIONS, defaults
 from weaklink.tasks.proposal import written_key
 
 _OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
 _QUOTED_KEY = re.compile(r"""([{,]\s*)(["'])([^"']+)\2\s*:""")
 _BLANK = re.compile(r"""[=:\[,]["']?\?\?\?\w*["']?($|[,\]}])""")
+
+
+class PastHydra(BaseException):
+    """Carries an error past Hydra, which rewords or swallows any `Exception` that it sees."""
 
 
 def _hydra_quoted(key: str, value: str) -> str:
@@ -70,8 +75,10 @@ def checked(argv: Sequence[str], settings: Sequence[str]) -> list[str]:
 
 
 def _for_fitted_rig(overrides: Sequence[str]) -> list[str]:
-    """With no loading named, a prediction's keys are the fitted rig's, unknown to Hydra."""
-    if "task=predict" not in overrides or any(each.startswith("loading=") for each in overrides):
+    """Let through the keys of a saved fit's rig, which Hydra does not know."""
+    chosen = dict(each.partition("=")[::2] for each in overrides)
+    task: Any = registry().entries["task"].get(chosen.get("task", ""))
+    if not (task and task.cls.takes_fitted_rig()) or "loading" in chosen:
         return list(overrides)
     known = default_keys(registry().find("loading", DEFAULTS["loading"]).cls)
     keys = (re.match(r"loading\.(\w+)=", each) for each in overrides)
@@ -144,7 +151,7 @@ def _known_keys() -> dict[str, list[str]]:
     for group, content in OmegaConf.load(built_in_configs() / "config.yaml").items():
         inner = content if OmegaConf.is_dict(content) else ()
         keys |= {str(group): [], **{f"{group!s}.{key}": [] for key in inner}}
-    return keys | {"design.content": [], "design.confidence": []}
+    return keys | {f"{group}.{key}": [] for group in OPTIONS for key in defaults(group)}
 
 
 def explain(error: Exception, argv: Sequence[str]) -> str:
@@ -164,6 +171,8 @@ def explain(error: Exception, argv: Sequence[str]) -> str:
             )
         if known.get(key):
             return f"{key} belongs to {' or '.join(known[key])}. Choose that too, or leave it out."
+        if key in known and "." in key:
+            return f"The config that you gave has no {key}. To add it, write +{key}=VALUE."
         if key.startswith("data.truth."):
             return f"To add a true value, write +{key}=VALUE."
         return f"There is no key {key}.{suggest(key, known)} `--help` lists the keys."

@@ -22,11 +22,7 @@ from weaklink.registry.component import typed
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
 from weaklink.storage import folder as folders
-from weaklink.tasks.task import Request
-
-
-class PastHydra(BaseException):
-    """Carries an error past Hydra, which adds a line of its own to any `Exception` that it sees."""
+from weaklink.tasks.task import Request, default_backend
 
 
 def run_job(config: DictConfig) -> None:
@@ -35,9 +31,9 @@ def run_job(config: DictConfig) -> None:
     folder = Path(hydra.runtime.output_dir)
     if hydra.mode != RunMode.MULTIRUN:
         try:
-            _run(config, hydra, folder, in_sweep=False)
+            _run(config, hydra, folder)
         except Exception as error:
-            raise PastHydra(error) from None
+            raise arguments.PastHydra(error) from None
         finally:
             # Hydra makes the folder before anything is known to go into it.
             with suppress(OSError):
@@ -46,6 +42,7 @@ def run_job(config: DictConfig) -> None:
     if multiprocessing.parent_process() is not None:
         threading.Thread(target=workers.end_with, args=(os.getppid(),), daemon=True).start()
     record = sweeps.JobRecord(hydra, folder)
+    record.check_place()
     with signals.stopping():
         try:
             _run_recorded(config, hydra, record)
@@ -57,7 +54,7 @@ def run_job(config: DictConfig) -> None:
 def _run_recorded(config: DictConfig, hydra: Any, record: sweeps.JobRecord) -> None:
     try:
         record.write("The job was killed or interrupted before it finished.")
-        _run(config, hydra, record.folder, in_sweep=True)
+        _run(config, hydra, record.folder, record)
         record.write(None)
     except Exception as error:  # One job's failure must not lose the others.
         expected = isinstance(error, InputError | RunError)
@@ -68,7 +65,9 @@ def _run_recorded(config: DictConfig, hydra: Any, record: sweeps.JobRecord) -> N
         record.write(reason)
 
 
-def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
+def _run(
+    config: DictConfig, hydra: Any, folder: Path, record: sweeps.JobRecord | None = None
+) -> None:
     names.respell(config, _config_files(hydra))
     overrides = arguments.overrides_of(hydra)
     overridden = frozenset(each.lstrip("+~").partition("=")[0] for each in overrides)
@@ -80,11 +79,15 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
         overridden=overridden,
         rerun=arguments.rerun(hydra),
         folder=folder,
-        sweep_folder=Path(hydra.sweep.dir).absolute() if in_sweep else None,
+        sweep_folder=Path(hydra.sweep.dir).absolute() if record else None,
     )
     task = request.task
+    inputs = request.input_files | {path for _, path in _config_files(hydra)}
+    if record:
+        record.inputs |= inputs
     if task.writes:
-        folders.check_destination(folder, task.saves_fit)
+        known = (*folders.REPORT_FILES, "config.yaml", *task._main_files)
+        folders.check_destination(folder, task.saves_fit, known, inputs)
     cores = typed(int | None, keys["cores"], "cores")
     with workers.using(cores), progress.showing() if task.writes else nullcontext():
         result = request.perform()
@@ -92,7 +95,7 @@ def _run(config: DictConfig, hydra: Any, folder: Path, in_sweep: bool) -> None:
         # A line break or a control character would spoil the YAML.
         command = f"# {request.rerun}\n" if request.rerun.isprintable() else ""
         saved = command + OmegaConf.to_yaml(config)
-        folders.publish(folder, result.files | {"config.yaml": saved.encode()})
+        folders.publish(folder, result.files | {"config.yaml": saved.encode()}, inputs)
     terminal.say(*result.summary, *([f"Report: {folder / 'report.html'}"] if result.page else []))
 
 
@@ -109,12 +112,11 @@ def _names_backend(hydra: Any, overridden: frozenset[str]) -> bool:
 
 
 def _write_in_backend(config: DictConfig, hydra: Any) -> None:
-    """The link's default, so that the saved config says which backend ran."""
+    """Put the default backend into the config, so that the saved one says which backend ran."""
     link: Any = registry().entries["link"].get(hydra.runtime.choices.get("link"))
     if link:
         with open_dict(config):
-            backend = registry().find("inference", link.cls.default_backend)
-            config.inference = default_keys(backend.cls)
+            config.inference = default_keys(default_backend(link.cls))
 
 
 def _config_files(hydra: Any) -> Iterator[tuple[str, Path]]:

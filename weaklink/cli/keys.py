@@ -5,10 +5,9 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.registry.meanings import key_meanings
+from weaklink.tasks.key_groups import OPTIONS
 
 WIDTH, INDENT = 100, 34
 # The keys that no class holds.
@@ -19,7 +18,6 @@ GENERAL = {
     "baseline": "A stress component to fit as well and compare with, such as theory.",
     "published": "Figures to show beside the fit, laid out as in experiment/crossarm.yaml.",
 }
-OPTIONS = {"zones": ZoneOptions, "design": DesignOptions}
 
 
 def help_text(config: Mapping[str, Any]) -> str:
@@ -29,7 +27,8 @@ def help_text(config: Mapping[str, Any]) -> str:
     groups = dict.fromkeys([*([name] if task.has_keys() else []), *task.key_groups])
     for group in groups:
         if group not in GENERAL:
-            lines += ["", *_group_lines(group, config.get(group) or {})]
+            cls = task if group == name else OPTIONS.get(group)
+            lines += ["", *_group_lines(group, cls, config.get(group) or {})]
     lines.append("")
     for key in filter(GENERAL.__contains__, groups):
         lines += _wrapped(f"{key}: {shown(config.get(key))}", GENERAL[key])
@@ -46,9 +45,8 @@ def shown(value: Any) -> str:
     )
 
 
-def _group_lines(group: str, values: Any) -> Iterator[str]:
+def _group_lines(group: str, cls: Any, values: Any) -> Iterator[str]:
     values = {"name": values} if isinstance(values, str) else values
-    cls: Any = OPTIONS.get(group)
     if group in DEFAULTS:
         cls = registry().find(group, values.get("name", DEFAULTS[group])).cls
         yield from _wrapped(f"{group}: {cls.name}", summary(cls))

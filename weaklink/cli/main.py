@@ -12,7 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from weaklink.cli import arguments, search_path, sweeps, terminal
-from weaklink.cli.job import PastHydra, run_job
+from weaklink.cli.job import run_job
 from weaklink.errors import InputError, RunError
 from weaklink.registry.discovery import built_in_configs
 from weaklink.tasks.check import NotEnough
@@ -58,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run_hydra() -> None:
     try:
         hydra.main(str(built_in_configs()), "config", "1.3")(run_job)()
-    except PastHydra as carrier:
+    except arguments.PastHydra as carrier:
         error = carrier.args[0]
     else:
         return

@@ -14,8 +14,8 @@ from hydra.grammar.gen.OverrideParser import OverrideParser as Parser
 from omegaconf import DictConfig, OmegaConf
 
 from weaklink.errors import require
-from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.registry.discovery import registry
+from weaklink.tasks.key_groups import OPTIONS
 
 _WHOLE = re.compile(r"0|-?[1-9]\d*")
 _TOKEN_TYPES = {Lexer.INT: int, Lexer.FLOAT: float, Lexer.BOOL: bool}
@@ -31,7 +31,7 @@ def _value_types(annotation: Any) -> set[Any]:
 @cache
 def _types() -> dict[str, set[Any]]:
     """What each key can hold, in any of the components that have it."""
-    groups: list[tuple[str, Any]] = [("zones", ZoneOptions)]
+    groups: list[tuple[str, Any]] = list(OPTIONS.items())
     for kind, entries in registry().groups.items():
         groups += [(name if kind == "task" else kind, each.cls) for name, each in entries.items()]
     types: dict[str, set[Any]] = {}

@@ -8,6 +8,7 @@ from omegaconf import OmegaConf
 
 from weaklink.registry.discovery import registry
 from weaklink.registry.offers import default_keys
+from weaklink.tasks import key_groups
 from weaklink.tasks.task import Task
 
 
@@ -38,13 +39,13 @@ def plugin_problems() -> list[str]:
 def install() -> None:
     Plugins.instance().register(PluginConfigs)
     store, with_yaml = ConfigStore.instance().store, registry().configs()
-    task_keys: dict[str, object] = {}
+    task_keys = {group: key_groups.defaults(group) for group in key_groups.OPTIONAL}
     for kind, entries in registry().groups.items():
         for name, entry in entries.items():
             keys, package = default_keys(entry.cls), None
             if issubclass(entry.cls, Task):
                 del keys["name"]
-                task_keys |= {name: keys} if keys else {}
+                task_keys |= {name: task_keys.get(name, {}) | keys} if keys else {}
                 chosen = [{f"override /{group}": each} for group, each in entry.cls.prefers.items()]
                 keys, package = {"defaults": chosen, "task": name}, "_global_"
             if (kind, name) not in with_yaml:

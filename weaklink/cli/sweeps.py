@@ -9,7 +9,7 @@ import shlex
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
 from weaklink.cli import arguments, terminal
-from weaklink.errors import RunError, require
+from weaklink.errors import InputError, RunError, require
 from weaklink.storage import folder as folders
 from weaklink.tasks import sweep
 
@@ -31,13 +31,29 @@ _started: list[tuple[Path, str]] = []
 
 class NoteSweepStart(Callback):
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
-        _started.append((Path(config.hydra.sweep.dir).absolute(), config.hydra.job.env_set[TOKEN]))
+        folder = Path(config.hydra.sweep.dir).absolute()
+        try:
+            names = ("sweep.csv", *folders.REPORT_FILES)
+            folders.check_destination(folder, saves_fit=False, names=names)
+        except InputError as error:
+            raise arguments.PastHydra(error) from None
+        _started.append((folder, config.hydra.job.env_set[TOKEN]))
 
 
-@dataclass(frozen=True)
+@dataclass
 class JobRecord:
+    """What one job leaves for the sweep's report. inputs: the files that the job read."""
+
     hydra: Any
     folder: Path
+    inputs: frozenset[Path] = frozenset()
+
+    def check_place(self) -> None:
+        path = self.folder / RECORD
+        require(
+            not path.exists() or _record(path),
+            f"{path} is no record of a sweep, and would be replaced. Choose another folder.",
+        )
 
     def write(self, error: str | None) -> None:
         record = {
@@ -45,6 +61,7 @@ class JobRecord:
             "number": self.hydra.job.num,
             "overrides": arguments.overrides_of(self.hydra),
             "error": error,
+            "inputs": sorted(map(str, self.inputs)),
         }
         folders.write(self.folder, {RECORD: json.dumps(record, indent=2).encode()})
 
@@ -70,8 +87,16 @@ def gathering(argv: Sequence[str]) -> Iterator[list[str]]:
         _gather(*_started[0], shlex.join(["python", "-m", "weaklink", *argv]), lost)
 
 
+def _record(path: Path) -> dict[str, Any]:
+    """The job's record in this file, or nothing if it holds something else."""
+    with suppress(OSError, ValueError):
+        if isinstance(content := json.loads(path.read_bytes()), dict) and "sweep" in content:
+            return content
+    return {}
+
+
 def _records(folder: Path, token: str) -> dict[Path, dict[str, Any]]:
-    found = {path.parent: json.loads(path.read_bytes()) for path in folder.rglob(RECORD)}
+    found = {path.parent: _record(path) for path in folder.rglob(RECORD)}
     ours = [item for item in found.items() if item[1].get("sweep") == token]
     return dict(sorted(ours, key=lambda item: item[1]["number"]))
 
@@ -80,7 +105,8 @@ def _gather(folder: Path, token: str, rerun: str, lost: Exception | None) -> Non
     terminal.quiet_libraries()
     records = _records(folder, token)
     result = sweep.result(folder, records, lost is None, rerun)
-    folders.publish(folder, result.files)
+    inputs = {Path(name) for each in records.values() for name in each["inputs"]}
+    folders.publish(folder, result.files, inputs)
     terminal.say("", *result.summary, f"Report: {folder / 'report.html'}")
     if lost is not None:
         killed = isinstance(lost, BrokenExecutor)

@@ -1,23 +1,25 @@
-"""Writing a run's files all together or not at all."""
+"""Writing a run's files all together or not at all, and never over a file of the user's."""
 
 import errno
+import hashlib
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from weaklink import signals
-from weaklink.errors import RunError, require
+from weaklink.errors import InputError, RunError, require
 
 Files = dict[str, bytes]
 
-# Lists what the last run wrote, so that the next removes its leftovers and nothing of the user's.
+# What the last run wrote, with checksums. The next run replaces or removes these and no others.
 MANIFEST = ".weaklink-files"
 STAGING = ".weaklink-staging-"
+REPORT_FILES = ("report.html", "cautions.csv")
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -25,8 +27,13 @@ class _Held(RunError):
     """One file could not be replaced."""
 
 
-def check_destination(folder: Path, saves_fit: bool) -> None:
-    """Refuse, before any work, a folder that cannot take the results or would lose a fit."""
+def check_destination(
+    folder: Path, saves_fit: bool, names: Iterable[str] = (), inputs: Collection[Path] = ()
+) -> None:
+    """Refuse, before any work, a folder that cannot take the results or would lose something.
+
+    names: the files that are already known to be among the results. inputs: those that are read.
+    """
     nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
     require(
         nearest.is_dir() and os.access(nearest, os.W_OK),
@@ -36,15 +43,68 @@ def check_destination(folder: Path, saves_fit: bool) -> None:
         saves_fit or not (folder / "fit.json").exists(),
         f"{folder} holds a fit, whose report this task would replace. Choose another folder.",
     )
+    if clash := _clash(folder, [*names, *["fit.json"] * saves_fit], inputs):
+        raise InputError(clash)
 
 
-def publish(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Replace the results in `folder`. A failure or Ctrl-C leaves the earlier ones as they were."""
-    listed = {**files, MANIFEST: json.dumps(sorted(files)).encode()}
+def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path] = ()) -> None:
+    """Replace the results in `folder`. A failure or Ctrl-C leaves the earlier ones as they were.
+
+    inputs: the files that the run read. They stay, even if an earlier run wrote them.
+    """
+    checksums = {name: _checksum(files[name]) for name in sorted(files)}
+    listed = {**files, MANIFEST: json.dumps(checksums).encode()}
+    # Writing what a file already holds loses nothing.
+    changed = [name for name in files if not _holds(folder / name, checksums[name])]
+    if clash := _clash(folder, changed, inputs):
+        raise InputError(f"{clash} {_kept_apart(folder.resolve(), listed)}")
+    earlier = _manifest(folder)
+    stale = [x for x in earlier.keys() - files.keys() if not _why_kept(folder, x, earlier, inputs)]
     try:
-        write(folder, listed, stale=_listed(folder) - set(files))
+        write(folder, listed, stale)
     except _Held as held:
         raise RunError(f"{held} {_kept_apart(folder.resolve(), listed)}") from None
+
+
+def _clash(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> str | None:
+    """The refusal for the first of these files that must not be replaced, if there is one."""
+    earlier = _manifest(folder)
+    for name in names:
+        if reason := _why_kept(folder, name, earlier, inputs):
+            return (
+                f"The results would replace {folder / name}, which {reason}. Choose another "
+                "folder for them, or move that file."
+            )
+    return None
+
+
+def _why_kept(
+    folder: Path, name: str, earlier: Mapping[str, str | None], inputs: Collection[Path]
+) -> str | None:
+    path = folder / name
+    if not path.is_file():
+        return None
+    if any(each.exists() and path.samefile(each) for each in inputs):
+        return "this run reads"
+    if name not in earlier:
+        return "is not from the last run in that folder"
+    checksum = earlier[name]
+    # A file that another program has locked cannot be read. Replacing it will fail, and say why.
+    if checksum and _holds(path, checksum) is False:
+        return "was changed after the last run wrote it"
+    return None
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _holds(path: Path, checksum: str) -> bool | None:
+    """Whether the file has this checksum, or None if it cannot be read."""
+    try:
+        return _checksum(path.read_bytes()) == checksum
+    except OSError:
+        return None
 
 
 def _kept_apart(folder: Path, files: Mapping[str, bytes]) -> str:
@@ -107,8 +167,11 @@ def _swap(folder: Path, staged: Mapping[str, Path | None], staging: Path) -> Non
         done[place] = old
 
 
-def _listed(folder: Path) -> set[str]:
+def _manifest(folder: Path) -> dict[str, str | None]:
+    """The last run's files with their checksums. Releases before 0.4 listed the names alone."""
     with suppress(OSError, ValueError, TypeError):
-        names = json.loads((folder / MANIFEST).read_bytes())
-        return {n for n in names if (folder / n).resolve().is_relative_to(folder.resolve())}
-    return set()
+        listed = json.loads((folder / MANIFEST).read_bytes())
+        listed = listed if isinstance(listed, dict) else dict.fromkeys(listed)
+        inside = (x for x in listed if (folder / x).resolve().is_relative_to(folder.resolve()))
+        return {name: listed[name] for name in inside}
+    return {}

@@ -24,6 +24,7 @@ class Simulate(Task):
     """Makes a file of synthetic specimens."""
 
     name: ClassVar[str] = "simulate"
+    _main_files: ClassVar = ("synthetic.csv",)
     key_groups: ClassVar = (*DATA_KEYS, "strength", "stress", "link", "seed")
     prefers: ClassVar = {"data": "simulated"}
 

@@ -14,16 +14,18 @@ from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.backend import Inference
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.interfaces.components import ModelComponent
+from weaklink.model.interfaces.components import Link, ModelComponent
 from weaklink.model.interfaces.source import DataSource, RunUnits, Setup, ZoneOptions
 from weaklink.model.model import Model, Parts
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component, Options, key_of, structure, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry
 from weaklink.registry.offers import RUN_KEYS
+from weaklink.report.options import ReportOptions
 from weaklink.specimens.table import Table
 from weaklink.storage import saved_fit
-from weaklink.tasks import sources
+from weaklink.storage.inputs import named_files
+from weaklink.tasks import key_groups, sources
 from weaklink.tasks.key_units import Quantities
 from weaklink.tasks.proposal import blank_keys
 from weaklink.tasks.result import Result
@@ -33,8 +35,16 @@ MODEL_KEYS = ("strength", "stress", "link", "damage")
 FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "inference", "design", "seed", "cores")
 
 
+def default_backend(link: Link | type[Link]) -> type[Inference]:
+    """The backend that runs if neither the user nor the task names one."""
+    backend: Any = registry().find("inference", link.default_backend).cls
+    return backend
+
+
 @dataclass(frozen=True)
 class Recipe:
+    """All that a fit needs: the model's components, the backend and the source of specimens."""
+
     parts: Parts
     inference: Inference
     source: DataSource
@@ -44,11 +54,11 @@ class Recipe:
 
     @classmethod
     def of(cls, choices: Mapping[str, Any], zones: Mapping[str, Any] | None, seed: int) -> Recipe:
-        """`choices` holds a `registry.Choice` for any kind of component that is not the default."""
+        """Build the components from a `Choice` for each kind that is not the default."""
         parts = Parts(**{x.name: build(x.name, choices.get(x.name)) for x in fields(Parts)})
         return cls(
             parts,
-            build("inference", choices.get("inference") or parts.link.default_backend),
+            build("inference", choices.get("inference") or default_backend(parts.link)),
             build("data", choices.get("data")),
             structure(ZoneOptions, zones, "zones"),
             typed(int, seed, "seed"),
@@ -74,7 +84,7 @@ class Recipe:
         return Table(**{key: key_of(self.source, key) for key in saved_fit.COLUMNS})
 
     def model(self, specimens: Specimens | None = None) -> Model:
-        """The components, checked against the specimens: by default, the source's own."""
+        """The model of these specimens, or by default of the source's own."""
         specimens = specimens or self.setup.with_units(self.source.read(self.setup))
         return pruned_model(self.parts, specimens)
 
@@ -97,6 +107,15 @@ class Task(Component):
     # Other tasks pass over its keys, but refuse these, since they would answer an easier question
     # than the user has asked. Each maps to the remedy.
     refused_elsewhere: ClassVar[Mapping[str, str]] = {}
+    # Such keys that a release passed over, and that therefore get a caution: its code and advice.
+    _cautioned_elsewhere: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    # Files that it is sure to write, so that a clash with the user's is refused before any work.
+    _main_files: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def takes_fitted_rig(cls) -> bool:
+        """Whether `loading.*` changes the rig of a saved fit, and not that of a new model."""
+        return {"fit", "loading"} <= set(cls.key_groups) and "link" not in cls.key_groups
 
     def run(self, request: Request) -> Result:
         raise NotImplementedError
@@ -123,21 +142,40 @@ class Request:
         for key in self.keys:
             require(key in known, f"There is no key {key}.{suggest(key, known)}")
         refuse_blanks(blank_keys(self.keys))
-        self._refuse_keys_of_other_tasks()
+        for key, remedy in self._keys_of_other_tasks("refused_elsewhere").items():
+            raise InputError(f"{self._no_effect(key)} {remedy}").at(key=key)
 
-    def _refuse_keys_of_other_tasks(self) -> None:
+    def _keys_of_other_tasks(self, table: str) -> dict[str, Any]:
+        """The typed keys that another task lists in its class attribute `table`, with the entry."""
         if not isinstance(task := self.keys.get("task"), str):
-            return
-        for other, entry in registry().entries["task"].items():
-            for name, remedy in getattr(entry.cls, "refused_elsewhere", {}).items():
-                key = f"{other}.{name}"
-                problem = f"{key} has no effect on task={task}. {remedy}"
-                require(other == task or key not in self.overridden, problem, key=key)
+            return {}
+        return {
+            f"{other}.{name}": listed
+            for other, entry in registry().entries["task"].items()
+            for name, listed in getattr(entry.cls, table, {}).items()
+            if other != task and f"{other}.{name}" in self.overridden
+        }
+
+    def _no_effect(self, key: str) -> str:
+        return f"{key} has no effect on task={self._task_class.name}."
+
+    def _refuse_unread_groups(self) -> None:
+        for group in sorted(key_groups.OPTIONAL.keys() - set(self._task_class.key_groups)):
+            defaults, typed_in = key_groups.defaults(group), self.typed_keys(group)
+            for name, value in vars(self.options(key_groups.OPTIONAL[group], group)).items():
+                stated = value != defaults[name] or typed_in.get(name) is not None
+                if stated and name not in key_groups.task_keys(group):
+                    key = f"{group}.{name}"
+                    raise InputError(f"{self._no_effect(key)} Leave it out.").at(key=key)
 
     @staticmethod
     def known_keys() -> list[str]:
         tasks = registry().entries["task"]
-        return [*RUN_KEYS, "design", *(name for name in tasks if tasks[name].cls.has_keys())]
+        return [
+            *RUN_KEYS,
+            *key_groups.OPTIONS,
+            *(name for name in tasks if tasks[name].cls.has_keys()),
+        ]
 
     @cached_property
     def task(self) -> Task:
@@ -162,7 +200,7 @@ class Request:
 
     @property
     def _task_class(self) -> Any:
-        """Known before the task's own keys are, which may need the fit's units."""
+        """The task's class, which is known before its keys are: they may need the fit's units."""
         name = self.keys.get("task")
         return registry().find("task", name).cls if isinstance(name, str) else type(self.task)
 
@@ -172,11 +210,25 @@ class Request:
         stated = self.options(DesignOptions, "design")
         if not self.keys.get("fit") or self.task.saves_fit:
             return stated
-        given, typed_in = self.keys.get("design") or {}, self.typed_keys("design")
+        given = self.keys.get("design") or {}
+        typed_in = key_groups.keys_for(DesignOptions, "design", self.typed_keys("design"))
         by_config = replace(DesignOptions(), **{key: getattr(stated, key) for key in typed_in})
         asked = given if "design" in self.overridden or by_config != stated else typed_in
         kept = self._passed_fit.level if self._passed_fit else saved_fit.level(self.fit_folder)
         return replace(kept, **{key: value for key, value in stated.stated.items() if key in asked})
+
+    @property
+    def report(self) -> ReportOptions:
+        return self.options(ReportOptions, "report")
+
+    @cached_property
+    def input_files(self) -> frozenset[Path]:
+        """The files that the keys name, which the results must not replace."""
+        components = {
+            key: value for key, value in self.keys.items() if isinstance(value, Component)
+        }
+        keys = {**self.keys, **{key: vars(value) for key, value in components.items()}}
+        return frozenset([*named_files(keys), *named_files(self.tables)])
 
     @property
     def fit_folder(self) -> Path:
@@ -187,7 +239,7 @@ class Request:
 
     @property
     def _passed_fit(self) -> saved_fit.SavedFit | None:
-        """From Python, the key `fit` may be a `Fit` in place of its folder."""
+        """The `Fit` that was passed from Python in place of a folder, if one was."""
         return getattr(self.keys.get("fit"), "_saved", None)
 
     @cached_property
@@ -197,13 +249,15 @@ class Request:
     def perform(self) -> Result:
         """Run the task, and add the unsafe cautions of all that its result was made from."""
         task, fit = self.task, self.keys.get("fit")
+        self._refuse_unread_groups()
         with sources.noting() as used:
             result = task.run(self)
             if fit and task.writes and not task.saves_fit:
                 which = fit if self._passed_fit else self.fit_folder.resolve()
                 sources.note(which, lambda: self.given_fit.verdict.at(self.design))
         carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
-        # Released commands may hold this key, so it is not among those `refused_elsewhere`.
+        for key, (code, advice) in self._keys_of_other_tasks("_cautioned_elsewhere").items():
+            carried.append(Caution.unsafe(code, self._no_effect(key), advice))
         if "predict.length" in self.overridden and task.name != "predict":
             finding = f"predict.length has no effect on task={task.name}."
             advice = "For another length, fit with link=weibull, and run task=predict on that fit."
@@ -212,10 +266,12 @@ class Request:
         return replace(result, warnings=[*kept, *result.warnings]) if kept else result
 
     def options(self, cls: type[Options], group: str) -> Options:
-        return structure(cls, self.quantities.as_numbers(group, cls), group)
+        """A group's keys as an instance of the dataclass `cls`, in the run's units."""
+        values = key_groups.keys_for(cls, group, self.quantities.as_numbers(group, cls))
+        return structure(cls, values, group)
 
     def typed_keys(self, group: str) -> dict[str, Any]:
-        """Those of a group's keys that the user set."""
+        """The keys of a group that the user set, with their values."""
         keys = self.keys.get(group)
         given = keys.items() if isinstance(keys, Mapping) else ()
         return {key: value for key, value in given if f"{group}.{key}" in self.overridden}

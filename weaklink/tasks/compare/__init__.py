@@ -33,6 +33,7 @@ class Compare(Task):
     """
 
     name: ClassVar[str] = "compare"
+    _main_files: ClassVar = ("compare.csv",)
     key_groups: ClassVar = FIT_KEYS
     prefers: ClassVar = {"inference": "hmc"}
 

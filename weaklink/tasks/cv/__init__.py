@@ -18,6 +18,7 @@ class CrossValidate(CvOptions, Task):
     """Scores predictions for held-out folds, at each k where the link has one, and refits."""
 
     name: ClassVar[str] = "cv"
+    _main_files: ClassVar = ("cv.csv",)
     key_groups: ClassVar = (*FIT_KEYS, "baseline")
     prefers: ClassVar = {"inference": "hmc"}
     saves_fit: ClassVar[bool] = True

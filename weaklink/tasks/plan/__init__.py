@@ -23,6 +23,7 @@ class PlanTask(PlanOptions, Task):
     """Says how many specimens to test, from a pilot fit or from stated true values."""
 
     name: ClassVar[str] = "plan"
+    _main_files: ClassVar = ("plan.csv",)
     prefers: ClassVar = {"inference": "hmc", "data": "simulated", "stress": "zones"}
 
     def run(self, request: Request) -> Result:

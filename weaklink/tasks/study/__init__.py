@@ -26,6 +26,7 @@ class StudyTask(StudyOptions, Task):
     """Runs the paper's simulation study."""
 
     name: ClassVar[str] = "study"
+    _main_files: ClassVar = ("study.csv", "estimates.csv")
     key_groups: ClassVar = ("inference", "seed", "cores")
     prefers: ClassVar = {"inference": "hmc"}
 
