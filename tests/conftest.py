@@ -26,7 +26,7 @@ def shared():
 @pytest.fixture
 def undrawn(monkeypatch):
     """Reports get empty figures. It is for tests that only repeat what another test draws."""
-    monkeypatch.setattr("weaklink.report.document.Picture.raster", (b"", 1.0))
+    monkeypatch.setattr("weaklink.report.document.Picture._drawn", ({"png": b""}, 1.0))
 
 
 @pytest.fixture

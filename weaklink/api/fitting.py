@@ -30,6 +30,7 @@ def fit(
     material: Choice = None,
     damage: Choice = None,
     inference: Choice = None,
+    prior: Keys = None,
     content: float | None = None,
     confidence: float | None = None,
     duration: Time = None,
@@ -46,6 +47,7 @@ def fit(
 
     `content` (0.95) and `confidence` (0.75) set the level of its design values and predictions.
     Under a law of `damage`, `duration` is the time for which they hold.
+    `prior` says what earlier tests have shown, as in `prior={"modulus": 14}`.
     """
     keys: dict[str, Any] = {
         "strength": strength,
@@ -61,6 +63,7 @@ def fit(
         "zones": zones,
         "damage": damage,
         "duration": duration,
+        "prior": prior,
     }
     request = request_of("fit", specimens, defects, keys)
     recipe, design = request.recipe, request.design
@@ -70,7 +73,7 @@ def fit(
     with running(cores, progress):
         posterior = Posterior.of(model, recipe.inference, recipe.seed)
     verdict = Verdict(posterior)
-    warn(verdict.immediate)
+    warn([*request.prior_cautions(), *verdict.immediate])
     made = Fit(
         verdict, recipe.columns, design, call_text("fit", specimens, {"defects": defects, **keys})
     )

@@ -42,7 +42,7 @@ def _types() -> dict[str, set[Any]]:
             continue
         for each in fields(cls):
             types.setdefault(f"{group}.{each.name}", set()).update(_value_types(hints[each.name]))
-    folders = ("fit", "experiment", "hydra.run.dir", "hydra.sweep.dir")
+    folders = ("fit", "prior.fit", "experiment", "hydra.run.dir", "hydra.sweep.dir")
     # A selection compares text with a column of numbers by its value, so text loses nothing.
     return types | {key: {str} for key in folders} | {"data.where": {str, bool}}
 

@@ -6,11 +6,12 @@ from typing import Any
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.model.interfaces.source import ZoneOptions
+from weaklink.model.priors.options import PriorOptions
 from weaklink.registry.discovery import DEFAULTS, registry
 from weaklink.report.options import ReportOptions
 
 # A task that does not name one of these in its `key_groups` refuses the group's keys.
-OPTIONAL: dict[str, Any] = {"report": ReportOptions}
+OPTIONAL: dict[str, Any] = {"prior": PriorOptions, "report": ReportOptions}
 OPTIONS: dict[str, Any] = {"zones": ZoneOptions, "design": DesignOptions, **OPTIONAL}
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
@@ -13,10 +14,13 @@ from weaklink.caution import Caution, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.backend import Inference
+from weaklink.inference.earlier_fit import lent_by
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.components import Link, ModelComponent
 from weaklink.model.interfaces.source import DataSource, RunUnits, Setup, ZoneOptions
 from weaklink.model.model import Model, Parts
+from weaklink.model.priors.knowledge import Prior
+from weaklink.model.priors.options import PriorOptions
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component, Options, key_of, structure, typed
 from weaklink.registry.discovery import DEFAULTS, build, registry
@@ -32,7 +36,7 @@ from weaklink.tasks.result import Result
 
 DATA_KEYS = ("data", "zones", "material", "loading")
 MODEL_KEYS = ("strength", "stress", "link", "damage")
-FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "inference", "design", "seed", "cores")
+FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "prior", "inference", "design", "seed", "cores")
 
 
 def default_backend(link: Link | type[Link]) -> type[Inference]:
@@ -55,7 +59,7 @@ class Recipe:
     @classmethod
     def of(cls, choices: Mapping[str, Any], zones: Mapping[str, Any] | None, seed: int) -> Recipe:
         """Build the components from a `Choice` for each kind that is not the default."""
-        parts = Parts(**{x.name: build(x.name, choices.get(x.name)) for x in fields(Parts)})
+        parts = Parts(**{kind: build(kind, choices.get(kind)) for kind in Parts.kinds})
         return cls(
             parts,
             build("inference", choices.get("inference") or default_backend(parts.link)),
@@ -189,7 +193,34 @@ class Request:
     def recipe(self) -> Recipe:
         keys = {group: self.quantities.as_numbers(group) for group in (*DEFAULTS, "zones")}
         recipe = Recipe.of(keys, keys["zones"], self.keys.get("seed", 0))
+        if self.prior:
+            recipe = replace(recipe, parts=replace(recipe.parts, prior=self.prior))
         return replace(recipe, units=self.quantities.units) if self.quantities.stated else recipe
+
+    @cached_property
+    def prior(self) -> Prior | None:
+        """What the `prior.*` keys say is already known, or None if none is set."""
+        lent = lent_by(self._earlier_fit.posterior) if self._earlier_fit else None
+        return Prior.of(self.options(PriorOptions, "prior"), lent)
+
+    @cached_property
+    def _earlier_fit(self) -> saved_fit.SavedFit | None:
+        given = self.options(PriorOptions, "prior").fit
+        if given is None:
+            return None
+        if hasattr(given, "_saved"):  # A `Fit`, from Python.
+            return given._saved
+        if not isinstance(given, str | int | os.PathLike):
+            raise InputError.of_key("prior.fit", given, "Give the folder of a saved fit.")
+        try:
+            return saved_fit.read(Path(str(given)).expanduser())
+        except InputError as error:
+            raise InputError(f"prior.fit: {error}").at(key="prior.fit") from None
+
+    def prior_cautions(self) -> list[Caution]:
+        """The unsafe cautions of the fit that `prior.fit` names."""
+        earlier = self._earlier_fit.verdict.immediate if self._earlier_fit else ()
+        return [each.about("prior.fit") for each in only_unsafe(earlier)]
 
     @cached_property
     def quantities(self) -> Quantities:
@@ -256,6 +287,7 @@ class Request:
                 which = fit if self._passed_fit else self.fit_folder.resolve()
                 sources.note(which, lambda: self.given_fit.verdict.at(self.design))
         carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
+        carried += self.prior_cautions()
         for key, (code, advice) in self._keys_of_other_tasks("_cautioned_elsewhere").items():
             carried.append(Caution.unsafe(code, self._no_effect(key), advice))
         if "predict.length" in self.overridden and task.name != "predict":
