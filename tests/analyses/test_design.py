@@ -5,7 +5,8 @@ import pytest
 from making import certain, quiet_fit, synthetic
 from scipy import stats
 
-from weaklink.analyses.bounds.design_values import DesignOptions, design_values, failure_curve
+from weaklink.analyses.bounds.curves import failure_curve
+from weaklink.analyses.bounds.design_values import DesignOptions, design_values
 from weaklink.inference.hmc import Hmc
 
 pytestmark = pytest.mark.filterwarnings("ignore:Only 10 specimens")

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.at_draws import once_per_fit, thinned_draws
-from weaklink.analyses.bounds.design_values import Design, DesignOptions, design_values
-from weaklink.analyses.duration import lasting
-from weaklink.inference.posterior import Posterior
-from weaklink.lazy import special, torch
-from weaklink.model.blocks import draw_blocks, specimen_cells
-from weaklink.model.building import build_model
+from weaklink.lazy import special
 from weaklink.model.data.specimens import Specimens, level_name
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.model import Model
@@ -28,7 +23,7 @@ LEAST_REPEATS = 3
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """The C combinations that were tested, of q such covariates.
+    """The C tested combinations of the q covariates that are conditions.
 
     columns: (q,), their places among the covariates. settings: (C, q). of_specimen: (n,), below C.
     names: as `data.covariates` has them.
@@ -41,15 +36,6 @@ class Conditions:
 
 
 @dataclass(frozen=True, eq=False)
-class WorstCondition:
-    """label: as in "condition = wet, temperature = 80". posterior: with every specimen put so."""
-
-    label: str
-    design: Design
-    posterior: Posterior
-
-
-@dataclass(frozen=True, eq=False)
 class Case:
     """The specimens of one condition and size. The label is empty if there is no other."""
 
@@ -58,6 +44,7 @@ class Case:
 
 
 def conditions(specimens: Specimens) -> Conditions | None:
+    """The tested conditions; None if no covariate is one."""
     values = specimens.covariates[:, 0]
     most = min(MOST_VALUES, len(specimens) / LEAST_REPEATS)
     by_zone = np.ptp(specimens.covariates, axis=1).any(axis=0)
@@ -78,7 +65,7 @@ def conditions(specimens: Specimens) -> Conditions | None:
 
 
 def case_codes(model: Model) -> NDArray[np.int64]:
-    """(n,): a number that specimens share if they are of one size and condition."""
+    """A code (n,) for each specimen, shared by those of one size and condition."""
     codes = np.zeros(len(model.specimens), np.int64)
     for number, case in enumerate(tested_cases(model.specimens, model.sizes)):
         codes[case.rows] = number
@@ -91,7 +78,9 @@ def tested_cases(specimens: Specimens, sizes: Sequence[Size] = ()) -> list[Case]
     by_condition = [Case("", everyone)]
     if tested := conditions(specimens):
         of_each = (everyone[tested.of_specimen == each] for each in range(len(tested.settings)))
-        by_condition = [Case(_described(specimens, tested, rows[0]), rows) for rows in of_each]
+        by_condition = [
+            Case(setting_label(specimens, tested.names, rows[0]), rows) for rows in of_each
+        ]
     if len(sizes) < 2:
         return by_condition
     for condition, size in itertools.product(by_condition, sizes):
@@ -102,7 +91,7 @@ def tested_cases(specimens: Specimens, sizes: Sequence[Size] = ()) -> list[Case]
 
 
 def common_scatter_p(fits: NDArray[np.float64]) -> float:
-    """How often cases of one scatter differ this much. For normal samples it is nearly Bartlett's.
+    """The p-value of a test that all cases share one scatter; nearly Bartlett's if normal.
 
     fits: (cases, tails, 3): each tail's log evidence, and the mean and variance of its log scale.
     The tail that suits the cases best is used, since under a wrong one the test is wrong too.
@@ -112,7 +101,8 @@ def common_scatter_p(fits: NDArray[np.float64]) -> float:
     return float(special.chdtrc(len(means) - 1, distance))
 
 
-def _described(specimens: Specimens, tested: Conditions, row: int) -> str:
+def setting_label(specimens: Specimens, names: Sequence[str], row: int) -> str:
+    """One specimen's values of these covariates, as in "condition = wet, temperature = 80"."""
     setting = dict(zip(specimens.covariate_names, specimens.covariates[row, 0], strict=True))
 
     def value_of(name: str) -> str:
@@ -121,27 +111,10 @@ def _described(specimens: Specimens, tested: Conditions, row: int) -> str:
         reference, *others = specimens.levels[name]
         return next((each for each in others if setting[level_name(name, each)]), reference)
 
-    return ", ".join(f"{name} = {value_of(name)}" for name in tested.names)
+    return ", ".join(f"{name} = {value_of(name)}" for name in names)
 
 
-@once_per_fit
-def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCondition | None:
-    """The design values that would hold had every specimen been tested in the weakest condition."""
-    posterior = lasting(posterior, options.duration)
-    model, specimens = posterior.model, posterior.model.specimens
-    if not (tested := conditions(specimens)):
-        return None
-    columns, settings = tested.columns, tested.settings
-    # One specimen, put in each condition.
-    inputs = model.data.inputs[torch.zeros(len(settings), dtype=torch.int64)]
-    inputs.covariates[..., torch.tensor(columns)] = torch.tensor(settings)[:, None]
-    values = thinned_draws(posterior, len(settings), least=100, most=400)
-    blocks = draw_blocks(model, values, len(settings) * specimen_cells(model))
-    means = torch.cat([model.predictive(block, inputs).pooled().moments()[0] for block in blocks])
-    # Of two that are nearly as weak, the one that is known less well has the lower bound.
-    worst = settings[int((means.mean(0) - (means - means.mean(1, True)).std(0)).argmin())]
-    covariates = specimens.covariates.copy()
-    covariates[..., columns] = worst
-    alike = replace(specimens, covariates=covariates)
-    moved = replace(posterior, model=build_model(model.parts, alike))
-    return WorstCondition(_described(alike, tested, 0), design_values(moved, options), moved)
+def at_worst_condition(posterior: Any, options: Any) -> Any:
+    from weaklink.analyses.bounds import design_values
+
+    return design_values.at_worst_condition(posterior, options)

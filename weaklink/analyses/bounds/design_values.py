@@ -1,4 +1,11 @@
-"""Design values, and the failure probability of the population that was sampled."""
+"""Design values, and the one rule for which population a value is for.
+
+The population is new specimens from a new lot, with covariates and defects like the tested ones.
+Where several sizes were tested, it is of the size that the loading's keys name, or else of the
+weakest: `design_values` and `leading_size`. Where several conditions were, a fit's own value is for
+their mixture, and `at_worst_condition` stands beside it. A recommended value must hold for every
+tested size and condition, and so is that of `weakest_case`.
+"""
 
 from __future__ import annotations
 
@@ -9,25 +16,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
-from weaklink.analyses.bounds.population import log_percentiles, populations, representative_count
+from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.resampling import resampled_draws
 from weaklink.analyses.bounds.sizes import named_size, tested_sizes
-from weaklink.analyses.checks.predictive import BAND
+from weaklink.analyses.conditions import SIZE, conditions, setting_label
 from weaklink.analyses.duration import lasting
-from weaklink.analyses.empirical import plotting_positions
 from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.blocks import draw_blocks, specimen_cells
+from weaklink.model.building import build_model
 from weaklink.model.data.tested_rigs import Size
-from weaklink.model.parameters import Values, as_tensor
+from weaklink.model.parameters import Values
 
 if TYPE_CHECKING:
     from torch import Tensor
 
 Array = NDArray[np.float64]
-
-CURVE_POINTS = 40
-CURVE_RANGE = (1e-4, 0.995)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +56,7 @@ class DesignOptions:
 
     @property
     def stated(self) -> dict[str, float]:
-        """Its keys, for a file. A duration is there only if it was given."""
+        """The keys as a file holds them. A duration is there only if it was given."""
         keys = {"content": self.content, "confidence": self.confidence, "duration": self.duration}
         return {key: value for key, value in keys.items() if value is not None}
 
@@ -66,8 +71,9 @@ class DesignValue:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """strength: in terms of the recorded strength.
+    """The design values of one size, as a strength, a peak stress and a load.
 
+    strength: in terms of the recorded strength.
     peak_stress: in terms of nominal peak stress; None where that is the recorded strength.
     load: None where the loading's dimensions are not known.
     size: what these are the values of. by_size: the values of each, where there are several.
@@ -82,17 +88,15 @@ class Design:
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
-    """The share of the population that has failed at each level.
+class WorstCondition:
+    """The design values in the weakest condition.
 
-    levels: (L,). band: (3, L), its 2.5%, median and 97.5% posterior quantiles.
-    tested_levels, tested_shares: the broken specimens, at their plotting positions.
+    label: as in "condition = wet, temperature = 80". posterior: with every specimen put so.
     """
 
-    levels: Array
-    band: Array
-    tested_levels: Array
-    tested_shares: Array
+    label: str
+    design: Design
+    posterior: Posterior
 
 
 def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
@@ -102,7 +106,7 @@ def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
 
 @once_per_fit
 def design_values(posterior: Posterior, options: DesignOptions) -> Design:
-    """Of the size that the loading's keys name, or else of the weakest that was tested."""
+    """The values for the size that the loading's keys name, or else for the weakest tested."""
     if (shown := lasting(posterior, options.duration)) is not posterior:
         return design_values(shown, options)
     sizes = tested_sizes(posterior)
@@ -112,12 +116,60 @@ def design_values(posterior: Posterior, options: DesignOptions) -> Design:
         sizes = [named, *(each for each in sizes if differ(each.rig.loading, named.rig.loading))]
     designs = tuple(_design(posterior, options, size) for size in sizes)
     eligible = [each for each in designs if named is None or each.size is named]
-    weakest = min(eligible, key=lambda each: (each.peak_stress or each.strength).lower_bound)
+    weakest = min(eligible, key=_lower_bound)
     return replace(weakest, by_size=designs if len(designs) > 1 else ())
+
+
+def leading_size(posterior: Posterior) -> Size:
+    """The size that the loading's keys name, or else the weakest, found without any bound."""
+    sizes = tested_sizes(posterior)
+    return named_size(posterior.model, sizes) or sizes[0]
+
+
+@once_per_fit
+def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCondition | None:
+    """The design values that would hold had every specimen been tested in the weakest condition."""
+    posterior = lasting(posterior, options.duration)
+    model, specimens = posterior.model, posterior.model.specimens
+    if not (tested := conditions(specimens)):
+        return None
+    columns, settings = tested.columns, tested.settings
+    # One specimen, put in each condition.
+    inputs = model.data.inputs[torch.zeros(len(settings), dtype=torch.int64)]
+    inputs.covariates[..., torch.tensor(columns)] = torch.tensor(settings)[:, None]
+    values = thinned_draws(posterior, len(settings), least=100, most=400)
+    blocks = draw_blocks(model, values, len(settings) * specimen_cells(model))
+    means = torch.cat([model.predictive(block, inputs).pooled().moments()[0] for block in blocks])
+    # Of two that are nearly as weak, the one that is known less well has the lower bound.
+    worst = settings[int((means.mean(0) - (means - means.mean(1, True)).std(0)).argmin())]
+    covariates = specimens.covariates.copy()
+    covariates[..., columns] = worst
+    alike = replace(specimens, covariates=covariates)
+    moved = replace(posterior, model=build_model(model.parts, alike))
+    return WorstCondition(
+        setting_label(alike, tested.names, 0), design_values(moved, options), moved
+    )
+
+
+def weakest_case(posterior: Posterior, options: DesignOptions) -> WorstCondition:
+    """The design values of the weakest tested condition and size. One case has no label."""
+    shown = lasting(posterior, options.duration)
+    worst = at_worst_condition(posterior, options)
+    worst = worst or WorstCondition("", design_values(shown, options), shown)
+    if not (tested := [each for each in worst.design.by_size if len(each.size.rows)]):
+        return worst
+    design = min(tested, key=_lower_bound)
+    labels = [worst.label, f"{SIZE} = {design.size.label}" * (len(tested) > 1)]
+    return replace(worst, label=", ".join(filter(None, labels)), design=design)
+
+
+def _lower_bound(design: Design) -> float:
+    return (design.peak_stress or design.strength).lower_bound
 
 
 @once_per_fit
 def draws_for_bounds(posterior: Posterior) -> Values:
+    """The posterior draws on which every bound of this fit is computed."""
     members = representative_count(posterior.model)
     # A bound's Monte Carlo error falls with the specimens as it does with the draws.
     least = min(max(60_000 // len(posterior.model.specimens), 500), 2000)
@@ -143,23 +195,3 @@ def _design(posterior: Posterior, options: DesignOptions, size: Size) -> Design:
     factor, stress = model.specimens.stress_per_load(size.rig), peak or strength
     load = factor and DesignValue(stress.estimate / factor, stress.lower_bound / factor)
     return Design(options, strength, peak, load or None, size)
-
-
-def failure_curve(posterior: Posterior, at_peak: bool, size: Size | None = None) -> Curve:
-    """Against the nominal peak stress, or else against the recorded strength."""
-    model, specimens = posterior.model, posterior.model.specimens
-    tested = model.log_peak_stress if at_peak else np.log(specimens.strength)
-    size = size or model.sizes[0]
-    rows = model.carrier.rows_of(size)
-    tested = tested[rows]
-    few = list(populations(posterior, posterior.values(9), at_peak, size))
-    low, high = (torch.cat([each.quantile(p) for each in few]).median().item() for p in CURVE_RANGE)
-    levels = np.linspace(tested.min(initial=low), tested.max(initial=high), CURVE_POINTS)
-    values = thinned_draws(posterior, 10 * representative_count(model), least=100, most=500)
-    shares = [
-        torch.stack([each.cdf(level) for level in as_tensor(levels)], -1)
-        for each in populations(posterior, values, at_peak, size)
-    ]
-    broken, positions = plotting_positions(tested, specimens.censored[rows])
-    band = np.quantile(torch.cat(shares).numpy(), BAND, axis=0)
-    return Curve(np.exp(levels), band, np.exp(broken), positions)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from weaklink import workers
-from weaklink.analyses.bounds.design_values import DesignOptions, design_values
+from weaklink.analyses.bounds.design_values import DesignOptions, at_worst_condition, design_values
 from weaklink.analyses.cautions.biaxial import carried_cautions
 from weaklink.analyses.cautions.bound_cautions import bound_cautions
 from weaklink.analyses.cautions.fit_cautions import (
@@ -18,7 +18,6 @@ from weaklink.analyses.cautions.fit_cautions import (
 from weaklink.analyses.cautions.other_tail import other_tail_cautions
 from weaklink.analyses.cautions.sections import larger_section_cautions
 from weaklink.analyses.checks.predictive import check
-from weaklink.analyses.conditions import at_worst_condition
 from weaklink.analyses.duration import beyond_tests, lasting
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior

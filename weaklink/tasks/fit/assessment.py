@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from weaklink import workers
+from weaklink.analyses.bounds.curves import Curve, failure_curve
 from weaklink.analyses.bounds.design_values import (
-    Curve,
     Design,
     DesignOptions,
+    WorstCondition,
+    at_worst_condition,
     design_values,
-    failure_curve,
 )
 from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.checks.departures import judged_profiles
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks, check
-from weaklink.analyses.conditions import WorstCondition, at_worst_condition
 from weaklink.analyses.duration import lasting
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
 from weaklink.analyses.scoring.crossval import HeldOut

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
-from weaklink.analyses.bounds.design_values import Curve, Design, failure_curve
+from weaklink.analyses.bounds.curves import Curve, failure_curve
+from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.effects import Interval
 from weaklink.analyses.flaw_populations import (
     FlawPopulation,

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.bounds.design_values import Curve, DesignOptions, DesignValue
+from weaklink.analyses.bounds.curves import Curve
+from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue
 from weaklink.lazy import special, ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend
