@@ -1,14 +1,22 @@
 """What defects cost, and where the stress departs from theory."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.checks.predictive import BAND
+from weaklink.analyses.conditions import setting_label
+from weaklink.analyses.interactions import fitted_terms
 from weaklink.inference.posterior import Posterior
+from weaklink.model.model import Model
 
 Array = NDArray[np.float64]
+
+# With more settings of its partners than this, an effect is given at three of them.
+MOST_SETTINGS = 24
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,7 @@ class Effect:
     reference: for a level of a text covariate, the level that it is compared with.
     of_point_flaw: it describes a listed defect, which is a flaw of its own.
     words: what it is, if the material says.
+    where: the setting of other covariates that it holds at, if it interacts with them.
     """
 
     name: str
@@ -47,6 +56,7 @@ class Effect:
     reference: str | None = None
     of_point_flaw: bool = False
     words: str | None = None
+    where: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,35 +88,56 @@ def _percent(log_ratio: Array) -> Interval:
 
 
 def covariate_effects(posterior: Posterior) -> tuple[Effect, ...]:
-    """For strength models with a `beta` on each covariate; otherwise empty."""
-    model = posterior.model
+    """Each covariate's effect, if the strength model has a `beta` on each; otherwise none."""
+    model, specimens = posterior.model, posterior.model.specimens
     names = model.context.covariate_names
     if posterior.draws.labels.get("beta") != names:
         return ()
     effects = []
     for column, name in enumerate(names):
-        amounts, beta = (
-            model.specimens.covariates[..., column],
-            posterior.draws.flat("beta")[:, column],
-        )
-        listed = bool(model.context.from_defects[column])
-        if listed and model.specimens.defects:
-            sizes = np.abs(model.specimens.defects.measurements[name])
-            step = float(f"{np.median(sizes[sizes > 0]):.2g}")
-        elif amounts.min() == 0 and np.all(amounts == amounts.round()) and amounts.max() <= 20:
-            step = 1.0
-        else:
-            step = np.median(amounts[amounts > 0]) if amounts.min() == 0 else amounts.std()
-            step = float(f"{step:.2g}")
+        listed, step = bool(model.context.from_defects[column]), _typical_step(model, column)
         whole = not (listed or model.context.varies_by_zone[column])
-        reference, *_ = model.specimens.levels.get(model.specimens.listed_as[name], [None])
+        reference, *_ = specimens.levels.get(specimens.listed_as[name], [None])
         words = model.parts.material.words(name)
-        effects.append(Effect(name, whole, step, _percent(beta * step), reference, listed, words))
+        effects += [
+            Effect(name, whole, step, _percent(slope * step), reference, listed, words, where)
+            for where, slope in _slopes(posterior, column)
+        ]
     return tuple(effects)
 
 
+def _typical_step(model: Model, column: int) -> float:
+    specimens, amounts = model.specimens, model.specimens.covariates[..., column]
+    if model.context.from_defects[column] and specimens.defects:
+        sizes = np.abs(specimens.defects.measurements[specimens.covariate_names[column]])
+        return float(f"{np.median(sizes[sizes > 0]):.2g}")
+    if amounts.min() == 0 and np.all(amounts == amounts.round()) and amounts.max() <= 20:
+        return 1.0
+    return float(f"{np.median(amounts[amounts > 0]) if amounts.min() == 0 else amounts.std():.2g}")
+
+
+def _slopes(posterior: Posterior, column: int) -> Iterator[tuple[str, Array]]:
+    """Draws of a covariate's slope, at each tested setting of those that it interacts with."""
+    specimens, beta = posterior.model.specimens, posterior.draws.flat("beta")[:, column]
+    names, terms = specimens.covariate_names, fitted_terms(posterior.model)
+    name, listed = names[column], specimens.listed_as
+    partners = dict.fromkeys(listed[x] for term in terms if name in term for x in term if x != name)
+    if not partners:
+        yield "", beta
+        return
+    settings = specimens.covariates[:, 0, [listed[each] in partners for each in names]]
+    rows = np.unique(settings, axis=0, return_index=True)[1]
+    if len(rows) > MOST_SETTINGS:
+        rows = rows[np.linspace(0, len(rows) - 1, 3).astype(int)]
+    for row in rows:
+        own = dict(zip(names, specimens.covariates[row, 0], strict=True)) | {name: 1.0}
+        weights = [math.prod(own[each] for each in term) * (name in term) for term in terms]
+        slope = beta + posterior.draws.flat("interaction") @ weights
+        yield setting_label(specimens, list(partners), row), slope
+
+
 def stress_profiles(posterior: Posterior) -> list[Profile]:
-    """One, or one for each origin."""
+    """The stress profile, or one for each origin."""
     model, context = posterior.model, posterior.model.context
     learned = model.learns_stress and len(context.zones) > 1
     fixed = model.stress.log_psi(posterior.values(1)).numpy().reshape(1, -1)

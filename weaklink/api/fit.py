@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from weaklink import units, workers
 from weaklink.analyses.bounds.design_values import DesignOptions, design_values
 from weaklink.analyses.cautions.verdict import Verdict
-from weaklink.analyses.duration import beyond_tests, steady_seconds
+from weaklink.analyses.duration import duration_extrapolation_cautions, steady_seconds
 from weaklink.analyses.flaw_populations import FlawPopulation, flaw_populations
 from weaklink.analyses.scoring.scores import as_numbers, forecast, score
 from weaklink.api.calls import request_of, run, warn
@@ -26,7 +26,6 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
 from weaklink.model.parameters import as_tensor
 from weaklink.model.pyro_model import pyro_model
-from weaklink.model.timed import Timed
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import Choice
@@ -151,7 +150,7 @@ class Fit:
     @property
     def components(self) -> dict[str, Component]:
         """The strength, stress, link, loading, material and damage, by kind."""
-        return dict(vars(self._posterior.model.parts))
+        return dict(self._posterior.model.parts.by_kind)
 
     @property
     def unit(self) -> str | None:
@@ -243,13 +242,13 @@ class Fit:
     @property
     def test_seconds(self) -> float | None:
         """The time at a steady stress that does the median test's damage; None without a law."""
-        if not isinstance(model := self._posterior.model, Timed):
+        if not (timing := self._posterior.model.timing):
             return None
-        return float(steady_seconds(self._posterior, *np.array([model.history]).T)[0])
+        return float(steady_seconds(self._posterior, *np.array([timing.history]).T)[0])
 
     def duration_cautions(self, seconds: float) -> tuple[Caution, ...]:
         """Reasons to doubt a value for a load that lasts so long, beyond `warnings`."""
-        return tuple(beyond_tests(self._posterior, seconds))
+        return tuple(duration_extrapolation_cautions(self._posterior, seconds))
 
     def plan(self, n: int | Iterable[int] | None = None, **keys: Any) -> Result:
         """`task=plan` with this fit as the pilot, as in `plan(n=[20, 50], target=0.9)`.

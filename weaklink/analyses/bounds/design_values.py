@@ -20,7 +20,7 @@ from weaklink.analyses.bounds.population import log_percentiles, representative_
 from weaklink.analyses.bounds.resampling import resampled_draws
 from weaklink.analyses.bounds.sizes import named_size, tested_sizes
 from weaklink.analyses.conditions import SIZE, conditions, setting_label
-from weaklink.analyses.duration import lasting
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
@@ -107,7 +107,7 @@ def bound(log_percentiles: Tensor, options: DesignOptions) -> Array:
 @once_per_fit
 def design_values(posterior: Posterior, options: DesignOptions) -> Design:
     """The values for the size that the loading's keys name, or else for the weakest tested."""
-    if (shown := lasting(posterior, options.duration)) is not posterior:
+    if (shown := posterior_at_duration(posterior, options.duration)) is not posterior:
         return design_values(shown, options)
     sizes = tested_sizes(posterior)
     named = named_size(posterior.model, sizes)
@@ -129,7 +129,7 @@ def leading_size(posterior: Posterior) -> Size:
 @once_per_fit
 def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCondition | None:
     """The design values that would hold had every specimen been tested in the weakest condition."""
-    posterior = lasting(posterior, options.duration)
+    posterior = posterior_at_duration(posterior, options.duration)
     model, specimens = posterior.model, posterior.model.specimens
     if not (tested := conditions(specimens)):
         return None
@@ -153,7 +153,7 @@ def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCon
 
 def weakest_case(posterior: Posterior, options: DesignOptions) -> WorstCondition:
     """The design values of the weakest tested condition and size. One case has no label."""
-    shown = lasting(posterior, options.duration)
+    shown = posterior_at_duration(posterior, options.duration)
     worst = at_worst_condition(posterior, options)
     worst = worst or WorstCondition("", design_values(shown, options), shown)
     if not (tested := [each for each in worst.design.by_size if len(each.size.rows)]):

@@ -9,6 +9,7 @@ from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks
 from weaklink.analyses.conditions import case_codes
 from weaklink.analyses.flaw_populations import flaw_populations
+from weaklink.analyses.interactions import interaction_cautions
 from weaklink.caution import Caution
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
@@ -21,20 +22,21 @@ SET_LOADS = 8
 
 
 def data_cautions(model: Model) -> Iterator[Caution]:
-    """Those that need no fit."""
+    """The cautions that need no fit."""
     specimens, parts = model.specimens, model.parts
     yield from specimens.cautions
-    yield from _of_strengths(model)
-    yield from _of_places(model)
-    yield from _of_pooling(model)
+    yield from _strength_cautions(model)
+    yield from _place_cautions(model)
+    yield from _pooling_cautions(model)
+    yield from interaction_cautions(model)
     yield from model.data_cautions()
     loadings = [size.rig.loading for size in model.sizes]
-    others = [each for each in vars(parts).values() if each is not parts.loading]
+    others = [each for each in parts.by_kind.values() if each is not parts.loading]
     for component in (*others, *loadings):
         yield from component.data_cautions(specimens)
 
 
-def _of_strengths(model: Model) -> Iterator[Caution]:
+def _strength_cautions(model: Model) -> Iterator[Caution]:
     specimens = model.specimens
     broken = specimens.strength[~specimens.censored]
     if len(broken) < FEW_SPECIMENS:
@@ -46,6 +48,8 @@ def _of_strengths(model: Model) -> Iterator[Caution]:
         )
     if specimens.held_for is not None and specimens.held_for.any():
         return  # The lab chose these stresses, so they are bound to repeat.
+    if specimens.withstood is not None:
+        return  # Steps of load tie by design.
     values, tied = np.unique(broken, return_counts=True)
     if len(values) <= len(broken) / 3:
         yield Caution.unsafe(
@@ -75,7 +79,7 @@ def _of_strengths(model: Model) -> Iterator[Caution]:
         )
 
 
-def _of_places(model: Model) -> Iterator[Caution]:
+def _place_cautions(model: Model) -> Iterator[Caution]:
     specimens, counts = model.specimens, model.specimens.failures_per_zone
     if len(counts) > 1 and (model.has_zones or not model.parts.stress.is_theory()):
         if np.count_nonzero(counts) == 1:
@@ -100,7 +104,7 @@ def _of_places(model: Model) -> Iterator[Caution]:
         )
 
 
-def _of_pooling(model: Model) -> Iterator[Caution]:
+def _pooling_cautions(model: Model) -> Iterator[Caution]:
     if groups := model.specimens.group:
         cases = case_codes(model)
         if len(set(zip(cases, groups, strict=True))) > len(set(cases)):
@@ -143,7 +147,7 @@ def sampling_cautions(diagnostics: Diagnostics) -> Iterator[Caution]:
 
 
 def draw_cautions(posterior: Posterior) -> Iterator[Caution]:
-    """Those that the draws of the parameters show at once."""
+    """The cautions that the draws of the parameters show at once."""
     yield from posterior.model.fit_cautions(posterior.values(len(posterior)))
     yield from mixed_rig_cautions(posterior)
     for each in flaw_populations(posterior):

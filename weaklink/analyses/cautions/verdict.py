@@ -18,7 +18,7 @@ from weaklink.analyses.cautions.fit_cautions import (
 from weaklink.analyses.cautions.other_tail import other_tail_cautions
 from weaklink.analyses.cautions.sections import larger_section_cautions
 from weaklink.analyses.checks.predictive import check
-from weaklink.analyses.duration import beyond_tests, lasting
+from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
 from weaklink.rounding import lower_bound
@@ -75,8 +75,8 @@ class Verdict:
 
 
 def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
-    yield from beyond_tests(posterior, level.duration)
-    posterior = lasting(posterior, level.duration)
+    yield from duration_extrapolation_cautions(posterior, level.duration)
+    posterior = posterior_at_duration(posterior, level.duration)
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
     yield from bound_cautions(posterior, design)
     yield from carried_cautions(posterior, [design.size.rig])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
 from weaklink.analyses.checks.law_checks import check_law
-from weaklink.analyses.duration import lasting
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits, share_broken
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
@@ -54,7 +54,7 @@ class Checks:
 
 @once_per_fit
 def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
-    of_law, posterior = tuple(check_law(posterior)), lasting(posterior)
+    of_law, posterior = tuple(check_law(posterior)), posterior_at_duration(posterior)
     model, specimens = posterior.model, posterior.model.specimens
     values = thinned_draws(posterior, len(specimens), least=200, most=1000)
     random = generator(posterior.seed, "checks")

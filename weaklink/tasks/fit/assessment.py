@@ -17,7 +17,7 @@ from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.checks.departures import judged_profiles
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks, check
-from weaklink.analyses.duration import lasting
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.effects import Effect, Profile, covariate_effects
 from weaklink.analyses.scoring.crossval import HeldOut
 from weaklink.analyses.scoring.scores import Scores, forecast, score
@@ -55,7 +55,7 @@ class Assessment:
     @property
     def posterior(self) -> Posterior:
         """The posterior, with its strengths for the design value's time under load."""
-        return lasting(self.verdict.posterior, self.design.options.duration)
+        return posterior_at_duration(self.verdict.posterior, self.design.options.duration)
 
     @property
     def profile(self) -> Profile:
@@ -79,7 +79,10 @@ class Baseline:
 
 
 def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
-    as_tested, posterior = verdict.posterior, lasting(verdict.posterior, options.duration)
+    as_tested, posterior = (
+        verdict.posterior,
+        posterior_at_duration(verdict.posterior, options.duration),
+    )
     model = posterior.model
     forecasts = workers.later(lambda: forecast(as_tested))
     with workers.threads(1):

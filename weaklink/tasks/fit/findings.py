@@ -7,6 +7,7 @@ import numpy as np
 from weaklink.analyses.bounds.design_values import DesignValue
 from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.effects import Effect
+from weaklink.analyses.interactions import additivity, fitted_terms
 from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.data.specimens import Zones
@@ -104,6 +105,7 @@ def effect_line(effect: Effect, place: str = "zone") -> str:
         subject, target = f"{name}, of the whole specimen: {step} more", None
     else:
         subject, target = f"{name}: {step} more in a {place}", f"that {place}'s strength"
+    subject += f", where {effect.where}," if effect.where else ""
     if not change.excludes_zero:
         return (
             f"{subject} has no clear effect: {say.percent(change.median)} (95% interval "
@@ -126,7 +128,8 @@ def effect_lines(assessment: Assessment) -> list[str]:
             "Its own parameters are in the parameter table."
         ]
     place = "mode" if model.specimens.zones.named else "zone"
-    return [effect_line(effect, place) for effect in by_importance(assessment.effects)]
+    lines = [effect_line(effect, place) for effect in by_importance(assessment.effects)]
+    return [*filter(None, [additivity(model.specimens, fitted_terms(model))]), *lines]
 
 
 def zone_name(zones: Zones, index: int) -> str:

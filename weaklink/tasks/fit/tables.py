@@ -14,6 +14,7 @@ MEANINGS = {
     "mu": "log strength with every covariate at zero",
     "sigma_theta": "scatter between specimens, in log strength",
     "beta": "change in log strength per unit",
+    "interaction": "further change in log strength where these meet",
     "log_psi": "log of the relative stress",
     "gamma": "spline coefficient",
     "sigma_gamma": "spread of the spline about its prior",

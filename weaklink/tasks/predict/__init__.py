@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.duration import beyond_tests, lasting
+from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
 from weaklink.errors import require
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
@@ -58,12 +58,12 @@ class Predict(PredictOptions, Task):
         cautions = [
             *specimens.cautions,
             *prediction.cautions,
-            *beyond_tests(fit.posterior, level.duration),
+            *duration_extrapolation_cautions(fit.posterior, level.duration),
         ]
         return Result(page(prediction, request.rerun), {"predictions": table}, {}, where, cautions)
 
     def _predict(self, request: Request, fit: SavedFit, level: DesignOptions) -> Prediction:
-        posterior, columns = lasting(fit.posterior, level.duration), fit.columns
+        posterior, columns = posterior_at_duration(fit.posterior, level.duration), fit.columns
         source, loading = build("data", request.quantities.as_numbers("data")), _asked_for(request)
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
         asked |= {"span"} if self.length else set()
