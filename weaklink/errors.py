@@ -49,23 +49,23 @@ class InputError(ValueError):
 
     @classmethod
     def of_key(cls, key: str, value: object, problem: str) -> Self:
-        """As in "loading.span is -1. Give a positive number."."""
+        """The error for a bad value, as in "loading.span is -1. Give a positive number."."""
         shown = repr(value) if isinstance(value, str) else value
         return cls(f"{key} is {shown}. {problem}").at(key=key, problem=problem)
 
 
 class RunError(RuntimeError):
-    """The input was fine but the machine failed us: a killed worker, a full disk."""
+    """A failure of the machine and not of the input, such as a killed worker or a full disk."""
 
 
 def require(condition: object, message: str, *, key: str | None = None) -> None:
-    """`key` is the config key that the user should mend, if there is one."""
+    """Raise `InputError` unless the condition holds. `key` is the config key to mend."""
     if not condition:
         raise InputError(message).at(key=key)
 
 
 def refuse_blanks(keys: Sequence[str]) -> None:
-    """`keys` are those whose value is still `BLANK`."""
+    """Raise `InputError` if there are any `keys`, which are those still set to `BLANK`."""
     if keys:
         verb = "is" if len(keys) == 1 else "are"
         raise InputError(

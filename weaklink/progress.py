@@ -57,7 +57,7 @@ class _Bars:
 
 
 class _WatchedBars(_Bars):
-    """Tells the caller's function of the innermost bar."""
+    """Progress that is reported to the caller's function, for the innermost bar."""
 
     def __init__(self, watcher: Watcher) -> None:
         super().__init__()
@@ -105,7 +105,7 @@ def showing(watcher: Watcher | None = None) -> Iterator[None]:
 
 
 def say(text: str) -> None:
-    """A line about the wait. It goes to a log file too, where no bars are drawn."""
+    """Print a line about the wait. It goes to a log file too, where no bars are drawn."""
     if isinstance(display := _display.get(), _WatchedBars):
         display.remark = text
     elif _speaking.get():
@@ -134,7 +134,7 @@ def _drawn() -> AbstractContextManager[Progress | _Bars | None]:
 
 @contextmanager
 def bar(description: str, total: int) -> Iterator[Tick]:
-    """Yields a function that advances the bar."""
+    """Open a progress bar, and yield a function that advances it."""
     display = _display.get()
     if display is None:
         yield lambda steps: None

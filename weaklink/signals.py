@@ -11,7 +11,7 @@ _NUMBERS = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 
 
 class Stopped(KeyboardInterrupt):
-    """Carries what a signal's handler raised past every `except Exception`."""
+    """An error from a signal's handler, wrapped so that no `except Exception` swallows it."""
 
 
 @contextmanager
@@ -28,7 +28,7 @@ def _handling(handlers: dict[int, Callable[[int, Any], None]]) -> Iterator[None]
 
 @contextmanager
 def held_back() -> Iterator[None]:
-    """Deliver the signals only when the block is done."""
+    """Delay Ctrl-C and other stop signals until the block is done."""
     caught: list[int] = []
     ours = [number for number in _NUMBERS if signal.getsignal(number) is not None]
     try:
@@ -41,7 +41,7 @@ def held_back() -> Iterator[None]:
 
 @contextmanager
 def stopping() -> Iterator[None]:
-    """An error raised by a signal's handler ends the whole block.
+    """Make an error that a signal's handler raises end the whole block.
 
     submitit signals a time-out so, and it must not pass for the failure of whatever was running.
     """

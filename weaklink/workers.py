@@ -87,7 +87,7 @@ class _Pool:
         return calls
 
     def finish(self, calls: list[_Call]) -> list[Any]:
-        """Their results. Until those are in, this process works: on them first, then on others."""
+        """Wait for these calls' results, and meanwhile run pending calls in this process."""
         try:
             while call := self._next(calls):
                 call.result, call.done = self._run_here(call), True
@@ -167,7 +167,7 @@ def using(cores: int | None = None) -> Iterator[_Pool]:
 
 
 def _own_cores() -> int:
-    """Every core, unless a launcher or a scheduler has shared them out among jobs."""
+    """The number of cores to use: all, unless a launcher or scheduler has shared them out."""
     if multiprocessing.parent_process() is not None:
         return 1
     if (granted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
@@ -217,13 +217,13 @@ def later(function: Callable[[], Result]) -> Callable[[], Result]:
 
 
 def _on_one_core(function: Any, job: Any, tick: progress.Tick) -> Any:
-    """A job has one core wherever it runs, so its result does not depend on where."""
+    """Run a job with one thread, so that its result does not depend on where it runs."""
     with using(1), threads(1):
         return function(job, tick)
 
 
 def _serve(pipe: Any, parent: int) -> None:
-    """A worker's life: it says that it is ready, then answers each call with ticks and a result."""
+    """A worker's main loop: report ready, then answer each call with ticks and a result."""
     # Ctrl-C reaches the whole process group; the parent alone answers it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with, args=(parent,), daemon=True).start()

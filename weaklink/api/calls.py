@@ -50,17 +50,17 @@ def run(
 
 
 def cross_validate(specimens: Source | None = None, **keys: Any) -> Result:
-    """`task=cv`, as in `cross_validate(tests, k=[2, 5], folds=10)`. See `run`."""
+    """Run `task=cv`, as in `cross_validate(tests, k=[2, 5], folds=10)`. See `run`."""
     return run("cv", specimens, **keys)
 
 
 def compare(specimens: Source | None = None, **keys: Any) -> Result:
-    """`task=compare`, as in `compare(tests, links=["softmin", "hardmin"])`. See `run`."""
+    """Run `task=compare`, as in `compare(tests, links=["softmin", "hardmin"])`. See `run`."""
     return run("compare", specimens, **keys)
 
 
 def design(specimens: Source | None = None, **keys: Any) -> Result:
-    """`task=design`, as in `design(tests, content=0.9, confidence=0.95)`. See `run`."""
+    """Run `task=design`, as in `design(tests, content=0.9, confidence=0.95)`. See `run`."""
     return run("design", specimens, **keys)
 
 
@@ -107,7 +107,10 @@ def running(cores: int | None, progress: bool | bars.Watcher) -> Iterator[None]:
 
 
 def request_of(task: Any, specimens: Any, defects: Any, arguments: dict[str, Any]) -> Request:
-    """An argument is a top-level key, or else one of the task's own or of `design`."""
+    """The `Request` that a Python call makes.
+
+    An argument is a top-level key, or else one of the task's own or of `design`.
+    """
     warn(registry().problems)
     cls: Any = registry().find("task", task).cls if isinstance(task, str) else type(task)
     # A released task may have a key of its own named `damage`, `duration`, `prior` or `report`.
@@ -135,7 +138,7 @@ def request_of(task: Any, specimens: Any, defects: Any, arguments: dict[str, Any
 
 
 def call_text(function: str, specimens: Any, arguments: dict[str, Any], task: Any = None) -> str:
-    """The call that was made. What cannot be written out, such as a DataFrame, goes by its name."""
+    """The text of a Python call. A DataFrame or another long argument goes by its name."""
 
     def written(name: str, value: Any) -> str:
         text = repr(os.fspath(value) if isinstance(value, os.PathLike) else value)
@@ -149,7 +152,7 @@ def call_text(function: str, specimens: Any, arguments: dict[str, Any], task: An
 
 
 def warn(messages: Iterable[str]) -> None:
-    """As Python warnings, at the line of the caller's own code."""
+    """Issue Python warnings that point at the line of the caller's own code."""
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("weaklink.api."):
         frame, depth = frame.f_back, depth + 1

@@ -1,4 +1,4 @@
-"""The command line on its way to Hydra, and Hydra's complaints in words that say what to type."""
+"""Preparing the command line for Hydra, and rewording Hydra's errors to say what to type."""
 
 import re
 import shlex
@@ -110,7 +110,10 @@ def _override(argument: str) -> str:
 
 
 def _config_flags(stated: Namespace) -> Iterator[str]:
-    """Hydra expands no `~` in these, and would look for a relative path inside this package."""
+    """The flags that name config folders, with absolute paths.
+
+    Hydra expands no `~` in these, and would look for a relative path inside this package.
+    """
     if stated.config_dir:
         folder = Path(stated.config_dir).expanduser().absolute()
         yield f"--config-dir={folder}"
@@ -140,7 +143,7 @@ def rerun(hydra: Any) -> str:
 
 
 def _known_keys() -> dict[str, list[str]]:
-    """Every key, with the choices that have it; none for a key that is always there."""
+    """Every key, with the components that own it. The list is empty for a general key."""
     keys: dict[str, list[str]] = {}
     for kind, entries in registry().groups.items():
         keys[kind] = []

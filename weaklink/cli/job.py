@@ -72,10 +72,11 @@ def _run(
     overrides = arguments.overrides_of(hydra)
     overridden = frozenset(each.lstrip("+~").partition("=")[0] for each in overrides)
     if not _names_backend(hydra, overridden):
-        _write_in_backend(config, hydra)
+        _set_default_backend(config, hydra)
     keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     request = Request(
-        keys=keys | {kind: _own_keys(kind, keys[kind], overridden) for kind in DEFAULTS},
+        keys=keys
+        | {kind: _without_swapped_out_keys(kind, keys[kind], overridden) for kind in DEFAULTS},
         overridden=overridden,
         rerun=arguments.rerun(hydra),
         folder=folder,
@@ -111,7 +112,7 @@ def _names_backend(hydra: Any, overridden: frozenset[str]) -> bool:
     return any(re.match(r"(\w+ )*/?inference\b", str(key)) for key in keys)
 
 
-def _write_in_backend(config: DictConfig, hydra: Any) -> None:
+def _set_default_backend(config: DictConfig, hydra: Any) -> None:
     """Put the default backend into the config, so that the saved one says which backend ran."""
     link: Any = registry().entries["link"].get(hydra.runtime.choices.get("link"))
     if link:
@@ -120,7 +121,7 @@ def _write_in_backend(config: DictConfig, hydra: Any) -> None:
 
 
 def _config_files(hydra: Any) -> Iterator[tuple[str, Path]]:
-    """The YAML files that were composed, each with its group, but for our own."""
+    """The user's and the plugins' YAML files that Hydra composed, each with its group."""
     folders = [Path(each.path) for each in hydra.runtime.config_sources if each.schema == "file"]
     for group, name in {**hydra.runtime.choices, "": hydra.job.config_name}.items():
         file = Path(group, f"{str(name).removesuffix('.yaml')}.yaml")
@@ -129,7 +130,7 @@ def _config_files(hydra: Any) -> Iterator[tuple[str, Path]]:
             yield group, folder / file
 
 
-def _own_keys(kind: str, keys: Any, overridden: frozenset[str]) -> dict[str, Any]:
+def _without_swapped_out_keys(kind: str, keys: Any, overridden: frozenset[str]) -> dict[str, Any]:
     """Drop the keys that an experiment set for a component which the user has swapped out."""
     keys = {"name": keys} if isinstance(keys, str) else keys  # Typed over a saved config.
     require(isinstance(keys, dict), f"No {kind} is chosen. Set {kind}=NAME; task=list shows them.")

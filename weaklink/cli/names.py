@@ -1,4 +1,4 @@
-"""Names arrive as typed, where Hydra and YAML would read `1.10` or `2024_01` as a number."""
+"""Keeping names as typed, where Hydra and YAML would read `1.10` or `2024_01` as a number."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -85,7 +85,7 @@ def quoted(override: str) -> str:
 
 
 def respell(config: DictConfig, files: Iterable[tuple[str, Path]]) -> None:
-    """Mend the values that came from these YAML files, each given with its config group."""
+    """Restore the spelling of names that came from these YAML files, given as (group, path)."""
     for group, path in files:
         text = path.read_text(encoding="utf-8")
         read: Any = OmegaConf.to_container(OmegaConf.create(text))

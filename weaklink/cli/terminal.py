@@ -16,7 +16,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 
 class _Forgiving:
-    """A stream whose reader may leave, as `head` does. What is written after that is dropped."""
+    """A stream that drops its output once the pipe is closed, as by `head`."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -39,14 +39,14 @@ class _Forgiving:
 
 @contextmanager
 def forgiving() -> Iterator[None]:
-    """A closed pipe stops no run, whoever prints."""
+    """Keep the run going if its output is piped to a program that has ended."""
     streams: list[Any] = [_Forgiving(sys.stdout), _Forgiving(sys.stderr)]
     with redirect_stdout(streams[0]), redirect_stderr(streams[1]):
         yield
 
 
 def quiet_libraries() -> None:
-    """Hydra turns on every library's log. Keep its own, the plugins', and any warning."""
+    """Silence the libraries' logs, which Hydra turns on, but for warnings and plugins' logs."""
     root = logging.getLogger()
     if root.level == logging.INFO:
         classes = (each.cls for entries in registry().entries.values() for each in entries.values())

@@ -1,1 +1,1 @@
-"""Hooks, the discovery of plugins, and from config keys to typed components."""
+"""Hooks, the discovery of plugins, and turning config keys into typed components."""

@@ -41,7 +41,7 @@ class Component:
         return self
 
     def data_cautions(self, specimens: Any) -> Iterable[Caution]:
-        """Reasons to doubt what it makes of these `Specimens`. A loading is asked for each size."""
+        """Cautions about using this component on these `Specimens`; for a loading, at each size."""
         return ()
 
     def require_positive(self, *keys: str) -> None:

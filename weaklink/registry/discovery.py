@@ -58,7 +58,7 @@ class Registry:
         return {kind: self.entries[kind] for kind in CHOSEN_KINDS}
 
     def add(self, package: str, version: str, load: Callable[[], object]) -> None:
-        """Register one plugin. If it is broken, it brings nothing and stops nothing."""
+        """Register one plugin. A broken one is skipped, and noted in `problems`."""
         try:
             classes, folder = offers(load(), KINDS)
         except (Exception, SystemExit) as error:

@@ -22,7 +22,7 @@ RUN_KEYS = (
 
 
 def offers(plugin: object, kinds: Iterable[str]) -> tuple[list[type[Component]], Path | None]:
-    """Its component classes and its config folder. Raises if anything about them is wrong."""
+    """A plugin's component classes and config folder. Raises if any of them is faulty."""
     # A manager each: pluggy would let one plugin's fault stop the hook calls of all.
     manager = pluggy.PluginManager("weaklink")
     manager.add_hookspecs(hookspecs)
@@ -102,7 +102,7 @@ def check_class(cls: type[Component]) -> None:
 
 
 def _check_yaml(cls: type[Component], folder: Path) -> None:
-    """A YAML file without its `name` would silently choose the default component."""
+    """Refuse a YAML file without its `name`, which would silently choose the default component."""
     path = folder / cls.kind / f"{cls.name}.yaml"
     if path.is_file():
         with path.open(encoding="utf-8") as file:

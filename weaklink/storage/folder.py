@@ -23,7 +23,7 @@ REPORT_FILES = ("report.html", "cautions.csv")
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 
 
-class _Held(RunError):
+class _NotReplaced(RunError):
     """One file could not be replaced."""
 
 
@@ -57,13 +57,13 @@ def publish(folder: Path, files: Mapping[str, bytes], inputs: Collection[Path] =
     # Writing what a file already holds loses nothing.
     changed = [name for name in files if not _holds(folder / name, checksums[name])]
     if clash := _clash(folder, changed, inputs):
-        raise InputError(f"{clash} {_kept_apart(folder.resolve(), listed)}")
+        raise InputError(f"{clash} {_save_in_spare_folder(folder.resolve(), listed)}")
     earlier = _manifest(folder)
     stale = [x for x in earlier.keys() - files.keys() if not _why_kept(folder, x, earlier, inputs)]
     try:
         write(folder, listed, stale)
-    except _Held as held:
-        raise RunError(f"{held} {_kept_apart(folder.resolve(), listed)}") from None
+    except _NotReplaced as held:
+        raise RunError(f"{held} {_save_in_spare_folder(folder.resolve(), listed)}") from None
 
 
 def _clash(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> str | None:
@@ -107,7 +107,7 @@ def _holds(path: Path, checksum: str) -> bool | None:
         return None
 
 
-def _kept_apart(folder: Path, files: Mapping[str, bytes]) -> str:
+def _save_in_spare_folder(folder: Path, files: Mapping[str, bytes]) -> str:
     """Save results that could not go into their folder beside it, or failing that below it."""
     for parent in (folder.parent, folder):
         names = (f"{folder.name}-new{number if number > 1 else ''}" for number in count(1))
@@ -160,7 +160,7 @@ def _swap(folder: Path, staged: Mapping[str, Path | None], staging: Path) -> Non
                     changed.unlink(missing_ok=True)
             if error.errno in NO_SPACE:
                 raise
-            raise _Held(
+            raise _NotReplaced(
                 f"Could not replace {place}: {error.strerror}. If it is open in another program, "
                 f"such as Excel, close it. The files in {folder} are as they were."
             ) from None

@@ -29,8 +29,9 @@ class Blank:
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """keys: as `weaklink.run(task, path, **keys)` takes them, with "???" for each of `blanks`.
+    """A suggested run.
 
+    keys: as `weaklink.run(task, path, **keys)` takes them, with "???" for each of `blanks`.
     path: the file of specimens, if there is one.
     """
 
@@ -41,7 +42,7 @@ class Proposal:
     blanks: tuple[Blank, ...] = ()
 
     def filled(self, values: Mapping[str, Any]) -> Proposal:
-        """With these keys set, each named as on the command line, such as "loading.span"."""
+        """A copy with these keys set, each named as on the command line, such as "loading.span"."""
         left = tuple(each for each in self.blanks if each.key not in values)
         return replace(self, keys=nested(dotted(self.keys) | dict(values)), blanks=left)
 
@@ -71,7 +72,7 @@ class Proposal:
 
 
 def dotted(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """{"loading": NAME, "loading.span": 40} from {"loading": {"name": NAME, "span": 40}}."""
+    """Flatten nested keys: {"loading": {"name": NAME, "span": 40}} gives "loading.span": 40."""
     return dict(_dotted(keys))
 
 
@@ -85,7 +86,7 @@ def _dotted(keys: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
 
 
 def blank_keys(keys: Mapping[str, Any]) -> list[str]:
-    """Those that hold a blank, as their value or within it."""
+    """The keys whose value is, or contains, the placeholder `BLANK`."""
 
     def holds_one(value: Any) -> bool:
         if isinstance(value, Mapping | list | tuple):
@@ -133,5 +134,5 @@ def _written(value: Any) -> str:
 
 
 def written_key(name: str) -> str:
-    """Hydra takes no quotes around a key in braces."""
+    """A dict's key with the escapes that Hydra needs, since it takes no quotes there."""
     return re.sub(r"([\\()\[\]{}:=, ])", r"\\\1", name)

@@ -23,6 +23,6 @@ def noting() -> Iterator[Sources]:
 
 
 def note(source: Hashable, cautions: Callable[[], Iterable[Caution]]) -> None:
-    """Does nothing outside a task."""
+    """Record that the running task used `source`. Outside a task it does nothing."""
     if (sources := _sources.get()) is not None:
         sources.setdefault(source, cautions)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.interactions import with_interactions
 from weaklink.caution import Caution, only_unsafe
 from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
@@ -90,7 +91,7 @@ class Recipe:
     def model(self, specimens: Specimens | None = None) -> Model:
         """The model of these specimens, or by default of the source's own."""
         specimens = specimens or self.setup.with_units(self.source.read(self.setup))
-        return pruned_model(self.parts, specimens)
+        return pruned_model(with_interactions(self.parts, specimens), specimens)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -64,7 +64,7 @@ class Bench:
         return replace(Zones.equal(len(edges) - 1, start, end), edges=tuple(edges.tolist()))
 
     def model(self, component: Component) -> Model:
-        """The component among the simplest built-in ones."""
+        """A model made of this component and the simplest built-in ones."""
         setup = self.setup()
         parts: dict[str, Any] = {**setup.model, component.kind: component}
         if self.data is not None:
@@ -82,7 +82,7 @@ class Bench:
 
 
 def _made_up(zones: Zones, material: Material) -> Specimens:
-    """With the material's defects, a `density` for the whole specimen, and three lots."""
+    """Synthetic specimens with the material's defects, a `density` each, and three lots."""
     rng, shape = np.random.default_rng(0), (SPECIMENS, len(zones))
     drawn = material.defects(rng, SPECIMENS, zones)
     defects = drawn if isinstance(drawn, Defects) else None

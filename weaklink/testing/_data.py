@@ -119,7 +119,7 @@ def check_material(material: Material, bench: Bench) -> None:
 
 
 def _check_typical(material: Material, covariates: list[str]) -> None:
-    """Simulation passes over the names that it does not know, so a slip would go unseen."""
+    """Catch misspelt names in `typical()`, which simulation would silently pass over."""
     typical = material.typical()
     for name in set(typical) - set(COMMON_PARAMETERS):
         # Another name may be a parameter of the plugin's own strength model or link.
@@ -141,7 +141,7 @@ def _check_typical(material: Material, covariates: list[str]) -> None:
 
 
 def _letters(name: str) -> list[str]:
-    """The same for names that differ by case, a doubled letter, an underscore or a swap."""
+    """A name's letters, sorted, to match names that differ by case, doubling or a swap."""
     return sorted(letter for letter, _ in groupby(name.lower().replace("_", "")))
 
 

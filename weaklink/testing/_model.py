@@ -37,7 +37,7 @@ def check_strength(strength: Strength, bench: Bench) -> None:
 
 
 def _spread_out(by_specimen: Function) -> Function:
-    """A variance may leave out any dimension along which it is constant."""
+    """Broadcast a variance, which may leave out any dimension along which it is constant."""
 
     def full(values: Values, inputs: Inputs) -> Any:
         leading = values["sigma_theta"].shape  # of the bench's link

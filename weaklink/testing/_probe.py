@@ -64,13 +64,13 @@ class Probe:
 
     @cached_property
     def points(self) -> Tensor:
-        """Vectors (F, C, D) around the start."""
+        """Random points (F, C, D) around the starting values."""
         shape = (FITS, CHAINS, len(self.start))
         noise = torch.randn(shape, generator=generator(0, "points"), dtype=torch.float64)
         return self.start + self.scale * noise
 
     def check_at_start(self, name: str, function: Function, tail: tuple[int, ...]) -> None:
-        """A first look, which names the function at fault before `scale` needs them all."""
+        """Try one function at the starting values, so that a fault is laid at the right one."""
         for leading in ((), (1, 1)):
             self._call(name, function, self.start.expand(*leading, -1), self.inputs, tail)
 
@@ -139,7 +139,7 @@ class Probe:
     def _check_specimens(
         self, name: str, function: Function, alone: Tensor, tolerance: float
     ) -> None:
-        """Folds, predictions and simulation studies regroup the specimens."""
+        """Check that a specimen's result does not depend on the others, which folds regroup."""
         count, rest = alone.shape[2], tuple(alone.shape[3:])
         order = torch.tensor(np.random.default_rng(0).permutation(count))
         for rows in (order[: count // 2 + 1], order[:1]):

@@ -44,7 +44,7 @@ def running(doing: str, remedy: str = "") -> Iterator[None]:
 
 
 def expect_close(found: Any, wanted: Any, tolerance: float, message: str) -> None:
-    """Within `tolerance`, absolute or relative. NaN is close to nothing."""
+    """Expect equality within `tolerance`, absolute or relative. NaN is close to nothing."""
     found, wanted = (np.asarray(x.detach() if torch.is_tensor(x) else x) for x in (found, wanted))
     with np.errstate(invalid="ignore"):
         if not np.allclose(found, wanted, rtol=tolerance, atol=tolerance):
@@ -53,7 +53,7 @@ def expect_close(found: Any, wanted: Any, tolerance: float, message: str) -> Non
 
 @contextmanager
 def own_randomness(what: str, remedy: str) -> Iterator[None]:
-    """The global random streams belong to the caller."""
+    """Expect the block to leave the global random streams untouched."""
 
     def streams() -> tuple[bytes, str]:
         state: Any = np.random.get_state()

@@ -34,7 +34,8 @@ class Compare(Task):
 
     name: ClassVar[str] = "compare"
     _main_files: ClassVar = ("compare.csv",)
-    key_groups: ClassVar = FIT_KEYS
+    # Only one of the links takes a prior, so a ranking with it would be unfair.
+    key_groups: ClassVar = tuple(group for group in FIT_KEYS if group != "prior")
     prefers: ClassVar = {"inference": "hmc"}
 
     links: tuple[Any, ...] | None = None
@@ -90,7 +91,7 @@ class Compare(Task):
 
 
 def _weibull_links(own: Any, tested: Rigs) -> list[dict[str, Any]]:
-    """The run's own or the default one, and one for each option that these tests can judge."""
+    """The Weibull links to compare: the plain one, and each variant the data can judge."""
     link = own if isinstance(own, Weibull) else Weibull()
     plain: dict[str, Any] = {"name": Weibull.name}
     if link.flaws == Weibull().flaws != tested.usual_flaws:
@@ -107,7 +108,7 @@ def _weibull_links(own: Any, tested: Rigs) -> list[dict[str, Any]]:
 
 
 def _with_zones(request: Request) -> Request:
-    """All candidates are scored on the same zones, so positions are sorted into some."""
+    """The request with a number of zones, since all candidates are scored on the same ones."""
     recipe = request.recipe
     try:
         request.read(recipe.source, recipe.setup)
@@ -119,7 +120,7 @@ def _with_zones(request: Request) -> Request:
 
 
 def _entry(request: Request, kind: str, entry: Any) -> tuple[Callable[[], Any], dict[str, Any]]:
-    """What builds a listed component, and the keys that name it."""
+    """A function that builds a listed component, and the keys that label it."""
     if isinstance(entry, Component):
         set_apart = {k: v for k, v in asdict(entry).items() if v != getattr(type(entry), k, None)}
         return partial(build, kind, entry), {"name": entry.name, **set_apart}

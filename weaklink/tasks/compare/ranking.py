@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from weaklink import workers
 from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue, design_values
 from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.interactions import with_interactions
 from weaklink.analyses.scoring.crossval import Loo, leave_one_out
 from weaklink.analyses.scoring.scores import Score, mean_of
 from weaklink.caution import Caution, merged
@@ -51,7 +52,10 @@ class RankedModel:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """ranked: best first. failed: why each other candidate could not be fitted, by its label."""
+    """The fitted models in order, and those that failed.
+
+    ranked: best first. failed: why each other candidate could not be fitted, by its label.
+    """
 
     specimens: Specimens
     design: DesignOptions
@@ -91,7 +95,7 @@ def _total(terms: Array) -> Score:
     return Score(mean.value * len(terms), mean.se * len(terms))
 
 
-def _of_score(loo: Loo) -> Iterator[Caution]:
+def _score_cautions(loo: Loo) -> Iterator[Caution]:
     if loo.unreliable:
         yield Caution.notice(
             "unreliable_score",
@@ -100,7 +104,7 @@ def _of_score(loo: Loo) -> Iterator[Caution]:
         )
 
 
-def _try(
+def _fit_or_explain(
     specimens: Specimens,
     inference: Inference,
     design: DesignOptions,
@@ -110,7 +114,7 @@ def _try(
 ) -> RankedModel | str:
     label, parts = job
     try:
-        model = pruned_model(parts(), specimens)
+        model = pruned_model(with_interactions(parts(), specimens), specimens)
         posterior = Posterior.of(model, inference, seed)
         loo = leave_one_out(posterior)
         require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
@@ -122,7 +126,7 @@ def _try(
             values.strength,
             _total(loo.pointwise),
             model.unit,
-            (*Verdict(posterior).at(design), *_of_score(loo)),
+            (*Verdict(posterior).at(design), *_score_cautions(loo)),
         )
     except RunError:  # The machine's fault, and no mark against the model.
         raise
@@ -139,8 +143,8 @@ def compare(
     design: DesignOptions,
     seed: int,
 ) -> Comparison:
-    """Each candidate is a function that builds its components, so that it may fail alone."""
-    attempt = partial(_try, specimens, inference, design, seed)
+    """Fit and rank the candidates. Each is a function that builds its parts, and may fail alone."""
+    attempt = partial(_fit_or_explain, specimens, inference, design, seed)
     results = workers.run(attempt, list(candidates.items()), "Candidates", len(candidates))
     failed = {
         label: result

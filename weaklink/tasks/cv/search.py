@@ -79,7 +79,7 @@ def search_k(model: Model, options: CvOptions, inference: Inference, seed: int) 
 
 
 def converged(*choices: KChoice) -> list[bool]:
-    """An entry for every fit behind these choices: their folds, and their fits to all the data."""
+    """Whether each fit behind these choices converged: their folds, and their full fits."""
     folds = [n >= c.held_out.unconverged for c in choices for n in range(c.held_out.folds)]
     return folds + [each.posterior.diagnostics.converged for each in choices]
 

@@ -50,7 +50,7 @@ class PlanOptions:
 
     @property
     def raiser_series(self) -> int:
-        """How many series have the raiser: half, since a learned profile is slower to fit."""
+        """How many series get a stress raiser: half, since a learned profile is slower to fit."""
         return self.series // 2
 
     @property

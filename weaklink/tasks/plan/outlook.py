@@ -1,4 +1,4 @@
-"""What test series of each length would give."""
+"""Simulating and fitting a plan's test series, and summarising them by sample size."""
 
 from __future__ import annotations
 
@@ -56,12 +56,12 @@ class Outlook:
         return [name[6:-1] for name in self.fits if name.startswith("width[")]
 
     def smallest(self, column: str, least: float) -> int | None:
-        """The smallest n from which on the column is at least this."""
+        """The smallest n at and above which this column is never below `least`."""
         holds = (self.table[column] >= least)[::-1].cummin()[::-1]
         return int(self.table["n"][holds].min()) if holds.any() else None
 
     def narrowing(self, quantity: str) -> float:
-        """The share by which places narrow an interval, over every n; 0 if that may be noise."""
+        """The share by which failure positions narrow an interval; 0 if that may be noise."""
         widths = self.fits.pivot(index=["n", "series"], columns="case", values=f"width[{quantity}]")
         logs = np.log(widths["places"] / widths["no_places"]).dropna()
         return -math.expm1(logs.mean()) if -logs.mean() > 3 * logs.sem() else 0.0

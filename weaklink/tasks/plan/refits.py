@@ -60,13 +60,13 @@ class Refitter:
     level: DesignOptions
 
     def __call__(self, batch: Batch, tick: Tick) -> list[Record]:
-        """A record for each series. One that a fit would refuse has no results."""
+        """Fit a batch, and return a record for each series, empty where the fit is refused."""
         records = {
             number: {"case": batch.case, "n": batch.count, "series": number, "refused": True}
             for number in batch.numbers
         }
         for number, posterior in self._fits(batch):
-            records[number] |= {"refused": False, "converged": _mixed(posterior.diagnostics)}
+            records[number] |= {"refused": False, "converged": _converged(posterior.diagnostics)}
             if batch.case == "raiser":
                 departs = judged_profiles(posterior)[0].departs
                 records[number]["found"] = departs is not None and bool(departs[self.zone])
@@ -121,7 +121,7 @@ def brief(inference: Inference) -> Inference:
     )
 
 
-def _mixed(diagnostics: Diagnostics) -> bool:
+def _converged(diagnostics: Diagnostics) -> bool:
     r_hat = diagnostics.max_r_hat
     return diagnostics.converged if r_hat is None else r_hat <= MAX_R_HAT
 
@@ -135,7 +135,7 @@ def _can_be_fitted(specimens: Specimens) -> bool:
 
 
 def _stacked(models: Sequence[Model]) -> tuple[Model, FitData]:
-    """The series' data as one stack, and a model whose priors and starting values they share."""
+    """The series' data in one tensor, and a typical model whose priors and start they share."""
     by_scatter = sorted(models, key=lambda each: each.context.log_strength_sd)
     inputs = Inputs.stack([each.data.inputs for each in models])
     outcomes = Outcomes.stack([each.data.outcomes for each in models])

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.bounds.design_values import DesignOptions, leading_size
 from weaklink.analyses.bounds.population import Population, representative_count
-from weaklink.analyses.bounds.sizes import named_size, tested_sizes
 from weaklink.components.simulated import GivenProfile
 from weaklink.errors import require, suggest
 from weaklink.inference.backend import Inference
@@ -61,8 +60,7 @@ class Simulator:
     def size(self) -> Size:
         """The size that the design value is for."""
         draws = Draws({name: each[None].numpy() for name, each in self.truth.values.items()}, {})
-        sizes = tested_sizes(Posterior(self.truth.model, draws, Inference(), self.seed))
-        return named_size(self.truth.model, sizes) or sizes[0]
+        return leading_size(Posterior(self.truth.model, draws, Inference(), self.seed))
 
     def true_percentiles(self, level: DesignOptions) -> NDArray[np.float64]:
         """The log of each series' true percentile."""
@@ -111,7 +109,7 @@ class Simulator:
         return replace(self, truth=replace(self.truth, model=raised(zone))), zone
 
     def layout(self, count: int) -> Rows:
-        """The specimens whose rigs and proof loads every series of this length copies."""
+        """The rows of the population whose rigs and proof loads a series of this length copies."""
         # In order of size, so that evenly spaced ones have each size in its proportion.
         rows = np.concatenate([size.rows for size in self.truth.model.sizes])
         return rows[((np.arange(count) + 0.5) / count * len(rows)).astype(int)]

@@ -61,11 +61,11 @@ class Truth:
                 zone=np.full(len(specimens), -1),
                 covariates=specimens.covariates.repeat(DEFAULT_ZONES, 1),
             )
-        link = _one_profile(parts.link)
+        link = _with_shared_profile(parts.link)
         model = build_model(replace(parts, stress=stress, link=link), specimens)
         rows = rng.choice(len(pilot), series, replace=series > len(pilot))
         values = {name: as_tensor(pilot.draws.flat(name)[rows]) for name in model.space.free}
-        limits = proof_limits(fitted) + _rescaling(model, fitted.specimens.strength_at)
+        limits = proof_limits(fitted) + _log_shift_to_peak(model, fitted.specimens.strength_at)
         return cls(model, values, link, limits, pilot=pilot)
 
     @classmethod
@@ -79,16 +79,16 @@ class Truth:
             source = replace(source, covariates=())
         specimens = replace(source, n=POPULATION, strength_at="peak").read(recipe.setup)
         stress = Theory() if source.log_psi is None else GivenProfile(profile=source.log_psi)
-        link = _one_profile(build("link", source.link or parts.link))
+        link = _with_shared_profile(build("link", source.link or parts.link))
         model = build_model(replace(parts, stress=stress, link=link), specimens)
         one = true_values(model, truth, rng)
         values = {name: one[name].expand(series, *one[name].shape) for name in model.space.free}
         limits = np.full(POPULATION, np.log(source.proof_stress or np.inf))
-        limits += _rescaling(model, source.strength_at)
-        return cls(model, values, _one_profile(parts.link), limits, source.unknown_share)
+        limits += _log_shift_to_peak(model, source.strength_at)
+        return cls(model, values, _with_shared_profile(parts.link), limits, source.unknown_share)
 
 
-def _rescaling(model: Model, strength_at: str | None) -> float:
+def _log_shift_to_peak(model: Model, strength_at: str | None) -> float:
     """The shift of the log strengths when values meant for zone stresses are used for peaks.
 
     A model of peak stresses takes its most stressed midpoint for the peak. A plan's results have
@@ -99,5 +99,5 @@ def _rescaling(model: Model, strength_at: str | None) -> float:
     return float(model.context.log_theory.max() - model.context.log_peak)
 
 
-def _one_profile(link: Link) -> Link:
+def _with_shared_profile(link: Link) -> Link:
     return replace(link, profile_per_origin=False) if isinstance(link, ContinuousLink) else link

@@ -48,14 +48,14 @@ class StudyTask(StudyOptions, Task):
 
 
 def result(files: list[Path], rerun: str) -> Result:
-    """From files of estimates."""
+    """The study's result, gathered from these files of estimates."""
     study = Study(pd.concat(map(pd.read_csv, files)).drop_duplicates(ignore_index=True))
     tables = {"study": study.table(), "estimates": study.estimates}
     return Result(page(study, rerun), tables, warnings=cautions(study))
 
 
 def _file_name(cell: StudyCell, recipe: Recipe) -> str:
-    """It changes with anything that the results depend on, so a stale cell is never resumed."""
+    """A cell's file name, which hashes its settings so that a stale cell is never resumed."""
     settings = repr((cell, recipe.parts, recipe.inference, recipe.seed, version("weaklink")))
     digest = hashlib.sha256(settings.encode()).hexdigest()[:12]
     return f"{cell.loading}_n{cell.n}_s{cell.sigma_theta:g}_k{cell.k:g}_{digest}.csv"

@@ -114,7 +114,7 @@ def run_cell(cell: StudyCell, parts: Parts, inference: Inference, seed: int) -> 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """estimates: the rows of `run_cell`, for every cell."""
+    """A study's estimates: the rows of `run_cell`, for every cell."""
 
     estimates: pd.DataFrame
 

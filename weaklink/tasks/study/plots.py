@@ -61,7 +61,7 @@ def rmse(figure: Figure, table: pd.DataFrame) -> None:
 
 
 def coverage(figure: Figure, table: pd.DataFrame) -> None:
-    """`table` has the binomial band in its columns `least` and `most`."""
+    """Plot the coverage against its binomial band, the table's columns `least` and `most`."""
     floor = min(table["coverage"].min(), table["least"].min()) - 0.03
     for axes, by_k in _panels(figure, table, "Coverage", dodge=0.3):
         axes.axhspan(table["least"].min(), table["most"].max(), color="#e3e3e3", zorder=0)

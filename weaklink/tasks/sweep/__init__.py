@@ -18,7 +18,10 @@ _NEEDLESS_QUOTES = re.compile(r'"([\w.+-]+)"')
 
 
 def result(folder: Path, records: dict[Path, dict[str, Any]], whole: bool, rerun: str) -> Result:
-    """records: each job's number, overrides and error, by its folder. whole: no job is missing."""
+    """The table and report across a sweep's jobs.
+
+    records: each job's number, overrides and error, by its folder. whole: no job is missing.
+    """
     settings = [
         {key.lstrip("+"): value for key, _, value in (o.partition("=") for o in each["overrides"])}
         for each in records.values()

@@ -10,8 +10,9 @@ from weaklink.caution import Caution, merged
 
 @dataclass(frozen=True, eq=False)
 class SweepJob:
-    """settings: the job's value of each swept key. folder: relative to the sweep's.
+    """One job of a sweep, with its results.
 
+    settings: the job's value of each swept key. folder: relative to the sweep's.
     error: why it failed; None if it did not. metrics: its `metrics.json`, if it wrote one.
     summary: its `summary.csv`, indexed by parameter, if it wrote one.
     """
