@@ -33,6 +33,7 @@ class Result:
     attachments: other files, by relative path. lines: for the terminal, after the page's own.
     warnings: the cautions, unsafe ones first. The page, the terminal and cautions.csv show them.
     workbook: whether the tables and the cautions are also written as results.xlsx.
+    input_files: the files that the run read, which `save` will not replace.
     """
 
     page: Page | None = None
@@ -41,6 +42,7 @@ class Result:
     lines: Sequence[str] = ()
     warnings: Sequence[Caution] = ()
     workbook: bool = field(default=False, kw_only=True)
+    input_files: frozenset[Path] = field(default=frozenset(), kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", in_order(self.warnings))
@@ -103,5 +105,5 @@ class Result:
         """Write the files that the command line writes, and return the run folder."""
         folder = Path(folder).expanduser()
         folders.check_destination(folder, saves_fit="fit.json" in self.attachments)
-        folders.publish(folder, self.files)
+        folders.publish(folder, self.files, self.input_files)
         return folder

@@ -13,8 +13,12 @@ class DesignTask(Task, DesignOptions):
     """Recommends a design value from several tails, beside the values of the standards."""
 
     name: ClassVar[str] = "design"
-    key_groups: ClassVar = (*DATA_KEYS, "link", "damage", "seed", "cores")
+    key_groups: ClassVar = (*DATA_KEYS, "link", "damage", "report", "seed", "cores")
     prefers: ClassVar = {"inference": "hmc", "link": "weibull"}
+    _main_files: ClassVar = ("design.csv", "weibull.csv", "c1239.csv", "specimens.csv")
+
+    modified_cv: bool = False
+    """Whether CMH-17's basis values raise a low scatter to the handbook's modified CV."""
 
     def run(self, request: Request) -> Result:
         # Other commands need not wait for these to load.
