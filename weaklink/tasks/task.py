@@ -112,8 +112,8 @@ class Task(Component):
     # Other tasks pass over its keys, but refuse these, since they would answer an easier question
     # than the user has asked. Each maps to the remedy.
     refused_elsewhere: ClassVar[Mapping[str, str]] = {}
-    # Such keys that a release passed over, and that therefore get a caution: its code and advice.
-    _cautioned_elsewhere: ClassVar[Mapping[str, tuple[str, str]]] = {}
+    # Such keys that a release passed over, and that therefore get a caution in place of a refusal.
+    _cautioned_elsewhere: ClassVar[Mapping[str, Caution]] = {}
     # Files that it is sure to write, so that a clash with the user's is refused before any work.
     _main_files: ClassVar[tuple[str, ...]] = ()
 
@@ -289,14 +289,13 @@ class Request:
                 sources.note(which, lambda: self.given_fit.verdict.at(self.design))
         carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
         carried += self.prior_cautions()
-        for key, (code, advice) in self._keys_of_other_tasks("_cautioned_elsewhere").items():
-            carried.append(Caution.unsafe(code, self._no_effect(key), advice))
+        carried += self._keys_of_other_tasks("_cautioned_elsewhere").values()
         if "predict.length" in self.overridden and task.name != "predict":
             finding = f"predict.length has no effect on task={task.name}."
             advice = "For another length, fit with link=weibull, and run task=predict on that fit."
             carried.append(Caution.unsafe("ignored_length", finding, advice))
         kept = [each for each in carried if each.code not in task.cautions_left_out]
-        return replace(result, warnings=[*kept, *result.warnings]) if kept else result
+        return replace(result, warnings=[*kept, *result.warnings], input_files=self.input_files)
 
     def options(self, cls: type[Options], group: str) -> Options:
         """A group's keys as an instance of the dataclass `cls`, in the run's units."""
