@@ -8,11 +8,11 @@ import numpy as np
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.errors import require
-from weaklink.reading.columns import Columns
 from weaklink.reading.grid import Grid, Row, cell_at, filled, name_rows, quote
 from weaklink.reading.header import is_record
 from weaklink.reading.names import bare_name, split_unit, squash
 from weaklink.reading.numbers import is_missing, is_value, loose_values, size_ratio
+from weaklink.reading.table.columns import Columns
 
 
 @dataclass(frozen=True)

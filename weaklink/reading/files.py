@@ -10,13 +10,13 @@ import pandas as pd
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import limits
 from weaklink.reading import numbers as numeric
-from weaklink.reading.decoding import decode
-from weaklink.reading.delimited import split_text
+from weaklink.reading.formats.decoding import decode
+from weaklink.reading.formats.delimited import split_text
+from weaklink.reading.formats.workbook import is_workbook, split_frame, split_workbook
 from weaklink.reading.header import RowRange
 from weaklink.reading.layouts import specimen_table
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.reading.trimming import plain_table
-from weaklink.reading.workbook import is_workbook, split_frame, split_workbook
 
 
 def read_sheet(

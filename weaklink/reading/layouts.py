@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from weaklink.reading import stacked, wide
 from weaklink.reading.blocks import Block, joined
-from weaklink.reading.columns import Columns, check_widths
 from weaklink.reading.grid import HEAD_ROWS, Grid, Row, as_text, filled, listing, quote
 from weaklink.reading.header import RowRange, is_record
 from weaklink.reading.neighbours import without_later_tables, without_side_tables
 from weaklink.reading.numbers import is_value
+from weaklink.reading.table.columns import Columns, check_widths
 from weaklink.reading.trimming import find_header, header_at, trim, within_range
 from weaklink.reading.two_rows import TwoRows, two_row_header, with_header_rows_joined
 

@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import numbers as numeric
-from weaklink.reading.columns import Columns
 from weaklink.reading.grid import UNSAVED, Grid, Unreadable, as_text, listing, quote
 from weaklink.reading.header import is_record
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
+from weaklink.reading.table.columns import Columns
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

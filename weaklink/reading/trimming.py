@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from weaklink.errors import InputError, require
-from weaklink.reading.columns import Columns, by_columns
 from weaklink.reading.grid import (
     HEAD_ROWS,
     Grid,
@@ -35,6 +34,7 @@ from weaklink.reading.names import (
 )
 from weaklink.reading.numbers import is_missing, is_number, is_value, mostly_numbers
 from weaklink.reading.summaries import summary_rows
+from weaklink.reading.table.columns import Columns, by_columns
 
 _SYMBOL = re.compile(r"[^\W\d_](\d|_\w{1,4})?")
 

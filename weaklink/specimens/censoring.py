@@ -11,13 +11,13 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.column import label_codes
-from weaklink.specimens.guessing.vocabulary import (
+from weaklink.reading.vocabulary import (
     named_roles,
     passed_beside_failed,
     says_broke,
     says_survived,
 )
+from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.records import Records
 from weaklink.specimens.roles import Roles
 

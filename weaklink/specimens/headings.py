@@ -3,8 +3,8 @@
 import numpy as np
 
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import named_role
 from weaklink.specimens.guessing.column import LEAST_IN_LEVEL
-from weaklink.specimens.guessing.vocabulary import named_role
 
 
 def fill_headings(sheet: Sheet) -> None:

@@ -8,8 +8,8 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import quote
 from weaklink.reading.names import bare_name, fold, split_unit, squash
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import named_roles
 from weaklink.specimens.guessing.column import NUMBER
-from weaklink.specimens.guessing.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
 _MARKS = {"left": "left", "l": "left", "interval": "interval", "i": "interval"}

@@ -10,7 +10,7 @@ from weaklink.reading.grid import counted, listing, name_rows, quote
 from weaklink.reading.names import id_key, is_summary_label, spelling_by_key
 from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.vocabulary import says_survived
+from weaklink.reading.vocabulary import says_survived
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records
 

@@ -9,7 +9,7 @@ from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Loading, has_span
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.vocabulary import says_survived
+from weaklink.reading.vocabulary import says_survived
 from weaklink.specimens.keys import PositionFrom
 from weaklink.specimens.records import Records
 

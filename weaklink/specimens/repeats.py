@@ -8,8 +8,8 @@ from weaklink.errors import InputError
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import named_role
 from weaklink.specimens.guessing.column import crossed, label_codes
-from weaklink.specimens.guessing.vocabulary import named_role
 from weaklink.specimens.keys import Repeats
 
 Indices = NDArray[np.int64]

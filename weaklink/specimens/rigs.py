@@ -13,8 +13,8 @@ from weaklink.model.data.tested_rigs import loading_class, own_loading
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import listing
+from weaklink.reading.vocabulary import rig_named
 from weaklink.registry.discovery import registry
-from weaklink.specimens.guessing.vocabulary import rig_named
 from weaklink.specimens.records import Records
 
 Dimensions = dict[str, NDArray[np.float64]]

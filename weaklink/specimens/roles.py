@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from weaklink.errors import require
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import names_a_place
 from weaklink.registry.component import key_of
-from weaklink.specimens.guessing.vocabulary import names_a_place
 from weaklink.specimens.keys import TableKeys
 
 

@@ -12,6 +12,7 @@ from weaklink.model.data.tested_rigs import own_spans
 from weaklink.model.interfaces.source import RunUnits, Setup, ZoneOptions
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet, Source
+from weaklink.reading.vocabulary import names_a_dimension
 from weaklink.registry.component import added
 from weaklink.specimens import censoring, outcomes, positions
 from weaklink.specimens.covariates import CovariateSources, arrange_rows, covariate_units
@@ -22,7 +23,6 @@ from weaklink.specimens.guessing.cautions import (
     dimension_cautions,
     unused_column_cautions,
 )
-from weaklink.specimens.guessing.vocabulary import names_a_dimension
 from weaklink.specimens.keys import PositionFrom, TableKeys
 from weaklink.specimens.left_censoring import refuse_left_censoring
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths

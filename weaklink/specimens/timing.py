@@ -12,7 +12,7 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import quote
-from weaklink.specimens.guessing.vocabulary import named_roles
+from weaklink.reading.vocabulary import named_roles
 from weaklink.specimens.records import Records
 
 Array = NDArray[np.float64]

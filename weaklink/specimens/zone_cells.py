@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.numbers import is_missing, is_number
 from weaklink.reading.sheet import Sheet
-from weaklink.specimens.guessing.vocabulary import says_survived
+from weaklink.reading.vocabulary import says_survived
 
 _NUMBERED = re.compile(r"(?:(?:zone|z)[\s_.:#-]*|[#+'])?(\d{1,9})(?:[.,]0*)?", re.IGNORECASE)
 

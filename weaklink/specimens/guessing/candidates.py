@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from weaklink import units
+from weaklink.reading import vocabulary as words
 from weaklink.reading.names import bare_name, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
 from weaklink.registry.discovery import registry
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.column import Column
 
 # More kinds than this are free text, such as the spellings of a composite's failure modes.

@@ -13,6 +13,7 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import listing, quote
+from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role
 from weaklink.specimens.guessing.column import (
     Codes,
     Column,
@@ -25,7 +26,6 @@ from weaklink.specimens.guessing.column import (
 from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
-from weaklink.specimens.guessing.vocabulary import as_diameter, hints_at, is_symbol, named_role
 from weaklink.specimens.records import Records
 from weaklink.specimens.rigs import DOUBLED, Dimension, columns_of
 

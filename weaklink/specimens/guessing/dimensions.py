@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from weaklink import units
+from weaklink.reading import vocabulary as words
 from weaklink.reading.names import bare_name
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.roles import Guess
 
 # Specimens that were made alike, and the readings of one, lie within this factor.

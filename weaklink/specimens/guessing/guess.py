@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from weaklink import units
+from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
 from weaklink.reading.names import squash
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import BY_UNIT, BY_VALUES, own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
     Array,

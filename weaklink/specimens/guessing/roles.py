@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from weaklink.specimens.guessing import vocabulary as words
+from weaklink.reading import vocabulary as words
 from weaklink.specimens.guessing.column import Column
 
 ROLES = {

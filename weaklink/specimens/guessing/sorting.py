@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import listing, quote
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.column import (
     Array,
     Codes,

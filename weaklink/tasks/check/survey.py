@@ -10,12 +10,12 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.model.data.tested_rigs import ALIKE
+from weaklink.reading import vocabulary as words
 from weaklink.reading.blocks import free_name
 from weaklink.reading.grid import as_text
 from weaklink.reading.names import split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.listing import registered
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.candidates import is_inside_or_outside
 from weaklink.specimens.guessing.column import (
     Codes,

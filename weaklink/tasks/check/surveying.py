@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from weaklink.errors import InputError, require, suggest
+from weaklink.reading import vocabulary as words
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import numbered_families
-from weaklink.specimens.guessing import vocabulary as words
 from weaklink.specimens.guessing.column import (
     Column,
     varies_within,

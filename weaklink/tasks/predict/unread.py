@@ -13,9 +13,9 @@ from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import quote
 from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import DIMENSIONS, as_diameter, is_of_the_specimen
 from weaklink.specimens.guessing.candidates import own_role
 from weaklink.specimens.guessing.column import Column
-from weaklink.specimens.guessing.vocabulary import DIMENSIONS, as_diameter, is_of_the_specimen
 from weaklink.specimens.selection import Where, matching, spellings
 
 # A dimension within this factor of the predicted one differs only as specimens are made.

@@ -14,8 +14,8 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from weaklink.errors import require
 from weaklink.reading import limits
+from weaklink.reading.formats.sheet_scans import OdsScan, SheetSurvey, XlsxScan
 from weaklink.reading.grid import Unreadable
-from weaklink.reading.survey import OdsScan, SheetSurvey, XlsxScan
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d{1,20})""")

@@ -11,10 +11,10 @@ from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import limits
-from weaklink.reading.books import XLS, ZIP, Book, open_book
+from weaklink.reading.formats.books import XLS, ZIP, Book, open_book
+from weaklink.reading.formats.sheet_scans import SheetSurvey
 from weaklink.reading.grid import HEAD_ROWS, Cell, Grid, Merge, listing, marked, quote
 from weaklink.reading.names import count_expected, fold
-from weaklink.reading.survey import SheetSurvey
 
 
 def is_workbook(data: bytes) -> bool:

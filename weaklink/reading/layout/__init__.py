@@ -1,0 +1,1 @@
+"""Where the specimens stand in a grid, and what becomes of every other number."""
