@@ -9,6 +9,8 @@ import pytest
 
 from weaklink.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 

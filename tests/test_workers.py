@@ -11,6 +11,8 @@ import weaklink
 from weaklink import progress, workers
 from weaklink.errors import InputError, RunError
 
+pytestmark = pytest.mark.slow
+
 
 def shared_out(folder, in_worker):
     """Two jobs, one in this process and one in a worker: ours waits until the other has begun."""

@@ -17,6 +17,8 @@ import weaklink
 from weaklink.analyses.scoring import pointwise
 from weaklink.storage import netcdf
 
+pytestmark = pytest.mark.slow
+
 LARGE = {"log_likelihood", "posterior_predictive"}
 STRENGTHS = np.exp(np.random.default_rng(0).normal(3, 0.2, 30))
 PROOF = 23.0

@@ -50,6 +50,7 @@ def test_simulated_specimens_are_read_as_they_were_made(link, data):
     pd.testing.assert_frame_equal(read.summary, direct.summary, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_fit_plots_saves_and_says_how_to_repeat_it(tests, tmp_path):
     fit = quiet_fit(tests, link={"k": 3}, seed=4, **QUICK)
     fit.save(tmp_path / "run", content=0.9)
@@ -70,6 +71,7 @@ def test_a_summary_shows_users_text_as_text(tests):
     assert "NOT converge" in page
 
 
+@pytest.mark.slow
 def test_cross_validate_saves_a_fit_at_the_best_k(tests, tmp_path):
     result = weaklink.cross_validate(tests, k=[1, 8], folds=2, **QUICK)
     table = result.table
@@ -81,6 +83,7 @@ def test_cross_validate_saves_a_fit_at_the_best_k(tests, tmp_path):
     check_figures(result, tmp_path)
 
 
+@pytest.mark.slow
 def test_compare_gives_the_command_lines_table(tests, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     tests.to_csv("tests.csv", index=False)

@@ -9,6 +9,8 @@ from pyro.infer.mcmc.util import initialize_model
 
 import weaklink
 
+pytestmark = pytest.mark.slow
+
 ENDINGS = {"proof_stress": 22, "unknown_share": 0.2}
 MODELS = {
     "softmin": {"link": {"k": "learn"}, "strength": "batch", "data": {"batches": 3, **ENDINGS}},

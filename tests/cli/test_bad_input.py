@@ -61,6 +61,7 @@ def test_one_message_and_exit_2(cli, keys, message):
 @pytest.mark.parametrize(
     "name", ["a=b.csv", "run (2).csv", "R&D.csv", "Prüfung.csv", "a,b.csv", "it's.csv", "${x}.csv"]
 )
+@pytest.mark.slow
 def test_a_path_that_hydra_rejects_gets_a_quoting_that_works(cli, tmp_path, name):
     (tmp_path / name).write_text(GOOD)
     refused = cli("task=check", f"data.path={name}")
@@ -74,6 +75,7 @@ def test_the_home_folder_is_expanded(cli, tmp_path, monkeypatch):
     assert "Read 8 specimens" in cli("task=check", "data.path=~/tests.csv").out
 
 
+@pytest.mark.slow
 def test_control_characters_in_names_do_not_reach_the_terminal(cli, tmp_path):
     (tmp_path / "odd.csv").write_text(GOOD.replace("s0", "\x1b[2J[bold]${x}"))
     shown = cli("task=check", "data.path=odd.csv").out

@@ -30,6 +30,7 @@ def book(tmp_path):
     return "data.path=book.xlsx"
 
 
+@pytest.mark.slow
 def test_a_sheet_is_the_one_typed(cli, book):
     for title, count in TWINS.items():
         assert f"Read {count} specimens" in cli("task=check", book, f"data.sheet={title}").out
@@ -38,6 +39,7 @@ def test_a_sheet_is_the_one_typed(cli, book):
     assert list(pd.read_csv(swept.folder / "sweep.csv", dtype=str)["data.sheet"]) == list(TWINS)
 
 
+@pytest.mark.slow
 def test_files_columns_zones_and_lots_are_the_ones_typed(cli, tmp_path):
     table = pd.DataFrame({"2.5": 1, "2.50": range(40, 52), "failure_zone": ["1.1", "1.10"] * 6})
     table.assign(lot=["3.1"] * 4 + ["3.10"] * 8).to_csv(tmp_path / "1_0", index=False)
@@ -48,6 +50,7 @@ def test_files_columns_zones_and_lots_are_the_ones_typed(cli, tmp_path):
     assert "read the name 2.50" in cli("task=check", *keys, "data.where={2.50:40}").err
 
 
+@pytest.mark.slow
 def test_a_column_in_braces_may_be_quoted(cli, tmp_path):
     labels = {"Test label (a, b)": ["A-1"] * 5 + ["B 2"] * 4 + ["Öl"] * 3, "lab": "x"}
     rods(12).assign(**labels).to_csv(tmp_path / "a.csv", index=False)
@@ -67,6 +70,7 @@ def test_other_values_are_left_alone(override):
     assert names.quoted(override) == override
 
 
+@pytest.mark.slow
 def test_a_config_file_in_the_home_folder_keeps_its_names(cli, book, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "mine" / "experiment").mkdir(parents=True)
@@ -82,6 +86,7 @@ def test_a_config_file_in_the_home_folder_keeps_its_names(cli, book, tmp_path, m
 
 
 @pytest.mark.parametrize("flags", [["--config-path=run"], ["-cd", "run", "-cn", "config"]])
+@pytest.mark.slow
 def test_a_sweep_runs_from_a_saved_config(cli, flags):
     cli("task=simulate", "data.n=7")
     run = cli(*flags, "-m", "seed=1,2", out="swept", brief=False)
@@ -92,6 +97,7 @@ def test_a_sweep_runs_from_a_saved_config(cli, flags):
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_the_rerun_command_repeats_the_run(cli, tmp_path):
     rods(8).to_csv(tmp_path / "${x}.csv", index=False)
     (tmp_path / "own.yaml").write_text("defaults: [config, _self_]\nseed: 3")
@@ -105,6 +111,7 @@ def test_the_rerun_command_repeats_the_run(cli, tmp_path):
 
 
 @pytest.mark.parametrize("keys", [["--help"], ["-m", "task=check", "data.path=a.csv", "seed=1,2"]])
+@pytest.mark.slow
 def test_a_closed_pipe_stops_nothing(tmp_path, keys):
     rods(8).to_csv(tmp_path / "a.csv", index=False)
     reader, writer = os.pipe()
@@ -117,6 +124,7 @@ def test_a_closed_pipe_stops_nothing(tmp_path, keys):
     assert statuses == [["ok", "ok"]] * ("-m" in keys)
 
 
+@pytest.mark.slow
 def test_a_first_run_shows_no_librarys_log(tmp_path):
     command = [sys.executable, "-m", "weaklink", *SMALL, *BRIEF_KEYS]
     fresh = os.environ | {"MPLCONFIGDIR": str(tmp_path / "fonts")}

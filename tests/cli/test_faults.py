@@ -14,6 +14,8 @@ from making import BRIEF_KEYS
 
 from weaklink.storage import folder as folders
 
+pytestmark = pytest.mark.slow
+
 SMALL = ["data=simulated", "data.n=20", "stress=theory"]
 # Large enough that each chain is a job of its own.
 ENDLESS = [*SMALL, "data.n=8000", "inference.warmup=10", "inference.draws=1000000", "cores=3"]
@@ -145,7 +147,7 @@ LAUNCHERS = {
 @pytest.mark.usefixtures("undrawn")
 def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path):
     # One sweep holds both a fit and a cell of the study.
-    keys = ["-m", "+experiment=simulation_study", "task=fit,study", "cv.folds=2", *SMALL]
+    keys = ["-m", "+experiment=simulation_study", "task=fit,study", "cv.with_fit=false", *SMALL]
     keys += ["study.n=20", "study.k=2", "study.sigma_theta=0.1", "study.loading=tension"]
     keys += ["study.datasets=2"]
 

@@ -20,8 +20,15 @@ def run(command, folder, **keys):
     return done.stdout
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_experiment_runs_from_an_installed_copy(tmp_path, origin):
+@pytest.mark.parametrize(
+    ("origin", "keys"),
+    [
+        ("wheel", ["+experiment=crossarm", *BRIEF_KEYS, "cv.with_fit=false"]),
+        ("git", ["task=design", f"data.path={CHECKOUT / 'docs/examples/strengths.csv'}"]),
+    ],
+)
+@pytest.mark.slow
+def test_a_report_comes_from_an_installed_copy(tmp_path, origin, keys):
     if origin == "wheel":
         run([*PIP, "wheel", *OFFLINE, CHECKOUT], tmp_path)
         (source,) = tmp_path.glob("*.whl")
@@ -33,14 +40,7 @@ def test_the_experiment_runs_from_an_installed_copy(tmp_path, origin):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     where = "from weaklink.registry.discovery import built_in_configs; print(built_in_configs())"
     assert run([sys.executable, "-c", where], tmp_path, env=environment).startswith(str(tmp_path))
-    command = [
-        sys.executable,
-        "-m",
-        "weaklink",
-        "+experiment=crossarm",
-        *BRIEF_KEYS,
-        "cv.with_fit=false",
-    ]
+    command = [sys.executable, "-m", "weaklink", *keys]
     assert "SYNTHETIC" in run(command, tmp_path, env=environment)
     assert len(list(tmp_path.glob("outputs/*/report.html"))) == 1
 
@@ -54,6 +54,7 @@ def readme_blocks(language):
     [(language, block) for language in ("sh", "python") for block in readme_blocks(language)],
     ids=lambda value: value.split()[0],
 )
+@pytest.mark.slow
 def test_the_readme_runs_as_written(tmp_path, language, block):
     for name in ("scripts", "docs"):
         (tmp_path / name).symlink_to(CHECKOUT / name)

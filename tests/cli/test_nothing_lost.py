@@ -19,6 +19,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("name", ["specimens.csv", "design.csv", "cautions.csv"])
+@pytest.mark.slow
 def test_an_input_named_like_a_result_survives(cli, tmp_path, name):
     pd.DataFrame({"strength": [41, 47, 38, 52, 44, 49, 45, 43]}).to_csv(name, index=False)
     before = (tmp_path / name).read_bytes()
@@ -41,6 +42,7 @@ def test_a_users_file_is_refused_before_any_work(cli, tmp_path, monkeypatch, fla
 
 
 @pytest.mark.parametrize("flags", [[], ["-m"]])
+@pytest.mark.slow
 def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
     made = cli(*SIMULATE).folder / "synthetic.csv"
     before = made.read_bytes()

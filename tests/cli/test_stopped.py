@@ -54,6 +54,7 @@ def test_a_held_file_leaves_the_folder_whole_and_loses_nothing(tmp_path, monkeyp
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_a_folder_in_a_files_place_is_kept_and_so_is_the_fit(cli, tmp_path):
     (tmp_path / "run" / "summary.csv").mkdir(parents=True)
     (tmp_path / "run" / "summary.csv" / "mine.txt").write_text("mine")
@@ -106,6 +107,7 @@ else:
 
 
 @posix
+@pytest.mark.slow
 def test_a_submitit_time_out_fails_the_job_and_the_sweep(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(SITE)
     paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])

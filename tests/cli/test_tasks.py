@@ -24,6 +24,7 @@ def metrics(run):
     return json.loads((run.folder / "metrics.json").read_text())
 
 
+@pytest.mark.slow
 def test_crossarm_writes_every_file_and_says_that_it_is_synthetic(cli):
     run = cli("+experiment=crossarm", "cv.folds=2")
     assert run.code == 0
@@ -49,6 +50,7 @@ def test_crossarm_writes_every_file_and_says_that_it_is_synthetic(cli):
     assert command.startswith("# python -m weaklink ") and command.endswith(" cv.folds=2")
 
 
+@pytest.mark.slow
 def test_an_experiments_components_can_be_swapped(cli):
     swapped = ["link=hardmin", "stress=parametric", "loading=three_point", "link.scatter=weibull"]
     run = cli("+experiment=crossarm", "task=check", *swapped)
@@ -57,6 +59,7 @@ def test_an_experiments_components_can_be_swapped(cli):
     assert "simulated by link=softmin" in run.out
 
 
+@pytest.mark.slow
 def test_a_simulated_file_reads_back_as_the_same_specimens(cli):
     keys = ["data.n=40", "data.batches=3", "data.proof_stress=20", "data.unknown_share=0.2"]
     written = cli("task=simulate", *keys, out="data")
@@ -66,6 +69,7 @@ def test_a_simulated_file_reads_back_as_the_same_specimens(cli):
     assert read[start + 1 : start + 20] == direct[1:20]
 
 
+@pytest.mark.slow
 def test_cv_refits_at_the_best_k(cli):
     run = cli("task=cv", *SMALL, "cv.folds=3", "cv.k=[1,5,9]", "design=b_basis")
     table = pd.read_csv(run.folder / "cv.csv")
@@ -89,12 +93,14 @@ def test_cv_refits_at_the_best_k(cli):
     ],
 )
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_cv_works_with_the_pyro_backends(cli, backend):
     run = cli("task=cv", *SMALL, "stress=theory", "cv.folds=2", "cv.k=[4,5]", *backend, brief=False)
     assert pd.read_csv(run.folder / "cv.csv")["rmse"].between(0.05, 0.4).all()
 
 
 @pytest.mark.parametrize("task", ["task=cv", "task=compare", "+experiment=simulation_study"])
+@pytest.mark.slow
 def test_tasks_of_many_fits_use_hmc_unless_told_otherwise(cli, task):
     def backend(*keys):
         return yaml.safe_load(cli("--cfg", "job", task, *keys, brief=False).out)["inference"][
@@ -104,6 +110,7 @@ def test_tasks_of_many_fits_use_hmc_unless_told_otherwise(cli, task):
     assert (backend(), backend("inference=svi")) == ("hmc", "svi")
 
 
+@pytest.mark.slow
 def test_compare_ranks_the_rest_when_one_candidate_fails(cli):
     run = cli(
         "task=compare",
@@ -118,6 +125,7 @@ def test_compare_ranks_the_rest_when_one_candidate_fails(cli):
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_predict_uses_the_fits_columns_and_only_a_loading_that_was_asked_for(cli, tmp_path):
     rows = pd.DataFrame(
         {"rod": range(20), "strength": range(40, 60), "failure_zone": [2, 3, 3, 4] * 5}
@@ -151,6 +159,7 @@ def test_predict_uses_the_fits_columns_and_only_a_loading_that_was_asked_for(cli
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_a_study_resumes_and_does_not_depend_on_how_its_cells_were_spread(cli):
     whole = cli(*STUDY, "study.k=[2,10]", "study.loading=cantilever")
     table = pd.read_csv(whole.folder / "study.csv")
@@ -166,6 +175,7 @@ def test_a_study_resumes_and_does_not_depend_on_how_its_cells_were_spread(cli):
     assert "Resumed" not in cli(*STUDY, "study.k=2", "study.loading=cantilever", "seed=1").out
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_the_other_jobs_when_one_fails(cli):
     run = cli("-m", *SMALL, "cv.folds=2", "data.link={k:5}", "link.k=2,-1,5")
     assert run.code == 0
@@ -178,6 +188,7 @@ def test_a_sweep_keeps_the_other_jobs_when_one_fails(cli):
     assert (again.code, len(pd.read_csv(run.folder / "sweep.csv"))) == (2, 2)
 
 
+@pytest.mark.slow
 def test_named_failure_modes_fit_once_the_zero_rows_are_out(cli, shared, tmp_path):
     source = shared / "data" / "failure-modes" / "wire.csv"
     keys = ["data.strength=strength_mg", "data.zone=location", "link=hardmin", "stress=zones"]
@@ -201,6 +212,7 @@ def test_list_names_every_component_and_its_package(cli):
 @pytest.mark.parametrize(
     "keys", [["--help"], ["task=check", "data.path={template}"], ["task=list"]]
 )
+@pytest.mark.slow
 def test_quick_commands_do_not_import_torch(keys, tmp_path):
     template = built_in_configs().parent / "docs" / "template.csv"
     command = [sys.executable, "-X", "importtime", "-m", "weaklink"]
@@ -211,6 +223,7 @@ def test_quick_commands_do_not_import_torch(keys, tmp_path):
     assert not {"torch", "matplotlib", "xarray"} & imported
 
 
+@pytest.mark.slow
 def test_the_configs_hold_the_same_defaults_as_the_classes(cli):
     choices = [
         [each.cls for each in entries.values() if each.package == "weaklink"]

@@ -10,6 +10,8 @@ from making import BRIEF
 import weaklink
 from weaklink.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 
 @for_each_case(10, seeds_from=80)
 def test_a_prediction_at_the_tested_size_is_the_fits_own_value(case):

@@ -24,6 +24,7 @@ def simulator(model, lots=None, **stated):
     return Simulator(truth, lots, 0)
 
 
+@pytest.mark.slow
 def test_the_bound_from_a_lognormal_sample_is_that_of_the_noncentral_t():
     series, sigma, z = 300, 0.3, special.ndtri(0.95)
     data = {"truth": {"sigma_theta": sigma}}
@@ -47,6 +48,7 @@ def test_the_bound_from_a_lognormal_sample_is_that_of_the_noncentral_t():
     assert result.table["p_departure"].isna().all()
 
 
+@pytest.mark.slow
 def test_places_in_bending_add_their_information_about_the_modulus(tmp_path):
     result = plan(link="weibull", loading="three_point", n=40, series=30, departure=0)
     row = result.table.iloc[0]
@@ -62,6 +64,7 @@ def test_places_in_bending_add_their_information_about_the_modulus(tmp_path):
 
 
 @pytest.mark.parametrize(("departure", "least", "most"), [(0.001, 0, 0.1), (0.3, 0.9, 1)])
+@pytest.mark.slow
 def test_a_large_raiser_is_found_and_a_negligible_one_is_not(departure, least, most):
     # At a modulus of 10, 30% more stress draws 78% of the failures into one zone of five.
     result = plan(link="weibull", n=30, series=20, departure=departure, zone="4")
@@ -71,6 +74,7 @@ def test_a_large_raiser_is_found_and_a_negligible_one_is_not(departure, least, m
     assert "narrows no interval" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_pilot_gives_its_level_sizes_and_proof_load():
     data = {"n": 40, "covariates": [], "sizes": [{"span": 1}, {"span": 100}], "proof_stress": 18}
     model = synthetic(link="weibull", stress="theory", data=data)

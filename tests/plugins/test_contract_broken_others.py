@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 
 from weaklink.components.simulated import Simulated
-from weaklink.plugin import Defects, Diagnostics, Inference, Loading, Material, torch
+from weaklink.plugin import (
+    Defects,
+    Diagnostics,
+    Inference,
+    Limit,
+    Loading,
+    Material,
+    Standard,
+    torch,
+)
 from weaklink.testing import check_component
 
 BROKEN = []
@@ -231,12 +240,54 @@ class SwapsTheFits(Laplace):
         return super().run(target, seed)[::-1]
 
 
+class ThreeSigma(Standard):
+    name, title, content, confidence = "three_sigma", "House rule", 0.99, None
+
+    def limit(self, specimens):
+        strength = specimens.strength
+        return Limit.positive(strength.mean() - 3 * strength.std(ddof=1), "Mean less 3 sd.")
+
+
+@told("needs the class attribute `title`")
+class Untitled(Standard):
+    name = "untitled"
+
+
+@told("shares from 0.5 to 1")
+class InPercent(ThreeSigma):
+    content = 99
+
+
+@told("must return a Limit")
+class BareNumber(ThreeSigma):
+    def limit(self, specimens):
+        return super().limit(specimens).value
+
+
+@told("below the mean")
+class UpperLimit(ThreeSigma):
+    def limit(self, specimens):
+        return Limit(specimens.strength.max(), "The strongest.")
+
+
+@told("order of the specimens")
+class Unsorted(ThreeSigma):
+    def limit(self, specimens):
+        return Limit(0.5 * specimens.strength[0], "Half the weakest.")
+
+
+@told("note must say why")
+class Mute(ThreeSigma):
+    def limit(self, specimens):
+        return Limit(None, "")
+
+
 @pytest.mark.parametrize(("cls", "message"), BROKEN)
 def test_the_fault_is_named(cls, message):
     with pytest.raises(AssertionError, match=f"^{cls.__name__}: .*({message})"):
         check_component(cls)
 
 
-@pytest.mark.parametrize("cls", [Ramp, Porous, Laplace])
+@pytest.mark.parametrize("cls", [Ramp, Porous, Laplace, ThreeSigma])
 def test_the_bases_of_the_broken_components_are_sound(cls):
     check_component(cls)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from weaklink.registry.discovery import BUILT_IN, build, registry
+from weaklink.registry.discovery import BUILT_IN, POOLED_KINDS, build, registry
 from weaklink.testing import check_component
 
 TEMPLATE = str(Path(__file__).resolve().parents[2] / "docs" / "template.csv")
@@ -12,6 +12,8 @@ BEAM = {"span": 60, "width": 2, "depth": 3}
 EXAMPLES = {"knot_decay": "lumber", "lumber": "lumber", "ceramic": "ceramics"}
 EXAMPLES["round_bar"] = "ceramics"
 TASKS = ["check", "compare", "cv", "design", "fit", "list", "plan", "predict", "simulate", "study"]
+
+SLOW = ("link", "inference")
 
 # The kind, the name, its keys, and what it is tried with.
 CASES = [
@@ -58,12 +60,18 @@ CASES = [
     ("data", "table", {"path": TEMPLATE}, {}),
     ("data", "simulated", {"n": 30, "batches": 3, "proof_stress": 20}, {"zones": {"count": 4}}),
     *(("task", name, {}, {}) for name in TASKS),
+    *((kind, name, {}, {}) for kind in POOLED_KINDS for name in registry().entries[kind]),
 ]
 
 
 @pytest.mark.parametrize(
-    ("kind", "name", "keys", "bench"), CASES, ids=[f"{case[0]}-{case[1]}" for case in CASES]
+    ("kind", "name", "keys", "bench"),
+    [
+        pytest.param(*x, id="-".join(x[:2]), marks=[pytest.mark.slow] * (x[0] in SLOW))
+        for x in CASES
+    ],
 )
+@pytest.mark.slow
 def test_keeps_its_contract(kind, name, keys, bench):
     if name in EXAMPLES:
         pytest.importorskip(f"weaklink_{EXAMPLES[name]}", reason="the example is not installed")

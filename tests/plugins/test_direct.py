@@ -12,6 +12,7 @@ from weaklink.plugin import Loading, LogLinear, Material
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # Too few draws to converge.
 
 
+@pytest.mark.slow
 def test_fits_in_workers_saves_and_loads(tmp_path, left_to_workers):
     # Local classes cannot be imported by a worker, just as a notebook's cannot.
     from weaklink.plugin import torch

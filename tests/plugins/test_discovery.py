@@ -51,6 +51,7 @@ def table(site):
 
 
 @pytest.mark.parametrize("own_yaml", [False, True])
+@pytest.mark.slow
 def test_a_component_and_an_experiment_show_and_run(site, cli, own_yaml):
     configs = {"experiment/panes.yaml": EXPERIMENT.format(1)}
     if own_yaml:
@@ -66,6 +67,7 @@ def test_a_component_and_an_experiment_show_and_run(site, cli, own_yaml):
     assert "30 bar" in cli("material=glass", "material.unit=bar", *CHECK)[1]
 
 
+@pytest.mark.slow
 def test_every_kind_fits_and_a_missing_plugin_is_named(site, cli, brief):
     site.add("wl-all", EVERY_KIND)
     keys = [*(f"{kind}=mine" for kind in KINDS), "data.n=30", "loading.floor=2"]
@@ -116,6 +118,7 @@ def spoilt(old, new):
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
+@pytest.mark.slow
 def test_a_broken_plugin_is_named_and_other_runs_go_on(site, cli, source, configs, why):
     site.add("wl-broken", source, configs)
     site.add("wl-sound", spoilt('"glass"', '"quartz"'))
@@ -140,6 +143,7 @@ def test_a_built_in_name_stays_with_the_built_in(site, cli):
     assert "wl-usurper registers material=douglas_fir, a name that weaklink has taken" in err
 
 
+@pytest.mark.slow
 def test_a_name_that_two_plugins_want_goes_to_neither(site, cli):
     site.add("wl-one", GLASS)
     site.add("wl-two", GLASS)
@@ -148,6 +152,7 @@ def test_a_name_that_two_plugins_want_goes_to_neither(site, cli):
     assert code == 2 and re.search("Error: The plugin wl-two .* wl-one has taken", err)
 
 
+@pytest.mark.slow
 def test_a_taken_experiment_is_reported_and_the_first_is_used(site, cli):
     site.add("wl-one", GLASS, {"experiment/panes.yaml": EXPERIMENT.format(11)})
     taken = {f"experiment/{name}.yaml": EXPERIMENT.format(22) for name in ("panes", "crossarm")}
@@ -159,6 +164,7 @@ def test_a_taken_experiment_is_reported_and_the_first_is_used(site, cli):
     assert "seed: 22" not in cli("+experiment=crossarm", "--help")[1]
 
 
+@pytest.mark.slow
 def test_a_config_that_hides_another_plugins_component_is_reported(site, cli):
     site.add("wl-one", GLASS)
     site.add("wl-two", "", {"material/glass.yaml": "name: generic\n"})

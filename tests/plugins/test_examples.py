@@ -63,6 +63,7 @@ def test_the_reference_pages_strength_model_keeps_its_contract():
     check_component(names["Tapered"])
 
 
+@pytest.mark.slow
 def test_wheels_work_without_torch_and_in_launcher_workers(site):
     site.pip_install(*(shutil.copytree(each, Path(each.name).resolve()) for each in EXAMPLES))
     Path("rods.csv").write_text("strength,failure_zone\n310,12\n280,20\n295,25\n330,17\n")

@@ -7,7 +7,7 @@ from weaklink import workers
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.tasks.task import Task
-from weaklink.testing import _backend, _damage, _data, _link, _model
+from weaklink.testing import _backend, _damage, _data, _design, _link, _model
 from weaklink.testing._bench import Bench, check_keys
 from weaklink.testing._verdict import Breach, expect, running
 
@@ -32,6 +32,7 @@ _CHECKS: dict[str, Callable[[Any, Bench], None]] = {
     "material": _data.check_material,
     "data": _data.check_source,
     "task": _check_task,
+    "standard": _design.check_standard,
 }
 
 
@@ -55,7 +56,7 @@ def check_component(
         expect(
             issubclass(cls, Component) and kind in _CHECKS,
             "it must subclass Strength, Stress, Link, Damage, Inference, Loading, Material, "
-            "DataSource or Task.",
+            "DataSource, Task, Standard, Candidate or Detector.",
         )
         with running("building it"):
             built = build(str(kind), component)  # type: ignore[arg-type]

@@ -57,6 +57,7 @@ def fit(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 def test_recovers_simulated_truth(fit):
     truth = {"beta[inner_area]": -0.04, "beta[edge_area]": -0.1, "decay_length": 12.0}
     for name, value in truth.items():

@@ -100,6 +100,7 @@ def test_contract(folder):
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the reference data at ../shared is absent")
+@pytest.mark.slow
 def test_matches_the_tables_derived_from_the_published_files():
     found = read(REAL / "published", covariates=("moe", "moisture", "count"))
     boards, knots = pd.read_csv(REAL / "boards.csv"), pd.read_csv(REAL / "knots.csv")
@@ -120,6 +121,7 @@ def test_matches_the_tables_derived_from_the_published_files():
 
 
 @pytest.mark.parametrize("strength", ["knot_decay", "loglinear"])
+@pytest.mark.slow
 def test_the_experiment_fits_and_predicts(folder, tmp_path, strength):
     run, predicted = tmp_path / "run", tmp_path / "predicted"
     keys = ["+experiment=lumber", f"data.path={folder}"]
@@ -133,6 +135,7 @@ def test_the_experiment_fits_and_predicts(folder, tmp_path, strength):
     assert len(pd.read_csv(predicted / "predictions.csv")) == 20
 
 
+@pytest.mark.slow
 def test_the_flaw_experiment_fits_each_knot_at_its_place(folder, tmp_path):
     keys = ["+experiment=lumber_flaws", f"data.path={folder}", "data.covariates=[root_area]"]
     assert command(*keys, *BRIEF, "inference.retries=0", f"hydra.run.dir={tmp_path / 'run'}") == 0
