@@ -10,7 +10,7 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.registry.discovery import DEFAULTS
-from weaklink.tasks.task import Recipe
+from weaklink.tasks.recipe import Recipe
 
 # Enough to run every code path, and far too little to converge.
 BRIEF = {"name": "hmc", "chains": 4, "warmup": 12, "draws": 16, "retries": 0}

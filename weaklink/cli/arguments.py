@@ -78,7 +78,9 @@ def _for_fitted_rig(overrides: Sequence[str]) -> list[str]:
     """Let through the keys of a saved fit's rig, which Hydra does not know."""
     chosen = dict(each.partition("=")[::2] for each in overrides)
     task: Any = registry().entries["task"].get(chosen.get("task", ""))
-    if not (task and task.cls.takes_fitted_rig()) or "loading" in chosen:
+    groups = task.cls.key_groups if task else ()
+    # A task that takes a saved fit and no link builds no model of its own.
+    if "fit" not in groups or "link" in groups or "loading" not in groups or "loading" in chosen:
         return list(overrides)
     known = default_keys(registry().find("loading", DEFAULTS["loading"]).cls)
     keys = (re.match(r"loading\.(\w+)=", each) for each in overrides)

@@ -22,7 +22,8 @@ from weaklink.registry.component import typed
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
 from weaklink.storage import folder as folders
-from weaklink.tasks.task import Request, default_backend
+from weaklink.tasks.recipe import default_backend
+from weaklink.tasks.task import Request
 
 
 def run_job(config: DictConfig) -> None:

@@ -41,6 +41,8 @@ def keys_for(cls: type, group: str, values: Any) -> Any:
     if group not in OPTIONS or not isinstance(values, Mapping):
         return values
     others = (_names(OPTIONS[group]) | task_keys(group)) - _names(cls)
+    if cls is OPTIONAL.get(group):  # A plugin's task may have had this name, and a key, first.
+        others |= task_keys(group)
     return {key: value for key, value in values.items() if key not in others}
 
 

@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.interactions import with_interactions
 from weaklink.caution import Caution, only_unsafe
-from weaklink.components.pruning import pruned_model
 from weaklink.errors import InputError, refuse_blanks, require, suggest
-from weaklink.inference.backend import Inference
 from weaklink.inference.earlier_fit import lent_by
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.interfaces.components import Link, ModelComponent
-from weaklink.model.interfaces.source import DataSource, RunUnits, Setup, ZoneOptions
-from weaklink.model.model import Model, Parts
+from weaklink.model.interfaces.source import Setup
 from weaklink.model.priors.knowledge import Prior
 from weaklink.model.priors.options import PriorOptions
 from weaklink.reading.sheet import Source
-from weaklink.registry.component import Component, Options, key_of, structure, typed
+from weaklink.registry.component import Component, Options, structure
 from weaklink.registry.discovery import DEFAULTS, build, registry
 from weaklink.registry.offers import RUN_KEYS
 from weaklink.report.options import ReportOptions
@@ -33,65 +28,12 @@ from weaklink.storage.inputs import named_files
 from weaklink.tasks import key_groups, sources
 from weaklink.tasks.key_units import Quantities
 from weaklink.tasks.proposal import blank_keys
+from weaklink.tasks.recipe import Recipe
 from weaklink.tasks.result import Result
 
 DATA_KEYS = ("data", "zones", "material", "loading")
 MODEL_KEYS = ("strength", "stress", "link", "damage")
 FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "prior", "inference", "design", "seed", "cores")
-
-
-def default_backend(link: Link | type[Link]) -> type[Inference]:
-    """The backend that runs if neither the user nor the task names one."""
-    backend: Any = registry().find("inference", link.default_backend).cls
-    return backend
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """All that a fit needs: the model's components, the backend and the source of specimens."""
-
-    parts: Parts
-    inference: Inference
-    source: DataSource
-    zones: ZoneOptions
-    seed: int
-    units: RunUnits = field(default_factory=RunUnits)
-
-    @classmethod
-    def of(cls, choices: Mapping[str, Any], zones: Mapping[str, Any] | None, seed: int) -> Recipe:
-        """Build the components from a `Choice` for each kind that is not the default."""
-        parts = Parts(**{kind: build(kind, choices.get(kind)) for kind in Parts.kinds})
-        return cls(
-            parts,
-            build("inference", choices.get("inference") or default_backend(parts.link)),
-            build("data", choices.get("data")),
-            structure(ZoneOptions, zones, "zones"),
-            typed(int, seed, "seed"),
-        )
-
-    @property
-    def setup(self) -> Setup:
-        parts = self.parts
-        return Setup(
-            loading=parts.loading,
-            material=parts.material,
-            zones=self.zones,
-            model={each.kind: each for each in parts.chosen if isinstance(each, ModelComponent)},
-            seed=self.seed,
-            units=self.units,
-        )
-
-    @property
-    def columns(self) -> Table:
-        """The columns in which specimens to predict are looked for."""
-        if not isinstance(self.source, Table):
-            return Table()
-        return Table(**{key: key_of(self.source, key) for key in saved_fit.COLUMNS})
-
-    def model(self, specimens: Specimens | None = None) -> Model:
-        """The model of these specimens, or by default of the source's own."""
-        specimens = specimens or self.setup.with_units(self.source.read(self.setup))
-        return pruned_model(with_interactions(self.parts, specimens), specimens)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,11 +58,6 @@ class Task(Component):
     _cautioned_elsewhere: ClassVar[Mapping[str, Caution]] = {}
     # Files that it is sure to write, so that a clash with the user's is refused before any work.
     _main_files: ClassVar[tuple[str, ...]] = ()
-
-    @classmethod
-    def takes_fitted_rig(cls) -> bool:
-        """Whether `loading.*` changes the rig of a saved fit, and not that of a new model."""
-        return {"fit", "loading"} <= set(cls.key_groups) and "link" not in cls.key_groups
 
     def run(self, request: Request) -> Result:
         raise NotImplementedError
@@ -176,11 +113,8 @@ class Request:
     @staticmethod
     def known_keys() -> list[str]:
         tasks = registry().entries["task"]
-        return [
-            *RUN_KEYS,
-            *key_groups.OPTIONS,
-            *(name for name in tasks if tasks[name].cls.has_keys()),
-        ]
+        with_keys = (name for name in tasks if tasks[name].cls.has_keys())
+        return [*RUN_KEYS, *key_groups.OPTIONS, *with_keys]
 
     @cached_property
     def task(self) -> Task:
@@ -256,10 +190,7 @@ class Request:
     @cached_property
     def input_files(self) -> frozenset[Path]:
         """The files that the keys name, which the results must not replace."""
-        components = {
-            key: value for key, value in self.keys.items() if isinstance(value, Component)
-        }
-        keys = {**self.keys, **{key: vars(value) for key, value in components.items()}}
+        keys = {key: vars(x) if isinstance(x, Component) else x for key, x in self.keys.items()}
         return frozenset([*named_files(keys), *named_files(self.tables)])
 
     @property

@@ -19,7 +19,7 @@ from weaklink.tasks.plan.options import PlanOptions
 from weaklink.tasks.plan.refits import Batch, Case, Refitter, brief
 from weaklink.tasks.plan.series import Simulator
 from weaklink.tasks.plan.truth import Truth
-from weaklink.tasks.task import Recipe
+from weaklink.tasks.recipe import Recipe
 
 SERIES_PER_BATCH = 100
 SPREAD = {"bound_share_q10": 0.1, "bound_share_q90": 0.9}

@@ -19,7 +19,7 @@ from weaklink.model.interfaces.components import ContinuousLink, Link
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.registry.discovery import build
-from weaklink.tasks.task import Recipe
+from weaklink.tasks.recipe import Recipe
 
 # Synthetic specimens that stand for a population with covariates.
 POPULATION = 1000

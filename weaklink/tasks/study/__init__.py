@@ -15,10 +15,11 @@ from weaklink.errors import require
 from weaklink.progress import Tick
 from weaklink.storage import folder as folders
 from weaklink.storage.formats import csv_bytes
+from weaklink.tasks.recipe import Recipe
 from weaklink.tasks.result import Result
 from weaklink.tasks.study.cells import Study, StudyCell, StudyOptions, run_cell
 from weaklink.tasks.study.page import cautions, page
-from weaklink.tasks.task import Recipe, Request, Task
+from weaklink.tasks.task import Request, Task
 
 
 @dataclass(frozen=True, kw_only=True)
