@@ -40,7 +40,7 @@ def posterior_at_duration(posterior: Posterior, seconds: float | None = None) ->
 def _in_history(posterior: Posterior, history: History) -> Posterior:
     model = posterior.model
     logs = log_equivalents(posterior) - model.log_severity(typical_law(posterior), history).numpy()
-    alike = replace(model.specimens, strength=np.exp(logs), history=history)
+    alike = replace(model.specimens, strength=np.exp(logs), withstood=None, history=history)
     sampled = posterior.sampled_model or model
     return replace(posterior, model=build_model(model.parts, alike), sampled_model=sampled)
 

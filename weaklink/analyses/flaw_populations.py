@@ -92,15 +92,20 @@ def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
     moduli, mus = (each.expand(len(posterior), -1).numpy().T.copy() for each in flaws[:2])
     traced = model.context.traced if len(kinds) > 1 else [int((~model.specimens.censored).sum())]
     largest = geometry.log_sizes(as_tensor(np.median(moduli, 1))).amax(1).exp()
-    low, high = np.quantile(moduli, [0.025, 0.975], axis=1)
-    scarce = (np.array(traced) < FEW_FAILURES) & (high > 3 * low) & (len(kinds) > 1)
-    columns = origins, kinds, moduli, mus, traced, largest.tolist(), scarce.tolist()
+    scarce = [len(kinds) > 1 and is_scarce(*each) for each in zip(traced, moduli, strict=True)]
+    columns = origins, kinds, moduli, mus, traced, largest.tolist(), scarce
     powers = np.ones(len(posterior)) * (1.0 if flaws[2] is None else flaws[2].numpy())
     sizes, rigs = EffectiveSizes(model.rigs.distinct[0]), [size.rig for size in model.sizes]
     return tuple(
         FlawPopulation(*each, size_effect=powers, _tested=_Tested(sizes, rigs, _shares(model, c)))
         for c, each in enumerate(zip(*columns, strict=True))
     )
+
+
+def is_scarce(failures: int, moduli: Array) -> bool:
+    """Whether so few failures are traced to an origin that its modulus, by its draws, is vague."""
+    low, high = np.quantile(moduli, [0.025, 0.975])
+    return bool(failures < FEW_FAILURES and high > 3 * low)
 
 
 def _shares(model: Model, origin: int) -> list[float]:

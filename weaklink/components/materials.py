@@ -34,6 +34,7 @@ class DouglasFir(Material):
     """
 
     name: ClassVar[str] = "douglas_fir"
+    field: ClassVar[str] = "timber"
 
     unit: str | None = "ksi"
     mu_bounds: tuple[float, float] | None = (-3.0, 5.0)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
+from weaklink.lazy import special
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.context import Context
-from weaklink.model.interfaces.damage import RATES_DIFFER, Damage
+from weaklink.model.interfaces.damage import RATES_DIFFER, Damage, Timing
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values
 
 if TYPE_CHECKING:
@@ -22,29 +24,46 @@ EXPONENTS = (2.0, 500.0)
 USUAL_EXPONENT = 20.0
 # A posterior that reaches this far is held in by its prior, and not by the tests.
 UNBOUNDED = 250.0
+FEWEST_RAMPS, LOG_RATE_GAP = 9, math.log(RATES_DIFFER)
+# Lax, since a false alarm only lowers a bound.
+LEVELS_OFF_BELOW = 0.025
 
 
 @dataclass(frozen=True, kw_only=True)
 class PowerLaw(Damage):
     """Damage grows as the stress to the power n, as cracks do in glass and ceramics.
 
-    The equivalent stress is (integral of stress^n dt / 1 s)^(1/n). If n is learned, its log is
-    uniform for n from 2 to 500.
+    The equivalent stress is (integral of stress^n dt / 1 s)^(1/n). If n is learned, 1/n is uniform
+    for n from 2 to 500. Strengths level off at the inert strength if the peak stress counts for a
+    further `inert_time`, whose log is uniform if it is learned.
     """
 
     name: ClassVar[str] = "power_law"
 
     exponent: float | Literal["learn"] = "learn"
     """The exponent n: a number, or `learn` from tests at several rates or held stresses."""
+    inert_time: float | Literal["learn"] | None = None
+    """Seconds below which loads lose no strength: a number, or learn. By default, by a test."""
+    flat_in_log: bool = False
+    """Whether the prior is uniform in log n, as only in fits saved before format 4."""
 
     def __post_init__(self) -> None:
         if not (self.exponent == "learn" or self.exponent > EXPONENTS[0]):
             remedy = "Give learn, or a number above 2, such as 16 for glass."
             raise InputError.of_key("damage.exponent", self.exponent, remedy)
+        if not (self.inert_time in (None, "learn") or self.inert_time >= 0):  # type: ignore[operator]
+            remedy = "Give learn, a number of seconds, or 0 for strengths that never level off."
+            raise InputError.of_key("damage.inert_time", self.inert_time, remedy)
+
+    def suited_to(self, specimens: Specimens) -> PowerLaw:
+        if self.inert_time is not None:
+            return self
+        levels_off = self.exponent == "learn" and levelling_off_p(specimens) < LEVELS_OFF_BELOW
+        return replace(self, inert_time="learn" if levels_off else 0.0)
 
     def check(self, context: Context) -> None:
         require(
-            self.exponent != "learn" or context.times_differ,
+            self.exponent != "learn" or context.times_differ or _exponent_is_known(context),
             "Tests at one rate, or held at one stress, cannot give the exponent of "
             "damage=power_law. State it, as in damage.exponent=16 for glass, or add tests at a "
             "rate that is at least ten times higher or lower.",
@@ -53,21 +72,40 @@ class PowerLaw(Damage):
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
         from weaklink.model.priors.log_uniform import LogUniform
+        from weaklink.model.priors.power import ReciprocalUniform
 
-        if self.exponent != "learn":
-            return {"damage_exponent": Fixed(self.exponent)}
-        return {"damage_exponent": Parameter(LogUniform(*EXPONENTS), start=USUAL_EXPONENT)}
+        prior = (LogUniform if self.flat_in_log else ReciprocalUniform)(*EXPONENTS)
+        declared: dict[str, Declaration] = {
+            "damage_exponent": Parameter(prior, start=USUAL_EXPONENT)
+            if self.exponent == "learn"
+            else Fixed(self.exponent)
+        }
+        if self.inert_time == "learn":
+            # From no effect on the quickest test, to none of time on half of them.
+            shortest, median = np.quantile(context.test_seconds, [0, 0.5]).tolist()
+            start = math.sqrt(shortest * median) / USUAL_EXPONENT
+            declared["inert_time"] = Parameter(LogUniform(shortest / 1000, median), start=start)
+        elif self.inert_time:
+            declared["inert_time"] = Fixed(self.inert_time)
+        return declared
 
     def parameter_meanings(self) -> Mapping[str, str]:
-        return {"damage_exponent": "the higher, the less strength is lost with time"}
+        return {
+            "damage_exponent": "the higher, the less strength is lost with time",
+            "inert_time": "seconds; under shorter loads the strength levels off",
+        }
 
     def log_severity(self, values: Values, ramp: Tensor, held: Tensor) -> Tensor:
         n = values["damage_exponent"][..., None]
-        return (held + ramp / (n + 1)).log() / n
+        inert = values["inert_time"][..., None] if self.inert_time else 0.0
+        return (held + ramp / (n + 1) + inert).log() / n
 
     def log_equivalent(self, values: Values, log_stresses: Tensor, seconds: Tensor) -> Tensor:
         n = values["damage_exponent"]
-        return (n[..., None] * log_stresses + seconds.log()).logsumexp(-1) / n
+        damage = (n[..., None] * log_stresses + seconds.log()).logsumexp(-1)
+        if self.inert_time:
+            damage = damage.logaddexp(n * log_stresses.max() + values["inert_time"].log())
+        return damage / n
 
     def modulus_factors(self, values: Values) -> Mapping[str, Tensor]:
         n = values["damage_exponent"]
@@ -103,6 +141,42 @@ class PowerLaw(Damage):
             yield Caution.unsafe(
                 "vague_exponent",
                 "The tests hardly show a loss of strength with time, so the exponent comes partly "
-                "from its prior, which favours a small loss.",
+                "from its prior.",
                 "Test over a wider range of rates, or state a cautious damage.exponent.",
             )
+
+
+def _exponent_is_known(context: Context) -> bool:
+    return bool(context.prior and context.prior.exponent)
+
+
+def levelling_off_p(specimens: Specimens) -> float:
+    """The p-value of strengths that rise less with the rate in the quickest ramps than in others.
+
+    It is by least squares on the log strengths, allowing for covariates, sizes and rigs, at the
+    best of several inert times. It is 1 with fewer than three rates.
+    """
+    ramp, held = Timing.of(specimens)
+    rows = np.flatnonzero((held == 0) & ~specimens.censored)
+    if len(rows) < FEWEST_RAMPS:
+        return 1.0
+    logs = np.log(specimens.strength[rows])
+    # At the typical strength, since a specimen's own time holds its own scatter.
+    times = np.log(ramp[rows]) - logs + logs.mean()
+    between = times[(times > times.min() + LOG_RATE_GAP) & (times < times.max() - LOG_RATE_GAP)]
+    if not len(between):
+        return 1.0
+    sizes = [np.log(np.nan_to_num(each).clip(1e-9)) for each in specimens.dimensions.values()]
+    rigs = [np.equal(specimens.rig, name) for name in set(specimens.rig or ())]
+    others = np.column_stack([np.ones(len(specimens)), specimens.covariates.mean(1), *sizes, *rigs])
+    known = np.c_[others[rows], times]
+    inert_times = np.linspace(times.min(), np.median(between), 4)
+    bends = np.logaddexp(times[:, None], inert_times)
+    both = np.c_[logs, bends]
+    fitted, _, rank, _ = np.linalg.lstsq(known, both)
+    residuals, freedom = both - known @ fitted, len(rows) - rank - 1
+    norms = np.linalg.norm(residuals, axis=0)
+    if freedom < 1 or norms.min() < 1e-6:
+        return 1.0
+    correlation = max((residuals[:, 0] @ residuals[:, 1:] / norms[1:]).min() / norms[0], -1 + 1e-12)
+    return float(special.stdtr(freedom, correlation * math.sqrt(freedom / (1 - correlation**2))))

@@ -95,7 +95,7 @@ class Batched(LogLinear):
 
     def check(self, context: Context) -> None:
         require(
-            len(context.batches) >= 2,
+            len(context.batches) >= 2 or _lots_are_known(context),
             f"strength=batch needs two lots or more, and the data has {len(context.batches)}. "
             "Name the column of lots with data.batch (for synthetic data, set data.batches).",
         )
@@ -127,7 +127,7 @@ class Batched(LogLinear):
         return values["batch_effect"].mean(-1)
 
     def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
-        if len(context.batches) < FEW_LOTS:
+        if len(context.batches) < FEW_LOTS and not _lots_are_known(context):
             yield Caution.unsafe(
                 "few_lots",
                 f"There are only {len(context.batches)} lots.",
@@ -138,6 +138,11 @@ class Batched(LogLinear):
     def extra_variance(self, values: Values, inputs: Inputs) -> Tensor | None:
         new = inputs.batch < 0
         return values["sigma_batch"][..., None].square() * new if new.any() else None
+
+
+def _lots_are_known(context: Context) -> bool:
+    """Whether an earlier fit lends the scatter between lots."""
+    return bool(context.prior and context.prior.lot_sd)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,20 +1,26 @@
 """Turning a fit's posterior into a prior for later tests."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from weaklink import units
+from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
-from weaklink.model.priors.earlier_tests import Array, EarlierTests
+from weaklink.model.priors.earlier_tests import Array, EarlierTests, measured_results
 from weaklink.model.priors.knowledge import GUMBEL_SD, Z_95, Belief, Prior
+from weaklink.reading.grid import counted
 
 DRAWS, SPECIMENS = 1000, 4
 
 
-def lent_by(posterior: Posterior) -> Prior:
-    """What a fit under any link shows of the scatters, the effects and the damage exponent."""
+def lent_by(posterior: Posterior, cautions: Iterable[Caution] = ()) -> Prior:
+    """What a fit under any link shows of the scatters, the effects and the damage exponent.
+
+    Fits that use the prior carry these `cautions`.
+    """
     model, values = posterior.model, posterior.values(len(posterior))
     flaws = model.weibull_flaws(values)
     moduli = [] if flaws is None else [_belief(each) for each in flaws[0].numpy().T]
@@ -30,7 +36,8 @@ def lent_by(posterior: Posterior) -> Prior:
         origin_moduli=dict(zip(model.context.origins, moduli, strict=True)) if moduli[1:] else {},
         lot_sd=None if lots is None else _upper_half(lots.numpy()),
         exponent=None if exponent is None else _belief(exponent.numpy()),
-        earlier=_tests(posterior),
+        under_law=model.timing is not None,
+        earlier=_tests(posterior, cautions),
     )
 
 
@@ -52,26 +59,32 @@ def _log_strength_sd(posterior: Posterior) -> Array:
     return sd.square().mean(-1).sqrt().numpy()
 
 
-def _tests(posterior: Posterior) -> EarlierTests:
+def _tests(posterior: Posterior, cautions: Iterable[Caution]) -> EarlierTests:
     model, specimens = posterior.model, posterior.model.specimens
-    names, strengths = specimens.covariate_names, specimens.strength[~specimens.censored].tolist()
+    names, listed = specimens.covariate_names, specimens.listed_as
     beta = posterior.draws.flat("beta") if "beta" in model.space.free else np.zeros((2, 0))
+    interacting = {listed.get(name) for name in model.interacting}
+    adds = np.array([listed[name] not in interacting for name in names], dtype=bool)
     # The effect of a sum over a zone belongs to zones of that length.
-    lent = np.flatnonzero(~model.context.varies_by_zone & (beta.shape[1] == len(names)))
+    lent = np.flatnonzero(adds & ~model.context.varies_by_zone & (beta.shape[1] == len(names)))
     deviations = beta[:, lent] - beta[:, lent].mean(0)
-    source = specimens.source or "an earlier series"
+    strengths, lives = (each.tolist() for each in measured_results(specimens))
+    source = f"{counted(len(specimens), 'test')} in {specimens.source or 'an earlier series'}"
     if (prior := model.parts.prior) and (older := prior.earlier):
         factor = units.factor(older.unit, specimens.unit) or 1.0
         strengths += [factor * each for each in older.strengths]
-        source += " and the series before it"
+        lives += older.lives
+        source += ", and on its own prior.fit"
     return EarlierTests(
         source=source,
         strengths=tuple(strengths),
+        lives=tuple(lives),
         unit=specimens.unit,
-        measured=tuple(name for name, listed in specimens.listed_as.items() if name == listed),
-        levels=specimens.levels,
+        measured=tuple(name for name in names if name == listed[name]),
+        levels={name: each for name, each in specimens.levels.items() if name not in interacting},
         units=specimens.units,
         covariates=tuple(names[column] for column in lent),
         means=tuple(beta[:, lent].mean(0).tolist()),
         covariance=tuple(map(tuple, (deviations.T @ deviations / len(beta)).tolist())),
+        cautions=tuple((x.code, x.severity, x.finding, x.advice) for x in cautions),
     )

@@ -35,7 +35,7 @@ class Posterior:
 
     @classmethod
     def of(cls, model: Model, inference: Inference, seed: int) -> Posterior:
-        check_identifiable(model.specimens)
+        check_identifiable(model.specimens, model.parts.prior)
         with workers.using() as pool:
             # They import torch while this process does.
             pool.start(inference._jobs(model) - 1)

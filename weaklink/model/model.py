@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.data.intervals import in_interval, intervals_of
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.data.tested_rigs import Rigs, Size
@@ -34,9 +35,17 @@ from weaklink.model.interfaces.damage import Damage, NoDamage, Timing
 from weaklink.model.interfaces.loading import Loading
 from weaklink.model.interfaces.source import Material
 from weaklink.model.mixture import Mixture
-from weaklink.model.parameters import Declaration, Fixed, ParameterSpace, Values, as_tensor
+from weaklink.model.parameters import (
+    Declaration,
+    Fixed,
+    Parameter,
+    ParameterSpace,
+    Values,
+    as_tensor,
+)
+from weaklink.model.priors.applying import informed_parameters, require_prior_applies
 from weaklink.model.priors.knowledge import Prior
-from weaklink.registry.component import Component
+from weaklink.registry.component import Component, added
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -48,7 +57,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Parts:
-    """The components that make a model."""
+    """The components that make a model, and what is known before the tests."""
 
     strength: Strength
     stress: Stress
@@ -56,7 +65,7 @@ class Parts:
     loading: Loading
     material: Material
     damage: Damage = field(default_factory=NoDamage)
-    prior: ClassVar[Prior | None] = None
+    prior: Prior | None = None
 
     kinds: ClassVar[tuple[str, ...]] = (
         "strength",
@@ -66,6 +75,11 @@ class Parts:
         "material",
         "damage",
     )
+
+    def __post_init__(self) -> None:
+        # An exponent is lent only to a law that would otherwise learn one.
+        if self.prior and self.prior.exponent and getattr(self.damage, "exponent", 0) != "learn":
+            object.__setattr__(self, "prior", replace(self.prior, exponent=None))
 
     @property
     def by_kind(self) -> dict[str, Component]:
@@ -108,6 +122,15 @@ class Model(ABC):
         # Where sizes differ, the commonest stands for them in the zones' theory.
         self.rig = max(self.sizes, key=lambda size: len(size.rows)).rig
         self.context, self.stress = self._lay_out()
+        if prior := parts.prior:
+            require_prior_applies(self, prior)
+            self.context = replace(self.context, prior=prior)
+        require(
+            not (in_interval(specimens).any() and self.peak_differs),
+            "data.withstood needs nominal peak stresses, and cannot use the stress where a "
+            "specimen broke. Give peak stresses or loads, with data.strength_at=peak.",
+            key="data.strength_at",
+        )
         self.components = self._components()
         for component in self.components:
             component.check(self.context)
@@ -168,6 +191,31 @@ class Model(ABC):
     @cached_property
     def declared(self) -> dict[str, dict[str, Declaration]]:
         """The declarations of each component, by its kind."""
+        return {
+            kind: {name: self.informed.get(name, each) for name, each in own.items()}
+            for kind, own in self._own_declarations.items()
+        }
+
+    @cached_property
+    def informed(self) -> dict[str, Parameter]:
+        """The parameters whose priors come from the `prior.*` keys."""
+        if not (prior := self.parts.prior):
+            return {}
+        own = {name: x for each in self._own_declarations.values() for name, x in each.items()}
+        return informed_parameters(self, prior, own)
+
+    @property
+    def interacting(self) -> set[str]:
+        """The covariates whose effects do not simply add."""
+        strength = self.parts.strength
+        key = strength.__dataclass_fields__.get(
+            "interactions"
+        )  # A plugin's may mean another thing.
+        terms = added(strength, "interactions") if key and key.metadata.get("added") else ()
+        return {name for term in terms or () for name in term}
+
+    @cached_property
+    def _own_declarations(self) -> dict[str, dict[str, Declaration]]:
         return self._declare()
 
     def _declare(self) -> dict[str, dict[str, Declaration]]:
@@ -265,9 +313,22 @@ class Model(ABC):
     def below_peak(self, values: Values, inputs: Inputs) -> Tensor:
         """The mean of log recorded strength less log peak stress: (..., n or 1, r or 1)."""
 
-    @abstractmethod
     def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
-        """Each specimen's log density of log strength and place, or log survival: (..., n)."""
+        """Each specimen's log density of log strength and place, (..., n).
+
+        For a survivor, or a break that is known only to an interval, it is a log probability.
+        """
+        intervals = outcomes.log_withstood is not None and intervals_of(
+            inputs, outcomes, self.context
+        )
+        if not intervals:
+            return self._log_likelihood(values, inputs, outcomes)
+        terms = self._log_likelihood(values, intervals.inputs, intervals.outcomes)
+        return intervals.log_likelihood(terms)
+
+    @abstractmethod
+    def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+        """`log_likelihood` for exact breaks and survivors."""
 
     @abstractmethod
     def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
@@ -297,8 +358,12 @@ class Model(ABC):
         """How it treats the length of a specimen, for a report's assumptions."""
 
     def data_cautions(self) -> Iterator[Caution]:
-        """Those of this class of model that need no fit."""
-        return iter(())
+        """The model's cautions that need no fit."""
+        if prior := self.parts.prior:
+            yield from prior.reuse_cautions(self.specimens)
+            yield from (
+                Caution(*each) for each in (prior.earlier.cautions if prior.earlier else ())
+            )
 
     def fit_cautions(self, draws: Values) -> Iterator[Caution]:
         """Those of this class of model and of its components, given posterior draws."""

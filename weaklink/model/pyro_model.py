@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from weaklink.lazy import dist, pyro, torch
 from weaklink.model.model import Model
-from weaklink.model.parameters import Effects, Parameter, Values
+from weaklink.model.parameters import Effects, JointParameter, Parameter, Values
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -42,11 +42,12 @@ def _program(model: Model, priors: dict[str, Any]) -> None:
         pyro.deterministic("failure_zone_index", zone, event_dim=1)
         return
     for component in model.components:
+        own = model.declared[component.kind].values()
+        factors = [each.log_factor(values) for each in own if isinstance(each, JointParameter)]
         if (factor := component.log_factor(values)) is not None:
-            pyro.factor(f"{component.kind}_prior", factor)
-    if joint := model.space.log_factors(values):
-        # Only the built-in link has joint parameters, and it has no `log_factor`.
-        pyro.factor("link_prior", sum(joint[1:], joint[0]))
+            factors.append(factor)
+        if factors:
+            pyro.factor(f"{component.kind}_prior", sum(factors[1:], factors[0]))
     pyro.factor("likelihood", model.log_likelihood(values, data.inputs, data.outcomes).sum(-1))
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from weaklink.errors import require
 from weaklink.lazy import torch
 from weaklink.model.continuum.continuum_model import ContinuumModel
+from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.interfaces.components import ModelComponent
@@ -27,6 +28,7 @@ from weaklink.model.model import Array, Model
 from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
 from weaklink.model.zoned.zone_model import ZoneModel
 from weaklink.reading.grid import listing, quote
+from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -56,6 +58,13 @@ class Timed(Model):
         context, stress = super()._lay_out()  # type: ignore[safe-super]
         specimens, law = self.specimens, f"damage={self.parts.damage.name}"
         self.timing = Timing.of(specimens)
+        context = replace(context, test_seconds=np.add(*self.timing))
+        require(
+            not in_interval(specimens).any(),
+            f"{law} needs each test's whole history, which a break between two loads "
+            "(data.withstood) does not give. Leave out those specimens, or the law.",
+            key="data.withstood",
+        )
         if specimens.history:
             # They were brought to one history by a fit, which has learned the law already.
             return replace(context, times_differ=True), stress
@@ -72,6 +81,7 @@ class Timed(Model):
             f"a break on the way up, {law} needs the rate of loading: give it in data.rate.",
             key="data.rate",
         )
+        self.parts = replace(self.parts, damage=added(self.parts.damage, "suited_to")(specimens))
         return replace(context, times_differ=_times_differ(specimens)), stress
 
     def _components(self) -> tuple[ModelComponent, ...]:
@@ -140,11 +150,11 @@ class Timed(Model):
         severity = self.log_severity(values)
         return replace(drawn, log_strength=drawn.log_strength - severity), peak - severity
 
-    def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+    def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
         """For a break under a held load, the density is of the log of the time that it lasted."""
         severity, log_slope = self._severity_and_slope(values, outcomes)
         equivalent = replace(outcomes, log_strength=outcomes.log_strength + severity)
-        return super().log_likelihood(values, inputs, equivalent) + log_slope  # type: ignore[safe-super]
+        return super()._log_likelihood(values, inputs, equivalent) + log_slope  # type: ignore[safe-super]
 
     def _severity_and_slope(self, values: Values, outcomes: Outcomes) -> tuple[Tensor, Any]:
         """The slope is that of the log equivalent stress in the log of what was observed."""

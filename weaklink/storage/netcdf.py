@@ -19,6 +19,7 @@ from weaklink.model.data.specimens import Defects, Specimens
 ENGINE: Final = "h5netcdf"
 GROUPS = ("posterior", "observed_data", "constant_data")
 TIMES = ("rate", "held_for")
+LABELS = ("batch", "rig", "group", "file")
 # Past this many, the file has no groups with a value for every draw and specimen.
 MOST_SPECIMENS = MOST_VALUES // LEAST_DRAWS
 
@@ -103,6 +104,8 @@ def _observed(specimens: Specimens) -> xr.Dataset:
     }
     if specimens.position is not None:
         columns["failure_position"] = specimens.position
+    if specimens.withstood is not None:
+        columns["withstood"] = specimens.withstood
     if specimens.origin:
         columns["origin"] = _text(specimens.origin)
     variables = {name: ("specimen", column) for name, column in columns.items()}
@@ -115,15 +118,12 @@ def _constant(specimens: Specimens) -> xr.Dataset:
     if specimens.covariate_names:
         dataset.coords["covariate"] = _text(specimens.covariate_names)
         dataset["covariates"] = ("specimen", "zone", "covariate"), specimens.covariates
-    if specimens.batch:
-        dataset["batch"] = "specimen", _text(specimens.batch)
-    if specimens.rig:
-        dataset["rig"] = "specimen", _text(specimens.rig)
+    for name in LABELS:
+        if labels := getattr(specimens, name):
+            dataset[name] = "specimen", _text(labels)
     if dimensions := specimens.dimensions:
         dataset.coords["dimension"] = _text(dimensions)
         dataset["dimensions"] = ("dimension", "specimen"), np.stack(list(dimensions.values()))
-    if specimens.group:
-        dataset["group"] = "specimen", _text(specimens.group)
     for name in TIMES:
         if (values := getattr(specimens, name)) is not None:
             dataset[name] = "specimen", values
@@ -170,6 +170,7 @@ def from_bytes(
             dict(zip(texts("measurement"), measured, strict=True)),
         )
     described |= {name: constant[name].values for name in TIMES if name in constant}
+    described |= {name: texts(name) or None for name in LABELS}
     none = np.zeros((len(texts("specimen")), len(texts("zone")), 0))
     specimens = Specimens(
         ids=texts("specimen"),
@@ -178,11 +179,9 @@ def from_bytes(
         censored=observed["censored"].values,
         covariates=constant["covariates"].values if texts("covariate") else none,
         covariate_names=texts("covariate"),
-        batch=texts("batch") or None,
-        group=texts("group") or None,
+        withstood=observed["withstood"].values if "withstood" in observed else None,
         position=observed["failure_position"].values if "failure_position" in observed else None,
         origin=tuple(map(str, observed["origin"].values)) if "origin" in observed else None,
-        rig=texts("rig") or None,
         dimensions={k: constant["dimensions"].values[i] for i, k in enumerate(texts("dimension"))},
         defects=defects,
         **described,

@@ -23,9 +23,10 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics, Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model
-from weaklink.model.data.specimens import LENGTHS, Zones
+from weaklink.model.data.specimens import LENGTHS, Exclusion, Zones
 from weaklink.model.model import Parts
-from weaklink.registry.component import Component, structure
+from weaklink.model.priors.knowledge import Prior
+from weaklink.registry.component import Component, structure, typed
 from weaklink.registry.discovery import BUILT_IN, registry
 from weaklink.specimens.guessing.cautions import cautions_of_headers
 from weaklink.specimens.table import Table
@@ -33,13 +34,18 @@ from weaklink.storage import netcdf
 from weaklink.storage.folder import Files
 from weaklink.storage.formats import json_bytes
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # The keys that name the columns of specimens to predict, and say which kind was fitted.
 COLUMNS = (
     *("id", "batch", "row_zone", "rig", "dimensions", "units", "position_from", "where"),
     *("defect_id", "defect_position"),
 )
 DESCRIBED = ("strength_at", "synthetic", "source", "unit")
+# For each component that has changed: the format since when, and the keys that undo the change.
+_EARLIER_MEANINGS: dict[tuple[str, str], tuple[int, dict[str, Any]]] = {
+    ("link", "hardmin"): (2, {"profile_in_strength": True}),
+    ("damage", "power_law"): (4, {"flat_in_log": True, "inert_time": 0.0}),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +79,11 @@ def _as_cautions(records: Iterable[dict[str, str]]) -> tuple[Caution, ...]:
     return tuple(Caution(**each) for each in records)  # type: ignore[arg-type]
 
 
+def _finite(record: dict[str, Any]) -> dict[str, Any]:
+    """JSON has no NaN, so that becomes null."""
+    return {key: None if value != value else value for key, value in record.items()}
+
+
 def _describe(component: Component) -> dict[str, Any]:
     entry = registry().origin(component)
     return {
@@ -97,6 +108,7 @@ def to_files(fit: SavedFit, draws_file: bytes | None = None) -> Files:
         "seed": posterior.seed,
         "design": design.stated,
         "model": {component.kind: _describe(component) for component in components},
+        "prior": model.parts.prior and asdict(model.parts.prior),
         "data": {
             "checksum": specimens.checksum,
             "zones": asdict(specimens.zones),
@@ -107,6 +119,8 @@ def to_files(fit: SavedFit, draws_file: bytes | None = None) -> Files:
             "load_unit": specimens.load_unit,
             "unused_columns": specimens.unused_columns,
             "file_sha256": specimens.file_sha256,
+            "factors": specimens.factors,
+            "excluded": [_finite(each._asdict()) for each in specimens.excluded],
             "columns": {key: getattr(columns, key) for key in COLUMNS},
         },
         # Those that need the file or take a while. The rest are worked out on opening.
@@ -204,6 +218,12 @@ def _posterior(
         "load_unit": data.get("load_unit", _matching_force(data)),
         "unused_columns": tuple(data.get("unused_columns", ())),
         "file_sha256": data.get("file_sha256"),
+        # These are new in format 4.
+        "factors": dict(data.get("factors", {})),
+        "excluded": tuple(
+            Exclusion(**{key: np.nan if value is None else value for key, value in each.items()})
+            for each in data.get("excluded", ())
+        ),
         "cautions": _as_cautions(record["cautions"]["data"])
         if "cautions" in record
         else cautions_of_headers(data.get("unused_columns", ())),
@@ -211,12 +231,12 @@ def _posterior(
     values, sample_stats, specimens = netcdf.from_bytes(
         content, zones=zones, notes=tuple(data["notes"]), **described
     )
-    link = record["model"]["link"]
-    if record["format_version"] == 1 and (link["package"], link["name"]) == (BUILT_IN, "hardmin"):
-        link["keys"]["profile_in_strength"] = True
+    _migrate_keys(record)
     kinds = [kind for kind in Parts.kinds if kind in record["model"]]
     parts = {kind: _component(kind, record, given) for kind in kinds}
-    model = build_model(Parts(**parts), specimens)
+    model = build_model(
+        Parts(**parts, prior=typed(Prior | None, record.get("prior"), "prior")), specimens
+    )
     shape = next(iter(values.values())).shape[:2]
     for name, declaration in model.space.free.items():
         if declaration.labels is not None and not declaration.labels:
@@ -236,6 +256,17 @@ def _posterior(
         inference = _AbsentBackend()
     draws = Draws(values, labels, mixing, diagnostics, sample_stats)
     return Posterior(model, draws, inference, record["seed"], own_data=True)
+
+
+def _migrate_keys(record: dict[str, Any]) -> None:
+    """Gives older fits the keys under which their built-in components mean what they did."""
+    for (kind, name), (since, keys) in _EARLIER_MEANINGS.items():
+        saved = record["model"].get(kind, {})
+        if record["format_version"] < since and (saved.get("package"), saved.get("name")) == (
+            BUILT_IN,
+            name,
+        ):
+            saved["keys"] |= keys
 
 
 def _matching_force(data: dict[str, Any]) -> str | None:

@@ -106,7 +106,7 @@ def refits(
 
 
 def held_rows(model: Model, options: CvOptions) -> NDArray[np.bool_]:
-    check_identifiable(model.specimens)
+    check_identifiable(model.specimens, model.parts.prior)
     folds = assign_folds(model.specimens, options)
     return folds == np.unique(folds)[:, None]
 

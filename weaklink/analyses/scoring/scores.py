@@ -15,6 +15,7 @@ from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
+from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor
 
@@ -93,7 +94,7 @@ def brier_terms(forecasts: Forecasts, specimens: Specimens) -> Array:
 
 def score(forecasts: Forecasts, specimens: Specimens) -> Scores:
     scores = {"log_density": mean_of(forecasts.log_density)}
-    broke = ~specimens.censored[forecasts.rows]
+    broke = exact_breaks(specimens)[forecasts.rows]
     errors = (forecasts.log_strength - np.log(specimens.strength[forecasts.rows]))[broke]
     if len(errors):
         squared = mean_of(errors**2)

@@ -163,10 +163,11 @@ class ContinuumModel(Model):
     def _declare(self) -> dict[str, dict[str, Declaration]]:
         declared = super()._declare()
         wanted = {"mu", "beta"} if self.context.from_defects.any() else {"mu"}
+        lacking = [quote(name) for name in sorted(wanted - set(declared["strength"]))]
         require(
-            wanted <= set(declared["strength"]),
-            f"link={self.link.name} needs a strength model with {' and '.join(sorted(wanted))}, "
-            f"and strength={self.parts.strength.name} is not one. Use strength=loglinear.",
+            not lacking,
+            f"link={self.link.name} needs a strength model with a parameter {listing(lacking)}, "
+            f"which strength={self.parts.strength.name} lacks. Use strength=loglinear.",
         )
         del declared["strength"]["mu"]
         return declared
@@ -234,7 +235,7 @@ class ContinuumModel(Model):
         recorded, peak = (self.strengths(values, inputs, at).moments()[0] for at in (False, True))
         return (recorded - peak)[..., None]
 
-    def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+    def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
         return self.link.log_likelihood(values, self.body(values, inputs), outcomes)
 
     def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
@@ -248,6 +249,9 @@ class ContinuumModel(Model):
             "stress is integrated along each specimen, so zones serve only the tables, the scores "
             "and whatever the data give by zone."
         )
+        if prior := self.parts.prior:
+            unused = "sigma_batch" not in self.informed
+            yield from (replace(prior, lot_sd=None) if unused else prior).statements()
 
 
 def _origins(

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
+from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import Specimens
+from weaklink.model.priors.knowledge import Prior
 from weaklink.reading.grid import counted, listing, quote
 
 # The share of a covariate's spread that the others must leave unexplained. It is well above
@@ -12,9 +14,10 @@ from weaklink.reading.grid import counted, listing, quote
 _INDEPENDENT = 1e-3
 
 
-def check_identifiable(specimens: Specimens) -> None:
+def check_identifiable(specimens: Specimens, prior: Prior | None = None) -> None:
     """Raise an `InputError` if no fit to these specimens could mean anything."""
-    names = specimens.covariate_names
+    lent = prior.effects(specimens)[0] if prior else []
+    names = [name for column, name in enumerate(specimens.covariate_names) if column not in lent]
     broken = int((~specimens.censored).sum())
     require(
         broken >= 3,
@@ -28,9 +31,11 @@ def check_identifiable(specimens: Specimens) -> None:
         f"need at least {len(names) + 3}. Add test results, or list at most {broken - 3} in "
         "data.covariates.",
     )
+    if not prior:
+        require_scatter_shown(specimens)
     if not names:
         return
-    values = specimens.covariates.reshape(-1, len(names))
+    values = np.delete(specimens.covariates, lent, -1).reshape(-1, len(names))
     size = np.abs(values).max(axis=0)
     values = values / np.where(size > 0, size, 1)
     constant = [name for name, x in zip(names, np.ptp(values, axis=0), strict=True) if x < 1e-12]
@@ -49,6 +54,18 @@ def check_identifiable(specimens: Specimens) -> None:
         f"Collinear covariates: {'; '.join(sets)}. One follows from the rest of its set and a "
         "constant, so their effects cannot be told apart. Leave one of each set out of "
         "data.covariates.",
+    )
+
+
+def require_scatter_shown(specimens: Specimens) -> None:
+    """Raise an `InputError` if breaks within intervals allow all specimens one same strength."""
+    if specimens.withstood is None or not in_interval(specimens).any():
+        return
+    require(
+        specimens.withstood.max() > specimens.strength[~specimens.censored].min(),
+        "No specimen is known to have withstood more than another broke at, so these tests cannot "
+        "show the scatter. Test in finer steps, or state it in prior.modulus or prior.cov.",
+        key="data.withstood",
     )
 
 

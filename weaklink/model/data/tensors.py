@@ -104,6 +104,7 @@ class Outcomes:
     unknown; `log_stress`, theory's there less the peak's, 0 where it is unknown; and `origin`, an
     index in `Context.origins`, -1 where it is unknown. Under a law of damage, `ramp` and `held`
     are the seconds of each test. The model has allowed for them before a link sees the outcomes.
+    So it has for `log_withstood`, the lower end of a break that is known only to an interval.
     """
 
     log_strength: Tensor
@@ -114,19 +115,28 @@ class Outcomes:
     origin: Tensor | None = None
     ramp: Tensor | None = None
     held: Tensor | None = None
+    log_withstood: Tensor | None = None
 
     @classmethod
     def of(cls, specimens: Specimens) -> Self:
+        withstood = specimens.withstood
         return cls(
             as_tensor(np.log(specimens.strength)),
             torch.tensor(specimens.zone, dtype=torch.int64),
             torch.tensor(specimens.censored),
+            log_withstood=None if withstood is None else as_tensor(withstood).log(),
         )
 
     @classmethod
     def stack(cls, sets: Sequence[Outcomes]) -> Self:
         names = sets[0]._given()
         return cls(**{name: _by_fit([getattr(each, name) for each in sets]) for name in names})
+
+    @classmethod
+    def joined(cls, sets: Sequence[Outcomes]) -> Self:
+        """The specimens of all these sets, one after the other."""
+        names = sets[0]._given()
+        return cls(**{name: torch.cat([getattr(each, name) for each in sets]) for name in names})
 
     def __getitem__(self, index: Tensor | slice) -> Self:
         return type(self)(**{name: getattr(self, name)[index] for name in self._given()})
@@ -137,6 +147,12 @@ class Outcomes:
     def binned(self) -> Self:
         """The strength and the zone alone, on which every link can be scored."""
         return replace(self, position=None, log_stress=None, origin=None)
+
+    def unplaced(self) -> Self:
+        """The same tests, as if no zone, position or origin were known."""
+        unknown = {"zone": -1, "position": np.nan, "log_stress": 0.0, "origin": -1}
+        given = unknown.keys() & self._given()
+        return replace(self, **{k: torch.full_like(getattr(self, k), unknown[k]) for k in given})
 
     @cached_property
     def endings(self) -> dict[str, tuple[Tensor, Tensor]]:

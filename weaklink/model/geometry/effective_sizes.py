@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from weaklink.errors import require
+from weaklink.errors import InputError, require
 from weaklink.lazy import torch
 from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.geometry.shapes import (
@@ -23,8 +23,9 @@ from weaklink.model.geometry.shapes import (
     Shapes,
     on_series_axis,
 )
-from weaklink.model.interfaces.loading import Rig
+from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.parameters import as_tensor
+from weaklink.reading.grid import listing
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -62,14 +63,24 @@ def log_sections(rigs: list[Rig], flaws: str, moduli: Array) -> Array:
             "evenly along a length. Set link.flaws=surface, or volume if the breaks start inside.",
             key="link.flaws",
         )
-        require(
-            flaws == "length" or (section is not None and rig.measured),
-            f"Flaws in the {flaws} need the span and the section of loading={name}. Give its "
-            "dimensions as loading keys or in data.dimensions"
-            + ("." if rig.varies else ", or set link.flaws=length."),
-        )
+        if flaws != "length" and (section is None or not rig.measured):
+            raise _no_section(rig, flaws)
         row[:] = np.multiply(section, rig.length)  # type: ignore[arg-type]
     return np.log(sizes)
+
+
+def _no_section(rig: Rig, flaws: str) -> InputError:
+    loading, methods = rig.loading, ("effective_section", "effective_section_at")
+    keys = dict.fromkeys(("span",) * (not rig.measured) + next(iter(loading.dimension_sets()), ()))
+    unset = [f"loading.{key}" for key in keys if getattr(loading, key, 0) is None]
+    unset = [key for key in unset if key != "loading.span" or not rig.measured]
+    remedy = f"Set {listing(unset) or 'its dimensions'}, or name the columns in data.dimensions."
+    if all(getattr(type(loading), name) is getattr(Loading, name) for name in methods):
+        remedy, unset = "That rig lacks the method effective_section.", []
+    if not rig.varies:
+        remedy += " link.flaws=length needs no section, but such a fit cannot be carried to a part."
+    needs = f"Flaws in the {flaws} need the span and the section of loading={loading.name}."
+    return InputError(f"{needs} {remedy}").at(key=unset[0] if unset else "link.flaws")
 
 
 class EffectiveSizes:

@@ -164,10 +164,10 @@ class Link(ModelComponent):
         self.require_positive("precision_shape", "precision_rate")
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:
-        from weaklink.model.priors.inverse_root import InverseRoot
+        from weaklink.model.priors.power import Power
 
         precision = dist.Gamma(as_tensor(self.precision_shape), as_tensor(self.precision_rate))
-        prior = dist.TransformedDistribution(precision, InverseRoot())
+        prior = dist.TransformedDistribution(precision, Power(-0.5))
         return {
             "sigma_theta": Parameter(prior, start=context.log_strength_sd),
             "sigma_eps": Fixed(self.sigma_eps),

@@ -14,6 +14,7 @@ from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Rig
 from weaklink.model.interfaces.source import Material
 from weaklink.model.parameters import Values
+from weaklink.model.priors.knowledge import Prior
 
 # In natural logs. Wide enough for an intercept far from the data, as an uncentred covariate gives.
 MU_HALF_RANGE = 50.0
@@ -31,6 +32,8 @@ class Context:
     log_peak: the log of the peak nominal stress on that scale.
     typical_log_strength, log_strength_sd: of the recorded strengths, to start searches from.
     times_differ: under a law of damage, whether the tests differ enough in time to show it.
+    test_seconds: (n,), under a law of damage, how long each test took.
+    prior: what the `prior.*` keys give. The model itself puts it in place of the declared priors.
     continuous: whether the link is a `ContinuousLink`. The rest is filled in for those alone.
     origins: the flaw types; empty if none were given. traced: the failures known to be from each.
     from_defects: (p,), true for a covariate that is a measurement of the listed defects.
@@ -53,6 +56,8 @@ class Context:
     typical_log_strength: float
     log_strength_sd: float
     times_differ: bool = False
+    test_seconds: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
+    prior: Prior | None = None
     continuous: bool = False
     origins: tuple[str, ...] = ()
     traced: tuple[int, ...] = ()

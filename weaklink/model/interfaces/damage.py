@@ -77,6 +77,10 @@ class Damage(ModelComponent):
         held = seconds.sum(0, keepdim=True)
         return log_stresses[0] + self.log_severity(values, 0 * held, held)[..., 0]
 
+    def suited_to(self, specimens: Specimens) -> Damage:
+        """A copy with those keys settled that it chooses by the tests. A fit saves that copy."""
+        return self
+
     def modulus_factors(self, values: Values) -> Mapping[str, Tensor]:
         """What turns the equivalent stress's Weibull modulus into others, by their names."""
         return {}

@@ -23,6 +23,8 @@ class Material(Component):
     """Units, prior bounds, and what a synthetic specimen looks like."""
 
     kind: ClassVar[str] = "material"
+    # The field whose standards a design report shows: timber, ceramics, composites or structures.
+    field: ClassVar[str] = ""
 
     unit: str | None = None
     """The unit of results from loads, and of strengths whose header names none."""

@@ -1,15 +1,18 @@
 """The tests behind `prior.fit`: their covariates' effects, and how to recognise them again."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
+from weaklink.caution import Severity
 from weaklink.errors import require
 from weaklink.lazy import special
+from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.data.specimens import Specimens, level_name
-from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.grid import listing, quote
 
 Array = NDArray[np.float64]
 
@@ -22,13 +25,15 @@ NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 class EarlierTests:
     """Plain values, so that they can be saved.
 
-    source: where they came from. strengths: of those that broke, in `unit`.
+    source: where they came from. strengths (in `unit`), lives: their `measured_results`.
     measured: all their numeric covariates. levels, units: as in `Specimens`.
     covariates: those whose effects are lent, which have the posterior `means` and `covariance`.
+    cautions: the arguments of each `Caution` that their fit passes on.
     """
 
     source: str
     strengths: tuple[float, ...]
+    lives: tuple[float, ...]
     unit: str | None
     measured: tuple[str, ...]
     levels: dict[str, tuple[str, ...]]
@@ -36,19 +41,22 @@ class EarlierTests:
     covariates: tuple[str, ...]
     means: tuple[float, ...]
     covariance: tuple[tuple[float, ...], ...]
+    cautions: tuple[tuple[str, Severity, str, str], ...] = ()
 
     def statement(self) -> str:
         effects = f" It also lends the effects of {listing(map(quote, self.covariates))}."
-        failures = counted(len(self.strengths), "failure")
-        return f"prior.fit rests on {failures} in {self.source}." + effects * bool(self.covariates)
+        return f"prior.fit rests on {self.source}." + effects * bool(self.covariates)
 
     def measured_only_then(self, specimens: Specimens) -> list[str]:
         """The numeric covariates that the earlier tests had, and these specimens lack."""
         return [name for name in self.measured if name not in specimens.covariate_names]
 
-    def effects_on(self, specimens: Specimens) -> tuple[list[int], Array, Array]:
+    def effects_on(
+        self, specimens: Specimens, without: Collection[str]
+    ) -> tuple[list[int], Array, Array]:
         """The lent effects, in these specimens' units and against their reference levels."""
-        weights = [self._weights(name, specimens) for name in specimens.covariate_names]
+        names = specimens.covariate_names
+        weights = [self._weights(name, specimens) * (name not in without) for name in names]
         columns = [column for column, row in enumerate(weights) if row.any()]
         count = len(self.covariates)
         change = np.reshape([weights[column] for column in columns], (len(columns), count))
@@ -73,27 +81,35 @@ class EarlierTests:
         return own * (factor or 1.0)
 
     def count_reused(self, specimens: Specimens) -> int:
-        """How many of the specimens' strengths are earlier ones; 0 if chance explains them.
+        """How many of the specimens' results are earlier ones; 0 if chance explains them."""
+        strengths, lives = measured_results(specimens)
+        factor = units.factor(self.unit, specimens.unit) or 1.0
+        by_strength = _count_shared(strengths, np.sort(self.strengths) * factor)
+        return by_strength + _count_shared(lives, np.sort(self.lives))
 
-        Rounded strengths often match by chance. How often is judged by their neighbouring values.
-        """
-        exact = ~specimens.censored
-        if specimens.withstood is not None:  # Steps of load are the same in every series.
-            exact &= specimens.withstood == specimens.strength
-        new = specimens.strength[exact]
-        old = np.sort(self.strengths) * (units.factor(self.unit, specimens.unit) or 1.0)
-        if not (len(new) and len(old)):
-            return 0
-        step = _resolution(new)
 
-        def matches(values: Array) -> int:
-            slack = np.maximum(step / 2, 1e-9 * values)
-            return int((old.searchsorted(values + slack) > old.searchsorted(values - slack)).sum())
+def measured_results(specimens: Specimens) -> tuple[Array, Array]:
+    """The exact strengths and the lives. Steps, proof loads and held loads recur in any series."""
+    held = np.zeros(len(specimens)) if specimens.held_for is None else specimens.held_for
+    exact = exact_breaks(specimens)
+    return specimens.strength[exact & (held == 0)], held[exact & (held > 0)]
 
-        count = matches(new)
-        near = sum(matches(new + each * step) for each in NEIGHBOURS)
-        chance = (near + 0.5) / (len(NEIGHBOURS) * len(new) + 1)
-        return count if count and special.bdtrc(count - 1, len(new), chance) < BY_CHANCE else 0
+
+def _count_shared(new: Array, old: Array) -> int:
+    """Rounded values often match by chance. How often is judged by the values next to them."""
+    if not (len(new) and len(old)):
+        return 0
+    step = _resolution(new)
+
+    def matches(values: Array) -> int:
+        return int(
+            (old.searchsorted(values + step / 2) > old.searchsorted(values - step / 2)).sum()
+        )
+
+    count = matches(new)
+    near = sum(matches(new + each * step) for each in NEIGHBOURS)
+    chance = (near + 0.5) / (len(NEIGHBOURS) * len(new) + 1)
+    return count if count and special.bdtrc(count - 1, len(new), chance) < BY_CHANCE else 0
 
 
 def _resolution(values: Array) -> float:

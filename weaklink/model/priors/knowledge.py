@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -64,6 +64,7 @@ class Prior:
     cov: the coefficient of variation, if the scatter was stated so.
     scatter_key: the key that gave the scatter. origin_moduli: of each type of flaw, by its name.
     lot_sd: the standard deviation of the lots' log strengths. exponent: of the power law of damage.
+    under_law: whether the scatter is that of the equivalent stress, under a law of damage.
     earlier: the tests behind `prior.fit`, with their covariates' effects.
     """
 
@@ -74,6 +75,7 @@ class Prior:
     origin_moduli: dict[str, Belief] = field(default_factory=dict)
     lot_sd: Belief | None = None
     exponent: Belief | None = None
+    under_law: bool = False
     earlier: EarlierTests | None = None
 
     @classmethod
@@ -92,17 +94,21 @@ class Prior:
         else:
             return lent
         scatter["scatter_key"] = "prior.modulus" if moduli else "prior.cov"
-        return replace(lent, origin_moduli={}, **scatter) if lent else cls(**scatter)
+        return (
+            replace(lent, origin_moduli={}, under_law=False, **scatter) if lent else cls(**scatter)
+        )
 
     def scale(self, tail: Tail) -> Belief:
         """The prior of the scale of log strength: 1 / modulus, or the lognormal's sigma."""
         return self.modulus.inverted() if tail == "weibull" else self.log_sd
 
-    def effects(self, specimens: Specimens) -> tuple[list[int], Array, Array]:
+    def effects(
+        self, specimens: Specimens, without: Collection[str] = ()
+    ) -> tuple[list[int], Array, Array]:
         """The k covariates whose effects are lent, by column; their means (k,) and covariance."""
         if self.earlier is None:
             return [], np.zeros(0), np.zeros((0, 0))
-        return self.earlier.effects_on(specimens)
+        return self.earlier.effects_on(specimens, without)
 
     def require_suits(self, specimens: Specimens) -> None:
         """Raise `InputError` if the lent scatter leaves out what these specimens do not measure."""

@@ -104,7 +104,7 @@ class ZoneModel(Model):
         state = self.state(values, inputs)
         return (state.to_recorded - state.to_peak)[..., None, :]
 
-    def log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
+    def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
         state = self.state(values, inputs)
         if list(outcomes.endings) == ["located"]:
             return self._located(values, state, outcomes.log_strength, outcomes.zone)
@@ -162,6 +162,7 @@ class ZoneModel(Model):
             yield "No positions were given, so the zones are taken as equally long."
 
     def data_cautions(self) -> Iterator[Caution]:
+        yield from super().data_cautions()
         link, lengths = self.parts.link, self.specimens.zones.lengths
         if not link.has_size_effect and lengths.max() > UNEQUAL_LENGTHS * lengths.min():
             yield Caution.notice(

@@ -1,0 +1,76 @@
+"""What the tests give without the `prior.*` keys, and whether that contradicts them."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from weaklink.caution import Caution
+from weaklink.errors import InputError
+from weaklink.inference.hmc import Hmc
+from weaklink.inference.posterior import Posterior
+from weaklink.inference.seeds import subseed
+from weaklink.model.building import build_model
+from weaklink.model.priors.applying import beliefs, lent_effects
+from weaklink.model.priors.knowledge import Belief, conflict, conflict_caution
+from weaklink.reading.grid import quote
+from weaklink.registry.component import added
+
+# Each parameter in words, and the side on which a wrong prior for it raises a bound.
+_CHECKED = {
+    "weibull_modulus": ("The Weibull modulus", "high"),
+    "sigma_theta": ("The standard deviation of log strength", "low"),
+    "sigma_batch": ("The scatter between lots", "low"),
+    "damage_exponent": ("The damage exponent", "high"),
+}
+EFFECTS_DIFFER = 0.01
+# In the log of the modulus.
+VAGUE_SD = 2.0
+
+
+def without_prior(posterior: Posterior) -> Posterior | None:
+    """The fit again with the usual priors. None if it has no prior, or cannot do without it."""
+    model = posterior.sampled_model or posterior.model
+    if model.parts.prior is None:
+        return None
+    strength = added(model.parts.strength, "for_lots")(len(model.context.batches) > 1)
+    return _refit(posterior, prior=None, strength=strength)
+
+
+def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[Caution]:
+    """A caution for each prior that the tests contradict. `alone` is from `without_prior`."""
+    model, prior = posterior.model, posterior.model.parts.prior
+    if prior is None:
+        return
+    if alone is None:
+        # The tests need the lent effects or exponent, but can still speak for the scatter.
+        vague = {name: Belief(each.mean, VAGUE_SD) for name, each in prior.origin_moduli.items()}
+        loose = replace(prior, modulus=Belief(prior.modulus.mean, VAGUE_SD), origin_moduli=vague)
+        if (alone := _refit(posterior, prior=loose)) is None:
+            return
+    for name, each in beliefs(model, prior).items():
+        if name in model.informed and name in alone.model.space.free:
+            words, flatters = _CHECKED[name]
+            logs = np.log(alone.draws.flat(name)).reshape(len(alone), -1).T
+            for number, belief in enumerate(each):
+                whose = f" of {quote(model.context.origins[number])}" if each[1:] else ""
+                yield from conflict(words + whose, belief, logs[number], None, flatters)  # type: ignore[arg-type]
+    if "beta" in model.informed:
+        columns, means, covariance = lent_effects(model, prior)
+        for column, mean, variance in zip(columns, means, covariance.diagonal(), strict=True):
+            own = alone.draws.flat("beta")[:, column]
+            above = Belief(mean, math.sqrt(variance)).chance_above(own)
+            if (p := 2 * len(columns) * min(above, 1 - above)) < EFFECTS_DIFFER:
+                name = quote(model.context.covariate_names[column])
+                assumed = f"The effect of {name} is taken as {mean:.3g}"
+                yield conflict_caution(assumed, f"{own.mean():.3g}", p)
+
+
+def _refit(posterior: Posterior, **changes: object) -> Posterior | None:
+    model = posterior.sampled_model or posterior.model
+    with suppress(InputError):
+        other = build_model(replace(model.parts, **changes), model.specimens)  # type: ignore[arg-type]
+        return Posterior.of(other, Hmc(), subseed(posterior.seed, "without prior"))
+    return None
