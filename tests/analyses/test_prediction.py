@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
-from making import certain, synthetic
+from flawed import sure_fit
+from making import SHORT, certain, quiet_fit, synthetic
 from scipy import special, stats
 
+import weaklink
 from weaklink import Fit, InputError
+from weaklink.plugin import example_file
 from weaklink.specimens.table import Table
 
 pytestmark = pytest.mark.filterwarnings("ignore:By theory the stress varies")
@@ -101,6 +106,79 @@ def test_softmin_predictions_match_their_closed_form_and_flag_extrapolation():
     assert result["extrapolated"].tolist() == [False, True]
 
 
+def cautions_of(fit, *specimens, **keys):
+    result = weaklink.run("predict", *specimens, fit=fit, progress=False, **keys)
+    return {each.code: each for each in result.warnings}
+
+
+def test_a_clear_board_is_outside_tests_that_all_had_defects():
+    tests = pd.DataFrame(
+        np.diag([20.0, 30, 40]).repeat(3, 0), columns=["knot_1", "knot_2", "knot_3"]
+    )
+    fit = sure_fit(tests.assign(strength=range(30, 39)), {"mu": 3.5, "weibull_modulus": 8.0})
+    assert "untested_covariate" not in cautions_of(fit, tests)
+    said = cautions_of(fit, tests.head(1) * 0)["untested_covariate"]
+    assert "largest knot is 0, and the tests had 20 to 40" in said
+
+
+def test_conditions_that_were_never_tested_together_are_named():
+    tests = pd.DataFrame({"wet": [0, 0, 1] * 4, "hot": [0, 1, 0] * 4, "strength": range(30, 42)})
+    fit = sure_fit(tests, {"mu": 3.5, "weibull_modulus": 8.0}, data={"covariates": ["wet", "hot"]})
+    assert "untested_combination" not in cautions_of(fit, tests)
+    said = cautions_of(fit, pd.DataFrame({"wet": [1], "hot": [1]}))["untested_combination"]
+    assert "wet = 1, hot = 1" in said
+
+
+def test_another_length_scales_a_four_point_rig_as_a_whole():
+    fit = weibull(loading={"name": "four_point", "span": 40, "inner_span": 20})
+    longer = fit.predict(length=120)
+    assert longer["strength"].item() / median(fit) == pytest.approx(3 ** (-1 / MODULUS), rel=2e-3)
+    assert longer.attrs["loading"]["inner_span"] == 60
+    assert "The span is 120, and the tests had only 40" in " ".join(longer.attrs["assumptions"])
+    assert fit.predict(length=120, loading={"inner_span": 30}).attrs["loading"]["inner_span"] == 30
+    assert "rig_changes_shape" in cautions_of(fit, loading={"span": 120})
+
+
+def test_a_random_load_on_a_lognormal_strength_has_the_closed_form_both_ways():
+    fit = fit_of({"mu": 3.0, "sigma_theta": 0.1}, link="softmin")
+    load = {"load_cov": 0.25, "load_distribution": "lognormal"}
+    variance = np.log1p(0.25**2)
+    index = (3 - np.log(7) + variance / 2) / np.sqrt(variance + 0.1**2 + 0.01**2)
+    row = fit.predict(load=14.0, **load).iloc[0]
+    assert row["reliability_index"] == pytest.approx(index, rel=1e-4)
+    assert row["p_failure"] == pytest.approx(stats.norm.sf(index), rel=2e-3)
+    back = fit.predict(reliability_index=index, **load).iloc[0]
+    assert back[["mean_stress", "mean_load"]].tolist() == pytest.approx([7, 14], rel=1e-4)
+    steady, weakest = fit.predict(reliability_index=5).iloc[0], fit.specimens.strength.min()
+    stress = np.exp(3 - 5 * np.hypot(0.1, 0.01))
+    assert steady["mean_stress"] == pytest.approx(stress, rel=1e-4)
+    assert steady["below_weakest_test"] == pytest.approx(max(1 - stress / weakest, 0), abs=1e-4)
+
+
+@pytest.mark.slow
+def test_the_references_for_a_random_load():
+    path = example_file("strengths.csv")
+    fit = quiet_fit(path, link="weibull", stress="theory", inference=SHORT)
+    assert fit.predict(stress=150)["p_failure"].item() == pytest.approx(2.76e-5, rel=0.02)
+    for name, risk in {"gumbel": 2.99e-4, "lognormal": 1.68e-4, "normal": 1.09e-4}.items():
+        table = fit.predict(stress=150, load_cov=0.2, load_distribution=name)
+        assert table["p_failure"].item() == pytest.approx(risk, rel=0.015)
+
+
+def test_a_probability_that_one_draw_decides_is_cautioned():
+    posterior = certain(weibull()._posterior.model, mu=3.0, sigma_zone=0.1)
+    values = {name: each.repeat(50, 1) for name, each in posterior.draws.values.items()}
+    values["sigma_zone"][0, 0] = 0.25
+    fit = Fit(replace(posterior, draws=replace(posterior.draws, values=values)), Table())
+    assert "rough_probability" in cautions_of(fit, predict={"reliability_index": 4.7})
+    assert "rough_probability" not in cautions_of(fit, predict={"reliability_index": 2})
+
+
+def test_report_interval_sets_the_quoted_interval():
+    table = weaklink.run("predict", fit=weibull(), report={"interval": 0.9}).table
+    assert table["strength_low"].item() == pytest.approx(table["lower_percentile"].item(), rel=1e-4)
+
+
 def test_a_new_lot_carries_the_variance_between_lots():
     stated = {"mu": 3.0, "sigma_theta": 0.1, "sigma_batch": 0.2, "batch_effect": [0.3, 0, 0, 0, 0]}
     fit = fit_of(stated, data={"batches": 5}, link="softmin", strength="batch")
@@ -129,6 +207,8 @@ def test_another_section_changes_the_load_and_is_no_transfer():
         ({"data": {"covariates": ["defect"]}}, {}, "needs the specimens"),
         ({"loading": "three_point"}, {"load": 5}, "predict.stress"),
         ({}, {"load": 5, "stress": 5}, "not both"),
+        ({}, {"load_cov": 0.2}, "needs the load's mean"),
+        ({}, {"stress": 5, "reliability_index": 3}, "predict.reliability_index"),
     ],
 )
 def test_what_the_fit_cannot_support_is_refused_with_a_reason(fitted, asked, reason):

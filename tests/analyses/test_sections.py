@@ -9,16 +9,21 @@ PANE = {"name": "three_point", "span": 1000, "width": 360, "depth": 6}
 
 
 @pytest.mark.parametrize(
-    ("flaws", "change", "cautioned"),
+    ("flaws", "change", "code"),
     [
-        ("length", {"width": 2000}, True),
-        ("length", {"width": 200, "span": 2000}, False),
-        ("surface", {"width": 2000}, False),
+        ("length", {"width": 2000}, "larger_section"),
+        ("length", {"width": 200, "span": 2000}, "untested_dimension"),
+        ("surface", {"width": 2000}, "untested_dimension"),
+        ("surface", {"width": 450, "span": 5000}, None),
     ],
 )
-def test_a_wider_pane_is_cautioned_if_flaws_were_counted_by_length(flaws, change, cautioned):
+def test_another_width_is_named_and_is_unsafe_if_flaws_were_counted_by_length(flaws, change, code):
     tests = pd.DataFrame({"strength": 70 * np.random.default_rng(0).weibull(7, 30)})
     link = {"name": "weibull", "flaws": flaws}
     fit = sure_fit(tests, {"mu": 5.0, "weibull_modulus": 7.0}, loading=PANE, link=link)
     found = weaklink.run("predict", fit=fit, loading=PANE | change, progress=False)
-    assert ("larger_section" in {each.code for each in found.warnings}) == cautioned
+    said = {x.code: x for x in found.warnings if x.code in ("larger_section", "untested_dimension")}
+    assert list(said) == [code] * bool(code)
+    assert all(
+        f"width is {change['width']}, and the tests had only 360" in x for x in said.values()
+    )

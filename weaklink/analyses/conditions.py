@@ -78,8 +78,9 @@ def tested_cases(specimens: Specimens, sizes: Sequence[Size] = ()) -> list[Case]
     by_condition = [Case("", everyone)]
     if tested := conditions(specimens):
         of_each = (everyone[tested.of_specimen == each] for each in range(len(tested.settings)))
+        values = specimens.covariates[:, 0]
         by_condition = [
-            Case(setting_label(specimens, tested.names, rows[0]), rows) for rows in of_each
+            Case(setting_label(specimens, tested.names, values[rows[0]]), rows) for rows in of_each
         ]
     if len(sizes) < 2:
         return by_condition
@@ -101,9 +102,9 @@ def common_scatter_p(fits: NDArray[np.float64]) -> float:
     return float(special.chdtrc(len(means) - 1, distance))
 
 
-def setting_label(specimens: Specimens, names: Sequence[str], row: int) -> str:
-    """One specimen's values of these covariates, as in "condition = wet, temperature = 80"."""
-    setting = dict(zip(specimens.covariate_names, specimens.covariates[row, 0], strict=True))
+def setting_label(specimens: Specimens, names: Sequence[str], values: NDArray) -> str:
+    """The named covariates among a specimen's `values` (p,), as in "state = wet, heat = 80"."""
+    setting = dict(zip(specimens.covariate_names, values, strict=True))
 
     def value_of(name: str) -> str:
         if name not in specimens.levels:

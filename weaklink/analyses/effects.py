@@ -17,19 +17,27 @@ Array = NDArray[np.float64]
 
 # With more settings of its partners than this, an effect is given at three of them.
 MOST_SETTINGS = 24
+USUAL_INTERVAL = 0.95
+
+
+def band_of(level: float) -> tuple[float, float, float]:
+    """The quantiles of a central interval, with the median between them."""
+    return (1 - level) / 2, 0.5, (1 + level) / 2
 
 
 @dataclass(frozen=True)
 class Interval:
-    """A posterior median with its 95% interval."""
+    """A posterior median with its central interval, whose probability is `level`."""
 
     low: float
     median: float
     high: float
+    level: float = USUAL_INTERVAL
 
     @classmethod
-    def of(cls, draws: Array) -> "Interval":
-        return cls(*np.quantile(draws, BAND).tolist())
+    def of(cls, draws: Array, level: float = USUAL_INTERVAL) -> "Interval":
+        low, median, high = np.quantile(draws, band_of(level)).tolist()
+        return cls(low, median, high, level)
 
     @property
     def excludes_zero(self) -> bool:
@@ -83,11 +91,11 @@ class Profile:
     origin: str | None = None
 
 
-def _percent(log_ratio: Array) -> Interval:
-    return Interval.of(100 * np.expm1(np.minimum(log_ratio, 50)))
+def _percent(log_ratio: Array, level: float = USUAL_INTERVAL) -> Interval:
+    return Interval.of(100 * np.expm1(np.minimum(log_ratio, 50)), level)
 
 
-def covariate_effects(posterior: Posterior) -> tuple[Effect, ...]:
+def covariate_effects(posterior: Posterior, level: float = USUAL_INTERVAL) -> tuple[Effect, ...]:
     """Each covariate's effect, if the strength model has a `beta` on each; otherwise none."""
     model, specimens = posterior.model, posterior.model.specimens
     names = model.context.covariate_names
@@ -100,7 +108,9 @@ def covariate_effects(posterior: Posterior) -> tuple[Effect, ...]:
         reference, *_ = specimens.levels.get(specimens.listed_as[name], [None])
         words = model.parts.material.words(name)
         effects += [
-            Effect(name, whole, step, _percent(slope * step), reference, listed, words, where)
+            Effect(
+                name, whole, step, _percent(slope * step, level), reference, listed, words, where
+            )
             for where, slope in _slopes(posterior, column)
         ]
     return tuple(effects)
@@ -133,7 +143,7 @@ def _slopes(posterior: Posterior, column: int) -> Iterator[tuple[str, Array]]:
         own = dict(zip(names, specimens.covariates[row, 0], strict=True)) | {name: 1.0}
         weights = [math.prod(own[each] for each in term) * (name in term) for term in terms]
         slope = beta + posterior.draws.flat("interaction") @ weights
-        yield setting_label(specimens, list(partners), row), slope
+        yield setting_label(specimens, list(partners), specimens.covariates[row, 0]), slope
 
 
 def stress_profiles(posterior: Posterior) -> list[Profile]:

@@ -53,13 +53,14 @@ class Fit:
         columns: Table,
         design: DesignOptions | None = None,
         call: str = "",
+        input_files: frozenset[Path] = frozenset(),
     ) -> None:
-        """`call` is the Python that gives this fit again."""
+        """`call` is the Python that gives this fit again. `save` never replaces `input_files`."""
         self._verdict = posterior if isinstance(posterior, Verdict) else Verdict(posterior)
         self._posterior = self._verdict.posterior
         self._design = design or DesignOptions()
         self._saved = saved_fit.SavedFit(self._verdict, columns, self._design)
-        self._call = call
+        self._call, self._input_files = call, input_files
         self._assessed: dict[DesignOptions, FitResult] = {}
 
     def __repr__(self) -> str:
@@ -117,7 +118,7 @@ class Fit:
 
     @property
     def diagnostics(self) -> dict[str, Any]:
-        """As in `metrics.json`."""
+        """The sampler's diagnostics, as in `metrics.json`."""
         return fitting.diagnostics(self._posterior.diagnostics)
 
     @property
@@ -178,7 +179,7 @@ class Fit:
 
     @cached_property
     def scores(self) -> dict[str, float]:
-        """On the fitted specimens, as in `metrics.json`."""
+        """The scores on the fitted specimens, as in `metrics.json`."""
         return as_numbers(score(forecast(self._posterior), self._posterior.model.specimens))
 
     def design_value(
@@ -204,20 +205,32 @@ class Fit:
         duration: Time = None,
         content: float | None = None,
         confidence: float | None = None,
+        load_cov: float | None = None,
+        load_distribution: str | None = None,
+        reliability_index: float | None = None,
     ) -> pd.DataFrame:
         """The table of `predictions.csv`, for untested specimens.
 
         `load` or `stress` adds the probability of failure there. `length` and `loading` carry a
         Weibull or hard-min fit to another rig; `attrs["assumptions"]` then says what that assumes.
         Under a law of damage, all of it is for a steady load of that `duration`.
+
+        With `load_cov` the load scatters, and `load` or `stress` is its mean. In place of those,
+        `reliability_index` asks for the `mean_stress` and `mean_load` that reach it.
         """
-        own = {"load": load, "stress": stress, "length": length, "duration": duration}
+        own: dict[str, Any] = {
+            "load": load,
+            "stress": stress,
+            "length": length,
+            "duration": duration,
+        }
+        own |= {"load_cov": load_cov, "load_distribution": load_distribution}
         keys: dict[str, Any] = {
             "data": data,
             "loading": loading,
             "content": content,
             "confidence": confidence,
-            "predict": own,
+            "predict": own | {"reliability_index": reliability_index},
             "fit": self,
         }
         result = request_of("predict", specimens, defects, keys).perform()
@@ -272,4 +285,4 @@ class Fit:
         )
         rerun = f"{self._call}.save({os.fspath(folder)!r}{level * (design != self._design)})"
         result = fitting.result(self._fitted(design), self._saved.columns, rerun)
-        return result.save(folder) / "report.html"
+        return replace(result, input_files=self._input_files).save(folder) / "report.html"

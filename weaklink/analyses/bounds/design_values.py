@@ -147,7 +147,7 @@ def at_worst_condition(posterior: Posterior, options: DesignOptions) -> WorstCon
     alike = replace(specimens, covariates=covariates)
     moved = replace(posterior, model=build_model(model.parts, alike))
     return WorstCondition(
-        setting_label(alike, tested.names, 0), design_values(moved, options), moved
+        setting_label(alike, tested.names, covariates[0, 0]), design_values(moved, options), moved
     )
 
 

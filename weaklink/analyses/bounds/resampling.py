@@ -15,14 +15,20 @@ POINTS = 2**14
 MOST_FAILURES, MOST_PARAMETERS, MOST_CELLS = 25, 3, 1000
 
 
-@once_per_fit
 def resampled_draws(posterior: Posterior) -> Values | None:
-    """By importance resampling. None where the sampler's own draws serve as well."""
+    """`dense_draws` where a bound needs them; None where the sampler's own serve as well."""
     model = posterior.sampled_model or posterior.model
-    space = model.space
     # A bound far beyond the longest test is as wide as one from few specimens.
     wide = (~model.specimens.censored).sum() <= MOST_FAILURES or model.parts.damage.acts
-    few = wide and space.size <= MOST_PARAMETERS
+    return dense_draws(posterior) if wide else None
+
+
+@once_per_fit
+def dense_draws(posterior: Posterior) -> Values | None:
+    """Evenly spread draws, by importance resampling; None if the model is too large for that."""
+    model = posterior.sampled_model or posterior.model
+    space = model.space
+    few = space.size <= MOST_PARAMETERS
     if not (few and posterior.own_data and model.data.cells * model.cost <= MOST_CELLS):
         return None
     sample = space.unconstrain(posterior.values(len(posterior)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink.analyses.cautions.biaxial import mixed_rig_cautions
+from weaklink.analyses.checks.covariate_tails import covariate_tail_cautions
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks
 from weaklink.analyses.conditions import case_codes
@@ -190,4 +191,5 @@ def check_cautions(checks: Checks) -> Iterator[Caution]:
             "Check the loading, or learn the profile with stress=bspline or stress=zones. "
             "link=weibull needs no zones and no k.",
         )
+    yield from covariate_tail_cautions(checks.along_covariates)
     yield from (each.sentence for each in checks.of_flaws if isinstance(each.sentence, Caution))

@@ -16,7 +16,7 @@ from weaklink.analyses.cautions.fit_cautions import (
     sampling_cautions,
 )
 from weaklink.analyses.cautions.other_tail import other_tail_cautions
-from weaklink.analyses.cautions.sections import larger_section_cautions
+from weaklink.analyses.cautions.sections import dimension_cautions
 from weaklink.analyses.checks.predictive import check
 from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
 from weaklink.caution import Caution, in_order
@@ -80,7 +80,7 @@ def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)
     yield from bound_cautions(posterior, design)
     yield from carried_cautions(posterior, [design.size.rig])
-    yield from larger_section_cautions(posterior, [design.size.rig])
+    yield from dimension_cautions(posterior, [design.size.rig])
     if worst:
         yield Caution.unsafe(
             "mixed_conditions",

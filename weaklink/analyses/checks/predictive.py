@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
+from weaklink.analyses.checks.covariate_tails import (
+    RangeTail,
+    check_covariate_tails,
+    log_interval_widths,
+)
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
 from weaklink.analyses.checks.law_checks import check_law
 from weaklink.analyses.duration import posterior_at_duration
@@ -28,14 +34,17 @@ class Checks:
     """Observed results beside replicated ones. A band is (3, ...): 2.5%, median and 97.5%.
 
     levels: (L,), strengths. With survivors they are nominal peak stresses, and `at_peak` is true.
+        Where breaks are known only within intervals, they are the levels inside none of those.
     observed_cdf (L,), cdf_band (3, L): the share broken at each level, by Kaplan-Meier.
     endings: the zone labels, then "unknown" and "survived" where the data has those.
     observed_counts (E,), count_band (3, E): how many tests ended each way.
     strength_p, zone_p: the share of replicates that stray further from the model than the data
         does (largest gap between distribution functions; chi-square of the counts).
+        `strength_p` is NaN where overlapping intervals leave no level to compare at.
     located: whether the zone of some failure is known. If not, `zone_p` is 1.
     weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
     of_flaws: the checks of a continuous weakest link, and of a law of damage.
+    along_covariates: the lower tail in each range of each covariate.
     """
 
     levels: Array
@@ -50,10 +59,12 @@ class Checks:
     located: bool
     weak_tail_p: float
     of_flaws: tuple[FlawCheck, ...] = ()
+    along_covariates: tuple[RangeTail, ...] = ()
 
 
 @once_per_fit
 def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
+    """Runs every check of the fit. Those `of_flaws` may need a refit, and can be left out."""
     of_law, posterior = tuple(check_law(posterior)), posterior_at_duration(posterior)
     model, specimens = posterior.model, posterior.model.specimens
     values = thinned_draws(posterior, len(specimens), least=200, most=1000)
@@ -62,6 +73,8 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     observed = model.log_peak_stress if at_peak else np.log(specimens.strength)
     margin = 0.1 * np.ptp(observed) + 0.01
     grid = np.linspace(observed.min() - margin, observed.max() + margin * (not at_peak), 200)
+    if specimens.withstood is not None:
+        grid = _settled_levels(grid, observed + log_interval_widths(specimens), observed)
     limits, zone_count = proof_limits(model), len(specimens.zones)
     unlocated = (specimens.zone < 0) & ~specimens.censored
     unlocated_share = unlocated[~specimens.censored].mean()
@@ -89,6 +102,8 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     expected = all_counts[1:].mean(0)
     located = zone_count > 1 and bool(specimens.failures_per_zone.any())
     misfit = ((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)
+    gaps = np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)
+    compared = specimens.withstood is None or ((all_cdfs[0] > 0) & (all_cdfs[0] < 1)).any()
     return Checks(
         levels=np.exp(grid),
         at_peak=at_peak,
@@ -97,14 +112,23 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
         endings=tuple(np.array([*specimens.zones.labels, UNKNOWN, SURVIVED], object)[shown]),
         observed_counts=all_counts[0],
         count_band=np.quantile(all_counts[1:], BAND, axis=0),
-        strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
+        strength_p=_exceeded(gaps) if compared else math.nan,
         zone_p=_exceeded(misfit) if located else 1.0,
         located=located,
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
         of_flaws=(*check_flaws(posterior), *of_law) if of_flaws else (),
+        along_covariates=check_covariate_tails(posterior),
     )
 
 
+def _settled_levels(grid: Array, lows: Array, highs: Array) -> Array:
+    """The levels, of the grid and the intervals' ends, at which every break's side is known."""
+    wide = lows < highs
+    levels = np.union1d(grid, highs[wide])
+    opened = np.sort(lows[wide] + 1e-9).searchsorted(levels)
+    return levels[opened <= np.sort(highs[wide]).searchsorted(levels, side="right")]
+
+
 def _exceeded(discrepancies: Array) -> float:
-    """The first is the data's; the rest are the replicates'."""
+    """The share of the replicates' discrepancies that reach the data's, which comes first."""
     return float(np.mean(discrepancies[1:] >= discrepancies[0]))

@@ -9,6 +9,8 @@ from weaklink import workers
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.cautions.verdict import Verdict
+from weaklink.analyses.checks.covariate_tails import TAIL
+from weaklink.analyses.effects import USUAL_INTERVAL
 from weaklink.analyses.scoring.crossval import CvOptions, HeldOut, assign_folds, held_out_scores
 from weaklink.analyses.scoring.scores import as_numbers
 from weaklink.inference.diagnostics import Diagnostics
@@ -33,8 +35,9 @@ class FitTask(Task):
     """Fits one model, checks it, and gives the design value."""
 
     name: ClassVar[str] = "fit"
-    key_groups: ClassVar = (*FIT_KEYS, "baseline", "published")
+    key_groups: ClassVar = (*FIT_KEYS, "report", "baseline", "published")
     saves_fit: ClassVar[bool] = True
+    _main_files: ClassVar = ("summary.csv", "metrics.json", "posterior.nc")
 
     def run(self, request: Request) -> Result:
         fitting, cv = Fitting(request), request.options(CvOptions, "cv")
@@ -57,6 +60,7 @@ class Fitting:
         self.recipe, self.design, keys = request.recipe, request.design, request.keys
         if self.design.duration:
             require_law(self.recipe.parts.damage, "design.duration")
+        self.interval = request.report.interval or USUAL_INTERVAL
         self.published = keys.get("published") and request.options(Published, "published")
         if keys.get("baseline"):
             workers.prepare()
@@ -67,7 +71,7 @@ class Fitting:
             variant(self.model, stress=self.baseline)
 
     def run(self, model: Model) -> FitResult:
-        """`model` is its own, or a variant with another link."""
+        """Fits and assesses `model`, which is its own or a variant with another link."""
         inference, seed, baseline = self.recipe.inference, self.recipe.seed, None
         if self.baseline and self.baseline != model.parts.stress:
             other = variant(model, stress=self.baseline)
@@ -76,7 +80,7 @@ class Fitting:
             workers.prepare()
         posterior = Posterior.of(model, inference, seed)
         draws_file = workers.later(partial(netcdf.to_bytes, posterior))
-        assessment = assess(Verdict(posterior), self.design)
+        assessment = assess(Verdict(posterior), self.design, self.interval)
         assessment.verdict.of_bounds(self.design)
         compared = baseline() if baseline else None
         return FitResult(assessment, None, compared, self.published, draws_file=draws_file())
@@ -137,6 +141,8 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
     if flaws := assessment.flaws:
         checks = {each.check: each.p for each in assessment.checks.of_flaws}
         content["weibull"] = flaws.as_numbers() | {"checks": checks}
+    if tails := assessment.checks.along_covariates:
+        content["lower_tails"] = [asdict(each) | {"expected": TAIL * each.count} for each in tails]
     if worst := assessment.worst:
         at_worst = design_value(worst.design, model)
         content["worst_condition"] = {"condition": worst.label, **at_worst}

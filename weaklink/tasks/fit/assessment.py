@@ -18,7 +18,7 @@ from weaklink.analyses.checks.departures import judged_profiles
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks, check
 from weaklink.analyses.duration import posterior_at_duration
-from weaklink.analyses.effects import Effect, Profile, covariate_effects
+from weaklink.analyses.effects import USUAL_INTERVAL, Effect, Profile, covariate_effects
 from weaklink.analyses.scoring.crossval import HeldOut
 from weaklink.analyses.scoring.scores import Scores, forecast, score
 from weaklink.caution import Caution, in_order
@@ -33,11 +33,11 @@ class Assessment:
     """All that is worked out from one fit for its report.
 
     scores: on the specimens that were fitted.
-
     peak_curve: failure probability against nominal peak stress, which a load is proportional to.
     strength_curve: against the recorded strength, for the probability plot. It is `peak_curve`
         where the two are the same thing, and where survivors leave no other common scale.
     profiles: one, or one for each origin.
+    interval: the level of the intervals of the effects, the flaws and the curves.
     """
 
     verdict: Verdict
@@ -51,6 +51,7 @@ class Assessment:
     flaws: FlawFindings | None = None
     worst: WorstCondition | None = None
     over_time: OverTime | None = None
+    interval: float = USUAL_INTERVAL
 
     @property
     def posterior(self) -> Posterior:
@@ -78,7 +79,9 @@ class Baseline:
     checks: Checks
 
 
-def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
+def assess(
+    verdict: Verdict, options: DesignOptions, interval: float = USUAL_INTERVAL
+) -> Assessment:
     as_tested, posterior = (
         verdict.posterior,
         posterior_at_duration(verdict.posterior, options.duration),
@@ -89,21 +92,25 @@ def assess(verdict: Verdict, options: DesignOptions) -> Assessment:
         checks = check(as_tested)
         design = design_values(posterior, options)
         worst = at_worst_condition(posterior, options)
-        peak_curve = failure_curve(posterior, True, design.size)
-        flaws = FlawFindings.of(posterior, design, peak_curve)
+        peak_curve = failure_curve(posterior, True, design.size, interval)
+        flaws = FlawFindings.of(posterior, design, peak_curve, interval)
         own_scale = model.peak_differs and not (model.specimens.censored.any() or flaws)
+        strength_curve = (
+            failure_curve(posterior, False, None, interval) if own_scale else peak_curve
+        )
         return Assessment(
             verdict=verdict,
             scores=score(forecasts(), as_tested.model.specimens),
             design=design,
             peak_curve=peak_curve,
-            strength_curve=failure_curve(posterior, at_peak=False) if own_scale else peak_curve,
+            strength_curve=strength_curve,
             checks=checks,
-            effects=covariate_effects(posterior),
+            effects=covariate_effects(posterior, interval),
             profiles=judged_profiles(posterior, checks.zone_p >= FAILS_BELOW),
             flaws=flaws,
             worst=worst,
             over_time=OverTime.of(as_tested, design, posterior),
+            interval=interval,
         )
 
 
@@ -118,7 +125,6 @@ class Published:
     """Someone else's results, to set beside a fit's.
 
     source: who published them, and on what data.
-
     estimates: (mean, sd, 2.5%, 97.5%) by the summary's parameter names.
     scores, baseline_scores, held_out: by the names in `SCORE_NAMES`; rates are shares of 1.
     """

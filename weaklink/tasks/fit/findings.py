@@ -108,8 +108,8 @@ def effect_line(effect: Effect, place: str = "zone") -> str:
     subject += f", where {effect.where}," if effect.where else ""
     if not change.excludes_zero:
         return (
-            f"{subject} has no clear effect: {say.percent(change.median)} (95% interval "
-            f"{say.between(change)}, which includes zero)."
+            f"{subject} has no clear effect: {say.percent(change.median)} "
+            f"({say.share(change.level)} interval {say.between(change)}, which includes zero)."
         )
     if target is None or change.median > 0:
         direction = "more" if change.median > 0 else "less"

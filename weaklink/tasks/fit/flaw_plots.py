@@ -16,7 +16,7 @@ from weaklink.report.plots.canvas import BLACK, MARKERS, PALETTE, WIDE, label, l
 from weaklink.report.plots.rig import plan_view, side_view, sketch_of
 from weaklink.report.wording import titled
 from weaklink.tasks.fit.flaws import FlawFindings
-from weaklink.tasks.fit.plots import PEAK, design_mark, paper_axis, weibull_scale
+from weaklink.tasks.fit.plots import PEAK, band_label, design_mark, paper_axis, weibull_scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,10 +47,13 @@ def weibull_paper(figure: Figure, model: Model, found: FlawFindings) -> None:
         band = weibull_scale(curve.band)
         area = axes.fill_between(curve.levels, band[0], band[2], color=colour, alpha=0.15, lw=0)
         (line,) = axes.plot(curve.levels, band[1], color=colour)
-        entries[name if several else "Model, with 95% band"] = area, line
+        entries[name if several else band_label(size.characteristic.level)] = area, line
         rows = rows[~model.specimens.censored[rows]]
         rows = rows[np.argsort(model.log_peak_stress[rows], kind="stable")]
-        for own, style, origin in _by_origin(model, rows):
+        marked = _by_origin(model, rows)
+        if len(rows) != len(curve.tested_levels):  # Breaks within intervals share their points.
+            marked = [(np.ones(len(curve.tested_levels), bool), {"marker": "o"}, "Tests")]
+        for own, style, origin in marked:
             if own.any():
                 style |= {"ms": 3.5, "mfc": "none", "linestyle": ""}
                 points = curve.tested_levels[own], weibull_scale(curve.tested_shares[own])
@@ -139,7 +142,7 @@ def discs(figure: Figure, model: Model) -> None:
 
 
 def _breaks(model: Model, size: Size) -> tuple[np.ndarray, np.ndarray]:
-    """Those of a size whose place is known, and how far each lies from the start of the rig."""
+    """The specimens of this size whose place is known, and their distances along the rig."""
     specimens = model.specimens
     middles = np.where(specimens.zone >= 0, specimens.zones.midpoints[specimens.zone], np.nan)
     places = middles if specimens.position is None else specimens.position

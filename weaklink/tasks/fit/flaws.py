@@ -54,7 +54,9 @@ class FlawFindings:
     listed_defects: bool
 
     @classmethod
-    def of(cls, posterior: Posterior, design: Design, curve: Curve) -> FlawFindings | None:
+    def of(
+        cls, posterior: Posterior, design: Design, curve: Curve, level: float
+    ) -> FlawFindings | None:
         if not (found := flaw_populations(posterior)):
             return None
         designs, model = design.by_size or (design,), posterior.model
@@ -62,8 +64,10 @@ class FlawFindings:
         sizes = tuple(
             SizeFindings(
                 each,
-                curve if each.size is design.size else failure_curve(posterior, True, each.size),
-                Interval.of(characteristic_strength(posterior, each.size)),
+                curve
+                if each.size is design.size
+                else failure_curve(posterior, True, each.size, level),
+                Interval.of(characteristic_strength(posterior, each.size), level),
                 effective[:, number],
                 strengths[..., number],
             )
@@ -73,6 +77,9 @@ class FlawFindings:
         specimens, measured = model.specimens, model.rig.measured
         length_unit = specimens.length_unit if measured else None
         return cls(found, sizes, lead, model.unit, length_unit, measured, bool(specimens.defects))
+
+    def _interval_of(self, draws: NDArray[np.float64]) -> Interval:
+        return Interval.of(draws, self.lead.characteristic.level)
 
     def _with_unit(self, size: float, population: FlawPopulation) -> str:
         unit = self.length_unit and units.power(self.length_unit, POWERS[population.kind])
@@ -88,7 +95,7 @@ class FlawFindings:
                     "kind": each.kind,
                     "failures": each.failures,
                     "scarce": each.scarce,
-                    "modulus": None if each.scarce else asdict(Interval.of(each.modulus)),
+                    "modulus": None if each.scarce else asdict(self._interval_of(each.modulus)),
                     "effective_size": None if each.scarce else size,
                 }
                 for each, size in zip(self.populations, self.lead.effective, strict=True)
@@ -98,7 +105,7 @@ class FlawFindings:
     def _cards(self) -> Iterator[Card]:
         for each in self.populations:
             title = "Weibull modulus" + (f" of {each.origin}" if len(self.populations) > 1 else "")
-            modulus = Interval.of(each.modulus)
+            modulus = self._interval_of(each.modulus)
             if each.scarce:
                 yield Card(
                     title, "not estimated", f"{say.counted(each.failures, 'failure')} traced to it"
@@ -106,7 +113,7 @@ class FlawFindings:
             else:
                 yield Card(title, say.number(modulus.median), _interval(modulus))
         if np.ptp(powers := np.asarray(self.populations[0].size_effect)):
-            power = Interval.of(powers)
+            power = self._interval_of(powers)
             yield Card(
                 "Size effect, as a share of Weibull's", say.number(power.median), _interval(power)
             )
@@ -147,7 +154,7 @@ class FlawFindings:
         for size in self.sizes:
             for number, each in enumerate(self.populations):
                 own = (
-                    Interval.of(np.exp(size.by_origin[:, number]))
+                    self._interval_of(np.exp(size.by_origin[:, number]))
                     if several
                     else size.characteristic
                 )
@@ -170,11 +177,12 @@ class FlawFindings:
             ],
             rows,
             f"The effective size{unit} is what would be as strong under the peak stress "
-            "throughout. Strengths have their 95% intervals"
+            "throughout. Strengths have their "
+            f"{say.share(self.lead.characteristic.level)} intervals"
             + (", and are of each origin as if it were the only one." if several else "."),
             words=1 + several,
         )
 
 
 def _interval(of: Interval) -> str:
-    return f"95% interval {say.number(of.low)} to {say.number(of.high)}"
+    return f"{say.share(of.level)} interval {say.number(of.low)} to {say.number(of.high)}"

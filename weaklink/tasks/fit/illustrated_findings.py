@@ -24,7 +24,9 @@ def flaws(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             "rig",
             "The rig, and each break at its load and "
             + ("position." if exact else "the middle of its zone.")
-            + " Survivors and breaks with no known place are not drawn.",
+            + " Survivors and breaks with no known place are not drawn."
+            + " A break within an interval is at its top."
+            * (model.specimens.withstood is not None),
             flaw_plots.rigs,
             assessment.verdict.posterior.model,
         )
@@ -83,10 +85,10 @@ def stress(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
         own = f"For {profile.origin}. {caption}" if profile.origin else caption
         yield canvas.picture(f"{name}_{number}" if number > 1 else name, own, draw, profile, layout)
     if learned:
-        yield Text(" ".join(_limits(assessment)), minor=True)
+        yield Text(" ".join(_profile_limits(assessment)), minor=True)
 
 
-def _limits(assessment: Assessment) -> Iterator[str]:
+def _profile_limits(assessment: Assessment) -> Iterator[str]:
     """What a learned profile cannot show."""
     model = assessment.posterior.model
     layout, counts = model.specimens.zones, model.specimens.failures_per_zone

@@ -1,7 +1,9 @@
 """The report of one fit."""
 
+import math
 from collections.abc import Iterator
 
+from weaklink.analyses.checks.covariate_tails import TAIL
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.report import notices
 from weaklink.report import wording as say
@@ -128,14 +130,21 @@ def _failure(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             "From here on, each test is drawn at its equivalent strength under the fitted law.",
             minor=True,
         )
-    survivors = assessment.posterior.model.specimens.censored.any()
+    specimens = assessment.posterior.model.specimens
     yield canvas.picture(
         "probability_plot",
         f"The tests on {'Weibull' if plots.on_weibull_paper(assessment) else 'lognormal'} "
         "probability paper. The band is the uncertainty of the curve, so single tests scatter "
         "outside it; a run of the weakest tests to its left means that the design value may be "
         "too high."
-        + (" Survivors are not drawn, but count in the plotting positions." if survivors else ""),
+        + (
+            " Survivors are not drawn, but count in the plotting positions."
+            * bool(specimens.censored.any())
+        )
+        + (
+            " Breaks within intervals are drawn as the share broken by each level (Turnbull)."
+            * (specimens.withstood is not None)
+        ),
         *(
             (flaw_plots.weibull_paper, assessment.posterior.model, assessment.flaws)
             if assessment.flaws
@@ -151,23 +160,33 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
     found = {"Spread of the strengths": checks.strength_p, "Weakest specimen": checks.weak_tail_p}
     found |= {places: checks.zone_p} if checks.located else {}
     found |= {each.check: each.p for each in checks.of_flaws}
+    for name in dict.fromkeys(each.covariate for each in checks.along_covariates):
+        own = (x.p for x in checks.along_covariates if x.covariate == name)
+        found[f"Lower tail along {name}"] = min(own)
     yield PageTable(
         ["Check", "p", "Result"],
-        [
-            [name, "< 0.01", "FAILS"] if p < FAILS_BELOW else [name, f"{p:.2f}", "passes"]
-            for name, p in found.items()
-        ],
+        [[name, *_outcome(p)] for name, p in found.items()],
         "The test series was repeated many times inside the fitted model. p is the share of "
         f"repeats that are as extreme as the tests; a check fails below {FAILS_BELOW}."
         + (" The further checks are put in words under Findings." if checks.of_flaws else ""),
     )
-    yield canvas.picture(
-        "strength_check",
-        "The tested strengths against 95% of the repeats. The steps should keep within the band.",
-        plots.strength_check,
-        assessment,
-        baseline,
-    )
+    if not math.isnan(checks.strength_p):
+        yield canvas.picture(
+            "strength_check",
+            "The tested strengths against 95% of the repeats. They should keep within the band.",
+            plots.strength_check,
+            assessment,
+            baseline,
+        )
+    if checks.along_covariates:
+        yield canvas.picture(
+            "covariate_tails",
+            f"The share of specimens that broke below their own predicted {100 * TAIL:.0f}th "
+            "percentile, along each covariate. The lines hold 95% of what the model would give. "
+            "Where a bar stands well above its line, the model is too hopeful.",
+            plots.covariate_tails,
+            checks.along_covariates,
+        )
     if checks.located:
         yield canvas.picture(
             "zone_check",
@@ -176,3 +195,9 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
             assessment,
             baseline,
         )
+
+
+def _outcome(p: float) -> list[str]:
+    if math.isnan(p):
+        return [say.ABSENT, "left out: the intervals of the breaks overlap"]
+    return ["< 0.01", "FAILS"] if p < FAILS_BELOW else [f"{p:.2f}", "passes"]

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.analyses.bounds.curves import Curve
 from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue
-from weaklink.lazy import special, ticker
+from weaklink.analyses.checks.covariate_tails import TAIL, RangeTail
+from weaklink.lazy import special, stats, ticker
 from weaklink.report.plots import marks
-from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend
+from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend, panels
 from weaklink.report.plots.zones import zone_axis
 from weaklink.report.wording import lower_bound, share, titled
 from weaklink.tasks.fit.assessment import Assessment, Baseline
@@ -20,8 +22,12 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PEAK = "Nominal peak stress"
-MODEL = "Model, with 95% band"
+MOST_COVARIATES = 9
 PAPER_TICKS = np.array([1e-5, 1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.999])
+
+
+def band_label(level: float) -> str:
+    return f"Model, with {share(level)} band"
 
 
 def design_mark(
@@ -38,7 +44,8 @@ def failure_probability(figure: Figure, assessment: Assessment) -> None:
     floor = min(1e-3, tail / 2)
     value = design.peak_stress or design.strength
     band = marks.ribbon(axes, curve.levels, curve.band.clip(1e-12))
-    legend(figure, [(band, MODEL), design_mark(axes, value, design.options, tail)])
+    mark = design_mark(axes, value, design.options, tail)
+    legend(figure, [(band, band_label(assessment.interval)), mark])
     first = max(int(np.argmax(curve.band[2] > floor)) - 1, 0)
     last = min(int(np.searchsorted(curve.band[1], 0.8)), len(curve.levels) - 1)
     axes.set_xlim(min(curve.levels[first], 0.98 * value.lower_bound), curve.levels[last])
@@ -74,7 +81,7 @@ def probability_plot(figure: Figure, assessment: Assessment) -> None:
         curve.tested_levels, paper(curve.tested_shares), "o", color=BLACK, ms=3.5, mfc="none"
     )
     mark = design_mark(axes, value, design.options, float(paper(tail)))
-    legend(figure, [(tests, "Specimens that broke"), (band, MODEL), mark])
+    legend(figure, [(tests, "Specimens that broke"), (band, band_label(assessment.interval)), mark])
     quantity, unit = PEAK if at_peak else "Strength", assessment.posterior.model.unit
     paper_axis(axes, [curve], value, tail, weibull, quantity, unit)
 
@@ -96,7 +103,7 @@ def paper_axis(
     quantity: str,
     unit: str | None,
 ) -> None:
-    """Probability paper that holds every test, and the design value at the share `tail`."""
+    """Lays out probability paper to hold every test, and the design value at the share `tail`."""
     paper, scale = (weibull_scale, "Weibull") if weibull else (_normal_scale, "normal")
     shares = np.concatenate([each.tested_shares for each in curves])
     low, high = min(shares.min(initial=0.02), tail) / 2, 1 - (1 - shares.max(initial=0.9)) / 2
@@ -113,7 +120,10 @@ def strength_check(figure: Figure, assessment: Assessment, baseline: Baseline | 
     checks, axes = assessment.checks, figure.add_subplot()
     band = marks.ribbon(axes, checks.levels, checks.cdf_band)
     (tests,) = axes.step(checks.levels, checks.observed_cdf, where="post", color=BLACK, lw=1.2)
-    entries = [(tests, "Tests (steps)"), (band, MODEL)]
+    entries = [(tests, "Tests (steps)"), (band, band_label(0.95))]
+    if assessment.posterior.model.specimens.withstood is not None:
+        tests.set(marker="o", markersize=3, linestyle="")
+        entries[0] = tests, "Tests"
     if baseline:
         (other,) = axes.plot(baseline.checks.levels, baseline.checks.cdf_band[1], "--", c=ORANGE)
         entries.append((other, baseline_label(baseline)))
@@ -121,6 +131,22 @@ def strength_check(figure: Figure, assessment: Assessment, baseline: Baseline | 
     axes.set_ylabel("Share broken")
     marks.percent_ticks(axes.yaxis)
     marks.level_axis(axes, PEAK if checks.at_peak else "Strength", assessment.posterior.model.unit)
+
+
+def covariate_tails(figure: Figure, tails: Sequence[RangeTail]) -> None:
+    """A panel for each covariate: the share that broke low in each range, against the model's."""
+    names = list(dict.fromkeys(each.covariate for each in sorted(tails, key=lambda x: x.p)))
+    names = names[:MOST_COVARIATES]
+    for axes, name in zip(panels(figure, names), names, strict=True):
+        own = [each for each in tails if each.covariate == name]
+        places, counts = np.arange(len(own)), np.array([each.count for each in own])
+        low, high = stats.binom.interval(0.95, counts, TAIL)
+        colours = [ORANGE if each.fails else "#dcdcdc" for each in own]
+        axes.bar(places, [x.below / x.count for x in own], 0.7, color=colours, edgecolor="#777777")
+        marks.whiskers(axes, places, [low / counts, np.full(len(own), TAIL), high / counts], ms=4)
+        marks.category_axis(axes, [each.label for each in own], room=30)
+        marks.percent_ticks(axes.yaxis)
+    figure.supylabel("Share that broke low", size=10)
 
 
 def baseline_label(baseline: Baseline) -> str:

@@ -1,13 +1,16 @@
 """`task=predict`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
+from weaklink.analyses.cautions.sections import lengthwise_keys
 from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
+from weaklink.analyses.effects import USUAL_INTERVAL
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
@@ -26,7 +29,7 @@ from weaklink.tasks.predict.untested import predict_untested
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import MODEL_KEYS, Request, Task
 
-OF_THE_FIT = (*MODEL_KEYS, "material", "zones")
+FITTED_KEYS = (*MODEL_KEYS, "material", "zones")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,16 +37,27 @@ class Predict(PredictOptions, Task):
     """Predicts untested specimens from a saved fit."""
 
     name: ClassVar[str] = "predict"
-    key_groups: ClassVar = ("data", "loading", "design", "fit", "cores")
+    key_groups: ClassVar = ("data", "loading", "design", "report", "fit", "cores")
     cautions_left_out: ClassVar = {
         "mixed_conditions": "each specimen is predicted in its own condition",
     }
-    refused_elsewhere: ClassVar = {"duration": "Use design.duration."}
+    refused_elsewhere: ClassVar = {"duration": "Use design.duration."} | {
+        key: f"Run task=predict on a saved fit, or for a part use part.{key}."
+        for key in ("load_cov", "reliability_index")
+    }
+    _cautioned_elsewhere: ClassVar = {
+        "length": Caution.unsafe(
+            "ignored_length",
+            "predict.length has no effect on this task.",
+            "For another length, fit with link=weibull, and run task=predict on that fit.",
+        )
+    }
+    _main_files: ClassVar = ("predictions.csv",)
 
     def run(self, request: Request) -> Result:
         for key in request.overridden:
             require(
-                key.partition(".")[0] not in OF_THE_FIT,
+                key.partition(".")[0] not in FITTED_KEYS,
                 f"{key} has no effect on a saved fit. Leave it out, or fit again with it. For "
                 "another length, set predict.length.",
             )
@@ -53,7 +67,12 @@ class Predict(PredictOptions, Task):
         level = replace(request.design, duration=self.duration or request.design.duration)
         prediction = self._predict(request, fit, level)
         table, specimens = prediction.table, prediction.specimens
-        table.attrs = {"assumptions": prediction.assumptions, "notes": specimens.notes}
+        loading = {"name": prediction.rig.loading.name, **asdict(prediction.rig.loading)}
+        table.attrs = {
+            "assumptions": prediction.assumptions,
+            "notes": specimens.notes,
+            "loading": loading,
+        }
         where = [f"Predictions: {request.folder / 'predictions.csv'}"] if request.folder else []
         cautions = [
             *specimens.cautions,
@@ -64,9 +83,13 @@ class Predict(PredictOptions, Task):
 
     def _predict(self, request: Request, fit: SavedFit, level: DesignOptions) -> Prediction:
         posterior, columns = posterior_at_duration(fit.posterior, level.duration), fit.columns
-        source, loading = build("data", request.quantities.as_numbers("data")), _asked_for(request)
+        source, loading = (
+            build("data", request.quantities.as_numbers("data")),
+            _chosen_loading(request),
+        )
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
-        asked |= {"span"} if self.length else set()
+        if self.length:
+            asked |= {"span", *lengthwise_keys(posterior.model.rig.loading)}
 
         def read(setup: Setup, covariates: tuple[str, ...]) -> Specimens:
             if not isinstance(source, Table):
@@ -104,11 +127,12 @@ class Predict(PredictOptions, Task):
 
         absent = type(source) is Table and source.path is None and request.tables[0] is None
         reader = None if absent else read
-        return predict_untested(posterior, reader, loading, self, level, request.quantities.units)
+        units, interval = request.quantities.units, request.report.interval or USUAL_INTERVAL
+        return predict_untested(posterior, reader, loading, self, level, units, interval)
 
 
-def _asked_for(request: Request) -> Choice:
-    """Only what the user chose: the default loading must not pass for a new rig."""
+def _chosen_loading(request: Request) -> Choice:
+    """The loading keys that the user chose. The default loading must not pass for a new rig."""
     keys = request.quantities.as_numbers("loading")
     if not isinstance(keys, dict) or request.typed_keys("loading").keys() == keys.keys():
         return keys

@@ -13,7 +13,8 @@ from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTabl
 from weaklink.report.plots import estimates
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.over_time import duration_line
-from weaklink.tasks.predict.prediction import Prediction
+from weaklink.tasks.predict.prediction import Prediction, weakest_test
+from weaklink.tasks.predict.reliability import NEGLIGIBLE
 
 MOST_ROWS, MOST_DRAWN = 50, 20
 
@@ -78,30 +79,26 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
     yield f"Predicted for {say.counted(len(table), 'specimen')}: {_quantity(prediction).lower()}."
     if lasts := duration_line(prediction.posterior, prediction.design.duration, "predict"):
         yield lasts
-    low, middle, high = (
-        say.number(weakest[key]) for key in ("strength_q2.5", "strength", "strength_q97.5")
-    )
+    low, middle, high = (say.number(weakest[key]) for key in _band(table))
     who = f"The weakest is specimen {weakest['specimen']}" if len(table) > 1 else "Prediction"
     yield (
-        f"{who}: median {say.with_unit(middle, unit)} (95% interval {low} to {high}), lower bound "
-        f"{say.with_unit(say.lower_bound(weakest['lower_bound']), unit)}."
+        f"{who}: median {say.with_unit(middle, unit)} ({_interval(prediction)} {low} to {high}), "
+        f"lower bound {say.with_unit(say.lower_bound(weakest['lower_bound']), unit)}."
     )
     yield f"For the same covariates, {notices.design_meaning(prediction.design)}."
     if "p_failure" not in table:
         return
-    level = f"a nominal peak stress of {say.with_unit(say.number(prediction.peak_stress), unit)}"
-    if prediction.options.load is not None:
-        stress = f" ({level})" if prediction.peak_stress else ""
-        level = f"a load of {_load(prediction)}{stress}"
-    risks = table["p_failure"]
-    if len(table) == 1:
-        yield f"At {level}, the probability of failure is {say.probability(risks.max())}."
+    if (load := prediction.options.random_load).cov:
+        held = " It is drawn once, and then held." * bool(prediction.design.duration)
+        yield f"The load scatters about its mean: {load}.{held}"
+    if "mean_stress" in table:
+        worst = table.loc[table["mean_load" if "mean_load" in table else "mean_stress"].idxmin()]
+        yield _index_line(prediction, worst)
     else:
-        yield (
-            f"At {level}, the probability of failure is {say.probability(risks.mean())} on "
-            f"average, and highest for specimen {table['specimen'][risks.idxmax()]}: "
-            f"{say.probability(risks.max())}."
-        )
+        worst = table.loc[table["p_failure"].idxmax()]
+        yield _risk_line(prediction, worst)
+    if worst["below_weakest_test"] > 0:
+        yield _reach_line(prediction, worst)
     if "life" in table:
         shortest = table.loc[table["life_lower_bound"].idxmin()]
         whose = (
@@ -114,16 +111,85 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
         )
 
 
+def _stress(prediction: Prediction, value: float | None) -> str:
+    return say.with_unit(say.number(value), prediction.posterior.model.unit)
+
+
+def _risk(probability: float) -> str:
+    """A probability of failure, with its digits even where it is as small as codes ask."""
+    if probability < NEGLIGIBLE:
+        return f"< {NEGLIGIBLE:g}"
+    return (
+        say.plain(float(f"{probability:.2g}"))
+        if probability < 1e-4
+        else say.probability(probability)
+    )
+
+
+def _risk_line(prediction: Prediction, worst: pd.Series) -> str:
+    mean, risks = "mean " * bool(prediction.options.load_cov), prediction.table["p_failure"]
+    level = f"a {mean}nominal peak stress of {_stress(prediction, prediction.peak_stress)}"
+    if prediction.options.load is not None:
+        level = f"a {mean}load of {_load(prediction)}" + f" ({level})" * bool(
+            prediction.peak_stress
+        )
+    risk, who = _risk(risks.max()), worst["specimen"]
+    if len(risks) > 1:
+        risk = f"{_risk(risks.mean())} on average, and highest for specimen {who}: {risk}"
+    if NEGLIGIBLE < risks.max() < 0.5:
+        risk += f". That is a reliability index of {worst['reliability_index']:.2f}"
+    return f"At {level}, the probability of failure is {risk}."
+
+
+def _index_line(prediction: Prediction, worst: pd.Series) -> str:
+    options, model = prediction.options, prediction.posterior.model
+    stress = say.with_unit(say.lower_bound(worst["mean_stress"]), model.unit)
+    if "mean_load" in worst:
+        load = say.with_unit(say.lower_bound(worst["mean_load"]), model.specimens.load_unit)
+        stress += f", which is a load of {load}"
+    whose = f" Specimen {worst['specimen']} sets this limit." * (len(prediction.table) > 1)
+    return (
+        f"A reliability index of {options.reliability_index:g} (a probability of failure of "
+        f"{_risk(worst['p_failure'])}) holds up to a {'mean' if options.load_cov else 'steady'} "
+        f"nominal peak stress of {stress}.{whose}"
+    )
+
+
+def _reach_line(prediction: Prediction, worst: pd.Series) -> str:
+    """Says how far below the weakest test the probability of failure uses the fitted tail."""
+    level = _stress(prediction, worst["failure_stress"])
+    subject = (
+        "Half of those failures come at stresses under"
+        if prediction.options.load_cov
+        else "That rests on strengths under"
+    )
+    return (
+        f"{subject} {level}, which is {worst['below_weakest_test']:.0%} below the weakest test, "
+        f"{_stress(prediction, weakest_test(prediction.posterior.model))}. There the shape of the "
+        "tail is assumed, and no test has checked it."
+    )
+
+
+def _band(table: pd.DataFrame) -> list[str]:
+    """The columns of the quoted interval's lower end, the median and the upper end."""
+    low, high = ("low", "high") if "strength_low" in table else ("q2.5", "q97.5")
+    return [f"strength_{low}", "strength", f"strength_{high}"]
+
+
+def _interval(prediction: Prediction) -> str:
+    return f"{say.share(prediction.interval)} interval"
+
+
 def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> Iterator[Block]:
     unit, quantity = prediction.posterior.model.unit, _quantity(prediction)
     drawn = table.head(MOST_DRAWN)
     yield canvas.picture(
         "predicted_strengths",
-        "Medians and 95% prediction intervals"
+        f"Medians and {say.share(prediction.interval)} prediction intervals"
         + (f" of the {len(drawn)} weakest specimens." if len(drawn) < len(table) else "."),
         estimates.forest,
         [say.shortened(str(each), 24) for each in drawn["specimen"]],
-        drawn[["strength_q2.5", "strength", "strength_q97.5"]].to_numpy().T,
+        drawn[_band(table)].to_numpy().T,
         list(~drawn["extrapolated"]),
         ("Within the tested range", "Extrapolated"),
         (quantity, unit),
@@ -131,13 +197,16 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
     )
     zones = prediction.rig.zones
     header = ["Specimen", "Likeliest mode" if zones.named else "Likeliest zone"]
-    header += ["Median", "95% interval", f"{say.share(1 - prediction.design.content)} level"]
+    header += ["Median", _interval(prediction), f"{say.share(1 - prediction.design.content)} level"]
     header += ["Lower bound"]
+    at = "Probability of failure at" + " mean" * bool(prediction.options.load_cov)
     if prediction.peak_stress is not None:
-        header += [f"Probability of failure at peak stress {say.number(prediction.peak_stress)}"]
+        header += [f"{at} peak stress {say.number(prediction.peak_stress)}"]
     elif prediction.options.load is not None:
-        header += [f"Probability of failure at load {_load(prediction)}"]
-    rows = [_row(row, zones.labels) for _, row in table.head(MOST_ROWS).iterrows()]
+        header += [f"{at} load {_load(prediction)}"]
+    elif index := prediction.options.reliability_index:
+        header += [f"Mean peak stress at index {index:g}"]
+    rows = [_row(row, zones.labels, _band(table)) for _, row in table.head(MOST_ROWS).iterrows()]
     cut = f"The {len(rows)} weakest of {len(table)}" if len(rows) < len(table) else "Weakest first"
     yield PageTable(
         header,
@@ -149,16 +218,17 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
     )
 
 
-def _row(row: pd.Series, zones: tuple[str, ...]) -> list[str | Cell]:
+def _row(row: pd.Series, zones: tuple[str, ...], band: list[str]) -> list[str | Cell]:
     chances = np.array([row[f"p_zone[{label}]"] for label in zones], dtype=float)
     tied = [zones[j] for j in np.flatnonzero(np.isclose(chances, chances.max(), rtol=1e-6))]
     chance = say.probability(chances.max()) + " each" * (len(tied) > 1)
+    asked = [_risk(row["p_failure"])] if "p_failure" in row else []
     return [
         Cell(str(row["specimen"]), "extrapolated" if row["extrapolated"] else ""),
         f"{say.listed(tied, 3)} ({chance})" if len(zones) > 1 else zones[0],
         say.number(row["strength"]),
-        f"{say.number(row['strength_q2.5'])} to {say.number(row['strength_q97.5'])}",
+        f"{say.number(row[band[0]])} to {say.number(row[band[2]])}",
         say.number(row["lower_percentile"]),
         say.lower_bound(row["lower_bound"]),
-        *([say.probability(row["p_failure"])] if "p_failure" in row else []),
+        *([say.lower_bound(row["mean_stress"])] if "mean_stress" in row else asked),
     ]

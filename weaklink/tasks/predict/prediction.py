@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -13,26 +12,31 @@ import pandas as pd
 from weaklink import progress, workers
 from weaklink.analyses.at_draws import quantile_of, thinned_draws
 from weaklink.analyses.bounds.design_values import DesignOptions, bound
-from weaklink.analyses.bounds.resampling import resampled_draws
+from weaklink.analyses.bounds.random_load import LoadDistribution, RandomLoad
+from weaklink.analyses.bounds.resampling import dense_draws, resampled_draws
 from weaklink.analyses.bounds.sizes import MOST_SIZES
 from weaklink.analyses.cautions.biaxial import carried_cautions
 from weaklink.analyses.cautions.bound_cautions import unreached_by_tests
-from weaklink.analyses.cautions.sections import larger_section_cautions
-from weaklink.caution import Caution
+from weaklink.analyses.cautions.sections import dimension_cautions, untested_dimensions
+from weaklink.analyses.effects import USUAL_INTERVAL
+from weaklink.caution import Caution, in_order
 from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.data.tested_rigs import ALIKE, Rigs
+from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
+from weaklink.tasks.predict.extrapolation import beyond_dimensions, covariate_cautions
+from weaklink.tasks.predict.reliability import reliability_columns, rough_tail_cautions
 
 if TYPE_CHECKING:
     from torch import Tensor
 
 QUANTILES = {"strength": 0.5, "strength_q2.5": 0.025, "strength_q97.5": 0.975}
+MOST_TAIL_DRAWS = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,15 +51,42 @@ class PredictOptions:
     """Another span to carry the fit to."""
     duration: float | None = None
     """How long the load lasts, such as 1year. It needs a law of damage."""
+    load_cov: float | None = None
+    """The load's own coefficient of variation, such as 0.2. The load or stress is then its mean."""
+    load_distribution: LoadDistribution | None = None
+    """How the load scatters: gumbel (by default), lognormal or normal."""
+    reliability_index: float | None = None
+    """An index to reach, such as 3.8: gives the mean stress and load, in place of taking one."""
 
     def __post_init__(self) -> None:
-        for key, value in vars(self).items():
-            if not (value is None or 0 < value < math.inf):
+        for key in ("load", "stress", "length", "duration"):
+            if not ((value := getattr(self, key)) is None or 0 < value < math.inf):
                 raise InputError.of_key(f"predict.{key}", value, "Give a positive number.")
         require(None in (self.load, self.stress), "Give predict.load or predict.stress, not both.")
+        require(
+            self.reliability_index is None or not (self.load or self.stress),
+            "predict.reliability_index asks for the stress that reaches it. Leave it out to get "
+            "the index at your load, or leave out predict.load and predict.stress.",
+            key="predict.reliability_index",
+        )
+        require(
+            self.random_load == RandomLoad() or self.asks_risk,
+            "predict.load_cov needs the load's mean. Give predict.load or predict.stress, or ask "
+            "for it with predict.reliability_index.",
+            key="predict.load_cov",
+        )
+
+    @property
+    def random_load(self) -> RandomLoad:
+        keys = self.load_cov, self.load_distribution, self.reliability_index
+        return RandomLoad.of_keys("predict", *keys)
+
+    @property
+    def asks_risk(self) -> bool:
+        return bool(self.load or self.stress or self.reliability_index)
 
     def peak_stress(self, rigs: Rigs) -> np.ndarray | None:
-        """Of each specimen."""
+        """Each specimen's nominal peak stress under the stated load; None if none is stated."""
         if self.load is None:
             return None if self.stress is None else np.full(len(rigs.specimens), self.stress)
         require(
@@ -69,12 +100,14 @@ class PredictOptions:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """table: a row for each specimen, with the columns of `predictions.csv`.
+    """The predictions, and all that their report needs.
 
+    table: a row for each specimen, with the columns of `predictions.csv`.
     peak_stress: the nominal stress that `p_failure` refers to; None without that column, and
         where the specimens have different ones at the load.
     assumptions: of a transfer to another length or loading; empty for the tested rig.
     at_peak: strengths are nominal peak stresses, whatever the fitted ones were.
+    interval: the level of the prediction intervals that the report quotes.
     """
 
     table: pd.DataFrame
@@ -87,6 +120,7 @@ class Prediction:
     assumptions: tuple[str, ...]
     cautions: tuple[Caution, ...]
     at_peak: bool = False
+    interval: float = USUAL_INTERVAL
 
 
 def predict(
@@ -96,50 +130,60 @@ def predict(
     transferred: bool,
     options: PredictOptions,
     design: DesignOptions,
+    interval: float = USUAL_INTERVAL,
 ) -> Prediction:
+    """Predicts these specimens. `transferred` says that `rig` has another profile than tested."""
     model, rigs = posterior.model, Rigs(rig.loading, specimens)
     stresses, inputs = options.peak_stress(rigs), model.inputs(rigs)
-    carrier = model.carrier
-    resized = carrier.beyond_tested(inputs) | _beyond_dimensions(model, specimens)
+    carrier, load, new_rig = model.carrier, options.random_load, rig if transferred else None
+    resized = carrier.beyond_tested(inputs) | beyond_dimensions(model, specimens)
     cost = carrier.new_rig_cost if transferred else 1
-    values = None if cost > 1 or len(specimens) > MOST_SIZES else resampled_draws(posterior)
-    values = values or thinned_draws(posterior, len(specimens) * cost, 500, 4000)
-    parts = []
+    cheap = cost == 1 and len(specimens) <= MOST_SIZES
+    values = resampled_draws(posterior) if cheap else None
+    # A small probability comes from the posterior's own tail, which takes many draws to fill.
+    dense = dense_draws(posterior) if cheap and options.asks_risk and not values else None
+    most = MOST_TAIL_DRAWS if load.cov or options.reliability_index else 4000
+    values = values or thinned_draws(posterior, len(specimens) * cost, 500, most)
+    parts, cautions = [], []
     with workers.threads(1), progress.bar("Predicting", len(specimens)) as tick:
-        predictor = carrier.predictor(values, rig if transferred else None)
+        predictor = carrier.predictor(values, new_rig)
         for rows in row_blocks(model, values, np.arange(len(specimens))):
             peak, zones = predictor(inputs[rows])
             recorded = peak
             if model.peak_differs and not transferred:
                 recorded = model.strengths(values, inputs[rows], at_peak=False)
-            columns = _strength_columns(recorded, design)
-            if stresses is not None:
-                applied = as_tensor(np.log(stresses))[rows]
-                columns["p_failure"] = peak.cdf(applied).mean(0).numpy()
-                if model.parts.damage.acts:
-                    columns |= _life_columns(model, values, peak, applied, design)
+            columns = _strength_columns(recorded, design, interval)
+            if options.asks_risk:
+                tail = carrier.predictor(dense, new_rig)(inputs[rows])[0] if dense else peak
+                own = None if stresses is None else stresses[np.asarray(rows)]
+                columns |= reliability_columns(tail, load, own, options.reliability_index)
+                if load.cov or own is None:
+                    cautions += rough_tail_cautions(tail, columns)
+                elif model.parts.damage.acts:
+                    columns |= _life_columns(model, values, peak, as_tensor(np.log(own)), design)
             for label, column in zip(rig.zones.labels, zones.mean(0).T, strict=True):
                 columns[f"p_zone[{label}]"] = column.numpy()
             parts.append(pd.DataFrame(columns))
             tick(len(rows))
     table = pd.concat(parts, ignore_index=True)
     table.insert(0, "specimen", specimens.ids)
-    beyond = _beyond_tested(model, specimens)
-    table["extrapolated"] = beyond | resized
+    unlike, of_covariates = covariate_cautions(model, specimens)
+    table["extrapolated"] = unlike | resized
     table["synthetic"] = model.specimens.synthetic or specimens.synthetic
     table["content"], table["confidence"] = design.content, design.confidence
     if design.duration:
         table["duration"] = design.duration
-    cautions = (
-        *_covariate_cautions(model, specimens, beyond),
-        *_defect_cautions(model, specimens),
+    if options.asks_risk:
+        table = _with_reach(table, model, rigs)
+    cautions += [
+        *of_covariates,
         *(each for size in rigs.sizes for each in size.rig.loading.data_cautions(specimens)),
         *carried_cautions(posterior, [size.rig for size in rigs.sizes]),
-        *larger_section_cautions(posterior, [size.rig for size in rigs.sizes]),
+        *dimension_cautions(posterior, [size.rig for size in rigs.sizes]),
         *unreached_by_tests(posterior, table["lower_bound"].max()),
-    )
+    ]
     untested = all(carrier.differ(rig.loading, size.rig.loading) for size in model.sizes)
-    assumed = carrier.assumptions() if transferred or resized.any() or untested else ()
+    assumed = _assumptions(model, rigs) if transferred or resized.any() or untested else ()
     peak_stress = None if stresses is None or np.ptp(stresses) else float(stresses[0])
     return Prediction(
         table,
@@ -150,20 +194,46 @@ def predict(
         design,
         peak_stress,
         assumed,
-        cautions,
+        in_order(cautions),
         transferred,
+        interval,
     )
 
 
-def _strength_columns(mixture: Mixture, design: DesignOptions) -> dict[str, np.ndarray]:
+def weakest_test(model: Model) -> float:
+    """The lowest nominal peak stress at which a tested specimen had broken."""
+    return float(np.exp(model.log_peak_stress[~model.specimens.censored].min()))
+
+
+def _with_reach(table: pd.DataFrame, model: Model, rigs: Rigs) -> pd.DataFrame:
+    """Moves the newer columns of risk behind all others, and adds those that follow from them."""
+    for name in table.columns.intersection(["reliability_index", "failure_stress", "mean_stress"]):
+        table[name] = table.pop(name)
+    table["below_weakest_test"] = (1 - table["failure_stress"] / weakest_test(model)).clip(0)
+    if "mean_stress" in table and np.isfinite(rigs.stress_per_load).all():
+        table["mean_load"] = table["mean_stress"] / rigs.stress_per_load
+    return table
+
+
+def _assumptions(model: Model, rigs: Rigs) -> tuple[str, ...]:
+    """What carrying the fit to these rigs assumes, and which lengths it carries it to."""
+    untested = untested_dimensions(model, [size.rig for size in rigs.sizes])
+    reach = [f"{each}: the size effect holds that far." for each in untested if each.along]
+    return *model.carrier.assumptions(), *reach
+
+
+def _strength_columns(
+    mixture: Mixture, design: DesignOptions, interval: float
+) -> dict[str, np.ndarray]:
     def predictive_cdf(level: Tensor) -> Tensor:
         return mixture.cdf(level).mean(0)
 
     means, sds = mixture.moments()
     sd = (sds.square().mean(0) + means.var(0)).sqrt()
+    asked = {"strength_low": (1 - interval) / 2, "strength_high": (1 + interval) / 2}
     columns = {
         name: quantile_of(predictive_cdf, share, means.mean(0), sd).exp().numpy()
-        for name, share in QUANTILES.items()
+        for name, share in (QUANTILES if interval == USUAL_INTERVAL else QUANTILES | asked).items()
     }
     percentiles = quantile_of(mixture.cdf, 1 - design.content, means, sds)
     columns["lower_percentile"], columns["lower_bound"] = bound(percentiles, design)
@@ -173,7 +243,7 @@ def _strength_columns(mixture: Mixture, design: DesignOptions) -> dict[str, np.n
 def _life_columns(
     model: Model, values: Values, strengths: Mixture, applied: Tensor, design: DesignOptions
 ) -> dict[str, np.ndarray]:
-    """In seconds under the log stresses `applied`: the median, and a bound on the shortest."""
+    """The median life and its lower bound, in seconds, under the log stresses `applied`."""
 
     def log_lives(share: float) -> Tensor:
         strength = quantile_of(strengths.cdf, share, *strengths.moments())
@@ -183,61 +253,3 @@ def _life_columns(
         "life": bound(log_lives(0.5), design)[0],
         "life_lower_bound": bound(log_lives(1 - design.content), design)[1],
     }
-
-
-def _beyond_tested(model: Model, specimens: Specimens) -> np.ndarray:
-    tested, new = model.specimens.covariates, specimens.covariates
-    low, high = tested.min((0, 1)), tested.max((0, 1))
-    margin = 0.05 * (high - low)
-    return ((new < low - margin) | (new > high + margin)).any((1, 2))
-
-
-def _beyond_dimensions(model: Model, specimens: Specimens) -> np.ndarray:
-    """Whether any dimension of its own was not tested, even one that has no size effect."""
-    beyond = np.zeros(len(specimens), dtype=bool)
-    for key, own in specimens.dimensions.items():
-        values = (getattr(rig.loading, key, None) for rig in model.rigs.distinct[0])
-        if seen := [value for value in values if value is not None]:
-            beyond |= (own < min(seen) / ALIKE) | (own > max(seen) * ALIKE)
-    return beyond
-
-
-def _defect_cautions(model: Model, specimens: Specimens) -> Iterator[Caution]:
-    """A defect that is lost or misplaced makes its specimen look stronger."""
-    if (defects := specimens.defects) is None:
-        return
-    zones, tested = specimens.zones, model.specimens.zones
-    lost = int((zones.locate(defects.position) < 0).sum())
-    if lost and not (model.carrier.expects_defects_in_grips and zones.edges == tested.edges):
-        span = f" ({zones.edges[0]:g} to {zones.edges[-1]:g})" if zones.measured else ""
-        yield Caution.unsafe(
-            "defects_outside_span",
-            f"{lost} of {len(defects.position)} defects lie outside the span that is predicted"
-            f"{span}, where they count for little or nothing.",
-            "Check their positions, and loading.start.",
-        )
-    elif zones.measured and tested.measured and zones.edges[0] != tested.edges[0]:
-        yield Caution.unsafe(
-            "moved_span",
-            f"The span that is predicted starts at position {zones.edges[0]:g}, and the tested one "
-            f"at {tested.edges[0]:g}.",
-            "If the defects were measured as in the tests, check loading.start.",
-        )
-
-
-def _covariate_cautions(
-    model: Model, specimens: Specimens, beyond: np.ndarray
-) -> Iterator[Caution]:
-    if count := int(beyond.sum()):
-        yield Caution.unsafe(
-            "untested_covariate",
-            f"{count} of {len(beyond)} specimens have a covariate outside the tested range; the "
-            "column `extrapolated` marks them.",
-            "Check that their units are those of the fit.",
-        )
-    new_lots = specimens.batch is None or not set(specimens.batch) <= set(model.context.batches)
-    if model.parts.strength.allows_for_lots() and new_lots:
-        yield Caution.notice(
-            "new_lot",
-            "A specimen with no lot, or an untested one, carries the variation between lots.",
-        )

@@ -25,7 +25,10 @@ AS_MADE = 1.02
 def unread_rigs(
     sheet: Sheet, specimens: Specimens, loading: Loading, asked: Collection[str]
 ) -> Iterator[Caution]:
-    """`asked` are the loading keys that the user set, which hold whatever the file says."""
+    """Warns of unused columns whose rig or dimension differs from the one that is predicted.
+
+    `asked` are the loading keys that the user set, which hold whatever the file says.
+    """
     for header in specimens.unused_columns:
         column = Column(header, sheet.unit(header), sheet.peek(header))
         role = (own_role(column, from_loads=True) or ("",))[0]
@@ -55,7 +58,7 @@ def _unread(header: str, predicted: str, key: str) -> Caution:
 
 
 def left_out_of_fit(sheet: Sheet, fitted: Where) -> Iterator[Caution]:
-    """`fitted` is the fit's `data.where`."""
+    """Warns of specimens of a kind that `fitted`, the fit's `data.where`, left out."""
     for name, wanted in fitted.items():
         if not (header := sheet.find(name)):
             continue

@@ -1,6 +1,6 @@
 """The specimens to predict, and their rigs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -9,10 +9,13 @@ import numpy as np
 from weaklink import units
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.bounds.sizes import named_size, nearest_size, one_of_each, tested_sizes
+from weaklink.analyses.cautions.sections import lengthwise_keys
+from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import LENGTHS, Specimens
 from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.geometry.effective_sizes import one_profile
 from weaklink.model.interfaces.loading import Loading, Rig, has_span, required_extent
 from weaklink.model.interfaces.source import RunUnits, Setup, ZoneOptions
 from weaklink.model.model import Model
@@ -32,8 +35,9 @@ def predict_untested(
     options: PredictOptions,
     design: DesignOptions,
     run: RunUnits,
+    interval: float,
 ) -> Prediction:
-    """With no reader, one specimen of a model that has no covariates."""
+    """Predicts the specimens that `reader` gives, or with no reader one of each tested size."""
     model, carrier = posterior.model, posterior.model.carrier
     sizes = tested_sizes(posterior)
     named = named_size(model, sizes)
@@ -49,6 +53,9 @@ def predict_untested(
     elif chosen.extent() is None and tested.measured and not tested.zones.measured:
         chosen = replace(chosen, span=tested.span)
     chosen = carrier.with_section(chosen, tested.loading)
+    stated = keys if isinstance(keys, Mapping) else {}
+    if options.length and tested.measured and has_span(chosen):
+        chosen = _scaled(chosen, options.length, chosen.span or tested.span, stated)
     transferred = options.length is not None or not _same_profile(tested, chosen)
     rig = (
         carrier.new_rig(tested, chosen, options.length)
@@ -82,11 +89,35 @@ def predict_untested(
         carrier.require_serves(
             rig if transferred else tested, Rigs(rig.loading, specimens).distinct[0]
         )
-    return predict(posterior, specimens, rig, transferred, options, design)
+    if options.length or "span" in stated:
+        reshaped = _reshaped_cautions(tested, rig, stated)
+        specimens = replace(specimens, cautions=(*specimens.cautions, *reshaped))
+    return predict(posterior, specimens, rig, transferred, options, design, interval)
+
+
+def _scaled(loading: Loading, length: float, span: float, stated: Collection[str]) -> Loading:
+    """The rig scaled as a whole from `span` to `length`, but for the keys that the user stated."""
+    own = {key: getattr(loading, key) for key in lengthwise_keys(loading) if key not in stated}
+    scaled = {key: value * length / span for key, value in own.items() if value is not None}
+    return replace(loading, **scaled | {"span": length})
+
+
+def _reshaped_cautions(tested: Rig, rig: Rig, stated: Collection[str]) -> Iterator[Caution]:
+    """Warns where another span gives the tested rig another shape, which was not asked for."""
+    others = set(lengthwise_keys(rig.loading)) - {"span"}
+    same_rig = rig.loading.name == tested.loading.name and not others & set(stated)
+    if same_rig and not one_profile([tested, rig]):
+        kept = [f"{key} {x:.4g}" for key in sorted(others) if (x := getattr(rig.loading, key))]
+        yield Caution.notice(
+            "rig_changes_shape",
+            f"The span is {rig.span:.4g}, but the rig keeps its tested "
+            f"{', '.join(kept) or 'other lengths'}, so the stress along it has another shape.",
+            "To scale the rig as a whole, give predict.length alone." if kept else "Set them too.",
+        )
 
 
 def _loading(tested: Loading, keys: Any) -> Loading:
-    """Keys given for the tested kind of loading change the tested one, and keep the rest."""
+    """The loading that the keys ask for. If it is of the tested kind, it keeps its other keys."""
     if keys is None:
         return tested
     if not isinstance(keys, Mapping) or keys.get("name", tested.name) != tested.name:
@@ -135,7 +166,7 @@ def _in_units(specimens: Specimens, run: RunUnits) -> Specimens:
 
 
 def _in_fitted_units(specimens: Specimens, fitted: Mapping[str, str]) -> Specimens:
-    """With each covariate converted. The reader has converted the lengths."""
+    """The specimens with each covariate in the fit's unit. The reader has converted lengths."""
     factors, notes = {}, []
     for name, unit in specimens.units.items():
         wanted = fitted.get(name, unit)

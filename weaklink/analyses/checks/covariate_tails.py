@@ -1,0 +1,134 @@
+"""Predicted against observed lower tails, along each covariate.
+
+Each specimen is set beside its own predicted 10th percentile. If the fit is right, one in ten
+breaks below it in every range of every covariate, which a one-sided binomial test checks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weaklink.analyses.at_draws import thinned_draws
+from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
+from weaklink.analyses.conditions import MOST_VALUES, setting_label
+from weaklink.caution import Caution
+from weaklink.inference.posterior import Posterior
+from weaklink.lazy import special, torch
+from weaklink.model.blocks import row_blocks
+from weaklink.model.data.specimens import Specimens
+from weaklink.model.parameters import as_tensor
+
+Array = NDArray[np.float64]
+
+TAIL = 0.1
+# The test is of a share this large, so that a trifling excess in a great many tests passes.
+TOLERATED = 1.15 * TAIL
+# The ranges are cut at these quantiles, in this order, while each keeps `LEAST_IN_RANGE` specimens.
+CUTS, LEAST_IN_RANGE = (0.5, 0.2, 0.8, 0.05, 0.95), 15
+
+
+@dataclass(frozen=True)
+class RangeTail:
+    """The specimens in one range of a covariate, and how many broke below their own percentile.
+
+    below: fractional where a survivor or an interval leaves that open.
+    p: the chance of so many, allowing for all the ranges that were looked at.
+    """
+
+    covariate: str
+    label: str
+    count: int
+    below: float
+    p: float
+
+    @property
+    def fails(self) -> bool:
+        return self.p < FAILS_BELOW
+
+
+def check_covariate_tails(posterior: Posterior) -> tuple[RangeTail, ...]:
+    """The check of a fit whose tests share one history of load; empty without covariates."""
+    model, specimens = posterior.model, posterior.model.specimens
+    if not specimens.covariate_names:
+        return ()
+    values, shares = thinned_draws(posterior, 20 * len(specimens), least=16, most=100), []
+    ends = model.log_peak_stress + np.array(
+        [log_interval_widths(specimens), np.zeros(len(specimens))]
+    )
+    for rows in row_blocks(model, values, np.arange(len(specimens))):
+        own = model.strengths(values, model.data.inputs[rows])
+        shares.append(torch.stack([own.cdf(as_tensor(end)[rows]).mean(0) for end in ends]))
+    low, high = torch.cat(shares, 1).numpy()
+    return tails_along_covariates(specimens, low, np.where(specimens.censored, 1.0, high))
+
+
+def log_interval_widths(specimens: Specimens) -> Array:
+    """The log of what each specimen withstood over its strength: 0 for an exact break."""
+    if specimens.withstood is None:
+        return np.zeros(len(specimens))
+    return np.log((specimens.withstood / specimens.strength).clip(1e-30, 1))
+
+
+def tails_along_covariates(specimens: Specimens, low: Array, high: Array) -> tuple[RangeTail, ...]:
+    """The check, given that each strength lies between the shares `low` and `high` of its own
+    predicted distribution. They are equal for an exact break, and `high` is 1 for a survivor.
+    """
+    below = ((TAIL - low) / (high - low).clip(1e-12)).clip(0, 1)
+    ranges = [each for each in _ranges(specimens) if LEAST_IN_RANGE / 3 <= each[2].sum() < len(low)]
+    tails = []
+    for name, label, rows in ranges:
+        count, seen = int(rows.sum()), float(below[rows].sum())
+        p = float(special.betainc(max(seen, 1e-9), count - seen + 1, TOLERATED))
+        tails.append(RangeTail(name, label, count, seen, min(p * len(ranges), 1.0)))
+    return tuple(tails)
+
+
+def _ranges(specimens: Specimens) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
+    """Each covariate's levels or ranges, with a label and the specimens that lie there."""
+    listed = np.array([*specimens.listed_as.values()])
+    for name in dict.fromkeys(listed.tolist()):
+        own = specimens.covariates[..., listed == name]
+        by_zone = bool(np.ptp(own, axis=1).any())
+        if name in specimens.levels and not by_zone:
+            _, first, codes = np.unique(own[:, 0], axis=0, return_index=True, return_inverse=True)
+            for code, row in enumerate(first):
+                label = setting_label(specimens, [name], specimens.covariates[row, 0])
+                yield name, label.removeprefix(f"{name} = "), codes.ravel() == code
+        elif name not in specimens.levels:
+            amounts = own.max((1, 2))
+            codes = np.searchsorted(_edges(amounts), amounts)
+            for code in np.unique(codes):
+                inside = amounts[codes == code]
+                label = " to ".join(dict.fromkeys(f"{x:.4g}" for x in (inside.min(), inside.max())))
+                yield f"largest {name}" if by_zone else name, label, codes == code
+
+
+def _edges(amounts: Array) -> Array:
+    if len(values := np.unique(amounts)) <= MOST_VALUES:
+        return values
+    kept = [0.0, 1.0]
+    for cut in CUTS:
+        if min(abs(cut - each) for each in kept) * len(amounts) >= LEAST_IN_RANGE:
+            kept.append(cut)
+    return np.unique(np.quantile(amounts, kept[2:], method="lower"))
+
+
+def covariate_tail_cautions(tails: Sequence[RangeTail]) -> Iterator[Caution]:
+    """Names each covariate's worst range, where clearly too many specimens broke low."""
+    ranked = sorted((each for each in tails if each.fails), key=lambda x: x.below / x.count)
+    if worst := {each.covariate: each for each in ranked}:
+        places = "; ".join(
+            f"{each.below / each.count:.0%} of the {each.count} with {each.covariate} {each.label}"
+            for each in worst.values()
+        )
+        yield Caution.unsafe(
+            "covariate_misfit",
+            f"{TAIL:.0%} of specimens should break below their predicted {100 * TAIL:.0f}th "
+            f"percentile, but more did: {places}.",
+            "Lower bounds and probabilities of failure are too hopeful for such specimens. Fit "
+            "them by themselves with data.where, or set them apart with data.group in task=design.",
+        )
