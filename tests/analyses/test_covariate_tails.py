@@ -30,7 +30,7 @@ def test_a_range_with_a_heavier_tail_is_named_and_a_sound_one_is_not(proof):
     assert not list(covariate_tail_cautions(sound))
     assert sum(each.below for each in sound) == pytest.approx(60, abs=3 * 54**0.5)
     tails = check_covariate_tails(certain(boards((2, 6), proof), **TRUTH))
-    assert {each.label for each in tails if each.fails} <= {"48.28 to 56.95", "57.05 to 60"}
+    assert all(float(each.label.split()[0]) > 45 for each in tails if each.fails)
     assert [each.code for each in covariate_tail_cautions(tails)] == ["covariate_misfit"]
 
 

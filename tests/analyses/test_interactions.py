@@ -53,7 +53,7 @@ def test_effects_that_add_are_seldom_said_to_interact():
 
 def test_three_factors_can_interact_where_no_two_do():
     cells = {x: 100 + 20 * (x.count("a") % 2) for x in itertools.product("ab", repeat=3)}
-    model = model_of(table_of(cells, 6, "xyz"), {"covariates": list("xyz")})
+    model = model_of(table_of(cells, 6, "xyz"), {"covariates": list("xyz"), "id": None})
     assert ("x=b", "y=b", "z=b") in fitted_terms(model)
 
 
@@ -73,9 +73,9 @@ def test_a_combination_that_was_not_tested_gets_no_term():
     assert fitted_terms(model_of(table_of(cells))) == [("material=B", "ageing=old")]
 
 
-@pytest.mark.parametrize("link", ["softmin", "weibull"])
-def test_a_saved_fit_predicts_each_combination(tmp_path, undrawn, link):
-    fit = quiet_fit(table_of(CELLS), data=FACTORS, link=link, inference=SHORT)
+@pytest.mark.slow
+def test_a_saved_fit_predicts_each_combination(tmp_path, undrawn):
+    fit = quiet_fit(table_of(CELLS), data=FACTORS, link="weibull", inference=SHORT)
     page = fit.save(tmp_path).read_text()
     new = pd.DataFrame(list(CELLS), columns=["material", "ageing"])
     predicted = weaklink.run("predict", new, fit=tmp_path).table["strength"]

@@ -179,7 +179,7 @@ def test_every_tested_size_is_predicted():
 @pytest.mark.parametrize(
     ("keys", "bar"),
     [
-        ({"length": 100}, replace(LARGE, span=100)),
+        ({"length": 100}, replace(LARGE, span=100, inner_span=50)),
         ({"loading": {"width": 2}}, replace(LARGE, width=2)),
         ({"loading": loading_of(TENSION)}, TENSION),
         ({"loading": loading_of(THREE_POINT)}, THREE_POINT),
