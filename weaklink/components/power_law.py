@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 import numpy as np
 
 from weaklink.caution import Caution
+from weaklink.components.levelling_off import may_level_off
 from weaklink.errors import InputError, require
-from weaklink.lazy import special
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.context import Context
-from weaklink.model.interfaces.damage import RATES_DIFFER, Damage, Timing
+from weaklink.model.interfaces.damage import RATES_DIFFER, Damage
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values
 
 if TYPE_CHECKING:
@@ -24,9 +24,6 @@ EXPONENTS = (2.0, 500.0)
 USUAL_EXPONENT = 20.0
 # A posterior that reaches this far is held in by its prior, and not by the tests.
 UNBOUNDED = 250.0
-FEWEST_RAMPS, LOG_RATE_GAP = 9, math.log(RATES_DIFFER)
-# Lax, since a false alarm only lowers a bound.
-LEVELS_OFF_BELOW = 0.025
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +40,7 @@ class PowerLaw(Damage):
     exponent: float | Literal["learn"] = "learn"
     """The exponent n: a number, or `learn` from tests at several rates or held stresses."""
     inert_time: float | Literal["learn"] | None = None
-    """Seconds below which loads lose no strength: a number, or learn. By default, by a test."""
+    """The seconds below which strengths level off, or learn. By default the tests decide."""
     flat_in_log: bool = False
     """Whether the prior is uniform in log n, as only in fits saved before format 4."""
 
@@ -58,7 +55,7 @@ class PowerLaw(Damage):
     def suited_to(self, specimens: Specimens) -> PowerLaw:
         if self.inert_time is not None:
             return self
-        levels_off = self.exponent == "learn" and levelling_off_p(specimens) < LEVELS_OFF_BELOW
+        levels_off = self.exponent == "learn" and may_level_off(specimens)
         return replace(self, inert_time="learn" if levels_off else 0.0)
 
     def check(self, context: Context) -> None:
@@ -144,39 +141,14 @@ class PowerLaw(Damage):
                 "from its prior.",
                 "Test over a wider range of rates, or state a cautious damage.exponent.",
             )
+        if self.inert_time == "learn":
+            yield Caution.notice(
+                "inert_strength",
+                "The quickest tests may have reached the inert strength, so the law levels off.",
+                "The loss with time rests on the slower tests. Set damage.inert_time=0 only if "
+                "you know that the quickest still lose strength.",
+            )
 
 
 def _exponent_is_known(context: Context) -> bool:
     return bool(context.prior and context.prior.exponent)
-
-
-def levelling_off_p(specimens: Specimens) -> float:
-    """The p-value of strengths that rise less with the rate in the quickest ramps than in others.
-
-    It is by least squares on the log strengths, allowing for covariates, sizes and rigs, at the
-    best of several inert times. It is 1 with fewer than three rates.
-    """
-    ramp, held = Timing.of(specimens)
-    rows = np.flatnonzero((held == 0) & ~specimens.censored)
-    if len(rows) < FEWEST_RAMPS:
-        return 1.0
-    logs = np.log(specimens.strength[rows])
-    # At the typical strength, since a specimen's own time holds its own scatter.
-    times = np.log(ramp[rows]) - logs + logs.mean()
-    between = times[(times > times.min() + LOG_RATE_GAP) & (times < times.max() - LOG_RATE_GAP)]
-    if not len(between):
-        return 1.0
-    sizes = [np.log(np.nan_to_num(each).clip(1e-9)) for each in specimens.dimensions.values()]
-    rigs = [np.equal(specimens.rig, name) for name in set(specimens.rig or ())]
-    others = np.column_stack([np.ones(len(specimens)), specimens.covariates.mean(1), *sizes, *rigs])
-    known = np.c_[others[rows], times]
-    inert_times = np.linspace(times.min(), np.median(between), 4)
-    bends = np.logaddexp(times[:, None], inert_times)
-    both = np.c_[logs, bends]
-    fitted, _, rank, _ = np.linalg.lstsq(known, both)
-    residuals, freedom = both - known @ fitted, len(rows) - rank - 1
-    norms = np.linalg.norm(residuals, axis=0)
-    if freedom < 1 or norms.min() < 1e-6:
-        return 1.0
-    correlation = max((residuals[:, 0] @ residuals[:, 1:] / norms[1:]).min() / norms[0], -1 + 1e-12)
-    return float(special.stdtr(freedom, correlation * math.sqrt(freedom / (1 - correlation**2))))
