@@ -16,6 +16,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.slow
 def test_a_fit_of_every_format_version_opens_whole(version, tmp_path):
     """The fixtures are never rewritten: each holds what the release that saved it computed."""
     folder = FIXTURES / f"format_{version}"
@@ -35,6 +36,7 @@ def test_a_fit_of_every_format_version_opens_whole(version, tmp_path):
 
 
 @pytest.mark.parametrize("covariates", [[], ["a/b $x$ <i>", "count"]])
+@pytest.mark.slow
 def test_odd_names_and_defect_lists_survive_saving(tmp_path, covariates):
     rng = np.random.default_rng(0)
     ids = [f"=Ø/{row}" for row in range(12)]

@@ -8,7 +8,7 @@ import pytest
 import torch
 from crack_growth import YEAR, Glass
 from flawed import model_of, sure_fit
-from making import values_of
+from making import SHORT, quiet_fit, values_of
 from scipy import integrate, stats
 
 import weaklink
@@ -81,6 +81,7 @@ def fit():
     return weaklink.fit(ramps(60), data={"rate": "rate"}, **KEYS, progress=False)
 
 
+@pytest.mark.slow
 def test_a_fit_finds_the_glass_whose_cracks_were_integrated(fit):
     glass, summary = Glass(), fit.summary
     n, m = glass.exponent, glass.modulus
@@ -92,6 +93,7 @@ def test_a_fit_finds_the_glass_whose_cracks_were_integrated(fit):
     assert not codes(fit) & {"law_scatter", "levelling_off", "vague_exponent", "unused_times"}
 
 
+@pytest.mark.slow
 def test_the_report_and_the_saved_fit_keep_the_time(fit, tmp_path):
     page = fit.save(tmp_path).read_text("utf-8")
     assert "For the median test" in page
@@ -106,6 +108,7 @@ def test_the_report_and_the_saved_fit_keep_the_time(fit, tmp_path):
     assert value["lower_bound"] == pytest.approx(table["lower_bound"][YEAR])
 
 
+@pytest.mark.slow
 def test_one_rate_and_a_stated_exponent_give_the_equivalent_strengths(tmp_path):
     table, keys = ramps(30, rates=[2.0]).drop(columns="rate"), KEYS | {"data": {"rate": 2.0}}
     with pytest.raises(InputError, match=r"damage\.exponent=16"):
@@ -117,15 +120,45 @@ def test_one_rate_and_a_stated_exponent_give_the_equivalent_strengths(tmp_path):
         assert found[f"strength_{seconds}s"].to_numpy() == pytest.approx(expected.to_numpy())
 
 
+def test_the_prior_is_uniform_in_the_inverse_of_the_exponent():
+    prior = model_of(ramps(), damage="power_law", data={"rate": "rate"}).space.free
+    exponents = as_tensor([3.0, 20.0, 400.0])
+    density = prior["damage_exponent"].prior.log_prob(exponents).exp()
+    assert density.numpy() == pytest.approx(1 / (0.498 * exponents.numpy() ** 2))
+
+
+@pytest.mark.slow
+def test_tests_at_the_inert_strength_give_the_true_value_for_a_year():
+    capped, keys = ramps(40, rates=[0.1, 100.0, 1e5, 1e8]), {"data": {"rate": "rate"}}
+    fit = quiet_fit(capped, **KEYS, **keys, inference=SHORT)
+    wide, truth = fit.design_value(0.95, 0.99, "1year"), Glass().stress_for(YEAR, 0.05)
+    assert abs(wide["estimate"] - truth) < wide["estimate"] - wide["lower_bound"]
+    assert codes(fit) & {"inert_strength", "levelling_off"} == {"inert_strength"}
+    # However short the load, the stress that a specimen stands is no higher.
+    brief, briefer = (fit.equivalent_stress(100.0, seconds) for seconds in (1e-9, 1e-12))
+    assert brief == pytest.approx(briefer, rel=1e-4)
+    law = {"name": "power_law", "inert_time": 0}
+    assert "levelling_off" in codes(sure_fit(capped, TRUTH, damage=law, **keys))
+
+
+def test_slow_ramps_level_off_only_if_they_show_it():
+    def learned(table):
+        return model_of(table, damage="power_law", data={"rate": "rate"}).parts.damage.inert_time
+
+    capped = ramps(10, rates=[0.1, 100.0, 1e5, 1e8])
+    assert learned(capped.assign(rate=capped["rate"] / 1e7)) == "learn"
+    assert sum(learned(ramps(seed=seed)) == "learn" for seed in range(20)) <= 2
+
+
+@pytest.mark.slow
 def test_a_misfit_of_the_law_is_reported():
-    capped = ramps(20, rates=[0.1, 100.0, 1e5, 1e8])
-    assert "levelling_off" in codes(weaklink.fit(capped, data={"rate": "rate"}, **KEYS))
     wide = ramps(20)
     wide.loc[:19, "strength"] *= stats.lognorm(0.3).rvs(20, random_state=0)
-    assert "law_scatter" in codes(weaklink.fit(wide, data={"rate": "rate"}, **KEYS))
+    assert "law_scatter" in codes(sure_fit(wide, TRUTH, damage="power_law", data={"rate": "rate"}))
 
 
 @pytest.mark.parametrize("wet_exponent", [60, 14])
+@pytest.mark.slow
 def test_conditions_that_weaken_unalike_are_reported(wet_exponent):
     rate, n = np.tile(np.repeat([0.01, 1, 100], 12), 2), np.repeat([60, wet_exponent], 36)
     equivalent = np.repeat([330, 270], 36) * np.random.default_rng(0).weibull(12, 72)
@@ -185,9 +218,11 @@ def test_set_loads_show_through_each_specimens_own_depth(levels):
     assert ("coarse_strengths" in {each.code for each in data_cautions(model)}) == (levels == 3)
 
 
+@pytest.mark.slow
 def test_tests_that_show_no_loss_with_time_say_that_the_prior_speaks():
     table = ramps(8, rates=[1.0] * 2).assign(rate=np.repeat([1.0, 4.0], 8))
-    assert "vague_exponent" in codes(weaklink.fit(table, data={"rate": "rate"}, **KEYS))
+    fit = quiet_fit(table, data={"rate": "rate"}, inference=SHORT, **KEYS)
+    assert "vague_exponent" in codes(fit)
 
 
 @pytest.mark.parametrize(
@@ -236,6 +271,7 @@ def test_the_contract_passes_sound_laws_and_no_other():
         check_component(Healing())
 
 
+@pytest.mark.slow
 def test_a_plugins_law_gives_a_value_for_a_duration():
     fit = weaklink.fit(ramps(), data={"rate": "rate"}, **KEYS | {"damage": Logarithmic()})
     value = fit.design_value(duration="1year")["estimate"]
@@ -245,19 +281,24 @@ def test_a_plugins_law_gives_a_value_for_a_duration():
 @pytest.mark.parametrize(
     ("file", "data", "stress", "expected"),
     [
-        ("reference/rates.csv", {"rate": "rate"}, 60, (49.88, 52.32, 0.251)),
+        ("reference/rates.csv", {"rate": "rate"}, 60, (49.66, 0.260, 15.449)),
         (
             "data/duration/kevlar_vessels.csv",
             {"strength": "pressure", "held_for": "time", "broke": "broke"},
             3000,
-            (2994, 3051, 0.0417),
+            (2994, 0.0417, 24.214),
         ),
     ],
 )
+@pytest.mark.slow
 def test_matches_the_reference_bounds_for_a_year(shared, file, data, stress, expected):
-    fit = weaklink.fit(shared / file, data=data, **KEYS, duration="1year")
-    value = fit.design_value()
-    assert (value["lower_bound"], value["estimate"]) == pytest.approx(expected[:2], rel=0.005)
-    assert fit.predict(stress=stress)["p_failure"][0] == pytest.approx(expected[2], rel=0.05)
+    # The vessels' reference is uniform in log n.
+    law = {"name": "power_law", "flat_in_log": "vessels" in file}
+    fit = weaklink.fit(shared / file, data=data, **KEYS | {"damage": law}, duration="1year")
+    assert fit.design_value()["lower_bound"] == pytest.approx(expected[0], rel=0.003)
+    assert fit.predict(stress=stress)["p_failure"][0] == pytest.approx(expected[1], rel=0.05)
+    exponent = fit.summary.loc["damage_exponent"]
+    assert exponent["mean"] == pytest.approx(expected[2], abs=0.15 * exponent["sd"])
+    assert "inert_time" not in fit.summary.index
     assert ("law_scatter" in codes(fit)) == ("vessels" in file)
     assert "places_misfit" not in codes(fit)

@@ -49,6 +49,7 @@ def built_in(kind):
     ("strength", "stress", "link"),
     list(itertools.product(*map(built_in, ("strength", "stress", "link")))),
 )
+@pytest.mark.slow
 def test_every_combination_runs_under_every_backend(strength, stress, link):
     data = {"n": 16, "batches": 2, "strength_at": "peak"}
     model = synthetic(
@@ -70,6 +71,7 @@ def test_every_combination_runs_under_every_backend(strength, stress, link):
     assert 0 < value.lower_bound < value.estimate < model.specimens.strength.max()
 
 
+@pytest.mark.slow
 def test_simulation_based_calibration():
     table = calibration.ranks("softmin", 150, 0, Hmc(chains=2, warmup=45, draws=100, retries=0), 30)
     p_values = calibration.uniformity(table)
@@ -80,6 +82,7 @@ def test_simulation_based_calibration():
 
 
 @pytest.mark.parametrize("link", ["hardmin", {"k": "learn"}])
+@pytest.mark.slow
 def test_the_changes_of_variables_carry_their_jacobians(link):
     model = synthetic(strength="batch", link=link, data={"n": 20, "batches": 3})
     target = Target.at_mode(model, model.data)
@@ -105,6 +108,7 @@ def test_gradients_agree_by_differences_by_autograd_and_in_chunks(monkeypatch):
     torch.testing.assert_close(by_differences, by_autograd, atol=1e-4, rtol=0)
 
 
+@pytest.mark.slow
 def test_weights_and_k_give_each_fit_its_own_posterior():
     """With no covariates and a flat prior, mu is Student's t about the kept specimens' mean."""
     model = synthetic(
@@ -122,6 +126,7 @@ def test_weights_and_k_give_each_fit_its_own_posterior():
 
 
 @pytest.mark.parametrize("backend", ["hmc", "nuts"])
+@pytest.mark.slow
 def test_a_fit_that_falls_short_tries_again_within_its_bound_and_says_so(backend):
     inference = TINY[backend] | {"retries": 2}
     with pytest.warns(UserWarning, match="ESS|R-hat|diverged"):
@@ -133,6 +138,7 @@ def test_a_fit_that_falls_short_tries_again_within_its_bound_and_says_so(backend
 
 
 @pytest.mark.parametrize(("draws", "at_last", "attempts"), [(200, 300, 1), (20, 20, 2)])
+@pytest.mark.slow
 def test_only_the_fit_that_falls_short_runs_on_or_is_retried_if_that_is_hopeless(
     monkeypatch, draws, at_last, attempts
 ):
@@ -161,6 +167,7 @@ def test_svi_warns_when_it_has_not_settled_or_misses_the_tails():
 
 
 @pytest.mark.parametrize("backend", TINY)
+@pytest.mark.slow
 def test_a_seed_settles_the_draws_and_leaves_torch_as_it_was(backend):
     def draws(seed):
         data = {"name": "simulated", "n": 20, "seed": 0}
@@ -178,6 +185,7 @@ def test_a_seed_settles_the_draws_and_leaves_torch_as_it_was(backend):
     assert not np.isin(first, draws(2)).any()
 
 
+@pytest.mark.slow
 def test_the_draws_do_not_depend_on_the_cores(monkeypatch, left_to_workers):
     monkeypatch.setattr(nuts, "LOCKSTEP_CELLS", 1)
     keys = {"data": {"name": "simulated", "n": 20}, "inference": TINY["nuts"]}
@@ -197,6 +205,7 @@ def test_the_draws_do_not_depend_on_the_cores(monkeypatch, left_to_workers):
         ),
     ],
 )
+@pytest.mark.slow
 def test_synthetic_truth_is_recovered(keys, truth):
     data = {"n": 300, "batches": 30, "truth": truth, "proof_stress": 19.0, "unknown_share": 0.05}
     model = synthetic(stress="theory", data=data, zones={"count": 4}, **keys)
@@ -221,6 +230,7 @@ def test_each_divergence_is_flagged_at_its_draw_and_counts_are_still_taken():
 
 
 @pytest.mark.parametrize("backend", ["hmc", "nuts"])
+@pytest.mark.slow
 def test_the_samplers_flag_the_draws_that_run_into_a_wall(backend):
     model = synthetic(stress="theory", data={"n": 10, "covariates": []})
     y = np.log(model.specimens.strength)
@@ -248,6 +258,7 @@ def test_nuts_counts_the_paths_that_its_tree_depth_cuts_short():
     assert told == [True, False]
 
 
+@pytest.mark.slow
 def test_a_fit_leaves_torchs_validation_off():
     """In a new process, since the first import of Pyro is one of the things that switch it on."""
     script = f"""
@@ -262,6 +273,7 @@ for inference in {list(TINY.values())}:
 
 
 @pytest.mark.parametrize("backend", ["hmc", "nuts"])
+@pytest.mark.slow
 def test_a_heavy_tailed_posterior_matches_students_t(backend):
     """Five specimens and a flat prior: far from the normal on which a leapfrog step is exact."""
     link = {"sigma_eps": 0.0, "precision_shape": 1e-9, "precision_rate": 1e-9}
@@ -277,6 +289,7 @@ def test_a_heavy_tailed_posterior_matches_students_t(backend):
 @pytest.mark.parametrize(
     ("n", "keys", "shape"), [(31, {}, (8, 250)), (30, {}, (8, 500)), (31, {"draws": 300}, (8, 300))]
 )
+@pytest.mark.slow
 def test_hmc_stops_early_only_by_default_and_never_for_a_small_sample(monkeypatch, n, keys, shape):
     monkeypatch.setattr("weaklink.inference.diagnostics.MAX_R_HAT", 2.0)
     model = synthetic(stress="theory", data={"n": n, "covariates": []})

@@ -31,6 +31,7 @@ def backend_of(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("link", "backend"), [("softmin", "nuts"), ("weibull", "hmc"), ("hardmin", "hmc")]
 )
+@pytest.mark.slow
 def test_the_link_chooses_unless_the_user_does(backend_of, link, backend):
     assert backend_of(f"link={link}") == backend
     assert request_of("fit", None, None, {"link": link}).recipe.inference.name == backend
@@ -48,6 +49,7 @@ def test_the_link_chooses_unless_the_user_does(backend_of, link, backend):
         ("]\ncv: {inference: svi}", "hmc"),
     ],
 )
+@pytest.mark.slow
 def test_a_config_file_may_name_the_backend(backend_of, tmp_path, rest, backend):
     (tmp_path / "experiment").mkdir()
     (tmp_path / "experiment" / "own.yaml").write_text(
@@ -57,6 +59,7 @@ def test_a_config_file_may_name_the_backend(backend_of, tmp_path, rest, backend)
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_the_saved_config_names_the_backend_that_ran(tmp_path):
     keys = ["data=simulated", "data.n=30", "link=weibull", "stress=theory"]
     assert main([*keys, f"hydra.run.dir={tmp_path}"]) == 0
@@ -65,6 +68,7 @@ def test_the_saved_config_names_the_backend_that_ran(tmp_path):
 
 
 @pytest.mark.parametrize(("limit", "said"), [(0, True), (float("inf"), False)])
+@pytest.mark.slow
 def test_a_fit_that_is_heading_for_minutes_says_why(monkeypatch, capsys, limit, said):
     monkeypatch.setattr("weaklink.inference.waiting.LONG_WAIT", limit)
     data = {"name": "simulated", "n": 20, "unknown_share": 0.5}

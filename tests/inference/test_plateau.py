@@ -31,6 +31,7 @@ def test_a_plateau_is_mapped_to_its_quantiles_and_a_peak_is_left_alone():
     assert log_gammas(30.0) is None
 
 
+@pytest.mark.slow
 def test_the_hard_mins_scatters_do_not_move_with_the_spline():
     model = synthetic(link="hardmin", loading="cantilever", data={"n": 40})
     centring = Target.at_mode(model, model.data).transforms[-1]
@@ -41,6 +42,7 @@ def test_the_hard_mins_scatters_do_not_move_with_the_spline():
     assert not (moved["sigma_theta"] or moved["sigma_zone"])
 
 
+@pytest.mark.slow
 def test_a_hard_min_whose_spline_may_collapse_becomes_nearly_normal(monkeypatch):
     """Survivors and unknown zones leave it in doubt whether the stress departs from theory."""
     model = synthetic(

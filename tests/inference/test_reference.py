@@ -14,6 +14,8 @@ LUMBER = (
 )
 # The baseline and the folds are further fits, which do not touch the one compared here.
 ALONE = " baseline=null cv.with_fit=false"
+# These references are uniform in log n. The tests of damage check the default prior.
+RELEASED_PRIOR = " damage.flat_in_log=true"
 CASES = {
     "crossarm": "+experiment=crossarm data.path={reference}/crossarm.csv" + ALONE,
     "cantilever": "data.path={reference}/cantilever.csv stress.size=4 stress.prior=flat link.k=6",
@@ -23,15 +25,19 @@ CASES = {
     "fibres": "link=weibull data.path={reference}/fibres.csv stress=theory "
     "data.dimensions={{span:gauge_length}}",
     "rates": "link=weibull data.path={reference}/rates.csv stress=theory damage=power_law "
-    "data.rate=rate",
+    "data.rate=rate" + RELEASED_PRIOR,
     "vessels": "link=weibull data.path={data}/../duration/kevlar_vessels.csv stress=theory "
-    "damage=power_law data.strength=pressure data.held_for=time data.broke=broke",
+    "damage=power_law data.strength=pressure data.held_for=time data.broke=broke" + RELEASED_PRIOR,
     "bars": "link=weibull data.path={reference}/bars.csv stress=theory data.load=load "
     "data.position=position data.rig=rig data.origin=origin "
     "link.flaws={{pore:volume,scratch:surface}} "
     "data.dimensions={{span:span,inner_span:inner_span,width:width,depth:depth}}",
 }
-RUNS = [(case, backend) for case in CASES for backend in ("hmc", "nuts")]
+# A law of damage asks nothing of NUTS that the other cases do not.
+RUNS = [(case, "hmc") for case in CASES]
+RUNS += [(case, "nuts") for case in CASES if case not in ("rates", "vessels")]
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(

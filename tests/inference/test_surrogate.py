@@ -35,6 +35,7 @@ def test_a_quadratic_force_is_learned_despite_outliers(size):
     assert surrogate.miss < 0.02
 
 
+@pytest.mark.slow
 def test_a_wrong_surrogate_costs_speed_and_not_correctness():
     """With no covariates and a flat prior, mu is Student's t about the mean."""
     model = synthetic(stress="theory", data={"n": 12, "covariates": []})
@@ -66,6 +67,7 @@ def test_a_fit_whose_surrogate_misses_keeps_the_exact_gradient(monkeypatch):
 
 
 @pytest.mark.parametrize("case", ["cantilever", "tension"])
+@pytest.mark.slow
 def test_fits_in_a_batch_match_the_reference_posterior(shared, case):
     choices = {
         "data": {"path": str(shared / "reference" / f"{case}.csv")},

@@ -47,6 +47,7 @@ def test_only_a_skewed_sample_is_straightened():
     assert isinstance(target.unskewed(sample).transforms[0], Transport)
 
 
+@pytest.mark.slow
 def test_three_lots_under_the_weibull_link_need_no_retry():
     """The lots' mean trades against mu, by an amount that grows with the modulus."""
     path = Path(__file__).parents[2] / "docs" / "examples" / "coupons.csv"

@@ -83,6 +83,7 @@ def test_quadrature_matches_scipy_quad(scatter, kind, ratio):
 @pytest.mark.parametrize("scatter", LOG_SF)
 @pytest.mark.parametrize("zones", [1, 50])
 @pytest.mark.parametrize("ratio", [0.02, 1, 20])
+@pytest.mark.slow
 def test_quadrature_holds_for_one_zone_and_for_fifty(scatter, zones, ratio):
     layout = {"capacity": np.zeros(zones), "length": np.ones(zones)}
     sigma, s = np.full(zones, 0.2), ratio * 0.2
@@ -141,6 +142,7 @@ def test_weibull_zone_shares_are_the_softmins():
 
 @pytest.mark.parametrize("s", [0.004, 0.2, 3.0])
 @pytest.mark.parametrize("scatter", LOG_SF)
+@pytest.mark.slow
 def test_gradients_match_differences_of_scipy_quad(scatter, s):
     def ours(point):
         link, _, chain = setting(scatter, SIGMAS["common"], s)
@@ -199,6 +201,7 @@ def test_maximum_likelihood_matches_park_and_padgett(shared, data, mode, rate, s
     )
 
 
+@pytest.mark.slow
 def test_quadrature_holds_for_random_chains():
     rng = np.random.default_rng(0)
     for _ in range(150):

@@ -295,6 +295,7 @@ def test_the_density_integrates_to_one(strength_at, specimen_effect):
 
 
 @BARS
+@pytest.mark.slow
 def test_zones_and_units_move_nothing(bar):
     table, flaws = broken(bar, PORES_AND_SCRATCHES, 20), PORES_AND_SCRATCHES
     gamma = np.random.default_rng(0).normal(0, 0.1, 11)

@@ -40,13 +40,13 @@ def once_per_fit(analysis: Analysis) -> Analysis:
 
 
 def thinned_draws(posterior: Posterior, specimens: int, least: int, most: int) -> Values:
-    """Between `least` and `most` draws: the fewer, the more work each takes for these specimens."""
+    """Evenly spaced draws, from `least` to `most` of them: fewer where each costs more."""
     count = ANALYSIS_CELLS // (specimens * specimen_cells(posterior.model))
     return posterior.values(min(max(count, least), most))
 
 
 def log_likelihoods(model: Model, values: Values, rows: Tensor, binned: bool = False) -> Tensor:
-    """(S, len(rows)). With `binned`, of the strength and zone alone, on which links are scored."""
+    """Pointwise log likelihoods (S, rows). `binned` keeps only the strength and the zone."""
     outcomes = model.data.outcomes[rows]
     outcomes = outcomes.binned() if binned else outcomes
     return model.log_likelihood(values, model.data.inputs[rows], outcomes)
@@ -55,7 +55,7 @@ def log_likelihoods(model: Model, values: Values, rows: Tensor, binned: bool = F
 def expected_logs(posterior: Posterior) -> NDArray[np.float64]:
     """Each specimen's mean log peak stress at failure, (n,)."""
     model, values = posterior.model, posterior.values(16)
-    count, alike = len(model.specimens), _are_alike(model)
+    count, alike = len(model.specimens), _share_one_distribution(model)
     means = [
         model.strengths(values, model.data.inputs[rows]).moments()[0].mean(0).expand(len(rows))
         for rows in row_blocks(model, values, np.arange(1 if alike else count))
@@ -63,7 +63,7 @@ def expected_logs(posterior: Posterior) -> NDArray[np.float64]:
     return np.broadcast_to(torch.cat(means).numpy(), count)
 
 
-def _are_alike(model: Model) -> bool:
+def _share_one_distribution(model: Model) -> bool:
     tests = model.specimens
     return not (tests.covariate_names or tests.defects or tests.batch or model.sizes[1:])
 

@@ -33,11 +33,15 @@ def posterior_at_duration(posterior: Posterior, seconds: float | None = None) ->
     if not model.timing:
         return posterior
     history = model.timing.history if seconds is None else History(0.0, seconds)
-    return posterior if model.specimens.history == history else _in_history(posterior, history)
+    return (
+        posterior
+        if model.specimens.history == history
+        else _converted_to_history(posterior, history)
+    )
 
 
 @once_per_fit
-def _in_history(posterior: Posterior, history: History) -> Posterior:
+def _converted_to_history(posterior: Posterior, history: History) -> Posterior:
     model = posterior.model
     logs = log_equivalents(posterior) - model.log_severity(typical_law(posterior), history).numpy()
     alike = replace(model.specimens, strength=np.exp(logs), withstood=None, history=history)
@@ -79,7 +83,7 @@ def steady_seconds(posterior: Posterior, ramp: Array, held: Array) -> Array:
 def duration_extrapolation_cautions(
     posterior: Posterior, duration: float | None
 ) -> Iterator[Caution]:
-    """Of a fit to the tests as they were made."""
+    """A notice if the load lasts longer than any test of this fit did."""
     model = posterior.model
     if duration and model.timing and duration > (longest := model.timing.longest_test):
         yield Caution.notice(

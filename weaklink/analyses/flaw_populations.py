@@ -97,7 +97,11 @@ def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
     powers = np.ones(len(posterior)) * (1.0 if flaws[2] is None else flaws[2].numpy())
     sizes, rigs = EffectiveSizes(model.rigs.distinct[0]), [size.rig for size in model.sizes]
     return tuple(
-        FlawPopulation(*each, size_effect=powers, _tested=_Tested(sizes, rigs, _shares(model, c)))
+        FlawPopulation(
+            *each,
+            size_effect=powers,
+            _tested=_Tested(sizes, rigs, _failure_shares_by_size(model, c)),
+        )
         for c, each in enumerate(zip(*columns, strict=True))
     )
 
@@ -108,7 +112,7 @@ def is_scarce(failures: int, moduli: Array) -> bool:
     return bool(failures < FEW_FAILURES and high > 3 * low)
 
 
-def _shares(model: Model, origin: int) -> list[float]:
+def _failure_shares_by_size(model: Model, origin: int) -> list[float]:
     """Each size's share of the failures from an origin, or of all specimens if none is traced."""
     own = (np.asarray(model.data.outcomes.origin) == origin) | (len(model.context.origins) < 2)
     own &= ~model.specimens.censored
@@ -132,8 +136,9 @@ def characteristic_strength(posterior: Posterior, size: Size) -> Array:
 
 
 def strength_by_origin(posterior: Posterior, sizes: list[Size]) -> tuple[Array, Array]:
-    """Each population's effective size (C, sizes), and draws (S, C, sizes) of its log
-    characteristic strength, were it the only one in a specimen with average covariates.
+    """The populations' effective sizes (C, sizes) and log characteristic strengths (S, C, sizes).
+
+    Each strength is for that population alone, in a specimen with average covariates.
     """
     model, values = posterior.model, posterior.values(4000)
     hazards = hazards_of(model, values, plain_inputs(model, sizes))

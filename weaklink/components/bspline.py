@@ -38,7 +38,7 @@ COLLAPSED = 0.02
 
 
 def clamped_basis(at: NDArray[np.float64], size: int, degree: int) -> NDArray[np.float64]:
-    """By Cox and de Boor's recursion. SciPy's takes longer to import than a small fit to sample."""
+    """The B-spline basis, by Cox and de Boor's recursion, since SciPy's is slow to import."""
     breaks = np.linspace(at[0], at[-1], size - degree + 1)
     basis = np.eye(size - degree)[np.searchsorted(breaks[1:-1], at, side="right")]
     for order in range(1, degree + 1):
@@ -98,7 +98,7 @@ class BSpline(Stress):
         )
 
     def basis(self, context: Context) -> NDArray[np.float64]:
-        """B, (r, G): clamped, with equally spaced knots from the first to the last midpoint."""
+        """The clamped basis B (r, G), with equally spaced knots between the end midpoints."""
         return clamped_basis(context.zones.midpoints, *self._size_and_degree(context))
 
     def parameters(self, context: Context) -> Mapping[str, Declaration]:

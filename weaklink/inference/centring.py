@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class PartialCentring:
-    """The map for F fits with E effects among D parameters.
+    """A partly centred parameterisation, for F fits with E effects among D parameters.
 
     effects, scales: (E,), the column of each effect and of its log scale.
     precision, pull: (F, 1, E), h and b.
@@ -49,7 +49,7 @@ class PartialCentring:
         held: list[int],
         chunk: int,
     ) -> tuple[PartialCentring | None, Tensor]:
-        """The map, if there are effects, and a start (F, D) in its coordinates.
+        """Builds the map at the mode, if there are effects, with a start (F, D) in its terms.
 
         The scales and the `held` columns stay at `start`, and do not move with the effects.
         """

@@ -22,8 +22,9 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True, kw_only=True)
 class Diagnostics:
-    """problems: why the fit has not converged, a sentence each.
+    """Convergence diagnostics of one fit.
 
+    problems: why the fit has not converged, a sentence each.
     approximate: the draws come from an approximation, so R-hat and ESS do not apply.
     max_depth_hits: draws whose path NUTS ended at `max_tree_depth`, which costs ESS and no bias.
     """
@@ -125,7 +126,7 @@ def _normal_scores(chains: Array) -> Array:
 
 
 def _variances(chains: Array) -> tuple[Array, Array]:
-    """Of each row of (rows, chains, draws): within the chains, and with that between them added."""
+    """The within-chain and the total variance of each row of (rows, chains, draws)."""
     within = chains.var(2, ddof=1).mean(1)
     return within, within * (1 - 1 / chains.shape[2]) + chains.mean(2).var(1, ddof=1)
 
@@ -136,7 +137,7 @@ def _r_hat(chains: Array) -> Array:
 
 
 def _ess(chains: Array) -> Array:
-    """By Geyer's initial monotone sequence. A row that never varies counts in full."""
+    """Effective sample sizes, by Geyer's initial monotone sequence. A constant counts in full."""
     rows, count, n = chains.shape
     within, total = _variances(chains)
     spectrum = np.fft.rfft(chains - chains.mean(2, keepdims=True), 2 * n)

@@ -23,30 +23,30 @@ def lent_by(posterior: Posterior, cautions: Iterable[Caution] = ()) -> Prior:
     """
     model, values = posterior.model, posterior.values(len(posterior))
     flaws = model.weibull_flaws(values)
-    moduli = [] if flaws is None else [_belief(each) for each in flaws[0].numpy().T]
+    moduli = [] if flaws is None else [_lognormal_by_moments(each) for each in flaws[0].numpy().T]
     if len(moduli) == 1 and not model.parts.link.spread(values).any():
         modulus = moduli[0]
     else:
-        modulus = _belief(GUMBEL_SD / _log_strength_sd(posterior))
+        modulus = _lognormal_by_moments(GUMBEL_SD / _log_strength_sd(posterior))
     lots, exponent = values.get("sigma_batch"), values.get("damage_exponent")
     return Prior(
         modulus=modulus,
         log_sd=modulus.inverted(GUMBEL_SD),
         scatter_key="prior.fit",
         origin_moduli=dict(zip(model.context.origins, moduli, strict=True)) if moduli[1:] else {},
-        lot_sd=None if lots is None else _upper_half(lots.numpy()),
-        exponent=None if exponent is None else _belief(exponent.numpy()),
+        lot_sd=None if lots is None else _lognormal_by_upper_half(lots.numpy()),
+        exponent=None if exponent is None else _lognormal_by_moments(exponent.numpy()),
         under_law=model.timing is not None,
-        earlier=_tests(posterior, cautions),
+        earlier=_earlier_tests(posterior, cautions),
     )
 
 
-def _belief(draws: Array) -> Belief:
+def _lognormal_by_moments(draws: Array) -> Belief:
     return Belief(float(np.log(draws).mean()), float(np.log(draws).std()))
 
 
-def _upper_half(draws: Array) -> Belief:
-    """Matches the median and the upper tail, which sets a bound. The lower runs down to zero."""
+def _lognormal_by_upper_half(draws: Array) -> Belief:
+    """A lognormal with the draws' median and upper tail, which is the one that sets a bound."""
     median, high = np.quantile(draws, [0.5, 0.975])
     return Belief(math.log(median), math.log(high / median) / Z_95)
 
@@ -59,7 +59,7 @@ def _log_strength_sd(posterior: Posterior) -> Array:
     return sd.square().mean(-1).sqrt().numpy()
 
 
-def _tests(posterior: Posterior, cautions: Iterable[Caution]) -> EarlierTests:
+def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> EarlierTests:
     model, specimens = posterior.model, posterior.model.specimens
     names, listed = specimens.covariate_names, specimens.listed_as
     beta = posterior.draws.flat("beta") if "beta" in model.space.free else np.zeros((2, 0))

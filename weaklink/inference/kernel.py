@@ -43,7 +43,7 @@ def drift_and_kick(step_size: Tensor) -> tuple[Tensor, Tensor]:
 
 
 class HmcKernel:
-    """Chains z (F, C, D) on a target, with a step size (F, 1, 1) for each fit.
+    """Hamiltonian Monte Carlo for chains z (F, C, D), with a step size (F, 1, 1) for each fit.
 
     history: the points passed while tuning, each with its gradient.
     """
@@ -109,7 +109,7 @@ class HmcKernel:
         return num_steps, self.step_size.clamp_max(duration / num_steps) * jitter
 
     def _transition(self) -> tuple[Tensor, Tensor]:
-        """One proposal a chain: its chance of acceptance, and whether it diverged, (F, C) each."""
+        """Makes one proposal a chain. Returns acceptance probabilities and divergences, (F, C)."""
         num_steps, step_size = self._path()
         drift, kick = drift_and_kick(step_size)
         momentum = torch.randn(self.z.shape, generator=self.random, dtype=torch.float64)

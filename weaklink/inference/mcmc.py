@@ -23,13 +23,13 @@ DRAWS = 500
 
 
 def small_sample(target: Target) -> bool:
-    """Its bounds lie far out in a wide posterior, so the samplers give up speed to steady them."""
+    """Whether so few specimens broke that the samplers should give up speed for steady tails."""
     return len(target.model.specimens) <= 30
 
 
 @dataclass(frozen=True, kw_only=True)
 class MarkovChain(Inference):
-    """A sampler that runs on when a fit falls short, and then tries again.
+    """A Markov chain sampler that takes more draws, and then retries, until it converges.
 
     Each retry takes smaller steps, in coordinates learned from the last try.
     """
@@ -80,7 +80,7 @@ class MarkovChain(Inference):
         raise NotImplementedError
 
     def _kernels(self, tuned: HmcKernel, attempt: int, count: int) -> Groups:
-        """What takes `count` draws after the warm-up, for each group of the fits."""
+        """The kernels that take `count` draws after the warm-up, one for each group of fits."""
         raise NotImplementedError
 
     def _stages(self, target: Target, attempt: int, count: int) -> list[int]:
@@ -114,7 +114,7 @@ class MarkovChain(Inference):
 
 
 def _sample(kernel: Kernel, stages: list[int], last: bool) -> list[tuple[Draws, Tensor]]:
-    """Each fit's result and its points. One that is short runs on, unless a retry is quicker."""
+    """Samples each fit, and extends those that have not converged unless a retry is quicker."""
     most = math.inf if last else sum(stages)
     points, stats = kernel.sample(stages[0])
     fits = list(range(len(points)))
@@ -122,7 +122,7 @@ def _sample(kernel: Kernel, stages: list[int], last: bool) -> list[tuple[Draws, 
     for count in [*stages[1:], 0]:
         results = kernel.target.draws(points, None, **stats)
         found |= zip(fits, zip(results, points, strict=True), strict=True)
-        rows = [row for row, draws in enumerate(results) if _worth_more(draws, most)]
+        rows = [row for row, draws in enumerate(results) if _may_yet_converge(draws, most)]
         if not (rows and count):
             break
         kernel, fits = kernel.select(rows), [fits[row] for row in rows]
@@ -132,7 +132,7 @@ def _sample(kernel: Kernel, stages: list[int], last: bool) -> list[tuple[Draws, 
     return list(found.values())
 
 
-def _worth_more(draws: Draws, most: float) -> bool:
+def _may_yet_converge(draws: Draws, most: float) -> bool:
     """Whether the fit is short of converging, and might get there within `most` draws a chain."""
     found = draws.diagnostics
     if found.converged or draws.sample_stats["diverging"].mean() >= MAX_DIVERGENT_SHARE:

@@ -69,7 +69,7 @@ class Nuts(MarkovChain):
 
 @dataclass(eq=False)
 class NutsKernel:
-    """Chains z (C, D) of one fit. They run in groups, each of which may take a core."""
+    """NUTS for the chains z (C, D) of one fit. They run in groups, each on a core."""
 
     target: Target
     z: Tensor
@@ -121,7 +121,7 @@ def _chain(
     ask: Callable[[Tensor], tuple[Tensor, Tensor]],
     tick: Tick,
 ) -> dict[str, Tensor]:
-    """The points `z` (count, D), and the sample statistics, (count,) each."""
+    """Runs one chain. Returns its points (count, D) and sample statistics, (count,) each."""
     points, n_steps = [], [0]
 
     def potential(at: dict[str, Tensor]) -> Tensor:

@@ -29,7 +29,7 @@ LENGTH, HEIGHT = 3.0, 2.5
 
 @dataclass(frozen=True, eq=False)
 class Plateau:
-    """The map of one column, for F fits.
+    """A map that makes the log scale in one column normal, for F fits.
 
     coefficients: (F, K, 1), of a `quantile_map`.
     found: (F,), whether each fit has a plateau. The others are left as they are.
@@ -43,7 +43,7 @@ class Plateau:
     def along(
         cls, column: int, log_density: LogDensity, mode: Tensor, chunk: int
     ) -> Plateau | None:
-        """From the slice through `mode` (F, D). None if no fit has a plateau there."""
+        """Builds the map from a slice through `mode` (F, D); None if no fit has a plateau."""
         points = mode[:, None].repeat(1, len(SLICE), 1)
         points[..., column] += as_tensor(SLICE)
         heights = evaluate(log_density, points, chunk)

@@ -19,8 +19,9 @@ SUMMARY_COLUMNS = ["mean", "sd", "q2.5", "median", "q97.5", "ess_bulk", "ess_tai
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """`fixed` holds the values that replaced the model's own in this fit, such as `k`.
+    """A model with its posterior draws.
 
+    fixed: the values that replaced the model's own in this fit, such as `k`.
     own_data: the draws are of the model's own data, all of it, and not of a fold or another set.
     sampled_model: the one that gave the draws, if `model` shows its tests on another scale.
     """

@@ -33,14 +33,14 @@ def mapped(z: Tensor, coefficients: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def identity(columns: int) -> np.ndarray:
-    """The first column is z, and the others are zero."""
+    """Coefficients of the identity map: the first column is z, and the others are zero."""
     coefficients = np.zeros((len(KNOTS), columns))
     coefficients[1, 0] = 1
     return coefficients
 
 
 def fitted(trace: np.ndarray) -> np.ndarray:
-    """Coefficients from rows of the log density, the coordinate, and any further columns."""
+    """Fits the map to rows of the log density, the coordinate, and any further columns."""
     along, kept = np.unique(trace[:, 1], return_index=True)
     trace = trace[kept]
     if len(along) < 3 or not np.isfinite(trace).all():

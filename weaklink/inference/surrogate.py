@@ -29,14 +29,17 @@ STEP = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Surrogate:
-    """weights: (F, terms, D), of 1, z and the products of pairs. miss: (F,), on unseen points."""
+    """A quadratic regression of the gradient on the position, for F fits.
+
+    weights: (F, terms, D), of 1, z and the products of pairs. miss: (F,), on unseen points.
+    """
 
     weights: Tensor
     miss: Tensor
 
     @classmethod
     def fitted(cls, z: Tensor, gradient: Tensor) -> Surrogate:
-        """From points and the gradients at them, (F, N, D) each."""
+        """Fits the regression to points and the gradients at them, (F, N, D) each."""
         # What is fitted is the departure from a standard normal's gradient, which is -z.
         terms, departure = _terms(z), gradient + z
         points, count = terms.shape[1:]
@@ -80,7 +83,7 @@ class SurrogateKernel(HmcKernel):
 
 
 def with_surrogates(kernel: HmcKernel, draws: int, accept: float) -> Groups:
-    """A tuned kernel's fits in groups: by a surrogate where it is close, else exact."""
+    """Splits a kernel's fits into those that a surrogate steers well, and the rest."""
     fits, chains, _ = kernel.z.shape
     needed = -(-POINTS_PER_TERM * _terms(kernel.z).shape[-1] // chains)
     if needed > draws / 2:

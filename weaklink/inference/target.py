@@ -75,11 +75,13 @@ class Target:
                 mode, curvature = find_mode(
                     raw._pinned_log_density, start, torch.arange(size), raw.chunk
                 )
-        target = replace(raw, centre=mode[:, None], scale=inverse_root(curvature))._shrunk()
+        target = replace(
+            raw, centre=mode[:, None], scale=inverse_root(curvature)
+        )._with_steep_axes_shortened()
         return target if direction is None else target._straightened(target.scale @ direction)
 
     def _pinned_log_density(self, z: Tensor) -> Tensor:
-        """For Newton's method, which the corners of a plateau's map would lead astray.
+        """The log density with each plateau held at its median, which is smooth enough for Newton.
 
         It needs a centre of zero and a scale of one.
         """
@@ -111,7 +113,7 @@ class Target:
         skewness = along.pow(3).mean(1) / along.std(1) ** 3
         return self._straightened(direction) if (skewness > SKEWED).any() else None
 
-    def _shrunk(self) -> Target:
+    def _with_steep_axes_shortened(self) -> Target:
         """Shorten the axes along which a flat top hides steep sides."""
         target = self
         axes = 1.5 * torch.eye(self.dimension, dtype=torch.float64)
@@ -150,14 +152,14 @@ class Target:
         return point, log_jacobians
 
     def log_density(self, z: Tensor) -> Tensor:
-        """(F, C, D) -> (F, C), up to a constant for each fit."""
+        """The log posterior, up to a constant for each fit: (F, C, D) -> (F, C)."""
         vector, log_jacobians = self._vector(z)
         return sum(log_jacobians, self.model.log_posterior(vector, self.data))
 
     def gradient(self, z: Tensor) -> tuple[Tensor, Tensor]:
         """The log density (F, C) and its gradient (F, C, D), within the memory budget."""
         if z.numel() * cells(self.model, self.data) <= DIFFERENCE_CELLS:
-            return self._differences(z)
+            return self._finite_differences(z)
 
         def both(part: Tensor) -> tuple[Tensor, Tensor]:
             with torch.enable_grad():
@@ -169,8 +171,8 @@ class Target:
         log_p, gradient = in_chunks(both, z, self.chunk)
         return log_p, gradient
 
-    def _differences(self, z: Tensor) -> tuple[Tensor, Tensor]:
-        """For a few small chains, one batch of nudged points is far quicker than autograd.
+    def _finite_differences(self, z: Tensor) -> tuple[Tensor, Tensor]:
+        """The gradient by finite differences, which is quicker than autograd for small chains.
 
         It is good to six digits, and only steers: the samplers accept by the exact density.
         """

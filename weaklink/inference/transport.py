@@ -27,7 +27,7 @@ MOST_STEPS = 24
 
 @dataclass(frozen=True, eq=False)
 class Transport:
-    """The map for F fits of D parameters.
+    """A transport map for F fits of D parameters.
 
     coefficients: (F, K, 1 + d + d + d * d) for d = D - 1, of a `quantile_map`. Its columns are G,
         the mode, the log diagonal of L, and the rest of L.
@@ -47,7 +47,7 @@ class Transport:
         direction: Tensor,
         chunk: int,
     ) -> Transport:
-        """`twice` is the log density of the F fits followed by the same F again.
+        """Traces the map along a direction. `twice` is the log density of the F fits, repeated.
 
         `centre` and `scale` standardise it. There, it curves along `direction` (F, D).
         """

@@ -12,7 +12,7 @@ USUAL_GRADIENTS, USUAL_CHAINS = 1500, 8
 
 
 def foretell_from_size(target: Target) -> None:
-    """By the time of one gradient."""
+    """Warns of a long fit, judging by the time of one gradient."""
     model, chains = target.model, min(USUAL_CHAINS, target.chunk)
     began = time.perf_counter()
     target.gradient(torch.zeros(1, chains, target.dimension, dtype=torch.float64))
@@ -27,7 +27,7 @@ def foretell_from_size(target: Target) -> None:
 
 
 def foretell_from_warm_up(seconds: float, attempt: int) -> None:
-    """`seconds` are those that the draws will take at the warm-up's pace."""
+    """Warns of a long fit, given the `seconds` that the draws will take at the warm-up's pace."""
     why = "The data barely settle some parameter, or the model is large, so each draw is slow."
     if attempt:
         why = "The last attempt did not converge, so this one takes smaller steps."

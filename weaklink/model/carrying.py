@@ -40,7 +40,7 @@ ASSUMPTIONS = (
 
 @dataclass(frozen=True)
 class Carrier(ABC):
-    """Each class of model has its own. Get it from `Model.carrier`."""
+    """Carries a model's results to other sizes and rigs. Get it from `Model.carrier`."""
 
     model: Model
 
@@ -85,7 +85,7 @@ class Carrier(ABC):
         """Whether a learned profile holds for all these rigs."""
 
     def assumptions(self) -> tuple[str, ...]:
-        """Of going to a size or rig that was not tested."""
+        """What is taken for granted in going to a size or rig that was not tested."""
         return ASSUMPTIONS
 
     def inputs_at(self, size: Size) -> Inputs:
@@ -97,7 +97,7 @@ class Carrier(ABC):
         return np.zeros(len(inputs.batch), dtype=bool)
 
     def zones_to_read(self, rig: Rig) -> Zones:
-        """Those on which a file of untested specimens gives its defects."""
+        """The zones on which a file of untested specimens gives its defects."""
         return rig.zones
 
     def predictor(self, values: Values, new_rig: Rig | None) -> Predictor:
@@ -108,7 +108,7 @@ class Carrier(ABC):
         return predict
 
     def with_section(self, loading: Loading, tested: Loading) -> Loading:
-        """Another rig that is given no section of its own has the tested one."""
+        """The loading, with the tested section if it is given none of its own."""
         if loading.effective_section("volume", np.ones(1)) is not None:
             return loading
         if not (has_span(loading) and has_span(tested)):  # A disc's diameter is no section.

@@ -46,7 +46,7 @@ class Mixture:
         return self.weight.sum(-1).clamp_min(0)
 
     def zone_cdf(self, level: Tensor) -> Tensor:
-        """P(zone j breaks, below `level`): (..., n) -> (..., n, r)."""
+        """The probability that each zone breaks below `level`: (..., n) -> (..., n, r)."""
         return (self.weight * normal_cdf(self._z(level))).sum(-1).clamp_min(0)
 
     def cdf(self, level: Tensor) -> Tensor:
@@ -64,7 +64,7 @@ class Mixture:
         return mean, (self.weight * squares).sum((-1, -2)).sqrt()
 
     def partial_mean(self, level: Tensor) -> Tensor:
-        """E[x; x < level]: (..., n) -> (..., n)."""
+        """The partial expectation E[x; x < level], (..., n)."""
         z = self._z(level)
         density = torch.exp(-0.5 * z.square() - LOG_ROOT_TWO_PI)
         return (self.weight * (self.centre * normal_cdf(z) - self.scale * density)).sum((-1, -2))

@@ -92,7 +92,7 @@ class Parts:
 
 
 class Model(ABC):
-    """Building one checks the components against the data, and does not load torch."""
+    """Components composed over one data set. Building it checks them, and loads no torch."""
 
     # The parameters that the summary shows first.
     leading: ClassVar[tuple[str, ...]] = (
@@ -146,7 +146,7 @@ class Model(ABC):
 
     @property
     def sizes(self) -> tuple[Size, ...]:
-        """Those that were tested."""
+        """The sizes that were tested."""
         return self.rigs.sizes
 
     @property
@@ -162,7 +162,7 @@ class Model(ABC):
         return Outcomes.of(self.specimens)
 
     def inputs(self, rigs: Rigs) -> Inputs:
-        """Of any specimens in their rigs."""
+        """The `Inputs` of any specimens in their rigs."""
         return Inputs.of(rigs.specimens, self.context)
 
     @cached_property
@@ -254,7 +254,7 @@ class Model(ABC):
         return direction if direction.any() else None
 
     def quantities(self, values: Values) -> Quantities:
-        """What the summary shows."""
+        """The parameters and derived quantities that the summary shows."""
         shown: Quantities = {
             name: (values[name], declaration.labels)
             for name, declaration in self.space.free.items()
@@ -273,7 +273,7 @@ class Model(ABC):
         return None
 
     def levelled(self, log_psi: Array) -> Array:
-        """Draws (S, r) of a learned profile, at the level on which it is set beside theory."""
+        """Shifts draws (S, r) of a learned log profile so that they can be compared with theory."""
         return log_psi
 
     # Its distributions.
@@ -285,29 +285,29 @@ class Model(ABC):
 
     @property
     def drawing_cost(self) -> int:
-        """As `cost`, for `draw`."""
+        """The same measure as `cost`, for `draw`."""
         return 1
 
     def log_severity(self, values: Values, history: History | None = None) -> Tensor:
-        """(..., 1): the log of the stress that the link sees, over the peak stress of a history.
+        """The log (..., 1) of the equivalent stress over the peak stress of a load history.
 
         By default it is the history that the model's strengths are given for.
         """
         return as_tensor([0.0])
 
     def spread(self, values: Values, inputs: Inputs) -> Tensor:
-        """s for each specimen: (..., n), or (..., 1) if they share it."""
+        """The sd of each specimen's normal shift: (..., n), or (..., 1) if they share it."""
         spread = self.parts.link.spread(values)[..., None]
         extra = self.parts.strength.extra_variance(values, inputs)
         return spread if extra is None else (spread.square() + extra).clamp_min(1e-20).sqrt()
 
     @abstractmethod
     def predictive(self, values: Values, inputs: Inputs) -> Mixture:
-        """Of the log nominal peak stress at failure, and the zone."""
+        """The joint distribution of the log nominal peak stress at failure and the zone."""
 
     @abstractmethod
     def strengths(self, values: Values, inputs: Inputs, at_peak: bool = True) -> Mixture:
-        """Of the log nominal peak stress at failure, or else of log recorded strength: no zones."""
+        """The distribution of the log peak stress at failure, or else of log recorded strength."""
 
     @abstractmethod
     def below_peak(self, values: Values, inputs: Inputs) -> Tensor:
@@ -328,14 +328,14 @@ class Model(ABC):
 
     @abstractmethod
     def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
-        """`log_likelihood` for exact breaks and survivors."""
+        """The log likelihood (..., n) of exact breaks and survivors."""
 
     @abstractmethod
     def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
         """Random failures, and the log nominal peak stress of each."""
 
     def log_posterior(self, vector: Tensor, data: FitData) -> Tensor:
-        """Up to a constant: unconstrained vectors (F, C, D) -> (F, C)."""
+        """The log posterior up to a constant: unconstrained vectors (F, C, D) -> (F, C)."""
         values, total = self.space.constrain(vector)
         values |= data.fixed
         for component in self.components:
@@ -355,7 +355,7 @@ class Model(ABC):
 
     @abstractmethod
     def statements(self) -> Iterator[str]:
-        """How it treats the length of a specimen, for a report's assumptions."""
+        """The model's assumptions, as sentences for a report."""
 
     def data_cautions(self) -> Iterator[Caution]:
         """The model's cautions that need no fit."""
@@ -366,6 +366,6 @@ class Model(ABC):
             )
 
     def fit_cautions(self, draws: Values) -> Iterator[Caution]:
-        """Those of this class of model and of its components, given posterior draws."""
+        """The cautions of the model and its components, given posterior draws."""
         for component in self.components:
             yield from component.fit_cautions(self.context, draws)

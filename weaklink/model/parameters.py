@@ -46,7 +46,7 @@ class Parameter:
 
 @dataclass(frozen=True, kw_only=True)
 class JointParameter(Parameter):
-    """One whose log prior has a further term (...), which depends on other values too."""
+    """A parameter whose log prior has a further term (...), which may depend on other values."""
 
     log_factor: Callable[[Values], Tensor]
 
@@ -163,7 +163,7 @@ def _from_real_line(piece: Tensor, prior: Any, transform: Any) -> tuple[Tensor, 
 
 
 def _skip_validation(prior: Any) -> None:
-    """A sampler that strays must get NaN, which it rejects, and not an exception."""
+    """Turns off a prior's validation, so that a stray sampler gets NaN and not an exception."""
     prior._validate_args = False
     for inner in vars(prior).values():
         if isinstance(inner, torch.distributions.Distribution):

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def pyro_model(model: Model, draws: Values) -> Callable[[], None]:
-    """`draws` of the posterior set the units in which Pyro samples, and leave the density alone."""
+    """The Pyro program. Posterior `draws` set its sampling units, and not its density."""
     from weaklink.model.priors.scaled_prior import ScaledPrior
 
     priors = {

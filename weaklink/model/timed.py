@@ -116,12 +116,14 @@ class Timed(Model):
         declared = super()._declare()
         link = declared["link"]
         anchored = [n for n, each in link.items() if isinstance(each, Parameter) and each.anchor]
-        link |= {name: self._moved(link[name], anchored) for name in anchored}
+        link |= {
+            name: self._anchored_at_equivalent_stress(link[name], anchored) for name in anchored
+        }
         # An anchor sees only the values that are declared before it.
         return {"damage": declared["damage"]} | declared
 
-    def _moved(self, parameter: Any, anchored: list[str]) -> Parameter:
-        """The link places `mu` by the recorded strengths, but it lies among the equivalent ones."""
+    def _anchored_at_equivalent_stress(self, parameter: Any, anchored: list[str]) -> Parameter:
+        """Moves a parameter's anchor from the recorded strengths to the equivalent stresses."""
         ramp, held = map(as_tensor, self.timing)
 
         def shift(values: Values) -> Tensor:
@@ -151,13 +153,13 @@ class Timed(Model):
         return replace(drawn, log_strength=drawn.log_strength - severity), peak - severity
 
     def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
-        """For a break under a held load, the density is of the log of the time that it lasted."""
+        """The likelihood of the equivalent stress. A held break's is a density of log time."""
         severity, log_slope = self._severity_and_slope(values, outcomes)
         equivalent = replace(outcomes, log_strength=outcomes.log_strength + severity)
         return super()._log_likelihood(values, inputs, equivalent) + log_slope  # type: ignore[safe-super]
 
     def _severity_and_slope(self, values: Values, outcomes: Outcomes) -> tuple[Tensor, Any]:
-        """The slope is that of the log equivalent stress in the log of what was observed."""
+        """The log severity, and the log Jacobian from the log of what was observed."""
         ramp, held = outcomes.ramp, outcomes.held
         if ramp is None or held is None:
             return self.log_severity(values), 0.0

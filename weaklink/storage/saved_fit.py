@@ -79,8 +79,8 @@ def _as_cautions(records: Iterable[dict[str, str]]) -> tuple[Caution, ...]:
     return tuple(Caution(**each) for each in records)  # type: ignore[arg-type]
 
 
-def _finite(record: dict[str, Any]) -> dict[str, Any]:
-    """JSON has no NaN, so that becomes null."""
+def _nan_as_null(record: dict[str, Any]) -> dict[str, Any]:
+    """The record with null for NaN, which JSON lacks."""
     return {key: None if value != value else value for key, value in record.items()}
 
 
@@ -95,7 +95,7 @@ def _describe(component: Component) -> dict[str, Any]:
 
 
 def to_files(fit: SavedFit, draws_file: bytes | None = None) -> Files:
-    """`draws_file` is `posterior.nc`, if that has been made already."""
+    """The files of a saved fit. `draws_file` is `posterior.nc`, if that is made already."""
     posterior, columns, design = fit.posterior, fit.columns, fit.level
     model, draws, specimens = posterior.model, posterior.draws, posterior.model.specimens
     components = [*model.parts.chosen, posterior.inference]
@@ -120,7 +120,7 @@ def to_files(fit: SavedFit, draws_file: bytes | None = None) -> Files:
             "unused_columns": specimens.unused_columns,
             "file_sha256": specimens.file_sha256,
             "factors": specimens.factors,
-            "excluded": [_finite(each._asdict()) for each in specimens.excluded],
+            "excluded": [_nan_as_null(each._asdict()) for each in specimens.excluded],
             "columns": {key: getattr(columns, key) for key in COLUMNS},
         },
         # Those that need the file or take a while. The rest are worked out on opening.
@@ -215,7 +215,7 @@ def _posterior(
         # Format 1 has none of these.
         "levels": {name: tuple(each) for name, each in dict(data.get("levels", {})).items()},
         "units": dict(data.get("units", {})),
-        "load_unit": data.get("load_unit", _matching_force(data)),
+        "load_unit": data.get("load_unit", _load_unit_before_format_3(data)),
         "unused_columns": tuple(data.get("unused_columns", ())),
         "file_sha256": data.get("file_sha256"),
         # These are new in format 4.
@@ -269,8 +269,8 @@ def _migrate_keys(record: dict[str, Any]) -> None:
             saved["keys"] |= keys
 
 
-def _matching_force(data: dict[str, Any]) -> str | None:
-    """Before format 3, loads were in whatever unit matched those of stress and length."""
+def _load_unit_before_format_3(data: dict[str, Any]) -> str | None:
+    """The unit of force that matches those of stress and length, as loads once had."""
     return units.force_unit(data["unit"], dict(data.get("units", {})).get(LENGTHS))
 
 

@@ -60,8 +60,9 @@ def history_line(median_test: History, duration: float | None, task: str = "desi
 
 @dataclass(frozen=True, eq=False)
 class OverTime:
-    """table: that of `durations.csv`. lines: the law's parameters, in words.
+    """Strength against the time under load, as a table, curves and sentences.
 
+    table: that of `durations.csv`. lines: the law's parameters, in words.
     seconds (L,), median_band (3, L), bounds (L,): the curves.
     tests: the steady seconds, the stress and the survival of those of the design value's size.
     """
@@ -77,7 +78,7 @@ class OverTime:
 
     @classmethod
     def of(cls, posterior: Posterior, design: Design, shown: Posterior) -> OverTime | None:
-        """`posterior` was fitted to the tests as they were made, and `shown` gave `design`."""
+        """None without a law. `posterior` is of the recorded tests, and `shown` gave `design`."""
         model, options = posterior.model, design.options
         if not model.timing:
             return None
@@ -111,7 +112,9 @@ class OverTime:
         tests = steady[rows], specimens.strength[rows], specimens.censored[rows]
         seconds = np.geomspace(min(steady.min() / 3, 1), 1.5 * durations.max(), CURVE_POINTS)
         band, (_, bounds) = at(seconds)
-        return cls(design, model.unit, table, list(_law(posterior)), seconds, band, bounds, tests)
+        return cls(
+            design, model.unit, table, list(_law_in_words(posterior)), seconds, band, bounds, tests
+        )
 
     def blocks(self, canvas: Canvas, name: str = "strength_over_time") -> Iterator[Block]:
         yield Bullets(self.lines)
@@ -171,7 +174,7 @@ def equivalents(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(survived=specimens.censored, synthetic=specimens.synthetic)
 
 
-def _law(posterior: Posterior) -> Iterator[str]:
+def _law_in_words(posterior: Posterior) -> Iterator[str]:
     model, values = posterior.model, posterior.values(len(posterior))
     for name in model.declared["damage"]:
         title, value = name.replace("_", " ").capitalize(), values[name].numpy()

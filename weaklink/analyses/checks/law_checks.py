@@ -57,7 +57,7 @@ class Level:
         return special.logsumexp(m * self.end + shares, axis=1)
 
     def log_likelihood(self) -> Array:
-        """At each of `MODULI`, with the level's own scale integrated out."""
+        """The log likelihood at each of `MODULI`, with the level's own scale integrated out."""
         count, total = self.broke.sum(), self.end[self.broke].sum()
         return (count - 1) * np.log(MODULI) + MODULI * total - count * self.log_exposure(MODULI)
 
@@ -67,21 +67,21 @@ class Level:
 
 
 def check_law(posterior: Posterior) -> Iterator[FlawCheck]:
-    """Of a fit to the tests as they were made. It makes those checks that the tests allow."""
+    """Checks the law of damage, as far as the tests allow, on their recorded strengths."""
     if not posterior.model.timing:
         return
     severity = float(posterior.model.log_severity(typical_law(posterior)))
     expected = expected_logs(posterior) + severity
     yield from check_losses(posterior, expected)
-    if len(levels := _levels(posterior, expected)) < 2:
+    if len(levels := _rate_and_stress_levels(posterior, expected)) < 2:
         return
     likelihoods = np.array([each.log_likelihood() for each in levels])
-    yield _one_scatter(levels, likelihoods)
+    yield _check_equal_scatter(levels, likelihoods)
     if len(levels) > 2:
-        yield _no_bend(posterior, levels, float(MODULI[likelihoods.sum(0).argmax()]))
+        yield _check_levelling_off(posterior, levels, float(MODULI[likelihoods.sum(0).argmax()]))
 
 
-def _one_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
+def _check_equal_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
     ratio = 2 * (likelihoods.max(1).sum() - likelihoods.sum(0).max())
     # Bartlett's correction, for levels with few failures.
     ratio /= 1 + np.mean([1 / (2 * (each.broke.sum() - 1)) for each in levels])
@@ -101,8 +101,8 @@ def _one_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
     return FlawCheck("One scatter at every rate or stress", p, sentence)
 
 
-def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawCheck:
-    """By a parabola through the levels' scales. A cap on the quickest tests bends it downwards."""
+def _check_levelling_off(posterior: Posterior, levels: list[Level], modulus: float) -> FlawCheck:
+    """Tests for curvature in the levels' scales. An inert strength bends them downwards."""
     x = np.array([each.severity for each in levels])
     scales = np.array([each.log_scale(modulus) for each in levels])
     weights = modulus / np.sqrt(special.polygamma(1, [each.broke.sum() for each in levels]))
@@ -133,8 +133,8 @@ def _no_bend(posterior: Posterior, levels: list[Level], modulus: float) -> FlawC
     return FlawCheck("No levelling off", p, sentence)
 
 
-def _levels(posterior: Posterior, expected: Array) -> list[Level]:
-    """The quickest first. A held specimen was also at risk on its way up, and survived that."""
+def _rate_and_stress_levels(posterior: Posterior, expected: Array) -> list[Level]:
+    """The tests by rate or held stress, quickest first. A held one also survived its ramp."""
     model, specimens = posterior.model, posterior.model.specimens
     assert model.timing
     (ramp, held), stress, broke = model.timing, specimens.strength, ~specimens.censored
@@ -160,7 +160,7 @@ def _levels(posterior: Posterior, expected: Array) -> list[Level]:
 
 
 def _clusters(values: Array, rows: NDArray[np.int64], gap: float) -> list[NDArray[np.int64]]:
-    """These rows, cut where their values part. Values that run on are cut into equal parts."""
+    """Groups rows at the gaps in their values, or into equal parts if there are no gaps."""
     rows = rows[np.argsort(values[rows], kind="stable")]
     steps = np.diff(np.log(values[rows]))
     parts = np.split(rows, np.flatnonzero(steps > math.log(gap)) + 1)

@@ -32,27 +32,33 @@ STEP = 0.01
 
 
 class OwnLoss(NamedTuple):
-    """log_likelihood: at each of `MULTIPLES`. change: in the strength for a year, at the best."""
+    """The loss with time that a subset of the tests shows by itself.
+
+    log_likelihood: at each of `MULTIPLES`. change: in the strength for a year, at the best.
+    """
 
     log_likelihood: Array
     change: float
 
 
 def check_losses(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
-    """`expected` (n,) holds what sizes, covariates and lots add to each log strength."""
-    yield from _of_conditions(posterior, expected)
+    """Tests whether conditions, and origins, lose strength with time alike.
+
+    `expected` (n,) holds what sizes, covariates and lots add to each log strength.
+    """
+    yield from _check_conditions(posterior, expected)
     if len(posterior.model.context.origins) > 1:
-        yield from _of_origins(posterior, expected)
+        yield from _check_origins(posterior, expected)
 
 
-def _of_conditions(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
-    """The specimens above each covariate's mean are set beside the others."""
+def _check_conditions(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
+    """Compares the loss of the specimens above each covariate's mean with that of the rest."""
     specimens, found = posterior.model.specimens, []
     for name, values in zip(specimens.covariate_names, specimens.covariates.mean(1).T, strict=True):
         halves = values > values.mean(), values <= values.mean()
-        losses = [_own_loss(posterior, expected, rows, ~specimens.censored) for rows in halves]
+        losses = [_fit_loss(posterior, expected, rows, ~specimens.censored) for rows in halves]
         if len(known := [each for each in losses if each]) == 2:
-            found.append((_one_loss_p(known), name))
+            found.append((_equal_losses_p(known), name))
     if not found:
         return
     p, name = min(found)
@@ -68,16 +74,19 @@ def _of_conditions(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]
     yield FlawCheck("One loss with time in every condition", p, sentence)
 
 
-def _of_origins(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
-    """A specimen that broke from one origin had survived the others."""
+def _check_origins(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
+    """Compares the origins' losses. A break from one is censored for the others."""
     model, losses = posterior.model, {}
     origin, broke = np.asarray(model.data.outcomes.origin), ~model.specimens.censored
     for number, name in enumerate(model.context.origins):
-        if loss := _own_loss(posterior, expected, np.ones_like(broke), broke & (origin == number)):
+        if loss := _fit_loss(posterior, expected, np.ones_like(broke), broke & (origin == number)):
             losses[name] = loss
     if len(losses) < 2:
         return
-    p, worst = _one_loss_p([*losses.values()]), min(losses, key=lambda name: losses[name].change)
+    p, worst = (
+        _equal_losses_p([*losses.values()]),
+        min(losses, key=lambda name: losses[name].change),
+    )
     sentence, change = "The loss with time is the same for every origin.", losses[worst].change
     if p < ORIGINS_DIFFER and change < 0:
         sentence = Caution.unsafe(
@@ -98,8 +107,8 @@ def _of_origins(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]:
     yield FlawCheck("One loss with time for every origin", p, sentence)
 
 
-def _own_loss(posterior: Posterior, expected: Array, rows: Flags, broke: Flags) -> OwnLoss | None:
-    """Of the failures `broke` among these rows. None if they cannot show a loss."""
+def _fit_loss(posterior: Posterior, expected: Array, rows: Flags, broke: Flags) -> OwnLoss | None:
+    """Fits the loss with time to the failures `broke` in these rows; None if it cannot."""
     model, broke = posterior.model, broke[rows]
     assert model.timing
     ramp, held = times = np.array(model.timing)[:, rows]
@@ -122,7 +131,7 @@ def _own_loss(posterior: Posterior, expected: Array, rows: Flags, broke: Flags) 
     return OwnLoss(log_likelihood, math.expm1(change))
 
 
-def _one_loss_p(losses: Sequence[OwnLoss]) -> float:
+def _equal_losses_p(losses: Sequence[OwnLoss]) -> float:
     likelihoods = np.array([each.log_likelihood for each in losses])
     ratio = 2 * (likelihoods.max(1).sum() - likelihoods.sum(0).max())
     return float(special.chdtrc(len(losses) - 1, ratio))

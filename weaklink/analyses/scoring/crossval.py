@@ -133,8 +133,9 @@ MOST_REFITS = 30
 
 @dataclass(frozen=True, eq=False)
 class Loo:
-    """pointwise: (n,), each specimen's held-out log density.
+    """The result of leave-one-out cross-validation.
 
+    pointwise: (n,), each specimen's held-out log density.
     refitted: how many came from an exact refit, their Pareto k being high.
     unreliable: how many had a high Pareto k and no converged refit.
     """

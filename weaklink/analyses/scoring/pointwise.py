@@ -28,7 +28,9 @@ LEAST_DRAWS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Pointwise:
-    """draws: the numbers of those used from each chain. The rest are (chains, draws, n).
+    """Pointwise log likelihoods and posterior predictive repeats of the tests.
+
+    draws: the numbers of those used from each chain. The rest are (chains, draws, n).
 
     A repeat is recorded as the test was: stopped at its proof stress, and with no zone (-1) if it
     survives or if the real failure's is unknown.

@@ -13,7 +13,7 @@ EVEN_WEIGHTS = 0.1
 
 
 def left_out_weights(log_likelihood: Array) -> tuple[Array, Array]:
-    """From the log likelihoods (S, m): normalised log weights (S, m), and Pareto k (m,)."""
+    """Leave-one-out log weights (S, m) and Pareto k (m,), from log likelihoods (S, m)."""
     from arviz_stats.base import array_stats
 
     log_weights, pareto_k = -log_likelihood, np.zeros(log_likelihood.shape[1])

@@ -87,7 +87,7 @@ def mean_of(terms: Array) -> Score:
 
 
 def brier_terms(forecasts: Forecasts, specimens: Specimens) -> Array:
-    """One term for each specimen whose zone is known."""
+    """The Brier score of each specimen whose zone is known."""
     predicted, observed = _located(forecasts, specimens)
     return ((predicted - observed) ** 2).sum(1)
 
@@ -104,8 +104,8 @@ def score(forecasts: Forecasts, specimens: Specimens) -> Scores:
     predicted, observed = _located(forecasts, specimens)
     if len(observed):
         scores["brier"] = mean_of(brier_terms(forecasts, specimens))
-        scores["hit_rate"] = mean_of(_credit(predicted, observed, 1))
-        scores["top2_rate"] = mean_of(_credit(predicted, observed, 2))
+        scores["hit_rate"] = mean_of(_top_zones_credit(predicted, observed, 1))
+        scores["top2_rate"] = mean_of(_top_zones_credit(predicted, observed, 2))
         scores |= _population_scores(predicted, observed)
     return {name: scores[name] for name in SCORE_NAMES if name in scores}
 
@@ -116,7 +116,7 @@ def _located(forecasts: Forecasts, specimens: Specimens) -> tuple[Array, Array]:
     return forecasts.zones[zone >= 0], np.eye(len(specimens.zones))[zone[zone >= 0]]
 
 
-def _credit(predicted: Array, observed: Array, places: int) -> Array:
+def _top_zones_credit(predicted: Array, observed: Array, places: int) -> Array:
     """Whether the zone that broke is among the likeliest `places`. Tied zones share the credit."""
     own = (predicted * observed).sum(1, keepdims=True)
     tied = np.isclose(predicted, own, rtol=1e-9, atol=0)

@@ -25,7 +25,9 @@ NARROWEST_KERNEL = 0.8
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
-    """v = min_j (capacity_j + sigma_j e_j), where zone j survives with S(e)^length_j.
+    """The distribution of the least of the zones' log strengths.
+
+    v = min_j (capacity_j + sigma_j e_j), where zone j survives with S(e)^length_j.
 
     Zones come before specimens here, since sums over them are then vectorised.
     capacity: (..., r, n). sigma: (..., r, 1) or (..., 1, 1). length: (r, 1).
@@ -43,11 +45,11 @@ class Minimum:
 
     @property
     def is_weibull(self) -> bool:
-        """Zones of one Weibull modulus have a Weibull minimum, whichever of them it is in."""
+        """Whether the minimum is Weibull, as it is when all zones share one modulus."""
         return isinstance(self.scatter, Gumbel) and self.sigma.shape[-2] == 1
 
     def merged(self) -> tuple[Minimum, Tensor]:
-        """If `is_weibull`: one zone with this minimum, and each zone's log share (..., r, n)."""
+        """The one zone that is equivalent to Weibull zones, and their log shares (..., r, n)."""
         log_rates = self.length.log() - self.capacity / self.sigma
         log_total = log_rates.logsumexp(-2, keepdim=True)
         one = torch.ones(1, 1, dtype=torch.float64)
@@ -58,7 +60,7 @@ class Minimum:
         z = self.scatter.inverse(cumulative / self.length)
         return (self.capacity + self.sigma * z).amin(-2)
 
-    def _level_of(self, cumulative: float) -> Tensor:
+    def _level_at_hazard(self, cumulative: float) -> Tensor:
         """Roughly the level (..., n) at which the whole chain has this cumulative hazard."""
         low = self.first_to_reach(cumulative / len(self.length))
         high = self.first_to_reach(cumulative)
@@ -75,7 +77,7 @@ class Minimum:
             mixture = whole.mixture(spread)
             return replace(mixture, weight=mixture.weight * log_shares.mT.exp()[..., None])
         with torch.no_grad():
-            low, high = map(self._level_of, GRID_HAZARDS)
+            low, high = map(self._level_at_hazard, GRID_HAZARDS)
             ratio = (self.sigma.amax(-2) / self.sigma.amin(-2)).nan_to_num(1.0).max().item()
             count = math.ceil(min(self.scatter.grid_nodes * ratio, MOST_GRID_NODES) / 8) * 8
             step = (high - low) / (count - 1)
@@ -97,7 +99,7 @@ class Minimum:
 
 
 class Ending:
-    """A minimum that lies in one `zone` (..., n), or with no zone, one that was not reached.
+    """The likelihood of a break in a given `zone` (..., n), or with None, of survival.
 
     The zone that broke gives its density, in place of the survival of one unit of its length. That
     is worked out once here, since a quadrature asks for many levels.
@@ -139,7 +141,7 @@ class Ending:
 
     @cached_property
     def _weights(self) -> tuple[Tensor, Tensor, Tensor]:
-        """Of each zone's cumulative hazard, and of its first two derivatives."""
+        """The weights of each zone's cumulative hazard, and of its first two derivatives."""
         first = self._standing / self.minimum.sigma
         return self._standing, first, first / self.minimum.sigma
 

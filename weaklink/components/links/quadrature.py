@@ -31,7 +31,7 @@ def log_convolved(ending: Ending, level: Tensor, spread: Tensor) -> Tensor:
     with torch.no_grad():
         precision = spread.square().reciprocal()
         mode, height, curvature = _mode(ending, level, precision)
-        ends, sharpest = _ends(ending, level, precision, mode, height, curvature)
+        ends, sharpest = _integration_limits(ending, level, precision, mode, height, curvature)
         width = ends[1] - ends[0]
         body = torch.maximum(curvature / KERNEL_STEP**2, sharpest / ending.minimum.scatter.step**2)
         steps = (width * (precision / KERNEL_STEP**2 + body).sqrt()).nan_to_num(0.0).max().item()
@@ -64,7 +64,7 @@ def _mode(ending: Ending, level: Tensor, precision: Tensor) -> tuple[Tensor, Ten
     return v, height - 0.5 * (v - level).square() * precision, curvature
 
 
-def _ends(
+def _integration_limits(
     ending: Ending,
     level: Tensor,
     precision: Tensor,
@@ -72,7 +72,7 @@ def _ends(
     height: Tensor,
     curvature: Tensor,
 ) -> tuple[Tensor, Tensor]:
-    """Both ends, (2, ..., n), and the body's greatest curvature at them."""
+    """The limits of integration (2, ..., n), and the body's greatest curvature at them."""
     sides = torch.tensor([-1.0, 1.0], dtype=torch.float64).view(2, *[1] * mode.dim())
     reach = (2 * DROP / (curvature + precision)).sqrt()
     short, far = torch.zeros_like(reach), torch.full_like(reach, math.inf)

@@ -28,7 +28,7 @@ class Scatter(Protocol):
     def log_density(self, z: Tensor) -> Tensor: ...
 
     def log_density_slopes(self, z: Tensor) -> tuple[Tensor, Tensor]:
-        """Its first and second derivatives."""
+        """The first and second derivatives of the log density."""
 
     def inverse(self, cumulative: Tensor) -> Tensor:
         """The z at which H has this value."""

@@ -62,7 +62,7 @@ class ContinuumCarrier(Carrier):
         return defects is not None and bool((zones.locate(defects.position) < 0).any())
 
     def _keeps_profile(self, rigs: list[Rig]) -> bool:
-        """A profile that was learned over many spans holds for any, and otherwise for its own."""
+        """Whether the learned profile holds: for any span if several were tested, else for one."""
         return one_rig(rigs) if one_rig(self.model.rigs.distinct[0]) else one_profile(rigs)
 
     def assumptions(self) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ class ContinuumCarrier(Carrier):
         if tested.defects is not None and len(size.rows) >= FEW_OF_A_SIZE:
             rows = size.rows
         elif tested.defects is not None and "span" in tested.dimensions:
-            defects, rows = _recut(tested.defects, tested.dimensions["span"], size.rig.span)
+            defects, rows = _cut_to_span(tested.defects, tested.dimensions["span"], size.rig.span)
             tested = replace(tested, defects=defects)
         inputs = model.inputs(Rigs(size.rig.loading, replace(tested, rig=None, dimensions={})))
         return inputs[torch.tensor(rows)]
@@ -103,7 +103,7 @@ class ContinuumCarrier(Carrier):
         return replace(Zones.equal(len(zones), 0.0, rig.span), labels=zones.labels)
 
 
-def _recut(defects: Defects, spans: np.ndarray, span: float) -> tuple[Defects, np.ndarray]:
+def _cut_to_span(defects: Defects, spans: np.ndarray, span: float) -> tuple[Defects, np.ndarray]:
     """Lay the specimens end to end, and cut pieces of `span`. Each replaces the one it starts in.
 
     Returns the pieces' defects, and the specimens that they replace.

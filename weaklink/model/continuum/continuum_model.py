@@ -46,7 +46,7 @@ def midpoint_stress(rig: Rig) -> Array:
 
 
 class ContinuumModel(Model):
-    """Each specimen has its own rig, and the stress is integrated along it."""
+    """A model that integrates the stress along each specimen, in that specimen's own rig."""
 
     leading = ("mu", "weibull_modulus", *Model.leading[1:])
     strength_at_break = "theory's stress where it broke"
@@ -67,7 +67,7 @@ class ContinuumModel(Model):
             f"The zones ({listing(zones.labels)}) are names with no position. For link={link.name} "
             "give such failure modes as origins: data.origin=COLUMN data.zone=null.",
         )
-        origins, self._origin = _origins(link, specimens.origin, len(specimens))
+        origins, self._origin = _index_origins(link, specimens.origin, len(specimens))
         self.flaw_kinds = link.flaw_kinds(origins)
         distinct, index = rigs.distinct
         self._share = np.full(len(specimens), np.nan)
@@ -89,7 +89,7 @@ class ContinuumModel(Model):
             shapes.at(np.arange(shapes.count)[:, None], np.linspace(0, 1, 101)).min() < 1 - 1e-9
         )
         self.shape_count = shapes.count
-        cells = context = self._extended(context, origins)
+        cells = context = self._with_continuum_fields(context, origins)
         if stress.smooth:
             fine = replace(Zones.equal(CELLS, *zones.edges[:: len(zones)]), measured=zones.measured)
             log_stress = np.log(midpoint_stress(Rig(rig.loading, fine)))
@@ -100,7 +100,7 @@ class ContinuumModel(Model):
         origins = self.profile_origins
         return context, Departure(inner=stress, cells=cells, whole=context, origins=origins)
 
-    def _extended(self, context: Context, origins: tuple[str, ...]) -> Context:
+    def _with_continuum_fields(self, context: Context, origins: tuple[str, ...]) -> Context:
         specimens, (distinct, index) = self.specimens, self.rigs.distinct
         measured = specimens.defects.measurements if specimens.defects else {}
         names, means = context.covariate_names, specimens.covariates.mean((0, 1))
@@ -254,7 +254,7 @@ class ContinuumModel(Model):
             yield from (replace(prior, lot_sd=None) if unused else prior).statements()
 
 
-def _origins(
+def _index_origins(
     link: ContinuousLink, given: tuple[str, ...] | None, count: int
 ) -> tuple[tuple[str, ...], NDArray[np.int64]]:
     """The flaw types, and each specimen's index among them."""

@@ -40,7 +40,7 @@ class Departure(Stress):
         return self.inner.parameters(self.cells)
 
     @cached_property
-    def _copies(self) -> list[dict[str, str]]:
+    def _names_by_copy(self) -> list[dict[str, str]]:
         """Each copy's names for the free parameters."""
         free = [name for name, each in self._declared.items() if not isinstance(each, Fixed)]
         endings = [f"_{number + 1}" for number in range(len(self.origins))] or [""]
@@ -51,19 +51,19 @@ class Departure(Stress):
             names.get(name, name): replace(each, scale=names[each.scale])
             if isinstance(each, Effects)
             else each
-            for names in self._copies
+            for names in self._names_by_copy
             for name, each in self._declared.items()
         }
 
-    def _each(self, values: Values) -> list[Values]:
-        return [values | {a: values[b] for a, b in names.items()} for names in self._copies]
+    def _values_by_copy(self, values: Values) -> list[Values]:
+        return [values | {a: values[b] for a, b in names.items()} for names in self._names_by_copy]
 
     def log_factor(self, values: Values) -> Any:
-        factors = [self.inner.log_factor(each) for each in self._each(values)]
+        factors = [self.inner.log_factor(each) for each in self._values_by_copy(values)]
         return None if factors[0] is None else sum(factors)
 
     def fit_cautions(self, context: Context, draws: Values) -> Iterator[Caution]:
-        for each in self._each(draws):
+        for each in self._values_by_copy(draws):
             yield from self.inner.fit_cautions(self.cells, each)
 
     def derived(self, values: Values) -> Quantities:
@@ -71,7 +71,9 @@ class Departure(Stress):
 
     def log_rho(self, values: Values) -> Tensor:
         """The log departure from theory, for each profile and cell: (..., P, cells)."""
-        profiles = torch.stack([self.inner.log_psi(each) for each in self._each(values)], -2)
+        profiles = torch.stack(
+            [self.inner.log_psi(each) for each in self._values_by_copy(values)], -2
+        )
         return profiles - self._constants[0]
 
     def log_psi(self, values: Values) -> Tensor:

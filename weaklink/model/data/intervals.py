@@ -46,7 +46,7 @@ def exact_breaks(specimens: Specimens) -> NDArray[np.bool_]:
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """n specimens, of which k broke in an interval, as exact breaks and survivors.
+    """A set of n specimens, with its k intervals rewritten as exact breaks and survivors.
 
     inputs, outcomes: the n as they are; the k surviving each end of their interval; the k breaking
         at each of Q nodes in it; and, if some places are known, at those nodes and in those places.
@@ -61,7 +61,7 @@ class Intervals:
     log_weights: Tensor
 
     def log_likelihood(self, terms: Tensor) -> Tensor:
-        """The specimens' own (..., n), from the log likelihoods of `outcomes`."""
+        """The n specimens' log likelihoods (..., n), from those of `outcomes`."""
         nodes, count = self.log_weights.shape
         own, ends, densities = terms.tensor_split([self.count, self.count + 2 * count], -1)
         low, high = ends.unflatten(-1, (2, count)).unbind(-2)
@@ -76,7 +76,7 @@ class Intervals:
 # A sampler asks about the same specimens again and again.
 @lru_cache(maxsize=4)
 def intervals_of(inputs: Inputs, outcomes: Outcomes, context: Context) -> Intervals | None:
-    """None if every one of these specimens broke at its strength, or survived it."""
+    """The rewritten specimens; None if each broke at its strength or survived it."""
     assert outcomes.log_withstood is not None
     rows = (~outcomes.censored & (outcomes.log_withstood < outcomes.log_strength - EXACT)).nonzero()
     if not len(rows := rows[:, 0]):
@@ -91,7 +91,7 @@ def intervals_of(inputs: Inputs, outcomes: Outcomes, context: Context) -> Interv
     ends = torch.where(low.isinf(), high, low), high
     tests = [replace(survivor, log_strength=each) for each in ends]
     tests += [replace(anywhere, log_strength=each) for each in levels]
-    if _says_where(placed, context):
+    if _any_place_or_origin(placed, context):
         tests += [replace(placed, log_strength=each) for each in levels]
     count = len(outcomes.zone)
     return Intervals(
@@ -104,7 +104,7 @@ def intervals_of(inputs: Inputs, outcomes: Outcomes, context: Context) -> Interv
     )
 
 
-def _says_where(outcomes: Outcomes, context: Context) -> bool:
+def _any_place_or_origin(outcomes: Outcomes, context: Context) -> bool:
     position, origin = outcomes.position, outcomes.origin
     return bool(
         (len(context.zones) > 1 and (outcomes.zone >= 0).any())

@@ -60,10 +60,10 @@ class Inputs:
             return torch.nn.functional.pad(tensor, (0, width - tensor.shape[-1]))
 
         return cls(
-            _by_fit([each.covariates for each in sets]),
-            _by_fit([each.batch for each in sets]),
+            _stack_fits([each.covariates for each in sets]),
+            _stack_fits([each.batch for each in sets]),
             sets[0].edges,
-            {name: _by_fit([widen(s.defects[name]) for s in sets]) for name in sets[0].defects},
+            {name: _stack_fits([widen(s.defects[name]) for s in sets]) for name in sets[0].defects},
             sets[0].geometry,
         )
 
@@ -76,7 +76,7 @@ class Inputs:
         return type(self)(self.covariates[index], self.batch[index], self.edges, defects, geometry)
 
     def linear(self, coefficients: Tensor, intercept: Tensor | None = None) -> Tensor:
-        """intercept + X'b in every zone: (..., p) and (...) -> (..., n, r)."""
+        """The linear predictor in every zone: coefficients (..., p) -> (..., n, r)."""
         n, r = self.covariates.shape[-3:-1]
         if intercept is None:
             intercept = coefficients.new_zeros(coefficients.shape[:-1])
@@ -129,34 +129,34 @@ class Outcomes:
 
     @classmethod
     def stack(cls, sets: Sequence[Outcomes]) -> Self:
-        names = sets[0]._given()
-        return cls(**{name: _by_fit([getattr(each, name) for each in sets]) for name in names})
+        names = sets[0]._present_fields()
+        return cls(**{name: _stack_fits([getattr(each, name) for each in sets]) for name in names})
 
     @classmethod
     def joined(cls, sets: Sequence[Outcomes]) -> Self:
         """The specimens of all these sets, one after the other."""
-        names = sets[0]._given()
+        names = sets[0]._present_fields()
         return cls(**{name: torch.cat([getattr(each, name) for each in sets]) for name in names})
 
     def __getitem__(self, index: Tensor | slice) -> Self:
-        return type(self)(**{name: getattr(self, name)[index] for name in self._given()})
+        return type(self)(**{name: getattr(self, name)[index] for name in self._present_fields()})
 
-    def _given(self) -> list[str]:
+    def _present_fields(self) -> list[str]:
         return [each.name for each in fields(self) if getattr(self, each.name) is not None]
 
     def binned(self) -> Self:
-        """The strength and the zone alone, on which every link can be scored."""
+        """These outcomes with only the strength and the zone, on which any link can be scored."""
         return replace(self, position=None, log_stress=None, origin=None)
 
     def unplaced(self) -> Self:
         """The same tests, as if no zone, position or origin were known."""
         unknown = {"zone": -1, "position": np.nan, "log_stress": 0.0, "origin": -1}
-        given = unknown.keys() & self._given()
+        given = unknown.keys() & self._present_fields()
         return replace(self, **{k: torch.full_like(getattr(self, k), unknown[k]) for k in given})
 
     @cached_property
     def endings(self) -> dict[str, tuple[Tensor, Tensor]]:
-        """For each way a test ended here: the specimens that did so in any fit, and a mask."""
+        """The specimens' rows and masks by outcome: located break, unlocated break or survivor."""
         masks = {
             "located": self.zone >= 0,
             "unlocated": (self.zone < 0) & ~self.censored,
@@ -218,7 +218,7 @@ def in_chunks(
     return tuple(torch.cat(column, 1) for column in zip(*results, strict=True))
 
 
-def _by_fit(tensors: Sequence[Tensor]) -> Tensor:
+def _stack_fits(tensors: Sequence[Tensor]) -> Tensor:
     return torch.stack(list(tensors)).unsqueeze(1)
 
 

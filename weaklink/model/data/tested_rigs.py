@@ -78,7 +78,7 @@ class Rigs:
 
     @cached_property
     def _table(self) -> NDArray[np.float64]:
-        """(n, 1 + dimensions): a code for the rig, and each dimension, with -1 for none."""
+        """A table (n, 1 + dimensions) of each specimen's rig code and dimensions; -1 for none."""
         specimens = self.specimens
         codes = np.unique(specimens.rig or [""] * len(specimens), return_inverse=True)[1]
         return np.nan_to_num(np.column_stack([codes, *specimens.dimensions.values()]), nan=-1.0)
@@ -113,7 +113,7 @@ class Rigs:
 
     @property
     def vary(self) -> bool:
-        """Whether any has a section or a state of stress that varies along its axis."""
+        """Whether any rig has a section or a state of stress that varies along its axis."""
         return any(rig.varies for rig in self.distinct[0])
 
     @property

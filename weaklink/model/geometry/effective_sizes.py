@@ -64,12 +64,12 @@ def log_sections(rigs: list[Rig], flaws: str, moduli: Array) -> Array:
             key="link.flaws",
         )
         if flaws != "length" and (section is None or not rig.measured):
-            raise _no_section(rig, flaws)
+            raise _missing_section_error(rig, flaws)
         row[:] = np.multiply(section, rig.length)  # type: ignore[arg-type]
     return np.log(sizes)
 
 
-def _no_section(rig: Rig, flaws: str) -> InputError:
+def _missing_section_error(rig: Rig, flaws: str) -> InputError:
     loading, methods = rig.loading, ("effective_section", "effective_section_at")
     keys = dict.fromkeys(("span",) * (not rig.measured) + next(iter(loading.dimension_sets()), ()))
     unset = [f"loading.{key}" for key in keys if getattr(loading, key, 0) is None]
@@ -117,7 +117,7 @@ def sizes_differ(rigs: Rigs, kinds: tuple[str, ...]) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """n specimens whose stress has G different shapes, with C populations of flaws.
+    """The geometry of n specimens with G shapes of stress and C populations of flaws.
 
     kinds: (C,), where each population lies.
     edges: (K + 1,), of the cells. zone: (K,), the zone of each cell. length: (n,), as tested.
@@ -188,12 +188,12 @@ class Geometry:
         return torch.bucketize(share.contiguous() + 1e-9, self.edges[1:-1])
 
     def integrals(self, modulus: Tensor) -> tuple[Tensor, Tensor]:
-        """For the populations' moduli (..., C), two logs that add up to an effective size.
+        """Two logs that add up to the log effective size, at the populations' moduli (..., C).
 
         The first, (..., C, K, G), is of (stress / the cell's top)^m integrated over each cell's
         share of the length. The second, (..., C, n), is of the length times the effective section.
         """
-        terms = _terms(modulus)
+        terms = _chebyshev_terms(modulus)
         if len(self.series) == 1:
             cells = terms @ self.series[0].flatten(1)
         else:
@@ -216,7 +216,7 @@ class Geometry:
             series = [self._weight_series(share.numpy(), kind) for kind in self.kinds]
             self._last_weights.clear()
             self._last_weights[key] = series
-        terms = _terms(modulus).unbind(-2)
+        terms = _chebyshev_terms(modulus).unbind(-2)
         logs = [torch.einsum("...t,...nt->...n", *pair) for pair in zip(terms, series, strict=True)]
         return torch.stack(logs, -2)
 
@@ -235,7 +235,7 @@ class Geometry:
 
     @cached_property
     def zone_top(self) -> Tensor:
-        """(r, G), each zone's highest log stress."""
+        """Each zone's highest log stress, (r, G)."""
         zones = range(int(self.zone[-1]) + 1)
         return torch.stack([self.log_top[self.zone == each].amax(0) for each in zones])
 
@@ -246,7 +246,7 @@ class Geometry:
         return self.log_stress(points[..., None])
 
 
-def _terms(modulus: Tensor) -> Tensor:
+def _chebyshev_terms(modulus: Tensor) -> Tensor:
     """The Chebyshev polynomials (..., T) at these moduli."""
     angle = on_series_axis(modulus.log()).acos()
     return (angle[..., None] * torch.arange(TERMS)).cos()

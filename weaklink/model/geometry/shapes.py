@@ -87,7 +87,7 @@ class Shapes:
         return np.maximum(np.interp(place, self._x, self._stress), NO_STRESS)
 
     def weights(self, shape: int, shares: Array, flaws: str, moduli: Array) -> Array:
-        """`Rig.weights`, (shares, moduli), but never 0: a break may lie at a disc's centre."""
+        """The `Rig.weights` (shares, moduli), kept above 0 since a disc may break at its centre."""
         if (rig := self.weighted.get(shape)) is None:
             return np.ones((len(shares), len(moduli)))
         return np.maximum(rig.weights(_positions(rig, shares.clip(1e-6, 1)), flaws, moduli), 1e-30)
@@ -115,7 +115,7 @@ class Shapes:
 
 
 def _polyline(rig: Rig, corners: list[float] | None) -> tuple[Array, Array]:
-    """Shares of the tested length, and the stress, which is straight and of one sign between."""
+    """A rig's stress as a polyline over shares of its length, with one sign on each piece."""
 
     def stress_at(shares: Array) -> Array:
         return rig.relative_stress(_positions(rig, shares))

@@ -78,7 +78,7 @@ class Strength(ModelComponent):
     kind: ClassVar[str] = "strength"
 
     def mean(self, values: Values, inputs: Inputs) -> Tensor:
-        """m, (..., n, r)."""
+        """The mean log strength m of each zone, (..., n, r)."""
         raise NotImplementedError
 
     def extra_variance(self, values: Values, inputs: Inputs) -> Tensor | None:
@@ -90,11 +90,11 @@ class Strength(ModelComponent):
         return None
 
     def allows_for_lots(self) -> bool:
-        """Whether it knows that the specimens of one lot are more alike than others."""
+        """Whether the component allows for a random effect of lots."""
         return type(self).extra_variance is not Strength.extra_variance
 
     def for_lots(self, several: bool) -> Strength:
-        """Its counterpart for specimens from several lots, or from one. By default, itself."""
+        """The matching component for several lots, or for one; by default itself."""
         return self
 
 
@@ -107,11 +107,11 @@ class Stress(ModelComponent):
     smooth: ClassVar[bool] = False
 
     def log_psi(self, values: Values) -> Tensor:
-        """(..., r), summing to zero."""
+        """The log relative stress of each zone, (..., r), summing to zero."""
         raise NotImplementedError
 
     def is_theory(self) -> bool:
-        """Whether it is the loading's theory, whatever the data."""
+        """Whether the profile is the loading's theory, whatever the data."""
         return False
 
     def needs_places(self) -> bool:
@@ -193,11 +193,11 @@ class Link(ModelComponent):
         return True
 
     def spread(self, values: Values) -> Tensor:
-        """s, (...)."""
+        """The standard deviation s (...) of the normal shift that a specimen's zones share."""
         return torch.hypot(values["sigma_theta"], values["sigma_eps"])
 
     def log_density(self, values: Values, chain: Chain, level: Tensor, zone: Tensor) -> Tensor:
-        """log p(t = level, f = zone), (..., n).
+        """The joint log density (..., n) of failure at `level`, in `zone`.
 
         `level` and `zone` have shape (..., n), and may have more leading dimensions than `chain`.
         """
@@ -207,11 +207,14 @@ class Link(ModelComponent):
         raise NotImplementedError
 
     def simulate(self, values: Values, chain: Chain, generator: Generator) -> tuple[Tensor, Tensor]:
-        """Random t and f, (..., n) each."""
+        """Random log failure levels and failure zones, (..., n) each."""
         raise NotImplementedError
 
     def log_survival(self, values: Values, chain: Chain, level: Tensor, offset: Tensor) -> Tensor:
-        """log P(t + offset[f] > level), (..., n). `offset` is (..., r), or (..., 1) if common."""
+        """The log probability (..., n) that the failure level plus its offset exceeds `level`.
+
+        `offset` is (..., r), or (..., 1) if it is common to the zones.
+        """
         mixture = self.predictive(values, chain).shifted(offset).pooled()
         return mixture.survival(level).clamp_min(1e-12).log()
 
@@ -286,15 +289,15 @@ class ContinuousLink(Link):
         return None
 
     def size_assumptions(self) -> tuple[str, ...]:
-        """What it takes for granted in going to an untested size, a sentence each."""
+        """What the link takes for granted in going to an untested size, a sentence each."""
         return ()
 
     def log_likelihood(self, values: Values, body: Body, outcomes: Outcomes) -> Tensor:
-        """(..., n): the log density of log strength and all else that is known, or log survival."""
+        """The log density (..., n) of log strength, place and origin; or of survival."""
         raise NotImplementedError
 
     def distribution(self, values: Values, body: Body) -> Mixture:
-        """Of log strength and zone. The zones may be pooled at the break, or if not asked for."""
+        """The distribution of log strength and zone. Zones may be pooled, as `body` allows."""
         raise NotImplementedError
 
     def draw(self, values: Values, body: Body, generator: Generator) -> Outcomes:

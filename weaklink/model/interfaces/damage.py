@@ -64,7 +64,7 @@ class Damage(ModelComponent):
     acts: ClassVar[bool] = True
 
     def log_severity(self, values: Values, ramp: Tensor, held: Tensor) -> Tensor:
-        """(..., n), of a steady rise that takes `ramp` seconds and is then `held` for more.
+        """The log severity (..., n) of a ramp of `ramp` seconds, which is then `held` for more.
 
         The times are (n,) or (..., n), and one of each pair may be 0.
         """
@@ -82,7 +82,7 @@ class Damage(ModelComponent):
         return self
 
     def modulus_factors(self, values: Values) -> Mapping[str, Tensor]:
-        """What turns the equivalent stress's Weibull modulus into others, by their names."""
+        """The factors that turn the equivalent stress's Weibull modulus into others, by name."""
         return {}
 
     def log_life(self, values: Values, log_severity: Tensor) -> Tensor:
@@ -119,7 +119,7 @@ class NoDamage(Damage):
 
 
 def require_law(damage: Damage, key: str) -> None:
-    """For a `key` that asks about the time under load."""
+    """Raise `InputError` unless there is a law of damage, which `key` needs."""
     if not damage.acts:
         raise InputError(
             f"{key} needs a law of strength over time, and this fit has none. Fit with "

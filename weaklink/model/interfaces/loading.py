@@ -54,7 +54,7 @@ class Loading(Component):
         return None
 
     def effective_section(self, flaws: str, modulus: NDArray[np.float64]) -> ArrayLike | None:
-        """At each modulus m, the integral of (stress / peak)^m over the section's part in tension.
+        """The integral of (stress / peak)^m over the section's part in tension, at each m.
 
         It runs over the area for `flaws` = "volume", and round the perimeter for "surface".
         None if the section is not known.
@@ -64,7 +64,7 @@ class Loading(Component):
     def effective_section_at(
         self, x: Array, span: float, flaws: str, modulus: Array
     ) -> ArrayLike | None:
-        """In place of `effective_section`, where the section varies along the axis.
+        """The effective section at each distance x, for a section that varies along the axis.
 
         `x` is a column and `modulus` a row. The peak is that of the section at x.
         """
@@ -165,7 +165,7 @@ class Rig:
 
     @cached_property
     def _own_edges(self) -> Array:
-        """For zones that are `by_rig`: their edges in this rig, as distances from its start."""
+        """The edges of zones that are `by_rig`, as distances from this rig's start."""
         ends = added(self.loading, "rig_zones")(self.span) or {}
         if len(ends) != len(self.zones):
             return np.array(self.zones.edges) * self.span
@@ -226,7 +226,7 @@ class Rig:
         return amounts
 
     def weights(self, positions: Array, flaws: str, moduli: Array) -> Array:
-        """`material`, counted once more for a second stress, which acts independently."""
+        """The effective `material`, plus the risk of a second stress that acts independently."""
         second = np.maximum(self.stress_ratio(positions), 0)[:, None] ** moduli
         return self.material(positions, flaws, moduli) * (1 + second)
 
@@ -234,12 +234,14 @@ class Rig:
     def _peak(self) -> float:
         corners = self.loading.stress_corners(self.span)
         peak = (
-            self.loading.stress(np.array(corners), self.span).max() if corners else self._search()
+            self.loading.stress(np.array(corners), self.span).max()
+            if corners
+            else self._search_for_peak()
         )
         require(peak > 0, f"loading={self.loading.name} gives no positive stress. Check its keys.")
         return float(peak)
 
-    def _search(self) -> float:
+    def _search_for_peak(self) -> float:
         low, high, peak = 0.0, self.span, 0.0
         # Peaks are often corners, which a single grid would miss: zoom in.
         for points in (20001, 201, 201, 201):

@@ -23,7 +23,7 @@ NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 
 @dataclass(frozen=True, kw_only=True)
 class EarlierTests:
-    """Plain values, so that they can be saved.
+    """A record of the tests behind an earlier fit, in plain values that can be saved.
 
     source: where they came from. strengths (in `unit`), lives: their `measured_results`.
     measured: all their numeric covariates. levels, units: as in `Specimens`.
@@ -96,7 +96,7 @@ def measured_results(specimens: Specimens) -> tuple[Array, Array]:
 
 
 def _count_shared(new: Array, old: Array) -> int:
-    """Rounded values often match by chance. How often is judged by the values next to them."""
+    """How many new values equal old ones; 0 if about as many values next to them do too."""
     if not (len(new) and len(old)):
         return 0
     step = _resolution(new)

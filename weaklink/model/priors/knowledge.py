@@ -80,7 +80,7 @@ class Prior:
 
     @classmethod
     def of(cls, options: PriorOptions, lent: Prior | None = None) -> Prior | None:
-        """None if no key is set. A stated scatter replaces that `lent` by `prior.fit`."""
+        """The prior, or None if no key is set. A stated scatter replaces one that is `lent`."""
         scatter: dict[str, Any]
         if moduli := options.ends("modulus"):
             modulus = Belief.between(*moduli)

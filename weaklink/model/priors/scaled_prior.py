@@ -14,7 +14,7 @@ from weaklink.lazy import dist
 
 
 class _Support(Constraint):
-    """The prior's own, with a map on which the draws have mean 0 and standard deviation 1."""
+    """A prior's support, with a map on which the draws have mean 0 and standard deviation 1."""
 
     def __init__(self, own: Any, draws: Tensor) -> None:
         self.own, real = own, biject_to(own).inv(draws)
@@ -42,7 +42,7 @@ class ScaledPrior(dist.TorchDistribution):
 
     @classmethod
     def of(cls, prior: Any, draws: Tensor) -> "ScaledPrior":
-        """draws: of the posterior, (S,) or (S, len(labels))."""
+        """Scales a prior by posterior draws, (S,) or (S, len(labels))."""
         return cls(prior.expand(draws.shape[1:]), _Support(prior.support, draws))
 
     @property

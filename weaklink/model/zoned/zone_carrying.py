@@ -30,7 +30,7 @@ CALIBRATION_SPECIMENS = 8
 
 
 class ZoneCarrier(Carrier):
-    """The section changes the load and nothing else. The span and the profile make a new rig."""
+    """Carries a zone model. A new span or profile is a new rig; a section changes only loads."""
 
     new_rig_cost = 10
 
@@ -52,7 +52,7 @@ class ZoneCarrier(Carrier):
         )
 
     def require_even(self, rigs: list[Rig], remedy: str) -> None:
-        """A chain of zones knows no more than one stress and one length for each."""
+        """Raise `InputError` if a rig's section or state of stress varies along its axis."""
         for rig in rigs:
             require(
                 not rig.varies,
@@ -125,7 +125,7 @@ class _Cells:
         return cls(torch.tensor(zones), as_tensor(log_stresses), as_tensor(lengths))
 
     def mixture(self, model: Model, values: Values, inputs: Inputs) -> Mixture:
-        """Of the log nominal peak stress at failure, and of the cell that breaks."""
+        """The joint distribution of the log peak stress at failure and the cell that breaks."""
         capacity = model.parts.strength.mean(values, inputs)[..., self.zone] - self.log_stress
         spread = model.spread(values, inputs).expand(capacity.shape[:-1])
         return model.parts.link.predictive(values, Chain(capacity, spread, self.length))
@@ -139,9 +139,9 @@ class _InNewRig:
         scatter = values.get("sigma_zone", as_tensor(0.05)).median().item()
         unit_length = self.model.specimens.zones.lengths.mean() * self.model.rig.stretch
         self.cells = _Cells.of(rig, scatter, unit_length)
-        self.shift = self._calibration(_Cells.of(self.model.rig, scatter, unit_length))
+        self.shift = self._midpoint_correction(_Cells.of(self.model.rig, scatter, unit_length))
 
-    def _calibration(self, tested: _Cells) -> Tensor:
+    def _midpoint_correction(self, tested: _Cells) -> Tensor:
         """The shift (S,) that makes the tested rig, integrated within zones, match the fit.
 
         The fit took each zone at its midpoint stress, and mu absorbed that error. Left in, it

@@ -40,7 +40,7 @@ class State:
 
 
 class ZoneModel(Model):
-    """Each zone has one stress, taken at its midpoint, and all specimens share one rig."""
+    """A model in which each zone has its midpoint's stress, and all specimens share one rig."""
 
     strength_at_break = "the stress in the zone that broke"
     has_zones = True
@@ -107,9 +107,9 @@ class ZoneModel(Model):
     def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
         state = self.state(values, inputs)
         if list(outcomes.endings) == ["located"]:
-            return self._located(values, state, outcomes.log_strength, outcomes.zone)
+            return self._log_density_in_zone(values, state, outcomes.log_strength, outcomes.zone)
         total = torch.zeros(state.chain.capacity.shape[:-1], dtype=torch.float64)
-        terms = self._failures(values, state, outcomes)
+        terms = self._log_densities_of_breaks(values, state, outcomes)
         for ending, (rows, mask) in outcomes.endings.items():
             if ending == "survived":
                 chain, recorded = state.chain.rows(rows), outcomes.log_strength[..., rows]
@@ -117,7 +117,9 @@ class ZoneModel(Model):
             total = total.index_add(-1, rows, torch.where(mask, terms[ending], 0.0))
         return total
 
-    def _failures(self, values: Values, state: State, outcomes: Outcomes) -> dict[str, Tensor]:
+    def _log_densities_of_breaks(
+        self, values: Values, state: State, outcomes: Outcomes
+    ) -> dict[str, Tensor]:
         """The terms of the located and the unlocated breaks, from one call of the link.
 
         An unlocated break is tried in every zone.
@@ -132,14 +134,16 @@ class ZoneModel(Model):
         tried = torch.arange(count).repeat_interleave(len(unlocated))
         zone = torch.cat([known, tried.expand(*known.shape[:-1], -1)], -1)
         part = State(state.chain.rows(rows), state.to_recorded, state.to_peak)
-        terms = self._located(values, part, outcomes.log_strength[..., rows], zone)
+        terms = self._log_density_in_zone(values, part, outcomes.log_strength[..., rows], zone)
         first, rest = terms.split([len(located), len(tried)], -1)
         return {
             "located": first,
             "unlocated": rest.unflatten(-1, (count, len(unlocated))).logsumexp(-2),
         }
 
-    def _located(self, values: Values, state: State, recorded: Tensor, zone: Tensor) -> Tensor:
+    def _log_density_in_zone(
+        self, values: Values, state: State, recorded: Tensor, zone: Tensor
+    ) -> Tensor:
         level, zone = torch.broadcast_tensors(recorded - by_zone(state.to_recorded, zone), zone)
         return self.parts.link.log_density(values, state.chain, level, zone)
 
@@ -201,9 +205,9 @@ class ZoneModel(Model):
                     "than 1%.",
                 )
         if self.parts.link.has_size_effect and "sigma_zone" in free:
-            yield from self._coarse_zones(float(draws["sigma_zone"].median()))
+            yield from self._coarse_zone_cautions(float(draws["sigma_zone"].median()))
 
-    def _coarse_zones(self, zone_scatter: float) -> Iterator[Caution]:
+    def _coarse_zone_cautions(self, zone_scatter: float) -> Iterator[Caution]:
         edges, top = self.context.zones.edges, int(self.context.log_theory.argmax())
         stress = self.rig.relative_stress(np.linspace(edges[top], edges[top + 1], 101))
         if (variation := np.ptp(stress) / stress.max()) > zone_scatter:

@@ -23,7 +23,7 @@ SPECIMENS = 32
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
-    """Places the mu of C sources of failure, from k specimens spread over the strengths.
+    """A rough estimate of mu for C sources of failure, from k specimens at even ranks.
 
     levels: (k,), their log peak stresses. log_sizes: (C, k).
     log_exposure: (C, k), how much of each source a specimen holds for each failure from it.
@@ -39,7 +39,7 @@ class Anchor:
 
     @classmethod
     def of_clear_material(cls, context: Context, kinds: tuple[str, ...]) -> Anchor:
-        rows = _spread_rows(context.log_levels)
+        rows = _rows_at_even_ranks(context.log_levels)
         traced = np.array(context.traced if len(kinds) > 1 else [len(context.log_levels)])
         # Origins that nothing tells apart start with unequal shares, so that they can part.
         expected = traced + 0.5 ** np.arange(1, len(kinds) + 1)
@@ -55,7 +55,7 @@ class Anchor:
 
     @classmethod
     def of_listed_defects(cls, context: Context, kind: str) -> Anchor:
-        rows = _spread_rows(context.log_levels)
+        rows = _rows_at_even_ranks(context.log_levels)
         return cls(
             as_tensor(context.log_levels[rows]),
             as_tensor(context.log_sizes[kind][None, rows]),
@@ -99,6 +99,6 @@ class Anchor:
         return ((log_count / 2 - width.log()) * self.untraced).sum(-1)
 
 
-def _spread_rows(levels: NDArray[np.float64]) -> NDArray[np.int64]:
+def _rows_at_even_ranks(levels: NDArray[np.float64]) -> NDArray[np.int64]:
     ranks = np.linspace(0, len(levels) - 1, min(len(levels), SPECIMENS)).astype(int)
     return np.argsort(levels)[ranks]

@@ -123,7 +123,7 @@ class Hazards:
         return _log_add(clear, listed.logsumexp(-2))
 
     def _log_shares(self, clear: Tensor, edges: Tensor) -> Tensor:
-        """From the clear material's log risks (..., C, parts, n) between these edges."""
+        """The log shares of breaks between edges, from clear log risks (..., C, parts, n)."""
         if self.by_defect is not None:
             low, high = (
                 each.view(-1, *[1] * (clear.dim() - 2)) for each in (edges[:-1], edges[1:])
@@ -141,7 +141,7 @@ class Hazards:
         return self._log_shares(self.by_zone, self._zone_edges)
 
     def clear_cells(self) -> Tensor:
-        """(..., C, K, n), the clear material's log risk in each cell."""
+        """The clear material's log risk in each cell, (..., C, K, n)."""
         geometry = self.body.geometry
         return self.rate.index_select(-2, geometry.zone) + geometry.by_specimen(self.cells)
 
@@ -153,7 +153,7 @@ class Hazards:
         return (cells.unsqueeze(-2) + within).flatten(-3, -2)
 
     def _log_share_at(self, outcomes: Outcomes, share: Tensor, log_stress: Tensor) -> Tensor:
-        """(..., C, n), the density of the positions, for each unit of length."""
+        """The log density of the positions, for each unit of length, (..., C, n)."""
         body = self.body
         stress = log_stress.unsqueeze(-2)
         if body.log_rho is not None:
@@ -196,7 +196,7 @@ class Hazards:
 
     def log_places(self, outcomes: Outcomes) -> Tensor:
         """The log density (..., C, n) of each place, given the origin; 0 where it is unknown."""
-        place, exact = torch.zeros_like(self.total), _exact(outcomes)
+        place, exact = torch.zeros_like(self.total), _has_position(outcomes)
         if outcomes.position is not None and outcomes.log_stress is not None and exact.any():
             at = self._log_share_at(outcomes, outcomes.position.nan_to_num(), outcomes.log_stress)
             place = torch.where(exact.unsqueeze(-2), at, place)
@@ -208,7 +208,7 @@ class Hazards:
     def log_likelihood(self, outcomes: Outcomes) -> Tensor:
         """Each specimen's log likelihood (..., n), with whatever is unknown summed out."""
         recorded, zone, broke = outcomes.log_strength, outcomes.zone, ~outcomes.censored
-        exact = _exact(outcomes)
+        exact = _has_position(outcomes)
         below = outcomes.log_stress if self.body.at_break else None
         known: Tensor | float = 0.0
         if outcomes.origin is not None and (count := self.modulus.shape[-1]) > 1:
@@ -217,12 +217,16 @@ class Hazards:
         level = recorded if below is None else recorded - below
         total = (self.log_strengths(level) + self.log_places(outcomes) + known).logsumexp(-2)
         if self.body.at_break and (vague := broke & ~exact).any():
-            total = torch.where(vague, self._at_any_break(recorded, zone, known), total)
+            total = torch.where(
+                vague, self._log_likelihood_over_places(recorded, zone, known), total
+            )
         if outcomes.censored.any():
             total = torch.where(broke, total, self.log_strengths(recorded, survived=True))
         return total
 
-    def _at_any_break(self, recorded: Tensor, zone: Tensor, known: Tensor | float) -> Tensor:
+    def _log_likelihood_over_places(
+        self, recorded: Tensor, zone: Tensor, known: Tensor | float
+    ) -> Tensor:
         """The likelihood of a strength recorded at the break, summed over its unknown place."""
         geometry, ones = self.body.geometry, [1] * (self.total.dim() - 2)
         level = recorded - geometry.nodes.view(-1, *ones, recorded.shape[-1])
@@ -232,7 +236,7 @@ class Hazards:
         return (self.log_strengths(level) + shares + elsewhere + known).logsumexp((0, -2))
 
 
-def _exact(outcomes: Outcomes) -> Tensor:
+def _has_position(outcomes: Outcomes) -> Tensor:
     position = outcomes.position
     return torch.zeros_like(outcomes.censored) if position is None else position.isfinite()
 

@@ -76,14 +76,14 @@ class FlawMixture(Mixture):
             return without_effect(level[..., None, None])[..., 0]
         # Either factor is integrated on nodes of the narrower one.
         wide = (self.scale <= self.spread)[..., 0, int(np.abs(LOG_RISKS + 2).argmin())]
-        by_normals = (super().cdf(level) + self._below_the_normals(level)).clamp_max(1)
+        by_normals = (super().cdf(level) + self._far_tail_cdf(level)).clamp_max(1)
         if wide.all():
             return by_normals
         nodes, weights = map(as_tensor, HERMITE)
         narrow = without_effect(level[..., None, None] + self.spread * nodes) @ weights
         return torch.where(wide, by_normals, narrow / weights.sum())
 
-    def _below_the_normals(self, level: Tensor) -> Tensor:
+    def _far_tail_cdf(self, level: Tensor) -> Tensor:
         """The chance of breaking by `level` from a flaw too rare for the mixture to hold.
 
         So far out, each origin's distribution function is its risk, an exponential.
