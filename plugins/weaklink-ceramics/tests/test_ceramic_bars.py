@@ -50,6 +50,7 @@ def test_the_heads_must_stand_between_the_supports(inner_span):
         RoundBar(diameter=4, inner_span=inner_span).stress_per_load(40)
 
 
+@pytest.mark.slow
 def test_the_synthetic_example_recovers_its_truth(tmp_path):
     summary = run(tmp_path)
     assert list(summary.index) == ["mu", "sigma_zone", "weibull_modulus"]
@@ -58,6 +59,7 @@ def test_the_synthetic_example_recovers_its_truth(tmp_path):
     assert json.loads((tmp_path / "fit.json").read_text())["data"]["synthetic"]
 
 
+@pytest.mark.slow
 def test_loads_give_the_textbook_weibull_fit(tmp_path):
     """Rods with flaws anywhere along their length, made without weaklink."""
     rng, modulus, scale, step = np.random.default_rng(0), 10, 400, 0.02
@@ -86,6 +88,7 @@ def test_the_round_section_is_the_integral_of_the_stress(modulus):
     assert bar.effective_section("surface", m) == pytest.approx([around])
 
 
+@pytest.mark.slow
 def test_the_example_of_flaws_recovers_its_truth(tmp_path):
     argv = ["+experiment=ceramic_flaws", "cores=1", *BRIEF, f"hydra.run.dir={tmp_path}"]
     assert command(*argv) == 0

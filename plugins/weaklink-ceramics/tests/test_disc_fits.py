@@ -21,7 +21,7 @@ from synthetic_discs import (
 import weaklink
 from weaklink.plugin import rig_dimensions, rig_svg
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 @pytest.mark.parametrize("flaws", ["surface", "volume"])

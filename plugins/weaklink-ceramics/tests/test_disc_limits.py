@@ -27,11 +27,12 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("keys", "code"),
     [
-        ({"thickness": 5}, "thick_disc"),
+        ({"thickness": 8}, "thick_disc"),
         ({"thickness": 0.5}, "thin_disc"),
         ({"diameter": None, "side": 50}, "square_plate"),
     ],
 )
+@pytest.mark.slow
 def test_the_limits_of_the_theory_are_named(keys, code, rings):
     assert code not in codes(rings)
     assert code in codes(predict(rings, keys))
@@ -83,6 +84,40 @@ def test_a_dental_disc_is_cautioned_if_theory_overstates_its_stress(support, tip
     assert bool(cautions(disc, 1100)) == (overstated > 0.03)
 
 
+@pytest.mark.parametrize("thickness", [1, 1.2, 1.4])
+@pytest.mark.parametrize("support", [8, 10, 12])
+def test_a_standard_dental_disc_gets_no_caution(support, thickness):
+    sizes = {"support_diameter": support, "diameter": 14, "thickness": thickness}
+    assert not cautions(PISTON | sizes, 800)
+    assert not cautions(RING | sizes | {"load_diameter": support / 2}, 400)
+
+
+@pytest.mark.parametrize(("support", "ring", "poisson"), [(0.9, 0.45, 0.23), (0.6, 0.2, 0.33)])
+def test_a_square_plate_has_the_stress_of_a_plate_solution(support, ring, poisson):
+    skfem = pytest.importorskip("skfem")
+    # A quarter of a plate of side 2 and unit stiffness, under a load of 1.
+    mesh = skfem.MeshQuad.init_tensor(*[np.linspace(0, 1, 11)] * 2)
+    basis, angles = skfem.Basis(mesh, skfem.ElementQuadBFS()), (np.arange(12) + 0.5) * np.pi / 24
+
+    def energy(u, w, _):
+        products = (u.hess * w.hess).sum((0, 1))
+        return (1 - poisson) * products + poisson * np.trace(u.hess) * np.trace(w.hess)
+
+    def mean_on_circle(radius):
+        return basis.probes(radius * np.array([np.cos(angles), np.sin(angles)])).toarray().mean(0)
+
+    held = [basis.nodal_dofs[0, :1]]
+    for axis, slope in enumerate(["u_x", "u_y"]):
+        held.append(basis.get_dofs(lambda x, axis=axis: x[axis] == 0).all([slope, "u_xy"]))
+    load = (mean_on_circle(support) - mean_on_circle(ring)) / 4
+    stiffness = skfem.BilinearForm(energy).assemble(basis)
+    lift = skfem.solve(*skfem.condense(stiffness, load, D=np.unique(np.concatenate(held))))
+    curvature = 2 * mean_on_circle(ring / 2) @ lift / (ring / 2) ** 2
+    sizes = {"support_diameter": 2 * support, "load_diameter": 2 * ring, "thickness": 0.1}
+    stress = RingOnRing(side=2, poisson=poisson, **sizes).stress_per_load(1)
+    assert stress == pytest.approx(6 * (1 + poisson) * curvature / 0.1**2, rel=0.003)
+
+
 @pytest.mark.parametrize(("share", "expected"), [(0.93, set()), (1.07, {"thin_disc"})])
 @pytest.mark.parametrize("modulus", ["70GPa", "210000 MPa", 12])
 def test_a_disc_is_thin_once_it_bends_by_a_quarter_of_its_thickness(modulus, share, expected):
@@ -129,6 +164,7 @@ def test_flaws_along_a_length_and_unknown_zones_are_refused():
             fit(table.assign(where=cells * 5), RING, zone="where")
 
 
+@pytest.mark.slow
 def test_under_other_links_loads_become_stresses_or_the_rig_is_refused_by_name():
     table = broken(RING, 30)
     found = fit(table, RING, link="hardmin")

@@ -78,6 +78,7 @@ def test_synthetic_discs_of_two_sizes_and_bars_break_where_theory_says():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_the_reference_posterior():
     own = dict(zip(KEYS[:4], ("support", "ring", "diameter", "thickness"), strict=True))
     found = weaklink.fit(

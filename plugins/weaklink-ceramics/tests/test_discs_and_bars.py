@@ -20,7 +20,7 @@ from synthetic_discs import (
 
 from weaklink.plugin import InputError
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 @pytest.fixture(scope="module")

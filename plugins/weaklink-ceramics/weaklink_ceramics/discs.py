@@ -12,8 +12,12 @@ from weaklink.plugin import Caution, InputError, Loading, Sketch, Specimens, uni
 
 Array = NDArray[np.float64]
 
-# A square plate is taken as a disc whose diameter is this many sides.
-DIAMETER_PER_SIDE = 1.2
+# A square plate has the stress at the centre of a disc whose diameter is this many sides.
+DIAMETER_PER_SIDE = 1.09
+# Its positions reach further, towards the corners: to this many sides from the centre.
+REACH_PER_SIDE = 0.6
+# The greatest thickness over the support's diameter. Dental discs reach 1.4 mm over 8 mm.
+THICKEST = 0.18
 # Young's modulus in GPa where none is given. Few glasses or dense ceramics are less stiff.
 SOFT_GLASS = 60.0
 # A strength over Young's modulus, taken where the strength or its unit is not known.
@@ -35,8 +39,6 @@ class Disc(Loading):
     start: ClassVar[None] = None  # type: ignore[misc]
     # The mean of r^2 under the load, over b^2.
     load_spread: ClassVar[float]
-    # The greatest thickness over the support's diameter for which the theory holds.
-    thickest: ClassVar[float]
 
     support_diameter: float | None = None
     """The diameter of the support ring, or of the circle through the three balls."""
@@ -61,7 +63,7 @@ class Disc(Loading):
         if self.poisson is not None and not 0 <= self.poisson < 0.5:
             problem = "Give Poisson's ratio, from 0 to under 0.5."
             raise InputError.of_key("loading.poisson", self.poisson, problem)
-        self._gigapascals()
+        self._youngs_modulus_gpa()
         for smaller, larger in (
             ("load_diameter", "support_diameter"),
             ("support_diameter", "diameter"),
@@ -83,7 +85,7 @@ class Disc(Loading):
         return tuple((*rings, across, "thickness", "poisson") for across in ("diameter", "side"))
 
     def extent(self) -> tuple[float, float] | None:
-        across = self.diameter or DIAMETER_PER_SIDE * (self.side or 0)
+        across = self.diameter or 2 * REACH_PER_SIDE * (self.side or 0)
         return (0.0, across / 2) if across else None
 
     def _given(self, key: str) -> float:
@@ -95,8 +97,8 @@ class Disc(Loading):
             ).at(key=f"loading.{key}", problem="Give a value.")
         return float(value)
 
-    def _gigapascals(self) -> float:
-        """Young's modulus. A bare number is in GPa."""
+    def _youngs_modulus_gpa(self) -> float:
+        """Young's modulus in GPa, which is also the unit of a bare number."""
         if self.youngs_modulus is None:
             return SOFT_GLASS
         number, unit = units.quantity(self.youngs_modulus) or (0.0, None)
@@ -167,28 +169,27 @@ class Disc(Loading):
             yield Caution.notice(
                 "square_plate",
                 f"A square plate is taken as a disc whose diameter is {DIAMETER_PER_SIDE} sides.",
-                "A standard may take another diameter, which moves the stresses by a percent or "
-                "two. To follow it, give loading.diameter in place of loading.side.",
+                "That matches a plate solution. A standard may take 1.2 sides, which gives 1% to "
+                "3% less. To follow it, give loading.diameter in place of loading.side.",
             )
         if not (self.thickness and self.support_diameter):
             return
-        ratio = self.thickness / self.support_diameter
         unit = f" {specimens.length_unit}" if specimens.length_unit else ""
         sizes = f"{self.thickness:.3g}{unit} thick on a support of {self.support_diameter:g}{unit}"
-        if ratio > self.thickest:
+        if self.thickness > THICKEST * self.support_diameter:
             yield Caution.unsafe(
                 "thick_disc",
-                f"Discs {sizes} are too thick for the theory of thin plates, which holds up to "
-                f"{self.thickest:.0%} of the support's diameter.",
-                "The true stresses may be lower, so the strengths too high. Use a wider support or "
-                "thinner discs.",
+                f"Discs thicker than {THICKEST:.0%} of the support's diameter, here "
+                f"{self.support_diameter:g}{unit}, are too thick for the theory of thin plates.",
+                "The strengths may be up to 10% too low, or under a narrow piston up to 25% too "
+                "high. Use a wider support or thinner discs.",
             )
         elif self.extent() and self.load_diameter and self.poisson is not None:
-            yield from self._bending_cautions(sizes, self._median_gigapascals(specimens))
+            yield from self._bending_cautions(sizes, self._median_strength_gpa(specimens))
 
     def _bending_cautions(self, sizes: str, strength: float | None) -> Iterator[Caution]:
         # A disc bends by a quarter of its thickness if its modulus is this many times its stress.
-        multiple, modulus = 4 * self._deflection_per_strain(), self._gigapascals()
+        multiple, modulus = 4 * self._deflection_per_strain(), self._youngs_modulus_gpa()
         if multiple * (strength / modulus if strength else USUAL_STRAIN) <= 1:
             return
         needed = f"{multiple:,.0f} times their strength"
@@ -214,7 +215,7 @@ class Disc(Loading):
         strain = (hoop - self._given("poisson") * radial) / hoop[0]
         return float(np.trapezoid(2 * r * strain, r)) / self._given("thickness") ** 2
 
-    def _median_gigapascals(self, specimens: Specimens) -> float | None:
+    def _median_strength_gpa(self, specimens: Specimens) -> float | None:
         """The strength of the specimens of about this size, if it and its unit are known."""
         alike = np.isfinite(specimens.strength)
         for key in specimens.dimensions.keys() & {"thickness", "support_diameter"}:
@@ -231,8 +232,6 @@ class RingOnRing(Disc):
 
     name: ClassVar[str] = "ring_on_ring"
     load_spread: ClassVar[float] = 1.0
-    # A tenth, with room for scatter.
-    thickest: ClassVar[float] = 0.105
 
     def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
         return np.zeros_like(inward), np.zeros_like(inward)
@@ -250,8 +249,6 @@ class PistonOnThreeBalls(Disc):
 
     name: ClassVar[str] = "piston_on_three_balls"
     load_spread: ClassVar[float] = 0.5
-    # Dental discs reach 0.14. There, it is the piston's width that limits the theory.
-    thickest: ClassVar[float] = 0.145
 
     def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
         return (1 + 3 * poisson) / 4 * inward, (3 + poisson) / 4 * inward

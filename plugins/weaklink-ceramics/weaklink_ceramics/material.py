@@ -15,6 +15,7 @@ class Ceramic(Material):
     """
 
     name: ClassVar[str] = "ceramic"
+    field: ClassVar[str] = "ceramics"
 
     unit: str | None = "MPa"
     mu_bounds: tuple[float, float] | None = (0.0, 11.0)
