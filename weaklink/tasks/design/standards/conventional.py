@@ -7,10 +7,10 @@ import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.errors import InputError
+from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.registry.listing import installed
 from weaklink.tasks.design.standards import cmh17, screening, timber
-from weaklink.tasks.design.standards.built_in import BUILT_IN
 from weaklink.tasks.design.standards.c1239 import LEVEL, Parameters, c1239
 from weaklink.tasks.design.standards.composites import SinglePointB
 from weaklink.tasks.design.standards.limits import Limit
@@ -60,7 +60,7 @@ def standards(
         each.name: replace(
             each, **{x.name: settings[x.name] for x in fields(each) if x.name in settings}
         )
-        for each in installed("standard") or [cls() for cls in BUILT_IN]
+        for each in installed("standard")
     }
 
 
@@ -121,8 +121,7 @@ def _refusal(standard: Standard, specimens: Specimens) -> str:
 
 def _inexact_breaks(specimens: Specimens) -> str:
     """The refusal of left- and interval-censored breaks; empty if there are none."""
-    count = 0 if specimens.withstood is None else (specimens.withstood < specimens.strength).sum()
-    if not count:
+    if not (count := in_interval(specimens).sum()):
         return ""
     return f"It needs exact strengths, and for {count} only a range is known (data.withstood)."
 
@@ -157,9 +156,7 @@ def conventional(specimens: Specimens, origins: tuple[str, ...] | None) -> Conve
 def outliers(specimens: Specimens, cases: np.ndarray) -> list[Outlier]:
     """The outliers among the exact breaks of each case, and of each lot in it. `cases` is (n,)."""
     lots, found = np.array(specimens.batch or [""] * len(specimens)), []
-    exact = ~specimens.censored
-    if specimens.withstood is not None:
-        exact &= specimens.withstood == specimens.strength
+    exact = exact_breaks(specimens)
     for case in np.unique(cases):
         alike = (cases == case) & exact
         sets = {"all alike" if np.ptp(cases) else "all": alike}
