@@ -4,7 +4,9 @@ import json
 
 import pandas as pd
 import pytest
+from making import BRIEF, quiet_fit
 
+import weaklink
 from weaklink import InputError
 from weaklink.storage import folder as folders
 from weaklink.storage.inputs import named_files
@@ -49,6 +51,19 @@ def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
     run = cli(*flags, *FIT)
     assert run.code == 0, run.err
     assert made.read_bytes() == before
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_saving_from_python_spares_what_was_read(tmp_path):
+    made = weaklink.run("simulate", data={"n": 12, "covariates": []}).save(tmp_path)
+    before = (path := made / "synthetic.csv").read_bytes()
+    quiet_fit(path, stress="theory", inference=BRIEF).save(tmp_path)
+    assert path.read_bytes() == before
+    other = weaklink.design(path, progress=False).save(tmp_path / "design") / "specimens.csv"
+    pd.DataFrame({"strength": range(40, 50)}).to_csv(other, index=False)
+    with pytest.raises(InputError, match="this run reads"):
+        weaklink.design(other, progress=False).save(other.parent)
 
 
 def test_the_config_that_was_read_is_not_replaced(cli):

@@ -162,3 +162,48 @@ def test_as_many_survive_in_a_plan_as_in_its_pilot_when_no_midpoint_is_the_peak(
     assert 0.5 < survivors < 0.9
     series = Simulator(planned, None, 0).series(1000, 0)
     assert series.censored.mean() == pytest.approx(survivors, abs=0.06)
+
+
+BARE = {"zones": {"count": 1}, "departure": 0}
+
+
+@pytest.mark.slow
+def test_a_known_modulus_gives_the_gamma_bound_and_the_gain_is_shown():
+    series, modulus, n = 100, 6, 5
+    row = plan(prior={"modulus": modulus}, n=n, series=series, **BARE).table.iloc[0]
+    # The share is (G / q)^(1/m), where G is Gamma(n) and q its quantile at the confidence.
+    for column, share in {"": 0.5, "_q10": 0.1, "_q90": 0.9}.items():
+        below = stats.gamma.cdf(
+            row[f"bound_share{column}"] ** modulus * stats.gamma.ppf(0.75, n), n
+        )
+        assert below == pytest.approx(share, abs=3 * (share * (1 - share) / series) ** 0.5)
+    assert row["bound_share_no_prior"] < row["bound_share"] - 0.05
+
+
+@pytest.mark.slow
+def test_a_prior_that_understates_the_scatter_is_cautioned():
+    wrong = {"prior": {"cov": [0.05, 0.07]}, "data": {"truth": {"weibull_modulus": 6}}}
+    assert "low_coverage" in [each.code for each in plan(n=5, series=30, **wrong, **BARE).warnings]
+
+
+@pytest.mark.slow
+def test_an_earlier_fit_lends_its_scatter_between_lots_to_series_of_one_lot():
+    truth = {"weibull_modulus": 20, "sigma_batch": 0.08}
+    data = {"name": "simulated", "n": 60, "batches": 12, "covariates": [], "truth": truth}
+    keys = {"link": "weibull", "strength": "batch", "stress": "theory", "zones": {"count": 1}}
+    earlier = weaklink.fit(data=data, progress=False, cores=1, **keys)
+    row = plan(prior={"fit": earlier}, n=10, series=50, **BARE).table.iloc[0]
+    assert row["coverage"] == pytest.approx(0.75, abs=3 * (0.75 * 0.25 / 50) ** 0.5)
+    # One lot cannot show the mean of all, so the bounds scatter as the lots do.
+    spread = np.log(row["bound_share_q90"] / row["bound_share_q10"]) / (2 * 1.28)
+    assert spread == pytest.approx(earlier.summary.loc["sigma_batch", "mean"], rel=0.3)
+    from_pilot = plan(
+        fit=earlier, prior={"fit": earlier}, n=24, series=10, departure=0, inference=BRIEF
+    )
+    assert from_pilot.table["bound_share_no_prior"].between(0.7, 1.1).all()
+
+
+def test_a_prior_is_refused_under_a_link_that_takes_none():
+    with pytest.raises(InputError) as refusal:
+        plan(link="hardmin", prior={"modulus": 10})
+    assert refusal.value.key == "prior.modulus"

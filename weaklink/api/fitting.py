@@ -73,10 +73,9 @@ def fit(
     with running(cores, progress):
         posterior = Posterior.of(model, recipe.inference, recipe.seed)
     verdict = Verdict(posterior)
-    warn([*request.prior_cautions(), *verdict.immediate])
-    made = Fit(
-        verdict, recipe.columns, design, call_text("fit", specimens, {"defects": defects, **keys})
-    )
+    warn(verdict.immediate)
+    call = call_text("fit", specimens, {"defects": defects, **keys})
+    made = Fit(verdict, recipe.columns, design, call, request.input_files)
     sources.note(made, lambda: made.warnings)
     return made
 

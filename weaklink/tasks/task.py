@@ -85,7 +85,8 @@ class Request:
             require(key in known, f"There is no key {key}.{suggest(key, known)}")
         refuse_blanks(blank_keys(self.keys))
         for key, remedy in self._keys_of_other_tasks("refused_elsewhere").items():
-            raise InputError(f"{self._no_effect(key)} {remedy}").at(key=key)
+            is_read = key.partition(".")[0] in self._task_class.key_groups
+            require(is_read, f"{self._no_effect(key)} {remedy}", key=key)
 
     def _keys_of_other_tasks(self, table: str) -> dict[str, Any]:
         """The typed keys that another task lists in its class attribute `table`, with the entry."""
@@ -135,7 +136,8 @@ class Request:
     @cached_property
     def prior(self) -> Prior | None:
         """What the `prior.*` keys say is already known, or None if none is set."""
-        lent = lent_by(self._earlier_fit.posterior) if self._earlier_fit else None
+        earlier = self._earlier_fit
+        lent = lent_by(earlier.posterior, self._earlier_cautions()) if earlier else None
         return Prior.of(self.options(PriorOptions, "prior"), lent)
 
     @cached_property
@@ -152,7 +154,7 @@ class Request:
         except InputError as error:
             raise InputError(f"prior.fit: {error}").at(key="prior.fit") from None
 
-    def prior_cautions(self) -> list[Caution]:
+    def _earlier_cautions(self) -> list[Caution]:
         """The unsafe cautions of the fit that `prior.fit` names."""
         earlier = self._earlier_fit.verdict.immediate if self._earlier_fit else ()
         return [each.about("prior.fit") for each in only_unsafe(earlier)]
@@ -219,12 +221,8 @@ class Request:
                 which = fit if self._passed_fit else self.fit_folder.resolve()
                 sources.note(which, lambda: self.given_fit.verdict.at(self.design))
         carried = [each for cautions in used.values() for each in only_unsafe(cautions())]
-        carried += self.prior_cautions()
+        carried += self._earlier_cautions()
         carried += self._keys_of_other_tasks("_cautioned_elsewhere").values()
-        if "predict.length" in self.overridden and task.name != "predict":
-            finding = f"predict.length has no effect on task={task.name}."
-            advice = "For another length, fit with link=weibull, and run task=predict on that fit."
-            carried.append(Caution.unsafe("ignored_length", finding, advice))
         kept = [each for each in carried if each.code not in task.cautions_left_out]
         return replace(result, warnings=[*kept, *result.warnings], input_files=self.input_files)
 

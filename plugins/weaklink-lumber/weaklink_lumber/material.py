@@ -28,6 +28,7 @@ class Lumber(Material):
     """
 
     name: ClassVar[str] = "lumber"
+    field: ClassVar[str] = "timber"
 
     unit: str | None = "ksi"
     mu_bounds: tuple[float, float] | None = (-5.0, 5.0)

@@ -1,6 +1,6 @@
 """`task=plan`: how many specimens, and whether to write down where they broke."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from weaklink.components.simulated import Simulated
 from weaklink.errors import InputError, require
 from weaklink.inference.seeds import subseed
+from weaklink.registry.discovery import build
 from weaklink.tasks.plan.options import PlanOptions
 from weaklink.tasks.plan.outlook import look_ahead
 from weaklink.tasks.plan.page import cautions, page
@@ -43,6 +44,10 @@ class PlanTask(PlanOptions, Task):
             )
         require("data.n" not in request.overridden, "Give the numbers of specimens in plan.n.")
         if not fit:
+            typed_link = any(key.partition(".")[0] == "link" for key in request.overridden)
+            if request.prior and not typed_link and recipe.parts.link == build("link", None):
+                # The default link takes no prior.
+                recipe = replace(recipe, parts=replace(recipe.parts, link=build("link", "weibull")))
             return Truth.stated(recipe, source, self.series, rng)
         for key in sorted(request.overridden):
             require(
@@ -56,4 +61,4 @@ class PlanTask(PlanOptions, Task):
             "task=plan does not serve a pilot with a law of damage. Fit the tests of one rate with "
             "damage=none, and plan from that.",
         )
-        return Truth.of_pilot(pilot, self.series, rng)
+        return Truth.of_pilot(pilot, self.series, rng, request.prior)

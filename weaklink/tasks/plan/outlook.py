@@ -24,6 +24,7 @@ from weaklink.tasks.recipe import Recipe
 SERIES_PER_BATCH = 100
 SPREAD = {"bound_share_q10": 0.1, "bound_share_q90": 0.9}
 NO_PLACES = "_no_places"
+NO_PRIOR = "bound_share_no_prior"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,8 @@ class Outlook:
             "p_target": (shares >= self.options.target).mean(),
             "coverage": (shares[~placed["refused"]] <= 1).mean(),
         }
+        if len(alone := fits[fits["case"] == "no_prior"]):
+            row[NO_PRIOR] = alone["bound_share"].median()
         for name in self.quantities:
             for ending, own in (("", placed), (NO_PLACES, blind)):
                 row[f"width{ending}[{name}]"] = own[f"width[{name}]"].dropna().median()
@@ -94,7 +97,7 @@ class Outlook:
 def look_ahead(truth: Truth, options: PlanOptions, level: DesignOptions, recipe: Recipe) -> Outlook:
     """Simulates and fits every series. `recipe` gives the inference, the seed and the stress."""
     simulator, zones = Simulator(truth, options.lots, recipe.seed), truth.model.context.zones
-    own = replace(truth.model.parts, link=truth.link)
+    own = replace(truth.model.parts, link=truth.link, prior=truth.prior)
     simulators: dict[Case, Simulator] = {"places": simulator}
     parts: dict[Case, Parts] = {"places": own}
     zone = raiser = None
@@ -102,6 +105,9 @@ def look_ahead(truth: Truth, options: PlanOptions, level: DesignOptions, recipe:
         percentiles = simulator.true_percentiles(level)
         if len(zones) > 1:
             simulators["no_places"], parts["no_places"] = simulator, own
+        # Without the prior, one lot would say nothing of the scatter between lots.
+        if truth.prior and simulator.lot_count != 1:
+            simulators["no_prior"], parts["no_prior"] = simulator, replace(own, prior=None)
         if len(zones) > 1 and not zones.named and options.departure:
             stress = FreeZones() if recipe.parts.stress.is_theory() else recipe.parts.stress
             simulators["raiser"], zone = simulator.with_raiser(options.departure, options.zone)

@@ -10,7 +10,7 @@ from weaklink.report import wording as say
 from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTable, Section
 from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.plan import plots
-from weaklink.tasks.plan.outlook import NO_PLACES, SPREAD, Outlook
+from weaklink.tasks.plan.outlook import NO_PLACES, NO_PRIOR, SPREAD, Outlook
 
 LIKELY = 0.8
 # The least narrowing of an interval that is worth a mention.
@@ -56,6 +56,10 @@ def _findings(outlook: Outlook) -> Iterator[str]:
             f"At n = {say.listed([str(each) for each in table.index[close]])} the median is within "
             "the simulation's noise of the target. Raise plan.series to settle it."
         )
+    if NO_PRIOR in table:
+        alone = outlook.smallest(NO_PRIOR, target)
+        needed = f"it takes {alone} specimens" if alone else "no number tried reaches the target"
+        yield f"Without the prior the median from {count} is {row[NO_PRIOR]:.1%}, and {needed}."
     if not outlook.has_places:
         yield "With one zone, this model has no failure places. link=weibull can plan for them."
         return
@@ -159,8 +163,14 @@ def _assumptions(outlook: Outlook) -> Iterator[str]:
         for name, (value, _) in shown.items()
         if value.numel() and name not in simulator.lot_effects
     ]
-    drawn = "Each series draws its truth from the pilot's posterior, whose medians are"
-    yield f"{drawn if truth.pilot else 'The true values are'}: {'; '.join(medians)}."
+    source = "The true values are"
+    if truth.pilot:
+        source = "Each series draws its truth from the pilot's posterior, whose medians are"
+    elif truth.prior:
+        source = "Each series draws from the prior what data.truth leaves out. The medians are"
+    yield f"{source}: {'; '.join(medians)}."
+    if truth.prior:
+        yield f"Each series is fitted with the prior. {' '.join(truth.prior.statements())}"
     yield (
         f"Series are simulated with link={parts.link.name}, strength={parts.strength.name} and "
         f"loading={parts.loading.name}, and fitted with link={truth.link.name}. The shape of the "
@@ -173,7 +183,7 @@ def _assumptions(outlook: Outlook) -> Iterator[str]:
     if len(model.sizes) > 1:
         yield f"The sizes keep their proportions. The percentile is for {simulator.size.label}."
     if simulator.lot_count:
-        yield f"Each series comes from {simulator.lot_count} new lots (plan.lots)."
+        yield f"Each series comes from {say.counted(simulator.lot_count, 'new lot')} (plan.lots)."
     if np.isfinite(truth.limits).any():
         yield (
             "Tests stop at the pilot's proof loads."

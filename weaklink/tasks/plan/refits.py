@@ -27,7 +27,7 @@ from weaklink.model.parameters import Effects
 from weaklink.progress import Tick
 from weaklink.tasks.plan.series import Simulator, without_places
 
-Case = Literal["places", "no_places", "raiser"]
+Case = Literal["places", "no_places", "no_prior", "raiser"]
 Record = dict[str, Any]
 
 # The draws that each fit's results come from. Their noise is small beside that between series.

@@ -145,6 +145,8 @@ class Simulator:
             censored=stood,
             covariates=like.covariates[rows],
             covariate_names=like.covariate_names,
+            levels=like.levels,
+            units=like.units,
             batch=tuple(map(str, lots)) if self.lot_count else None,
             defects=like.defects and defects_of(like.defects, rows),
             position=position,
