@@ -17,7 +17,7 @@ BRIEF = {"name": "hmc", "chains": 2, "warmup": 30, "draws": 60, "retries": 0}
 YEAR = 365.25 * 86400
 ROD = {"name": "uniaxial_tension", "span": 10, "width": 1, "depth": 1}
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 def fit(table, flaws="volume", link=(), **keys):

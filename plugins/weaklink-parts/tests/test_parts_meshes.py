@@ -190,6 +190,7 @@ def test_a_part_in_compression_alone_is_refused(box, saved, assess):
 
 @pytest.mark.parametrize("cells", ["hexahedra", "tetrahedra"])
 @pytest.mark.parametrize("m", [5, 10, 20])
+@pytest.mark.slow
 def test_a_solved_bend_bar_has_the_risk_of_beam_theory(cells, m, solved_bar, assess):
     keys = {"copies": 4, "cuts": ("x", "y"), "criteria": ("pia", "nsa", "batdorf")}
     length = 20 + 20 / (m + 1)

@@ -1,5 +1,6 @@
 """Round parts, wedges, expanded elements, and the variants of VTK's formats."""
 
+import re
 from pathlib import Path
 
 import meshio
@@ -175,6 +176,7 @@ def test_a_printed_listing_is_told_how_to_become_a_table(tmp_path, risk):
         risk(path)
 
 
+@pytest.mark.slow
 def test_the_risk_file_keeps_a_wedges_nodes_in_order(box, saved, tmp_path):
     mesh, weibull = box("wedge", (1, 1, 1)), {"volume": {"modulus": 2, "scale": 10}}
     found = weaklink.run("part", path=saved(mesh, "part.vtk"), weibull=weibull)
@@ -194,3 +196,32 @@ def test_the_risk_file_keeps_a_wedges_nodes_in_order(box, saved, tmp_path):
 def test_files_that_were_once_misread(name, scale, criterion, wanted, shared, assess):
     found = assess(shared / "faults/meshes" / name, scale=scale, criteria=(criterion,))
     assert float(f"{found.table.p_failure[0]:.3g}") == wanted
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda line: line.replace(".", ","),
+        lambda line: re.sub(r"(\dE[-+])", r"\g<1>0", line),
+        # As a C library with three digits in an exponent fills a field of 12.
+        lambda line: re.sub(r" ?(-?\d\.\d{5}E[-+])", r"\g<1>0", line),
+    ],
+)
+def test_decimal_commas_and_long_exponents_in_a_frd_file(risk, tmp_path, rewrite):
+    original = FILES / "four_cells.frd"
+    lines = original.read_text().splitlines(keepends=True)
+    other = tmp_path / "other.frd"
+    other.write_text("".join(rewrite(x) if x.startswith(" -1") else x for x in lines))
+    assert other.read_text() != original.read_text()
+    assert risk(other, step=-1) == risk(original, step=-1)
+
+
+def test_a_table_of_several_materials_needs_the_brittle_one_named(assess):
+    stresses = {"volume": 1.0, "s1": [200.0, 330], "s2": 0, "s3": 0}
+    table = pd.DataFrame({"Material Name": ["ZIRCONIA", "STEEL"], **stresses})
+    for keys in {}, {"material": "glass"}:
+        with pytest.raises(InputError, match="ZIRCONIA and STEEL") as error:
+            assess(table, scale=400, **keys)
+        assert error.value.key == "part.material"
+    for found in assess(table, scale=400, material="zirconia"), assess(table[:1], scale=400):
+        assert found.table.p_failure[0] == pytest.approx(-np.expm1(-(0.5**10)))

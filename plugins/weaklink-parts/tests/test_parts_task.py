@@ -1,5 +1,6 @@
 """From a fit to a part, on the command line and in Python."""
 
+import re
 import runpy
 import shlex
 import warnings
@@ -20,7 +21,7 @@ BARS = example.BARS
 UNIT_CUBE = pd.DataFrame({"element": 1, "volume": [0.5, 0.5], "s1": 400.0, "s2": 0, "s3": 0})
 GIVEN = {"volume": {"modulus": 10, "scale": 600}}
 
-pytestmark = pytest.mark.filterwarnings("ignore:The fit did NOT converge")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The fit did NOT converge")]
 
 
 def bars(count=30, **columns):
@@ -69,6 +70,36 @@ def test_the_columns_are_what_they_say(plain):
         assert row.p_failure == pytest.approx(probability.mean())
         assert row.p_failure_upper == pytest.approx(np.quantile(probability, confidence))
         assert row.load_factor == pytest.approx(np.quantile(factor, 1 - confidence))
+    assert [row.p_failure_low, row.p_failure_high] == pytest.approx(
+        np.quantile(probability, [0.025, 0.975])
+    )
+    row = part(plain, report={"interval": 0.8}).table.iloc[0]
+    assert row.p_failure_high == pytest.approx(np.quantile(probability, 0.9))
+
+
+def test_a_random_load_says_how_far_below_the_tests_it_reaches(plain):
+    m, mu = draws(plain, "weibull_modulus"), draws(plain, "mu")
+    found = part(plain, load_cov=0.1, load_distribution="normal", reliability_index=4.5)
+    row, z = found.table.iloc[0], np.linspace(-7, 9, 801)[:, None]
+
+    def by_draw(mean):
+        failure = -np.expm1(-((mean * (1 + 0.1 * z) / np.exp(mu)) ** m))
+        return np.average(failure, axis=0, weights=np.exp(-(z[:, 0] ** 2) / 2))
+
+    assert row.p_failure_upper == pytest.approx(np.quantile(by_draw(400), 0.9), rel=1e-3)
+    assert by_draw(row.mean_stress).mean() == pytest.approx(3.3977e-6, rel=1e-3)
+    reach = 1 - row.failure_stress / plain.specimens.strength.min()
+    assert row.below_weakest_test == pytest.approx(reach)
+    assert f"{reach:.0%} below the weakest test" in repr(found)
+
+
+def test_factors_that_interact_are_carried():
+    table = bars(48, finish=["lapped", "ground"] * 24, air=["dry"] * 24 + ["wet"] * 24)
+    table.strength *= np.where((table.finish == "ground") & (table.air == "wet"), 0.6, 1)
+    fitted = fit(table, data={"covariates": ["finish", "air"]})
+    assert "interaction" in fitted.posterior["posterior"]
+    dry, wet = (part(fitted, covariates={"finish": "ground", "air": x}) for x in ("dry", "wet"))
+    assert wet.table.load_factor[0] / dry.table.load_factor[0] == pytest.approx(0.6, abs=0.07)
 
 
 def test_a_meshed_bar_returns_its_own_specimens_probability(plain, solved_bar):
@@ -145,6 +176,18 @@ def test_a_refused_fit_comes_with_a_command_that_works(tmp_path, monkeypatch, ca
 def test_flaws_by_length_are_refused():
     with pytest.raises(InputError, match=r"(?s)by length.*link\.flaws=volume"):
         part(fit(bars(), {"flaws": "length"}))
+
+
+def test_a_fit_with_no_section_is_told_the_keys_that_it_lacks():
+    unsized = fit(
+        bars(), {"flaws": "length"}, loading={"name": "four_point", "depth": 3, "span": 40}
+    )
+    with pytest.raises(InputError) as error:
+        part(unsized)
+    assert re.findall(r"(loading\.\w+)=\?", str(error.value)) == [
+        "loading.width",
+        "loading.inner_span",
+    ]
 
 
 def test_a_population_that_no_specimen_showed_still_counts(plain):

@@ -105,6 +105,7 @@ def test_each_crack_grows_under_its_own_stress():
 
 
 @pytest.mark.parametrize("keys", [{}, {"proof": 2.5}, {"proof": 1.5, "proof_duration": "1ms"}])
+@pytest.mark.slow
 def test_the_load_factor_and_the_proof_load_reach_the_target(keys):
     table = CUBE.assign(s1=[100, 90], s2=[-40, 60])
     for _, found in part(table, duration="1year", target=1e-4, **keys).table.iterrows():
@@ -119,6 +120,7 @@ def test_the_load_factor_and_the_proof_load_reach_the_target(keys):
             assert proved.proof_loss == pytest.approx(found.proof_for_target_loss)
 
 
+@pytest.mark.slow
 def test_a_proof_test_may_be_needless_or_of_no_use():
     assert row(duration=1, proof=1.2).proof_for_target == 0
     hopeless = part(duration="1year", proof=1.2, stress_scale=2)
@@ -174,6 +176,7 @@ def test_constants_that_cannot_serve_are_refused(stated, message):
         part(stated=stated, duration="1year")
 
 
+@pytest.mark.slow
 def test_a_part_without_a_duration_says_first_that_it_holds_for_an_instant():
     for stated in (INERT, GROWING):
         found = part(stated=stated)
@@ -186,6 +189,7 @@ def test_a_part_without_a_duration_says_first_that_it_holds_for_an_instant():
     assert np.exp(drawn) == pytest.approx(0.165218, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_proof_test_without_time_cuts_off_the_weak_parts_and_is_doubted():
     found = part(stated=INERT, proof=0.9, stress_scale=3)
     assert found.table.p_failure[0] == pytest.approx(-np.expm1(0.675**10 - 0.75**10), rel=1e-5)
@@ -201,6 +205,7 @@ def test_populations_grow_each_by_their_own_constants():
     assert "flaws_without_growth" in codes(found)
 
 
+@pytest.mark.slow
 def test_the_risk_file_holds_the_risk_that_the_proof_test_leaves(box, saved, tmp_path):
     path = saved(box(counts=(4, 1, 1), stress=lambda x, y, z: 25 * x))
     found = part(path, duration="1year", proof=3.2, criteria=["pia"])

@@ -1,12 +1,13 @@
 """A material's flaws, integrated over a part under each criterion."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import InputError
+from weaklink.plugin import InputError, RandomLoad
 from weaklink_parts.criteria import criterion
 from weaklink_parts.exposure import Exposure
 from weaklink_parts.material import PartMaterial
@@ -19,19 +20,28 @@ from weaklink_parts.service import STEADY, Service, Stage
 
 @dataclass(frozen=True, eq=False)
 class PartAssessment:
-    """outcomes: the most cautious first, which is the one with the lowest load factor."""
+    """A part's results under each criterion, with the lowest load factor first.
+
+    interval: the level of the two-sided interval of a probability.
+    """
 
     material: PartMaterial
     part: Part
     options: PartOptions
     service: Service
     outcomes: tuple[CriterionResult, ...]
+    interval: float
 
     @property
     def leading(self) -> CriterionResult:
         return self.outcomes[0]
 
     @property
+    def peak(self) -> float:
+        """The greatest principal stress under the file's load."""
+        return max(region.peak for region in self.part.regions.values())
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         same: dict[str, float] = {"synthetic": self.material.synthetic}
         if not self.material.is_fitted:
@@ -40,8 +50,25 @@ class PartAssessment:
             same["duration"] = self.service.use.seconds
         return pd.DataFrame(
             {"criterion": each.criterion, **each.row, **same, **each.proof_row}
+            | self._reliability(each)
             for each in self.outcomes
         )
+
+    def _reliability(self, outcome: CriterionResult) -> dict[str, float]:
+        tail, fit = (1 - self.interval) / 2, self.material.fit
+        low, high = np.quantile(outcome.draws, [tail, 1 - tail]) if fit else (np.nan, np.nan)
+        row = {"p_failure_low": low, "p_failure_high": high}
+        row["interval"] = self.interval if fit else np.nan
+        row["reliability_index"] = float(RandomLoad.index(outcome.row["p_failure"]))
+        mean, peak = 1.0, self.peak * self.service.use.peak
+        if index := self.options.reliability_index:
+            mean = outcome.load_factor_at_index(index)
+            row |= {"mean_load_factor": mean, "mean_stress": mean * peak}
+        if index or outcome.load.cov:
+            weakest = fit.specimens.strength[~fit.specimens.censored].min() if fit else np.nan
+            row["failure_stress"] = outcome.failure_load(mean) * peak
+            row["below_weakest_test"] = np.maximum(1 - row["failure_stress"] / weakest, 0)
+        return row
 
 
 def assess(
@@ -49,6 +76,7 @@ def assess(
     source: str | Path | pd.DataFrame,
     options: PartOptions,
     confidence: float,
+    interval: float = 0.95,
 ) -> PartAssessment:
     service = _service(material, options)
     part = read_part(source, material, options)
@@ -63,7 +91,9 @@ def assess(
                 f"{part.name} has no tension anywhere, and these criteria know no failure in "
                 "compression. Check part.step, and that tension is positive."
             )
-        result = CriterionResult(name, exposures, material, service, options.target, confidence)
+        result = CriterionResult(
+            name, exposures, material, service, options.target, confidence, options.load
+        )
         if np.median(result.proof_loss(options.proof)) > MOST_LOST:
             remedy = "No part would survive that. Give a lower multiple of the file's load."
             raise InputError.of_key("part.proof", options.proof, remedy)
@@ -71,11 +101,11 @@ def assess(
 
     outcomes = map(outcome, dict.fromkeys(options.criteria))
     ranked = sorted(outcomes, key=lambda each: each.row["load_factor"])
-    return PartAssessment(material, part, options, service, tuple(ranked))
+    return PartAssessment(material, part, options, service, tuple(ranked), interval)
 
 
 def _service(material: PartMaterial, options: PartOptions) -> Service:
-    """Without a duration it lasts one cycle, or as long as the median test, or an instant."""
+    """The loads in service. With no duration they last a cycle, the median test, or an instant."""
     seconds, proof_seconds = options.seconds("duration"), options.seconds("proof_duration")
     if seconds:
         material.require_law("part.duration")

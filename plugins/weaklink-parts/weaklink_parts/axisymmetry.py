@@ -45,7 +45,7 @@ def as_whole_turn(mesh: Mesh, options: PartOptions) -> Mesh:
 
 
 def _sides(block: CellBlock) -> tuple[Indices, Indices]:
-    """The places of the nodes on the first and on the last face, in the plane element's order."""
+    """The nodes of a cell's first and last face, as indices in the plane element's order."""
     solid, base = block.element.nodes, BASES[block.element.name].nodes
     first, last = (
         np.linalg.norm(solid - (base + np.array([0, 0, z]))[:, None], axis=-1).argmin(1)
@@ -55,7 +55,7 @@ def _sides(block: CellBlock) -> tuple[Indices, Indices]:
 
 
 def spans_wedge(mesh: Mesh, block: CellBlock) -> np.ndarray:
-    """(cells,): whether two opposite faces mirror each other, at one degree from z = 0."""
+    """Whether each cell has two opposite faces that mirror each other, a degree from z = 0."""
     if block.element.name not in BASES:
         return np.zeros(len(block), dtype=bool)
     first, last = (mesh.points[block.nodes[:, side]] for side in _sides(block))
@@ -72,7 +72,7 @@ def _is_flat(mesh: Mesh) -> bool:
 
 
 def _section_of_wedge(mesh: Mesh) -> Mesh:
-    """The mean of the two faces' stresses is that on the plane between them."""
+    """The plane mesh midway through a wedge, with the mean of the two faces' stresses."""
     x, y, z = mesh.points.T
     stress, blocks = mesh.stress.copy(), []
     for block in mesh.blocks:

@@ -29,12 +29,14 @@ def cautions(assessment: PartAssessment) -> list[Caution]:
         finding = "The part would not stand a fiftieth of its load."
         found.append(Caution.notice("part_far_overloaded", finding, _CHECK_UNITS))
     for exposure in leading.exposures:
-        found += _concentration(exposure, FEW_CELLS_OF_A_SECTION if part.is_turned else FEW_CELLS)
-        found += _extrapolation(exposure)
-    return [*found, *assessment.material.cautions, *_of_time(assessment)]
+        found += _concentration_cautions(
+            exposure, FEW_CELLS_OF_A_SECTION if part.is_turned else FEW_CELLS
+        )
+        found += _extrapolation_cautions(exposure)
+    return [*found, *assessment.material.cautions, *_duration_cautions(assessment)]
 
 
-def _of_time(assessment: PartAssessment) -> Iterator[Caution]:
+def _duration_cautions(assessment: PartAssessment) -> Iterator[Caution]:
     material, service = assessment.material, assessment.service
     seconds, period = service.use.seconds, service.use.cycle.period
     if service.proof and not seconds:
@@ -64,7 +66,7 @@ def _of_time(assessment: PartAssessment) -> Iterator[Caution]:
         )
 
 
-def _concentration(exposure: Exposure, few: int) -> Iterator[Caution]:
+def _concentration_cautions(exposure: Exposure, few: int) -> Iterator[Caution]:
     region, shares = exposure.region, exposure.integral.shares
     ranked = np.argsort(-shares)
     most = ranked[: np.searchsorted(np.cumsum(shares[ranked]), 0.5) + 1]
@@ -81,7 +83,7 @@ def _concentration(exposure: Exposure, few: int) -> Iterator[Caution]:
         )
 
 
-def _extrapolation(exposure: Exposure) -> Iterator[Caution]:
+def _extrapolation_cautions(exposure: Exposure) -> Iterator[Caution]:
     population = exposure.population
     if population.scarce:
         yield Caution.notice(

@@ -21,13 +21,13 @@ _CHUNK = 32_768
 
 class Criterion(Protocol):
     def worst(self, principal: Floats) -> Floats:
-        """About the stress (n,) on the worst placed flaw, as a uniaxial one. Cheap to compute."""
+        """A quick estimate of the equivalent uniaxial stress (n,) on the worst placed flaw."""
 
     def factor(self, principal: Floats, moduli: Floats) -> Floats:
-        """g / worst^m, (n, moduli), for points with some tension."""
+        """The ratio g / worst^m, (n, moduli), for points with some tension."""
 
     def cracks(self, principal: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """For a few such points at a time, the log stress on each crack and its share, (n, k).
+        """Each crack's log stress and its share, (n, k), for a few such points at a time.
 
         g is in proportion to the sum of share x stress^m.
         """
@@ -35,7 +35,7 @@ class Criterion(Protocol):
 
 @dataclass(frozen=True)
 class IndependentAction:
-    """g is the sum of max(principal stress, 0)^m."""
+    """The principle of independent action: g is the sum of max(principal stress, 0)^m."""
 
     def worst(self, principal: Floats) -> Floats:
         return _tension(principal)
@@ -50,7 +50,7 @@ class IndependentAction:
 
 @dataclass(frozen=True)
 class CrackAverage:
-    """g is the mean of effective^m over crack normals, relative to that in unit uniaxial tension.
+    """A criterion whose g is the mean of effective^m over crack normals; 1 in unit tension.
 
     effective = (normal + sqrt(normal^2 + (shear_weight shear)^2)) / 2, or 0 on a closed crack.
     This is Batdorf's model with Shetty's criterion; a weight of 0 gives normal stress averaging.
@@ -74,7 +74,7 @@ class CrackAverage:
         return (normal + root) / 2
 
     def _largest(self, principal: Floats) -> Floats:
-        """Searched along the open side of Mohr's outer circle."""
+        """The greatest effective stress, searched along the open side of Mohr's outer circle."""
         high, low = _tension(principal), principal[:, -1]
         largest = high
         for share in np.arange(12 if self.shear_weight else 0) / 12:
@@ -90,7 +90,7 @@ class CrackAverage:
             yield np.stack([np.vecdot(power, weights) for power in powers], 1, dtype=float)
 
     def _relative(self, principal: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
-        """By chunks: the largest stress (n, 1), log(effective / largest) and weights (n, k)."""
+        """The largest stress (n, 1), log(effective / largest) and weights (n, k), by chunks."""
         largest = self._largest(principal)[:, None]
         # Single precision is three times as fast, and good to 1e-7 of the stress.
         scaled = (principal / largest).astype(np.float32)

@@ -54,7 +54,7 @@ class Domain:
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    """name: meshio's. between: for each further node, the corners that it lies amid."""
+    """A type of cell, by meshio's name. between: the corners that each further node lies amid."""
 
     name: str
     corners: Floats
@@ -91,7 +91,7 @@ class Element:
         return _monomials(points, self.powers) @ self._coefficients
 
     def slopes(self, points: Floats) -> Floats:
-        """Their gradients, (points, 3, nodes)."""
+        """The gradients of the shape functions, (points, 3, nodes)."""
         reduced = np.maximum(self.powers - np.eye(3, dtype=int)[:, None], 0)
         terms = [self.powers[:, axis] * _monomials(points, reduced[axis]) for axis in range(3)]
         return np.stack(terms, axis=1) @ self._coefficients

@@ -39,7 +39,7 @@ def fit_bars(**inference: int) -> weaklink.Fit:
 
 
 def quarter_ring() -> meshio.Mesh:
-    """With the stresses of the textbook solution for a thin ring at its nodes."""
+    """A mesh of a quarter of the ring, with the textbook's stresses at its nodes."""
     unit, cells = unit_grid("hexahedron20", (14, 12, 1))
     radius, angle = BORE * (RIM / BORE) ** unit[:, 0], unit[:, 1] * np.pi / 2
     level = (3 + POISSON) / 8 * DENSITY * (RPM * np.pi / 30) ** 2

@@ -32,7 +32,7 @@ class Exposure:
 
     @cached_property
     def log_calibration(self) -> Floats:
-        """(draws,): the specimens' effective size under this criterion, over that of the fit.
+        """The log ratio (draws,) of the specimens' effective size here to that in the fit.
 
         A fit assumes independent action. Bars are alike under every criterion, but discs are not.
         """
@@ -80,14 +80,14 @@ class Exposure:
 
     @cached_property
     def growing(self) -> GrowingCracks | None:
-        """None where one factor on all the stresses stands for the history."""
+        """The cracks under stated slow growth; None if one factor on the stresses will serve."""
         flaws = self.population
         if flaws.growth and self.service.takes_time and self.has_tension:
             return GrowingCracks(self.region, self.criterion, flaws.modulus.item(), flaws.growth)
         return None
 
     def log_risks(self, stages: Sequence[Stage], log_equivalent: Floats) -> Floats:
-        """(draws,), over these stages, for which `log_equivalent` is the factor on the stresses."""
+        """The log risk (draws,) over these stages. `log_equivalent` is their factor on stress."""
         if self.growing:
             return self.growing.log_integral(stages) + self._log_risk_per_integral
         logs = self.integral.logs + self.population.modulus * log_equivalent
@@ -95,5 +95,5 @@ class Exposure:
 
     @cached_property
     def shares(self) -> Floats:
-        """(cells,), of the risk in service."""
+        """Each cell's share of the risk in service."""
         return self.growing.shares(self.service) if self.growing else self.integral.shares

@@ -22,7 +22,9 @@ _HEADROOM = 0.2
 
 @dataclass(frozen=True)
 class CrackGrowth:
-    """A flaw survives a peak stress s if its inert strength exceeds
+    """The constants of slow crack growth.
+
+    A flaw survives a peak stress s if its inert strength exceeds
 
     (s^(n - 2) + integral of stress^n dt / b)^(1 / (n - 2)).
     """
@@ -35,7 +37,7 @@ class CrackGrowth:
         return modulus * self.n / (self.n - 2)
 
     def log_strength_needed(self, log_stress: Floats, stages: Sequence[Stage]) -> Floats:
-        """To survive every stage, for flaws with this log stress at the file's load."""
+        """The log inert strength that survives every stage, for flaws under this log stress."""
         n, log_damage, needed = self.n, -math.inf, []
         for stage in stages:
             if stage.seconds:
@@ -56,13 +58,13 @@ class GrowingCracks:
     stated: CrackGrowth
 
     def log_integral(self, stages: Sequence[Stage]) -> float:
-        """Of g over the region, with each crack's stress replaced by the strength that it needs."""
+        """The log integral of g, with each crack's stress replaced by the strength it needs."""
         _, log_stress, amount = self._bins
         needed = self._growth.log_strength_needed(log_stress, stages)
         return logsumexp(self.modulus * needed, b=amount) - self._log_uniaxial(self.modulus)
 
     def shares(self, service: Service) -> Floats:
-        """(cells,), of the risk that the proof test leaves."""
+        """Each cell's share of the risk that the proof test leaves."""
         used, log_stress, _ = self._bins
         logs = self.modulus * self._growth.log_strength_needed(log_stress, service.stages)
         by_bin, by_point = np.zeros(used.max() + 1), np.zeros(len(self.region.weight))
@@ -76,7 +78,7 @@ class GrowingCracks:
 
     @cached_property
     def _growth(self) -> CrackGrowth:
-        """B comes from uniaxial tests, so it is scaled to make each criterion return those."""
+        """The law of growth, with B scaled so that the criterion returns the uniaxial tests."""
         m, stated = self.modulus, self.stated
         excess = self._log_uniaxial(stated.late_modulus(m)) - self._log_uniaxial(m)
         return replace(stated, b=stated.b * math.exp(excess * (stated.n - 2) / m))
@@ -91,7 +93,7 @@ class GrowingCracks:
 
     @cached_property
     def _bins(self) -> tuple[Indices, Floats, Floats]:
-        """Those that hold cracks, with their mean log stress and their amount."""
+        """The bins that hold cracks, with their mean log stress and their amount."""
         amounts, moments = np.zeros((2, self._last_bin + 1))
         for _, bins, log_stress, amount in self._cracks():
             amounts += np.bincount(bins.ravel(), amount.ravel(), len(amounts))
@@ -104,7 +106,7 @@ class GrowingCracks:
         return round((_DEPTH + _HEADROOM * self.modulus) / _BIN_WIDTH)
 
     def _cracks(self) -> Iterator[tuple[Indices, Indices, Floats, Floats]]:
-        """By chunks: the points (n,), and their cracks' bin, log stress and amount (n, cracks)."""
+        """The points (n,), and their cracks' bin, log stress and amount (n, cracks), by chunks."""
         region, worst = self.region, self.criterion.worst(self.region.principal)
         top = math.log(worst.max()) + self._in_unit_tension[0].max() + _HEADROOM
         left = points_that_count(worst / worst.max(), region.weight, self.modulus)

@@ -19,7 +19,7 @@ _CHUNK = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Integral:
-    """logs (draws,): of the integral. shares (cells,): of it, at the median modulus."""
+    """The log integral of g by draw, and each cell's share of it at the median modulus."""
 
     logs: Floats
     shares: Floats
@@ -34,7 +34,7 @@ def integrate(region: Region, criterion: Criterion, moduli: Floats) -> Integral:
     kept = points_that_count(relative, region.weight, moduli.min())
 
     def log_sizes(knots: Floats) -> Floats:
-        """The same pass fills `at_median`."""
+        """The log effective size at each modulus. The same pass fills `at_median`."""
         tried = np.append(knots, np.median(moduli))
         sizes = np.zeros(len(tried))
         for points in np.split(kept, range(_CHUNK, len(kept), _CHUNK)):
@@ -48,7 +48,7 @@ def integrate(region: Region, criterion: Criterion, moduli: Floats) -> Integral:
 
 
 def at_each_modulus(function: Callable[[Floats], Floats], moduli: Floats) -> Floats:
-    """For a function that is smooth in the log modulus, a few knots serve all the draws."""
+    """A smooth function of the modulus at every draw, interpolated from a few knots."""
     knots = _knots(moduli)
     values = function(knots)
     if np.isin(moduli, knots).all():
@@ -67,7 +67,7 @@ def _knots(moduli: Floats) -> Floats:
 
 
 def points_that_count(relative: Floats, weight: Floats, lowest_modulus: float) -> np.ndarray:
-    """The lowest modulus gives the lightly stressed points their largest share."""
+    """The points whose risk matters, judged at the lowest modulus, where most do."""
     ranked = np.argsort(relative)
     held = np.cumsum((weight * relative**lowest_modulus)[ranked])
     return np.sort(ranked[held > _NEGLIGIBLE * held[-1]])

@@ -11,7 +11,7 @@ import numpy as np
 from xarray import Dataset
 
 import weaklink
-from weaklink.plugin import Caution, FlawPopulation, InputError, Request, Specimens, units, wording
+from weaklink.plugin import Caution, FlawPopulation, InputError, Request, units, wording
 from weaklink_parts.growth import CrackGrowth
 from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.refit import refuse_unsuitable_fit
@@ -21,7 +21,9 @@ from weaklink_parts.tensors import Floats
 
 @dataclass(frozen=True, eq=False)
 class PartFlaws:
-    """modulus, mu (draws,): mu is the log characteristic strength of a unit of the part.
+    """One population of flaws in the part.
+
+    modulus, mu (draws,): mu is the log characteristic strength of a unit of the part.
 
     tested: the fit's population. growth: the stated constants of slow crack growth.
     """
@@ -55,7 +57,9 @@ class PartFlaws:
 
 @dataclass(frozen=True, eq=False)
 class PartMaterial:
-    """spread (draws,): the standard deviation of log strength from one whole part to the next.
+    """The flaws of a part, and what is known of them.
+
+    spread (draws,): the standard deviation of log strength from one whole part to the next.
 
     source: where the numbers came from, in a few words. fit: None for stated parameters.
     """
@@ -97,7 +101,7 @@ class PartMaterial:
         ).at(key=key)
 
     def log_equivalent(self, stages: Sequence[Stage]) -> Floats:
-        """(draws,): the log of the one load that stands for these stages, against `mu`."""
+        """The log of the one load (draws,) that does the same damage as these stages."""
         if not (self.fit and self.test_seconds):
             return np.full(len(self.spread), math.log(max(each.peak for each in stages)))
         if (key := tuple(stages)) not in self._log_equivalents:
@@ -108,12 +112,12 @@ class PartMaterial:
 
     @cached_property
     def _log_equivalents(self) -> dict[tuple[Stage, ...], Floats]:
-        """Every criterion asks for the same ones."""
+        """A cache, since every criterion asks for the same equivalent loads."""
         return {}
 
 
 def given(options: PartOptions) -> PartMaterial:
-    """From `part.weibull`, as a single draw."""
+    """The material that `part.weibull` states, as a single draw."""
     if options.covariates or options.lot:
         raise InputError("part.covariates and part.lot need a fit, in place of part.weibull.")
     populations, stated_units = [], set()
@@ -136,7 +140,7 @@ def given(options: PartOptions) -> PartMaterial:
 
 
 def _stated_number(kind: FlawKind, key: str, stated: float | str) -> tuple[float, str | None]:
-    """With the unit of stress of a scale, or the unit of length that a size implies."""
+    """A stated number, with a scale's unit of stress or the unit of length that a size implies."""
     measure, power, size = ("volume", 3, "1mm3") if kind == "volume" else ("area", 2, "1mm2")
     wanted, example = {"scale": ("stress", "600MPa"), "size": (measure, size)}.get(key, ("", ""))
     value, unit = units.quantity(stated) or (0.0, None)
@@ -160,8 +164,8 @@ def fitted(request: Request, options: PartOptions) -> PartMaterial:
 
     posterior, specimens, flaws = fit.posterior["posterior"].to_dataset(), fit.specimens, fit.flaws
     effects = [
-        _covariates(posterior, specimens, options.covariates or {}),
-        _lot(posterior, options.lot),
+        _covariate_effect(posterior, fit, options.covariates or {}),
+        _lot_effect(posterior, options.lot),
         _specimen_effect(posterior),
     ]
     shift = sum(each.shift for each in effects)
@@ -181,7 +185,7 @@ def fitted(request: Request, options: PartOptions) -> PartMaterial:
 
 @dataclass(frozen=True)
 class _Effect:
-    """On the log strength of the whole part, by draw: a known shift, and an unknown one's sd."""
+    """An effect on the whole part's log strength, by draw: a known shift, or an unknown's sd."""
 
     assumption: str = ""
     shift: Floats | float = 0.0
@@ -193,9 +197,10 @@ def _draws(posterior: Dataset, name: str) -> Floats:
     return posterior[name].to_numpy().reshape(-1, *posterior[name].shape[2:])
 
 
-def _covariates(
-    posterior: Dataset, specimens: Specimens, given: Mapping[str, float | str]
+def _covariate_effect(
+    posterior: Dataset, fit: weaklink.Fit, given: Mapping[str, float | str]
 ) -> _Effect:
+    specimens, interactions = fit.specimens, getattr(fit.components["strength"], "interactions", ())
     names, levels = specimens.covariate_names, specimens.levels
     indicators = {f"{name}={level}": (name, level) for name in levels for level in levels[name][1:]}
     needed = [*(name for name in names if name not in indicators), *levels]
@@ -227,10 +232,13 @@ def _covariates(
     )
     stated = ", ".join(f"{name} = {value}" for name, value in given.items())
     shift = _draws(posterior, "beta") @ values
+    if "interaction" in posterior:
+        products = [math.prod(values[names.index(name)] for name in term) for term in interactions]
+        shift = shift + _draws(posterior, "interaction") @ np.array(products)
     return _Effect(f"Throughout the part, {stated}.", shift, cautions=beyond)
 
 
-def _lot(posterior: Dataset, lot: str | None) -> _Effect:
+def _lot_effect(posterior: Dataset, lot: str | None) -> _Effect:
     if "batch_effect" not in posterior:
         if lot is not None:
             raise InputError(

@@ -48,7 +48,9 @@ class CellBlock:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """points (nodes, 3). stress (rows, 6): a row for each node, or for each cell if `by_cell`.
+    """A finite-element mesh with its stresses.
+
+    points (nodes, 3). stress (rows, 6): a row for each node, or for each cell if `by_cell`.
 
     A mesh of plane cells is the section of a round part: x is the radius, y the axis, and zz the
     hoop stress. Its volumes and areas are those of whole rings.
@@ -88,7 +90,7 @@ class Mesh:
         return in_plane, np.linalg.norm(normal, axis=-1)
 
     def stress_at(self, block: CellBlock, at: Floats) -> Floats:
-        """(cells, points, 6). Components interpolate; principal stresses do not."""
+        """The stress tensors (cells, points, 6), interpolated by their components."""
         return block.element.shape(at) @ self.stress[block.stress_rows]
 
     @property
@@ -101,12 +103,12 @@ class Mesh:
         return bool(np.ptp(first, axis=0).any())
 
     def jacobian(self, block: CellBlock, at: Floats) -> Floats:
-        """Its determinant, (cells, points). It is negative in a cell numbered in mirror order."""
+        """The Jacobian's determinant (cells, points), negative in a cell in mirror order."""
         along = self._tangents(block, at)
         return np.vecdot(np.cross(along[:, :, 0], along[:, :, 1]), along[:, :, 2])
 
     def normal(self, face: CellBlock, at: Floats) -> Floats:
-        """(cells, points, 3), as long as the face's Jacobian."""
+        """The face's normals (cells, points, 3), each as long as its Jacobian."""
         along = self._tangents(face, at)
         return np.cross(along[:, :, 0], along[:, :, 1])
 
@@ -165,7 +167,7 @@ class Mesh:
         )
 
     def _check_midside_stresses(self, block: CellBlock) -> None:
-        """Some solvers keep stresses at the corners alone, and exporters fill in zeros."""
+        """Refuse zeros at midside nodes, which exporters fill in for solvers that keep none."""
         stressed = np.count_nonzero(self.stress, axis=1)[block.stress_rows]
         corners, midside = np.hsplit(stressed, [len(block.element.corners)])
         if midside.size and corners.any() and not midside.any():

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import InputError, units
+from weaklink.plugin import InputError, RandomLoad, units
 
 FlawKind = Literal["volume", "surface"]
 CriterionName = Literal["pia", "nsa", "batdorf"]
@@ -72,7 +72,15 @@ class PartOptions:
     """The multiple of the file's load that every part has survived in a proof test."""
     proof_duration: float | str | None = None
     """How long the proof load was held: seconds, or a time such as 1min."""
+    load_cov: float | None = None
+    """The coefficient of variation of a load that is uncertain. The file's load is its mean."""
+    load_distribution: Literal["gumbel", "lognormal", "normal"] | None = None
+    """The distribution of that load; gumbel unless given."""
+    reliability_index: float | None = None
+    """Asks for the mean load at which the part has this reliability index, such as 3.8."""
 
+    material: str | None = None
+    """Which of the materials in a table's column `Material Name` is the brittle one."""
     field: str | None = None
     """A mesh's stress field, if no single one is named like a stress."""
     components: tuple[str, ...] | None = None
@@ -147,6 +155,9 @@ class PartOptions:
             whole = {"modulus", "scale"} <= given.keys()
             self._require("weibull", whole, "both numbers, as in {volume:{modulus:10,scale:500}}")
             self._require("weibull", ("n" in given) == ("B" in given), "both n and B, or neither")
+        if self.load.cov and self.proof:
+            problem = "A proof test cannot be combined with part.load_cov. Leave one out."
+            raise InputError.of_key("part.proof", self.proof, problem)
         if self.planes and self.copies == 1:
             raise InputError(
                 "part.cuts says that the model is a share of the part. Set part.copies to the "
@@ -158,8 +169,13 @@ class PartOptions:
             raise InputError.of_key(f"part.{key}", getattr(self, key), f"Give {wanted}.")
 
     def seconds(self, key: Literal["duration", "proof_duration"]) -> float:
-        """0 if it is not given."""
+        """A key's time in seconds; 0 if it is not given."""
         return units.seconds(getattr(self, key) or 0, f"part.{key}")
+
+    @property
+    def load(self) -> RandomLoad:
+        keys = self.load_cov, self.load_distribution, self.reliability_index
+        return RandomLoad.of_keys("part", *keys)
 
     @property
     def planes(self) -> list[Plane]:
@@ -175,6 +191,6 @@ class PartOptions:
         return 2 ** len(square)
 
     def shear_weight(self, kind: FlawKind) -> float:
-        """Of Shetty's criterion: the crack's shape factor over his constant."""
+        """The weight of shear in Shetty's criterion: the crack's shape factor over his C."""
         shapes = {"penny": 4 / (2 - self.poisson), "griffith": 2.0, "semicircular": 3.301**0.5}
         return shapes[self.volume_crack if kind == "volume" else self.surface_crack] / self.shetty_c

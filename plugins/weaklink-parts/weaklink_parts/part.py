@@ -42,7 +42,7 @@ class Part(FileContents):
 def read_part(
     source: str | Path | pd.DataFrame, material: PartMaterial, options: PartOptions
 ) -> Part:
-    """Each kind of flaw in the material gets its region."""
+    """The part in a file, with a region for each kind of flaw in the material."""
     moduli = {
         kind: np.concatenate([each.powers for each in material.populations if each.kind == kind])
         for kind in dict.fromkeys(each.kind for each in material.populations)
@@ -67,17 +67,18 @@ def _read_model(
     suffix = source.suffix.lower() if isinstance(source, Path) else ""
     if isinstance(source, Path) and suffix in _MESH_READERS:
         unused = ["sheet"] if options.history is not None else ["sheet", "decimal", "encoding"]
+        unused.append("material")
         if suffix == ".frd":
             unused.append("components")
         _refuse_keys(options, unused, f"a {suffix} file")
-        return _of_mesh(_MESH_READERS[suffix](source, options), moduli, options)
+        return _mesh_contents(_MESH_READERS[suffix](source, options), moduli, options)
     if _OTHER_RESULTS.fullmatch(suffix):
         raise InputError(
             f"part.path: {suffix} files are not read. Save the step that you need as one .vtu "
             "file, as ParaView can, or export a table of integration points."
         )
     _refuse_keys(options, ["field", "components", "cuts", "axisymmetric"], "a table")
-    return _of_table(source, moduli, options)
+    return _table_contents(source, moduli, options)
 
 
 def _refuse_keys(options: PartOptions, keys: list[str], what: str) -> None:
@@ -86,7 +87,7 @@ def _refuse_keys(options: PartOptions, keys: list[str], what: str) -> None:
             raise InputError(f"part.{key} has no meaning for {what}. Leave it out.")
 
 
-def _of_table(
+def _table_contents(
     source: Path | pd.DataFrame, moduli: Mapping[FlawKind, Floats], options: PartOptions
 ) -> FileContents:
     table = read_table(source, options)
@@ -99,7 +100,9 @@ def _of_table(
     return replace(table, regions={kind: table.regions[kind] for kind in moduli})
 
 
-def _of_mesh(mesh: Mesh, moduli: Mapping[FlawKind, Floats], options: PartOptions) -> FileContents:
+def _mesh_contents(
+    mesh: Mesh, moduli: Mapping[FlawKind, Floats], options: PartOptions
+) -> FileContents:
     mesh = as_whole_turn(mesh, options)
     mesh.check()
     whole = outer_surface(mesh)

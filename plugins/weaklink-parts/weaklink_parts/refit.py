@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import weaklink
-from weaklink.plugin import InputError, LogLinear
+from weaklink.plugin import InputError, Loading, LogLinear
 
 # Those whose mean log strength is mu, the covariates and the lot, and nothing else.
 _PLAIN_STRENGTHS = ("loglinear", "batch")
@@ -36,14 +36,31 @@ def refuse_unsuitable_fit(fit: weaklink.Fit, folder: Path | None) -> None:
         problems.append("the part has no list of defects like the specimens'")
         changes["data.defects"] = "null"
     if problems:
-        section = (
-            " Put surface for volume where the breaks start at the surface. Either needs the "
-            "specimens' span and section, such as loading.width and loading.depth."
-        )
+        advice = ""
+        if "link.flaws" in changes:
+            advice = "Put surface for volume where the breaks start at the surface."
+            if lacking := _lacking_dimensions(fit):
+                changes |= dict.fromkeys(lacking, "???")
+                advice += (
+                    f" The fit does not know the specimens' size, so fill in {', '.join(lacking)}, "
+                    "or name their columns in data.dimensions. If they were bent, name their rig "
+                    "too, as in loading=four_point."
+                )
         raise InputError(
             f"This fit cannot be carried to a part: {'; '.join(problems)}. Fit again with\n"
-            f"    {_refit_command(folder, changes)}\n" + section.strip() * ("link.flaws" in changes)
+            f"    {_refit_command(folder, changes)}\n{advice}"
         )
+
+
+def _lacking_dimensions(fit: weaklink.Fit) -> list[str]:
+    """The loading keys that the specimens still need for a volume, by the most complete set."""
+    loading, specimens = fit.components["loading"], fit.specimens
+    assert isinstance(loading, Loading)
+    known = {key for key, value in vars(loading).items() if value} | {*specimens.dimensions}
+    if specimens.zones.measured or "span" not in vars(loading):
+        known.add("span")
+    section = max(loading.dimension_sets(), key=lambda keys: len(known & {*keys}))
+    return [f"loading.{key}" for key in dict.fromkeys(["span", *section]) if key not in known]
 
 
 def _refit_command(folder: Path | None, changes: dict[str, str]) -> str:

@@ -13,7 +13,7 @@ from weaklink_parts.tensors import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class CellShapes:
-    """points (nodes, 3), in the file's own unit. cells: in order, as meshio's type and nodes."""
+    """Cells to draw: points (nodes, 3) in the file's unit, and each block's type and nodes."""
 
     points: Floats
     cells: tuple[tuple[str, Indices], ...]
@@ -25,7 +25,9 @@ class CellShapes:
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """principal (n, 3 or 2), the largest first; weight (n,), the volume or area of each point.
+    """A volume or a surface as n integration points.
+
+    principal (n, 3 or 2), the largest first; weight (n,), the volume or area of each point.
 
     peak: the largest principal stress, at a mesh's nodes too.
     cell (n,): the place of each point's cell in `numbers`, which are the file's own.

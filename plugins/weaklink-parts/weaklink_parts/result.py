@@ -8,7 +8,9 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.optimize import brentq
 
+from weaklink.plugin import RandomLoad
 from weaklink_parts.exposure import Exposure
+from weaklink_parts.fragility import Fragility
 from weaklink_parts.material import PartMaterial
 from weaklink_parts.options import CriterionName
 from weaklink_parts.risk import Risk
@@ -19,6 +21,7 @@ from weaklink_parts.tensors import Floats
 MOST_LOST = 1 - 1e-6
 # Loads are sought within this distance of the file's, and to this precision, in logs.
 _REACH, _PRECISION = 30.0, 1e-8
+_TABULATED_LOADS = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class CriterionResult:
     service: Service
     target: float
     confidence: float
+    load: RandomLoad
 
     def risk_over(self, stages: Sequence[Stage]) -> Risk:
         log_equivalent = self.material.log_equivalent(stages)
@@ -38,32 +42,56 @@ class CriterionResult:
 
     @cached_property
     def risk(self) -> Risk:
-        """Of the whole history, with the proof test."""
+        """The risk of the whole history, with the proof test."""
         return self.risk_over(self.service.stages)
 
     def probability(self, service: Service) -> Floats:
-        """(draws,), of failure in service, for a part that has survived the proof test."""
+        """The probability (draws,) of failure in service, after surviving any proof test."""
+        if self.load.cov:
+            return self._fragility.under(self.load, service.use.factor)
         risk = self.risk_over(service.stages)
         if service.proof is None:
             return risk.probability()
         return risk.probability_after(self.risk_over([service.proof]))
 
     @cached_property
+    def _fragility(self) -> Fragility:
+        """The probability against a steady load that lasts as long as the service."""
+        steady = replace(self, load=RandomLoad())
+        ends = steady.load_factor(1e-12, 0.99), steady.load_factor(0.999, 0.01)
+        loads = np.geomspace(*ends, _TABULATED_LOADS)
+        risks = (self.risk_over(self.service.at_load(load).stages) for load in loads)
+        return Fragility(np.log(loads), np.array([each.log_hazard() for each in risks]))
+
+    def load_factor_at_index(self, index: float) -> float:
+        """The multiple of the (mean) service load that gives this reliability index."""
+
+        def excess(log_load: float) -> float:
+            probability = self.probability(self.service.at_load(math.exp(log_load))).mean()
+            return index - float(RandomLoad.index(probability))
+
+        return _root(excess)
+
+    def failure_load(self, mean: float) -> float:
+        """The median load factor among the parts that fail under a load with this mean."""
+        return self.load.failure_level(self._fragility, mean) if self.load.cov else mean
+
+    @cached_property
     def population_risks(self) -> Floats:
-        """(populations,), the median risk that the proof test leaves."""
+        """Each population's median risk, less what the proof test removes."""
         risks = np.exp(np.minimum(self.risk.logs, 300))
         if proof := self.service.proof:
             risks -= np.exp(np.minimum(self.risk_over([proof]).logs, 300))
         return np.median(risks.clip(0), axis=1)
 
     def probability_of_population(self, place: int) -> float:
-        """As if the part had no other flaws."""
+        """The probability of failure if the part had only this population of flaws."""
         exposures = (self.exposures[place],)
         return replace(self, exposures=exposures).probability(self.service).mean()
 
     def load_factor(self, probability: float, confidence: float) -> float:
         """The multiple of the service load up to which the probability stays within this one."""
-        if self.service.proof is None and not any(each.growing for each in self.exposures):
+        if not (self.service.proof or self.load.cov or any(x.growing for x in self.exposures)):
             return float(np.quantile(self.risk.load_factors(probability), 1 - confidence))
 
         def excess(log_load: float) -> float:
@@ -73,7 +101,7 @@ class CriterionResult:
         return _root(excess)
 
     def proof_loss(self, factor: float | None) -> Floats:
-        """(draws,), the share of parts that a proof test at this load breaks."""
+        """The share of parts (draws,) that a proof test at this load breaks."""
         proof = self.service.with_proof(factor).proof
         return self.risk_over([proof]).probability() if proof else np.zeros(1)
 
@@ -99,8 +127,13 @@ class CriterionResult:
         return math.nan
 
     @cached_property
+    def draws(self) -> Floats:
+        """The probability of failure in this service, for each posterior draw."""
+        return self.probability(self.service)
+
+    @cached_property
     def row(self) -> dict[str, float]:
-        probabilities = self.probability(self.service)
+        probabilities = self.draws
         return {
             "p_failure": probabilities.mean(),
             "p_failure_upper": np.quantile(probabilities, self.confidence),

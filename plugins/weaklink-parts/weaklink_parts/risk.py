@@ -14,7 +14,9 @@ _REACH = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """logs, moduli (populations, draws): each population's log risk at the given load.
+    """The Weibull risk of a part, from which its probability of failure follows.
+
+    logs, moduli (populations, draws): each population's log risk at the given load.
 
     spread (draws,): the standard deviation of a normal shift in the whole part's log strength.
     """
@@ -24,7 +26,7 @@ class Risk:
     spread: Floats
 
     def probability(self, log_factor: float | Floats = 0.0) -> Floats:
-        """(draws,), under the load times exp(`log_factor`), which may differ by draw."""
+        """The probability of failure (draws,) under the load times exp(`log_factor`)."""
         logs = self.logs + self.moduli * log_factor
         if not self.spread.any():
             return _failure(logs)
@@ -32,8 +34,14 @@ class Risk:
         weakness, weights = _normal_rule(logs, slopes)
         return np.vecdot(_failure(logs[..., None] + slopes[..., None] * weakness), weights)
 
+    def log_hazard(self) -> Floats:
+        """The log of -log(1 - P) for each draw, which is nearly straight in the log of the load."""
+        if not self.spread.any():
+            return np.logaddexp.reduce(self.logs)
+        return np.log(-np.log1p(-self.probability().clip(1e-300, 1 - 1e-16)))
+
     def probability_after(self, proof: "Risk") -> Floats:
-        """(draws,), for a part that has survived `proof`, whose risk is included in this one."""
+        """The probability (draws,) for a part that survived `proof`, a share of this risk."""
         with np.errstate(divide="ignore", invalid="ignore"):
             left = self.logs + np.log(-np.expm1(np.fmin(proof.logs - self.logs, 0)))
         if not self.spread.any():
@@ -47,7 +55,7 @@ class Risk:
         return np.vecdot(_failure(left[..., None] + shifts), weights) / weights.sum(1)
 
     def load_factors(self, target: float) -> Floats:
-        """(draws,), the multiple of the load at which the probability is `target`."""
+        """The multiple of the load (draws,) at which the probability is `target`."""
         allowed = math.log(-math.log1p(-target))
         # The answer lies between one population's taking all of the risk and an equal share.
         low, high = (

@@ -20,11 +20,11 @@ class Conversion:
 
     @property
     def unit(self) -> str | None:
-        """Of the converted numbers."""
+        """The unit of the converted numbers."""
         return self.target or (self.source if self.factor == 1 else None)
 
     def described(self, what: str, otherwise: str) -> str:
-        """`otherwise` stands for the target unit where that is not known."""
+        """The conversion in words. `otherwise` stands for a target unit that is not known."""
         if units.factor(self.source, self.target) == self.factor:
             converted = f", and were converted to {self.target}" if self.factor != 1 else ""
             return f"{what} are in {self.source}{converted}"
@@ -43,7 +43,7 @@ class Scaling:
 def scaling(
     name: str, stress: str | None, length: str | None, material: PartMaterial, options: PartOptions
 ) -> Scaling:
-    """`stress` and `length` are the units that the file states."""
+    """The conversions for a file that states these units of `stress` and `length`."""
     stress = _stated(name, stress, options.stress_unit, "stress")
     length = _stated(name, length, options.length_unit, "length")
     if options.stress_unit and not material.unit:
@@ -89,7 +89,7 @@ def _stated(name: str, by_file: str | None, by_key: str | None, what: str) -> st
 def _conversion(
     name: str, what: str, source: str | None, target: str | None, scale: float | None
 ) -> Conversion:
-    """A scale that the user gives takes the place of any conversion."""
+    """The conversion between two units, unless the user gives a scale in its place."""
     if scale:
         return Conversion(scale, source, target)
     if not (source and target):

@@ -79,13 +79,13 @@ class Service:
         return any(stage.seconds for stage in self.stages)
 
     def at_load(self, factor: float) -> "Service":
-        """The proof test stays as it was."""
+        """The service at another multiple of the load. The proof test stays as it was."""
         return replace(self, use=replace(self.use, factor=factor))
 
     def lasting(self, seconds: float) -> "Service":
         return replace(self, use=replace(self.use, seconds=seconds))
 
     def with_proof(self, factor: float | None) -> "Service":
-        """With the proof test at another load, or with none."""
+        """The service with the proof test at another load, or with none."""
         proof = replace(self.proof, factor=factor) if self.proof and factor else None
         return replace(self, proof=proof)

@@ -23,7 +23,7 @@ _LEAST_SEEN = 0.05
 def settle(
     mesh: Mesh, blocks: Sequence[CellBlock], criteria: Sequence[Criterion], moduli: Floats
 ) -> Region:
-    """`blocks` are cells or faces. The risk settles at the ends and the middle of `moduli`."""
+    """Integration points for these cells or faces, fine enough for every one of `moduli`."""
     cells = _CellsInOrder(mesh, blocks)
     tried = np.unique(np.quantile(moduli, [0, 0.5, 1]))
     level, excess = _raise_orders(cells, criteria, tried)
@@ -59,7 +59,7 @@ def settle(
 
 
 class _CellsInOrder:
-    """The cells of several blocks, counted through."""
+    """The cells of several blocks, numbered in one sequence."""
 
     def __init__(self, mesh: Mesh, blocks: Sequence[CellBlock]) -> None:
         self.mesh, self.blocks = mesh, blocks
@@ -140,7 +140,7 @@ def _stand_in(criterion: Criterion) -> Criterion:
 
 
 def _log_worst(criteria: Sequence[Criterion], principal: Floats) -> Floats:
-    """(cells, criteria, points). The floor stands for no tension."""
+    """The log stress on the worst flaw (cells, criteria, points), floored without tension."""
     flat = principal.reshape(-1, principal.shape[-1])
     worst = [criterion.worst(flat).reshape(principal.shape[:2]) for criterion in criteria]
     return np.log(np.maximum(np.stack(worst, axis=1), 1e-300))

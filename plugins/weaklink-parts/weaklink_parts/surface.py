@@ -19,7 +19,7 @@ _NEAR = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The faces of `blocks`, counted through, have these centroids and outward unit normals.
+    """The faces of `blocks` in one sequence, with their centroids and outward unit normals.
 
     depth: the distance of each from the middle of its cell.
     """
@@ -61,7 +61,7 @@ class Surface:
 
 
 def outer_surface(mesh: Mesh) -> Surface:
-    """Faces are matched by their place, so cells need not share their nodes."""
+    """The faces that meet no other. They are matched by place, so need not share nodes."""
     faces = tuple(replace(b, domain=face) for b in mesh.blocks for face in b.element.faces)
     measures = np.vstack([_measure(mesh, chunk) for face in faces for chunk in face.chunks(4)])
     every = Surface(faces, measures[:, :3], measures[:, 3:6], measures[:, 6], measures[:, 7])
@@ -99,7 +99,7 @@ def likelier_order(mesh: Mesh, faces: Sequence[CellBlock]) -> list[str] | None:
 
 
 def share_in_plane(mesh: Mesh, faces: Sequence[CellBlock], modulus: float) -> float:
-    """Of the risk of the largest principal stress on these faces, what lies in their planes."""
+    """The share of the largest principal stress's risk that acts in these faces' planes."""
     areas, largest = [], []
     for face in (chunk for block in faces for chunk in block.chunks(4)):
         at = face.domain.rule(1)[0]
@@ -113,7 +113,7 @@ def share_in_plane(mesh: Mesh, faces: Sequence[CellBlock], modulus: float) -> fl
 
 
 def _measure(mesh: Mesh, face: CellBlock) -> Floats:
-    """(cells, 8): centroid, outward unit normal, area, and distance from the cell's middle."""
+    """Each face's centroid, outward unit normal, area and distance from the cell's middle."""
     at, weights = face.domain.rule(2)
     normals = mesh.normal(face, at) * weights[:, None]
     areas = np.linalg.norm(normals, axis=-1)

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from weaklink.plugin import InputError, Request, Result, Task
+from weaklink.plugin import InputError, Request, Result, Task, registered
 from weaklink_parts.options import PartOptions
 
-_OF_THE_FIT = (
+_KEY_GROUPS_OF_THE_FIT = (
     *("data", "zones", "material", "loading", "inference"),
     *("strength", "stress", "link", "damage"),
 )
+
+# The keys of an uncertain load, which may also be given as task=predict's.
+_LOAD_KEYS = ("load_cov", "load_distribution", "reliability_index")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +21,7 @@ class PartTask(PartOptions, Task):
     """Carries a Weibull fit onto a part's finite-element stresses."""
 
     name: ClassVar[str] = "part"
-    key_groups: ClassVar = ("design", "fit", "cores")
+    key_groups: ClassVar = ("design", "report", "predict", "fit", "cores")
     cautions_left_out: ClassVar[Mapping[str, str]] = {
         "more_biaxial": "A part is assessed under each criterion, in its own state of stress.",
         "mixed_conditions": "A part is assessed in the one condition of part.covariates.",
@@ -34,18 +37,26 @@ class PartTask(PartOptions, Task):
         if source is None:
             raise InputError("task=part needs stresses. Give their file: part.path=part.vtu.")
         for key in sorted(request.overridden):
-            if key.partition(".")[0] in _OF_THE_FIT:
+            if key.partition(".")[0] in _KEY_GROUPS_OF_THE_FIT:
                 raise InputError(f"{key} has no effect on task=part. Leave it out, or fit again.")
-            if key.startswith("predict."):
-                raise InputError(f"{key} has no effect on task=part, whose load is the file's.")
+            if key.startswith("predict.") and key.removeprefix("predict.") not in _LOAD_KEYS:
+                raise InputError(
+                    f"{key} has no effect on task=part, whose load is the file's. For a time "
+                    "under load, use part.duration."
+                )
         if self.weibull and request.keys.get("fit"):
             raise InputError("Both fit and part.weibull give the material. Leave one out.")
 
         level, options = request.design, self
+        if typed := request.typed_keys("predict"):
+            asked: Any = request.options(registered("task")["predict"], "predict")
+            options = replace(self, **{key: getattr(asked, key) for key in typed})
         if level.duration and self.duration is None:
-            options = replace(self, duration=level.duration)
+            options = replace(options, duration=level.duration)
         made_of = material.given(self) if self.weibull else material.fitted(request, self)
-        found = assessment.assess(made_of, source, options, level.confidence)
+        found = assessment.assess(
+            made_of, source, options, level.confidence, request.report.interval or 0.95
+        )
         vtu = export.risk_vtu(found)
         files = {"risk.vtu": vtu} if vtu else {}
         report = page.page(found, request.rerun)

@@ -11,17 +11,17 @@ _AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 def principal(tensor: Floats) -> Floats:
-    """(..., 3), the largest first."""
+    """The principal stresses (..., 3), the largest first."""
     return np.asarray(np.linalg.eigvalsh(tensor[..., _AS_MATRIX]))[..., ::-1]
 
 
 def traction(tensor: Floats, normal: Floats) -> Floats:
-    """(..., 3), on the plane with this unit normal."""
+    """The traction (..., 3) on the plane with this unit normal."""
     return np.einsum("...ij,...j->...i", tensor[..., _AS_MATRIX], normal)
 
 
 def principal_in_plane(tensor: Floats, normal: Floats) -> Floats:
-    """(..., 2), the larger first, of the tensor projected on the plane with this unit normal."""
+    """The principal stresses (..., 2) in the plane with this unit normal, the larger first."""
     pull = traction(tensor, normal)
     across = (pull * normal).sum(-1)
     mean = (tensor[..., :3].sum(-1) - across) / 2
@@ -31,6 +31,6 @@ def principal_in_plane(tensor: Floats, normal: Floats) -> Floats:
 
 
 def unit(vectors: Floats) -> Floats:
-    """A zero vector stays zero."""
+    """The vectors scaled to length 1. A zero vector stays zero."""
     length = np.linalg.norm(vectors, axis=-1, keepdims=True)
     return vectors / np.where(length > 0, length, 1)

@@ -41,7 +41,7 @@ def unreadable_cells(name: str, what: str) -> InputError:
 
 
 def check_plane_mesh(name: str, options: PartOptions) -> None:
-    """Nothing in a file tells a round part's section from a shell or a plane model."""
+    """Refuse a plane mesh unless the user says that it is the section of a round part."""
     if not options.axisymmetric:
         raise InputError(
             f"{name} has shell or plane elements, and no solid ones. If it is an axisymmetric "
@@ -73,7 +73,7 @@ def blocks_of(
 
 
 def choose_step(name: str, steps: Sequence[str], step: int | None) -> int:
-    """The place of the chosen one. None is assumed, since the last may be an unloading."""
+    """The index of the chosen step. None is assumed, since the last may be an unloading."""
     if step is None and len(steps) == 1:
         return 0
     if step is not None and 0 < abs(step) <= len(steps):
@@ -89,7 +89,7 @@ def choose_step(name: str, steps: Sequence[str], step: int | None) -> int:
 
 
 def step_cautions(name: str, steps: Sequence[str], place: int) -> tuple[Caution, ...]:
-    """A solver's own numbers may count from 0, or count steps of several increments."""
+    """Say which step was read, since a solver may number its steps otherwise."""
     caution = Caution.notice(
         "one_step_assessed",
         f"{name} holds {len(steps)} steps, and only this one was assessed: {steps[place]}.",

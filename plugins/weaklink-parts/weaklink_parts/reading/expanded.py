@@ -18,7 +18,7 @@ _ROUND_BOTH_ENDS = [[0, 3, 7, 4], [1, 2, 6, 5]]
 
 
 def expansion_cautions(mesh: Mesh, node_numbers: Indices) -> Iterator[Caution]:
-    """Shells are read with a caution, and beams are refused."""
+    """The cautions for shells that were expanded into solids. Beams are refused."""
     ranked = np.sort(node_numbers)
     for block in mesh.blocks:
         if block.element.name not in BASES:

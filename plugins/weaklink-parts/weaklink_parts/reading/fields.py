@@ -18,7 +18,7 @@ _ASSUMED = (
 
 
 class StressField(NamedTuple):
-    """values (rows, 6), where a row is a node unless `by_cell`."""
+    """A stress tensor (rows, 6) for each node, or for each cell if `by_cell`."""
 
     values: Floats
     by_cell: bool
@@ -35,7 +35,7 @@ def choose_stress(
     *,
     is_plane: bool,
 ) -> StressField:
-    """The section of a round part needs only xx, yy, zz and xy."""
+    """The mesh's stress field. The section of a round part needs only xx, yy, zz and xy."""
     needed = COMPONENTS[:4] if is_plane else COMPONENTS
     by_place = _tensors(at_nodes, needed), _tensors(at_cells, needed)
     every = [*by_place[0], *by_place[1]]

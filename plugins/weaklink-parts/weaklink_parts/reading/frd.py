@@ -31,6 +31,8 @@ _TYPES = {
 _MODAL = {2: "vibration", 4: "buckling"}
 _HEADER = re.compile(rb"^(    2C|    3C|  100C).*\n", re.MULTILINE)
 _WIDTH = 12
+# Some Windows builds write exponents of three digits, which overrun the columns.
+_LONG_NUMBER = re.compile(rb"-?\d\.\d+E[-+]\d{3}")
 
 
 class _Section:
@@ -51,6 +53,13 @@ class _Section:
     def table(self, columns: int) -> tuple[Indices, Floats]:
         """Node numbers and their values."""
         rows = [line.rstrip() for line in self.lines() if line.startswith(b" -1")]
+        start = 3 + self.digits
+        if rows and len(_LONG_NUMBER.findall(rows[0], start)) == columns:
+            rows = [
+                row[:start]
+                + b"".join(b"%12.5E" % float(x) for x in _LONG_NUMBER.findall(row, start))
+                for row in rows
+            ]
         layout = np.dtype([("", "S3"), ("node", f"S{self.digits}"), ("at", f"S{_WIDTH}", columns)])
         if len(rows) != self.count or set(map(len, rows)) != {layout.itemsize}:
             raise ValueError("a block has lines missing, or of the wrong width")
@@ -71,7 +80,8 @@ def read_frd(path: Path, options: PartOptions) -> Mesh:
             "finished, and that the file was copied whole."
         )
     try:
-        return _read(name, data, options)
+        # Under some locales CalculiX writes decimal commas.
+        return _read(name, data.replace(b",", b"."), options)
     except InputError:
         raise
     except (ValueError, KeyError, IndexError) as error:

@@ -25,7 +25,7 @@ _OTHER_QUANTITY = re.compile(
 
 
 def split_component(name: str) -> tuple[str, str | None]:
-    """('S', 'zx') from 'S13', 'SXZ' or 'S_zx'. The second is None if the name has no component."""
+    """A name's stem and its component, if any: ('S', 'zx') from 'S13', 'SXZ' or 'S_zx'."""
     if found := _COMPONENT.fullmatch(name[:300].strip()):
         suffix = found[2].lower()
         return found[1], _PAIRS[suffix * 2 if len(suffix) == 1 else suffix]
@@ -33,7 +33,7 @@ def split_component(name: str) -> tuple[str, str | None]:
 
 
 def components_by_stem(names: Iterable[str]) -> dict[str, dict[str, int]]:
-    """{'S': {'xx': 0, 'zx': 2}} from 'S11', 'Mises' and 'S13'."""
+    """Each stem's columns: {'S': {'xx': 0, 'zx': 2}} from 'S11', 'Mises' and 'S13'."""
     found: dict[str, dict[str, int]] = {}
     for place, name in enumerate(names):
         stem, component = split_component(name)

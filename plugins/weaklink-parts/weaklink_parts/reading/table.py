@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from weaklink.plugin import Caution, InputError, Sheet, read_sheet, units
+from weaklink.plugin import Caution, InputError, Sheet, read_sheet, units, wording
 from weaklink_parts import tensors
 from weaklink_parts.options import FlawKind, PartOptions
 from weaklink_parts.reading.cells import choose_step, step_cautions
@@ -17,7 +17,7 @@ from weaklink_parts.tensors import Floats
 
 
 def _spellings(*names: str, group: str = "S") -> tuple[str, ...]:
-    """Abaqus's reports put the field's name before a component's."""
+    """These names, bare and after their field's name, as Abaqus's reports write them."""
     return *names, *(f"{group}.{name}" for name in names)
 
 
@@ -45,6 +45,7 @@ _PLACE = tuple(
 _NORMAL = (("nx",), ("ny",), ("nz",))
 _ELEMENT = ("element", "element label", "elem", "cell")
 _INSTANCE = ("part instance name", "instance")
+_MATERIAL = ("material name", "material", "mat")
 _STEP = ("step", "step name", "frame", "increment", "time")
 # The head of Abaqus's report in its annotated format, and of a listing from Ansys.
 _LISTINGS = {
@@ -65,7 +66,7 @@ _LONE_SHARE, _MODULUS = 0.1, 10
 
 
 def read_table(source: Path | pd.DataFrame, options: PartOptions) -> FileContents:
-    """All columns are brought to the first unit of their kind that the headers state."""
+    """The regions of a table, in the first unit of each kind that the headers state."""
     if isinstance(source, Path):
         _refuse_listing(source)
     sheet = read_sheet(
@@ -77,6 +78,7 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> FileContent
         group="part",
     )
     sheet, cautions = _one_step(sheet, options.step)
+    sheet, chosen = _one_material(sheet, options.material)
     sizes = {kind: column for kind, names in _SIZES.items() if (column := _find(sheet, names))}
     if not sizes:
         sheet.header("volume", "Give the volume or the area that each row stands for.")
@@ -97,7 +99,7 @@ def read_table(source: Path | pd.DataFrame, options: PartOptions) -> FileContent
     return FileContents(
         sheet.name,
         regions,
-        (note, *sheet.notes),
+        (note, *chosen, *sheet.notes),
         cautions,
         outline=next((each.drawing for each in regions.values()), None),
         volume=regions["volume"].weight.sum() if "volume" in regions else None,
@@ -132,7 +134,7 @@ def _first_unit(sheet: Sheet, columns: Sequence[str]) -> str | None:
 
 
 def _refuse_listing(path: Path) -> None:
-    """Reading one page or one part of a listing would understate the risk."""
+    """Refuse a printed listing, since reading one page of it would understate the risk."""
     with suppress(OSError), path.open("rb") as file:
         head = file.read(50_000)
         for pattern, remedy in _LISTINGS.items():
@@ -149,7 +151,7 @@ def _find_all(sheet: Sheet, spellings: Sequence[Sequence[str]]) -> list[str]:
 
 
 def _numbers(sheet: Sheet, columns: Sequence[str]) -> Floats:
-    """(rows, columns), in the first unit that these columns state."""
+    """The numbers (rows, columns), in the first unit that these columns state."""
     common = _first_unit(sheet, columns)
     factors = [units.factor(sheet.unit(c), common) if sheet.unit(c) else 1.0 for c in columns]
     if None in factors:
@@ -161,7 +163,7 @@ def _numbers(sheet: Sheet, columns: Sequence[str]) -> Floats:
 
 
 def _one_step(sheet: Sheet, step: int | None) -> tuple[Sheet, tuple[Caution, ...]]:
-    """Rows of several steps would add up as if they were one larger part."""
+    """The rows of the chosen step. Several steps would add up as if to one larger part."""
     headers = list(filter(None, map(sheet.find, _STEP)))
     labels = list(map(" ".join, zip(*map(sheet.text, headers), strict=True))) or [""]
     codes, steps = pd.factorize(np.array(labels, dtype=object))
@@ -172,8 +174,27 @@ def _one_step(sheet: Sheet, step: int | None) -> tuple[Sheet, tuple[Caution, ...
     return rows, cautions
 
 
+def _one_material(sheet: Sheet, wanted: str | None) -> tuple[Sheet, list[str]]:
+    """The rows of the brittle material, and a note if any others were left out."""
+    if wanted is None and not _find(sheet, _MATERIAL):
+        return sheet, []
+    column = _find(sheet, _MATERIAL) or sheet.header("Material Name", "Leave out part.material.")
+    sheet.refuse(column, sheet.is_empty(column) & ~sheet.is_empty(column).all(), "no material.")
+    codes, names = pd.factorize(np.array(sheet.text(column), dtype=object))
+    if wanted is None and len(names) < 2:
+        return sheet, []
+    kept = np.array([name.casefold() == (wanted or "").casefold() for name in names])[codes]
+    if not kept.any():
+        raise InputError(
+            f"{sheet.name} has the materials {wording.listed(list(names))} in column '{column}'. "
+            "Name the one that was tested in part.material."
+        ).at(key="part.material")
+    note = f"{sheet.name}: kept the {kept.sum():,} rows of {wanted}, out of {len(kept):,}."
+    return sheet.take(np.flatnonzero(kept)), [note]
+
+
 def _stress_columns(sheet: Sheet, *, needs_three: bool) -> list[str]:
-    """Six of a tensor, or else the principal stresses."""
+    """The headers of a tensor's six components, or else of the principal stresses."""
     tensor, principal = _find_all(sheet, _TENSOR), _find_all(sheet, _PRINCIPAL)
     if len(tensor) == 6:
         return tensor
@@ -196,7 +217,7 @@ def _stress_columns(sheet: Sheet, *, needs_three: bool) -> list[str]:
 
 
 def _check_principal(sheet: Sheet, columns: Sequence[str]) -> None:
-    """Abaqus's 'Max. Principal (Abs)' is the one furthest from zero, which may be a compression."""
+    """Refuse principal stresses that are ranked by size, as in 'Max. Principal (Abs)'."""
     remedy = "Export the six components, or 'Max. Principal' without '(Abs)'."
     for column in columns:
         if re.search(r"(?i)[(\[]\s*(abs|dev|magn)", column):
@@ -268,7 +289,7 @@ def _region(sheet: Sheet, kind: FlawKind, size: str, weight: Floats, stresses: l
 
 
 def _on_free_surface(sheet: Sheet, size: str, principal: Floats) -> Floats:
-    """With no normal given, it is the direction that carries no stress."""
+    """The two principal stresses in a surface whose normal is the unstressed direction."""
     magnitude, slight = np.abs(principal), _FREE * principal.max()
     sheet.refuse(
         size,

@@ -111,12 +111,12 @@ def _runs(
 
 
 def _has_node(grid: VtkGrid, marked: np.ndarray) -> np.ndarray:
-    """(cells,): whether any of its nodes is marked."""
+    """Whether each cell has a node that is marked."""
     return np.diff(np.append(0, np.cumsum(marked[grid.connectivity]))[grid.offsets]) > 0
 
 
 def _ghosts(grid: VtkGrid) -> tuple[np.ndarray, np.ndarray]:
-    """(cells,): those that VTK does not show, and those that belong to another piece."""
+    """Masks of the cells that VTK hides, and of those that belong to another piece."""
 
     def flags(fields: dict[str, GridField], key: str, count: int) -> Indices:
         return (fields[key].values[:, 0] if key in fields else np.zeros(count)).astype(np.int64)

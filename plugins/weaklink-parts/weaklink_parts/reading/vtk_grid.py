@@ -10,7 +10,7 @@ from weaklink_parts.tensors import Indices
 
 @dataclass(frozen=True, eq=False)
 class GridField:
-    """values (nodes or cells, width). labels: of the components, if the file names them."""
+    """A field's values (nodes or cells, width), and any labels of its components."""
 
     values: np.ndarray
     labels: tuple[str, ...] = ()
@@ -22,7 +22,7 @@ class GridField:
 
 @dataclass(frozen=True, eq=False)
 class VtkGrid:
-    """Cell i has VTK's type `types[i]`, and the nodes `connectivity[offsets[i]:offsets[i + 1]]`."""
+    """A grid whose cell i has `types[i]` and the nodes `connectivity[offsets[i]:offsets[i+1]]`."""
 
     points: np.ndarray
     connectivity: Indices

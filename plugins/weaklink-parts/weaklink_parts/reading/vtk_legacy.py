@@ -69,7 +69,7 @@ def _cells(stream: "_Stream", count: int, size: int) -> tuple[Indices, Indices]:
 
 
 def _attribute(stream: "_Stream", key: str, layout: list[str], rows: int) -> GridField | None:
-    """`layout` is what follows the attribute's name on its line."""
+    """Read one attribute. `layout` is what follows its name on its line."""
     if key == "SCALARS":
         if stream.is_at(b"LOOKUP_TABLE"):
             stream.words()
@@ -105,7 +105,7 @@ class _Stream:
         return blanks.end() if blanks else self.at
 
     def words(self) -> list[str]:
-        """Of the next line that has any; none at the end of the file."""
+        """The words of the next line that has any; none at the end of the file."""
         self.at = self._next_word()
         return self.line().split()
 

@@ -88,7 +88,7 @@ class _Document:
         return np.dtype(name.lower()).newbyteorder(">" if self.is_big_endian else "<")
 
     def _unpack(self, stored: bytes) -> bytes:
-        """An array opens with its length, or if compressed with a list of its blocks' lengths."""
+        """An array's bytes, after its length or, if compressed, its blocks' lengths."""
         first, step = int(np.frombuffer(stored, self.word, 1)[0]), self.word.itemsize
         if not (compressor := self.root.get("compressor")):
             return stored[step : step + first]
@@ -103,5 +103,5 @@ class _Document:
 
 
 def _from_base64(text: bytes) -> bytes:
-    """An array's header may be encoded apart from its values, which leaves padding between."""
+    """Decode base64 in pieces, since an array's header may be encoded apart from its values."""
     return b"".join(base64.b64decode(run + b"==") for run in text.split(b"=") if run.strip())

@@ -13,7 +13,7 @@ from weaklink_parts.tensors import Floats, Indices
 
 
 def risk_vtu(assessment: PartAssessment) -> bytes | None:
-    """In the part's own coordinates, so that it lies over the mesh. None without coordinates."""
+    """The risk density as a .vtu file that lies over the mesh; None without coordinates."""
     points: list[Floats] = []
     cells: list[tuple[str, np.ndarray]] = []
     fields: dict[str, list[np.ndarray]] = {}
@@ -39,12 +39,12 @@ def risk_vtu(assessment: PartAssessment) -> bytes | None:
 
 
 def _writable(shape: str, nodes: Indices) -> tuple[str, Indices]:
-    """meshio cannot write a wedge of 15 nodes, and mirrors those of 6 as it writes them."""
+    """The cells as meshio can write them: it has no 15-node wedge, and mirrors 6-node ones."""
     return ("wedge", nodes[:, [0, 2, 1, 3, 5, 4]]) if shape.startswith("wedge") else (shape, nodes)
 
 
 def _density(outcome: CriterionResult, kind: FlawKind) -> Floats:
-    """(cells,), the median risk in each unit of volume or area."""
+    """Each cell's median risk in a unit of volume or area."""
     risks = zip(outcome.exposures, outcome.population_risks, strict=True)
     own = [risk * e.shares / e.region.sizes for e, risk in risks if e.population.kind == kind]
     return np.sum(own, axis=0)

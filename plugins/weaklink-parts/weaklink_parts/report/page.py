@@ -26,14 +26,14 @@ def page(found: PartAssessment, rerun: str) -> Page:
     where = [
         block
         for pair in enumerate(found.leading.exposures)
-        for block in _where(found, canvas, *pair)
+        for block in _break_location_blocks(found, canvas, *pair)
     ]
     notes = [*part.notes, *(note for each in part.regions.values() for note in each.notes)]
     sections = [
-        Section("Findings", [_cards(found), Bullets(lines), *_model(found, canvas)]),
-        *_probabilities(found, canvas),
+        Section("Findings", [_cards(found), Bullets(lines), *_model_picture(found, canvas)]),
+        *_probability_sections(found, canvas),
         Section("Where it is likely to break", where),
-        Section("From the specimens to the part", [_populations(found)]),
+        Section("From the specimens to the part", [_populations_table(found)]),
         Section("What was assumed", [Bullets(list(sentences.assumptions(found)))]),
         Section("How the part was read", [Bullets(notes)]),
         notices.rerun_section(rerun),
@@ -51,7 +51,7 @@ def _cards(found: PartAssessment) -> Cards:
         of_probability += ", after the proof test"
     if found.material.is_fitted:
         of_load += f"; lower bound at {say.share(row['confidence'])} confidence"
-        of_probability += f"; {sentences.upper_bound(found)}"
+        of_probability += f"; {sentences.uncertainty(found)}"
     cards = [
         Card("Load factor", say.lower_bound(row["load_factor"]), of_load),
         Card("Probability of failure", probability(row["p_failure"]), of_probability),
@@ -62,7 +62,7 @@ def _cards(found: PartAssessment) -> Cards:
     return Cards(cards)
 
 
-def _model(found: PartAssessment, canvas: Canvas) -> Iterator[Any]:
+def _model_picture(found: PartAssessment, canvas: Canvas) -> Iterator[Any]:
     part, copies = found.part, found.options.copies
     if part.outline:
         caption = "What was read, in the file's coordinates."
@@ -73,24 +73,24 @@ def _model(found: PartAssessment, canvas: Canvas) -> Iterator[Any]:
         yield canvas.picture("model", caption, views.what_was_read, part.outline, part.is_turned)
 
 
-def _probabilities(found: PartAssessment, canvas: Canvas) -> Iterator[Section]:
+def _probability_sections(found: PartAssessment, canvas: Canvas) -> Iterator[Section]:
     band = ""
     if found.material.is_fitted:
         band = " Lines are posterior means. The band belongs to the most cautious criterion."
     caption = f"Every stress is taken to grow in step with the load.{band}"
     by_load = canvas.picture("probability", caption, curves.probability_against_load, found)
-    yield Section("Probability against load", [_criteria(found), by_load])
-    if found.material.has_law:
+    yield Section("Probability against load", [_criteria_table(found), by_load])
+    if found.material.has_law and not found.options.load.cov:
         caption = (
             f"The probability of having failed by each time. The thin line is the target.{band}"
         )
         by_time = canvas.picture("time", caption, curves.probability_against_time, found)
         yield Section("Probability against time", [by_time])
     if found.service.proof:
-        yield Section("The proof test", [_proof(found)])
+        yield Section("The proof test", [_proof_table(found)])
 
 
-def _criteria(found: PartAssessment) -> PageTable:
+def _criteria_table(found: PartAssessment) -> PageTable:
     columns = {
         "p_failure": ("Probability", probability),
         "p_failure_upper": ("Upper bound", probability),
@@ -112,7 +112,7 @@ def _criteria(found: PartAssessment) -> PageTable:
     return PageTable(["Criterion", *(title for title, _ in columns.values())], rows, caption)
 
 
-def _proof(found: PartAssessment) -> PageTable:
+def _proof_table(found: PartAssessment) -> PageTable:
     rows = []
     for each in found.outcomes:
         row = each.proof_row
@@ -127,7 +127,9 @@ def _proof(found: PartAssessment) -> PageTable:
     return PageTable([*header, "Proof load for the target", "Share then lost"], rows, caption)
 
 
-def _where(found: PartAssessment, canvas: Canvas, place: int, exposure: Exposure) -> Iterator[Any]:
+def _break_location_blocks(
+    found: PartAssessment, canvas: Canvas, place: int, exposure: Exposure
+) -> Iterator[Any]:
     region, shares, title = exposure.region, exposure.shares, exposure.population.title
     if not shares.any():
         reason = (
@@ -162,7 +164,7 @@ def _where(found: PartAssessment, canvas: Canvas, place: int, exposure: Exposure
     )
 
 
-def _populations(found: PartAssessment) -> PageTable:
+def _populations_table(found: PartAssessment) -> PageTable:
     rows = []
     for place, exposure in enumerate(found.leading.exposures):
         population, tested = exposure.population, exposure.tested_size

@@ -22,7 +22,7 @@ def probability(value: float) -> str:
 
 
 def rounded_up(load: float) -> str:
-    """To four digits, since the risk that a proof test leaves is very sensitive to its load."""
+    """A proof load rounded up to four digits, since the risk that it leaves is so sensitive."""
     step = 10.0 ** (math.floor(math.log10(load)) - 3)
     return say.plain(math.ceil(load / step) * step)
 
@@ -33,7 +33,7 @@ def size(found: PartAssessment, value: float, dimension: int) -> str:
 
 
 def time_limit(found: PartAssessment) -> list[Alert]:
-    """For a part that was given no duration."""
+    """The note on how long the result holds, for a part that was given no duration."""
     use, ask = found.service.use, "part.duration, such as 1year"
     if found.options.duration is not None:
         return []
@@ -55,21 +55,26 @@ def time_limit(found: PartAssessment) -> list[Alert]:
 def when(found: PartAssessment) -> str:
     use = found.service.use
     load = "under part.history" if use.cycle.period else "at the given load"
+    if found.options.load.cov:
+        load += f" as the mean of a random one ({found.options.load})"
     return f"{load}, within {say.duration(use.seconds)}" if use.seconds else load
 
 
-def upper_bound(found: PartAssessment) -> str:
-    row = found.leading.row
+def uncertainty(found: PartAssessment) -> str:
+    """The two-sided interval of the probability of failure, and its upper bound."""
+    row = found.table.iloc[0]
+    low, high = probability(row["p_failure_low"]), probability(row["p_failure_high"])
     bound, confidence = probability(row["p_failure_upper"]), say.share(row["confidence"])
-    return f"upper bound {bound} at {confidence} confidence"
+    interval = f"{say.share(found.interval)} interval {low} to {high}"
+    return f"{interval}; upper bound {bound} at {confidence} confidence"
 
 
 def findings(found: PartAssessment) -> Iterator[str]:
     row, fitted = found.leading.row, found.material.is_fitted
     which = "a part that has survived the proof test" if found.service.proof else "the part"
-    bound = f" ({upper_bound(found)})" if fitted else ""
+    bound = f" ({uncertainty(found)})" if fitted else ""
     yield (
-        f"{when(found).capitalize()}, {which} fails with probability "
+        f"{when(found)[0].upper()}{when(found)[1:]}, {which} fails with probability "
         f"{probability(row['p_failure'])}{bound}."
     )
     if fitted and row["p_failure"] > 1.05 * row["p_failure_upper"]:
@@ -84,7 +89,8 @@ def findings(found: PartAssessment) -> Iterator[str]:
         f"{say.lower_bound(row['load_factor'])} times that load{confidence}. "
         f"On these figures the given load {verdict} the target. No safety factor is included."
     )
-    yield from _of_proof(found)
+    yield from _reliability_findings(found)
+    yield from _proof_findings(found)
     title, others = TITLES[found.leading.criterion], len(found.outcomes) - 1
     if others:
         gain = found.outcomes[-1].row["load_factor"] / row["load_factor"] - 1
@@ -102,12 +108,31 @@ def findings(found: PartAssessment) -> Iterator[str]:
                 f"For {exposure.population.title}, the part's effective {measure} is "
                 f"{say.number(exposure.effective_size / tested)} times the largest specimen's."
             )
-    yield _units(found)
+    yield _units_sentence(found)
     if found.service.takes_time:
         yield "Damage by the cycling of a load itself, and creep, are not modelled."
 
 
-def _of_proof(found: PartAssessment) -> Iterator[str]:
+def _reliability_findings(found: PartAssessment) -> Iterator[str]:
+    row, unit = found.table.iloc[0], found.part.scaling.stress.unit
+    if found.options.load.cov:
+        yield f"That is a reliability index of {row['reliability_index']:.2f}."
+    if index := found.options.reliability_index:
+        row = found.table.sort_values("mean_load_factor").iloc[0]
+        yield (
+            f"The reliability index is {index:g} at a mean load of "
+            f"{say.lower_bound(row['mean_load_factor'])} times the file's, or a peak stress of "
+            f"{say.with_unit(say.lower_bound(row['mean_stress']), unit)}."
+        )
+    if row.get("below_weakest_test", 0) > 0:
+        stress = say.with_unit(say.number(row["failure_stress"]), unit)
+        yield (
+            f"Those failures come at a peak stress of about {stress}, which is "
+            f"{row['below_weakest_test']:.0%} below the weakest test."
+        )
+
+
+def _proof_findings(found: PartAssessment) -> Iterator[str]:
     if not (row := found.leading.proof_row):
         return
     held = say.duration(row["proof_duration"]) if row["proof_duration"] else "an instant"
@@ -144,17 +169,16 @@ def _what_was_read(found: PartAssessment) -> str:
     return f"The part has {amount}: {model}. If that is only a share of it, set part.copies."
 
 
-def _units(found: PartAssessment) -> str:
+def _units_sentence(found: PartAssessment) -> str:
     scaling = found.part.scaling
     of_stress = of_length = "the specimens' unit"
     if not found.material.is_fitted:
         of_stress = "the unit of the Weibull scale"
         of_length = "the unit for whose volume or area that scale holds"
-    peak = max(region.peak for region in found.part.regions.values())
     return (
         f"The file's {scaling.stress.described('stresses', of_stress)}. Its "
         f"{scaling.length.described('lengths', of_length)}. The peak stress is then "
-        f"{say.with_unit(say.number(peak), scaling.stress.unit)}."
+        f"{say.with_unit(say.number(found.peak), scaling.stress.unit)}."
     )
 
 
