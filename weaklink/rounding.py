@@ -11,7 +11,7 @@ _LARGE = ((" billion", 1e9), (" million", 1e6), ("", 1))
 
 
 def number(value: float | None, digits: int = 3, *, down: bool = False) -> str:
-    """To so many significant digits. No separators: a comma is a decimal point to many readers."""
+    """A number to so many significant digits, with no commas, which many read as decimal points."""
     if value is None or not math.isfinite(value):
         return ABSENT
     if value == 0:
@@ -25,12 +25,12 @@ def number(value: float | None, digits: int = 3, *, down: bool = False) -> str:
 
 
 def lower_bound(value: float | None) -> str:
-    """Rounded down, so that rounding never adds strength."""
+    """A bound, rounded down so that rounding never adds strength."""
     return number(value, down=True)
 
 
 def duration(seconds: float, *, down: bool = False) -> str:
-    """In the largest unit of which it holds at least one, as in "1 year" or "2.5 min"."""
+    """A time in the largest unit that it fills, as in "1 year" or "2.5 min"."""
     name, size = next((each for each in _TIMES if seconds >= 0.9995 * each[1]), _TIMES[-1])
     amount = f"{float(number(seconds / size, down=down)):g}"
     return f"{amount} {name}{'s' if name in ('year', 'day') and amount != '1' else ''}"

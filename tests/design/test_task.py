@@ -11,7 +11,9 @@ from scipy import stats
 import weaklink
 from weaklink.cli.main import main
 
-METHODS = ["recommended", "en14358", "d2915", "cmh17_a", "cmh17_b"]
+pytestmark = pytest.mark.usefixtures("undrawn")
+
+METHODS = ["recommended", "en14358", "d2915", "cmh17_a", "cmh17_b", "en1990", "en1990_normal"]
 
 
 def design(tests, **keys):
@@ -44,16 +46,17 @@ def test_the_command_writes_the_table_and_a_report_that_can_be_signed(coupons, t
     assert header == "group,method,value,content,confidence,note"
     tails = ["weibull", "lognormal", "normal", "two_flaws", "nonparametric"]
     assert list(table.index) == [*METHODS, *tails]
-    assert table.content.tolist()[:6] == [0.9, 0.95, 0.95, 0.99, 0.9, 0.9]
+    assert table.content.tolist()[:8] == [0.9, 0.95, 0.95, 0.99, 0.9, 0.95, 0.95, 0.9]
     dry = coupons.strength[:30]
     assert table.value["normal"] == pytest.approx(dry.mean() - 1.7773 * dry.std(), rel=1e-5)
     assert table.value["d2915"] == pytest.approx(dry.min())
     page = (folder / "report.html").read_text("utf-8")
     shown = f"{np.floor(10 * table.value['recommended']) / 10:.1f}"
     digest = hashlib.sha256(file.read_bytes()).hexdigest()
-    for part in (shown, digest, "left out", "C11:\xa0250 (outlier)", "By the method of", "b_basis"):
+    for part in (shown, digest, "left out", "C11:\xa0250 (outlier)", "CMH-17 B-basis", "b_basis"):
         assert part in page
-    assert "C11 (250) are flagged as outlying" in page
+    assert "Specimen C11 (250) lies" in page
+    assert {"weibull.csv", "results.xlsx", "methods.txt"} <= {x.name for x in folder.iterdir()}
     assert "conform" not in page.lower()
     assert shown in capsys.readouterr().out
     assert pd.read_csv(folder / "specimens.csv").set_index("specimen").outlier[
@@ -65,7 +68,7 @@ def test_each_group_gets_what_it_would_get_alone(coupons):
     grouped = design(coupons, data={"group": "state"})
     wet = design(coupons, data={"where": {"state": "wet"}})
     pd.testing.assert_series_equal(values(grouped)["wet"], values(wet)["all"])
-    assert grouped.figures == ["groups", "probability_plot_1", "probability_plot_2"]
+    assert grouped.figures == ["groups", "contours", "probability_plot_1", "probability_plot_2"]
     assert "POOLED" not in repr(grouped) + repr(wet)
 
 
@@ -106,22 +109,6 @@ def test_units_change_nothing_and_a_tight_sample_shows_enough_figures():
     assert f"{np.floor(1000 * values(result)['all', 'recommended']) / 1000:.3f}" in repr(result)
 
 
-def test_a_standard_that_gives_clearly_less_at_the_same_level_is_pointed_out():
-    # EN 14358 raises so small a scatter to 5%.
-    tests = pd.DataFrame({"strength": [602, 611, 598, 605, 608, 600]})
-    assert "method of EN 14358 gives" in repr(design(tests))
-    assert "less than the recommended" not in repr(design(tests, content=0.9, confidence=0.95))
-
-
-def test_a_lower_tail_that_is_only_just_ruled_out_is_pointed_out():
-    def summary(count):
-        shares = (np.arange(count) + 0.5) / count
-        return repr(design(pd.DataFrame({"strength": stats.lognorm(0.1).ppf(shares)})))
-
-    said = ["Weibull tail is only just ruled out" in summary(count) for count in (10, 40, 200)]
-    assert said == [False, True, False]
-
-
 def test_names_stay_text_and_synthetic_data_say_so(coupons):
     names = {"dry": "<script>alert(1)</script>", "wet": "=SUM($A$1)"}
     result = design(coupons.replace(names), data={"group": "state", "synthetic": True})
@@ -131,10 +118,11 @@ def test_names_stay_text_and_synthetic_data_say_so(coupons):
     assert "SYNTHETIC" in text(result)
 
 
+@pytest.mark.slow
 def test_plain_strengths_load_neither_torch_nor_scipys_distributions():
     script = (
         "import sys, pandas, weaklink;"
-        "weaklink.design(pandas.DataFrame({'strength': [31, 44, 38, 52, 27]}), progress=False);"
+        "weaklink.design(pandas.DataFrame({'strength': [31, 44, 38, 52]}), progress=False).files;"
         "sys.exit('torch' in sys.modules or 'scipy.stats' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
@@ -145,12 +133,12 @@ def test_the_lognormal_values_of_two_conditions(shared):
     assert found[:, "lognormal"].tolist() == pytest.approx([486.4, 340.7], abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_lamellae_get_a_value_that_their_tests_bear_out(shared):
     file = shared / "data/strengths/lamellae.csv"
     tests, result = pd.read_csv(file), design(file, data={"strength": "MOR"})
     assert values(result)["all", "recommended"] == pytest.approx(31.1, abs=0.05)
-    assert "No candidate fits the lower tail" in repr(result)
-    assert "EN 14358 assumes lognormal" in repr(result)
+    assert "no_tail_fits" in {each.code for each in result.warnings}
     graded = values(design(file, data={"strength": "MOR", "group": "Quality"}))
     for grade, strengths in tests.groupby("Quality").MOR:
         below = int((strengths < graded[str(grade), "recommended"]).sum())

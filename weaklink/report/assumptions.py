@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from typing import Any
 
+from weaklink.model.data.intervals import in_interval
 from weaklink.model.model import Model
 from weaklink.registry.component import Component
 from weaklink.report import wording as say
@@ -58,6 +59,11 @@ def _statements(model: Model) -> Iterator[str]:
         yield (
             f"{say.counted(survivors, 'specimen')} did not break. Each counts as stronger than "
             "the nominal peak stress that it withstood."
+        )
+    if ranged := int(in_interval(specimens).sum()):
+        yield (
+            f"For {say.counted(ranged, 'failure')} the strength is known only within a range. Each "
+            "counts as broken somewhere in it (left or interval censoring)."
         )
     if unknown := int(((specimens.zone < 0) & ~specimens.censored).sum()):
         yield (

@@ -26,19 +26,19 @@ UNKNOWN_LOAD_UNIT = (
 
 
 def unconverged(diagnostics: Diagnostics) -> list[Alert]:
-    """For a page that is not part of a `Result`, which adds this box itself."""
+    """The box that says a fit did not converge. A `Result` adds it by itself."""
     boxes, _ = caution_boxes(list(sampling_cautions(diagnostics)))
     return [box for box in boxes if box.tone == "danger"]
 
 
 def unconverged_series(count: int, total: int) -> Caution:
-    """Of the many fits to synthetic series that a plan or a study makes."""
+    """The notice that some of a plan's or a study's many fits did not converge."""
     finding = f"{count} of {total} fits did not converge. They count in every figure."
     return Caution.notice("unconverged_series", finding, "Raise inference.draws.")
 
 
 def opening(diagnostics: Diagnostics, synthetic: bool) -> list[Alert]:
-    """Only released plugins call this."""
+    """The boxes that open a fit's page. Only released plugins call this."""
     return [*unconverged(diagnostics), *([SYNTHETIC] if synthetic else [])]
 
 
@@ -60,7 +60,7 @@ def caution_boxes(warnings: Sequence[Caution]) -> tuple[list[Alert], list[Alert]
 
 
 def with_cautions(page: Page, warnings: Sequence[Caution]) -> Page:
-    """The unsafe cautions go above everything, and the others end the first section."""
+    """The page with the unsafe cautions on top, and the others ending its first section."""
     unsafe, others = caution_boxes(warnings)
     first, *rest = page.sections or [Section("Cautions", [])]
     sections = [replace(first, blocks=[*first.blocks, *others]), *rest]

@@ -45,6 +45,6 @@ def ours(scores: Scores, name: str) -> str:
 
 
 def stacked(score: str) -> Cell:
-    """With its error beneath it, for a table of many scores."""
+    """A score with its error beneath it, for a table of many scores."""
     value, sign, error = score.partition(" ± ")
     return Cell(value, f"{sign}{error}".strip())

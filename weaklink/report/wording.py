@@ -19,7 +19,7 @@ def plain(value: float) -> str:
 
 
 def to_precision(value: float | None, error: float | None) -> str:
-    """To the second significant digit of its error."""
+    """A value, rounded to the second significant digit of its error."""
     if value is None or not math.isfinite(value) or not error or not math.isfinite(error):
         return number(value)
     decimals = 1 - math.floor(math.log10(error))
@@ -41,7 +41,7 @@ def share(value: float) -> str:
 
 
 def probability(value: float) -> str:
-    """Never 0% or 100%, which no model can promise."""
+    """A probability in percent, but never 0% or 100%, which no model can promise."""
     if value < 1e-4:
         return "< 0.01%"
     if value > 0.999:
@@ -56,18 +56,32 @@ def percent(value: float, *, signed: bool = True) -> str:
     return f"{sign}{number(abs(value), 3 if abs(value) >= 100 else 2)}%"
 
 
+def higher_or_lower(ratio: float) -> str:
+    """One value beside another, as in "12% lower"."""
+    if abs(ratio - 1) < 0.005:
+        return "about the same"
+    return f"{percent(100 * (ratio - 1), signed=False)} {'higher' if ratio > 1 else 'lower'}"
+
+
 def between(change: Interval) -> str:
     return f"{percent(change.low)} to {percent(change.high)}"
 
 
 def size(change: Interval) -> str:
-    """Of a change whose direction is clear, and is said in words."""
+    """The size of a change and its interval, with no sign: words give its direction."""
     least, most = (percent(end, signed=False) for end in sorted((change.low, change.high), key=abs))
-    return f"{percent(change.median, signed=False)} (95% interval {least} to {most})"
+    return (
+        f"{percent(change.median, signed=False)} ({share(change.level)} interval {least} to {most})"
+    )
 
 
 def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
+
+
+def specimen(name: str, strength: float, unit: str | None) -> str:
+    """A specimen's id, which may be a mere row number, with the strength to know it by."""
+    return f"{name} ({with_unit(plain(strength), unit)})" if math.isfinite(strength) else name
 
 
 def titled(quantity: str, unit: str | None) -> str:
@@ -94,7 +108,7 @@ def columns(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut in the middle, since related names tend to differ at their ends."""
+    """The text, cut in the middle, since related names tend to differ at their ends."""
     if len(text) <= most:
         return text
     return f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"

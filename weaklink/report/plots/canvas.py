@@ -28,7 +28,13 @@ DASHES = ("-", "--", "-.", ":")
 
 # In inches. COLUMN is one column of a journal, 85 mm.
 COLUMN, WIDTH, WIDE = 3.35, 5.8, 7.4
-COLUMN_STYLE = {"font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7.5, "lines.linewidth": 1}
+COLUMN_STYLE = {
+    "legend.columnspacing": 1,
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7.5,
+    "lines.linewidth": 1,
+}
 COLUMN_DPI = 330
 
 
@@ -122,7 +128,7 @@ def legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     """Put a legend under the axes, where it hides nothing. The figure grows to hold it."""
     handles, texts = zip(*entries, strict=True)
     room = figure.get_figwidth()
-    size = 0.8 if room == COLUMN else 1
+    size = 0.75 if room == COLUMN else 1
     inches = [size * (0.65 + 0.071 * len(text)) for text in texts]
     rows = 1 if sum(inches) < room else math.ceil(len(texts) / max(room // max(inches), 1))
     figure.legend(handles, texts, loc="outside lower center", ncols=math.ceil(len(texts) / rows))

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axis import Axis
 
 
-def plain_ticks(axis: Axis) -> None:
-    axis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+def plain_ticks(axis: Axis, most: int = 7) -> None:
+    axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]))
     write_ticks(axis)
 
 
@@ -42,7 +42,7 @@ def log_level_axis(axes: Axes, quantity: str, unit: str | None, low: float, high
 
 
 def category_axis(axes: Axes, names: Sequence[str], room: int = 55) -> float:
-    """Names at 0, 1, 2... along an x axis that holds about `room` characters.
+    """Put names at 0, 1, 2... along an x axis that holds about `room` characters.
 
     Returns the further inches of height that they need.
     """

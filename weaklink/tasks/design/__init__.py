@@ -23,10 +23,16 @@ class DesignTask(Task, DesignOptions):
     def run(self, request: Request) -> Result:
         # Other commands need not wait for these to load.
         from weaklink.tasks.design.evaluation import evaluate
+        from weaklink.tasks.design.report import methods
         from weaklink.tasks.design.report.page import page
         from weaklink.tasks.design.report.tables import tables
 
         evaluation = evaluate(request, self)
+        exports = evaluation.options.exports
         return Result(
-            page(evaluation, request.rerun), tables(evaluation), warnings=evaluation.cautions
+            page(evaluation, request.rerun),
+            tables(evaluation),
+            {"methods.txt": methods.text(evaluation).encode(errors="replace")} if exports else {},
+            warnings=evaluation.cautions,
+            workbook=exports,
         )

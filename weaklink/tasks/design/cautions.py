@@ -1,19 +1,21 @@
 """Reasons to doubt one group's design value, beyond those of any fit.
 
-What differs between groups goes in a caution's finding, so that its advice is given only once.
+A caution is for what is surprising under the tails that are weighed, and large enough to matter.
+Plain facts about the tests are stated in `report/front.py`. What differs between groups goes in a
+caution's finding, so that its advice is given only once.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.cautions.bound_cautions import TOO_MANY_BELOW, failures_below, unreached
-from weaklink.analyses.cautions.fit_cautions import FEW_SPECIMENS
 from weaklink.analyses.cautions.other_tail import CLEARLY_LOWER
+from weaklink.analyses.checks.covariate_tails import covariate_tail_cautions, tails_along_covariates
 from weaklink.analyses.conditions import Case, conditions
-from weaklink.analyses.quadrature.tails import PLAUSIBLE
+from weaklink.analyses.quadrature.tails import PLAUSIBLE, LognormalTail, NormalTail, WeibullTail
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
@@ -22,27 +24,28 @@ from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, Recommendation
 from weaklink.tasks.design.candidates.recommending import Judgement
 from weaklink.tasks.design.candidates.tail_models import needs_sampler
-from weaklink.tasks.design.report.verdicts import distance, no_fit, tail_name, weakest_case
-from weaklink.tasks.design.standards.conventional import METHODS, Conventional, Outlier
+from weaklink.tasks.design.report.verdicts import no_fit, shortfall, tail_name, weakest_case
+from weaklink.tasks.design.standards.conventional import Conventional, Outlier
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 from weaklink.tasks.design.standards.screening import LEVEL
+from weaklink.tasks.design.standards.standard import Standard
 
 DOUBTFUL = 0.05
 # A value whose log has a greater standard deviation between seeds is shown to fewer figures.
 NOISY = 0.002
+# A series with so many breaks and lots is of a usual size.
+USUAL_BREAKS, USUAL_LOTS = 15, 3
+# Another method's value is worth a caution, and not only a remark, if it is lower by this share.
+MUCH_LOWER = 0.2
+# The chance that the weakest specimen of a true tail, or its strongest, is called outlying.
+OUTLYING = 0.03
 
 
 def choice_cautions(
-    specimens: Specimens, choice: Recommendation, level: DesignOptions
+    specimens: Specimens, choice: Recommendation, level: DesignOptions, group_count: int
 ) -> Iterator[Caution]:
-    if two := choice.two_flaws:
-        yield Caution.notice(
-            "two_flaws_counted",
-            f"The strengths bend on Weibull paper, as two kinds of flaw would make them "
-            f"(probability {two.probability:.0%} beside one kind).",
-            "The value allows for that, but few tests show little of a rare flaw. Find what broke "
-            "the weakest specimens by fractography, and record it in data.origin.",
-        )
+    """Doubts about the choice among the tails. Among several groups, chance explains more."""
+    yield from _two_flaw_cautions(choice, group_count)
     if not (choice.single_tail_fits or choice.basis == TWO_FLAWS):
         yield Caution.notice(
             "no_tail_fits",
@@ -54,23 +57,27 @@ def choice_cautions(
         yield Caution.unsafe(
             "rank_ignores_lots",
             "The non-parametric limit ignores the lots, and is too high if they differ.",
+            "Compare the lots with data.group.",
         )
     if (chosen := choice.chosen) is None:
         return
     for each in choice.candidates:
-        barely = each.name != TWO_FLAWS and PLAUSIBLE / 2 < each.probability < PLAUSIBLE
-        if barely and not each.plausible and each.bound < chosen.bound:
+        barely = each.name != TWO_FLAWS and not each.plausible
+        lower = shortfall(each.bound, chosen.bound)
+        if barely and each.probability > PLAUSIBLE * 2 / 3 and lower > MUCH_LOWER:
             yield Caution.notice(
                 "tail_barely_ruled_out",
-                f"The {tail_name(each.name)} tail is only just ruled out, and would give a lower "
-                f"value ({distance(each.bound, choice)}).",
+                f"The {tail_name(each.name)} tail is only just ruled out, and would give "
+                f"{lower:.0%} less.",
+                "If experience says that the material has that tail, use its value.",
             )
-    if chosen.fit.check.weak_p < DOUBTFUL:
-        yield Caution.unsafe(
+    if (p := chosen.fit.check.weak_p) < DOUBTFUL:
+        yield Caution(
             "doubtful_tail",
+            "unsafe" if p < DOUBTFUL / group_count else "notice",
             f"The weakest specimens are rather weak for the {tail_name(chosen.name)} tail "
-            f"(p = {chosen.fit.check.weak_p:.2g}).",
-            "That does not rule the tail out, but the value may be too high.",
+            f"(p = {p:.2g}).{_lowest_candidate(choice)}",
+            "The value may be too high. Look at what broke the weakest specimens, or test more.",
         )
     if chosen.fit.seed_noise > NOISY:
         yield Caution.notice(
@@ -78,19 +85,52 @@ def choice_cautions(
             f"The value moves by about {chosen.fit.seed_noise:.1%} with the seed.",
             "It is shown to fewer figures. More inference.draws would steady it.",
         )
-    # Below FEW_SPECIMENS another caution says as much.
+    # Under USUAL_BREAKS another caution says as much.
     fewest = fewest_for_rank(level.content, level.confidence)
-    if (~specimens.censored).sum() >= FEW_SPECIMENS and len(specimens) < fewest:
+    if (~specimens.censored).sum() >= USUAL_BREAKS and 10 * len(specimens) < fewest:
         yield Caution.notice(
             "rests_on_tail",
-            "The value rests on the shape of the tail.",
-            f"It takes {fewest} specimens to reach this level without one. A rarer and weaker kind "
-            "of flaw may have gone unseen.",
+            "The value lies far beyond what so few tests can show, and rests on the tail's shape.",
+            f"It takes {fewest} specimens to reach this level without assuming a shape. A rare, "
+            "weaker kind of flaw may have gone unseen.",
         )
 
 
+def _lowest_candidate(choice: Recommendation) -> str:
+    lowest = min(choice.candidates, key=lambda each: each.bound)
+    if (lower := shortfall(lowest.bound, choice.value)) < 0.01:
+        return ""
+    return f" The {tail_name(lowest.name)} tail would give {lower:.0%} less."
+
+
+def _two_flaw_cautions(choice: Recommendation, group_count: int) -> Iterator[Caution]:
+    # Slighter evidence may lower the value too, which the reason for the value then says.
+    if not (two := choice.two_flaws):
+        return
+    singles = [each.bound for each in choice.candidates if each.stands and each is not two]
+    lower = shortfall(two.bound, min(singles, default=None))
+    clear = two.probability > 2 * group_count * (1 - two.probability) and lower > CLEARLY_LOWER
+    if clear or (choice.basis == TWO_FLAWS and not singles):
+        yield Caution.notice(
+            "two_flaws_counted",
+            "The strengths bend on Weibull paper, as two kinds of flaw would make them."
+            + f" Allowing for that lowers the value by {lower:.0%}." * clear,
+            "Few tests show little of a rare flaw. Find what broke the weakest specimens by "
+            "fractography, and record it in data.origin.",
+        )
+
+
+def without_plain_facts(cautions: Iterable[Caution], specimens: Specimens) -> list[Caution]:
+    """The cautions, less those that a fit gives for a series of a usual size."""
+    is_usual = {
+        "few_specimens": (~specimens.censored).sum() >= USUAL_BREAKS,
+        "few_lots": len(set(specimens.batch or ())) >= USUAL_LOTS,
+    }
+    return [each for each in cautions if not is_usual.get(each.code)]
+
+
 def lot_cautions(weibull: Model) -> Iterator[Caution]:
-    """Those that a sampled fit would give. The built-in strengths need no draws for them."""
+    """The cautions about lots that a sampled fit would give, where nothing is sampled."""
     if not needs_sampler(weibull):
         yield from weibull.parts.strength.fit_cautions(weibull.context, {})
 
@@ -159,8 +199,16 @@ def covariate_cautions(specimens: Specimens) -> Iterator[Caution]:
         )
 
 
+def covariate_misfit_cautions(specimens: Specimens, judgement: Judgement) -> Iterator[Caution]:
+    """Whether too many specimens broke low in some range of a covariate, under the tail used."""
+    if specimens.covariate_names and not judgement.deciding:
+        shares = -np.expm1(-judgement.pooled.leading.fit.hazards)
+        tails = tails_along_covariates(specimens, shares, np.where(specimens.censored, 1, shares))
+        yield from covariate_tail_cautions(tails)
+
+
 def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iterator[Caution]:
-    """Those of the plausible candidates' own fits, each code once, and none that is `known`.
+    """The cautions of the plausible candidates' own fits: each code once, and none that is `known`.
 
     The Weibull's count even if it is ruled out, since a mistyped position can do that.
     """
@@ -174,35 +222,82 @@ def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iter
         said |= {caution.code for caution in new}
 
 
-def outlier_cautions(specimens: Specimens, outliers: Sequence[Outlier]) -> Iterator[Caution]:
-    def name(row: int) -> str:
-        # The id may be a row's number, which the user could take for another specimen's own.
-        strength = say.with_unit(say.plain(specimens.strength[row]), specimens.unit)
-        return f"{specimens.ids[row]} ({strength})"
+def surprising_outliers(
+    specimens: Specimens, judgement: Judgement, flagged: Sequence[Outlier], group_count: int
+) -> list[int]:
+    """The rows among `flagged` that no tail, fitted to the other specimens, would expect."""
+    scatter, weibull = specimens.strength, judgement.pooled.named("weibull")
+    if weibull and weibull.fit.modulus:
+        # What is left once lots, covariates and sizes are allowed for.
+        scatter = weibull.fit.hazards.clip(1e-100, 1e100) ** (1 / weibull.fit.modulus)
+    distances = np.abs(np.log(scatter / np.median(scatter)))
+    share = OUTLYING / len(scatter) / group_count
+    found: list[int] = []
+    for row in sorted({each.row for each in flagged}, key=lambda row: -distances[row]):
+        rest, survived = (np.delete(x, [*found, row]) for x in (scatter, specimens.censored))
+        if len(np.unique(rest[~survived])) < 3:
+            break
+        tails = [tail(rest, survived) for tail in (WeibullTail, LognormalTail, NormalTail)]
+        # These confidences allow roughly for the doubt about each tail's parameters.
+        lowest = min(tail.bound(1 - share, 0.8) for tail in tails)
+        if not lowest < scatter[row] < max(tail.bound(share, 0.2) for tail in tails):
+            found.append(row)
+    return sorted(found)
 
-    if names := [name(row) for row in sorted({each.row for each in outliers})]:
-        noun, verb = ("Specimens", "are") if names[1:] else ("Specimen", "is")
-        yield Caution.notice(
-            "outlier_kept",
-            f"{noun} {say.listed(names)} {verb} flagged as outlying.",
-            "Every outlier is kept. Leave one out only for a cause found in the test itself.",
-        )
+
+def outlier_cautions(
+    specimens: Specimens,
+    rows: Sequence[int],
+    value: float | None,
+    value_of: Callable[[Specimens], float | None] | None,
+) -> Iterator[Caution]:
+    """`value_of` gives the recommended value of other specimens; None if that would take long."""
+    if not rows:
+        return
+    names = [say.specimen(specimens.ids[x], specimens.strength[x], specimens.unit) for x in rows]
+    noun, verb, them = ("Specimens", "lie", "them") if names[1:] else ("Specimen", "lies", "it")
+    finding = f"{noun} {say.listed(names)} {verb} further out than any of the tails would expect."
+    rest = np.setdiff1d(np.arange(len(specimens)), rows)
+    if value and value_of and (other := value_of(specimens.take(rest))):
+        finding += f" Without {them} the value would be {say.higher_or_lower(other / value)}."
+    yield Caution.notice(
+        "outlier_kept",
+        finding,
+        "Every outlier is kept. Check the record, and leave one out (data.exclude) only for a "
+        "cause found in the test itself.",
+    )
 
 
 def standard_cautions(
-    values: Conventional, choice: Recommendation, level: DesignOptions
+    standards: Mapping[str, Standard],
+    values: Conventional,
+    specimens: Specimens,
+    recommended: float | None,
+    level: DesignOptions,
 ) -> Iterator[Caution]:
-    for name, (title, *fixed) in METHODS.items():
-        value = values.limits[name].value
-        lower = 1 - value / choice.value if value and choice.value else 0
-        if fixed == [level.content, level.confidence] and lower > CLEARLY_LOWER:
+    """Gross trouble with the `standards` of the user's field. Lesser remarks are on their rows."""
+    limits = {name: x for name, x in values.limits.items() if name in standards and x.value}
+    alike = {name: x for name, x in limits.items() if is_at_level(standards[name], level)}
+    for name in [name for name in alike if alike[name].preferred] or alike:
+        if (lower := shortfall(alike[name].value, recommended)) > MUCH_LOWER:
             yield Caution.notice(
                 "standard_gives_less",
-                f"The method of {title} gives {lower:.0%} less than the recommended value.",
+                f"The method of {standards[name].title} gives {lower:.0%} less than the "
+                "recommended value.",
                 "Both are at the same level. Where a standard governs, its value does.",
             )
-    if values.single_point and values.single_point.significance["lognormal"] <= LEVEL:
-        yield Caution.notice(
-            "en14358_not_lognormal",
-            "The method of EN 14358 assumes lognormal strengths, which a test of fit rejects.",
-        )
+    single, value = values.single_point, "en14358" in limits and limits["en14358"].value
+    if value and single and single.significance["lognormal"] <= LEVEL:
+        share = 1 - standards["en14358"].content
+        below, expected, p = failures_below(specimens.strength, specimens.censored, value, share)
+        if p < TOO_MANY_BELOW:
+            yield Caution.notice(
+                "en14358_not_lognormal",
+                "The method of EN 14358 assumes lognormal strengths, which these are not: "
+                f"{below} broke below its value, where at most {expected:.3g} should.",
+                "Use its non-parametric method, or the recommended value.",
+            )
+
+
+def is_at_level(standard: Standard, level: DesignOptions) -> bool:
+    return (standard.content, standard.confidence) == (level.content, level.confidence)

@@ -1,10 +1,9 @@
-"""Everything that a design report says, computed for each group of specimens."""
+"""From a request to the values and cautions of each group of specimens."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import zip_longest
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,144 +11,166 @@ from weaklink import progress
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
-from weaklink.analyses.quadrature.regression import Indices
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
-from weaklink.report.wording import number
+from weaklink.registry.component import added
 from weaklink.tasks.design import cautions
-from weaklink.tasks.design.candidates.choice import Recommendation
-from weaklink.tasks.design.candidates.fitted_law import FittedLaw
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
-from weaklink.tasks.design.candidates.tail_models import weibull_model
-from weaklink.tasks.design.comparison import Pair, WeibullSummary, compare, in_common_history
+from weaklink.tasks.design.candidates.tail_models import needs_sampler, weibull_model
+from weaklink.tasks.design.comparison import WeibullSummary, in_common_history
 from weaklink.tasks.design.grouping import mixture, split
+from weaklink.tasks.design.report.results import Evaluation, Group, of_fields, said_once
 from weaklink.tasks.design.report.verdicts import reason
+from weaklink.tasks.design.standards import c1239, conventional
 from weaklink.tasks.design.standards.conventional import (
     Conventional,
-    Outlier,
-    conventional,
-    inapplicable,
+    by_standards,
     outliers,
 )
 from weaklink.tasks.design.standards.limits import Limit
+from weaklink.tasks.design.standards.standard import Standard
 from weaklink.tasks.task import Recipe, Request
 
 
-@dataclass(frozen=True, eq=False)
-class Group:
-    """label: its value in the `column` of `data.group`, if any.
-
-    judgement: None if nothing could be fitted.
-    """
-
-    label: str
-    specimens: Specimens
-    recommended: Limit
-    conventional: Conventional
-    judgement: Judgement | None = None
-    cases: Sequence[Case] = ()
-    outliers: Sequence[Outlier] = ()
-    cautions: Sequence[Caution] = ()
-    column: str = ""
-
-    @property
-    def title(self) -> str:
-        return f"{self.column} {self.label}".strip()
-
-    @property
-    def name(self) -> str:
-        return self.label or "all"
-
-    @property
-    def choice(self) -> Recommendation | None:
-        return self.judgement.choice if self.judgement else None
-
-    @property
-    def law(self) -> FittedLaw | None:
-        return self.judgement.law if self.judgement else None
-
-    @property
-    def deciding_rows(self) -> Indices:
-        """The specimens that the candidates of `choice` were fitted to."""
-        deciding = self.judgement and self.judgement.deciding
-        return deciding.case.rows if deciding else np.arange(len(self.specimens))
-
-    @property
-    def converged(self) -> list[bool]:
-        candidates = self.judgement.pooled.candidates if self.judgement else ()
-        return [each.fit.converged for each in candidates]
-
-    @property
-    def figures(self) -> int:
-        """Enough to show a tenth of the scatter, however small that is."""
-        variation = float(self.specimens.strength.std() / self.specimens.strength.mean())
-        return min(max(math.ceil(2 - math.log10(variation or 1)), 4), 8)
-
-    @property
-    def signed(self) -> str:
-        """The recommended value, with no figure beyond the third that the seed would change."""
-        chosen = self.choice and self.choice.chosen
-        if not (chosen and chosen.fit.seed_noise > cautions.NOISY):
-            return self.shown(self.recommended.value)
-        last_place = math.ceil(math.log10(2 * chosen.fit.seed_noise * chosen.bound))
-        figures = math.floor(math.log10(chosen.bound)) - last_place + 1
-        return number(chosen.bound, max(figures, 3), down=True)
-
-    def shown(self, bound: float | None) -> str:
-        return "none" if bound is None else number(bound, self.figures, down=True)
-
-    def about(self, sentence: str) -> str:
-        return f"{self.title}: {sentence}" if self.label else sentence
-
-
-@dataclass(frozen=True, eq=False)
-class Evaluation:
-    """summaries: of the groups that can be compared, by their labels."""
-
-    specimens: Specimens
-    level: DesignOptions
-    unit: str | None
-    loading: str
-    groups: Sequence[Group]
-    cautions: Sequence[Caution]
-    summaries: dict[str, WeibullSummary]
-
-    @cached_property
-    def pairs(self) -> list[Pair]:
-        return compare(self.summaries)
-
-
 def evaluate(request: Request, level: DesignOptions) -> Evaluation:
-    recipe = request.recipe
+    recipe, options = request.recipe, request.report
     if level.duration is not None:
         require_law(recipe.parts.damage, "design.duration")
-    specimens, typed = request.specimens(), request.overridden
-    groups, refusals, named = [], [], getattr(recipe.source, "group", None)
-    column = named if isinstance(named, str) else ""
+    specimens = request.specimens()
     by_label = split(_at_peak(recipe, specimens))
     _foretell_wait(by_label.values())
-    for label, own in by_label.items():
-        try:
-            require_scatter(own)
-            group = _group(recipe, label, weibull_model(recipe.parts, own, typed), level)
-        except InputError as error:
-            group = Group(label, own, Limit(None, str(error)), inapplicable(own, str(error)))
-            refusals.append(error)
-        groups.append(replace(group, column=column))
-    if len(refusals) == len(groups):
+    fitter = _Fitter(request, level, by_label)
+    fits = {label: fitter.fit(label, own) for label, own in by_label.items()}
+    standards = conventional.standards(level)
+    fields = _fields(request, level, standards.values())
+    refusals = {label: why for label, fit in fits.items() if (why := _refusal(fit, level))}
+    values = by_standards(standards, by_label, refusals, options.interval or c1239.LEVEL)
+    own_standards = of_fields(standards, fields)
+    groups = [fitter.group(label, fits[label], values[label], own_standards) for label in fits]
+    errors = [fit for fit in fits.values() if isinstance(fit, InputError)]
+    if len(errors) == len(groups):
         reasons = {group.title: group.recommended.note for group in groups}
-        raise InputError(" ".join(said_once(reasons)[:3])).at(key=refusals[0].key)
+        raise InputError(" ".join(said_once(reasons)[:3])).at(key=errors[0].key)
     doubts = [
         *specimens.cautions,
-        *_of_groups(groups, specimens),
+        *_merged_cautions(groups, specimens),
         *_unasked_changes(request, specimens, groups[0].specimens),
     ]
-    unit, loading = specimens.unit or recipe.parts.material.unit, _loading(request, specimens)
-    return Evaluation(specimens, level, unit, loading, groups, doubts, _summaries(groups))
+    return Evaluation(
+        specimens=specimens,
+        level=level,
+        options=options,
+        unit=specimens.unit or recipe.parts.material.unit,
+        loading=_loading(request, specimens),
+        groups=groups,
+        cautions=doubts,
+        summaries=_summaries(groups),
+        standards=standards,
+        fields=fields,
+        with_excluded=fitter.with_excluded() if any(x.by_id for x in specimens.excluded) else {},
+    )
+
+
+class _Fit(NamedTuple):
+    weibull: Model
+    cases: Sequence[Case]
+    judgement: Judgement
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    """Fits a run's groups, as they are or with other specimens in them."""
+
+    request: Request
+    level: DesignOptions
+    by_label: Mapping[str, Specimens]
+
+    def fit(self, label: str, specimens: Specimens) -> _Fit | InputError:
+        """The fit to these specimens in the place of a group's own, or why there is none."""
+        recipe = self.request.recipe
+        try:
+            require_scatter(specimens)
+            weibull = weibull_model(recipe.parts, specimens, self.request.overridden)
+            recommender = Recommender(weibull, recipe)
+            return _Fit(weibull, recommender.cases, recommender.at(self.level))
+        except InputError as error:
+            return error
+
+    def limit(self, label: str, specimens: Specimens) -> Limit:
+        return _recommended(self.fit(label, specimens.without_constant_covariates()))
+
+    def with_excluded(self) -> dict[str, Limit]:
+        """The value of each group that `data.exclude` took tests from, were they put back."""
+        recipe = self.request.recipe
+        try:
+            whole = self.request.read(replace(cast(Any, recipe.source), exclude=None), recipe.setup)
+            groups = split(_at_peak(recipe, whole))
+        except InputError as error:
+            return {"": Limit(None, str(error))}
+        changed = {k: x for k, x in groups.items() if len(x) != len(self.by_label.get(k, ()))}
+        return {label: self.limit(label, own) for label, own in changed.items()}
+
+    def group(
+        self,
+        label: str,
+        fit: _Fit | InputError,
+        values: Conventional,
+        standards: Mapping[str, Standard],
+    ) -> Group:
+        named = getattr(self.request.recipe.source, "group", None)
+        column = named if isinstance(named, str) else ""
+        if isinstance(fit, InputError):
+            return Group(label, self.by_label[label], _recommended(fit), values, column=column)
+        (weibull, cases, judgement), level, count = fit, self.level, len(self.by_label)
+        specimens, choice = weibull.specimens, judgement.choice
+        comparable = judgement.law.applied(specimens) if judgement.law else specimens
+        flagged = outliers(comparable, case_codes(weibull))
+        own = [
+            *cautions.choice_cautions(specimens, choice, level, count),
+            *data_cautions(weibull),
+            *cautions.lot_cautions(weibull),
+            *cautions.size_cautions(weibull),
+            *cautions.against_tests(comparable, cases, judgement, level),
+            *cautions.case_cautions(judgement),
+            *cautions.covariate_cautions(specimens),
+            *cautions.covariate_misfit_cautions(specimens, judgement),
+        ]
+        is_quick = not (needs_sampler(weibull) or specimens.placed)
+        doubts = [
+            *own,
+            *cautions.candidate_cautions(judgement.pooled, own),
+            *cautions.outlier_cautions(
+                specimens,
+                cautions.surprising_outliers(comparable, judgement, flagged, count),
+                choice.value,
+                (lambda rest: self.limit(label, rest).value) if is_quick else None,
+            ),
+            *cautions.standard_cautions(standards, values, specimens, choice.value, level),
+        ]
+        doubts = cautions.without_plain_facts(doubts, specimens)
+        recommended = _recommended(fit)
+        return Group(
+            label, specimens, recommended, values, judgement, cases, flagged, doubts, column
+        )
+
+
+def _recommended(fit: _Fit | InputError) -> Limit:
+    if isinstance(fit, InputError):
+        return Limit(None, str(fit))
+    return Limit(fit.judgement.choice.value, reason(fit.judgement))
+
+
+def _fields(request: Request, level: DesignOptions, all_: Iterable[Standard]) -> frozenset[str]:
+    """The user's fields: the material's, and those of the standards at a level that was chosen."""
+    material, usual = added(request.recipe.parts.material, "field"), DesignOptions()
+    is_usual = (level.content, level.confidence) == (usual.content, usual.confidence)
+    chosen = not is_usual or ("design" in request.overridden and not material)
+    at_level = [each.field for each in all_ if chosen and cautions.is_at_level(each, level)]
+    return frozenset([material, *at_level]) - {""}
 
 
 def _foretell_wait(groups: Iterable[Specimens]) -> None:
@@ -160,22 +181,12 @@ def _foretell_wait(groups: Iterable[Specimens]) -> None:
         )
 
 
-def _of_groups(groups: Sequence[Group], specimens: Specimens) -> Iterator[Caution]:
-    """Their cautions, less those of the whole file. Each says which groups it holds for."""
+def _merged_cautions(groups: Sequence[Group], specimens: Specimens) -> Iterator[Caution]:
+    """The groups' cautions, less those of the whole file. Each says which groups it holds for."""
     own = {x.title: [each for each in x.cautions if each not in specimens.cautions] for x in groups}
     for caution in merged(own):
         is_of_each = groups[1:] and all(caution in each for each in own.values())
         yield caution.about("In each group") if is_of_each else caution
-
-
-def said_once(by_group: Mapping[str, str]) -> list[str]:
-    """Each sentence once, led by the groups that it holds for, unless it holds for all."""
-    groups: dict[str, list[str]] = {}
-    for name, sentence in by_group.items():
-        groups.setdefault(sentence, []).append(name)
-    if len(groups) == 1:
-        return [sentence for sentence in groups if sentence]
-    return [f"{', '.join(names)}: {sentence}" for sentence, names in groups.items() if sentence]
 
 
 def _summaries(groups: Sequence[Group]) -> dict[str, WeibullSummary]:
@@ -201,12 +212,12 @@ def _loading(request: Request, specimens: Specimens) -> str:
     if specimens.rig:
         return ", ".join([*dict.fromkeys(specimens.rig), *stated, *own])
     if loading == UniaxialTension() and not ("loading" in request.overridden or own):
-        return "Not stated, and taken as uniform stress."
+        return "not stated, and taken as uniform stress"
     return ", ".join([loading.name, *stated, *own])
 
 
 def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:
-    """Only as a peak stress can a broken specimen be set beside a survivor or another one."""
+    """The specimens with their strengths as peak stresses, since only those can be compared."""
     if specimens.strength_at == "peak":
         return specimens
     model = recipe.model(specimens)
@@ -215,39 +226,12 @@ def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:
     return replace(specimens, strength=np.exp(model.log_peak_stress), strength_at="peak")
 
 
-def _group(recipe: Recipe, label: str, weibull: Model, level: DesignOptions) -> Group:
-    recommender, specimens = Recommender(weibull, recipe), weibull.specimens
-    judgement = recommender.at(level)
-    choice, law = judgement.choice, judgement.law
-    if mixed := mixture(weibull) or _other_times(weibull, level):
-        values = inapplicable(specimens, mixed)
-    else:
-        values = conventional(specimens, specimens.origin)
-    comparable = law.applied(specimens) if law else specimens
-    flagged = outliers(comparable, case_codes(weibull))
-    own = [
-        *cautions.choice_cautions(specimens, choice, level),
-        *data_cautions(weibull),
-        *cautions.lot_cautions(weibull),
-        *cautions.size_cautions(weibull),
-        *cautions.against_tests(comparable, recommender.cases, judgement, level),
-        *cautions.case_cautions(judgement),
-        *cautions.covariate_cautions(specimens),
-    ]
-    doubts = [
-        *own,
-        *cautions.candidate_cautions(judgement.pooled, own),
-        *cautions.outlier_cautions(specimens, flagged),
-        *cautions.standard_cautions(values, choice, level),
-    ]
-    recommended = Limit(choice.value, reason(judgement))
-    return Group(
-        label, specimens, recommended, values, judgement, recommender.cases, flagged, doubts
-    )
-
-
-def _other_times(weibull: Model, level: DesignOptions) -> str | None:
-    """Why the standards' methods, which know nothing of time, do not apply."""
+def _refusal(fit: _Fit | InputError, level: DesignOptions) -> str | None:
+    """Why the standards' methods, which take one sample and know nothing of time, do not apply."""
+    if isinstance(fit, InputError):
+        return str(fit)
+    if mixed := mixture(weibull := fit.weibull):
+        return mixed
     if level.duration is not None:
         return "It gives the strength in a short test, and none for design.duration."
     held = weibull.specimens.held_for

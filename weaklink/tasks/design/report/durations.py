@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from weaklink.tasks.design.evaluation import Group
+from weaklink.tasks.design.report.results import Group
 from weaklink.tasks.over_time import OverTime, history_line
 
 
 def of_value(group: Group) -> str:
-    """Which time the recommended value is for; empty without a law of damage."""
+    """A sentence on the time that the recommended value is for; empty without a law of damage."""
     law = group.law
     return history_line(law.history, law.duration) if law else ""
 

@@ -1,36 +1,33 @@
 """The design report, laid out to be printed and signed."""
 
 from collections.abc import Iterator
-from importlib import metadata
+from dataclasses import replace
+from datetime import date
 
+from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.report import notices
 from weaklink.report import wording as say
-from weaklink.report.document import (
-    Alert,
-    Block,
-    Bullets,
-    Card,
-    Cards,
-    Cell,
-    Page,
-    PageTable,
-    Section,
-    Text,
-)
+from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTable, Section, Text
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design.evaluation import Evaluation, Group, said_once
-from weaklink.tasks.design.report import comparison_page, durations, working
-from weaklink.tasks.design.report.verdicts import title, weakest_case
-from weaklink.tasks.design.standards.conventional import METHODS
+from weaklink.tasks.design.report import (
+    comparison_page,
+    front,
+    methods,
+    standards_page,
+    weibull_page,
+    working,
+)
+from weaklink.tasks.design.report.results import Evaluation, Group
+from weaklink.tasks.design.report.verdicts import title
+from weaklink.tasks.design.standards import c1239
 
-MOST_CARDS, MOST_LISTED = 4, 200
-NONE = "none"
+MOST_LISTED, MOST_SUMMARISED = 200, 8
 
 
 def page(evaluation: Evaluation, rerun: str) -> Page:
     specimens, groups = evaluation.specimens, evaluation.groups
     converged = [each for group in groups for each in group.converged]
-    canvas = Canvas.of(specimens.synthetic, converged)
+    canvas = replace(Canvas.of(specimens.synthetic, converged), vector=evaluation.options.exports)
     alerts = [notices.SYNTHETIC] if specimens.synthetic else []
     if not all(converged):
         remedy = "Raise inference.draws and inference.warmup, and run again."
@@ -43,14 +40,14 @@ def page(evaluation: Evaluation, rerun: str) -> Page:
         for number, group in enumerate(groups)
         if group.choice
     ]
-    opening = [Section("Result", list(_result(evaluation)))]
-    if evaluation.pairs:
-        opening.append(
-            Section("Which groups differ", [*comparison_page.blocks(evaluation, canvas)])
-        )
-    opening.append(Section("Specimens", list(_specimens(evaluation))))
+    opening = [
+        *front.sections(evaluation),
+        Section("Weibull parameters", [*weibull_page.blocks(evaluation, canvas)]),
+        Section("May the groups be pooled?", [*standards_page.pooling_table(evaluation)]),
+        Section("Specimens", [*_specimens(evaluation)]),
+    ]
     closing = [
-        Section("Methods", [Bullets(working.METHODS)]),
+        Section("Methods", [*methods.blocks(evaluation)]),
         notices.rerun_section(rerun),
         Section("Signatures", [_signatures()]),
     ]
@@ -59,116 +56,46 @@ def page(evaluation: Evaluation, rerun: str) -> Page:
     noun = "synthetic specimen" if specimens.synthetic else "specimen"
     subtitle = (
         f"{say.counted(len(specimens), noun)} from {specimens.source}. "
-        f"Computed by weaklink {metadata.version('weaklink')}."
+        f"Computed on {date.today().isoformat()} by {methods.version()}."
     )
     summary = [*notices.lines(alerts), *_summary(evaluation)]
-    return Page("Design values of strength", subtitle, alerts, sections, summary)
-
-
-def _values(evaluation: Evaluation) -> list[list[str]]:
-    """A table with its header: a column for each group, or a row if there are many."""
-    groups, level = evaluation.groups, evaluation.level
-    values = [group.signed for group in groups]
-    rows = [["Recommended", _level(level.content, level.confidence), *values]]
-    many = len(groups) > MOST_CARDS
-    for name, (method, *fixed) in METHODS.items():
-        values = [group.shown(group.conventional.limits[name].value) for group in groups]
-        if level.duration is None:
-            rows.append([method if many else f"By the method of {method}", _level(*fixed), *values])
-    rows.insert(
-        0, ["Method", "Content / confidence", *(group.label or "Value" for group in groups)]
-    )
-    if not many:
-        return rows
-    rows.insert(
-        2, ["Tail", "", *(title(x.choice.basis or NONE) if x.choice else "" for x in groups)]
-    )
-    return [list(column) for column in zip(*rows, strict=True)]
-
-
-def _level(content: float, confidence: float) -> str:
-    return f"{say.share(content)} / {say.share(confidence)}"
-
-
-def _reasons(evaluation: Evaluation) -> list[str]:
-    """Of many groups, only what their table does not show."""
-    groups = evaluation.groups
-    reasons = {group.title: group.recommended.note for group in groups}
-    times = said_once({group.title: durations.of_value(group) for group in groups if group.law})
-    if len(groups) <= MOST_CARDS:
-        return [*times, *said_once(reasons)]
-    reasons = {}
-    for group in groups:
-        case = weakest_case(group.judgement) if group.judgement else ""
-        if group.recommended.value is None:
-            reasons[group.title] = group.recommended.note
-        else:
-            reasons[group.title] = case and f"The value is for the weakest case: {case}."
-    return [*times, *said_once(reasons)]
+    return Page(f"{title(evaluation.value_name)}s of strength", subtitle, alerts, sections, summary)
 
 
 def _summary(evaluation: Evaluation) -> Iterator[str]:
-    yield say.titled("Design values", evaluation.unit) + ":"
-    yield from say.columns([[say.shortened(x, 34) for x in row] for row in _values(evaluation)])
-    yield from _reasons(evaluation)
-    for group in evaluation.groups if len(evaluation.groups) <= MOST_CARDS else ():
+    """The lines for the terminal."""
+    yield say.titled(f"{title(evaluation.value_name)}s", evaluation.unit) + ":"
+    yield from say.columns([[say.shortened(x, 34) for x in y] for y in front.values(evaluation)])
+    yield from (*front.values_key(evaluation), *front.reasons(evaluation))
+    for group in evaluation.groups if len(evaluation.groups) <= front.MOST_CARDS else ():
         if alone := group.judgement.alone if group.judgement else ():
             values = [f"{each.case.label}: {group.shown(each.value)}" for each in alone]
             shared = ", under the law of damage of all," if alone[0].law else ""
             listed = "; ".join(say.capped(values, 6, "cases.csv"))
             yield group.about(f"Each case alone{shared} gives: {listed}")
+    yield from (*front.exclusions(evaluation), *front.assumptions(evaluation))
+    if not evaluation.fields:
+        yield "The standards' values are in design.csv. Set material or design to show yours here."
+    if evaluation.fields <= {c1239.FIELD} and len(evaluation.groups) <= MOST_SUMMARISED:
+        rows = [[say.shortened(row[0], 34), *row[-2:]] for row in weibull_page.table(evaluation)]
+        yield from (*say.columns(rows), *weibull_page.notes(evaluation))
     yield from comparison_page.findings(evaluation)
 
 
-def _card(evaluation: Evaluation, group: Group) -> Card:
-    value, choice = group.recommended.value, group.choice
-    name = f"Recommended for {group.title}" if group.label else "Recommended"
-    if duration := evaluation.level.duration:
-        name += f", under load for {say.duration(duration)}"
-    if value is None or choice is None:
-        return Card(name, NONE, "See below")
-    doubt = "" if all(group.converged) else ". NOT CONVERGED"
-    basis = f"{title(str(choice.basis))}, {len(group.deciding_rows)} specimens{doubt}"
-    return Card(name, say.with_unit(group.signed, evaluation.unit), basis)
-
-
-def _result(evaluation: Evaluation) -> Iterator[Block]:
-    groups, level = evaluation.groups, evaluation.level
-    if len(groups) <= MOST_CARDS:
-        yield Cards([_card(evaluation, group) for group in groups])
-    yield Text(
-        f"The recommended value is a lower bound: {say.share(level.content)} of specimens "
-        f"like those tested are stronger, with {say.share(level.confidence)} confidence."
-    )
-    if reasons := _reasons(evaluation):
-        yield Bullets(reasons)
-    header, *rows = _values(evaluation)
-    time = "" if level.duration else ", duration of load"
-    caption = (
-        f"{say.titled('Values', evaluation.unit)} are rounded down. They hold "
-        f"no safety factor, and no adjustment for moisture{time} or the size of a part. They "
-        f'certify nothing under any standard. Where a method gives "{NONE}", the working says why.'
-    )
-    if level.duration:
-        caption += " The standards' methods are left out, since they are for a short test."
-    yield PageTable(header, rows, caption, words=1 if len(groups) > MOST_CARDS else 2)
-
-
 def _specimens(evaluation: Evaluation) -> Iterator[Block]:
-    specimens = evaluation.specimens
+    specimens, unit = evaluation.specimens, evaluation.unit
     record = {
         "Source": specimens.source,
-        "Loading": evaluation.loading,
-        "SHA-256 of the file": specimens.file_sha256 or "There was no file.",
+        "SHA-256 of the file": specimens.file_sha256 or "There was no single file.",
         "SHA-256 of the values as read": specimens.checksum,
-        "Unit of strength": evaluation.unit or "Not stated: as in the source.",
-        "Specimens used": f"{len(specimens)}, outliers included. Any left out are noted below.",
     }
-    yield Bullets([*(f"{name}: {text}" for name, text in record.items()), *specimens.notes])
+    yield Bullets([f"{name}: {text}" for name, text in record.items()])
+    mean, lowest, highest = (say.titled(each, unit) for each in ("Mean", "Lowest", "Highest"))
     yield PageTable(
-        ["Group", "Broke", "Survived", "Lots", "Mean", "CoV", "Lowest", "Highest", "Outliers"],
+        ["Group", "Broke", "Survived", "Lots", mean, "CV", lowest, highest, "Flagged"],
         [_statistics(group) for group in evaluation.groups],
-        "The mean, the coefficient of variation and the range are of the specimens that broke.",
+        "The mean, the coefficient of variation (CV) and the range are of the breaks whose "
+        "strength is known exactly. Flagged specimens are listed in the working, and are all kept.",
     )
     if len(specimens) > MOST_LISTED:
         yield Text("Every specimen used is listed in specimens.csv.", minor=True)
@@ -180,20 +107,21 @@ def _listing(evaluation: Evaluation, group: Group) -> Iterator[Block]:
     if len(evaluation.specimens) > MOST_LISTED:
         return
     own, flagged = group.specimens, {each.row for each in group.outliers}
-    # A no-break space keeps each id with its strength.
-    items = [
-        f"{name}:\xa0{'>' * bool(survived)}{say.plain(value)}{' (outlier)' * (row in flagged)}"
-        for row, (name, value, survived) in enumerate(
-            zip(own.ids, own.strength, own.censored, strict=True)
-        )
-    ]
-    lead = "Each specimen's id and strength" + " (> for a survivor)" * bool(own.censored.any())
+    items, ranged = [], in_interval(own)
+    for row, name in enumerate(own.ids):
+        value = ">" * bool(own.censored[row]) + say.plain(own.strength[row])
+        if own.withstood is not None and ranged[row]:
+            value = f"{say.plain(own.withstood[row])} to {value}"
+        # A no-break space keeps each id with its strength.
+        items.append(f"{name}:\xa0{value}{' (outlier)' * (row in flagged)}")
+    lead = say.titled("Each specimen's id and strength", evaluation.unit)
+    lead += ", with > for a survivor" * bool(own.censored.any())
     yield Text(group.about(f"{lead}. {'; '.join(items)}."), minor=True)
 
 
 def _statistics(group: Group) -> list[str]:
     specimens = group.specimens
-    broken = specimens.strength[~specimens.censored]
+    broken = specimens.strength[exact_breaks(specimens)]
     figures = [say.ABSENT] * 4
     if len(broken) > 1:
         variation = say.percent(100 * broken.std(ddof=1) / broken.mean(), signed=False)
@@ -201,8 +129,8 @@ def _statistics(group: Group) -> list[str]:
         figures = [mean, variation, say.plain(broken.min()), say.plain(broken.max())]
     return [
         group.name,
-        str(len(broken)),
-        str(len(specimens) - len(broken)),
+        str((~specimens.censored).sum()),
+        str(specimens.censored.sum()),
         str(len(set(specimens.batch))) if specimens.batch else "not given",
         *figures,
         str(len({each.row for each in group.outliers})),

@@ -1,0 +1,154 @@
+"""What was done in this run: the paragraph of methods.txt, and the report's notes on method."""
+
+from collections.abc import Iterator
+from importlib import metadata
+
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
+from weaklink.model.data.intervals import in_interval
+from weaklink.report import wording as say
+from weaklink.report.document import Block, Bullets, Folded, Text
+from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
+from weaklink.tasks.design.candidates.tail_models import has_lots
+from weaklink.tasks.design.report import front
+from weaklink.tasks.design.report.results import Evaluation, said_once
+from weaklink.tasks.design.report.standards_page import shows_c1239
+from weaklink.tasks.design.report.verdicts import tail_name
+from weaklink.tasks.design.standards import c1239
+
+REFERENCES = {
+    "Lawless 2003": "Lawless JF (2003). Statistical Models and Methods for Lifetime Data, 2nd "
+    "edition. Wiley.",
+    "Piepho 2004": "Piepho HP (2004). An algorithm for a letter-based representation of "
+    "all-pairwise comparisons. Journal of Computational and Graphical Statistics 13, 456-466.",
+    "Weibull 1951": "Weibull W (1951). A statistical distribution function of wide applicability. "
+    "Journal of Applied Mechanics 18, 293-297.",
+}
+RULE = (
+    "A tail is a shape for the scatter of the weakest specimens. It is ruled out if its weight "
+    f"among the tails is under {say.share(PLAUSIBLE)}, or if the weakest fifth of the specimens "
+    "stray from it further than they would in 199 series of 200. If no tail is left, the "
+    "non-parametric limit is used. Two kinds of flaw count only where the odds favour them over "
+    "one kind. No test can check a tail below the weakest specimen."
+)
+SOURCES = (
+    "The standards' methods follow secondary sources and published examples, not the standards' "
+    "own text. Their rules on sampling, conditioning and numbers of specimens are not checked."
+)
+
+
+def version() -> str:
+    return f"weaklink {metadata.version('weaklink')}"
+
+
+def text(evaluation: Evaluation) -> str:
+    """The paragraph, and then the references that it cites."""
+    parts = _data, _parameters, _comparisons, _value
+    sentences = [sentence for part in parts for sentence in part(evaluation)]
+    paragraph = " ".join([*sentences, f"All calculations were made with {version()}."])
+    cited = [reference for key, reference in REFERENCES.items() if key in paragraph]
+    return "\n\n".join([paragraph, *["References\n" + "\n".join(cited)] * bool(cited)]) + "\n"
+
+
+def blocks(evaluation: Evaluation) -> Iterator[Block]:
+    paragraph, *references = filter(None, text(evaluation).split("\n"))
+    yield from (Text(paragraph), *(Text(each, minor=True) for each in references[1:]))
+    shown, folded = [], []
+    for name in evaluation.groups[0].conventional.limits:
+        description = evaluation.standards[name].description
+        (shown if name in evaluation.own_standards else folded).append(description)
+    (shown if shows_c1239(evaluation) else folded).append(c1239.DESCRIPTION)
+    yield Bullets([RULE, *[SOURCES] * bool(shown), *dict.fromkeys(shown)])
+    title = f"The methods of {'other ' * bool(shown)}standards"
+    yield Folded(title, [Bullets([SOURCES, *dict.fromkeys(folded)])])
+
+
+def _data(evaluation: Evaluation) -> Iterator[str]:
+    specimens, sizes = evaluation.specimens, [len(x.specimens) for x in evaluation.groups]
+    each = f"{min(sizes)}" + f" to {max(sizes)}" * (max(sizes) > min(sizes))
+    yield (
+        f"The strengths of {front.tested(evaluation)}{f' ({each} per group)' * (len(sizes) > 1)} "
+        "were analysed."
+    )
+    reasons: dict[str, int] = {}
+    for test in specimens.excluded:
+        reason = " ".join(test.reason.split()).rstrip(".") or "no reason was given"
+        reasons[reason] = reasons.get(reason, 0) + 1
+    if count := len(specimens.excluded):
+        why = "; ".join(f"{reason}: {number}" for reason, number in reasons.items())
+        verb = "were" if count > 1 else "was"
+        yield f"{say.counted(count, 'further test')} {verb} excluded ({why})."
+    else:
+        yield "No result was excluded."
+    if survivors := int(specimens.censored.sum()):
+        yield f"Specimens that did not break (n = {survivors}) were treated as right-censored."
+    if ranged := int(in_interval(specimens).sum()):
+        yield (
+            f"Breaks known only to lie within a range of stress (n = {ranged}) were treated as "
+            "left- or interval-censored."
+        )
+    if evaluation.groups[0].specimens.strength_at != specimens.strength_at:
+        yield "Each stress at the place of the break was converted to the nominal peak stress."
+
+
+def _parameters(evaluation: Evaluation) -> Iterator[str]:
+    rows = [row for row in evaluation.weibull if row.fit]
+    if not rows:
+        return
+    whose = "each group" if evaluation.groups[1:] else "the strengths"
+    yield (
+        f"A two-parameter Weibull distribution (Weibull 1951) was fitted to {whose} by maximum "
+        "likelihood, with no correction for bias."
+    )
+    if unfitted := [row.group.title for row in evaluation.weibull if not row.fit]:
+        yield f"Too few specimens broke to fit {say.listed(unfitted, 40)}."
+    if any(len(row.specimens) < len(row.group.specimens) for row in rows):
+        yield "Where several sizes or conditions were tested, it was fitted to the weakest alone."
+    if any(row.group.law for row in rows):
+        yield "The strengths were first converted to one time under load by a fitted law of damage."
+    exact = all(row.moments and not row.group.law and not has_lots(row.specimens) for row in rows)
+    yield (
+        f"{'Exact two' if exact else 'Two'}-sided {say.share(evaluation.interval)} confidence "
+        "intervals of the Weibull modulus and the characteristic strength, pointwise bands and "
+        "joint likelihood contours were computed by the conditional method (Lawless 2003)"
+        + ", which is approximate for censored data" * (not all(row.moments for row in rows))
+        + "."
+    )
+    lots = {x.group.title: x.fit.allows_for_lots for x in rows if x.fit and has_lots(x.specimens)}
+    widened = "The intervals, but not the bands or contours, were widened by a jackknife over lots."
+    narrow = "The lots were too few for the intervals to allow for them."
+    yield from said_once({name: widened if allowed else narrow for name, allowed in lots.items()})
+
+
+def _comparisons(evaluation: Evaluation) -> Iterator[str]:
+    if evaluation.pairs:
+        yield (
+            "All pairs of groups were compared in both parameters, at a family-wise error rate of "
+            f"{say.share(1 - evaluation.pair_confidence)}."
+        )
+        yield "Groups that share no letter differ significantly (Piepho 2004)."
+
+
+def _value(evaluation: Evaluation) -> Iterator[str]:
+    level, choices = evaluation.level, {x.title: x.choice for x in evaluation.groups if x.choice}
+    weighed = dict.fromkeys(tail_name(x.name) for y in choices.values() for x in y.candidates)
+    held = f" under a load lasting {say.duration(level.duration)}" if level.duration else ""
+    yield (
+        f"The {evaluation.value_name} is the one-sided lower {say.share(level.confidence)} bound "
+        f"on the strength that {say.share(level.content)} of specimens exceed{held}. Several "
+        f"models were fitted ({', '.join(weighed)}), and the lowest Bayesian bound was taken among "
+        "those that the data did not rule out."
+    )
+    if ranked := [name for name, choice in choices.items() if choice.basis == NON_PARAMETRIC]:
+        where = f" for {say.listed(ranked, 40)}" * bool(evaluation.groups[1:])
+        yield f"All were ruled out{where}, so the non-parametric tolerance limit was used."
+    if any(has_lots(group.specimens) for group in evaluation.groups):
+        yield "The models treat the lot as a random effect, and their bounds are for a new lot."
+    given = [
+        standard.title
+        for name, standard in evaluation.own_standards.items()
+        if any(group.conventional.limits[name].value for group in evaluation.groups)
+    ]
+    if given:
+        yield f"Values were also computed by these methods: {'; '.join(given)}."
+    if not all(each for group in evaluation.groups for each in group.converged):
+        yield "THE SAMPLER DID NOT CONVERGE, SO THESE BOUNDS MUST NOT BE USED."
