@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from weaklink.plugin import InputError, Request, Result, Task, registered
+from weaklink.plugin import InputError, Request, Result, Task
 from weaklink_parts.options import PartOptions
 
 _KEY_GROUPS_OF_THE_FIT = (
@@ -49,8 +49,8 @@ class PartTask(PartOptions, Task):
 
         level, options = request.design, self
         if typed := request.typed_keys("predict"):
-            asked: Any = request.options(registered("task")["predict"], "predict")
-            options = replace(self, **{key: getattr(asked, key) for key in typed})
+            as_own = replace(request, keys={**request.keys, "part": vars(self) | typed})
+            options = as_own.options(type(self), "part")
         if level.duration and self.duration is None:
             options = replace(options, duration=level.duration)
         made_of = material.given(self) if self.weibull else material.fitted(request, self)
