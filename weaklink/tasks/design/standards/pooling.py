@@ -35,16 +35,19 @@ class Pooling:
 
     @cached_property
     def _shared_diagnostics(self) -> list[Diagnostic]:
-        def in_none(name: str, fault: str, labels: list[str]) -> Diagnostic:
-            return Diagnostic(name, not labels, f"{fault} in {', '.join(labels) or 'no condition'}")
+        def by_condition(name: str, labels: list[str], fault: str, sound: str) -> Diagnostic:
+            return Diagnostic(name, not labels, f"{fault} {', '.join(labels)}" if labels else sound)
 
         outlying = [label for label, each in self.conditions.items() if each.outlier_count]
         differing = [label for label, each in self._used.items() if each.batches_differ]
         level = screening.significance(NormalTail(np.concatenate(self._samples("CV"))))
         normal = level > screening.LEVEL
-        found = [in_none("no_outliers", "there is an outlier", outlying)]
+        found = [
+            by_condition("no_outliers", outlying, "there is an outlier in", "there is no outlier")
+        ]
         if any(each.batches for each in self._used.values()):
-            found.append(in_none("batches_alike", "the batches differ", differing))
+            findings = "the batches differ in", "the batches are alike in every condition"
+            found.append(by_condition("batches_alike", differing, *findings))
         finding = f"the strengths over their means are{'' if normal else ' not'} normal"
         return [*found, Diagnostic("pooled_normal", normal, f"{finding} (OSL {level:.2g})")]
 
