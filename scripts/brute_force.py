@@ -112,5 +112,24 @@ def break_bars(
     )
 
 
+def break_boards(
+    count: int, rng: np.random.Generator, lognormal: bool = False, span: float = 2400.0
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Boards in tension, and the list of their knots, of which each has its own strength.
+
+    A board has five knots on average. Their strengths have a modulus of 6, or are `lognormal` with
+    that scatter. The clear wood breaks about one board in seven.
+    """
+    table = break_bars(Bar(span=span), Flaws(6, 190), count, rng)[["strength", "position"]]
+    owner = np.arange(count).repeat(rng.poisson(5, count))
+    size, place = rng.gamma(4, 5, len(owner)), rng.uniform(0, span, len(owner))
+    scatter = rng.lognormal(-0.096, 0.214, len(owner)) if lognormal else rng.weibull(6, len(owner))
+    seen_at = (place + rng.normal(0, 20, len(owner))).clip(0, span)
+    knots = pd.DataFrame({"strength": 70 * np.exp(-0.02 * size) * scatter, "position": seen_at})
+    flaws = pd.concat([table, knots.set_axis(owner)]).rename_axis("specimen")
+    weakest = flaws.sort_values("strength").groupby("specimen").first().reset_index()
+    return weakest, pd.DataFrame({"specimen": owner, "position": place, "size": size})
+
+
 def raiser(low: float, high: float, factor: float = 1.15) -> Along:
     return lambda x: np.where((low <= x) & (x <= high), factor, 1.0)
