@@ -51,6 +51,8 @@ def failure_curve(
         torch.stack([each.cdf(at) for at in as_tensor(logs)], -1)
         for each in populations(posterior, values, at_peak, size)
     ]
-    broken, positions = plotting_positions(tested, specimens.censored[rows])
+    withstood = model.data.outcomes.log_withstood
+    lower_ends = None if withstood is None else withstood.numpy()[rows]
+    broken, positions = plotting_positions(tested, specimens.censored[rows], lower_ends)
     band = np.quantile(torch.cat(shares).numpy(), band_of(level), axis=0)
     return Curve(np.exp(logs), band, np.exp(broken), positions)

@@ -23,6 +23,7 @@ from weaklink.analyses.conditions import SIZE, conditions, setting_label
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
+from weaklink.inference.without_prior import without_prior
 from weaklink.lazy import torch
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import build_model
@@ -161,6 +162,17 @@ def weakest_case(posterior: Posterior, options: DesignOptions) -> WorstCondition
     design = min(tested, key=_lower_bound)
     labels = [worst.label, f"{SIZE} = {design.size.label}" * (len(tested) > 1)]
     return replace(worst, label=", ".join(filter(None, labels)), design=design)
+
+
+fit_without_prior = once_per_fit(without_prior)
+
+
+def values_without_prior(posterior: Posterior, options: DesignOptions) -> Design | None:
+    """The design values, for the same size, had no `prior.*` key been set. None if none was."""
+    if (alone := fit_without_prior(posterior)) is None:
+        return None
+    label, found = design_values(posterior, options).size.label, design_values(alone, options)
+    return next((each for each in found.by_size if each.size.label == label), found)
 
 
 def _lower_bound(design: Design) -> float:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """For S draws: a mixture for each of m representative specimens, and their shares (S, m)."""
+    """A population at S draws: m representative specimens' strengths, and their shares (S, m)."""
 
     mixture: Mixture
     shares: Tensor

@@ -36,8 +36,9 @@ SCATTERS = ("sigma_theta", "sigma_zone")
 
 @dataclass(frozen=True)
 class PriorShift:
-    """change: the lower bound over that under a flat prior, less one.
+    """How far the prior on the parameters `names` moves the lower bound.
 
+    change: the lower bound over that under a flat prior, less one.
     understated: the flat prior's posterior reaches beyond the draws, so the change may be larger.
     """
 
@@ -47,17 +48,17 @@ class PriorShift:
 
 
 def prior_shifts(posterior: Posterior, design: Design) -> Iterator[PriorShift]:
-    """The notable ones."""
+    """The shifts that are large enough to matter, and are not Monte Carlo noise."""
     model, options = posterior.model, design.options
     value, tail = design.peak_stress or design.strength, 1 - options.confidence
     # Reweighting cannot show a shift of over two posterior standard deviations.
     if 2 * math.log(value.estimate / value.lower_bound) < NOTABLE * -special.ndtri(tail):
         return
-    if not any(_uneven(model, posterior.values(1000))):
+    if not any(_uneven_weights(model, posterior.values(1000))):
         return
     at_peak, share = design.peak_stress is not None, 1 - options.content
     percentiles = percentile_draws(posterior, at_peak, design.size, share).numpy()
-    for names, weights in _uneven(model, draws_for_bounds(posterior)):
+    for names, weights in _uneven_weights(model, draws_for_bounds(posterior)):
         if (shift := _shift(percentiles, weights, tail)) is not None:
             yield PriorShift(names, math.expm1(shift), bool(weights.max() > len(weights) ** -0.5))
 
@@ -74,29 +75,37 @@ def _shift(draws: Array, weights: Array, tail: float) -> float | None:
     return float(own - flat) if certain and abs(own - flat) > NOTABLE else None
 
 
-def _uneven(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Array]]:
-    for names, log_weights in _to_flat(model, values):
+def _uneven_weights(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Array]]:
+    for names, log_weights in _flattening_weights(model, values):
         weights = special.softmax(log_weights.numpy())
         if weights.std() > EVEN * weights.mean():
             yield names, weights
 
 
-def _to_flat(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Tensor]]:
-    """For each prior, the parameters that it is on, and the log weights (S,) that undo it."""
+def _flattening_weights(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Tensor]]:
+    """Yields each prior's parameters, with the log weights (S,) that undo that prior."""
     from weaklink.model.priors.log_uniform import LogUniform
+    from weaklink.model.priors.power import ReciprocalUniform
 
-    free = {name: each for name, each in model.space.free.items() if isinstance(each, Parameter)}
+    # The reference priors count as flat, and those of `prior.*` are reported by themselves.
+    free = {
+        name: each
+        for name, each in model.space.free.items()
+        if isinstance(each, Parameter)
+        and name not in model.informed
+        and not isinstance(each.prior, LogUniform | ReciprocalUniform)
+    }
     scatters = {
         name: free.pop(name).prior
         for name in SCATTERS
         if name in free and free[name].labels is None
     }
     if scatters:
-        yield tuple(scatters), _flat_scatter(scatters, values)
+        yield tuple(scatters), _scatter_flattening_weights(scatters, values)
     for name, each in free.items():
         value = values[name]
         log_prior = each.prior.log_prob(value)
-        if isinstance(each.prior, dist.LogNormal | LogUniform):
+        if isinstance(each.prior, dist.LogNormal):
             log_prior = log_prior + value.log()
         elif name == "sigma_batch":
             # Flat in the log only once it is large: lots may well not differ at all.
@@ -104,8 +113,11 @@ def _to_flat(model: Model, values: Values) -> Iterator[tuple[tuple[str, ...], Te
         yield (name,), -(log_prior if each.labels is None else log_prior.sum(-1))
 
 
-def _flat_scatter(priors: dict[str, Any], values: Values) -> Tensor:
-    """Flat in the log of the total. Its split is left alone, since data may never settle that."""
+def _scatter_flattening_weights(priors: dict[str, Any], values: Values) -> Tensor:
+    """Log weights that make the prior flat in the log of the total scatter.
+
+    The split between its parts is left alone, since data may never settle that.
+    """
     squares = torch.stack([values[name].square() for name in priors]).sum(0)
     grid = np.linspace(squares.min().log().item() / 2, squares.max().log().item() / 2, 200)
     # The log shares of the total that the parts take, at evenly spaced logs of their ratio.

@@ -44,7 +44,8 @@ def dense_draws(posterior: Posterior) -> Values | None:
     points = sample.mean(0) + 0.7 * z @ root.T
     log_p = evaluate(lambda part: model.log_posterior(part, model.data), points[None], 512)[0]
     weights = (log_p + 1.5 * (2 + z.square()).log().sum(-1)).softmax(0)
-    if not 1 / weights.square().sum() > 1.5 * len(posterior):
+    sampled = min(posterior.diagnostics.min_ess_tail or len(posterior), len(posterior))
+    if not 1 / weights.square().sum() > 1.5 * sampled:
         return None
     chosen = torch.searchsorted(weights.cumsum(0), (torch.arange(POINTS) + 0.5) / POINTS)
     return space.constrain(points[chosen.clamp_max(POINTS - 1)])[0]

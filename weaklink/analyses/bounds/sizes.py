@@ -55,21 +55,21 @@ def tested_sizes(posterior: Posterior) -> list[Size]:
         return sizes
     mixture = model.predictive(posterior.values(16), plain_inputs(model, sizes))
     order = quantile_of(mixture.cdf, 0.05, *mixture.moments()).mean(0).argsort().tolist()
-    ranked, (name, named) = [sizes[each] for each in order], _named(model)
+    ranked, (name, named) = [sizes[each] for each in order], _named_by_keys(model)
     shown = np.linspace(0, len(sizes) - 1, min(len(sizes), MOST_SIZES)).round().astype(int).tolist()
     if (rank := ranked.index(nearest_size(ranked, name, named))) not in shown:
         shown[1 + int(np.abs(np.array(shown[1:-1]) - rank).argmin())] = rank
     return [ranked[rank] for rank in shown]
 
 
-def _named(model: Model) -> tuple[str | None, dict[str, float]]:
+def _named_by_keys(model: Model) -> tuple[str | None, dict[str, float]]:
     """The rig and dimensions that the run's `loading` keys name, of those that may differ."""
     name, named, rigs = model.parts.loading.name, model.rigs.named, model.specimens.rig
     meant = rigs and (name != DEFAULTS["loading"] or (named and name in rigs))
     return name if meant else None, named
 
 
-def _has(size: Size, keys: Mapping[str, Any], within: float) -> bool:
+def _matches(size: Size, keys: Mapping[str, Any], within: float) -> bool:
     """Whether the size's loading has these keys. Numbers may differ by the factor `within`."""
     own = [(getattr(size.rig.loading, key, None), value) for key, value in keys.items()]
     return all(
@@ -88,22 +88,22 @@ def nearest_size(sizes: list[Size], name: str | None, keys: Mapping[str, Any]) -
     loadings = [size.rig.loading for size in sizes]
     name = name or next((a.name for a in loadings if all(hasattr(a, key) for key in keys)), None)
     same_rig = [size for size in sizes if name == size.rig.loading.name]
-    return next((size for size in same_rig if _has(size, keys, ALIKE)), (same_rig or sizes)[0])
+    return next((size for size in same_rig if _matches(size, keys, ALIKE)), (same_rig or sizes)[0])
 
 
 def named_size(model: Model, sizes: list[Size]) -> Size | None:
     """The size that the run's `loading` keys name. Other dimensions are the weakest size's."""
-    name, named = _named(model)
+    name, named = _named_by_keys(model)
     if not (name or named):
         return None
     like = nearest_size(sizes, name, named)
     name = name or like.rig.loading.name
-    if _has(like, named | {"name": name}, SAME):
+    if _matches(like, named | {"name": name}, SAME):
         return like
     require(
         model.specimens.defects is None
         or "span" not in named
-        or any(_has(size, {"span": named["span"]}, ALIKE) for size in model.sizes),
+        or any(_matches(size, {"span": named["span"]}, ALIKE) for size in model.sizes),
         "The defects of a span that was not tested are not known. Leave out loading.span, and use "
         "task=predict with such specimens' own defects.",
     )

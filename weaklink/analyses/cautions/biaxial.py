@@ -28,17 +28,19 @@ def _log_loss(population: FlawPopulation, rig: Rig | None) -> float:
     return float(np.log(averaging_ratio(*states, moduli[0])) / moduli[0])
 
 
-def _estimated(posterior: Posterior) -> list[FlawPopulation]:
+def _estimated_populations(posterior: Posterior) -> list[FlawPopulation]:
     populations = flaw_populations(posterior)
     return [each for each in populations if not each.scarce] or list(populations)
 
 
 def mixed_rig_cautions(posterior: Posterior) -> Iterator[Caution]:
-    """Of a fit to specimens whose states of stress differ."""
+    """Warns of one fit to specimens whose states of stress differ."""
     rigs = [size.rig for size in posterior.model.sizes]
     if len(rigs) == 1 or not posterior.model.rigs.vary:
         return
-    gaps = [np.ptp([_log_loss(each, rig) for rig in rigs]) for each in _estimated(posterior)]
+    gaps = [
+        np.ptp([_log_loss(each, rig) for rig in rigs]) for each in _estimated_populations(posterior)
+    ]
     if (gap := -np.expm1(-max(gaps, default=0.0))) > MATTERS:
         yield Caution.notice(
             "mixed_stress_states",
@@ -51,12 +53,12 @@ def mixed_rig_cautions(posterior: Posterior) -> Iterator[Caution]:
 
 
 def carried_cautions(posterior: Posterior, rigs: list[Rig]) -> Iterator[Caution]:
-    """Of results for these rigs, where no tested one had their state of stress."""
+    """Warns of results for rigs whose state of stress no tested rig had."""
     model = posterior.model
     if not (model.rigs.vary or any(rig.varies for rig in rigs)):
         return
     changes = [0.0]
-    for population in _estimated(posterior):
+    for population in _estimated_populations(posterior):
         tested = np.array([_log_loss(population, size.rig) for size in model.sizes])
         losses = [_log_loss(population, rig) for rig in rigs]
         new = [loss for loss in losses if np.abs(tested - loss).min() > MATTERS]

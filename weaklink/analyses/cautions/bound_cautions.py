@@ -29,23 +29,23 @@ PRIORS = {
 
 
 def bound_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
-    """None for a posterior that was not fitted to its model's specimens."""
+    """The cautions of a design value; none unless the fit is to its model's own specimens."""
     if not posterior.own_data:
         return
-    yield from _against_tests(posterior.model, design)
-    yield from _of_priors(posterior, design)
+    yield from _cautions_against_tests(posterior.model, design)
+    yield from _prior_shift_cautions(posterior, design)
 
 
 def unreached_by_tests(posterior: Posterior, highest: float) -> Iterator[Caution]:
-    """For predictions, whose `highest` lower bound is given."""
+    """Warns if the `highest` lower bound of some predictions lies beyond the tests."""
     if posterior.own_data:
         model = posterior.model
         levels, survived = np.exp(model.log_peak_stress), model.specimens.censored
         yield from unreached(levels, survived, highest, "a predicted lower bound")
 
 
-def _against_tests(model: Model, design: Design) -> Iterator[Caution]:
-    """Each tested size's bound is set beside its own tests."""
+def _cautions_against_tests(model: Model, design: Design) -> Iterator[Caution]:
+    """Sets each tested size's bound beside its own tests."""
     censored, share = model.specimens.censored, 1 - design.options.content
     # Survivors have no recorded strength to compare, only a peak stress.
     tests = np.exp(model.log_peak_stress) if censored.any() else model.specimens.strength
@@ -67,7 +67,7 @@ def _against_tests(model: Model, design: Design) -> Iterator[Caution]:
             )
 
 
-def _of_priors(posterior: Posterior, design: Design) -> Iterator[Caution]:
+def _prior_shift_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
     for shift in prior_shifts(posterior, design):
         keys = " and ".join(PRIORS[name] for name in shift.names if name in PRIORS)
         prior = f"The prior on {' and '.join(shift.names)}"
@@ -85,7 +85,7 @@ def _of_priors(posterior: Posterior, design: Design) -> Iterator[Caution]:
 def unreached(
     levels: Array, survived: NDArray[np.bool_], bound: float, subject: str
 ) -> Iterator[Caution]:
-    """`levels` are those at which the tests ended."""
+    """Warns if few tests or none went as far as `bound`. They ended at `levels`."""
     loaded, stopped = int((levels >= bound).sum()), int((survived & (levels < bound)).sum())
     if not loaded:
         finding = (

@@ -14,6 +14,7 @@ from weaklink.analyses.interactions import interaction_cautions
 from weaklink.caution import Caution
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
+from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.model import Model
 from weaklink.reading.grid import quote
 
@@ -49,8 +50,10 @@ def _strength_cautions(model: Model) -> Iterator[Caution]:
         )
     if specimens.held_for is not None and specimens.held_for.any():
         return  # The lab chose these stresses, so they are bound to repeat.
-    if specimens.withstood is not None:
-        return  # Steps of load tie by design.
+    # Steps of load tie by design.
+    exact = exact_breaks(specimens)
+    if len(broken := specimens.strength[exact]) < 3:
+        return
     values, tied = np.unique(broken, return_counts=True)
     if len(values) <= len(broken) / 3:
         yield Caution.unsafe(
@@ -60,7 +63,7 @@ def _strength_cautions(model: Model) -> Iterator[Caution]:
         )
     elif specimens.dimensions:
         # Each specimen's own dimensions hide the ties among loads.
-        per_load = model.rigs.stress_per_load[~specimens.censored]
+        per_load = model.rigs.stress_per_load[exact]
         loads = np.unique(np.log(broken / per_load).round(9))
         if np.isfinite(loads).all() and len(loads) <= min(len(broken) / 3, SET_LOADS):
             yield Caution.unsafe(
@@ -152,22 +155,27 @@ def draw_cautions(posterior: Posterior) -> Iterator[Caution]:
     yield from posterior.model.fit_cautions(posterior.values(len(posterior)))
     yield from mixed_rig_cautions(posterior)
     for each in flaw_populations(posterior):
-        if each.scarce:
-            yield Caution.unsafe(
-                "scarce_origin",
-                f"Too few failures are traced to {quote(each.origin or '')} ({each.failures}) to "
-                "estimate its modulus or its strength.",
-                "The tests give only a lower bound on that strength, and say next to nothing of "
-                "such flaws in another size.",
-            )
-        elif each.origin and not each.failures:
-            yield Caution.unsafe(
-                "untraced_origin",
-                f"No failure is traced to {quote(each.origin)}, so its modulus and strength may "
-                "belong to another type of flaw.",
-                "Find the origins of some specimens before you use either figure, or before you "
-                "carry the fit to another size.",
-            )
+        yield from origin_cautions(each.origin, each.failures, each.scarce)
+
+
+def origin_cautions(origin: str | None, failures: int, scarce: bool) -> Iterator[Caution]:
+    """Warns of a type of flaw to which few failures, or none, are traced."""
+    if scarce:
+        yield Caution.unsafe(
+            "scarce_origin",
+            f"Too few failures are traced to {quote(origin or '')} ({failures}) to estimate its "
+            "modulus or its strength.",
+            "The tests give only a lower bound on that strength, and say next to nothing of such "
+            "flaws in another size.",
+        )
+    elif origin and not failures:
+        yield Caution.unsafe(
+            "untraced_origin",
+            f"No failure is traced to {quote(origin)}, so its modulus and strength may belong to "
+            "another type of flaw.",
+            "Find the origins of some specimens before you use either figure, or before you carry "
+            "the fit to another size.",
+        )
 
 
 def check_cautions(checks: Checks) -> Iterator[Caution]:

@@ -10,11 +10,13 @@ import numpy as np
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
+from weaklink.analyses.empirical import imputed_log_peaks
 from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
+from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.model import Model
 from weaklink.rounding import lower_bound
 
@@ -24,10 +26,10 @@ FAR_TAIL = 0.99, 0.95
 
 
 def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Caution]:
-    """The tails are fitted to what the model leaves unexplained, which takes no sampling."""
+    """Fits other tails to the model's residuals, and warns where a plausible one gives less."""
     model, survived = posterior.model, posterior.model.specimens.censored
     expected, case = expected_logs(posterior), case_codes(model)
-    residuals = model.log_peak_stress - (expected - expected.mean())
+    residuals = imputed_log_peaks(posterior) - (expected - expected.mean())
     if np.ptp(residuals[~survived]) < 1e-9:
         return
     yield from _unequal_scatter(model, residuals)
@@ -39,7 +41,8 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
     )
     bounds = {each.name: each.bound(*level) for each in (weibull, lognormal)}
     own = (design.peak_stress or design.strength).lower_bound
-    if np.ptp(expected) > 1e-9 or survived.any() or model.parts.damage.acts:
+    plain = np.ptp(expected) <= 1e-9 and exact_breaks(model.specimens).all()
+    if not plain or model.parts.damage.acts or model.parts.prior:
         # Only tails that were fitted in the same way can be compared. If the link does not say
         # which is its own, it is taken to be the more hopeful.
         own = bounds[shape] if shape else max(bounds.values())

@@ -50,7 +50,7 @@ def lengthwise_keys(loading: Loading) -> list[str]:
 
 
 def untested_dimensions(model: Model, rigs: list[Rig]) -> list[UntestedDimension]:
-    """For each dimension of these rigs, its extremes if they lie clearly outside the tests."""
+    """The least and greatest of each dimension of these rigs, if clearly outside the tests."""
     found = {}
     for loading in {type(rig.loading): rig.loading for rig in rigs}.values():
         for each in rig_dimensions(type(loading)):

@@ -6,7 +6,12 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from weaklink import workers
-from weaklink.analyses.bounds.design_values import DesignOptions, at_worst_condition, design_values
+from weaklink.analyses.bounds.design_values import (
+    DesignOptions,
+    at_worst_condition,
+    design_values,
+    fit_without_prior,
+)
 from weaklink.analyses.cautions.biaxial import carried_cautions
 from weaklink.analyses.cautions.bound_cautions import bound_cautions
 from weaklink.analyses.cautions.fit_cautions import (
@@ -21,14 +26,16 @@ from weaklink.analyses.checks.predictive import check
 from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
 from weaklink.caution import Caution, in_order
 from weaklink.inference.posterior import Posterior
+from weaklink.inference.without_prior import prior_conflicts
 from weaklink.rounding import lower_bound
 
 Cautions = tuple[Caution, ...]
 
 
 class Verdict:
-    """The costly cautions, `of_checks` and `of_bounds`, are saved with a fit and given back here.
+    """A fit's cautions, each worked out when it is first asked for.
 
+    The costly ones, `of_checks` and `of_bounds`, are saved with a fit and given back here.
     opening: what was found in opening a saved fit, such as a plugin that has changed since.
     """
 
@@ -50,7 +57,7 @@ class Verdict:
 
     @cached_property
     def immediate(self) -> Cautions:
-        """Those that take no time."""
+        """The cautions that take no time to work out."""
         posterior = self.posterior
         return in_order(
             [
@@ -70,11 +77,12 @@ class Verdict:
     def of_bounds(self, level: DesignOptions) -> Cautions:
         if level not in self._of_bounds:
             with workers.threads(1):
-                self._of_bounds[level] = tuple(_of_bounds(self.posterior, level))
+                self._of_bounds[level] = tuple(_level_cautions(self.posterior, level))
         return self._of_bounds[level]
 
 
-def _of_bounds(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
+def _level_cautions(posterior: Posterior, level: DesignOptions) -> Iterator[Caution]:
+    yield from prior_conflicts(posterior, fit_without_prior(posterior))
     yield from duration_extrapolation_cautions(posterior, level.duration)
     posterior = posterior_at_duration(posterior, level.duration)
     design, worst = design_values(posterior, level), at_worst_condition(posterior, level)

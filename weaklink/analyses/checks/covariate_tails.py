@@ -56,21 +56,14 @@ def check_covariate_tails(posterior: Posterior) -> tuple[RangeTail, ...]:
     if not specimens.covariate_names:
         return ()
     values, shares = thinned_draws(posterior, 20 * len(specimens), least=16, most=100), []
-    ends = model.log_peak_stress + np.array(
-        [log_interval_widths(specimens), np.zeros(len(specimens))]
-    )
+    ends = np.array([model.log_peak_stress] * 2)
+    if specimens.withstood is not None:
+        ends[0] += np.log((specimens.withstood / specimens.strength).clip(1e-30))
     for rows in row_blocks(model, values, np.arange(len(specimens))):
         own = model.strengths(values, model.data.inputs[rows])
         shares.append(torch.stack([own.cdf(as_tensor(end)[rows]).mean(0) for end in ends]))
     low, high = torch.cat(shares, 1).numpy()
     return tails_along_covariates(specimens, low, np.where(specimens.censored, 1.0, high))
-
-
-def log_interval_widths(specimens: Specimens) -> Array:
-    """The log of what each specimen withstood over its strength: 0 for an exact break."""
-    if specimens.withstood is None:
-        return np.zeros(len(specimens))
-    return np.log((specimens.withstood / specimens.strength).clip(1e-30, 1))
 
 
 def tails_along_covariates(specimens: Specimens, low: Array, high: Array) -> tuple[RangeTail, ...]:

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import log_likelihoods
+from weaklink.analyses.bounds.design_values import fit_without_prior
+from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.flaw_populations import FlawPopulation, flaw_populations, hazards_of
 from weaklink.analyses.scoring.psis import left_out_weights
 from weaklink.caution import Caution
-from weaklink.components.links.weibull import MODULI
 from weaklink.components.stresses import Theory
 from weaklink.inference.backend import infer
 from weaklink.inference.diagnostics import Draws
@@ -38,6 +39,8 @@ ROUGH = Hmc(chains=8, warmup=30, draws=75, retries=0)
 # Positions that leave the log of the modulus vaguer than this say too little to be compared.
 VAGUE = 0.5
 PLACE_DRAWS = 200
+# The moduli among which the places may choose.
+MODULI = (0.5, 500.0)
 
 
 @dataclass(frozen=True)
@@ -55,21 +58,27 @@ class FlawCheck:
 
 def check_flaws(posterior: Posterior) -> tuple[FlawCheck, ...]:
     """Makes those checks that the data allow; none under another link."""
-    flaws = flaw_populations(posterior)
-    if not flaws:
+    if not flaw_populations(posterior):
         return ()
-    theory = variant(posterior.model, stress=Theory())
-    by_places, size_effect = (
-        _moduli_by_places(posterior, theory, flaws),
-        _size_effect(theory, flaws),
-    )
-    checks: list[FlawCheck] = []
-    if by_places or size_effect is not None:
-        by_strengths = _fit_strengths_alone(theory, size_effect, posterior.seed)
-        checks += _agreement(posterior.model, flaws, by_places, by_strengths)
-        if size_effect is not None:
-            checks.append(_size_check(posterior.model, flaws, by_strengths))
-    return *checks, *_odd_positions(posterior)
+    model, tests_alone = posterior.model, posterior
+    # A prior would agree with itself.
+    if model.parts.prior and (model.specimens.placed or model.sizes[1:]):
+        tests_alone = posterior_at_duration(fit_without_prior(posterior) or posterior)
+    return *_check_moduli_and_sizes(tests_alone), *_odd_positions(posterior)
+
+
+def _check_moduli_and_sizes(posterior: Posterior) -> Iterator[FlawCheck]:
+    """Sets the modulus from the places, and the size effect, beside what the strengths show."""
+    model, flaws = posterior.model, flaw_populations(posterior)
+    if model.parts.prior or not {"mu", "weibull_modulus"} <= model.space.free.keys():
+        return
+    theory = variant(model, stress=Theory())
+    by_places, by_size = _moduli_by_places(posterior, theory, flaws), _size_effect(theory, flaws)
+    if by_places or by_size is not None:
+        by_strengths = _fit_strengths_alone(theory, by_size, posterior.seed)
+        yield from _modulus_checks(model, flaws, by_places, by_strengths)
+        if by_size is not None:
+            yield _size_check(model, flaws, by_strengths)
 
 
 def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | None:
@@ -149,7 +158,7 @@ def _size_check(model: Model, flaws: tuple[FlawPopulation, ...], by_strengths: D
 def _moduli_by_places(
     posterior: Posterior, theory: Model, flaws: tuple[FlawPopulation, ...]
 ) -> dict[int, tuple[float, float]]:
-    """By theory, the mean and sd of each log modulus from the places alone, where they tell."""
+    """The mean and sd of each log modulus from the places alone, where they say enough."""
     model, outcomes = posterior.model, theory.data.outcomes
     assert outcomes.origin is not None
     specimens = model.specimens
@@ -188,7 +197,7 @@ def _moduli_by_places(
     return found
 
 
-def _agreement(
+def _modulus_checks(
     model: Model,
     flaws: tuple[FlawPopulation, ...],
     by_places: dict[int, tuple[float, float]],

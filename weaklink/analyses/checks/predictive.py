@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +11,11 @@ from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.checks.covariate_tails import (
     RangeTail,
     check_covariate_tails,
-    log_interval_widths,
 )
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
 from weaklink.analyses.checks.law_checks import check_law
 from weaklink.analyses.duration import posterior_at_duration
-from weaklink.analyses.empirical import proof_limits, share_broken
+from weaklink.analyses.empirical import imputed_log_peaks, proof_limits, share_broken
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
@@ -34,13 +32,12 @@ class Checks:
     """Observed results beside replicated ones. A band is (3, ...): 2.5%, median and 97.5%.
 
     levels: (L,), strengths. With survivors they are nominal peak stresses, and `at_peak` is true.
-        Where breaks are known only within intervals, they are the levels inside none of those.
     observed_cdf (L,), cdf_band (3, L): the share broken at each level, by Kaplan-Meier.
+        A break within an interval is drawn from the fit inside it, which keeps the p-values valid.
     endings: the zone labels, then "unknown" and "survived" where the data has those.
     observed_counts (E,), count_band (3, E): how many tests ended each way.
     strength_p, zone_p: the share of replicates that stray further from the model than the data
         does (largest gap between distribution functions; chi-square of the counts).
-        `strength_p` is NaN where overlapping intervals leave no level to compare at.
     located: whether the zone of some failure is known. If not, `zone_p` is 1.
     weak_tail_p: the share of replicates whose weakest specimen is as weak as the weakest tested.
     of_flaws: the checks of a continuous weakest link, and of a law of damage.
@@ -69,12 +66,11 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     model, specimens = posterior.model, posterior.model.specimens
     values = thinned_draws(posterior, len(specimens), least=200, most=1000)
     random = generator(posterior.seed, "checks")
-    at_peak = bool(specimens.censored.any())
-    observed = model.log_peak_stress if at_peak else np.log(specimens.strength)
+    survivors = bool(specimens.censored.any())
+    at_peak = survivors or specimens.withstood is not None
+    observed = imputed_log_peaks(posterior) if at_peak else np.log(specimens.strength)
     margin = 0.1 * np.ptp(observed) + 0.01
-    grid = np.linspace(observed.min() - margin, observed.max() + margin * (not at_peak), 200)
-    if specimens.withstood is not None:
-        grid = _settled_levels(grid, observed + log_interval_widths(specimens), observed)
+    grid = np.linspace(observed.min() - margin, observed.max() + margin * (not survivors), 200)
     limits, zone_count = proof_limits(model), len(specimens.zones)
     unlocated = (specimens.zone < 0) & ~specimens.censored
     unlocated_share = unlocated[~specimens.censored].mean()
@@ -96,14 +92,12 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
                 tally(np.where(rng.random(len(zone)) < unlocated_share, -1, zone), survived)
             )
             weakest.append(levels[~survived].min(initial=np.inf))
-    shown = np.array([True] * zone_count + [unlocated.any(), at_peak])
+    shown = np.array([True] * zone_count + [unlocated.any(), survivors])
     all_counts = np.array([tally(specimens.zone, specimens.censored), *counts])[:, shown]
     all_cdfs = np.array([share_broken(observed, specimens.censored, grid), *cdfs])
     expected = all_counts[1:].mean(0)
     located = zone_count > 1 and bool(specimens.failures_per_zone.any())
     misfit = ((all_counts - expected) ** 2 / (expected + 0.5)).sum(1)
-    gaps = np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)
-    compared = specimens.withstood is None or ((all_cdfs[0] > 0) & (all_cdfs[0] < 1)).any()
     return Checks(
         levels=np.exp(grid),
         at_peak=at_peak,
@@ -112,21 +106,13 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
         endings=tuple(np.array([*specimens.zones.labels, UNKNOWN, SURVIVED], object)[shown]),
         observed_counts=all_counts[0],
         count_band=np.quantile(all_counts[1:], BAND, axis=0),
-        strength_p=_exceeded(gaps) if compared else math.nan,
+        strength_p=_exceeded(np.abs(all_cdfs - all_cdfs[1:].mean(0)).max(1)),
         zone_p=_exceeded(misfit) if located else 1.0,
         located=located,
         weak_tail_p=float(np.mean(np.array(weakest) <= observed[~specimens.censored].min())),
         of_flaws=(*check_flaws(posterior), *of_law) if of_flaws else (),
         along_covariates=check_covariate_tails(posterior),
     )
-
-
-def _settled_levels(grid: Array, lows: Array, highs: Array) -> Array:
-    """The levels, of the grid and the intervals' ends, at which every break's side is known."""
-    wide = lows < highs
-    levels = np.union1d(grid, highs[wide])
-    opened = np.sort(lows[wide] + 1e-9).searchsorted(levels)
-    return levels[opened <= np.sort(highs[wide]).searchsorted(levels, side="right")]
 
 
 def _exceeded(discrepancies: Array) -> float:

@@ -1,4 +1,4 @@
-"""`task=fit`."""
+"""`task=fit`: one model fitted, checked and saved."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
@@ -143,6 +143,8 @@ def fit_metrics(result: FitResult) -> dict[str, Any]:
         content["weibull"] = flaws.as_numbers() | {"checks": checks}
     if tails := assessment.checks.along_covariates:
         content["lower_tails"] = [asdict(each) | {"expected": TAIL * each.count} for each in tails]
+    if alone := assessment.without_prior:
+        content["without_prior"] = design_value(alone, model)
     if worst := assessment.worst:
         at_worst = design_value(worst.design, model)
         content["worst_condition"] = {"condition": worst.label, **at_worst}

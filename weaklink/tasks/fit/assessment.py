@@ -12,6 +12,7 @@ from weaklink.analyses.bounds.design_values import (
     WorstCondition,
     at_worst_condition,
     design_values,
+    values_without_prior,
 )
 from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.checks.departures import judged_profiles
@@ -52,6 +53,7 @@ class Assessment:
     worst: WorstCondition | None = None
     over_time: OverTime | None = None
     interval: float = USUAL_INTERVAL
+    without_prior: Design | None = None
 
     @property
     def posterior(self) -> Posterior:
@@ -111,6 +113,7 @@ def assess(
             worst=worst,
             over_time=OverTime.of(as_tested, design, posterior),
             interval=interval,
+            without_prior=values_without_prior(as_tested, options),
         )
 
 

@@ -74,6 +74,17 @@ def design_lines(assessment: Assessment) -> list[str]:
     ]
 
 
+def prior_lines(assessment: Assessment) -> list[str]:
+    """What the `prior.*` keys assumed, and the value without them."""
+    model, alone = assessment.posterior.model, assessment.without_prior
+    if (prior := model.parts.prior) is None:
+        return []
+    if alone is None:
+        return [*prior.statements(), "These tests give no value by themselves."]
+    bound = say.with_unit(say.lower_bound(alone.strength.lower_bound), model.unit)
+    return [*prior.statements(), f"From these tests alone, the lower bound would be {bound}."]
+
+
 def unit_note(name: str, unit: str | None) -> str:
     if unit:
         return ""

@@ -1,6 +1,5 @@
 """The report of one fit."""
 
-import math
 from collections.abc import Iterator
 
 from weaklink.analyses.checks.covariate_tails import TAIL
@@ -11,6 +10,7 @@ from weaklink.report.assumptions import assumption_blocks
 from weaklink.report.document import (
     Alert,
     Block,
+    Bullets,
     Card,
     Cards,
     Heading,
@@ -66,13 +66,14 @@ def _summary(result: FitResult) -> Iterator[str]:
         f"Design value, a posterior bound ({notices.design_meaning(assessment.design.options)})": (
             findings.design_lines(assessment)
         ),
+        "What was known before": findings.prior_lines(assessment),
         **({"Weibull parameters": assessment.flaws.lines()} if assessment.flaws else {}),
         **({"Strength over time": assessment.over_time.lines[:1]} if assessment.over_time else {}),
         "Defects and other covariates": findings.effect_lines(assessment),
         "Failure modes" if specimens.zones.named else "Stress": findings.stress_lines(assessment),
     }
     for title, lines in groups.items():
-        yield f"{title}:"
+        yield from [f"{title}:"] * bool(lines)
         yield from (f"  {line}" for line in say.capped(lines, MOST_IN_TERMINAL, "the report"))
 
 
@@ -103,6 +104,8 @@ def _findings(result: FitResult, canvas: Canvas) -> Iterator[Block]:
             "nominal peak stress."
         )
     yield Text(meaning)
+    if lines := findings.prior_lines(assessment):
+        yield Bullets(lines)
     yield Text(notices.NO_STANDARD, minor=True)
     if design.load and not assessment.posterior.model.specimens.load_unit:
         yield Text(notices.UNKNOWN_LOAD_UNIT, minor=True)
@@ -165,19 +168,23 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
         found[f"Lower tail along {name}"] = min(own)
     yield PageTable(
         ["Check", "p", "Result"],
-        [[name, *_outcome(p)] for name, p in found.items()],
+        [
+            [name, "< 0.01", "FAILS"] if p < FAILS_BELOW else [name, f"{p:.2f}", "passes"]
+            for name, p in found.items()
+        ],
         "The test series was repeated many times inside the fitted model. p is the share of "
         f"repeats that are as extreme as the tests; a check fails below {FAILS_BELOW}."
-        + (" The further checks are put in words under Findings." if checks.of_flaws else ""),
+        + (" The further checks are put in words under Findings." * bool(checks.of_flaws))
+        + " Each break within an interval was given a strength inside it, drawn from the fit."
+        * (specimens.withstood is not None),
     )
-    if not math.isnan(checks.strength_p):
-        yield canvas.picture(
-            "strength_check",
-            "The tested strengths against 95% of the repeats. They should keep within the band.",
-            plots.strength_check,
-            assessment,
-            baseline,
-        )
+    yield canvas.picture(
+        "strength_check",
+        "The tested strengths against 95% of the repeats. They should keep within the band.",
+        plots.strength_check,
+        assessment,
+        baseline,
+    )
     if checks.along_covariates:
         yield canvas.picture(
             "covariate_tails",
@@ -195,9 +202,3 @@ def _checks(result: FitResult, canvas: Canvas) -> Iterator[Block]:
             assessment,
             baseline,
         )
-
-
-def _outcome(p: float) -> list[str]:
-    if math.isnan(p):
-        return [say.ABSENT, "left out: the intervals of the breaks overlap"]
-    return ["< 0.01", "FAILS"] if p < FAILS_BELOW else [f"{p:.2f}", "passes"]

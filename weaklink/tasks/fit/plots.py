@@ -10,6 +10,7 @@ import numpy as np
 from weaklink.analyses.bounds.curves import Curve
 from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue
 from weaklink.analyses.checks.covariate_tails import TAIL, RangeTail
+from weaklink.analyses.empirical import plotting_positions
 from weaklink.lazy import special, stats, ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend, panels
@@ -119,11 +120,13 @@ def paper_axis(
 def strength_check(figure: Figure, assessment: Assessment, baseline: Baseline | None) -> None:
     checks, axes = assessment.checks, figure.add_subplot()
     band = marks.ribbon(axes, checks.levels, checks.cdf_band)
-    (tests,) = axes.step(checks.levels, checks.observed_cdf, where="post", color=BLACK, lw=1.2)
-    entries = [(tests, "Tests (steps)"), (band, band_label(0.95))]
-    if assessment.posterior.model.specimens.withstood is not None:
-        tests.set(marker="o", markersize=3, linestyle="")
-        entries[0] = tests, "Tests"
+    specimens = assessment.posterior.model.specimens
+    if specimens.withstood is None:
+        (tests,) = axes.step(checks.levels, checks.observed_cdf, where="post", color=BLACK, lw=1.2)
+    else:
+        points = plotting_positions(specimens.strength, specimens.censored, specimens.withstood)
+        (tests,) = axes.plot(*points, "o", color=BLACK, ms=3.5, mfc="none")
+    entries = [(tests, "Tests"), (band, band_label(0.95))]
     if baseline:
         (other,) = axes.plot(baseline.checks.levels, baseline.checks.cdf_band[1], "--", c=ORANGE)
         entries.append((other, baseline_label(baseline)))

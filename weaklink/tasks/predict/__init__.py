@@ -1,4 +1,4 @@
-"""`task=predict`."""
+"""`task=predict`: strengths and risks of untested specimens, from a saved fit."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace

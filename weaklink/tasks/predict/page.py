@@ -86,6 +86,8 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
         f"lower bound {say.with_unit(say.lower_bound(weakest['lower_bound']), unit)}."
     )
     yield f"For the same covariates, {notices.design_meaning(prediction.design)}."
+    if prior := prediction.posterior.model.parts.prior:
+        yield from prior.statements()
     if "p_failure" not in table:
         return
     if (load := prediction.options.random_load).cov:
