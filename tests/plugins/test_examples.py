@@ -55,12 +55,14 @@ def test_every_public_name_is_documented():
     assert [name for name in weaklink.plugin.__all__ if not re.search(rf"`@?{name}\b", page)] == []
 
 
-def test_the_reference_pages_strength_model_keeps_its_contract():
+@pytest.mark.parametrize("name", ["Tapered", "ThreeSigma"])
+def test_the_reference_pages_components_keep_their_contracts(name):
     page = (CHECKOUT / "docs" / "plugins.md").read_text()
-    (source,) = re.findall(r"```python\n(@dataclass.*?)```", page, re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    (source,) = (each for each in blocks if f"class {name}(" in each)
     names = {"__name__": __name__}
     exec(f"from dataclasses import dataclass\nfrom weaklink.plugin import *\n{source}", names)
-    check_component(names["Tapered"])
+    check_component(names[name])
 
 
 @pytest.mark.slow
