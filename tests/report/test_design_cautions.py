@@ -98,9 +98,8 @@ def test_a_standard_gets_a_caution_only_in_its_own_field_and_for_gross_trouble()
 
 
 def test_a_tail_that_is_only_just_ruled_out_is_cautioned_where_it_gives_much_less():
-    def cautioned(count, **level):
-        result = design(ideal(stats.lognorm(0.5), count), **level)
-        return "tail_barely_ruled_out" in severities(result)
+    def cautioned(count, scatter):
+        return "tail_barely_ruled_out" in severities(design(ideal(stats.lognorm(scatter), count)))
 
-    assert [cautioned(count, **A_BASIS) for count in (20, 46, 200)] == [False, True, False]
-    assert not cautioned(46)
+    assert [cautioned(count, 0.5) for count in (20, 46, 200)] == [False, True, False]
+    assert not cautioned(40, 0.1)

@@ -14,7 +14,6 @@ STYLE = {
     "text.parse_math": False,
     "font.size": 10,
     "axes.titlesize": 10,
-    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,

@@ -146,13 +146,19 @@ def _tested(evaluation: Evaluation) -> Iterator[str]:
     yield f"Loading: {evaluation.loading}."
 
 
-def exclusions(evaluation: Evaluation) -> list[str]:
-    """The tests that the user left out, by reason, and what the values would be with them."""
-    by_reason: dict[str, list[Exclusion]] = {}
+def by_reason(evaluation: Evaluation) -> dict[str, list[Exclusion]]:
+    """The tests that the user left out, first those that were named by their ids."""
+    found: dict[str, list[Exclusion]] = {}
     for each in sorted(evaluation.specimens.excluded, key=lambda each: not each.by_id):
-        by_reason.setdefault(each.reason.rstrip(".") or "no reason was given", []).append(each)
+        reason = " ".join(each.reason.split()).rstrip(".") or "no reason was given"
+        found.setdefault(reason, []).append(each)
+    return found
+
+
+def exclusions(evaluation: Evaluation) -> list[str]:
+    """What was left out and why, and what the values would be with it."""
     lines = []
-    for reason, tests in by_reason.items():
+    for reason, tests in by_reason(evaluation).items():
         names = [say.specimen(x.specimen, x.strength, evaluation.unit) for x in tests]
         # A whole grade or condition may have been passed over.
         which = say.listed(names, MOST_NAMED)

@@ -9,8 +9,8 @@ from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Folded, Text
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
 from weaklink.tasks.design.candidates.tail_models import has_lots
-from weaklink.tasks.design.report import front
-from weaklink.tasks.design.report.results import Evaluation, said_once
+from weaklink.tasks.design.report import front, weibull_page
+from weaklink.tasks.design.report.results import Evaluation
 from weaklink.tasks.design.report.standards_page import shows_c1239
 from weaklink.tasks.design.report.verdicts import tail_name
 from weaklink.tasks.design.standards import c1239
@@ -69,12 +69,8 @@ def _data(evaluation: Evaluation) -> Iterator[str]:
         f"The strengths of {front.tested(evaluation)}{f' ({each} per group)' * (len(sizes) > 1)} "
         "were analysed."
     )
-    reasons: dict[str, int] = {}
-    for test in specimens.excluded:
-        reason = " ".join(test.reason.split()).rstrip(".") or "no reason was given"
-        reasons[reason] = reasons.get(reason, 0) + 1
     if count := len(specimens.excluded):
-        why = "; ".join(f"{reason}: {number}" for reason, number in reasons.items())
+        why = "; ".join(f"{reason}: {len(x)}" for reason, x in front.by_reason(evaluation).items())
         verb = "were" if count > 1 else "was"
         yield f"{say.counted(count, 'further test')} {verb} excluded ({why})."
     else:
@@ -91,32 +87,16 @@ def _data(evaluation: Evaluation) -> Iterator[str]:
 
 
 def _parameters(evaluation: Evaluation) -> Iterator[str]:
-    rows = [row for row in evaluation.weibull if row.fit]
-    if not rows:
-        return
+    notes = weibull_page.notes(evaluation)
     whose = "each group" if evaluation.groups[1:] else "the strengths"
     yield (
         f"A two-parameter Weibull distribution (Weibull 1951) was fitted to {whose} by maximum "
-        "likelihood, with no correction for bias."
+        f"likelihood, with no correction for bias. {'Two' if notes else 'Exact two'}-sided "
+        f"{say.share(evaluation.interval)} confidence intervals of the Weibull modulus and the "
+        "characteristic strength, pointwise bands and joint likelihood contours were computed "
+        "by the conditional method (Lawless 2003)."
     )
-    if unfitted := [row.group.title for row in evaluation.weibull if not row.fit]:
-        yield f"Too few specimens broke to fit {say.listed(unfitted, 40)}."
-    if any(len(row.specimens) < len(row.group.specimens) for row in rows):
-        yield "Where several sizes or conditions were tested, it was fitted to the weakest alone."
-    if any(row.group.law for row in rows):
-        yield "The strengths were first converted to one time under load by a fitted law of damage."
-    exact = all(row.moments and not row.group.law and not has_lots(row.specimens) for row in rows)
-    yield (
-        f"{'Exact two' if exact else 'Two'}-sided {say.share(evaluation.interval)} confidence "
-        "intervals of the Weibull modulus and the characteristic strength, pointwise bands and "
-        "joint likelihood contours were computed by the conditional method (Lawless 2003)"
-        + ", which is approximate for censored data" * (not all(row.moments for row in rows))
-        + "."
-    )
-    lots = {x.group.title: x.fit.allows_for_lots for x in rows if x.fit and has_lots(x.specimens)}
-    widened = "The intervals, but not the bands or contours, were widened by a jackknife over lots."
-    narrow = "The lots were too few for the intervals to allow for them."
-    yield from said_once({name: widened if allowed else narrow for name, allowed in lots.items()})
+    yield from notes
 
 
 def _comparisons(evaluation: Evaluation) -> Iterator[str]:

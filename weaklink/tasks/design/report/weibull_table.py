@@ -88,9 +88,9 @@ def _notes(
     """What a reader must know of a row. Raises an `InputError` if nothing can be fitted."""
     specimens, survivors = fit.specimens, len(fit.specimens) - fit.tail.failures
     if case:
-        yield f"The figures are for the weakest case, {case}."
+        yield f"The Weibull fit is for the weakest case alone, {case}."
     elif group.cases[1:]:
-        yield "The figures pool several sizes or conditions."
+        yield "The Weibull fit pools several sizes or conditions."
     if group.law:
         yield (
             "The strengths were converted to one time under load by the fitted law of damage. The "
@@ -103,7 +103,7 @@ def _notes(
         which = " and ".join(censored)
         yield f"The fit counts {which} as censored, so its intervals are approximate."
     if fit.allows_for_lots:
-        yield "The fit pools the lots, and its intervals are widened to allow for them."
+        yield "The fit pools the lots, and its intervals were widened by a jackknife over them."
     elif has_lots(specimens):
         yield "The intervals do not allow for the lots, which are too few."
     if len(set(specimens.origin or ()) - {""}) > 1:
@@ -112,4 +112,4 @@ def _notes(
     if choice and (weibull := choice.named("weibull")) and not (case or weibull.stands):
         yield "One Weibull distribution fits these strengths poorly, so the intervals may not hold."
     if evaluation.pairs and group.label not in evaluation.summaries:
-        yield "It has no letters, since it could not be compared."
+        yield "The group could not be compared with the others, and has no letters."
