@@ -8,6 +8,7 @@ from scipy import integrate, special, stats
 
 from weaklink.analyses.quadrature.distributions import percentile
 from weaklink.analyses.quadrature.percentiles import log_percentile
+from weaklink.analyses.quadrature.priors import LotPrior
 from weaklink.analyses.quadrature.regression import Regression
 from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
@@ -42,10 +43,11 @@ def test_a_lognormal_with_survivors_matches_a_plain_grid():
     assert np.log(bound) == pytest.approx(expected, abs=0.003)
 
 
-def test_balanced_lots_match_a_grid_over_their_sums_of_squares():
+@pytest.mark.parametrize("alike", [0.0, 0.4])
+def test_balanced_lots_match_a_grid_over_their_sums_of_squares(alike):
     rng, lot = np.random.default_rng(2), np.arange(4).repeat(5)
     logs = rng.normal(0, 0.1, 20) + rng.normal(0, 0.1, 4)[lot]
-    fit = replace(Regression.of_one_sample("normal", logs, lot < 0), lot=lot, lot_scale=0.2)
+    fit = replace(Regression.of_one_sample("normal", logs, lot < 0), lot=lot, lot_prior=LotPrior(0.2, alike))
     means = logs.reshape(4, 5).mean(1)
     mu, within, between = np.meshgrid(
         means.mean() + np.sinh(np.linspace(-5, 5, 161)) / 20,
@@ -55,7 +57,9 @@ def test_balanced_lots_match_a_grid_over_their_sums_of_squares():
     )
     log_p = stats.norm.logpdf(means[:, None, None, None], mu, np.hypot(between, within / 5**0.5))
     log_p = log_p.sum(0) - 16 * np.log(within) - ((logs - means[lot]) ** 2).sum() / within**2 / 2
-    log_p += stats.cauchy.logpdf(between, 0, 0.2) + np.log(between * np.gradient(mu, axis=0))
+    spike = stats.norm.pdf(between, 0, 0.35 * logs.std() / 5**0.5)
+    prior = (1 - alike) * stats.cauchy.pdf(between, 0, 0.2) + alike * spike
+    log_p += np.log(prior * between * np.gradient(mu, axis=0))
     expected = quantile(mu + stats.norm.ppf(0.1) * np.hypot(within, between), log_p, 0.05)
     assert log_percentile(fit, FIRST, 0.9).quantile(0.05) == pytest.approx(expected, abs=0.003)
 

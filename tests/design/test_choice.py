@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
-from coverage_of_design import study
+from coverage_of_design import candidates_of, study
 from scipy import stats
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
-from weaklink.tasks.design.candidates.candidate import exact_candidates
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, choose
 from weaklink.tasks.design.candidates.lower_tail import check_tail
 from weaklink.tasks.design.report.verdicts import grounds
@@ -14,7 +13,7 @@ from weaklink.tasks.design.standards.limits import rank_limit
 
 def chosen(strengths, content=0.95, confidence=0.75):
     level = DesignOptions(content=content, confidence=confidence)
-    candidates = exact_candidates(strengths).with_two_flaws()
+    candidates = candidates_of(strengths)
     return choose(candidates, level, rank_limit(strengths, content, confidence))
 
 

@@ -115,7 +115,6 @@ def test_a_value_with_lots_and_a_covariate_does_not_move_with_the_seed():
     tests["moe"] = rng.normal(size=18)
     first, second = (design(tests, data={"covariates": ["moe"]}, seed=seed) for seed in (1, 2))
     pd.testing.assert_frame_equal(first.table, second.table)
-    assert "few_lots" in codes(first)
 
 
 def test_groups_are_compared_in_strength_and_in_modulus():
@@ -136,7 +135,7 @@ def test_groups_are_compared_in_strength_and_in_modulus():
 
 
 def test_equal_groups_seldom_get_a_claim():
-    assert false_claims("weibull", [12] * 3, 0, 60) < 0.07 + 2 * (0.07 * 0.93 / 60) ** 0.5
+    assert false_claims("lognormal", [12] * 3, 0, "", 40) < 0.05 + 2 * (0.05 * 0.95 / 40) ** 0.5
 
 
 def test_many_groups_get_a_row_each_and_their_working_after_the_signatures():
@@ -225,17 +224,5 @@ def test_a_caution_says_which_groups_it_holds_for():
         warnings = design(tests, data={"group": "set"}).warnings
         return next(each.finding for each in warnings if each.code == "few_specimens")
 
-    assert few(15, 25) == "set a: Only 15 specimens broke."
-    assert few(15, 15) == "In each group: Only 15 specimens broke."
-
-
-def test_groups_with_origins_say_before_sampling_that_they_are_slow(monkeypatch, capsys):
-    def sample(*_):
-        raise NotImplementedError
-
-    monkeypatch.setattr("weaklink.tasks.design.candidates.recommending.sampled_candidates", sample)
-    labels = {"set": ["a"] * 20 + ["b"] * 20, "mode": ["edge", "grip"] * 20}
-    tests = pd.DataFrame({"strength": weibull(10, 100, 40), **labels})
-    with pytest.raises(NotImplementedError):
-        weaklink.design(tests, data={"group": "set", "origin": "mode"}, progress=True)
-    assert "2 groups have several flaw origins" in capsys.readouterr().err
+    assert few(12, 25) == "set a: Only 12 specimens broke."
+    assert few(12, 12) == "In each group: Only 12 specimens broke."

@@ -95,7 +95,7 @@ def test_whatever_else_the_file_holds_reaches_the_models(tests):
             {"zone": "kind"},
         )
     )
-    assert list(map(needs_sampler, (lots, covariate, origins, modes))) == [False, False, True, True]
+    assert list(map(needs_sampler, (lots, covariate, origins, modes))) == [False] * 4
     assert origins.context.origins == modes.context.origins == ("pore", "scratch")
     for model in (lots, rivals(lots)["lognormal"]()):
         assert "sigma_batch" in model.space.free

@@ -16,7 +16,7 @@ MOST_PASSES = 20
 
 
 class Axis(NamedTuple):
-    """The first grid covers `start`. Later ones may move and shrink, within `limits`."""
+    """One variable's grid. It first covers `start`, then moves and shrinks within `limits`."""
 
     nodes: int
     start: tuple[float, float]

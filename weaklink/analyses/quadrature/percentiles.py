@@ -15,23 +15,20 @@ def log_percentile(fit: Regression, rows: Indices, content: float) -> Weighted:
     """The log strength that a share `content` exceeds, of new lots of specimens like these."""
     design, scale = fit.design[rows], np.exp(fit.log_scale.values)
     if np.ptp(design, axis=0).any():
-        return _of_mixture(fit, rows, content)
+        return _mixture_percentile(fit, rows, content)
     lot_sds, which = np.unique(fit.lot_sd, return_inverse=True)
     alone = np.ones((len(lot_sds), 1))
     z = percentile(fit.scatter, 1 - content, 0 * alone, alone, lot_sds)[which]
     return Weighted(fit.locations(design[:1], rows)[:, 0] + scale * z, fit.weights)
 
 
-def _of_mixture(fit: Regression, rows: Indices, content: float) -> Weighted:
-    """The covariates' distribution is uncertain too, in the way that `populations` allows for.
+def _mixture_percentile(fit: Regression, rows: Indices, content: float) -> Weighted:
+    """The percentile over the covariates' own distribution, by a Bayesian bootstrap of them.
 
     The random weights are the same in every run, so that the value is a function of the data.
     """
     rng, count = np.random.default_rng(0), len(rows)
-    # The rows of an identity matrix give the coefficients, plus a constant.
-    columns = fit.design.shape[1]
-    slopes = fit.weights @ fit.locations(np.eye(columns + 1, columns), rows)
-    rows = rows[np.lexsort((fit.logs[rows], fit.design[rows] @ (slopes[:-1] - slopes[-1])))]
+    rows = rows[np.lexsort((fit.logs[rows], fit.design[rows] @ (fit.weights @ fit.coefficients)))]
     # The weakest specimens stand alone, and the others in ever larger bins.
     starts = np.arange(count)
     if count > MOST_MEMBERS:

@@ -1,14 +1,14 @@
-"""The posterior of a log-linear model with survivors, lots and sizes, by quadrature.
+"""The posterior of a log-linear model with censoring, lots and sizes, by quadrature.
 
 It takes no sampling and no torch, so its bounds do not depend on a seed. Specimen i from lot l
 breaks at the log strength
 
     design[i] @ beta + lot_effect[l] + scale * (scatter - size_effect * log_size[i])
 
-The priors are those of the sampled models: flat in beta and in the log of the scale, half-Cauchy
-in the scatter between lots, and flat in a learned size effect. The last three go on a grid. At
-each of its nodes the rest of the posterior is log-concave, so Newton's method finds its mode.
-Evenly spread points round those modes are then weighted by the true density.
+Unless they are given, the priors are flat in beta, in the log of the scale and in a learned size
+effect. The scale, the scatter between lots and the size effect go on a grid. At each of its nodes
+the rest of the posterior is log-concave, so Newton's method finds its mode. Evenly spread points
+round those modes are then weighted by the true density.
 """
 
 from __future__ import annotations
@@ -33,14 +33,27 @@ from weaklink.analyses.quadrature.distributions import (
     LOG_ROOT_TWO_PI,
     Flags,
     Scatter,
+    cumulative_hazard,
     log_likelihood,
     slopes,
+    spread_hazards,
+)
+from weaklink.analyses.quadrature.priors import (
+    KnownEffects,
+    KnownLots,
+    LotPrior,
+    log_density_of_log,
 )
 from weaklink.lazy import special
+from weaklink.model.priors.knowledge import Belief
 
 Indices = NDArray[np.int64]
 
 SIZE_EFFECTS = (0.0, 2.0)
+# Intervals may not rule out a scale of zero or infinity, so it has the range of `link=weibull`.
+CENSORED_LOG_SCALES = np.log([1 / 500, 2])
+# Strengths whose scatter within lots is less than this share of the whole are copies.
+COPIES = 1e-3
 # Large series get fewer points, since their posteriors are narrow.
 MOST_POINTS, FEWEST_POINTS, POINTS_TIMES_SPECIMENS = 8192, 512, 1_000_000
 BLOCK_CELLS = 100_000
@@ -65,7 +78,7 @@ class _Nodes(NamedTuple):
 
 
 class _Modes(NamedTuple):
-    """At K nodes, with p coefficients and L lots.
+    """The conditional modes at K nodes, with p coefficients and L lots.
 
     beta: (K, p). precision: (K, p, p), of beta with the lots integrated out.
     lots, lot_precision: (K, L). lot_slopes: (K, p, L), how far each lot's mode falls as beta rises.
@@ -91,10 +104,11 @@ class _Points(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """n specimens. The failures alone must settle every coefficient, and leave some scatter.
+    """A censored regression of n log strengths, with a random effect of the lot.
 
     logs, survived: (n,). design: (n, p), whose first column is ones.
-    lot: (n,), numbered from 0. lot_scale: of the half-Cauchy prior, or None without lots.
+    lot: (n,), numbered from 0. lot_prior: None without lots.
+    widths: (n,), how far below `logs` each break may lie; None if all are exact.
     log_sizes: moduli (K,) -> the log of each specimen's effective size (K, n).
     """
 
@@ -103,7 +117,10 @@ class Regression:
     survived: Flags
     design: Array
     lot: Indices
-    lot_scale: float | None = None
+    lot_prior: LotPrior | KnownLots | None = None
+    widths: Array | None = None
+    known_scale: Belief | None = None
+    known_effects: KnownEffects | None = None
     log_sizes: Callable[[Array], Array] | None = None
     size_effect: float | Literal["learn"] = 1.0
 
@@ -111,13 +128,26 @@ class Regression:
     def of_one_sample(cls, scatter: Scatter, logs: Array, survived: Flags) -> Regression:
         return cls(scatter, logs, survived, np.ones((len(logs), 1)), np.zeros(len(logs), np.int64))
 
-    @property
+    @cached_property
     def solvable(self) -> bool:
+        """Whether the tests and the priors settle every coefficient and the scale."""
         broke, columns = ~self.survived, self.design.shape[1]
-        settled = (
-            broke.sum() >= columns + 2 and np.linalg.matrix_rank(self.design[broke]) == columns
-        )
-        return bool(settled and self._rough_sd > 1e-9)
+        # An effect needs a test that limits it from above, and one that limits it from below.
+        limiting = [broke] if self.widths is None else [broke, np.isfinite(self.widths)]
+        if any(
+            x.sum() < columns or np.linalg.matrix_rank(self.design[x]) < columns for x in limiting
+        ):
+            return False
+        if self.known_scale:
+            return True
+        if broke.sum() < columns + 2 or self._rough_sd < 1e-9:
+            return False
+        if self.widths is not None:
+            room = np.abs(self.log_scale.values[:, None] - CENSORED_LOG_SCALES).min(1)
+            return bool(self.weights @ (room < 0.35) < 0.02)
+        counts = np.maximum(self._by_lot(broke.astype(float)), 1)
+        within = self._rough_misses - (self._by_lot(self._rough_misses) / counts)[self.lot]
+        return bool(within[broke].std() > COPIES * self._rough_sd)
 
     @property
     def log_evidence(self) -> float:
@@ -126,13 +156,13 @@ class Regression:
 
     @property
     def expected_log_density(self) -> float:
-        """Of as many new specimens, by Akaike's argument. It can compare different designs."""
+        """How well it predicts as many new specimens, as in AIC. It can compare designs."""
         parameters = self.design.shape[1] + self._grid[0].shape[1]
         return float(self.weights @ self._points.log_likelihood) - parameters / 2
 
     @cached_property
     def weights(self) -> Array:
-        """(N,), of the points at which the posterior is given."""
+        """The weights (N,) of the points at which the posterior is given."""
         return special.softmax(self._points.log_weight)
 
     @property
@@ -145,11 +175,16 @@ class Regression:
 
     @property
     def lot_sd(self) -> Array:
-        """(N,), in units of the scale."""
+        """The standard deviation (N,) of the lots' effects, in units of the scale."""
         return self._nodes.lot_sd[self._points.node]
 
+    @property
+    def coefficients(self) -> Array:
+        """The effects (N, p) of the design's columns on log strength; the first is of no use."""
+        return self._points.beta * self._nodes.scale[self._points.node, None]
+
     def locations(self, design: Array, sized_like: Indices) -> Array:
-        """(N, M): the log strengths at which the scatter is 0, for M rows of a design.
+        """The log strengths (N, M) at which the scatter is 0, for M rows of a design.
 
         They are for the median size of the specimens `sized_like`.
         """
@@ -162,7 +197,7 @@ class Regression:
 
     @cached_property
     def residuals(self) -> Array:
-        """(n,): the posterior mean of each specimen's standardised log strength, in its own lot."""
+        """The posterior mean (n,) of each standardised log strength, within its own lot."""
         nodes, points = self._nodes, self._points
         shares = np.bincount(points.node, self.weights, len(nodes.scale))
         blocks = self._blocks(len(shares), 1)
@@ -173,18 +208,35 @@ class Regression:
         return logs - self.design @ (self.weights @ points.beta) - lots
 
     @cached_property
+    def hazards(self) -> Array:
+        """Each test's fitted cumulative hazard (n,). A censored break gets a stand-in."""
+        high = cumulative_hazard(self.scatter, self.residuals)
+        if self.widths is None:
+            return high
+        widths = self.widths * (self.weights @ np.exp(-self.log_scale.values))
+        return spread_hazards(cumulative_hazard(self.scatter, self.residuals - widths), high)
+
+    @cached_property
     def _centre(self) -> float:
         return float(self.logs[~self.survived].mean())
 
     @cached_property
     def _least_squares(self) -> Array:
-        """(p, n): it gives the coefficients that suit the failures alone, to start from."""
+        """The matrix (p, n) that fits the coefficients to the failures alone, to start from."""
         return np.linalg.pinv(self.design * ~self.survived[:, None]).astype(float)
 
     @cached_property
-    def _rough_sd(self) -> float:
+    def _rough_misses(self) -> Array:
+        """The least-squares residuals (n,) of the failures, and 0 for survivors."""
         logs = self.logs - self._centre
-        return float((logs - self.design @ (self._least_squares @ logs))[~self.survived].std())
+        return (logs - self.design @ (self._least_squares @ logs)) * ~self.survived
+
+    @cached_property
+    def _rough_sd(self) -> float:
+        if self.known_scale:
+            return math.exp(self.known_scale.mean)
+        spread = float(self._rough_misses[~self.survived].std())
+        return spread if self.widths is None else max(spread, 0.02)
 
     @cached_property
     def _lot_order(self) -> tuple[Indices, Indices]:
@@ -192,7 +244,7 @@ class Regression:
         return order, np.flatnonzero(np.diff(self.lot[order], prepend=-1))
 
     def _by_lot(self, terms: Array) -> Array:
-        """Sums (..., n) -> (..., L)."""
+        """Sums terms (..., n) within each lot: (..., L)."""
         order, starts = self._lot_order
         return np.add.reduceat(terms[..., order] if len(starts) > 1 else terms, starts, axis=-1)
 
@@ -201,25 +253,37 @@ class Regression:
         return (slice(start, start + step) for start in range(0, count, step))
 
     def _offsets(self, nodes: _Nodes) -> Array:
-        """(K, n): what its size adds to each specimen's log risk."""
+        """What each specimen's size adds to its log risk: (K, n)."""
         assert self.log_sizes
         scales, which = np.unique(nodes.scale, return_inverse=True)
         log_sizes = self.log_sizes(1 / scales)
         return (log_sizes - log_sizes.mean(1, keepdims=True))[which] * nodes.size_effect[:, None]
 
     def _standardised(self, nodes: _Nodes) -> Array:
-        """(K, n): the log strengths in units of the scale, as if all were of one size."""
+        """The log strengths (K, n) in units of the scale, as if all were of one size."""
         logs = (self.logs - self._centre) / nodes.scale[:, None]
         return logs + self._offsets(nodes) if self.log_sizes else logs
+
+    def _widths(self, nodes: _Nodes) -> Array | None:
+        return None if self.widths is None else self.widths / nodes.scale[:, None]
+
+    def _scale_axis(self, nodes: int) -> Axis:
+        """The axis of the log of the scale over `_rough_sd`."""
+        if self.known_scale:
+            return Axis(nodes, (-4, 4)) if self.known_scale.sd else Axis(1, (-1, 1), (-1, 1))
+        if self.widths is None:
+            return Axis(nodes, (-4, 4), (-20, 20))
+        low, high = CENSORED_LOG_SCALES - math.log(self._rough_sd)
+        return Axis(nodes, (low, high), (low, high))
 
     @cached_property
     def _grid(self) -> tuple[Array, Array]:
         others = []
-        if self.lot_scale:
+        if self.lot_prior:
             others.append(Axis(20, (0, 9), (0, 9)))
         if self.size_effect == "learn":
             others.append(Axis(12, SIZE_EFFECTS, SIZE_EFFECTS))
-        axes = [Axis(20 if others else 40, (-4, 4), (-20, 20)), *others]
+        axes = [self._scale_axis(20 if others else 40), *others]
         points, logs = mass_on_grid(lambda at: self._modes_at(self._nodes_at(at)).log_mass, axes)
         kept = logs > logs.max() - NEGLIGIBLE
         return points[kept], logs[kept]
@@ -232,16 +296,23 @@ class Regression:
     def _modes(self) -> _Modes:
         return self._modes_at(self._nodes)
 
+    @property
+    def _exact_breaks(self) -> int:
+        intervals = 0 if self.widths is None else np.count_nonzero(self.widths)
+        return int((~self.survived).sum() - intervals)
+
     def _nodes_at(self, points: Array) -> _Nodes:
         scale, failures = self._rough_sd * np.exp(points[:, 0]), (~self.survived).sum()
-        log_prior = (self.design.shape[1] - failures) * np.log(scale)
+        log_prior = (self.design.shape[1] - self._exact_breaks) * np.log(scale)
+        if self.known_scale:
+            log_prior += log_density_of_log(self.known_scale, np.log(scale))
         # Without lots there is one, whose effect is held at zero.
         lot_sd = 1e-6 * scale
-        if self.lot_scale:
+        if self.lot_prior:
             # Even steps up to the noise in a lot's mean, and even steps in the log beyond it.
             noise = self._rough_sd * math.sqrt((self.lot.max() + 1) / failures)
             lot_sd, width = noise * np.sinh(points[:, 1]), noise * np.cosh(points[:, 1])
-            log_prior += np.log(width / self.lot_scale) - np.log1p((lot_sd / self.lot_scale) ** 2)
+            log_prior += np.log(width) + self.lot_prior.log_density(lot_sd, noise)
         learned = self.size_effect == "learn"
         size_effect = points[:, -1] if learned else np.full(len(points), self.size_effect)
         return _Nodes(scale, lot_sd / scale, size_effect, log_prior)
@@ -253,7 +324,7 @@ class Regression:
 
     def _newton(self, nodes: _Nodes) -> _Modes:
         x, broke, lot_prior = self.design, ~self.survived, nodes.lot_sd[:, None] ** -2
-        logs = self._standardised(nodes)
+        logs, widths = self._standardised(nodes), self._widths(nodes)
         beta = logs @ self._least_squares.T
         lots = self._by_lot((logs - beta @ x.T) * broke) / (
             self._by_lot(broke.astype(float)) + lot_prior
@@ -263,7 +334,7 @@ class Regression:
         beta[:, 0] += np.maximum(z.max(1) - 3, 0)
         for _ in range(50):
             z = logs - beta @ x.T - lots[:, self.lot]
-            first, second = slopes(self.scatter, z, self.survived)
+            first, second = slopes(self.scatter, z, self.survived, widths)
             weighted = second[:, None] * x.T
             lot_precision, coupling = self._by_lot(second) + lot_prior, self._by_lot(weighted)
             lot_slopes = coupling / lot_precision[:, None]
@@ -271,19 +342,29 @@ class Regression:
             precision += 1e-10 * np.eye(x.shape[1]) * (1 + second.sum(1))[:, None, None]
             lot_pull = self._by_lot(first) - lots * lot_prior
             pull = first @ x - np.einsum("kpl,kl->kp", lot_slopes, lot_pull)
+            log_prior = nodes.log_prior
+            if self.known_effects:
+                penalty, slope, curvature = self.known_effects.penalty(beta, nodes.scale)
+                log_prior, pull, precision = (
+                    log_prior - penalty,
+                    pull - slope,
+                    precision + curvature,
+                )
             step = np.linalg.solve(precision, pull[..., None])[..., 0]
             lot_step = lot_pull / lot_precision - np.einsum("kpl,kp->kl", lot_slopes, step)
             log_mass = (
-                nodes.log_prior
-                + log_likelihood(self.scatter, z, self.survived).sum(1)
+                log_prior
+                + log_likelihood(self.scatter, z, self.survived, widths).sum(1)
                 - (lots**2 * lot_prior + np.log(lot_precision / lot_prior)).sum(1) / 2
                 - np.linalg.slogdet(precision)[1] / 2
             )
             gain = (pull * step).sum(1) + (lot_pull**2 / lot_precision).sum(1)
             if ((gain < 1e-4) | (log_mass + 2 * gain < log_mass.max() - 20)).all():
                 break
-            rise = -(step @ x.T + lot_step[:, self.lot]).min(1, keepdims=True)
-            damping = 2 / np.maximum(rise, 2)
+            rise = -(step @ x.T + lot_step[:, self.lot])
+            # Inside a wide interval the likelihood is flat, so a step may overshoot either way.
+            rise = rise if widths is None else np.abs(rise)
+            damping = 2 / np.maximum(rise.max(1, keepdims=True), 2)
             beta, lots = beta + damping * step, lots + damping * lot_step
         return _Modes(beta, precision, lots, lot_precision, lot_slopes, log_mass)
 
@@ -304,19 +385,23 @@ class Regression:
         logs = np.concatenate([self._over_lots(node[block], away[block]) for block in blocks])
         log_cell = np.median(log_mass - modes.log_mass)
         log_weight = logs + nodes.log_prior[node] + log_cell - log_proposal
-        logs -= (~self.survived).sum() * np.log(nodes.scale[node])
-        return _Points(node, modes.beta[node] + away, log_weight, logs)
+        beta, scale = modes.beta[node] + away, nodes.scale[node]
+        if self.known_effects:
+            log_weight -= self.known_effects.penalty(beta, scale)[0]
+        return _Points(node, beta, log_weight, logs - self._exact_breaks * np.log(scale))
 
     def _over_lots(self, node: Indices, away: Array) -> Array:
         """The log likelihood, with each lot's effect integrated by Gauss and Hermite's rule."""
         nodes, modes = self._nodes.take(node), self._modes
         # Where the integrand is normal, one node is exact.
-        normal = not self.lot_scale or (self.scatter == "normal" and not self.survived.any())
+        uncensored = self._exact_breaks == len(self.logs)
+        normal = not self.lot_prior or (self.scatter == "normal" and uncensored)
         at, weights = np.polynomial.hermite_e.hermegauss(1 if normal else LOT_NODES)
         width, lot_sd = modes.lot_precision[node] ** -0.5, nodes.lot_sd[:, None]
         middle = modes.lots[node] - np.einsum("npl,np->nl", modes.lot_slopes[node], away)
         lots = middle + width * at[:, None, None]
         z = self._standardised(nodes) - (modes.beta[node] + away) @ self.design.T
-        terms = self._by_lot(log_likelihood(self.scatter, z - lots[..., self.lot], self.survived))
+        z = z - lots[..., self.lot]
+        terms = self._by_lot(log_likelihood(self.scatter, z, self.survived, self._widths(nodes)))
         terms += (np.log(weights) + at**2 / 2)[:, None, None] - (lots / lot_sd) ** 2 / 2
         return (np.logaddexp.reduce(terms) + np.log(width / lot_sd) - LOG_ROOT_TWO_PI).sum(1)

@@ -2,12 +2,13 @@
 
 Each has a location and a scale, with a prior that is flat in the location and in the log of the
 scale. Where every specimen broke, its posterior bounds are then exact confidence bounds. The three
-marginal likelihoods share one arbitrary constant, so that they can be compared.
+marginal likelihoods share one arbitrary constant, so that they can be compared. Censored breaks and
+a prior on the scale have no closed form, and are left to a `Regression`.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from typing import ClassVar
 
@@ -15,9 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
+from weaklink.analyses.quadrature.distributions import (
+    Scatter,
+    cumulative_hazard,
+    interval_widths,
+    log_likelihood,
+)
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
 from weaklink.lazy import optimize, special
+from weaklink.model.priors.knowledge import Belief
 
 Array = NDArray[np.float64]
 
@@ -85,12 +93,18 @@ def gamma_bound(
 
 @dataclass(frozen=True, eq=False)
 class Tail:
-    """strengths, survived: (n,). At least three broke, and not all at the same strength."""
+    """One shape of scatter, fitted to one sample that is enough to settle it: see `solvable`.
+
+    strengths, survived, withstood: (n,), as in `Specimens`. known_scale: the prior of the scale.
+    """
 
     name: ClassVar[str]
+    scatter: ClassVar[Scatter]
 
     strengths: Array
     survived: NDArray[np.bool_] | None = None
+    withstood: Array | None = None
+    known_scale: Belief | None = None
 
     @cached_property
     def broke(self) -> NDArray[np.bool_]:
@@ -100,33 +114,78 @@ class Tail:
     def failures(self) -> int:
         return int(self.broke.sum())
 
+    @cached_property
+    def regression(self) -> Regression:
+        """The posterior by quadrature, which serves wherever there is no closed form."""
+        fit = Regression.of_one_sample(self.scatter, self._scaled(self.strengths), ~self.broke)
+        widths = interval_widths(self.strengths, self.withstood, self._scaled)
+        return replace(fit, widths=widths, known_scale=self.known_scale)
+
+    @property
+    def solvable(self) -> bool:
+        return self.regression.solvable
+
     @property
     def log_evidence(self) -> float:
         """The log marginal likelihood of the log strengths."""
-        raise NotImplementedError
+        return self.regression.log_evidence
 
     @property
     def log_scale(self) -> tuple[float, float]:
         """The posterior mean and variance of the log of the scale, which measures the scatter."""
-        raise NotImplementedError
+        return self.regression.log_scale.mean, self.regression.log_scale.variance
 
     def bound(self, content: float, confidence: float) -> float:
         """The strength that a share `content` exceeds. At confidence 0.5, its estimate."""
-        raise NotImplementedError
+        percentile = log_percentile(self.regression, np.arange(1), content)
+        return self._unscaled(percentile.quantile(1 - confidence))
 
     def hazard(self, levels: Array) -> Array:
-        """Minus the log of the share that survives each level, at the point estimates."""
-        raise NotImplementedError
+        """The cumulative hazard at each level, at the point estimates."""
+        fit = self.regression
+        slope = fit.weights @ np.exp(-fit.log_scale.values)
+        z = fit.residuals[0] + slope * (self._scaled(levels) - fit.logs[0])
+        return cumulative_hazard(self.scatter, z)
+
+    @property
+    def hazards(self) -> Array:
+        """Each test's cumulative hazard. A censored break gets a stand-in."""
+        return self.hazard(self.strengths) if self._closed_form else self.regression.hazards
+
+    @property
+    def _closed_form(self) -> bool:
+        return self.regression.widths is None and not self.known_scale
+
+    def _scaled(self, strengths: Array) -> Array:
+        """The strengths on the axis where the tail has a location and a scale."""
+        return np.log(strengths)
+
+    def _unscaled(self, value: float) -> float:
+        return math.exp(value)
 
 
 class WeibullTail(Tail):
-    name = "weibull"
+    name, scatter = "weibull", "gumbel"
 
     @cached_property
     def estimates(self) -> tuple[float, float]:
-        """The modulus and the characteristic strength, by maximum likelihood."""
-        modulus, log_scale = weibull_estimates(np.log(self.strengths), self.broke)
-        return float(modulus), math.exp(log_scale)
+        """The modulus and the characteristic strength, by maximum likelihood and with no prior."""
+        fit = self.regression
+        if (widths := fit.widths) is None:
+            modulus, log_scale = weibull_estimates(fit.logs, self.broke)
+            return float(modulus), math.exp(log_scale)
+        exact = np.count_nonzero(self.broke & (widths == 0))
+
+        def loss(logs: Array) -> float:
+            modulus = math.exp(logs[0])
+            z = modulus * (fit.logs - logs[1])
+            return (
+                -log_likelihood("gumbel", z, fit.survived, modulus * widths).sum() - exact * logs[0]
+            )
+
+        start = -fit.log_scale.mean, fit.weights @ fit.locations(fit.design[:1], np.arange(1))[:, 0]
+        best = optimize.fmin(loss, start, xtol=1e-7, ftol=1e-9, disp=False)
+        return math.exp(best[0]), math.exp(best[1])
 
     @cached_property
     def _posterior(self) -> tuple[Array, Array, Array]:
@@ -143,15 +202,21 @@ class WeibullTail(Tail):
 
     @property
     def log_evidence(self) -> float:
+        if not self._closed_form:
+            return super().log_evidence
         return float(special.logsumexp(self._posterior[2]))
 
     @property
     def log_scale(self) -> tuple[float, float]:
+        if not self._closed_form:
+            return super().log_scale
         moduli, _, terms = self._posterior
         logs = Weighted(-np.log(moduli), special.softmax(terms))
         return logs.mean, logs.variance
 
     def bound(self, content: float, confidence: float) -> float:
+        if not self._closed_form:
+            return super().bound(content, confidence)
         (moduli, log_sums, terms), (modulus, scale) = self._posterior, self.estimates
 
         def log_risk(z: float) -> Array:
@@ -161,91 +226,84 @@ class WeibullTail(Tail):
         return scale * math.exp(z / modulus)
 
     def hazard(self, levels: Array) -> Array:
+        if not self._closed_form:
+            return super().hazard(levels)
         modulus, scale = self.estimates
         return np.exp(np.minimum(modulus * np.log(levels / scale), 700))
 
 
 class _GaussianTail(Tail):
-    """Normal after `_scaled`: in closed form if every specimen broke, and else by quadrature."""
+    """A tail that is normal after `_scaled`. Its closed forms allow no survivors."""
 
-    def _scaled(self, strengths: Array) -> Array:
-        raise NotImplementedError
+    scatter = "normal"
 
-    @cached_property
+    @property
+    def _closed_form(self) -> bool:
+        return super()._closed_form and bool(self.broke.all())
+
+    @property
     def _values(self) -> Array:
-        return self._scaled(self.strengths)
-
-    @cached_property
-    def _censored(self) -> Regression | None:
-        if self.broke.all():
-            return None
-        return Regression.of_one_sample("normal", self._values, ~self.broke)
+        return self.regression.logs
 
     @property
     def log_evidence(self) -> float:
-        if self._censored:
-            return self._censored.log_evidence
+        if not self._closed_form:
+            return super().log_evidence
         count, half = self.failures, (self.failures - 1) / 2
         squares = count * self._values.var()
         return math.lgamma(half) - half * math.log(math.pi * squares) - math.log(4 * count) / 2
 
     @property
     def log_scale(self) -> tuple[float, float]:
-        if self._censored:
-            return self._censored.log_scale.mean, self._censored.log_scale.variance
+        if not self._closed_form:
+            return super().log_scale
         half, squares = (self.failures - 1) / 2, self.failures * self._values.var()
         mean = (math.log(squares / 2) - special.digamma(half)) / 2
         return float(mean), float(special.polygamma(1, half)) / 4
 
-    def _scaled_bound(self, content: float, confidence: float) -> float:
-        if self._censored:
-            return log_percentile(self._censored, np.arange(1), content).quantile(1 - confidence)
+    def bound(self, content: float, confidence: float) -> float:
+        if not self._closed_form:
+            return super().bound(content, confidence)
         factor = tolerance_factor(self.failures, content, confidence)
-        return float(self._values.mean() - factor * self._values.std(ddof=1))
+        return self._unscaled(float(self._values.mean() - factor * self._values.std(ddof=1)))
 
     def hazard(self, levels: Array) -> Array:
-        if not self._censored:
-            return normal_hazard(self._scaled(levels), self._values)
-        # The residuals are a straight line in the values.
-        line = np.polynomial.Polynomial.fit(self._values, self._censored.residuals, 1)
-        return -special.log_ndtr(-line(self._scaled(levels)))
+        if not self._closed_form:
+            return super().hazard(levels)
+        return normal_hazard(self._scaled(levels), self._values)
 
 
 class LognormalTail(_GaussianTail):
     name = "lognormal"
-
-    def _scaled(self, strengths: Array) -> Array:
-        return np.log(strengths)
-
-    def bound(self, content: float, confidence: float) -> float:
-        return math.exp(self._scaled_bound(content, confidence))
 
 
 class NormalTail(_GaussianTail):
     name = "normal"
 
     @cached_property
-    def _unit(self) -> float:
-        """Measured in geometric means, a strength and its log have one unit, and so one prior."""
-        return math.exp(np.log(self.strengths[self.broke]).mean())
+    def unit(self) -> float:
+        """The geometric mean. In this unit a strength and its log can share one prior."""
+        exact = self.broke & (self.withstood is None or self.withstood >= self.strengths)
+        return math.exp(np.log(self.strengths[exact if exact.any() else self.broke]).mean())
 
     def _scaled(self, strengths: Array) -> Array:
-        return strengths / self._unit
+        return strengths / self.unit
+
+    def _unscaled(self, value: float) -> float:
+        return value * self.unit
 
     @property
     def share_below_zero(self) -> float:
         """The chance that it gives a new specimen a negative strength."""
-        if fit := self._censored:
+        if not self._closed_form:
+            fit = self.regression
             means = fit.locations(fit.design[:1], np.arange(1))[:, 0]
             return float(fit.weights @ special.ndtr(-means / np.exp(fit.log_scale.values)))
         spread = self._values.std(ddof=1) * math.sqrt(1 + 1 / self.failures)
         return float(special.stdtr(self.failures - 1, -self._values.mean() / spread))
 
-    def bound(self, content: float, confidence: float) -> float:
-        return self._unit * self._scaled_bound(content, confidence)
-
 
 def normal_hazard(levels: Array, sample: Array) -> Array:
-    """At `levels` (..., L), under the normal distribution fitted to `sample` (..., n)."""
+    """The cumulative hazard at `levels` (..., L) of the normal fitted to `sample` (..., n)."""
     centre, spread = sample.mean(-1, keepdims=True), sample.std(-1, ddof=1, keepdims=True)
     return -special.log_ndtr((centre - levels) / spread)

@@ -31,8 +31,9 @@ BIN = 0.02
 
 
 class _Posterior(NamedTuple):
-    """At K nodes. moduli: (2, K), as multiples of the single Weibull's. rates: (2, K).
+    """The posterior at K nodes of the grid.
 
+    moduli: (2, K), as multiples of the single Weibull's. rates: (2, K).
     At the standardised log strength z, each has exp(rate + modulus z) times the total risk.
     """
 
@@ -45,28 +46,28 @@ class _Posterior(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TwoFlaws:
-    """Fitted to the same specimens as `single`."""
+    """A mixture of two competing Weibull risks, fitted to the same specimens as `single`."""
 
     single: WeibullTail
 
     @classmethod
     def of_hazards(cls, hazards: Array, modulus: float, survived: Flags) -> TwoFlaws:
-        """Of the scatter that a Weibull model leaves, given each test's cumulative hazard in it."""
+        """Fits the residuals of a Weibull model, given each test's cumulative hazard in it."""
         return cls(WeibullTail(hazards.clip(1e-100, 1e100) ** (1 / modulus), survived))
 
     @property
     def log_odds(self) -> float:
-        """Against the single Weibull."""
+        """The log Bayes factor of two populations against one."""
         return self._posterior.log_evidence - self.single.log_evidence
 
     @property
     def probability(self) -> float:
-        """Beside the single Weibull alone."""
+        """The probability of two populations, if one Weibull is the only other choice."""
         return float(special.expit(self.log_odds))
 
     @property
     def favoured(self) -> bool:
-        """More probable than one population; by a margin if the series is short or scatters widely.
+        """Whether two populations beat one, by a margin if the series is short or scatters widely.
 
         To allow for two whenever they are not ruled out would cost a third of the A-basis.
         """
@@ -76,7 +77,7 @@ class TwoFlaws:
 
     @property
     def clearly_favoured(self) -> bool:
-        """Twice as probable, as about 1 series in 20 from a single Weibull makes them."""
+        """Whether two are twice as probable as one, as in about 1 Weibull series in 20."""
         return self.favoured and self.log_odds > math.log(2)
 
     @property
@@ -93,11 +94,11 @@ class TwoFlaws:
         return scale * math.exp(z / modulus)
 
     def ratio(self, content: float, confidence: float) -> float:
-        """Of its bound to the single Weibull's."""
+        """Its bound over the single Weibull's."""
         return self.bound(content, confidence) / self.single.bound(content, confidence)
 
     def hazard(self, levels: Array) -> Array:
-        """Minus the log of the share that survives each level, by the mean of its log."""
+        """The cumulative hazard at each level, as a posterior geometric mean."""
         modulus, scale = self.single.estimates
         z = modulus * np.log(levels / scale)
         knots = np.sinh(np.linspace(math.asinh(z.min()), math.asinh(z.max()), 40))

@@ -7,10 +7,10 @@ from scipy import special
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.errors import InputError
-from weaklink.tasks.design.candidates.candidate import (
-    TWO_FLAWS,
-    Candidate,
+from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
+from weaklink.tasks.design.candidates.fitted import (
     Candidates,
+    FittedCandidate,
     TwoFlawCandidate,
     Value,
 )
@@ -35,7 +35,7 @@ class Weighed:
     probability: among the single tails; for two flaws, beside one Weibull population.
     """
 
-    fit: Candidate
+    fit: FittedCandidate
     value: Value
     probability: float
     plausible: bool
@@ -54,14 +54,15 @@ class Weighed:
 
     @property
     def errs_safely(self) -> bool:
-        """If it misses at all, then by expecting weaker specimens than came."""
+        """Whether it is plausible, and expects specimens at least as weak as those found."""
         return self.plausible and not self.fit.check.too_weak
 
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
-    """basis: the name of the candidate that gave `value`, or `NON_PARAMETRIC`; None without one.
+    """The recommended value, and the candidates among which it was chosen.
 
+    basis: the name of the candidate that gave `value`, or `NON_PARAMETRIC`; None without one.
     ranked: the non-parametric limit at the same level.
     unfitted: why each further tail is no candidate, by its name.
     """
@@ -81,7 +82,7 @@ class Recommendation:
 
     @property
     def leading(self) -> Weighed:
-        """The one against which the tests are shown."""
+        """The candidate against which the tests are shown."""
         return self.chosen or self.candidates[0]
 
     @property
@@ -90,12 +91,12 @@ class Recommendation:
 
     @property
     def two_flaws(self) -> Weighed | None:
-        """If they count."""
+        """The candidate of two populations, if it counts."""
         two = self.named(TWO_FLAWS)
         return two if two and two.errs_safely else None
 
 
-def _misleads(fit: Candidate) -> bool:
+def _misleads(fit: FittedCandidate) -> bool:
     """Whether its support may favour a tail for the wrong reason, and so can rule none out."""
     codes = {each.code for each in fit.cautions}
     return bool(codes & MISLEADING) or {"unreliable_support", "few_specimens"} <= codes
@@ -104,7 +105,10 @@ def _misleads(fit: Candidate) -> bool:
 def choose(
     candidates: Candidates, level: DesignOptions, ranked: Limit, margin: float = 0.0
 ) -> Recommendation:
-    """`margin`: what a doubt that the candidates know nothing of would take off a log bound."""
+    """Weighs the candidates at one level, and picks the lowest bound that is left.
+
+    margin: what an error that the candidates know nothing of would take off a log bound.
+    """
     values, unfitted = {}, dict(candidates.unfitted)
     for fit in candidates.fitted:
         try:

@@ -13,15 +13,15 @@ from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.interfaces.damage import Damage
 from weaklink.model.parameters import Values, as_tensor
-from weaklink.model.timed import Timed
 
 DRAWS, MOST_TESTS = 4000, 200
 
 
 @dataclass(frozen=True, eq=False)
 class FittedLaw:
-    """typical, draws: the law's values. times: (2, n), each test's ramp and hold.
+    """A law of damage, which turns each test into a strength for one time under load.
 
+    typical, draws: the law's values. times: (2, n), each test's ramp and hold.
     log_equivalents: (n,), of the tests, under the typical values.
     history: that of the design value: the `duration` that was asked, or the median test.
     """
@@ -36,15 +36,16 @@ class FittedLaw:
 
     @classmethod
     def of(cls, posterior: Posterior, duration: float | None) -> FittedLaw | None:
-        if not isinstance(model := posterior.model, Timed):
+        model = posterior.model
+        if not (timing := model.timing):
             return None
         return cls(
             model.parts.damage,
             typical_law(posterior),
             {k: v for k, v in posterior.values(DRAWS).items() if k in model.declared["damage"]},
-            np.array(model.times),
+            np.array(timing),
             log_equivalents(posterior),
-            model.history if duration is None else History(0.0, duration),
+            timing.history if duration is None else History(0.0, duration),
             duration,
         )
 

@@ -33,7 +33,7 @@ class TailCheck:
 
 
 def check_tail(hazards: Array, survived: NDArray[np.bool_], weibull: bool) -> TailCheck:
-    """`hazards`, (n,): minus the log of each specimen's fitted chance to survive its own test.
+    """Tests the weakest specimens against a fit, given each test's fitted cumulative hazard (n,).
 
     The surprise is judged against samples that were fitted in the same way, since a fit leans
     towards its own data. With survivors it leans further, and the check errs towards passing.

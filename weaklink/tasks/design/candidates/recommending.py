@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy import special
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import Case, common_scatter_p, tested_cases
+from weaklink.analyses.interactions import interaction_note
+from weaklink.analyses.quadrature.from_specimens import has_lots
+from weaklink.analyses.quadrature.regression import COPIES
+from weaklink.caution import Caution
 from weaklink.errors import InputError, require
-from weaklink.model.data.identifiability import check_identifiable
+from weaklink.model.building import build_model
+from weaklink.model.data.identifiability import check_identifiable, require_scatter_shown
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
-from weaklink.tasks.design.candidates import integrated
+from weaklink.model.priors.knowledge import Prior
 from weaklink.tasks.design.candidates import tail_models as models
-from weaklink.tasks.design.candidates.candidate import Candidates, exact_candidates
 from weaklink.tasks.design.candidates.choice import Recommendation, choose
+from weaklink.tasks.design.candidates.fitted import Candidates
 from weaklink.tasks.design.candidates.fitted_law import FittedLaw
-from weaklink.tasks.design.candidates.sampled import SampledCandidate, sampled_candidates
-from weaklink.tasks.design.grouping import mixture
+from weaklink.tasks.design.candidates.prior_checks import conflicts, weigh_without_prior
+from weaklink.tasks.design.candidates.sampled import sampled_candidates
+from weaklink.tasks.design.candidates.series import Series
+from weaklink.tasks.design.grouping import lots_alike_in, mixture
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
 from weaklink.tasks.task import Recipe
 
@@ -32,23 +39,23 @@ PLACES_MISLEAD = ("moduli_disagree", "places_misfit", "odd_position")
 
 @dataclass(frozen=True, eq=False)
 class SingleCase:
-    """What one case gives by itself. singles: its single tails; None if there is a `refusal`."""
+    """What one case gives by itself. Its `candidates` are None if there is a `refusal`."""
 
     case: Case
     specimens: Specimens
-    singles: Candidates | None
+    candidates: Candidates | None
     refusal: str
     level: DesignOptions
     law: FittedLaw | None
 
     @cached_property
     def choice(self) -> Recommendation | None:
-        if self.singles is None:
+        if self.candidates is None:
             return None
         level, law = self.level, self.law
         margin = special.ndtri(level.confidence) * law.doubt(self.case.rows) if law else 0.0
         ranked = _rank_limit(self.specimens, level, law)
-        return choose(self.singles.with_two_flaws(), level, ranked, margin)
+        return choose(self.candidates, level, ranked, margin)
 
     @property
     def value(self) -> float | None:
@@ -57,14 +64,20 @@ class SingleCase:
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """pooled: from all the specimens, with one scatter. alone: empty if there is only one case.
+    """A group's recommended value, with its cases pooled and apart.
 
+    pooled: from all the specimens, with one scatter. alone: empty if there is only one case.
     scatter_p: of the test of one scatter; None if fewer than two cases could be fitted alone.
+    without_prior: what the tests give alone; None if there is no prior, or they are too few.
+    assumptions: what it takes for granted beyond the tails, a sentence each.
     """
 
     pooled: Recommendation
     alone: tuple[SingleCase, ...] = ()
     scatter_p: float | None = None
+    without_prior: Judgement | None = None
+    cautions: tuple[Caution, ...] = ()
+    assumptions: tuple[str, ...] = ()
 
     @property
     def law(self) -> FittedLaw | None:
@@ -90,38 +103,61 @@ class Judgement:
 
 
 class Recommender:
-    """Pooled candidates that need no sampling are fitted once, and serve every level."""
+    """Finds one group's value at any level. What needs no sampling is fitted only once.
 
-    def __init__(self, weibull: Model, recipe: Recipe) -> None:
-        self.weibull, self.recipe, self.specimens = weibull, recipe, weibull.specimens
+    others: the specimens of the other groups, which may show more of the same lots.
+    """
+
+    def __init__(self, weibull: Model, recipe: Recipe, others: Sequence[Specimens] = ()) -> None:
+        self.weibull, self.recipe, self.others = weibull, recipe, others
+        self.specimens, self.prior = weibull.specimens, weibull.parts.prior
         self.cases = tested_cases(self.specimens, weibull.sizes)
+        alike = lots_alike_in(others, self.specimens) and not (self.prior and self.prior.lot_sd)
+        self.series = Series(self.specimens, self.cases, weibull, self.prior, alike)
+        self.chosen_link = models.further_link(recipe.parts.link)
 
     def at(self, level: DesignOptions) -> Judgement:
-        candidates = self._candidates(level)
+        candidates, plain = self._candidates(level), self._without_prior(level)
+        if self.prior:
+            weigh_without_prior(candidates, plain and plain.pooled)
         pooled = choose(candidates, level, self._rank_limit(level, candidates.fitted[0].law))
-        law = pooled.leading.fit.law
-        if len(self.cases) == 1:
-            return Judgement(pooled)
-        # One law serves every case.
-        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
-        alone = tuple(_single_case(specimens, case, level, law) for case in self.cases)
-        return Judgement(pooled, alone, _scatter_p([x.singles for x in alone if x.singles]))
+        alone = tuple(self._single_cases(level, pooled.leading.fit.law, plain))
+        # Only the tests can say whether the cases scatter alike.
+        scatter_p = (plain and plain.scatter_p) if self.prior else _scatter_p(alone)
+        judgement = Judgement(pooled, alone, scatter_p, plain)
+        cautions, assumptions = self._prior_cautions(judgement), self._assumptions(judgement)
+        return replace(judgement, cautions=tuple(cautions), assumptions=tuple(assumptions))
+
+    def _without_prior(self, level: DesignOptions) -> Judgement | None:
+        if not self.prior:
+            return None
+        try:
+            require_scatter(self.specimens)
+            parts = models.with_prior(self.weibull.parts, self.specimens, None)
+            return Recommender(build_model(parts, self.specimens), self.recipe, self.others).at(
+                level
+            )
+        except InputError:
+            return None
 
     @cached_property
     def _unsampled(self) -> Candidates | None:
-        """From the strengths, where nothing but the places is lost by that."""
-        if models.needs_sampler(self.weibull):
+        """The candidates from the strengths alone, where nothing but the places is lost by that."""
+        if self.chosen_link or models.needs_sampler(self.weibull):
             return None
-        if len(self.weibull.sizes) > 1:
-            found = integrated.of_sizes(self.weibull, self.cases)
-        else:
-            found = _single_tails(self.specimens)
-        return found and found.with_two_flaws()
+        try:
+            return self.series.candidates()
+        except InputError:
+            if self.specimens.withstood is not None:
+                raise
+            return None  # As when a whole condition survived. The sampler's priors still serve.
 
     def _candidates(self, level: DesignOptions) -> Candidates:
         weibull, unsampled = self.weibull, self._unsampled
         if unsampled is None:
-            return self._sampled(level).with_two_flaws()
+            rivals = models.rivals(weibull, self.chosen_link)
+            sampled = sampled_candidates(weibull, rivals, self.recipe, level)
+            return replace(self.series, sampled=sampled).candidates()
         if not self.specimens.placed:
             return unsampled
         # The places sharpen the Weibull's bound, but only strengths can choose among tails.
@@ -133,61 +169,103 @@ class Recommender:
         placed.log_support = unplaced.log_support
         return replace(unsampled, fitted=[placed, *unsampled.fitted[1:]])
 
-    def _sampled(self, level: DesignOptions) -> Candidates:
-        weibull, rivals = self.weibull, models.rivals(self.weibull)
-        if not models.only_defects_need_sampler(weibull):
-            return sampled_candidates(weibull, rivals, self.recipe, level)
-        del rivals["lognormal"]
-        found = sampled_candidates(weibull, rivals, self.recipe, level)
-        first = cast(SampledCandidate, found.fitted[0])
-        other = integrated.lognormal_beside(weibull, first.expected_logs, self.cases)
-        for each in other.fitted:
-            each.log_support += first.log_support
-        return Candidates([*found.fitted, *other.fitted], found.unfitted | other.unfitted)
+    def _single_cases(
+        self, level: DesignOptions, law: FittedLaw | None, plain: Judgement | None
+    ) -> Iterator[SingleCase]:
+        if len(self.cases) == 1:
+            return
+        # One law serves every case.
+        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
+        # Without their defects and origins, the strengths scatter more than a prior says.
+        same_scatter = self.specimens.defects is None and not self.series.has_origins
+        prior = self.prior if same_scatter else None
+        for number, case in enumerate(self.cases):
+            own = specimens.take(case.rows).without_constant_covariates()
+            series = replace(self.series, specimens=own, cases=tested_cases(own), model=None)
+            try:
+                require_scatter(own, prior)
+                candidates = replace(series, prior=prior).candidates()
+            except InputError as error:
+                yield SingleCase(case, own, None, str(error), level, law)
+                continue
+            if prior:
+                weigh_without_prior(candidates, plain and plain.alone[number].choice)
+            yield SingleCase(case, own, candidates, "", level, law)
 
     def _rank_limit(self, level: DesignOptions, law: FittedLaw | None) -> Limit:
         if mixed := mixture(self.weibull):
             return Limit(None, mixed)
         return _rank_limit(law.applied(self.specimens) if law else self.specimens, level, law)
 
+    def _prior_cautions(self, judgement: Judgement) -> Iterator[Caution]:
+        if not (self.prior and (plain := judgement.without_prior)):
+            return
+        found = list(conflicts(self.prior, judgement.pooled, plain.pooled))
+        for own, twin in zip(judgement.alone, plain.alone, strict=True):
+            if plain.apart and own.choice and twin.choice and not found:
+                of_case = conflicts(self.prior, own.choice, twin.choice)
+                found = [each.about(f"At {own.case.label}") for each in of_case]
+        yield from found
 
-def require_scatter(specimens: Specimens) -> None:
-    check_identifiable(specimens)
+    def _assumptions(self, judgement: Judgement) -> Iterator[str]:
+        if self.prior:
+            yield from self.prior.statements()
+        if self.prior and self.prior.lot_sd and len(set(self.specimens.batch or ())) == 1:
+            yield "The specimens are taken as one lot, and the value is for a new one."
+        if self.prior and not judgement.without_prior:
+            yield "The tests are too few to give a value without the prior, or to check it."
+        if not judgement.deciding:
+            yield from filter(None, [interaction_note(self.specimens, self.weibull.parts.strength)])
+        if self.series.alike_elsewhere and self._unsampled:
+            yield (
+                "The other groups show no difference between these lots, which is taken to make "
+                "it likelier that there is none here."
+            )
+
+
+def require_scatter(specimens: Specimens, prior: Prior | None = None) -> None:
+    """Raises `InputError` unless the tests, or else the prior, show how the strengths scatter."""
+    broke = ~specimens.censored
+    if specimens.covariate_names or not (prior and broke.any()):
+        check_identifiable(specimens)
+    if prior or (specimens.held_for is not None and np.ptp(specimens.held_for[broke]) > 0):
+        return
+    require_scatter_shown(specimens)
+    if specimens.withstood is not None:
+        return
+    logs = np.log(specimens.strength[broke])
     require(
-        np.ptp(np.log(specimens.strength[~specimens.censored])) > 1e-9
-        or (specimens.held_for is not None and np.ptp(specimens.held_for[~specimens.censored]) > 0),
+        np.ptp(logs) > 1e-9,
         "Every specimen broke at the same strength, so the scatter is unknown. Check the column.",
     )
-
-
-def _single_tails(specimens: Specimens) -> Candidates | None:
-    """Of specimens of one size."""
-    if specimens.covariate_names or models.has_lots(specimens):
-        return integrated.of_one_size(specimens, tested_cases(specimens))
-    return exact_candidates(specimens.strength, specimens.censored)
+    lot = np.unique(np.array(specimens.batch or specimens.ids)[broke], return_inverse=True)[1]
+    if has_lots(specimens) and lot.max() + 1 < len(lot):
+        within = logs - (np.bincount(lot, logs) / np.bincount(lot))[lot]
+        require(
+            within.std() > COPIES * logs.std(),
+            "All the specimens of a lot have the same strength, so the column seems to hold the "
+            "lots' means, and the scatter between specimens is unknown. Give each specimen's own "
+            "strength. If each lot was tested only once, keep one row of each.",
+        )
 
 
 def _rank_limit(specimens: Specimens, level: DesignOptions, law: FittedLaw | None) -> Limit:
     if law and law.doubt(np.arange(len(law.log_equivalents))) > 1e-9:
         return Limit(None, "A non-parametric limit cannot allow for the doubt about the law.")
-    ranked = rank_limit(specimens.strength, level.content, level.confidence)
+    carried = specimens.strength if specimens.withstood is None else specimens.withstood
+    ranked = rank_limit(carried, level.content, level.confidence)
+    if ranked.value == 0:
+        return Limit(None, "The weakest specimens broke at an unknown stress, so no rank serves.")
+    if ranked.value and specimens.withstood is not None:
+        return replace(ranked, note=f"{ranked.note} Each counts at what it withstood, to be safe.")
     if ranked.value and (specimens.strength[specimens.censored] <= ranked.value).any():
         return replace(ranked, note=f"{ranked.note} Survivors count as failures, to be safe.")
     return ranked
 
 
-def _single_case(
-    specimens: Specimens, case: Case, level: DesignOptions, law: FittedLaw | None
-) -> SingleCase:
-    own = specimens.take(case.rows).without_constant_covariates()
-    try:
-        require_scatter(own)
-    except InputError as error:
-        return SingleCase(case, own, None, str(error), level, law)
-    singles = _single_tails(own)
-    return SingleCase(case, own, singles, "" if singles else integrated.TOO_FEW, level, law)
-
-
-def _scatter_p(fitted: list[Candidates]) -> float | None:
-    by_case = [[(x.log_support, *x.log_scale) for x in each.fitted[:2]] for each in fitted]
-    return common_scatter_p(np.array(by_case)) if len(fitted) > 1 else None
+def _scatter_p(alone: Sequence[SingleCase]) -> float | None:
+    """The p-value of the test that the cases share one scatter."""
+    cases = [each.candidates for each in alone if each.candidates]
+    tails = [[case.named(name) for case in cases] for name in ("weibull", "lognormal")]
+    fits = [[(x.log_support, *x.log_scale) for x in each if x] for each in tails if all(each)]
+    return common_scatter_p(np.array(fits).swapaxes(0, 1)) if len(cases) > 1 else None

@@ -1,4 +1,4 @@
-"""The candidates that need the sampler: those with places, origins, defects or a law of damage."""
+"""The candidates that need the sampler: those with places, defects, times or a plugin's model."""
 
 from __future__ import annotations
 
@@ -12,11 +12,12 @@ from scipy import special
 
 from weaklink import workers
 from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
-from weaklink.analyses.bounds.design_values import Design, DesignOptions, design_values
+from weaklink.analyses.bounds.design_values import Design, DesignOptions, weakest_case
 from weaklink.analyses.cautions.bound_cautions import bound_cautions
 from weaklink.analyses.cautions.verdict import Verdict
-from weaklink.analyses.conditions import SIZE, at_worst_condition
-from weaklink.analyses.duration import beyond_tests, lasting
+from weaklink.analyses.conditions import SIZE
+from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
+from weaklink.analyses.quadrature.distributions import spread_hazards
 from weaklink.analyses.quadrature.regression import Indices
 from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array
 from weaklink.analyses.scoring.psis import left_out_weights
@@ -26,20 +27,18 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.mcmc import MarkovChain
 from weaklink.inference.posterior import Posterior
+from weaklink.inference.without_prior import prior_conflicts, without_prior
 from weaklink.lazy import torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model
-from weaklink.model.data.tensors import Outcomes
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.progress import Tick
-from weaklink.tasks.design.candidates.candidate import Candidate, Candidates, Value
+from weaklink.tasks.design.candidates.fitted import Candidates, FittedCandidate, Value
 from weaklink.tasks.design.candidates.fitted_law import FittedLaw
-from weaklink.tasks.design.candidates.tail_models import LOGNORMAL
+from weaklink.tasks.design.candidates.tail_models import LOGNORMAL, Builders
 from weaklink.tasks.over_time import OverTime
 from weaklink.tasks.task import Recipe
-
-Builders = dict[str, Callable[[], Model]]
 
 HAZARD_DRAWS, CURVE_DRAWS, CURVE_POINTS = 400, 15, 24
 # A bound that moves more than this with the seed is sampled again, with up to so many draws.
@@ -53,31 +52,30 @@ LEFT_OUT = dict.fromkeys(
 ) | dict.fromkeys(["size_effect_misfit"], "other candidates do without Weibull's size effect")
 
 
-class SampledCandidate(Candidate):
-    """For one level. It keeps no posterior, so that a worker can hand it back.
+class SampledCandidate(FittedCandidate):
+    """A sampled model's result at one level. It keeps no posterior, so a worker can return it.
 
     expected_logs: (n,), each specimen's mean log strength, were it from a new lot.
     Unless it is `scored` against sampled rivals, its `log_support` is 0.
     """
 
     def __init__(self, name: str, posterior: Posterior, level: DesignOptions, scored: bool) -> None:
-        model, shown = posterior.model, lasting(posterior, level.duration)
+        model, shown = posterior.model, posterior_at_duration(posterior, level.duration)
         self.name, self.model = name, _described(model)
+        self.gaussian = model.parts.link.tail_shape() == "lognormal"
         self.strengths, self.survived = shown.model.specimens.strength, model.specimens.censored
         self.converged, self.draws = posterior.diagnostics.converged, posterior.draws.shape
         self.costly = model.data.cells * model.cost > CHEAP_CELLS
-        worst = at_worst_condition(posterior, level)
-        design = worst.design if worst else design_values(posterior, level)
+        worst = weakest_case(posterior, level)
+        design = worst.design
         self.cautions = tuple(_cautions_of_fit(posterior, shown, design))
-        cases = [worst.label] if worst else []
-        if tested := [each for each in design.by_size if len(each.size.rows)]:
-            design = min(tested, key=lambda each: each.strength.lower_bound)
-            cases += [f"{SIZE} = {design.size.label}"] if len(tested) > 1 else []
-        self._value = Value(design.strength.lower_bound, design.strength.estimate, ", ".join(cases))
+        if name == "weibull":
+            self.cautions += tuple(prior_conflicts(posterior, without_prior(posterior)))
+        self._value = Value(design.strength.lower_bound, design.strength.estimate, worst.label)
         self.seed_noise = _seed_noise(posterior, design)
         self.law = FittedLaw.of(posterior, level.duration)
-        self.over_time = OverTime.of(posterior, design, worst.posterior if worst else shown)
-        self.hazards, self.expected_logs = _of_each_specimen(posterior)
+        self.over_time = OverTime.of(posterior, design, worst.posterior)
+        self.hazards, self.expected_logs = _hazards_and_means(posterior)
         self.log_support, unreliable = _left_out_density(posterior) if scored else (0.0, 0)
         if unreliable:
             finding = (
@@ -121,7 +119,7 @@ def sampled_candidates(
     shares = special.softmax([each.log_support for each in fitted.values()])
     plausible = [x for x, share in zip(fitted.values(), shares, strict=True) if share >= PLAUSIBLE]
     lowest = min(plausible, key=lambda each: each.value(level).bound)
-    if longer := _longer(recipe.inference, lowest):
+    if longer := _longer_run(recipe.inference, lowest):
         again = run([lowest.name], longer)[lowest.name]
         fitted[lowest.name] = again if isinstance(again, SampledCandidate) else lowest
     unfitted = {name: str(each) for name, each in results.items() if name not in fitted}
@@ -146,8 +144,8 @@ def _fit(
     return SampledCandidate(name, posterior, level, scored)
 
 
-def _longer(inference: Inference, fit: SampledCandidate) -> Inference | None:
-    """Enough draws to steady its bound, unless it is steady or the user has set them."""
+def _longer_run(inference: Inference, fit: SampledCandidate) -> Inference | None:
+    """A backend with enough draws to steady the bound; None if it is steady, or they were set."""
     if not (isinstance(inference, MarkovChain) and inference.draws is None and fit.converged):
         return None
     if fit.costly:
@@ -168,32 +166,31 @@ def _seed_noise(posterior: Posterior, design: Design) -> float:
     return sd * math.sqrt(confidence * (1 - confidence) / effective) / density
 
 
-def _without_places(tests: Outcomes) -> Outcomes:
-    bare = Outcomes(tests.log_strength, torch.full(tests.zone.shape, -1), tests.censored)
-    return replace(bare, ramp=tests.ramp, held=tests.held)
-
-
-def _of_each_specimen(posterior: Posterior) -> tuple[Array, Array]:
-    """Its cumulative hazard at the end of its test, and its mean log strength in a new lot."""
+def _hazards_and_means(posterior: Posterior) -> tuple[Array, Array]:
+    """Each test's cumulative hazard, and each specimen's mean log strength in a new lot."""
     model, values, few = posterior.model, posterior.values(HAZARD_DRAWS), posterior.values(64)
     hazards, means = [], []
     for rows in row_blocks(model, values, np.arange(len(model.specimens))):
-        inputs, tests = model.data.inputs[rows], _without_places(model.data.outcomes[rows])
-        stood = replace(tests, censored=torch.ones_like(tests.censored))
+        inputs, tests = model.data.inputs[rows], model.data.outcomes[rows].unplaced()
+        stood = replace(tests, censored=torch.ones_like(tests.censored), log_withstood=None)
         hazards.append(-np.median(model.log_likelihood(values, inputs, stood).numpy(), axis=0))
+        if (carried := tests.log_withstood) is not None:
+            known, stood = carried.isfinite(), replace(stood, log_strength=carried.clamp_min(-300))
+            low = -model.log_likelihood(values, inputs, stood).median(0).values * known
+            hazards[-1] = spread_hazards(np.minimum(low.numpy(), hazards[-1]), hazards[-1])
         new = replace(inputs, batch=torch.full_like(inputs.batch, -1))
         means.append(model.strengths(few, new).moments()[0].mean(0).expand(len(rows)).numpy())
     return np.concatenate(hazards), np.concatenate(means)
 
 
 def _left_out_density(posterior: Posterior) -> tuple[float, int]:
-    """Of the strengths or lives, each left out in turn; and how many have too high a Pareto k."""
+    """The PSIS-LOO density of the strengths or lives, and how many have too high a Pareto k."""
     model, count = posterior.model, len(posterior.model.specimens)
     values, total, unreliable = thinned_draws(posterior, count, least=400, most=1000), 0.0, 0
     for rows in row_blocks(model, values, np.arange(count)):
         weights, pareto_k = left_out_weights(log_likelihoods(model, values, rows).numpy())
         unreliable += int((pareto_k > MAX_PARETO_K).sum())
-        tests = _without_places(model.data.outcomes[rows])
+        tests = model.data.outcomes[rows].unplaced()
         densities = model.log_likelihood(values, model.data.inputs[rows], tests).numpy()
         total += float(special.logsumexp(weights + densities, axis=0).sum())
     return total, unreliable
@@ -209,7 +206,7 @@ def _curve(posterior: Posterior, levels: Array, rows: Indices) -> Array:
 
 def _cautions_of_fit(posterior: Posterior, shown: Posterior, design: Design) -> Iterator[Caution]:
     verdict = Verdict(posterior)
-    yield from beyond_tests(posterior, design.options.duration)
+    yield from duration_extrapolation_cautions(posterior, design.options.duration)
     for each in (*verdict.immediate, *verdict.of_checks(), *bound_cautions(shown, design)):
         if each.code == "too_many_below":  # Its advice is to run this very task.
             yield Caution(each.code, each.severity, each.finding)
