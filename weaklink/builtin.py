@@ -14,6 +14,7 @@ from weaklink.model.interfaces.damage import NoDamage
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.specimens.table import Table
 from weaklink.tasks import check, compare, cv, design, fit, listing, plan, predict, simulate, study
+from weaklink.tasks.design.candidates import built_in as candidates
 from weaklink.tasks.design.standards import built_in as standards
 
 
@@ -67,6 +68,11 @@ def register_data() -> list[type]:
 @hookimpl
 def register_standard() -> list[type]:
     return [*standards.BUILT_IN]
+
+
+@hookimpl
+def register_candidate() -> list[type]:
+    return [*candidates.BUILT_IN]
 
 
 @hookimpl

@@ -7,6 +7,7 @@ here keeps `--help` and `task=check` quick.
 from weaklink import units
 from weaklink.analyses.bounds.random_load import RandomLoad
 from weaklink.analyses.flaw_populations import FlawPopulation
+from weaklink.analyses.quadrature.from_specimens import simulate_lots
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError
@@ -55,6 +56,7 @@ from weaklink.report.document import (
 from weaklink.report.plots.canvas import Canvas
 from weaklink.report.plots.rig import rig_svg
 from weaklink.specimens.table import Table
+from weaklink.tasks.design.candidates.candidate import Candidate
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.standard import Standard
 from weaklink.tasks.key_groups import option_groups
@@ -68,6 +70,7 @@ __all__ = [
     "Blank",
     "Body",
     "Bullets",
+    "Candidate",
     "Canvas",
     "Card",
     "Cards",
@@ -132,6 +135,7 @@ __all__ = [
     "registered",
     "rig_dimensions",
     "rig_svg",
+    "simulate_lots",
     "torch",
     "units",
     "wording",

@@ -14,7 +14,7 @@ def calls():
             name = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
             if name in ("Caution.unsafe", "Caution.notice"):
                 yield path.name, node.args[0], name.removeprefix("Caution.")
-            elif name == "Caution" and isinstance(node.args[0], ast.Constant):
+            elif name == "Caution" and node.args and isinstance(node.args[0], ast.Constant):
                 # A code whose severity depends on the case is listed under the graver one.
                 yield path.name, node.args[0], "unsafe"
 
