@@ -9,6 +9,7 @@ import pytest
 from flawed import PORES_AND_SCRATCHES, THREE_POINT, broken, link_of, loading_of, model_of, truth_of
 from making import SHORT, certain, synthetic, values_of
 from scipy import integrate, stats
+from stranger import Lottery
 
 import weaklink
 from weaklink import InputError
@@ -21,7 +22,7 @@ from weaklink.analyses.empirical import (
 from weaklink.analyses.scoring.scores import forecast, score
 from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
-from weaklink.model.building import build_model
+from weaklink.model.building import build_model, variant
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.parameters import as_tensor
 
@@ -84,7 +85,14 @@ def hardmin_with_zones():
     return model, values_of(model, sigma_theta=0.08, sigma_zone=0.1)
 
 
-@pytest.mark.parametrize("make", [two_origins_with_positions, hardmin_with_zones])
+def a_third_partys_link():
+    model = variant(hardmin_with_zones()[0], link=Lottery())
+    return model, values_of(model)
+
+
+@pytest.mark.parametrize(
+    "make", [two_origins_with_positions, hardmin_with_zones, a_third_partys_link]
+)
 def test_with_a_known_place_it_is_the_integral_of_the_joint_density(make):
     exact, values = make()
     tests, high = exact.data.outcomes, exact.specimens.strength

@@ -48,7 +48,7 @@ class PowerLaw(Damage):
         if not (self.exponent == "learn" or self.exponent > EXPONENTS[0]):
             remedy = "Give learn, or a number above 2, such as 16 for glass."
             raise InputError.of_key("damage.exponent", self.exponent, remedy)
-        if not (self.inert_time in (None, "learn") or self.inert_time >= 0):  # type: ignore[operator]
+        if not (self.inert_time in (None, "learn") or self.inert_time >= 0):
             remedy = "Give learn, a number of seconds, or 0 for strengths that never level off."
             raise InputError.of_key("damage.inert_time", self.inert_time, remedy)
 

@@ -9,7 +9,7 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
-from weaklink.model.priors.earlier_tests import Array, EarlierTests, measured_results
+from weaklink.model.priors.earlier_tests import Array, EarlierTests, digest_of, measured_results
 from weaklink.model.priors.knowledge import GUMBEL_SD, Z_95, Belief, Prior
 from weaklink.reading.grid import counted
 
@@ -79,6 +79,7 @@ def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> Earlier
         source=source,
         strengths=tuple(strengths),
         lives=tuple(lives),
+        digest=digest_of(specimens),
         unit=specimens.unit,
         measured=tuple(name for name in names if name == listed[name]),
         levels={name: each for name, each in specimens.levels.items() if name not in interacting},

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,14 +15,14 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
 from weaklink.model.priors.applying import beliefs, lent_effects
-from weaklink.model.priors.knowledge import Belief, conflict, conflict_caution
+from weaklink.model.priors.knowledge import LOG_SD, MODULUS, Belief, conflict, conflict_caution
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
 
 # Each parameter in words, and the side on which a wrong prior for it raises a bound.
-_CHECKED = {
-    "weibull_modulus": ("The Weibull modulus", "high"),
-    "sigma_theta": ("The standard deviation of log strength", "low"),
+_CHECKED: dict[str, tuple[str, Literal["high", "low"]]] = {
+    "weibull_modulus": (MODULUS, "high"),
+    "sigma_theta": (LOG_SD, "low"),
     "sigma_batch": ("The scatter between lots", "low"),
     "damage_exponent": ("The damage exponent", "high"),
 }
@@ -56,7 +57,7 @@ def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[C
             logs = np.log(alone.draws.flat(name)).reshape(len(alone), -1).T
             for number, belief in enumerate(each):
                 whose = f" of {quote(model.context.origins[number])}" if each[1:] else ""
-                yield from conflict(words + whose, belief, logs[number], None, flatters)  # type: ignore[arg-type]
+                yield from conflict(words + whose, belief, logs[number], None, flatters)
     if "beta" in model.informed:
         columns, means, covariance = lent_effects(model, prior)
         for column, mean, variance in zip(columns, means, covariance.diagonal(), strict=True):
@@ -68,9 +69,9 @@ def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[C
                 yield conflict_caution(assumed, f"{own.mean():.3g}", p)
 
 
-def _refit(posterior: Posterior, **changes: object) -> Posterior | None:
+def _refit(posterior: Posterior, **changes: Any) -> Posterior | None:
     model = posterior.sampled_model or posterior.model
     with suppress(InputError):
-        other = build_model(replace(model.parts, **changes), model.specimens)  # type: ignore[arg-type]
+        other = build_model(replace(model.parts, **changes), model.specimens)
         return Posterior.of(other, Hmc(), subseed(posterior.seed, "without prior"))
     return None

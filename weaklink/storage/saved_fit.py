@@ -84,6 +84,10 @@ def _nan_as_null(record: dict[str, Any]) -> dict[str, Any]:
     return {key: None if value != value else value for key, value in record.items()}
 
 
+def _null_as_nan(record: dict[str, Any]) -> dict[str, Any]:
+    return {key: np.nan if value is None else value for key, value in record.items()}
+
+
 def _describe(component: Component) -> dict[str, Any]:
     entry = registry().origin(component)
     return {
@@ -220,10 +224,7 @@ def _posterior(
         "file_sha256": data.get("file_sha256"),
         # These are new in format 4.
         "factors": dict(data.get("factors", {})),
-        "excluded": tuple(
-            Exclusion(**{key: np.nan if value is None else value for key, value in each.items()})
-            for each in data.get("excluded", ())
-        ),
+        "excluded": tuple(Exclusion(**_null_as_nan(each)) for each in data.get("excluded", ())),
         "cautions": _as_cautions(record["cautions"]["data"])
         if "cautions" in record
         else cautions_of_headers(data.get("unused_columns", ())),

@@ -1,5 +1,6 @@
 """The tests behind `prior.fit`: their covariates' effects, and how to recognise them again."""
 
+import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -26,6 +27,7 @@ class EarlierTests:
     """A record of the tests behind an earlier fit, in plain values that can be saved.
 
     source: where they came from. strengths (in `unit`), lives: their `measured_results`.
+    digest: of all their strengths in order, by which a series of steps is known again.
     measured: all their numeric covariates. levels, units: as in `Specimens`.
     covariates: those whose effects are lent, which have the posterior `means` and `covariance`.
     cautions: the arguments of each `Caution` that their fit passes on.
@@ -34,6 +36,7 @@ class EarlierTests:
     source: str
     strengths: tuple[float, ...]
     lives: tuple[float, ...]
+    digest: str
     unit: str | None
     measured: tuple[str, ...]
     levels: dict[str, tuple[str, ...]]
@@ -82,10 +85,17 @@ class EarlierTests:
 
     def count_reused(self, specimens: Specimens) -> int:
         """How many of the specimens' results are earlier ones; 0 if chance explains them."""
+        if digest_of(specimens) == self.digest:
+            return len(specimens)
         strengths, lives = measured_results(specimens)
         factor = units.factor(self.unit, specimens.unit) or 1.0
         by_strength = _count_shared(strengths, np.sort(self.strengths) * factor)
         return by_strength + _count_shared(lives, np.sort(self.lives))
+
+
+def digest_of(specimens: Specimens) -> str:
+    results = [specimens.strength, specimens.censored, *measured_results(specimens)]
+    return hashlib.sha256(np.concatenate(results).astype("<f8").tobytes()).hexdigest()
 
 
 def measured_results(specimens: Specimens) -> tuple[Array, Array]:

@@ -26,6 +26,7 @@ GUMBEL_SD = math.pi / math.sqrt(6)
 Z_95 = 1.959964
 # One-sided p-values that count as a conflict: on the side that raises a bound, and on the other.
 FLATTERS_BELOW, DIFFERS_BELOW = 0.02, 0.005
+MODULUS, LOG_SD = "The Weibull modulus", "The standard deviation of log strength"
 
 
 class Belief(NamedTuple):
@@ -43,7 +44,7 @@ class Belief(NamedTuple):
         """The prior of `numerator` over this quantity."""
         return Belief(math.log(numerator) - self.mean, self.sd)
 
-    def chance_above(self, logs: ArrayLike, weights: ArrayLike | None = None) -> float:
+    def chance_above(self, logs: ArrayLike, weights: Array | None = None) -> float:
         """The chance that the quantity exceeds an independent one, given by draws of its log."""
         z = (self.mean - np.asarray(logs)) / max(self.sd, 1e-9)
         return float(np.average(special.ndtr(z), weights=weights))
@@ -154,23 +155,19 @@ class Prior:
             )
 
     def scatter_conflict(
-        self, tail: Tail, log_scales: ArrayLike, weights: ArrayLike | None = None
+        self, tail: Tail, log_scales: ArrayLike, weights: Array | None = None
     ) -> Iterator[Caution]:
         """A caution if the tests contradict the scatter, given its posterior without the prior."""
-        name = "The standard deviation of log strength"
         if tail == "weibull":
-            yield from conflict(
-                "The Weibull modulus", self.modulus, -np.asarray(log_scales), weights, "high"
-            )
-        else:
-            yield from conflict(name, self.log_sd, log_scales, weights, "low")
+            return conflict(MODULUS, self.modulus, -np.asarray(log_scales), weights, "high")
+        return conflict(LOG_SD, self.log_sd, log_scales, weights, "low")
 
 
 def conflict(
     name: str,
     belief: Belief,
     logs: ArrayLike,
-    weights: ArrayLike | None,
+    weights: Array | None,
     flatters: Literal["high", "low"],
 ) -> Iterator[Caution]:
     """A caution if a prior lies beyond the posterior that the tests give without it.
