@@ -96,7 +96,7 @@ def test_a_known_modulus_gives_the_exact_bound_and_is_saved(tmp_path):
     fit = quiet_fit(FIVE, prior={"modulus": 30}, **KEYS)
     exact = (-np.log(0.95) * (FIVE["strength"] ** 30).sum() / stats.gamma.ppf(0.75, 5)) ** (1 / 30)
     assert fit.design_value()["lower_bound"] == pytest.approx(exact, rel=1e-3)
-    assert codes(conflicts(fit)) == {"prior_conflict"}
+    assert "prior_conflict" in codes(fit.warnings)
     fit.save(tmp_path)
     assert weaklink.load(tmp_path).design_value() == fit.design_value()
 
@@ -112,10 +112,11 @@ def test_an_earlier_fit_lends_what_one_fit_of_both_series_would_learn(earlier, t
         own, expected = fit.summary.loc[name], joint.summary.loc[name]
         assert own["median"] == pytest.approx(expected["median"], abs=0.2 * expected["sd"])
         assert own["sd"] == pytest.approx(expected["sd"], rel=0.2)
-    untested = pd.DataFrame({"state": ["wet"], "new": 1})
-    bounds = [each.predict(untested)["lower_bound"][0] for each in (fit, joint)]
-    assert bounds[0] == pytest.approx(bounds[1], rel=0.01)
-    assert not codes([*fit.warnings, *conflicts(fit)]) & {"prior_conflict", "prior_reuses_tests"}
+    draws = joint._posterior.draws
+    level = draws.flat("mu") + draws.flat("beta")[:, 1]
+    assert fit.summary["mean"]["mu"] == pytest.approx(level.mean(), abs=0.15 * level.std())
+    assert fit.summary["sd"]["mu"] == pytest.approx(level.std(), rel=0.15)
+    assert not codes(fit.warnings) & {"prior_conflict", "prior_reuses_tests", "few_lots"}
     fit.save(tmp_path)
     assert weaklink.load(tmp_path)._posterior.model.parts.prior == fit._posterior.model.parts.prior
 

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.analyses.bounds.design_values import Design, bound, draws_for_bounds, percentile_draws
-from weaklink.analyses.checks.predictive import BAND
 from weaklink.analyses.duration import Array, posterior_at_duration, steady_seconds
-from weaklink.analyses.effects import Interval
+from weaklink.analyses.effects import USUAL_INTERVAL, band_of
 from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import History
@@ -75,9 +74,16 @@ class OverTime:
     median_band: Array
     bounds: Array
     tests: tuple[Array, Array, NDArray[np.bool_]]
+    interval: float
 
     @classmethod
-    def of(cls, posterior: Posterior, design: Design, shown: Posterior) -> OverTime | None:
+    def of(
+        cls,
+        posterior: Posterior,
+        design: Design,
+        shown: Posterior,
+        interval: float = USUAL_INTERVAL,
+    ) -> OverTime | None:
         """None without a law. `posterior` is of the recorded tests, and `shown` gave `design`."""
         model, options = posterior.model, design.options
         if not model.timing:
@@ -92,7 +98,7 @@ class OverTime:
         def at(seconds: Array) -> tuple[Array, Array]:
             held = as_tensor(seconds)
             severity = model.parts.damage.log_severity(values, 0 * held, held)
-            band = np.exp(np.quantile((middle - severity).numpy(), BAND, axis=0))
+            band = np.exp(np.quantile((middle - severity).numpy(), band_of(interval), axis=0))
             return band, bound(lowest - severity, options)
 
         durations = np.unique([*DURATIONS, options.duration or DURATIONS[0]])
@@ -112,9 +118,8 @@ class OverTime:
         tests = steady[rows], specimens.strength[rows], specimens.censored[rows]
         seconds = np.geomspace(min(steady.min() / 3, 1), 1.5 * durations.max(), CURVE_POINTS)
         band, (_, bounds) = at(seconds)
-        return cls(
-            design, model.unit, table, list(_law_in_words(posterior)), seconds, band, bounds, tests
-        )
+        lines = list(_law_in_words(posterior, interval))
+        return cls(design, model.unit, table, lines, seconds, band, bounds, tests, interval)
 
     def blocks(self, canvas: Canvas, name: str = "strength_over_time") -> Iterator[Block]:
         yield Bullets(self.lines)
@@ -148,7 +153,7 @@ class OverTime:
         axes = figure.add_subplot(xscale="log", yscale="log")
         seconds, stress, survived = self.tests
         band = marks.ribbon(axes, self.seconds, self.median_band)
-        entries: list[tuple[Any, str]] = [(band, "Median, with 95% band")]
+        entries: list[tuple[Any, str]] = [(band, f"Median, with {say.share(self.interval)} band")]
         entries.append((axes.plot(self.seconds, self.bounds, "--", c=ORANGE)[0], "Lower bound"))
         for own, marker, words in ((~survived, "o", "Broke"), (survived, ">", "Survived")):
             if own.any():
@@ -174,19 +179,20 @@ def equivalents(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(columns).assign(survived=specimens.censored, synthetic=specimens.synthetic)
 
 
-def _law_in_words(posterior: Posterior) -> Iterator[str]:
+def _law_in_words(posterior: Posterior, interval: float) -> Iterator[str]:
     model, values = posterior.model, posterior.values(len(posterior))
     for name in model.declared["damage"]:
         title, value = name.replace("_", " ").capitalize(), values[name].numpy()
         if name not in model.space.free and not value.ndim:
             yield f"{title}: {say.plain(float(value))}, as stated. The bounds take it as exact."
         elif value.ndim == 1 and name in model.space.free:
-            yield f"{title}: {_with_interval(value)}."
+            yield f"{title}: {_with_interval(value, interval)}."
     factors = model.parts.damage.modulus_factors(values)
     for each in flaw_populations(posterior):
         if factors and not each.scarce:
             others = (
-                f"of {k}, {_with_interval(each.modulus * v.numpy())}" for k, v in factors.items()
+                f"of {k}, {_with_interval(each.modulus * v.numpy(), interval)}"
+                for k, v in factors.items()
             )
             yield (
                 f"The Weibull modulus{f' of {each.origin}' if each.origin else ''}, "
@@ -195,6 +201,6 @@ def _law_in_words(posterior: Posterior) -> Iterator[str]:
             )
 
 
-def _with_interval(draws: Array) -> str:
-    low, median, high = map(say.number, vars(Interval.of(draws)).values())
-    return f"{median} (95% interval {low} to {high})"
+def _with_interval(draws: Array, interval: float) -> str:
+    low, median, high = map(say.number, np.quantile(draws, band_of(interval)))
+    return f"{median} ({say.share(interval)} interval {low} to {high})"
