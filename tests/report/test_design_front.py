@@ -57,3 +57,21 @@ def test_the_heading_names_the_file_the_date_and_the_version(tests, tmp_path):
     days = date.today(), design(file).page.subtitle, date.today()
     assert "bars.csv" in days[1] and metadata.version("weaklink") in days[1]
     assert days[0].isoformat() in days[1] or days[2].isoformat() in days[1]
+
+
+def test_a_prior_is_stated_beside_the_value_without_it(tests):
+    result, plain = design(tests[:5], prior={"modulus": 20}), design(tests[:5])
+    values = result.table.set_index("method").value
+    assert values["recommended_without_prior"] == pytest.approx(plain.table.value[0])
+    assert "Without the prior, the value would be" in repr(result)
+    for text in repr(result), result.attachments["methods.txt"].decode():
+        assert re.search(r"modulus.*20.*prior.modulus", text)
+    pd.testing.assert_frame_equal(result.tables["weibull"], plain.tables["weibull"])
+    assert not result.warnings
+
+
+def test_one_break_and_a_prior_give_a_value_and_no_weibull_estimates(tests):
+    result = design(tests[:1], prior={"modulus": 20})
+    assert result.table.value[0] > 0
+    assert result.tables["weibull"].modulus.isna().all()
+    assert "too few" in unfolded(result)

@@ -1,6 +1,7 @@
 """What a paper takes from task=design: the Weibull table, its letters, figures and files."""
 
 import io
+from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -183,4 +184,22 @@ def test_a_group_of_several_conditions_is_given_at_its_weakest():
     }
     row = design(pd.DataFrame(tests), data={"covariates": ["state"]}).tables["weibull"].iloc[0]
     assert (row.n, row["mean"]) == (10, pytest.approx(wet.mean()))
+    assert row.modulus == pytest.approx(stats.weibull_min.fit(wet, floc=0)[0], rel=1e-4)
     assert "wet" in row.note
+
+
+def test_breaks_within_ranges_count_as_censored():
+    strengths = 100 * np.random.default_rng(0).weibull(6, 60)
+    upper = np.ceil(strengths / 20).clip(4) * 20
+    lower = np.where(upper > 80, upper - 20, 0)
+    tests = specimens_of(strength=upper)
+    fit = WeibullParameters(replace(tests, withstood=lower), 0.95)
+    censored = stats.CensoredData.interval_censored(lower, upper)
+    modulus, _, scale = stats.weibull_min.fit(censored, 6, floc=0, scale=100)
+    assert (fit.modulus.value, fit.strength.value) == pytest.approx((modulus, scale), rel=1e-3)
+
+    moduli, scales = np.geomspace(2, 15, 300), np.geomspace(80, 125, 100)
+    weibull = stats.weibull_min(moduli[:, None, None], scale=scales[:, None])
+    mass = (weibull.sf(lower) - weibull.sf(upper)).prod(-1).sum(1)
+    ends = np.interp([0.025, 0.975], (mass.cumsum() - mass / 2) / mass.sum(), moduli)
+    assert fit.modulus[1:] == pytest.approx(ends, rel=3e-3)

@@ -13,7 +13,7 @@ class DesignTask(Task, DesignOptions):
     """Recommends a design value from several tails, beside the values of the standards."""
 
     name: ClassVar[str] = "design"
-    key_groups: ClassVar = (*DATA_KEYS, "link", "damage", "report", "seed", "cores")
+    key_groups: ClassVar = (*DATA_KEYS, "link", "damage", "prior", "report", "seed", "cores")
     prefers: ClassVar = {"inference": "hmc", "link": "weibull"}
     _main_files: ClassVar = ("design.csv", "weibull.csv", "c1239.csv", "specimens.csv")
 

@@ -120,10 +120,11 @@ def _two_flaw_cautions(choice: Recommendation, group_count: int) -> Iterator[Cau
         )
 
 
-def without_plain_facts(cautions: Iterable[Caution], specimens: Specimens) -> list[Caution]:
-    """The cautions, less those that a fit gives for a series of a usual size."""
+def without_plain_facts(cautions: Iterable[Caution], weibull: Model) -> list[Caution]:
+    """The cautions, less those about a series of a usual size. A prior is meant for a short one."""
+    specimens = weibull.specimens
     is_usual = {
-        "few_specimens": (~specimens.censored).sum() >= USUAL_BREAKS,
+        "few_specimens": (~specimens.censored).sum() >= USUAL_BREAKS or weibull.parts.prior,
         "few_lots": len(set(specimens.batch or ())) >= USUAL_LOTS,
     }
     return [each for each in cautions if not is_usual.get(each.code)]

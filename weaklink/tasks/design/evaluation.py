@@ -17,10 +17,11 @@ from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
+from weaklink.model.priors.options import PriorOptions
 from weaklink.registry.component import added
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
-from weaklink.tasks.design.candidates.tail_models import needs_sampler, weibull_model
+from weaklink.tasks.design.candidates.tail_models import needs_sampler, passed_over, weibull_model
 from weaklink.tasks.design.comparison import WeibullSummary, in_common_history
 from weaklink.tasks.design.grouping import mixture, split
 from weaklink.tasks.design.report.results import Evaluation, Group, of_fields, said_once
@@ -41,11 +42,13 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     if level.duration is not None:
         require_law(recipe.parts.damage, "design.duration")
     specimens = request.specimens()
+    if prior := recipe.parts.prior:
+        prior.require_suits(specimens)
     by_label = split(_at_peak(recipe, specimens))
     _foretell_wait(by_label.values())
     fitter = _Fitter(request, level, by_label)
     fits = {label: fitter.fit(label, own) for label, own in by_label.items()}
-    standards = conventional.standards(level)
+    standards = conventional.standards(level, request.options(PriorOptions, "prior").cov)
     fields = _fields(request, level, standards.values())
     refusals = {label: why for label, fit in fits.items() if (why := _refusal(fit, level))}
     values = by_standards(standards, by_label, refusals, options.interval or c1239.LEVEL)
@@ -64,6 +67,7 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         specimens=specimens,
         level=level,
         options=options,
+        has_prior=prior is not None,
         unit=specimens.unit or recipe.parts.material.unit,
         loading=_loading(request, specimens),
         groups=groups,
@@ -93,9 +97,10 @@ class _Fitter:
         """The fit to these specimens in the place of a group's own, or why there is none."""
         recipe = self.request.recipe
         try:
-            require_scatter(specimens)
+            require_scatter(specimens, recipe.parts.prior)
             weibull = weibull_model(recipe.parts, specimens, self.request.overridden)
-            recommender = Recommender(weibull, recipe)
+            others = [own for other, own in self.by_label.items() if other != label]
+            recommender = Recommender(weibull, recipe, others)
             return _Fit(weibull, recommender.cases, recommender.at(self.level))
         except InputError as error:
             return error
@@ -131,6 +136,7 @@ class _Fitter:
         flagged = outliers(comparable, case_codes(weibull))
         own = [
             *cautions.choice_cautions(specimens, choice, level, count),
+            *judgement.cautions,
             *data_cautions(weibull),
             *cautions.lot_cautions(weibull),
             *cautions.size_cautions(weibull),
@@ -151,7 +157,7 @@ class _Fitter:
             ),
             *cautions.standard_cautions(standards, values, specimens, choice.value, level),
         ]
-        doubts = cautions.without_plain_facts(doubts, specimens)
+        doubts = cautions.without_plain_facts(doubts, weibull)
         recommended = _recommended(fit)
         return Group(
             label, specimens, recommended, values, judgement, cases, flagged, doubts, column
@@ -174,7 +180,8 @@ def _fields(request: Request, level: DesignOptions, all_: Iterable[Standard]) ->
 
 
 def _foretell_wait(groups: Iterable[Specimens]) -> None:
-    if (count := sum(len(set(each.origin or ()) - {""}) > 1 for each in groups)) > 1:
+    sampled = [x for x in groups if x.placed or x.batch or x.covariate_names or x.dimensions]
+    if (count := sum(len(set(each.origin or ()) - {""}) > 1 for each in sampled)) > 1:
         progress.say(
             f"This may take minutes, since {count} groups have several flaw origins, which must be "
             "sampled. Without data.origin it is quicker, and still looks for a second kind of flaw."
@@ -249,7 +256,7 @@ def _unasked_changes(request: Request, read: Specimens, used: Specimens) -> Iter
             "If they were peak stresses already, the values are too high: set "
             "data.strength_at=peak.",
         )
-    if "link" in request.overridden and (name := request.recipe.parts.link.name) != "weibull":
+    if "link" in request.overridden and passed_over(link := request.recipe.parts.link):
         yield Caution.notice(
-            "link_not_used", f"link={name} was not used: task=design chooses the links."
+            "link_not_used", f"link={link.name} was not used: task=design chooses the links."
         )

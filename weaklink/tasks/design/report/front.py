@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 
+from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.components.strengths import FEW_LOTS
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import Exclusion
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Card, Cards, PageTable, Section, Text
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
-from weaklink.tasks.design.candidates.tail_models import has_lots
 from weaklink.tasks.design.report import durations
-from weaklink.tasks.design.report.results import Evaluation, Group, said_once
+from weaklink.tasks.design.report.results import Evaluation, Group, each_said_once, said_once
 from weaklink.tasks.design.report.verdicts import title, weakest_case
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 
@@ -77,7 +77,12 @@ def reasons(evaluation: Evaluation) -> list[str]:
         if group.judgement and group.recommended.value is not None:
             case = weakest_case(group.judgement)
             found[group.title] = case and f"The value is for the weakest case: {case}."
-    return [*times, *said_once(found)]
+    lines = [*times, *said_once(found)]
+    for group in groups:
+        if plain := group.without_prior:
+            other = beside(evaluation, group, plain.value) if plain.value else NONE
+            lines.append(group.about(f"Without the prior, the value would be {other}."))
+    return lines
 
 
 def _card(evaluation: Evaluation, group: Group) -> Card:
@@ -185,11 +190,18 @@ def beside(evaluation: Evaluation, group: Group | None, value: float) -> str:
     return words
 
 
+def model_assumptions(evaluation: Evaluation) -> list[str]:
+    """What the fits take for granted beyond their tails, such as a prior."""
+    return each_said_once(
+        {x.title: x.judgement.assumptions for x in evaluation.groups if x.judgement}
+    )
+
+
 def assumptions(evaluation: Evaluation) -> list[str]:
     """Plain facts about the design of the tests, each said once. None repeats a caution."""
     fitted, level = [x for x in evaluation.groups if x.judgement], evaluation.level
     cautioned = {each.code for each in evaluation.cautions}
-    fewest, lines = fewest_for_rank(level.content, level.confidence), []
+    fewest, lines = fewest_for_rank(level.content, level.confidence), model_assumptions(evaluation)
     if any(len(x.specimens) < fewest for x in fitted) and cautioned.isdisjoint(SHORT_SERIES):
         lines.append(
             f"With fewer than {fewest} specimens, a value at this level rests on the assumed shape "
@@ -201,6 +213,6 @@ def assumptions(evaluation: Evaluation) -> list[str]:
             f"A value is for a new lot. Since {min(lots)} lots show only roughly how lots vary, "
             "the allowance for that is partly assumed."
         )
-    elif not evaluation.specimens.batch:
+    elif not (evaluation.specimens.batch or evaluation.has_prior):
         lines.append("No lots were named, so the specimens are taken as independent.")
     return lines

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from importlib import metadata
 
+from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.model.data.intervals import in_interval
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Folded, Text
+from weaklink.tasks.design import comparison
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
-from weaklink.tasks.design.candidates.tail_models import has_lots
 from weaklink.tasks.design.report import front, weibull_page
 from weaklink.tasks.design.report.results import Evaluation
 from weaklink.tasks.design.report.standards_page import shows_c1239
@@ -101,11 +102,11 @@ def _parameters(evaluation: Evaluation) -> Iterator[str]:
 
 def _comparisons(evaluation: Evaluation) -> Iterator[str]:
     if evaluation.pairs:
+        yield comparison.method(evaluation.pairs)
         yield (
-            "All pairs of groups were compared in both parameters, at a family-wise error rate of "
+            "Groups that share no letter (Piepho 2004) differ at a family-wise error rate of "
             f"{say.share(1 - evaluation.pair_confidence)}."
         )
-        yield "Groups that share no letter differ significantly (Piepho 2004)."
 
 
 def _value(evaluation: Evaluation) -> Iterator[str]:
@@ -123,6 +124,9 @@ def _value(evaluation: Evaluation) -> Iterator[str]:
         yield f"All were ruled out{where}, so the non-parametric tolerance limit was used."
     if any(has_lots(group.specimens) for group in evaluation.groups):
         yield "The models treat the lot as a random effect, and their bounds are for a new lot."
+    if evaluation.has_prior:
+        yield "These bounds use a prior, which the Weibull estimates and any comparisons do not."
+    yield from front.model_assumptions(evaluation)
     given = [
         standard.title
         for name, standard in evaluation.own_standards.items()

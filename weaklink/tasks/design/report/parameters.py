@@ -8,19 +8,19 @@ specimen broke, or if the tests were stopped at a set number of breaks.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.tails import Array, WeibullTail
-from weaklink.errors import InputError
+from weaklink.errors import InputError, require
 from weaklink.lazy import special
 from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.candidates.recommending import require_scatter
-from weaklink.tasks.design.candidates.tail_models import has_lots
 
 MODULUS_NODES, SCALE_NODES = 241, 61
 # The jackknife needs so many lots. Beyond the most, it leaves out several at a time.
@@ -43,8 +43,10 @@ class _Grid(NamedTuple):
 
 
 def _tail(specimens: Specimens) -> WeibullTail:
-    require_scatter(specimens)
-    return WeibullTail(specimens.strength, specimens.censored)
+    require_scatter(replace(specimens, covariate_names=(), batch=None))
+    tail = WeibullTail(specimens.strength, specimens.censored, specimens.withstood)
+    require(tail.solvable, "The tests do not settle a Weibull distribution.")
+    return tail
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from weaklink.tasks.design.candidates.choice import Recommendation
 from weaklink.tasks.design.candidates.fitted_law import FittedLaw
 from weaklink.tasks.design.candidates.recommending import Judgement
 from weaklink.tasks.design.comparison import LEVEL, Pair, WeibullSummary, compare
+from weaklink.tasks.design.report.verdicts import reason
 from weaklink.tasks.design.report.weibull_table import WeibullRow, weibull_rows
 from weaklink.tasks.design.standards import c1239
 from weaklink.tasks.design.standards.conventional import (
@@ -60,6 +61,12 @@ class Group:
     @property
     def choice(self) -> Recommendation | None:
         return self.judgement.choice if self.judgement else None
+
+    @property
+    def without_prior(self) -> Limit | None:
+        """What the tests give alone; None if there is no prior, or they are too few."""
+        plain = self.judgement and self.judgement.without_prior
+        return Limit(plain.choice.value, reason(plain)) if plain else None
 
     @property
     def law(self) -> FittedLaw | None:
@@ -111,6 +118,7 @@ class Evaluation:
     specimens: Specimens
     level: DesignOptions
     options: ReportOptions
+    has_prior: bool
     unit: str | None
     loading: str
     groups: Sequence[Group]
@@ -122,7 +130,7 @@ class Evaluation:
 
     @cached_property
     def pairs(self) -> list[Pair]:
-        return compare(self.summaries)
+        return compare(self.summaries, self.pair_confidence)
 
     @cached_property
     def weibull(self) -> list[WeibullRow]:
@@ -131,7 +139,7 @@ class Evaluation:
     @property
     def pair_confidence(self) -> float:
         """The confidence with which the intervals of all the pairs hold together."""
-        return 1 - LEVEL
+        return self.options.interval or 1 - LEVEL
 
     @property
     def interval(self) -> float:

@@ -130,6 +130,8 @@ def _further_tables(evaluation: Evaluation) -> Iterator[tuple[str, pd.DataFrame]
 def _limits(evaluation: Evaluation, group: Group) -> Iterator[tuple[str, Limit]]:
     note = f"{group.recommended.note} {durations.of_value(group)}".strip()
     yield "recommended", Limit(group.recommended.value, note)
+    if plain := group.without_prior:
+        yield "recommended_without_prior", plain
     yield from remarked(evaluation, group).items()
     if choice := group.choice:
         for each in choice.candidates:

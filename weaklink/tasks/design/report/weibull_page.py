@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Cell, Heading, PageTable, Text
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design.candidates.tail_models import has_lots
 from weaklink.tasks.design.report import comparison_page, plots
 from weaklink.tasks.design.report.parameters import Estimate
 from weaklink.tasks.design.report.results import Evaluation, each_said_once
@@ -23,6 +23,8 @@ def blocks(evaluation: Evaluation, canvas: Canvas) -> Iterator[Block]:
     )
     if evaluation.pairs:
         caption += " Within a column, groups that share no letter differ."
+    if evaluation.has_prior:
+        caption += " Nothing in this section uses the prior."
     if evaluation.options.interval is None:
         caption += " For 95% intervals, set report.interval to 0.95."
     yield PageTable(header, rows, caption)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.errors import InputError
 from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.report import wording as say
-from weaklink.tasks.design.candidates.tail_models import has_lots
 from weaklink.tasks.design.comparison import Pair, Ratio
 from weaklink.tasks.design.report.letters import letters
 from weaklink.tasks.design.report.parameters import WeibullParameters
