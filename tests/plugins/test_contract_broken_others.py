@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from weaklink.components.simulated import Simulated
 from weaklink.plugin import (
+    Candidate,
     Defects,
     Diagnostics,
     Inference,
+    InputError,
     Limit,
     Loading,
     Material,
@@ -282,12 +285,53 @@ class Mute(ThreeSigma):
         return Limit(None, "")
 
 
+class Gaussian(Candidate):
+    name = "gaussian"
+
+    def moments(self, specimens):
+        if specimens.censored.any():
+            raise InputError("It takes no survivors.")
+        return specimens.strength.mean(), specimens.strength.std(ddof=1)
+
+    def bound(self, specimens, content, confidence):
+        (mean, sd), root = self.moments(specimens), len(specimens) ** 0.5
+        shift = stats.norm.ppf(content) * root
+        return mean - sd * stats.nct.ppf(confidence, len(specimens) - 1, shift) / root
+
+    def cdf(self, specimens, levels):
+        return stats.norm.cdf(levels, *self.moments(specimens))
+
+
+@told("takes survivors as breaks")
+class BlindToSurvivors(Gaussian):
+    def moments(self, specimens):
+        return specimens.strength.mean(), specimens.strength.std(ddof=1)
+
+
+@told("rising from 0 to 1")
+class GivesSurvival(Gaussian):
+    def cdf(self, specimens, levels):
+        return 1 - super().cdf(specimens, levels)
+
+
+@told("must fall as")
+class IgnoresConfidence(Gaussian):
+    def bound(self, specimens, content, confidence):
+        return super().bound(specimens, content, 0.5)
+
+
+@told("the unit of strength")
+class InMegapascals(Gaussian):
+    def bound(self, specimens, content, confidence):
+        return super().bound(specimens, content, confidence) - 10
+
+
 @pytest.mark.parametrize(("cls", "message"), BROKEN)
 def test_the_fault_is_named(cls, message):
     with pytest.raises(AssertionError, match=f"^{cls.__name__}: .*({message})"):
         check_component(cls)
 
 
-@pytest.mark.parametrize("cls", [Ramp, Porous, Laplace, ThreeSigma])
+@pytest.mark.parametrize("cls", [Ramp, Porous, Laplace, ThreeSigma, Gaussian])
 def test_the_bases_of_the_broken_components_are_sound(cls):
     check_component(cls)

@@ -32,6 +32,7 @@ _CHECKS: dict[str, Callable[[Any, Bench], None]] = {
     "material": _data.check_material,
     "data": _data.check_source,
     "task": _check_task,
+    "candidate": _design.check_candidate,
     "standard": _design.check_standard,
 }
 
