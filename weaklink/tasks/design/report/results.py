@@ -139,7 +139,8 @@ class Evaluation:
     @property
     def pair_confidence(self) -> float:
         """The confidence with which the intervals of all the pairs hold together."""
-        return self.options.interval or 1 - LEVEL
+        # Letters are read as tests at 5%, so narrower intervals must not loosen them.
+        return max(self.options.interval or 0, 1 - LEVEL)
 
     @property
     def interval(self) -> float:

@@ -22,7 +22,8 @@ def blocks(evaluation: Evaluation, canvas: Canvas) -> Iterator[Block]:
         "The characteristic strength is that by which 63.2% of such specimens have broken."
     )
     if evaluation.pairs:
-        caption += " Within a column, groups that share no letter differ."
+        rate = say.share(1 - evaluation.pair_confidence)
+        caption += f" Within a column, groups that share no letter differ (family-wise, {rate})."
     if evaluation.has_prior:
         caption += " Nothing in this section uses the prior."
     if evaluation.options.interval is None:
