@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,9 +112,3 @@ def setting_label(specimens: Specimens, names: Sequence[str], values: NDArray) -
         return next((each for each in others if setting[level_name(name, each)]), reference)
 
     return ", ".join(f"{name} = {value_of(name)}" for name in names)
-
-
-def at_worst_condition(posterior: Any, options: Any) -> Any:
-    from weaklink.analyses.bounds import design_values
-
-    return design_values.at_worst_condition(posterior, options)

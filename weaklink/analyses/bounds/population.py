@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from weaklink.analyses.at_draws import quantile_of
+from weaklink.analyses.conditions import conditions
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch
@@ -66,21 +67,26 @@ def populations(
 
     The defects' distribution is uncertain too: each draw weights the tested specimens afresh, by
     the Bayesian bootstrap, lots first. One new specimen in m + 1 is weaker in its defects than all
-    m tested, so a further one stands for those.
+    m tested, so a further one stands for those. Conditions that the lab set have no such tail.
     """
     model = posterior.model
     rng = np.random.default_rng(subseed(posterior.seed, "population"))
     tested = model.carrier.inputs_at(size)
     total, lots = len(tested.batch), tested.batch.numpy()
     members = min(representative_count(model), total)
+    known = conditions(model.specimens)
+    only_set = known and len(known.columns) == tested.covariates.shape[-1] and not tested.defects
     for block in draw_blocks(model, values, members * specimen_cells(model)):
         rows = np.arange(total) if members == total else rng.choice(total, members, replace=False)
-        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((members,), -1))
         count = draw_count(model, block)
         weights = rng.exponential(size=(count, members))
         weights *= rng.exponential(size=(count, lots.max() + 2))[:, lots[rows]]
+        if known and only_set:  # One specimen stands for each condition.
+            _, first, codes = np.unique(known.of_specimen[rows], True, True)
+            rows, weights = rows[first], weights @ np.eye(len(first))[codes]
+        inputs = replace(tested[torch.tensor(rows)], batch=torch.full((len(rows),), -1))
         mixture = model.strengths(block, inputs, at_peak)
-        if members > 1:
+        if members > 1 and not only_set:
             mixture, weights = _with_a_worse_specimen(mixture, weights, rng)
         yield Population(mixture, as_tensor(weights / weights.sum(1, keepdims=True)))
 

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
-from weaklink.analyses.empirical import imputed_log_peaks
 from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
@@ -29,12 +29,11 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
     """Fits other tails to the model's residuals, and warns where a plausible one gives less."""
     model, survived = posterior.model, posterior.model.specimens.censored
     expected, case = expected_logs(posterior), case_codes(model)
-    residuals = imputed_log_peaks(posterior) - (expected - expected.mean())
-    if np.ptp(residuals[~survived]) < 1e-9:
+    residuals = model.log_peak_stress - (expected - expected.mean())
+    weibull, lognormal = _tails(model, residuals, np.arange(len(residuals)))
+    if not weibull.solvable:
         return
     yield from _unequal_scatter(model, residuals)
-    weibull = WeibullTail(np.exp(residuals), survived)
-    lognormal = LognormalTail(weibull.strengths, survived)
     level, shape = (
         (design.options.content, design.options.confidence),
         model.parts.link.tail_shape(),
@@ -63,9 +62,12 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
             f"give a design value roughly {loss(bounds[other]):.0%} lower.",
             "task=design weighs the tails.",
         )
-    if len(model.context.origins) > 1 or not (two := TwoFlaws(weibull)).clearly_favoured:
+    two = TwoFlaws(weibull)
+    if weibull.withstood is not None:
+        two = TwoFlaws.of_hazards(weibull.hazards, weibull.estimates[0], survived)
+    if len(model.context.origins) > 1 or not two.clearly_favoured:
         return
-    lower, far = loss(two.bound(*level)), 1 - two.ratio(*FAR_TAIL)
+    lower, far = loss(bounds["weibull"] * two.ratio(*level)), 1 - two.ratio(*FAR_TAIL)
     if max(lower, far) >= CLEARLY_LOWER:
         value = lower_bound(design.strength.lower_bound * (1 - lower))
         change = f"about {value}, or {lower:.0%} lower" if lower >= 0.005 else "no lower"
@@ -79,14 +81,23 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
         )
 
 
+def _tails(model: Model, residuals: Array, rows: NDArray) -> tuple[WeibullTail, LognormalTail]:
+    """Both tails, fitted to these specimens' residuals, censored as their strengths are."""
+    tested, levels = model.specimens, np.exp(residuals[rows])
+    carried = (
+        None if tested.withstood is None else levels * (tested.withstood / tested.strength)[rows]
+    )
+    sample = levels, tested.censored[rows], carried
+    return WeibullTail(*sample), LognormalTail(*sample)
+
+
 def _unequal_scatter(model: Model, residuals: Array) -> Iterator[Caution]:
-    survived, tails = model.specimens.censored, {}
     cases = tested_cases(model.specimens, model.sizes)
     # Several origins rightly give each size its own scatter.
-    for case in cases if cases[1:] and len(model.context.origins) < 2 else ():
-        logs, stood = residuals[case.rows], survived[case.rows]
-        if (~stood).sum() >= 3 and np.ptp(logs[~stood]) > 1e-9:
-            tails[case.label] = WeibullTail(np.exp(logs), stood), LognormalTail(np.exp(logs), stood)
+    if len(cases) < 2 or len(model.context.origins) > 1:
+        return
+    fitted = {case.label: _tails(model, residuals, case.rows) for case in cases}
+    tails = {label: pair for label, pair in fitted.items() if pair[0].solvable}
     fits = np.array([[(x.log_evidence, *x.log_scale) for x in pair] for pair in tails.values()])
     if len(tails) > 1 and (p := common_scatter_p(fits)) < SCATTER_DIFFERS:
         widest, moduli = [*tails][fits[:, 0, 1].argmax()], np.exp(-fits[:, 0, 1])

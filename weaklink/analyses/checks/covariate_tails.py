@@ -1,7 +1,8 @@
 """Predicted against observed lower tails, along each covariate.
 
 Each specimen is set beside its own predicted 10th percentile. If the fit is right, one in ten
-breaks below it in every range of every covariate, which a one-sided binomial test checks.
+breaks below it in every range of every covariate, which a truncated product test checks: it
+weighs how many broke below, and how far.
 """
 
 from __future__ import annotations
@@ -25,8 +26,10 @@ from weaklink.model.parameters import as_tensor
 Array = NDArray[np.float64]
 
 TAIL = 0.1
-# The test is of a share this large, so that a trifling excess in a great many tests passes.
-TOLERATED = 1.15 * TAIL
+# A smaller excess over that share passes, however many tests show it.
+LEAST_RATIO = 1.5
+# No specimen counts as rarer than this, so that one outlier cannot fail a range.
+RAREST = 1e-3
 # The ranges are cut at these quantiles, in this order, while each keeps `LEAST_IN_RANGE` specimens.
 CUTS, LEAST_IN_RANGE = (0.5, 0.2, 0.8, 0.05, 0.95), 15
 
@@ -36,7 +39,7 @@ class RangeTail:
     """The specimens in one range of a covariate, and how many broke below their own percentile.
 
     below: fractional where a survivor or an interval leaves that open.
-    p: the chance of so many, allowing for all the ranges that were looked at.
+    p: the chance of so many so low, allowing for all the ranges that were looked at.
     """
 
     covariate: str
@@ -67,17 +70,30 @@ def check_covariate_tails(posterior: Posterior) -> tuple[RangeTail, ...]:
 
 
 def tails_along_covariates(specimens: Specimens, low: Array, high: Array) -> tuple[RangeTail, ...]:
-    """The check, given that each strength lies between the shares `low` and `high` of its own
-    predicted distribution. They are equal for an exact break, and `high` is 1 for a survivor.
+    """The check, from where each strength lies in its own predicted distribution.
+
+    That is between the shares `low` and `high`: equal for an exact break, and up to 1 if it stood.
     """
-    below = ((TAIL - low) / (high - low).clip(1e-12)).clip(0, 1)
+    low = low.clip(RAREST, 1 - 1e-9)
+    high = np.maximum(high, low + 1e-9)
+    ends = np.minimum([low, high], TAIL)
+    below = np.diff(ends, axis=0)[0] / (high - low)
+    # The mean of log(TAIL / share) between the ends: how far below the percentile each broke.
+    depth = np.diff(ends * (1 + np.log(TAIL / ends)), axis=0)[0] / (high - low)
     ranges = [each for each in _ranges(specimens) if LEAST_IN_RANGE / 3 <= each[2].sum() < len(low)]
     tails = []
     for name, label, rows in ranges:
         count, seen = int(rows.sum()), float(below[rows].sum())
-        p = float(special.betainc(max(seen, 1e-9), count - seen + 1, TOLERATED))
+        p = _depth_p(count, depth[rows].sum()) if seen >= LEAST_RATIO * TAIL * count else 1.0
         tails.append(RangeTail(name, label, count, seen, min(p * len(ranges), 1.0)))
     return tuple(tails)
+
+
+def _depth_p(count: int, depth: float) -> float:
+    """The chance of so great a total depth: a sum of exponentials, binomial in number."""
+    lows = np.arange(1, count + 1)
+    chances = -np.diff(special.bdtrc(np.arange(count + 1), count, TAIL))
+    return float(chances @ special.gammaincc(lows, depth))
 
 
 def _ranges(specimens: Specimens) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:

@@ -111,7 +111,7 @@ def assess(
             profiles=judged_profiles(posterior, checks.zone_p >= FAILS_BELOW),
             flaws=flaws,
             worst=worst,
-            over_time=OverTime.of(as_tested, design, posterior),
+            over_time=OverTime.of(as_tested, design, posterior, interval),
             interval=interval,
             without_prior=values_without_prior(as_tested, options),
         )
