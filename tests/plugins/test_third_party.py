@@ -56,6 +56,9 @@ def test_they_fit_and_their_fit_serves_every_task_or_is_refused_by_name(tests):
     assert lent.summary.loc["weibull_modulus", "mean"] == pytest.approx(1.28 / LOG_SD, rel=0.3)
     with pytest.raises(weaklink.InputError, match="link=lottery has no size effect"):
         run("predict", fit="run", length=200)
+    if "accept" in registered("task"):
+        weak = pd.DataFrame({"strength": [60, 66, 63, 71, 58]})
+        assert not run("accept", weak, reference="run").tables["lots"]["accepted"].any()
     if "part" in registered("task"):
         with pytest.raises(weaklink.InputError, match="link=lottery"):
             run("part", fit="run", path=str(MESH))
