@@ -43,6 +43,7 @@ def test_a_lognormal_with_survivors_matches_a_plain_grid():
     assert np.log(bound) == pytest.approx(expected, abs=0.003)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alike", [0.0, 0.4])
 def test_balanced_lots_match_a_grid_over_their_sums_of_squares(alike):
     rng, lot = np.random.default_rng(2), np.arange(4).repeat(5)
@@ -75,6 +76,7 @@ def test_a_mixture_of_weibulls_from_new_lots_has_its_share_below_its_percentile(
     assert integrate.quad(below, -8, 8)[0] == pytest.approx(0.01, rel=0.01)
 
 
+@pytest.mark.slow
 def test_two_flaws_with_survivors_match_a_plain_grid_over_all_four_parameters():
     rng = np.random.default_rng(3)
     own = np.minimum(100 * rng.weibull(20, 30), 130 * rng.weibull(4, 30))
@@ -97,5 +99,6 @@ def test_two_flaws_with_survivors_match_a_plain_grid_over_all_four_parameters():
     )
     # That scale is the first population's. The prior is flat in the log of both together.
     log_p += np.log(modulus / ((1 - share) * moduli[0] + share * moduli[1]))
+    log_p -= np.log1p((1.5 / moduli[1]) ** 8)
     risk = (factors * (two.bound(0.99, 0.95) / scale) ** moduli).sum(0)
     assert special.softmax(log_p)[risk < -np.log(0.99)].sum() == pytest.approx(0.95, abs=0.01)

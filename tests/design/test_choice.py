@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from coverage_of_design import candidates_of, study
+from design.designing import typical
 from scipy import stats
 
 from weaklink.analyses.bounds.design_values import DesignOptions
@@ -17,10 +18,7 @@ def chosen(strengths, content=0.95, confidence=0.75):
     return choose(candidates, level, rank_limit(strengths, content, confidence))
 
 
-def typical(distribution, count):
-    return distribution.ppf((np.arange(count) + 0.5) / count)
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("truth", ["weibull", "lognormal"])
 def test_the_recommended_bound_covers_whichever_tail_is_true(truth):
     outcomes = study(truth, 30, 200)

@@ -6,31 +6,20 @@ import numpy as np
 import pandas as pd
 import pytest
 from coverage_of_design import false_claims
+from design.designing import codes, design, values, weibull
 from making import SHORT, quiet_fit
 from scipy import stats
 
 import weaklink
 from weaklink.analyses.quadrature.tails import WeibullTail
 
-pytestmark = pytest.mark.filterwarnings("ignore:A fit did NOT converge")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.usefixtures("undrawn"),
+    pytest.mark.filterwarnings("ignore:A fit did NOT converge"),
+]
 
 A_BASIS = {"content": 0.99, "confidence": 0.95}
-
-
-def design(tests, **keys):
-    return weaklink.design(tests, cores=1, progress=False, **keys)
-
-
-def values(result):
-    return result.table.set_index("method").value
-
-
-def codes(result):
-    return [each.code for each in result.warnings]
-
-
-def weibull(modulus, scale, count):
-    return stats.weibull_min(modulus, scale=scale).ppf((np.arange(count) + 0.5) / count)
 
 
 def two_flaws(count):

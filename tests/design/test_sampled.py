@@ -3,12 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from design.designing import typical
 from making import SHORT
 from scipy import stats
 
 import weaklink
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import LognormalTail, WeibullTail
 from weaklink.api.calls import request_of
+from weaklink.tasks.design.candidates.recommending import Recommender
 from weaklink.tasks.design.candidates.tail_models import needs_sampler, rivals, weibull_model
 from weaklink.tasks.design.cautions import covariate_cautions
 from weaklink.tasks.design.grouping import split
@@ -26,19 +29,19 @@ def model_of(tests, **keys):
     return weibull_model(request.recipe.parts, request.specimens())
 
 
-def typical(distribution, count):
-    return distribution.ppf((np.arange(count) + 0.5) / count)
-
-
+@pytest.mark.slow
 def test_sampled_candidates_agree_with_the_exact_ones():
     # A prior for covariates that it does not have changes nothing, and sends it to the sampler.
     strengths = typical(stats.weibull_min(8, scale=100), 30)
-    result, table = design(pd.DataFrame({"strength": strengths}), strength={"beta_scale": 1.0})
+    keys = {"strength": {"beta_scale": 1.0}, "inference": SHORT, "cores": 1}
     weibull, lognormal = WeibullTail(strengths), LognormalTail(strengths)
     exact = [each.bound(0.95, 0.75) for each in (weibull, lognormal)]
-    assert table.value[["weibull", "lognormal"]].tolist() == pytest.approx(exact, rel=0.01)
-    candidates = result.page.sections[2].blocks[0]
-    probability = float(candidates.rows[0][2].rstrip("%")) / 100
+    request = request_of("design", pd.DataFrame({"strength": strengths}), None, keys)
+    sampled = weibull_model(request.recipe.parts, request.specimens())
+    choice = Recommender(sampled, request.recipe).at(DesignOptions()).choice
+    bounds = [choice.named(each.name).bound for each in (weibull, lognormal)]
+    assert bounds == pytest.approx(exact, rel=0.01)
+    probability = choice.named("weibull").probability
     odds = weibull.log_evidence - lognormal.log_evidence
     assert np.log(probability / (1 - probability)) == pytest.approx(odds, abs=1)
 

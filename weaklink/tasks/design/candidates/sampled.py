@@ -12,7 +12,12 @@ from scipy import special
 
 from weaklink import workers
 from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
-from weaklink.analyses.bounds.design_values import Design, DesignOptions, weakest_case
+from weaklink.analyses.bounds.design_values import (
+    Design,
+    DesignOptions,
+    fit_without_prior,
+    weakest_case,
+)
 from weaklink.analyses.cautions.bound_cautions import bound_cautions
 from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.conditions import SIZE
@@ -27,7 +32,7 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.mcmc import MarkovChain
 from weaklink.inference.posterior import Posterior
-from weaklink.inference.without_prior import prior_conflicts, without_prior
+from weaklink.inference.without_prior import prior_conflicts
 from weaklink.lazy import torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model
@@ -70,7 +75,7 @@ class SampledCandidate(FittedCandidate):
         design = worst.design
         self.cautions = tuple(_cautions_of_fit(posterior, shown, design))
         if name == "weibull":
-            self.cautions += tuple(prior_conflicts(posterior, without_prior(posterior)))
+            self.cautions += tuple(prior_conflicts(posterior, fit_without_prior(posterior)))
         self._value = Value(design.strength.lower_bound, design.strength.estimate, worst.label)
         self.seed_noise = _seed_noise(posterior, design)
         self.law = FittedLaw.of(posterior, level.duration)

@@ -24,7 +24,6 @@ from weaklink.model.priors import knowledge
 from weaklink.registry.component import added
 from weaklink.registry.listing import installed
 from weaklink.tasks.design.candidates import tail_models as models
-from weaklink.tasks.design.candidates.built_in import BUILT_IN
 from weaklink.tasks.design.candidates.candidate import Candidate
 from weaklink.tasks.design.candidates.fitted import (
     Candidates,
@@ -65,7 +64,7 @@ class Series:
         unfitted: dict[str, str] = {}
         if self.sampled:
             fitted, unfitted = [*self.sampled.fitted], {**self.sampled.unfitted}
-        for candidate in installed("candidate") or [each() for each in BUILT_IN]:
+        for candidate in installed("candidate"):
             earlier = Candidates(fitted)
             if earlier.named(candidate.name) or candidate.name in unfitted:
                 continue
