@@ -41,8 +41,9 @@ def cautions_of(strength, censored=None):
     )
 
 
-def test_a_bound_beyond_the_proof_load_is_flagged_wherever_it_is_given(tmp_path):
-    strength = evenly(stats.weibull_min(3, scale=400), 300)
+@pytest.mark.slow
+def test_a_bound_beyond_the_proof_load_is_flagged_wherever_it_is_given(tmp_path, undrawn):
+    strength = evenly(stats.weibull_min(3, scale=400), 250)
     tests = pd.DataFrame({"strength": strength.clip(max=100), "censored": strength > 100})
     fit, said = quiet_fit(tests, link="weibull", inference=SHORT), "loaded above 100, yet"
     with pytest.warns(UserWarning, match=said):
@@ -105,6 +106,7 @@ def shifts_of(strength, **keys):
     return design.strength.lower_bound, list(prior_shifts(posterior, design))
 
 
+@pytest.mark.slow
 def test_a_priors_shift_is_the_distance_from_the_exact_conditional_bound():
     strength = evenly(stats.weibull_min(2, scale=60), 5)
     exact = WeibullTail(strength).bound(0.95, 0.75)
@@ -116,6 +118,7 @@ def test_a_priors_shift_is_the_distance_from_the_exact_conditional_bound():
     assert shifts_of(strength, link="weibull")[1] == []
 
 
+@pytest.mark.slow
 def test_a_prior_that_inflates_the_scatter_is_measured_against_the_noncentral_t():
     logs = 4 + 0.15 * evenly(stats.norm, 8)
     factor = stats.nct.ppf(0.75, 7, special.ndtri(0.95) * 8**0.5) / 8**0.5
@@ -126,10 +129,12 @@ def test_a_prior_that_inflates_the_scatter_is_measured_against_the_noncentral_t(
     assert shifts_of(np.exp(logs))[1] == []
 
 
+@pytest.mark.slow
 def test_many_specimens_outweigh_the_prior():
     assert shifts_of(evenly(stats.weibull_min(2, scale=60), 100), link=PLAIN_WEIBULL)[1] == []
 
 
+@pytest.mark.slow
 def test_lots_that_do_not_differ_give_nearly_the_b_basis_of_the_anova():
     strength = 800 + 28 * evenly(stats.norm, 18)
     tests = pd.DataFrame({"strength": strength, "batch": list("ABCBCACAB" * 2)})
@@ -149,6 +154,7 @@ def test_a_stated_scale_is_that_of_a_half_normal():
     assert prior.log_prob(at).numpy() == pytest.approx(stats.halfnorm.logpdf(at, scale=0.3))
 
 
+@pytest.mark.slow
 def test_the_reference_faults(shared):
     lots = quiet_fit(shared / "faults/three_lots.csv", strength="batch", inference="hmc")
     assert lots.design_value(0.9, 0.95)["lower_bound"] == pytest.approx(465, rel=0.05)

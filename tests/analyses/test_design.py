@@ -2,6 +2,7 @@ import coverage_of_bounds
 import numpy as np
 import pandas as pd
 import pytest
+from flawed import model_of
 from making import certain, quiet_fit, synthetic
 from scipy import stats
 
@@ -24,6 +25,7 @@ def ten():
     ("content", "confidence", "published"),
     [(0.90, 0.95, 2.355), (0.99, 0.95, 3.981), (0.95, 0.75, 2.104)],
 )
+@pytest.mark.slow
 def test_bound_matches_the_noncentral_t_tolerance_limit(ten, content, confidence, published):
     y, fit = ten
     exact = stats.nct(9, stats.norm.ppf(content) * 10**0.5)
@@ -37,6 +39,7 @@ def test_bound_matches_the_noncentral_t_tolerance_limit(ten, content, confidence
     assert factor == pytest.approx(published, abs=3.5 * error)
 
 
+@pytest.mark.slow
 def test_bounds_cover_at_their_stated_rate():
     fits, inference = 200, Hmc(chains=2, warmup=30, draws=150, retries=0)
     covered = coverage_of_bounds.coverage("softmin", 30, fits, inference)
@@ -46,6 +49,7 @@ def test_bounds_cover_at_their_stated_rate():
 
 
 @pytest.mark.parametrize("link", ["softmin", "hardmin"])
+@pytest.mark.slow
 def test_percentile_and_curve_match_a_brute_force_population(link):
     stated = {"mu": 3.0, "beta": [-0.1], "sigma_theta": 0.15}
     stated |= {"sigma_zone": 0.2} if link == "hardmin" else {}
@@ -70,6 +74,16 @@ def test_the_population_is_of_new_lots():
     )
 
 
+def test_a_mixture_of_set_conditions_has_no_specimen_worse_than_all_of_them():
+    table = pd.DataFrame({"strength": [200.0, 210, 220, 300, 310, 320], "wet": [1, 1, 1, 0, 0, 0]})
+    model = model_of(table, data={"covariates": ["wet"]})
+    posterior = certain(model, mu=np.log(300), beta=[-0.4], weibull_modulus=20.0)
+    level = DesignOptions(confidence=0.99)
+    wet = 300 * np.exp(-0.4) * (-np.log(0.95)) ** (1 / 20)
+    assert wet < design_values(posterior, level).strength.lower_bound < 1.2 * wet
+
+
+@pytest.mark.slow
 def test_a_design_load_is_in_the_units_of_the_loads_given():
     loads = np.exp(np.random.default_rng(0).normal(7.0, 0.2, 200))
     beam = {"name": "three_point", "span": 100, "width": 2, "depth": 4}

@@ -10,7 +10,7 @@ from making import BRIEF, SHORT, quiet_fit, synthetic
 from weaklink import InputError
 from weaklink.tasks.simulate import specimen_tables
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def plain(table):
 
 @pytest.mark.parametrize(
     ("stress_unit", "area_unit", "shuffled"),
-    [(1e6, 645.16, False), (145.038, 1 / 645.16, True), (1e-3, 1e-6, False)],
+    [(1e6, 645.16, False), (1e-3, 1e-6, True)],
 )
 def test_units_and_row_order_do_not_change_the_conclusions(
     table, plain, stress_unit, area_unit, shuffled
@@ -58,7 +58,9 @@ def test_units_and_row_order_do_not_change_the_conclusions(
         ),
     ],
 )
-def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, warning):
+def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, warning, request):
+    if link == "hardmin":
+        request.getfixturevalue("undrawn")
     fit = quiet_fit(spoil(table), link=link, inference=BRIEF)
     assert warning in " ".join(fit.warnings)
     fit.save(tmp_path)

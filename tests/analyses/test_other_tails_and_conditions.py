@@ -68,7 +68,8 @@ def test_only_covariates_of_few_values_are_conditions():
     assert (found.names, found.settings.ravel().tolist()) == (("heat",), [20, 80, 120])
 
 
-def test_the_report_gives_the_bound_at_the_weakest_condition(tmp_path):
+@pytest.mark.slow
+def test_the_report_gives_the_bound_at_the_weakest_condition(tmp_path, undrawn):
     scatter = typical(stats.norm(0, 0.1), 10)
     tests = pd.DataFrame(
         {"strength": np.exp([*scatter + 6, *scatter + 5.5]), "state": ["dry"] * 10 + ["wet"] * 10}

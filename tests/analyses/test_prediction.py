@@ -71,6 +71,7 @@ def test_a_bending_fit_carries_to_tension_without_its_midpoint_error():
     assert ratio == pytest.approx(1 / (MODULUS + 1), rel=3e-3)
 
 
+@pytest.mark.slow
 def test_transfer_with_defects_matches_a_brute_force_beam():
     stated = {"mu": 3.0, "beta": [-0.1], "sigma_zone": 0.2, "sigma_theta": 0.1}
     fit = fit_of(stated, data={"covariates": ["defect"]}, link="hardmin")

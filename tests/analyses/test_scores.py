@@ -97,6 +97,7 @@ def test_checks_pass_the_true_model_and_catch_a_wrong_one(link):
     assert "where the specimens broke" in " ".join(check_cautions(checked(uniform)))
 
 
+@pytest.mark.slow
 def test_effects_are_in_percent_and_departures_are_from_theory():
     model = synthetic(loading="three_point", data={"n": 400, "log_psi": [0.2, 0.2, 0.3, 0.1, -0.8]})
     posterior = Posterior.of(model, Hmc(chains=8, warmup=30, draws=50, retries=0), 0)
@@ -114,6 +115,7 @@ def leave_one_out_exactly(y):
     return stats.t.logpdf(y, len(y) - 2, [rest.mean() for rest in rests], scales) + np.log(1 / 5)
 
 
+@pytest.mark.slow
 def test_psis_loo_and_its_refits_match_the_closed_form():
     model = synthetic(
         stress="theory", data={"n": 25, "covariates": [], "truth": {"sigma_theta": 0.4}}
@@ -129,6 +131,7 @@ def test_psis_loo_and_its_refits_match_the_closed_form():
     assert exact[7] < -15
 
 
+@pytest.mark.slow
 def test_cross_validation_holds_its_specimens_out():
     model = synthetic(
         stress="theory", data={"n": 12, "covariates": [], "truth": {"sigma_theta": 0.4}}
@@ -158,6 +161,7 @@ def test_grouped_folds_never_split_a_lot():
     assert set(folds) == {0, 1, 2}
 
 
+@pytest.mark.slow
 def test_comparison_names_the_best_calls_a_tie_and_survives_a_failure():
     model = synthetic(stress="theory", loading="cantilever", data={"n": 60})
 

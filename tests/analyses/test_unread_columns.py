@@ -8,7 +8,10 @@ import pytest
 
 import weaklink
 
-pytestmark = pytest.mark.filterwarnings("ignore::weaklink.caution.CautionWarning")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::weaklink.caution.CautionWarning"),
+]
 
 
 @pytest.fixture(scope="module")

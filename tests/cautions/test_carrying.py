@@ -16,7 +16,7 @@ import weaklink
 from weaklink.cli.main import main
 from weaklink.plugin import Caution, Material, Page, Result, Task
 
-pytestmark = pytest.mark.usefixtures("undrawn")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("undrawn")]
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 MESH = CHECKOUT / "plugins" / "weaklink-parts" / "tests" / "files" / "five_cells.vtu"

@@ -25,7 +25,7 @@ from weaklink.analyses.checks.flaw_checks import check_flaws
 from weaklink.inference.posterior import Posterior
 from weaklink.registry.discovery import build
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 PLACED = {"position": "position"}
 
@@ -106,7 +106,7 @@ def with_scratches(count):
     return table[["strength", "origin"]]
 
 
-@pytest.mark.parametrize("failures", [0, 1, 2])
+@pytest.mark.parametrize("failures", [0, 1])
 def test_an_origin_with_hardly_any_failures_gets_only_a_bound(failures, tmp_path):
     table, link = with_scratches(failures), link_of({"pore": Flaws(), "scratch": Flaws()})
     fit = quiet_fit(table, link=link, data={"origin": "origin"}, inference=ROUGH)

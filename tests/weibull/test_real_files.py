@@ -7,7 +7,7 @@ from departures import claims, judged
 from flawed import ROUGH, exact_bound
 from making import quiet_fit
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 THREE_POINT = {"name": "three_point", "span": 40}
 MANY = ROUGH | {"chains": 8}

@@ -65,6 +65,7 @@ def test_beyond_the_tested_sizes_the_law_with_the_lower_strength_goes_on(power, 
     assert np.exp(fit.flaws[0].log_size_factor(np.log(span))) * span == pytest.approx(risk, 1e-5)
 
 
+@pytest.mark.slow
 def test_a_failed_check_points_to_the_learned_size_effect_which_finds_the_truth(tmp_path):
     table = fibres(0.4)
     fits = {
@@ -95,6 +96,7 @@ def test_what_cannot_be_learned_or_cannot_be_is_refused(power, spans):
     assert error.value.key == "link.size_effect"
 
 
+@pytest.mark.slow
 def test_the_glass_fibres(shared):
     path, data = shared / "data/strengths/glass_fibres.csv", {"dimensions": {"span": "length"}}
     fit = quiet_fit(path, data=data, link=link("learn"), inference="hmc")

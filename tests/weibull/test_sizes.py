@@ -100,6 +100,7 @@ def test_a_named_rig_that_was_not_tested_keeps_its_own_keys():
     assert fit.design_value()["estimate"] == percentile(replace(FOUR_POINT, inner_span=30))
 
 
+@pytest.mark.slow
 def test_a_named_size_is_found_among_more_than_are_shown():
     bars = [replace(THREE_POINT, span=10 * 1.5**power) for power in range(12)]
     for bar in bars:

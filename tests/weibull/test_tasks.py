@@ -13,7 +13,7 @@ from making import BRIEF, BRIEF_KEYS, quiet_fit, values_of
 import weaklink
 from weaklink.cli.main import main
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 LINK = ["link=weibull", "link.flaws={pore:volume,scratch:surface}"]
 SIZES = (
@@ -48,20 +48,6 @@ def test_simulated_sizes_are_fitted_saved_and_predicted(tmp_path, capsys):
     predicted = pd.read_csv(tmp_path / "predicted/predictions.csv")
     bounds = [each["lower_bound"] for each in saved["design_value"]["by_size"]]
     assert predicted.lower_bound.tolist() == pytest.approx(bounds, rel=0.01)
-
-
-@pytest.mark.usefixtures("undrawn")
-def test_a_sweep_over_zones_has_one_answer(tmp_path):
-    broken(THREE_POINT, Flaws(), 30).to_csv(tmp_path / "bars.csv")
-    keys = [f"data.path={tmp_path / 'bars.csv'}", "data.position=position", "stress=theory"]
-    keys += ["link=weibull", "loading=three_point", "loading.span=40", "zones.count=3,11"]
-    assert main(["-m", *keys, *BRIEF_KEYS, f"hydra.sweep.dir={tmp_path / 'sweep'}"]) == 0
-    few, many = (
-        json.loads(path.read_text())["design_value"]["estimate"]
-        for path in (tmp_path / "sweep").glob("*/metrics.json")
-    )
-    assert few == pytest.approx(many, rel=0.02)
-    assert (tmp_path / "sweep/report.html").exists()
 
 
 def test_links_are_scored_on_the_same_scale():

@@ -54,6 +54,7 @@ def test_a_length_that_was_tested_once_has_the_defects_of_its_length():
         assert design["estimate"] == pytest.approx(exact, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_other_units_than_the_fits_are_converted_even_after_saving(tmp_path):
     table, listed = tables([1200] * 9)
     keys = {"data": {"covariates": ["size"]}, "loading": {"span": 1200}, "inference": BRIEF}
