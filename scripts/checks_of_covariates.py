@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import stats
 
 from weaklink.analyses.checks.covariate_tails import tails_along_covariates
-from weaklink.analyses.interactions import interaction_columns
+from weaklink.analyses.interactions import found_terms
 from weaklink.api.calls import request_of
 from weaklink.model.data.specimens import Specimens
 
@@ -44,11 +44,11 @@ def interactions(series: int, rng: np.random.Generator) -> None:
     for name, loss in cases:
         means, found, covered = 6 - 0.1 * (one + two) - loss * one * two, [], []
         for logs in means + SCATTER * ERRORS[name].rvs((series, 60), random_state=rng):
-            products = interaction_columns(replace(like, strength=np.exp(logs)))
+            found.append(bool(found_terms(replace(like, strength=np.exp(logs)))))
+            products = (one * two)[:, None][:, [found[-1]]]
             fitted, leverage, sd, df = least_squares(np.c_[one, two, products], logs)
             z, root = stats.norm.ppf([0.95, 0.9]), leverage[-1] ** 0.5
             bounds = fitted[-1] - sd * root * stats.nct.ppf([0.75, 0.95], df, z / root)
-            found.append(products.size > 0)
             covered.append(bounds <= means[-1] - SCATTER * z)
         coverage = f"; timber and B-basis cover {np.mean(covered, 0).round(3)}" * (
             name != "Weibull"

@@ -11,7 +11,7 @@ from scipy import stats
 
 import weaklink
 from weaklink.analyses.cautions.fit_cautions import data_cautions
-from weaklink.analyses.interactions import _p_value, fitted_terms, interaction_columns
+from weaklink.analyses.interactions import _p_value, found_terms
 from weaklink.api.calls import request_of
 
 FACTORS = {"covariates": ["material", "ageing"]}
@@ -27,6 +27,10 @@ def table_of(cells, each=15, names=("material", "ageing")):
 def model_of(table, data=FACTORS, **keys):
     request = request_of("fit", table, None, {"data": data, **keys})
     return request.recipe.model(request.specimens())
+
+
+def terms_of(model):
+    return list(model.parts.strength.interactions or ())
 
 
 def codes(model):
@@ -47,21 +51,21 @@ def test_effects_that_add_are_seldom_said_to_interact():
     specimens = model_of(table_of(cells, 4, names), {"covariates": names}).specimens
     rng, means = np.random.default_rng(0), np.exp(specimens.covariates[:, 0] @ [0.3, -0.2, 0, 0.1])
     series = (replace(specimens, strength=means * rng.weibull(8, 48)) for _ in range(200))
-    rate = np.mean([interaction_columns(each).size > 0 for each in series])
+    rate = np.mean([bool(found_terms(each)) for each in series])
     assert 0 < rate < 0.05 + 2.5 * (0.05 * 0.95 / 200) ** 0.5
 
 
 def test_three_factors_can_interact_where_no_two_do():
     cells = {x: 100 + 20 * (x.count("a") % 2) for x in itertools.product("ab", repeat=3)}
     model = model_of(table_of(cells, 6, "xyz"), {"covariates": list("xyz"), "id": None})
-    assert ("x=b", "y=b", "z=b") in fitted_terms(model)
+    assert ("x=b", "y=b", "z=b") in terms_of(model)
 
 
 def test_terms_can_be_named_or_turned_off():
     adding = table_of(CELLS | {("B", "old"): 1110})
-    assert not fitted_terms(model_of(adding))
+    assert not terms_of(model_of(adding))
     named = model_of(adding, strength={"interactions": [["material", "ageing"]]})
-    assert fitted_terms(named) == [("material=B", "ageing=old")]
+    assert terms_of(named) == [("material=B", "ageing=old")]
     assert "unfitted_interaction" in codes(model_of(table_of(CELLS), strength={"interactions": []}))
     assert "unfitted_interaction" not in codes(model_of(table_of(CELLS)))
     with pytest.raises(weaklink.InputError, match="aging"):
@@ -70,7 +74,7 @@ def test_terms_can_be_named_or_turned_off():
 
 def test_a_combination_that_was_not_tested_gets_no_term():
     cells = CELLS | {("C", "new"): 500}
-    assert fitted_terms(model_of(table_of(cells))) == [("material=B", "ageing=old")]
+    assert terms_of(model_of(table_of(cells))) == [("material=B", "ageing=old")]
 
 
 @pytest.mark.slow

@@ -129,7 +129,10 @@ def _typical_step(model: Model, column: int) -> float:
 def _slopes(posterior: Posterior, column: int) -> Iterator[tuple[str, Array]]:
     """Draws of a covariate's slope, at each tested setting of those that it interacts with."""
     specimens, beta = posterior.model.specimens, posterior.draws.flat("beta")[:, column]
-    names, terms = specimens.covariate_names, fitted_terms(posterior.model)
+    names, terms = (
+        specimens.covariate_names,
+        fitted_terms(specimens, posterior.model.parts.strength),
+    )
     name, listed = names[column], specimens.listed_as
     partners = dict.fromkeys(listed[x] for term in terms if name in term for x in term if x != name)
     if not partners:

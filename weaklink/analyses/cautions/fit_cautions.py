@@ -30,7 +30,7 @@ def data_cautions(model: Model) -> Iterator[Caution]:
     yield from _strength_cautions(model)
     yield from _place_cautions(model)
     yield from _pooling_cautions(model)
-    yield from interaction_cautions(model)
+    yield from interaction_cautions(specimens, parts.strength)
     yield from model.data_cautions()
     loadings = [size.rig.loading for size in model.sizes]
     others = [each for each in parts.by_kind.values() if each is not parts.loading]

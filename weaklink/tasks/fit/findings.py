@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.analyses.bounds.design_values import DesignValue
 from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.effects import Effect
-from weaklink.analyses.interactions import additivity, fitted_terms
+from weaklink.analyses.interactions import interaction_note
 from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.data.specimens import Zones
@@ -140,7 +140,7 @@ def effect_lines(assessment: Assessment) -> list[str]:
         ]
     place = "mode" if model.specimens.zones.named else "zone"
     lines = [effect_line(effect, place) for effect in by_importance(assessment.effects)]
-    return [*filter(None, [additivity(model.specimens, fitted_terms(model))]), *lines]
+    return [*filter(None, [interaction_note(model.specimens, model.parts.strength)]), *lines]
 
 
 def zone_name(zones: Zones, index: int) -> str:

@@ -82,7 +82,8 @@ def _findings(prediction: Prediction, table: pd.DataFrame) -> Iterator[str]:
     low, middle, high = (say.number(weakest[key]) for key in _band(table))
     who = f"The weakest is specimen {weakest['specimen']}" if len(table) > 1 else "Prediction"
     yield (
-        f"{who}: median {say.with_unit(middle, unit)} ({_interval(prediction)} {low} to {high}), "
+        f"{who}: median {say.with_unit(middle, unit)} "
+        f"({say.share(prediction.interval)} interval {low} to {high}), "
         f"lower bound {say.with_unit(say.lower_bound(weakest['lower_bound']), unit)}."
     )
     yield f"For the same covariates, {notices.design_meaning(prediction.design)}."
@@ -121,20 +122,15 @@ def _risk(probability: float) -> str:
     """A probability of failure, with its digits even where it is as small as codes ask."""
     if probability < NEGLIGIBLE:
         return f"< {NEGLIGIBLE:g}"
-    return (
-        say.plain(float(f"{probability:.2g}"))
-        if probability < 1e-4
-        else say.probability(probability)
-    )
+    return f"{probability:.1e}" if probability < 1e-4 else say.probability(probability)
 
 
 def _risk_line(prediction: Prediction, worst: pd.Series) -> str:
     mean, risks = "mean " * bool(prediction.options.load_cov), prediction.table["p_failure"]
     level = f"a {mean}nominal peak stress of {_stress(prediction, prediction.peak_stress)}"
     if prediction.options.load is not None:
-        level = f"a {mean}load of {_load(prediction)}" + f" ({level})" * bool(
-            prediction.peak_stress
-        )
+        stress = f" ({level})" if prediction.peak_stress else ""
+        level = f"a {mean}load of {_load(prediction)}{stress}"
     risk, who = _risk(risks.max()), worst["specimen"]
     if len(risks) > 1:
         risk = f"{_risk(risks.mean())} on average, and highest for specimen {who}: {risk}"
@@ -160,13 +156,10 @@ def _index_line(prediction: Prediction, worst: pd.Series) -> str:
 def _reach_line(prediction: Prediction, worst: pd.Series) -> str:
     """Says how far below the weakest test the probability of failure uses the fitted tail."""
     level = _stress(prediction, worst["failure_stress"])
-    subject = (
-        "Half of those failures come at stresses under"
-        if prediction.options.load_cov
-        else "That rests on strengths under"
-    )
+    share = "Half of such failures" if prediction.options.load_cov else "Such failures"
     return (
-        f"{subject} {level}, which is {worst['below_weakest_test']:.0%} below the weakest test, "
+        f"{share} come from strengths under {level}, which is "
+        f"{worst['below_weakest_test']:.0%} below the weakest test, "
         f"{_stress(prediction, weakest_test(prediction.posterior.model))}. There the shape of the "
         "tail is assumed, and no test has checked it."
     )
@@ -176,10 +169,6 @@ def _band(table: pd.DataFrame) -> list[str]:
     """The columns of the quoted interval's lower end, the median and the upper end."""
     low, high = ("low", "high") if "strength_low" in table else ("q2.5", "q97.5")
     return [f"strength_{low}", "strength", f"strength_{high}"]
-
-
-def _interval(prediction: Prediction) -> str:
-    return f"{say.share(prediction.interval)} interval"
 
 
 def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> Iterator[Block]:
@@ -199,8 +188,8 @@ def _specimens(prediction: Prediction, table: pd.DataFrame, canvas: Canvas) -> I
     )
     zones = prediction.rig.zones
     header = ["Specimen", "Likeliest mode" if zones.named else "Likeliest zone"]
-    header += ["Median", _interval(prediction), f"{say.share(1 - prediction.design.content)} level"]
-    header += ["Lower bound"]
+    header += ["Median", f"{say.share(prediction.interval)} interval"]
+    header += [f"{say.share(1 - prediction.design.content)} level", "Lower bound"]
     at = "Probability of failure at" + " mean" * bool(prediction.options.load_cov)
     if prediction.peak_stress is not None:
         header += [f"{at} peak stress {say.number(prediction.peak_stress)}"]

@@ -65,8 +65,7 @@ class PredictOptions:
         require(None in (self.load, self.stress), "Give predict.load or predict.stress, not both.")
         require(
             self.reliability_index is None or not (self.load or self.stress),
-            "predict.reliability_index asks for the stress that reaches it. Leave it out to get "
-            "the index at your load, or leave out predict.load and predict.stress.",
+            "Give predict.reliability_index to get a load, or a load to get the index; not both.",
             key="predict.reliability_index",
         )
         require(
@@ -119,8 +118,8 @@ class Prediction:
     peak_stress: float | None
     assumptions: tuple[str, ...]
     cautions: tuple[Caution, ...]
-    at_peak: bool = False
-    interval: float = USUAL_INTERVAL
+    at_peak: bool
+    interval: float
 
 
 def predict(
@@ -175,15 +174,17 @@ def predict(
         table["duration"] = design.duration
     if options.asks_risk:
         table = _with_reach(table, model, rigs)
+    own_rigs = [size.rig for size in rigs.sizes]
     cautions += [
         *of_covariates,
-        *(each for size in rigs.sizes for each in size.rig.loading.data_cautions(specimens)),
-        *carried_cautions(posterior, [size.rig for size in rigs.sizes]),
-        *dimension_cautions(posterior, [size.rig for size in rigs.sizes]),
+        *(each for own_rig in own_rigs for each in own_rig.loading.data_cautions(specimens)),
+        *carried_cautions(posterior, own_rigs),
+        *dimension_cautions(posterior, own_rigs),
         *unreached_by_tests(posterior, table["lower_bound"].max()),
     ]
     untested = all(carrier.differ(rig.loading, size.rig.loading) for size in model.sizes)
-    assumed = _assumptions(model, rigs) if transferred or resized.any() or untested else ()
+    lengths = untested_dimensions(model, own_rigs, along=True)
+    assumed = (*carrier.assumptions(), *(f"{x}: the size effect holds that far." for x in lengths))
     peak_stress = None if stresses is None or np.ptp(stresses) else float(stresses[0])
     return Prediction(
         table,
@@ -193,7 +194,7 @@ def predict(
         options,
         design,
         peak_stress,
-        assumed,
+        assumed if transferred or resized.any() or untested else (),
         in_order(cautions),
         transferred,
         interval,
@@ -213,13 +214,6 @@ def _with_reach(table: pd.DataFrame, model: Model, rigs: Rigs) -> pd.DataFrame:
     if "mean_stress" in table and np.isfinite(rigs.stress_per_load).all():
         table["mean_load"] = table["mean_stress"] / rigs.stress_per_load
     return table
-
-
-def _assumptions(model: Model, rigs: Rigs) -> tuple[str, ...]:
-    """What carrying the fit to these rigs assumes, and which lengths it carries it to."""
-    untested = untested_dimensions(model, [size.rig for size in rigs.sizes])
-    reach = [f"{each}: the size effect holds that far." for each in untested if each.along]
-    return *model.carrier.assumptions(), *reach
 
 
 def _strength_columns(
