@@ -23,6 +23,7 @@ def test_another_width_is_named_and_is_unsafe_if_flaws_were_counted_by_length(fl
     fit = sure_fit(tests, {"mu": 5.0, "weibull_modulus": 7.0}, loading=PANE, link=link)
     found = weaklink.run("predict", fit=fit, loading=PANE | change, progress=False)
     said = {x.code: x for x in found.warnings if x.code in ("larger_section", "untested_dimension")}
+    assert found.table.extrapolated.item() or not code
     assert list(said) == [code] * bool(code)
     assert all(
         f"width is {change['width']}, and the tests had only 360" in x for x in said.values()

@@ -55,7 +55,7 @@ def effects(assessment: Assessment, canvas: Canvas) -> Iterator[Block]:
             estimates.forest,
             [
                 f"{say.shortened(e.words or e.name, 40)} {findings.effect_step(e, '+')}"
-                + f"\nwhere {say.shortened(e.where, 40)}" * bool(e.where)
+                + f", where {say.shortened(e.where, 40)}" * bool(e.where)
                 for e in drawn
             ],
             [[getattr(each.per_step, end) for each in drawn] for end in ("low", "median", "high")],

@@ -17,7 +17,7 @@ from weaklink.analyses.bounds.resampling import dense_draws, resampled_draws
 from weaklink.analyses.bounds.sizes import MOST_SIZES
 from weaklink.analyses.cautions.biaxial import carried_cautions
 from weaklink.analyses.cautions.bound_cautions import unreached_by_tests
-from weaklink.analyses.cautions.sections import dimension_cautions, untested_dimensions
+from weaklink.analyses.cautions.sections import FAR, dimension_cautions, untested_dimensions
 from weaklink.analyses.effects import USUAL_INTERVAL
 from weaklink.caution import Caution, in_order
 from weaklink.errors import InputError, require
@@ -167,6 +167,8 @@ def predict(
     table = pd.concat(parts, ignore_index=True)
     table.insert(0, "specimen", specimens.ids)
     unlike, of_covariates = covariate_cautions(model, specimens)
+    for size in rigs.sizes:
+        unlike[size.rows] |= bool(untested_dimensions(model, [size.rig], False, FAR, FAR))
     table["extrapolated"] = unlike | resized
     table["synthetic"] = model.specimens.synthetic or specimens.synthetic
     table["content"], table["confidence"] = design.content, design.confidence

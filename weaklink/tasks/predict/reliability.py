@@ -76,6 +76,6 @@ def rough_tail_cautions(strengths: Mixture, columns: dict[str, Array]) -> Iterat
         yield Caution.unsafe(
             "rough_probability",
             f"So small a probability of failure rests on fewer than {FEW_DRAWS} of the posterior "
-            "draws. It may be several times too low, and the reliability index 0.2 too high.",
+            "draws. It may well be too low, and the reliability index too high.",
             "Fit again with more inference.draws, or test more specimens.",
         )
