@@ -42,7 +42,7 @@ CURVE_POINTS, BAND_POINTS, MOST_POINTS = 80, 10, 1500
 # All are dark enough to print in grey, where markers and dashes tell the lines apart.
 GREEN, PURPLE = "#007f5c", "#a8508a"
 COLOURS = BLUE, ORANGE, BLACK, GREEN, PURPLE
-TICKS = np.array([1e-4, 0.001, 0.01, 0.05, 0.2, 0.5, 0.9, 0.999])
+TICKS = np.array([1e-4, 0.001, 0.01, 0.05, 0.2, 0.632, 0.95, 0.999])
 LINES = {
     "weibull": (BLUE, "-"),
     "lognormal": (GREEN, "--"),
@@ -73,8 +73,10 @@ def lay_out(
     low, high = strengths.min(), strengths.max()
     margin = (high / low) ** 0.05
     marks.log_level_axis(axes, "Strength", unit, low / margin, high * margin)
-    if high / low < 5:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    if high / low < 2.5:
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    elif high / low < 12:
+        axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
 
 
 def censoring_note(specimens: Specimens) -> str:
