@@ -116,7 +116,8 @@ FAULTS: dict[str, tuple[Maker, dict[str, Any]]] = {
 def cautions(make: Maker, keys: dict[str, Any], series: int, seed: int) -> list[list[Caution]]:
     rng, found = np.random.default_rng(seed), []
     for _ in range(series):
-        request = request_of("design", pd.DataFrame(make(rng)), None, keys)
+        tests = pd.DataFrame(make(rng)).rename_axis("specimen").reset_index()
+        request = request_of("design", tests, None, keys)
         found.append(list(evaluate(request, request.design).cautions))
     return found
 

@@ -13,6 +13,8 @@ from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
 from weaklink.caution import Caution, merged
 from weaklink.components.loadings import FourPoint, UniaxialTension
+from weaklink.components.pruning import pruned_model
+from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
@@ -227,7 +229,8 @@ def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:
     """The specimens with their strengths as peak stresses, since only those can be compared."""
     if specimens.strength_at == "peak":
         return specimens
-    model = recipe.model(specimens)
+    # The conversion needs only the rig.
+    model = pruned_model(replace(recipe.parts, strength=LogLinear(), prior=None), specimens)
     if not model.peak_differs:
         return specimens
     return replace(specimens, strength=np.exp(model.log_peak_stress), strength_at="peak")
