@@ -17,7 +17,6 @@ from weaklink.analyses.empirical import (
     imputed_log_peaks,
     plotting_positions,
     proof_limits,
-    share_broken,
 )
 from weaklink.analyses.scoring.scores import forecast, score
 from weaklink.inference.hmc import Hmc
@@ -114,10 +113,6 @@ def test_the_empirical_distribution_of_steps_is_the_share_broken_by_each():
     counted = [np.mean(~tests.censored & (tests.strength <= each)) for each in (70, 90, 110)]
     assert levels.tolist() == [70, 90, 110]
     assert shares == pytest.approx(counted)
-    at = np.array([60.0, 90.0])
-    assert share_broken(tests.strength, tests.censored, at, tests.withstood) == pytest.approx(
-        [0, counted[1]]
-    )
 
 
 def test_checks_see_the_last_step_as_the_limit_and_strengths_within_their_steps():

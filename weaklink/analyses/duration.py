@@ -92,6 +92,3 @@ def duration_extrapolation_cautions(
             f"{rounding.duration(longest)}.",
             "The bound allows for the doubt about the law's parameters, but not about the law.",
         )
-
-
-lasting, beyond_tests = posterior_at_duration, duration_extrapolation_cautions

@@ -40,14 +40,9 @@ def turnbull(levels: Array, censored: NDArray[np.bool_], withstood: Array) -> tu
     return ends, mass.cumsum()[:-1]
 
 
-def share_broken(
-    levels: Array, censored: NDArray[np.bool_], at: Array, withstood: Array | None = None
-) -> Array:
-    """The estimated share broken at or below each of `at`. `withstood` is on the levels' scale."""
-    if withstood is None:
-        ordered, share = kaplan_meier(levels, censored)
-    else:
-        ordered, share = turnbull(levels, censored, withstood)
+def share_broken(levels: Array, censored: NDArray[np.bool_], at: Array) -> Array:
+    """The Kaplan-Meier estimate of the share broken at or below each of `at`."""
+    ordered, share = kaplan_meier(levels, censored)
     return np.append(0.0, share)[np.searchsorted(ordered, at, side="right")]
 
 

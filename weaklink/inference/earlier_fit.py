@@ -9,7 +9,7 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
-from weaklink.model.priors.earlier_tests import Array, EarlierTests, digest_of, measured_results
+from weaklink.model.priors.earlier_tests import Array, EarlierTests, digest_of, measured_strengths
 from weaklink.model.priors.knowledge import GUMBEL_SD, Z_95, Belief, Prior
 from weaklink.reading.grid import counted
 
@@ -68,17 +68,15 @@ def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> Earlier
     # The effect of a sum over a zone belongs to zones of that length.
     lent = np.flatnonzero(adds & ~model.context.varies_by_zone & (beta.shape[1] == len(names)))
     deviations = beta[:, lent] - beta[:, lent].mean(0)
-    strengths, lives = (each.tolist() for each in measured_results(specimens))
+    strengths = measured_strengths(specimens).tolist()
     source = f"{counted(len(specimens), 'test')} in {specimens.source or 'an earlier series'}"
     if (prior := model.parts.prior) and (older := prior.earlier):
         factor = units.factor(older.unit, specimens.unit) or 1.0
         strengths += [factor * each for each in older.strengths]
-        lives += older.lives
         source += ", and on its own prior.fit"
     return EarlierTests(
         source=source,
         strengths=tuple(strengths),
-        lives=tuple(lives),
         digest=digest_of(specimens),
         unit=specimens.unit,
         measured=tuple(name for name in names if name == listed[name]),

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -94,16 +93,8 @@ class Timed(Model):
         )
         return *super()._components(), self.parts.damage
 
-    @property
-    def times(self) -> Timing:
-        return self.timing
-
-    @cached_property
-    def history(self) -> History:
-        return self.timing.history
-
     def log_severity(self, values: Values, history: History | None = None) -> Tensor:
-        ramp, held = (as_tensor([seconds]) for seconds in history or self.history)
+        ramp, held = (as_tensor([seconds]) for seconds in history or self.timing.history)
         return self.parts.damage.log_severity(values, ramp, held)
 
     def _outcomes(self) -> Outcomes:

@@ -26,8 +26,8 @@ NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 class EarlierTests:
     """A record of the tests behind an earlier fit, in plain values that can be saved.
 
-    source: where they came from. strengths (in `unit`), lives: their `measured_results`.
-    digest: of all their strengths in order, by which a series of steps is known again.
+    source: where they came from. strengths: their `measured_strengths`, in `unit`.
+    digest: of all their strengths in order, by which a series of steps or held loads is known again.
     measured: all their numeric covariates. levels, units: as in `Specimens`.
     covariates: those whose effects are lent, which have the posterior `means` and `covariance`.
     cautions: the arguments of each `Caution` that their fit passes on.
@@ -35,7 +35,6 @@ class EarlierTests:
 
     source: str
     strengths: tuple[float, ...]
-    lives: tuple[float, ...]
     digest: str
     unit: str | None
     measured: tuple[str, ...]
@@ -87,22 +86,22 @@ class EarlierTests:
         """How many of the specimens' results are earlier ones; 0 if chance explains them."""
         if digest_of(specimens) == self.digest:
             return len(specimens)
-        strengths, lives = measured_results(specimens)
         factor = units.factor(self.unit, specimens.unit) or 1.0
-        by_strength = _count_shared(strengths, np.sort(self.strengths) * factor)
-        return by_strength + _count_shared(lives, np.sort(self.lives))
+        return _count_shared(measured_strengths(specimens), np.sort(self.strengths) * factor)
 
 
 def digest_of(specimens: Specimens) -> str:
-    results = [specimens.strength, specimens.censored, *measured_results(specimens)]
-    return hashlib.sha256(np.concatenate(results).astype("<f8").tobytes()).hexdigest()
+    results = np.r_[specimens.strength, specimens.censored, _held(specimens)]
+    return hashlib.sha256(results.astype("<f8").tobytes()).hexdigest()
 
 
-def measured_results(specimens: Specimens) -> tuple[Array, Array]:
-    """The exact strengths and the lives. Steps, proof loads and held loads recur in any series."""
-    held = np.zeros(len(specimens)) if specimens.held_for is None else specimens.held_for
-    exact = exact_breaks(specimens)
-    return specimens.strength[exact & (held == 0)], held[exact & (held > 0)]
+def measured_strengths(specimens: Specimens) -> Array:
+    """The strengths but for steps, proof loads and held loads, which recur in any series."""
+    return specimens.strength[exact_breaks(specimens) & (_held(specimens) == 0)]
+
+
+def _held(specimens: Specimens) -> Array:
+    return np.zeros(len(specimens)) if specimens.held_for is None else specimens.held_for
 
 
 def _count_shared(new: Array, old: Array) -> int:

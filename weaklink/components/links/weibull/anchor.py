@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from weaklink.lazy import torch
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Values, as_tensor
+from weaklink.model.priors.knowledge import GUMBEL_SD
 
 if TYPE_CHECKING:
     from torch import Tensor
 
-GUMBEL_SD = math.pi / math.sqrt(6)
 SPECIMENS = 32
 
 
