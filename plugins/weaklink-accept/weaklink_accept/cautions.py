@@ -37,9 +37,9 @@ def cautions(found: Inspection) -> Iterator[Caution]:
                 "or data.where.",
             )
         for drift in series.drifts:
-            make = Caution.unsafe if drift.is_for_the_worse else Caution.notice
-            yield make(
+            yield Caution(
                 "drift",
+                "unsafe" if drift.is_for_the_worse else "notice",
                 series.about(drift_finding(series, drift)),
                 "Lots can pass one by one while the material changes. Look for a change in the "
                 "process or in the testing.",

@@ -84,4 +84,4 @@ def _ends(values: Floats, start: int | None) -> Floats:
     """The means on either side of a step, or the ends of a straight line through the values."""
     if start:
         return np.array([values[:start].mean(), values[start:].mean()])
-    return np.polyval(np.polyfit(np.linspace(0, 1, len(values)), values, 1), [0, 1])
+    return np.polyval(np.polyfit(np.linspace(0, 1, len(values)), values, 1), [0, 1]).astype(float)

@@ -38,6 +38,11 @@ class Lot:
     def __len__(self) -> int:
         return len(self.specimens)
 
+    @property
+    def statistics(self) -> tuple[float, float]:
+        """The mean and the minimum of its strengths as recorded."""
+        return float(self.specimens.strength.mean()), float(self.specimens.strength.min())
+
 
 @dataclass(frozen=True, eq=False)
 class Series:

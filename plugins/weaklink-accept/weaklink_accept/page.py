@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from weaklink.plugin import Bullets, Canvas, Cell, Page, PageTable, Section, Text, notices
 from weaklink.plugin import wording as say
 from weaklink_accept import plots
@@ -105,11 +103,11 @@ def _details(found: Inspection, series: Series, canvas: Canvas, suffix: str) -> 
 
 
 def _lot_table(series: Series, unit: str | None) -> PageTable:
-    rows = []
+    rows: list[list[str | Cell]] = []
     for lot in series.lots[-MOST_LISTED:]:
         verdicts = [series.verdict(method, lot) for method in series.passing]
         cells = [Cell(_VERDICTS[each.accepted], each.note) for each in verdicts]
-        values = [_shown(series, each(lot.specimens.strength)) for each in (np.mean, np.min)]
+        values = [_shown(series, each) for each in lot.statistics]
         rows.append([lot.name, *cells, str(len(lot)), *values])
     header = ["Lot", *(TITLES[method] for method in series.passing), "Specimens"]
     header += [say.titled(each, unit) for each in ("Mean", "Minimum")]

@@ -1,6 +1,7 @@
 """The chart of the lots against their limits, and the operating characteristic curve."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,8 +12,11 @@ from weaklink_accept.inspection import LOSSES, Series
 
 TITLES = {"recommended": "Recommended", "cmh17": "CMH-17"}
 _BLUE, _ORANGE, _GREY = "#0072b2", "#d55e00", "#555555"
-_LINES = {"recommended": {"color": _BLUE, "ls": "-"}, "cmh17": {"color": _GREY, "ls": "--"}}
-_MARKS = {
+_LINES: dict[str, Any] = {
+    "recommended": {"color": _BLUE, "ls": "-"},
+    "cmh17": {"color": _GREY, "ls": "--"},
+}
+_MARKS: dict[bool | None, Any] = {
     True: {"marker": "o", "color": "black", "ms": 4, "label": "Accepted"},
     False: {"marker": "X", "color": _ORANGE, "ms": 8, "label": "Rejected"},
     None: {"marker": "o", "color": "black", "mfc": "white", "label": "Undecided"},
@@ -24,13 +28,13 @@ def lot_chart(figure: Figure, series: Series, unit: str | None) -> None:
     figure.set_size_inches(7.4, 5.4)
     lots, places = series.lots, np.arange(len(series.lots))
     verdicts = np.array([series.verdict("recommended", lot).accepted for lot in lots])
+    means, minima = np.transpose([lot.statistics for lot in lots])
     upper, lower = figure.subplots(2, sharex=True)
-    for index, (axes, statistic) in enumerate([(upper, np.mean), (lower, np.min)]):
+    for index, (axes, values) in enumerate([(upper, means), (lower, minima)]):
         for method in series.passing:
             limits = [series.limits(method, lot)[index] for lot in lots]
             edges, label = np.arange(len(lots) + 1) - 0.5, f"{TITLES[method]} limit"
             axes.stairs(limits, edges, baseline=None, lw=1.4, label=label, **_LINES[method])
-        values = np.array([statistic(lot.specimens.strength) for lot in lots])
         for verdict, style in _MARKS.items():
             if (chosen := verdicts == verdict).any():
                 axes.plot(places[chosen], values[chosen], ls="", **style)

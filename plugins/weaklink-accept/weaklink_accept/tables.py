@@ -47,11 +47,10 @@ def tables(found: Inspection) -> dict[str, pd.DataFrame]:
 
 def _lots(series: Series) -> Iterator[tuple[Any, ...]]:
     for lot in series.lots:
-        strengths = lot.specimens.strength
         for method in METHODS:
             yield (
                 *(series.label or "all", lot.name, method, len(lot)),
-                *(strengths.mean(), strengths.min()),
+                *lot.statistics,
                 *series.limits(method, lot)[:2],
                 *series.verdict(method, lot),
             )
