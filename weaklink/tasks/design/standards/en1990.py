@@ -56,10 +56,10 @@ class En1990(Standard):
             return Limit.positive(fractile(sd_at(known)), note)
         sd, least = values.std(ddof=1), sd_at(LEAST_UNKNOWN_COV)
         note += "."
-        if sd < least:
+        if sd < least and (less := 1 - fractile(least) / fractile(sd)) > 0.01:
             note += (
                 " The CV is used as measured. The standard, as recalled, advises at least 10%, "
-                f"which gives {1 - fractile(least) / fractile(sd):.1%} less."
+                f"which gives {less:.0%} less."
             )
         return Limit.positive(fractile(sd), note)
 

@@ -26,11 +26,14 @@ class Pooling:
 
     @cached_property
     def _used(self) -> Mapping[str, SinglePoint]:
-        """The conditions, with their scatter raised to the modified CV if that is asked for."""
+        """The conditions, with each batch widened to the modified CV if that is asked for."""
         return {k: x.modified if self.modified else x for k, x in self.conditions.items()}
 
     def _samples(self, scatter: Scatter) -> list[Array]:
-        strengths = [each.strengths for each in self._used.values()]
+        """Each condition's strengths, or their ratios to its mean. Any widening ignores batches."""
+        strengths = [each.strengths for each in self.conditions.values()]
+        if self.modified:
+            strengths = [SinglePoint(each).modified.strengths for each in strengths]
         return strengths if scatter == "sd" else [each / each.mean() for each in strengths]
 
     @cached_property
@@ -40,7 +43,8 @@ class Pooling:
 
         outlying = [label for label, each in self.conditions.items() if each.outlier_count]
         differing = [label for label, each in self._used.items() if each.batches_differ]
-        level = screening.significance(NormalTail(np.concatenate(self._samples("CV"))))
+        ratios = [each.strengths / each.strengths.mean() for each in self._used.values()]
+        level = screening.significance(NormalTail(np.concatenate(ratios)))
         normal = level > screening.LEVEL
         found = [
             by_condition("no_outliers", outlying, "there is an outlier in", "there is no outlier")
