@@ -7,13 +7,14 @@ import pandas as pd
 import pytest
 from crack_growth import Glass
 from flawed import model_of
-from making import SHORT, quiet_fit
+from making import BRIEF, SHORT, quiet_fit
 from scipy import stats
 
 import weaklink
 from weaklink import InputError
 from weaklink.inference.earlier_fit import lent_by
 from weaklink.inference.without_prior import prior_conflicts, without_prior
+from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.priors.knowledge import Prior, modulus_of_cov
 from weaklink.model.priors.options import PriorOptions
 
@@ -129,6 +130,19 @@ def test_an_effect_is_lent_against_any_reference_and_may_be_contradicted(earlier
     new = series(1, 16, 2, wet_effect=-0.5)
     fit = quiet_fit(new, data={"covariates": "state"}, prior={"fit": earlier}, **KEYS)
     assert any("state=wet" in each for each in conflicts(fit))
+
+
+@pytest.mark.slow
+def test_a_scatter_that_is_net_of_a_covariate_is_not_lent_to_specimens_without_it():
+    tests = series(1, 30, 0).assign(density=np.linspace(0, 1, 30))
+    first = quiet_fit(tests, data={"covariates": "density"}, inference=BRIEF)
+    with pytest.raises(InputError, match="density"):
+        model_of(FIVE, prior={"fit": first})
+    constant = model_of(
+        FIVE.assign(density=0.5), data={"covariates": "density"}, prior={"fit": first}
+    )
+    check_identifiable(constant.specimens, constant.parts.prior)
+    assert set(constant.informed) == {"weibull_modulus", "beta"}
 
 
 @pytest.mark.slow

@@ -9,7 +9,13 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
-from weaklink.model.priors.earlier_tests import Array, EarlierTests, digest_of, measured_strengths
+from weaklink.model.priors.earlier_tests import (
+    Array,
+    EarlierTests,
+    digest_of,
+    measured_names,
+    measured_strengths,
+)
 from weaklink.model.priors.knowledge import GUMBEL_SD, Z_95, Belief, Prior
 from weaklink.reading.grid import counted
 
@@ -62,11 +68,14 @@ def _log_strength_sd(posterior: Posterior) -> Array:
 def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> EarlierTests:
     model, specimens = posterior.model, posterior.model.specimens
     names, listed = specimens.covariate_names, specimens.listed_as
-    beta = posterior.draws.flat("beta") if "beta" in model.space.free else np.zeros((2, 0))
+    linear = (
+        bool(names) and tuple(getattr(model.space.free.get("beta"), "labels", 0) or ()) == names
+    )
+    beta = posterior.draws.flat("beta") if linear else np.zeros((2, 0))
     interacting = {listed.get(name) for name in model.interacting}
     adds = np.array([listed[name] not in interacting for name in names], dtype=bool)
     # The effect of a sum over a zone belongs to zones of that length.
-    lent = np.flatnonzero(adds & ~model.context.varies_by_zone & (beta.shape[1] == len(names)))
+    lent = np.flatnonzero(adds & ~model.context.varies_by_zone & linear)
     deviations = beta[:, lent] - beta[:, lent].mean(0)
     strengths = measured_strengths(specimens).tolist()
     source = f"{counted(len(specimens), 'test')} in {specimens.source or 'an earlier series'}"
@@ -79,7 +88,7 @@ def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> Earlier
         strengths=tuple(strengths),
         digest=digest_of(specimens),
         unit=specimens.unit,
-        measured=tuple(name for name in names if name == listed[name]),
+        measured=measured_names(specimens),
         levels={name: each for name, each in specimens.levels.items() if name not in interacting},
         units=specimens.units,
         covariates=tuple(names[column] for column in lent),

@@ -1,6 +1,5 @@
 """What the tests give without the `prior.*` keys, and whether that contradicts them."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -15,7 +14,7 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
 from weaklink.model.priors.applying import beliefs, lent_effects
-from weaklink.model.priors.knowledge import LOG_SD, MODULUS, Belief, conflict, conflict_caution
+from weaklink.model.priors.knowledge import LOG_SD, MODULUS, Belief, conflict, effects_conflict
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
 
@@ -26,7 +25,6 @@ _CHECKED: dict[str, tuple[str, Literal["high", "low"]]] = {
     "sigma_batch": ("The scatter between lots", "low"),
     "damage_exponent": ("The damage exponent", "high"),
 }
-EFFECTS_DIFFER = 0.01
 # In the log of the modulus.
 VAGUE_SD = 2.0
 
@@ -60,13 +58,9 @@ def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[C
                 yield from conflict(words + whose, belief, logs[number], None, flatters)
     if "beta" in model.informed:
         columns, means, covariance = lent_effects(model, prior)
-        for column, mean, variance in zip(columns, means, covariance.diagonal(), strict=True):
-            own = alone.draws.flat("beta")[:, column]
-            above = Belief(mean, math.sqrt(variance)).chance_above(own)
-            if (p := 2 * len(columns) * min(above, 1 - above)) < EFFECTS_DIFFER:
-                name = quote(model.context.covariate_names[column])
-                assumed = f"The effect of {name} is taken as {mean:.3g}"
-                yield conflict_caution(assumed, f"{own.mean():.3g}", p)
+        own, names = alone.draws.flat("beta")[:, columns], model.context.covariate_names
+        lent = [names[column] for column in columns]
+        yield from effects_conflict(lent, means, own.mean(0), covariance + np.cov(own.T))
 
 
 def _refit(posterior: Posterior, **changes: Any) -> Posterior | None:

@@ -27,8 +27,8 @@ class EarlierTests:
     """A record of the tests behind an earlier fit, in plain values that can be saved.
 
     source: where they came from. strengths: their `measured_strengths`, in `unit`.
-    digest: of all their strengths in order, by which a series of steps or held loads is known again.
-    measured: all their numeric covariates. levels, units: as in `Specimens`.
+    digest: of all their results in order, by which steps or held loads are known again.
+    measured: their `measured_names`. levels, units: as in `Specimens`.
     covariates: those whose effects are lent, which have the posterior `means` and `covariance`.
     cautions: the arguments of each `Caution` that their fit passes on.
     """
@@ -50,8 +50,8 @@ class EarlierTests:
         return f"prior.fit rests on {self.source}." + effects * bool(self.covariates)
 
     def measured_only_then(self, specimens: Specimens) -> list[str]:
-        """The numeric covariates that the earlier tests had, and these specimens lack."""
-        return [name for name in self.measured if name not in specimens.covariate_names]
+        """What was measured on the earlier specimens, and not on these."""
+        return [name for name in self.measured if name not in measured_names(specimens)]
 
     def effects_on(
         self, specimens: Specimens, without: Collection[str]
@@ -88,6 +88,12 @@ class EarlierTests:
             return len(specimens)
         factor = units.factor(self.unit, specimens.unit) or 1.0
         return _count_shared(measured_strengths(specimens), np.sort(self.strengths) * factor)
+
+
+def measured_names(specimens: Specimens) -> tuple[str, ...]:
+    """The numeric covariates, and the list of defects if there is one."""
+    numeric = (name for name, listed in specimens.listed_as.items() if name == listed)
+    return *numeric, *["data.defects"] * (specimens.defects is not None)
 
 
 def digest_of(specimens: Specimens) -> str:

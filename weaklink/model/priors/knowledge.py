@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
@@ -26,6 +26,7 @@ GUMBEL_SD = math.pi / math.sqrt(6)
 Z_95 = 1.959964
 # One-sided p-values that count as a conflict: on the side that raises a bound, and on the other.
 FLATTERS_BELOW, DIFFERS_BELOW = 0.02, 0.005
+EFFECTS_DIFFER = 0.01
 MODULUS, LOG_SD = "The Weibull modulus", "The standard deviation of log strength"
 
 
@@ -118,8 +119,8 @@ class Prior:
             require(
                 not lacking,
                 f"The scatter of prior.fit is what is left once {listing(map(quote, lacking))} is "
-                "allowed for, so it is too small for specimens that lack that. Give it in "
-                "data.covariates, or fit the earlier tests without it.",
+                "allowed for, so it is too small for specimens that lack that. Give it for these "
+                "too (a covariate in data.covariates), or fit the earlier tests without it.",
                 key="prior.fit",
             )
 
@@ -178,10 +179,24 @@ def conflict(
     p = 1 - above if flatters == "high" else above
     if p < FLATTERS_BELOW or 1 - p < DIFFERS_BELOW:
         own = number(math.exp(np.average(np.asarray(logs), weights=weights)))
-        yield conflict_caution(f"{name} is taken as {belief.in_words()}", own, min(p, 1 - p))
+        yield _conflict_caution(f"{name} is taken as {belief.in_words()}", own, min(p, 1 - p))
 
 
-def conflict_caution(assumed: str, own: str, p: float) -> Caution:
+def effects_conflict(
+    names: Sequence[str], lent: Array, own: Array, covariance: Array
+) -> Iterator[Caution]:
+    """A caution if Wald's test rejects the `lent` effects, given the tests' `own` estimates.
+
+    covariance: of their difference. The caution names the effect that differs most.
+    """
+    miss = own - lent
+    if (p := special.chdtrc(len(miss), miss @ np.linalg.solve(covariance, miss))) < EFFECTS_DIFFER:
+        worst = int(np.argmax(miss**2 / covariance.diagonal()))
+        assumed = f"The effect of {quote(names[worst])} is taken as {lent[worst]:.3g}"
+        yield _conflict_caution(assumed, f"{own[worst]:.3g}", float(p))
+
+
+def _conflict_caution(assumed: str, own: str, p: float) -> Caution:
     chance = f"p = {p:.1g}" if p >= 0.001 else "p < 0.001"
     return Caution.unsafe(
         "prior_conflict",
