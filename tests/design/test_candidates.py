@@ -93,8 +93,9 @@ def test_origins_alone_need_no_sampler_and_a_scarce_one_is_cautioned(monkeypatch
     assert "scarce_origin" in codes(design(tests, data={"origin": "mode"}))
 
 
-def test_factors_that_interact_get_the_bound_of_their_weakest_cell():
-    scales = {("A", "new"): 100, ("A", "aged"): 110, ("B", "new"): 100, ("B", "aged"): 70}
+@pytest.mark.parametrize("weakest", [70, 94])
+def test_factors_get_the_bound_of_their_weakest_cell_even_if_no_test_shows_an_interaction(weakest):
+    scales = {("A", "new"): 100, ("A", "aged"): 100, ("B", "new"): 100, ("B", "aged"): weakest}
     tests = pd.concat(
         pd.DataFrame({"strength": weibull(15, scale, 12), "material": kind, "state": state})
         for (kind, state), scale in scales.items()
@@ -102,5 +103,7 @@ def test_factors_that_interact_get_the_bound_of_their_weakest_cell():
     judgement = judge(tests, data={"covariates": ["material", "state"]})
     value = judgement.choice.named("weibull").value
     assert value.holds_for == "material = B, state = aged"
-    assert value.estimate == pytest.approx(stats.weibull_min(15, scale=70).ppf(0.05), rel=0.01)
+    assert value.estimate == pytest.approx(
+        stats.weibull_min(15, scale=weakest).ppf(0.05), rel=0.005
+    )
     assert "interact" in judgement.assumptions[0]

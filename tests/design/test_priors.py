@@ -84,7 +84,7 @@ def test_a_known_scatter_between_lots_is_added_twice_for_a_single_lot():
 def test_a_lent_effect_is_weighed_against_the_tests_by_their_precisions():
     x, noise = np.tile([-1.0, 1.0], 4), np.repeat([-0.1, 0.1], 4)
     fit = regression(sample(np.exp(0.3 * x + noise)), x[:, None], "lognormal")
-    lent = KnownEffects(np.array([0, 0.1]), np.diag([0, 2400.0]))
+    lent = KnownEffects(["x"], np.array([0.1]), np.array([[1 / 2400]]), np.array([[0.0], [1.0]]))
     fit = replace(fit, known_scale=Belief(np.log(0.1), 0), known_effects=lent)
     assert fit.weights @ fit.coefficients[:, 1] == pytest.approx((800 * 0.3 + 240) / 3200, abs=1e-3)
 

@@ -38,8 +38,9 @@ def regression(
     If the prior lends effects, the columns must start with the specimens' covariates.
     alike_elsewhere: whether other tests of the same lots show no difference between them.
     """
-    logs, design, kept = np.log(specimens.strength), np.ones((len(specimens), 1)), []
-    for number in np.flatnonzero(np.ptp(columns, axis=0) > 0):
+    logs, design = np.log(specimens.strength), np.ones((len(specimens), 1))
+    kept: list[int] = []
+    for number in np.flatnonzero(np.ptp(columns, axis=0) > 0).tolist():
         column = columns[:, number]
         wider = np.c_[design, (column - column.mean()) / column.std()]
         if np.linalg.matrix_rank(wider, rtol=1e-8) == wider.shape[1]:
@@ -66,10 +67,10 @@ def _known_effects(
     lent, means, covariance = prior.effects(specimens)
     if not lent or not set(lent) <= set(kept):
         return None
-    places = np.eye(len(kept) + 1)[[kept.index(each) + 1 for each in lent]]
-    to_effects = places / spreads[lent, None]
-    precision = to_effects.T @ np.linalg.inv(covariance) @ to_effects
-    return KnownEffects(means * spreads[lent] @ places, precision)
+    from_design = np.eye(len(kept) + 1)[:, [kept.index(each) + 1 for each in lent]] / spreads[lent]
+    return KnownEffects(
+        [specimens.covariate_names[x] for x in lent], means, covariance, from_design
+    )
 
 
 def simulate_lots(reference: Specimens, size: int, count: int = 20_000) -> Array:

@@ -87,19 +87,20 @@ class CompetingOrigins:
         known = np.array([self.traced.sum(1), self.traced @ below])[:, None]
         tallies = known.repeat(CHAINS if len(untraced) else 1, axis=1)
         for _ in range(SWEEPS if len(untraced) else 0):
-            moduli, log_rates = self._draw(*tallies, rng.uniform(size=(2, CHAINS, self.count)))
+            moduli, log_rates = self._draw(tallies, rng.uniform(size=(2, CHAINS, self.count)))
             odds = (log_rates + np.log(moduli))[..., None] + moduli[..., None] * untraced
             guesses = (odds + rng.gumbel(size=odds.shape)).argmax(1)
             own = guesses[:, None] == np.arange(self.count)[:, None]
             tallies = known + np.array([own.sum(2), own @ untraced])
         even = spread_evenly(POINTS, 2 * self.count).reshape(POINTS, 2, -1).swapaxes(0, 1)
-        return self._draw(tallies[0], tallies[1], even)
+        return self._draw(tallies, even)
 
-    def _draw(self, failures: Array, log_sums: Array, uniform: Array) -> tuple[Array, Array]:
+    def _draw(self, tallies: Array, uniform: Array) -> tuple[Array, Array]:
         """Turns uniform numbers (2, N, C) into posterior points, which take K chains in turn.
 
-        failures, log_sums: (K, C), the count of each origin's failures and the sum of their logs.
+        tallies: (2, K, C), the count of each origin's failures and the sum of their logs.
         """
+        failures, log_sums = tallies
         chain, nodes = np.arange(uniform.shape[1]) % len(failures), []
         # An origin to which nothing is traced has Jeffreys' prior on its number of failures.
         jeffreys = ~self.traced.any(1)

@@ -49,23 +49,26 @@ class KnownLots(NamedTuple):
 
 
 class KnownEffects(NamedTuple):
-    """A normal prior on p coefficients of log strength: mean (p,) and precision (p, p).
+    """A normal prior on the effects of k covariates: mean (k,) and covariance (k, k).
 
-    The precision is zero where the prior is flat.
+    from_design: (p, k), which turns the coefficients of a design into those effects.
     """
 
+    names: list[str]
     mean: Array
-    precision: Array
+    covariance: Array
+    from_design: Array
 
     def penalty(self, beta: Array, scale: Array) -> tuple[Array, Array, Array]:
         """Minus the log density at beta (K, p), with its gradient and its Hessian.
 
         beta is in units of `scale`, (K,).
         """
-        miss = beta * scale[:, None] - self.mean
-        slope = miss @ self.precision
-        curvature = self.precision * scale[:, None, None] ** 2
-        return (miss * slope).sum(1) / 2, slope * scale[:, None], curvature
+        precision = np.linalg.inv(self.covariance)
+        miss = (beta * scale[:, None]) @ self.from_design - self.mean
+        slope = miss @ precision @ self.from_design.T * scale[:, None]
+        curvature = self.from_design @ precision @ self.from_design.T * scale[:, None, None] ** 2
+        return (miss @ precision * miss).sum(1) / 2, slope, curvature
 
 
 def log_density_of_log(belief: Belief, logs: Array) -> Array:

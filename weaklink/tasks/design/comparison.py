@@ -62,12 +62,12 @@ class LotLevels(NamedTuple):
     def of(
         cls, fit: Regression, specimens: Specimens, rows: Indices, inflation: float, doubt: float
     ) -> LotLevels:
-        scale, lots = math.exp(fit.log_scale.mean), np.array(specimens.batch)
+        scale, lots = math.exp(fit.log_scale.mean), np.array(specimens.batch)[rows]
         # A censored break stands where the fit expects it.
         logs = fit.logs + scale * (np.log(fit.hazards + 1e-300) - fit.residuals)
         centres, variances, leverages = {}, {}, []
-        for lot in dict.fromkeys(lots[rows][~fit.survived[rows]].tolist()):
-            own = rows[lots[rows] == lot]
+        for lot in dict.fromkeys(lots[~fit.survived[rows]].tolist()):
+            own = rows[lots == lot]
             # Given the modulus, the risk that a lot's specimens ran is gamma.
             z, failures = logs[own] / scale, (~fit.survived[own]).sum()
             centres[lot] = scale * float(special.logsumexp(z) - special.digamma(failures))

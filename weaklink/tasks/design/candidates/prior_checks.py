@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
-from weaklink.analyses.quadrature.regression import Regression
 from weaklink.caution import Caution
-from weaklink.model.priors.knowledge import DIFFERS_BELOW, Prior, conflict
+from weaklink.model.priors.knowledge import Prior, conflict, effects_conflict
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.choice import Recommendation
 from weaklink.tasks.design.candidates.fitted import Candidates
@@ -46,21 +44,7 @@ def conflicts(prior: Prior, informed: Recommendation, alone: Recommendation) -> 
     if prior.lot_sd and fit.lot_prior:
         logs = np.log(fit.lot_sd) + fit.log_scale.values
         yield from conflict("The scatter between lots", prior.lot_sd, logs, fit.weights, "low")
-    if (p := _effects_p(with_prior, fit)) < 2 * DIFFERS_BELOW:
-        yield Caution.unsafe(
-            "prior_conflict",
-            f"The tests contradict the covariates' effects in prior.fit (p = {p:.1g}).",
-            "Use the lower of the values with and without the prior, and find what has changed.",
-        )
-
-
-def _effects_p(with_prior: Regression, without: Regression) -> float:
-    """The p-value of Wald's test that the lent effects are those of the tests."""
-    if (known := with_prior.known_effects) is None:
-        return 1.0
-    lent = np.flatnonzero(known.precision.diagonal())
-    effects = without.coefficients[:, lent]
-    miss = without.weights @ effects - known.mean[lent]
-    covariance = np.cov(effects.T, aweights=without.weights)
-    covariance = covariance + np.linalg.inv(known.precision[np.ix_(lent, lent)])
-    return float(special.chdtrc(len(lent), miss @ np.linalg.solve(covariance, miss)))
+    if lent := with_prior.known_effects:
+        own = fit.coefficients[:, : len(lent.from_design)] @ lent.from_design
+        covariance = lent.covariance + np.cov(own.T, aweights=fit.weights)
+        yield from effects_conflict(lent.names, lent.mean, fit.weights @ own, covariance)

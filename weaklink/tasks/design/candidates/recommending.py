@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy import special
@@ -12,7 +13,6 @@ from scipy import special
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.conditions import Case, common_scatter_p, tested_cases
 from weaklink.analyses.interactions import interaction_note
-from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.regression import COPIES
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
@@ -119,11 +119,11 @@ class Recommender:
     def at(self, level: DesignOptions) -> Judgement:
         candidates, plain = self._candidates(level), self._without_prior(level)
         if self.prior:
-            weigh_without_prior(candidates, plain and plain.pooled)
+            weigh_without_prior(candidates, plain.pooled if plain else None)
         pooled = choose(candidates, level, self._rank_limit(level, candidates.fitted[0].law))
         alone = tuple(self._single_cases(level, pooled.leading.fit.law, plain))
         # Only the tests can say whether the cases scatter alike.
-        scatter_p = (plain and plain.scatter_p) if self.prior else _scatter_p(alone)
+        scatter_p = plain.scatter_p if plain else None if self.prior else _scatter_p(alone)
         judgement = Judgement(pooled, alone, scatter_p, plain)
         cautions, assumptions = self._prior_cautions(judgement), self._assumptions(judgement)
         return replace(judgement, cautions=tuple(cautions), assumptions=tuple(assumptions))
@@ -189,7 +189,7 @@ class Recommender:
                 yield SingleCase(case, own, None, str(error), level, law)
                 continue
             if prior:
-                weigh_without_prior(candidates, plain and plain.alone[number].choice)
+                weigh_without_prior(candidates, plain.alone[number].choice if plain else None)
             yield SingleCase(case, own, candidates, "", level, law)
 
     def _rank_limit(self, level: DesignOptions, law: FittedLaw | None) -> Limit:
@@ -214,7 +214,9 @@ class Recommender:
             yield "The specimens are taken as one lot, and the value is for a new one."
         if self.prior and not judgement.without_prior:
             yield "The tests are too few to give a value without the prior, or to check it."
-        if not judgement.deciding:
+        if self._unsampled and not self.specimens.placed and self.series.cells is not None:
+            yield "Each tested combination has a strength of its own, so the factors may interact."
+        elif not judgement.deciding:
             yield from filter(None, [interaction_note(self.specimens, self.weibull.parts.strength)])
         if self.series.alike_elsewhere and self._unsampled:
             yield (
@@ -238,8 +240,8 @@ def require_scatter(specimens: Specimens, prior: Prior | None = None) -> None:
         np.ptp(logs) > 1e-9,
         "Every specimen broke at the same strength, so the scatter is unknown. Check the column.",
     )
-    lot = np.unique(np.array(specimens.batch or specimens.ids)[broke], return_inverse=True)[1]
-    if has_lots(specimens) and lot.max() + 1 < len(lot):
+    lots, lot = np.unique([*compress(specimens.batch or (), broke)], return_inverse=True)
+    if 1 < len(lots) < len(lot):
         within = logs - (np.bincount(lot, logs) / np.bincount(lot))[lot]
         require(
             within.std() > COPIES * logs.std(),

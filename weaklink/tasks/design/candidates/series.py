@@ -9,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from weaklink.analyses.conditions import Case
+from weaklink.analyses.conditions import Case, conditions
 from weaklink.analyses.interactions import interaction_columns
 from weaklink.analyses.quadrature.distributions import Array
 from weaklink.analyses.quadrature.from_specimens import indicators, regression
@@ -19,6 +19,7 @@ from weaklink.analyses.quadrature.tails import NormalTail, Tail
 from weaklink.errors import InputError, require
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.geometry.effective_sizes import EffectiveSizes
+from weaklink.model.interfaces.components import Strength
 from weaklink.model.model import Model
 from weaklink.model.priors import knowledge
 from weaklink.registry.component import added
@@ -35,6 +36,8 @@ from weaklink.tasks.design.candidates.fitted import (
 from weaklink.tasks.design.candidates.from_plugin import PluginCandidate
 from weaklink.tasks.design.candidates.sampled import SampledCandidate
 
+# With so many failures in every combination of factors, each gets a mean of its own.
+LEAST_PER_CELL = 3
 TOO_FEW = "Too few specimens broke to give each size and condition a strength of its own."
 TOO_COARSE = (
     "The intervals in which the specimens broke do not show how much they scatter. Test in finer "
@@ -93,6 +96,20 @@ class Series:
         """Whether nothing but chance sets the specimens apart."""
         parted = self.has_sizes or self.has_origins or self.specimens.covariate_names
         return not (parted or self._for_new_lot or self.sampled)
+
+    @property
+    def cells(self) -> Array | None:
+        """Dummy variables for the combinations of two or more factors, if each gets its own mean.
+
+        A test would miss half the interactions that are large enough to spoil a bound. It serves
+        only where cells are small, the effects are lent, or `strength.interactions` is empty.
+        """
+        tested, lent = conditions(self.specimens), self.prior and self.prior.earlier
+        if lent or getattr(self._strength, "interactions", None) == () or not tested:
+            return None
+        cells = np.eye(len(tested.settings))[tested.of_specimen]
+        fewest = (~self.specimens.censored @ cells).min()
+        return cells if tested.names[1:] and fewest >= LEAST_PER_CELL else None
 
     def require_any_tail(self) -> None:
         """Raises `InputError` if the prior admits only Weibull tails."""
@@ -173,6 +190,10 @@ class Series:
     def _for_new_lot(self) -> bool:
         return models.for_new_lot(self.specimens, self.prior)
 
+    @property
+    def _strength(self) -> Strength | None:
+        return self.model.parts.strength if self.model else None
+
     def _size_columns(self) -> Array:
         count = len(self.specimens)
         return (
@@ -181,9 +202,10 @@ class Series:
 
     def _regression(self, tail: knowledge.Tail, *more: Array) -> Regression:
         specimens, prior = self.specimens, self.prior
-        products = interaction_columns(specimens, self.model and self.model.parts.strength)
+        products = interaction_columns(specimens, self._strength)
         if prior and products.size:  # The lent effects are of covariates that add.
             prior = replace(prior, earlier=None)
+        products = products if (cells := self.cells) is None else cells
         columns = np.column_stack([specimens.covariates[:, 0], products, *more])
         return regression(specimens, columns, tail, prior, self.alike_elsewhere)
 

@@ -147,8 +147,11 @@ def origin_numbers(weibull: Model) -> Indices:
 def flaw_kinds(weibull: Model) -> tuple[str, ...]:
     """Where each origin's flaws lie. A link that sees zones has them in the length."""
     link = weibull.parts.link
-    continuous = isinstance(link, ContinuousLink)
-    return link.flaw_kinds(weibull.context.origins) if continuous else ("length",)
+    return (
+        link.flaw_kinds(weibull.context.origins)
+        if isinstance(link, ContinuousLink)
+        else ("length",)
+    )
 
 
 def learning_link(weibull: Model) -> Link | None:
