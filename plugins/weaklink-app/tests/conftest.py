@@ -1,19 +1,36 @@
 """A real server, started as a user starts it, and a real browser."""
 
+import io
 import os
 import re
+import runpy
+import shlex
 import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
+from unittest import mock
 from urllib.parse import parse_qs, urlsplit
 
+import pandas as pd
 import pytest
 from chromium import browser as browser
 
-LAPTOP = {"width": 1366, "height": 680}
-PATIENCE = 240_000  # Milliseconds. The other tests keep every core busy.
+import weaklink
+from weaklink.api.calls import request_of
+
+try:
+    import weaklink_app.tab
+    from weaklink_app.runs import Run, Store
+    from weaklink_app.uploads import Uploads
+except ModuleNotFoundError:  # The plugin is not installed.
+    collect_ignore_glob = ["test_*.py"]
+
+LAPTOP = {"width": 1280, "height": 720}
+PATIENCE = int(
+    os.environ.get("PATIENCE", 240_000)
+)  # Milliseconds. The other tests keep every core busy.
 
 
 class Server:
@@ -83,7 +100,7 @@ class Tab:
         self.page.locator("details:not([open]) > summary", has_text=text).first.click()
 
     def press(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+        self.page.get_by_role("button", name=name).and_(self.page.locator("button")).first.click()
         self.settle()
 
     def ask(self, name):
@@ -91,14 +108,13 @@ class Tab:
         self.wait()
 
     def sample_briefly(self):
-        """Far too little to converge. Returns the same as keys of the command line."""
+        """Ask for far too few draws to converge."""
         self.unfold("Model settings")
         assert self.field("Sampler").input_value() == ""
         self.select("Sampler", "HMC")
         brief = {"chains": 4, "warmup": 12, "draws": 16, "retries": 0}
         for key, number in brief.items():
             self.fill(key.capitalize(), str(number))
-        return ["inference=hmc", *(f"inference.{key}={number}" for key, number in brief.items())]
 
     def wait(self):
         self.page.wait_for_selector("[data-running]", state="detached")
@@ -113,12 +129,103 @@ class Tab:
         assert self.errors == []
         return self.page.frame_locator("iframe").locator("main").inner_text()
 
-    def download(self, folder):
-        assert self.errors == []
+    @property
+    def command(self):
+        return self.page.locator("#command").text_content()
+
+    @property
+    def is_stale(self):
+        self.page.locator("iframe").wait_for()
+        return "out of date" in self.page.get_by_role("heading", level=1).inner_text()
+
+    def save(self, link, path):
         with self.page.expect_download() as download:
-            self.page.get_by_role("link", name="Download the run").click()
-        shutil.unpack_archive(download.value.path(), folder, "zip")
+            self.page.get_by_role("link", name=link).click()
+        download.value.save_as(path)
+        return path
+
+    def download(self, folder):
+        """Unpack the run that is shown, and keep its zip file beside the folder."""
+        assert self.errors == []
+        shutil.unpack_archive(self.save("Download the run", folder.with_suffix(".zip")), folder)
         return folder
+
+
+@pytest.fixture(scope="session")
+def run_commands():
+    """Run commands as `python -m weaklink` does, but in this process, which has its libraries."""
+
+    def run(commands, folder):
+        for command in commands.splitlines():
+            argv = shlex.split(command)[2:]
+            with chdir(folder), mock.patch("sys.argv", argv), pytest.raises(SystemExit) as stop:
+                runpy.run_module("weaklink", run_name="__main__")
+            assert stop.value.code == 0
+
+    return run
+
+
+class Desk:
+    """A tab with no browser and no workers, for what the page does before any run."""
+
+    def __init__(self, folder):
+        self.store = Store(folder, None, Uploads(folder))
+        self.entered = {}
+
+    def upload(self, content, name="tests.csv"):
+        if isinstance(content, dict):
+            content = pd.DataFrame(content).to_csv(index=False)
+        content = content.encode() if isinstance(content, str) else content
+        return self.store.uploads.keep(io.BytesIO(content), name)
+
+    def enter(self, changes=(), action="", subject=""):
+        self.tab = weaklink_app.tab.Tab(self.store, self.entered)
+        self.tab.change(dict(changes))
+        self.tab.act(action, subject)
+        self.entered, self.tests = self.tab.entered, self.tab.inputs.tests
+        return self
+
+    def drop(self, content, name="tests.csv"):
+        return self.enter({"data.path": self.upload(content, name)})
+
+    def run(self, task="design"):
+        """A run that has its folder and its command, and is not started."""
+        return Run(self.store, self.tab.question(task), self.entered, None)
+
+    def specimens(self, task="design"):
+        """As the command of that task reads them."""
+        run = self.run(task)
+        with chdir(run.folder):
+            return request_of(task, run.proposal.path, None, dict(run.proposal.keys)).specimens()
+
+
+@pytest.fixture
+def desk(tmp_path_factory):
+    return Desk(tmp_path_factory.mktemp("desk"))
+
+
+@pytest.fixture
+def value(tmp_path_factory):
+    """The recommended values of the answer that a tab shows, from its file."""
+
+    def recommended(tab):
+        assert tab.errors == []
+        assert not tab.is_stale
+        path = tab.save("Download design.csv", tmp_path_factory.mktemp("run") / "design.csv")
+        return pd.read_csv(path).query("method == 'recommended'")["value"].tolist()
+
+    return recommended
+
+
+@pytest.fixture(scope="session")
+def expected():
+    """The same values from Python, for a table that is written out."""
+
+    def recommended(columns, **keys):
+        table = weaklink.design(pd.DataFrame(columns), progress=False, **keys).table
+        return pytest.approx(table.query("method == 'recommended'")["value"].tolist(), rel=1e-6)
+
+    return recommended
 
 
 @pytest.fixture(scope="session")

@@ -1,102 +1,129 @@
-"""Each worked example gives, in the browser, the numbers of the manual's own commands.
-
-A short chain is as sensitive to a wrong key as a long one, so both sides sample the fits briefly.
-"""
+"""Each worked example asks what the manual's own commands ask."""
 
 import re
 import runpy
-import shlex
+import shutil
 from contextlib import chdir
 from pathlib import Path
 from unittest import mock
 
 import pandas as pd
 import pytest
+from weaklink_app.examples import available
+
+from weaklink.plugin import Request, Result
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"
-
-
-def run(commands, folder, fit_keys=()):
-    """As `python -m weaklink` does, but in this process, which has loaded the libraries."""
-    for command in commands.replace("\\\n", "").splitlines():
-        argv = [*shlex.split(command)[2:], *(() if "task=" in command else fit_keys)]
-        with chdir(folder), mock.patch("sys.argv", argv), pytest.raises(SystemExit) as stop:
-            runpy.run_module("weaklink", run_name="__main__")
-        assert stop.value.code == 0
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
-def manual(tmp_path):
-    def outputs(heading, fit_keys=()):
-        (tmp_path / "docs").symlink_to(DOCS)
-        section = (DOCS / "examples.md").read_text().partition(f"## {heading}")[2]
-        run(re.search(r"```sh\n(.*?)```", section, re.S)[1], tmp_path, fit_keys)
-        return tmp_path / "outputs"
+def asked(run_commands):
+    """What a command would fit, and to which specimens, without fitting it."""
 
-    return outputs
+    def read(command, folder):
+        found = []
+
+        def note(request):
+            task, parts = request.task.name, dict(vars(request.recipe.parts))
+            if task == "design":  # It finds out for itself that a disc's flaws are at its surface.
+                del parts["link"]
+            found.append((task, parts, request.design, request.specimens()))
+            return Result()
+
+        with mock.patch.object(Request, "perform", note):
+            run_commands(command.replace("\\\n", "").splitlines()[0], folder)
+        return found[0]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("example", "heading"),
+    [
+        ("coupons", "composite"),
+        ("bars", "Ceramic"),
+        ("boards", "Timber"),
+        ("glass", "Glass"),
+        ("crossarms", None),
+    ],
+)
+def test_an_example_is_the_manuals(desk, asked, tmp_path, example, heading):
+    if example not in available():
+        pytest.skip("its plugin is not installed")
+    (tmp_path / "docs").symlink_to(DOCS)
+    command = "python -m weaklink +experiment=crossarm"
+    if heading:
+        manual = (DOCS / "examples.md").read_text()
+        command = re.search(rf"^## [^\n]*{heading}.*?```sh\n(.*?)```", manual, re.S | re.M)[1]
+    *theirs, specimens = asked(command, tmp_path)
+    run = desk.enter(action="example", subject=example).run(theirs[0])
+    *ours, read = asked(run.command, run.folder)
+    assert ours == theirs
+    assert read.synthetic
+    assert (read.zones, read.group, read.batch) == (
+        specimens.zones,
+        specimens.group,
+        specimens.batch,
+    )
+    for name in ("strength", "zone", "covariates", "position", "rate"):
+        values = getattr(specimens, name)
+        assert getattr(read, name) == (
+            values if values is None else pytest.approx(values, rel=1e-7)
+        )
 
 
 def assert_same(one, other):
     pd.testing.assert_frame_equal(pd.read_csv(one), pd.read_csv(other), rtol=1e-9)
 
 
-def test_plain_strengths_take_one_button_and_the_shown_code_repeats_them(tab, tmp_path, capsys):
+def test_plain_strengths_take_one_button_and_the_download_repeats_them(tab, run_commands, tmp_path):
     tab.drop("strengths.csv", (DOCS / "examples" / "strengths.csv").read_bytes())
     tab.ask("Get the design value")
     folder = tab.download(tmp_path / "run")
-    ours = folder / "outputs" / "design" / "design.csv"
+    ours = shutil.move(folder / "outputs", tmp_path) + "/design/design.csv"
     command = f"python -m weaklink task=design data.path={DOCS}/examples/strengths.csv"
-    run(f"{command} hydra.run.dir=manual", tmp_path)
+    run_commands(f"{command} hydra.run.dir=manual", tmp_path)
     assert_same(ours, tmp_path / "manual" / "design.csv")
     value = pd.read_csv(ours).set_index("method").loc["recommended", "value"]
     rounded_down = str(int(value * 10) / 10)
     assert f"{rounded_down} MPa" in tab.report
 
+    tab.unfold("The same numbers again")
     tab.press("Copy the Command")
-    run(tab.page.evaluate("navigator.clipboard.readText()") + " hydra.run.dir=again", folder)
+    command = (folder / "command.txt").read_text().strip()
+    assert tab.page.evaluate("navigator.clipboard.readText()") == command
+    run_commands(f"{command} hydra.run.dir=again", folder)
     assert_same(ours, folder / "again" / "design.csv")
-    capsys.readouterr()
     with chdir(folder):
-        exec(tab.page.locator("#python").text_content(), {})
-    assert rounded_down in capsys.readouterr().out
+        runpy.run_path("repeat.py")
+    assert_same(ours, folder / "outputs" / "design" / "design.csv")
 
 
-def test_a_composites_b_basis(tab, manual, tmp_path):
-    tab.press("A composite's B-basis")
-    tab.ask("Get the design value")
-    ours = tab.download(tmp_path / "run") / "outputs"
-    assert_same(ours / "design" / "design.csv", manual("A composite") / "coupons" / "design.csv")
-
-
-def test_ceramic_bars_to_a_part(tab, manual, tmp_path):
-    pytest.importorskip("weaklink_parts", reason="the parts plugin is not installed")
-    tab.press("Ceramic bars to a part")
-    brief = tab.sample_briefly()
-    tab.ask("Fit the model")
-    tab.ask("Assess the part")
-    ours, theirs = tab.download(tmp_path / "run") / "outputs", manual("Ceramic bars", brief)
-    assert_same(ours / "fit" / "summary.csv", theirs / "bars" / "summary.csv")
-    assert_same(ours / "part" / "part.csv", theirs / "ring" / "part.csv")
-
-
-def test_timber_with_knots(tab, manual, tmp_path):
+def test_timber_with_knots_from_files_and_typed_in(tab, run_commands, tmp_path):
     tab.press("Timber with knots")
-    brief = tab.sample_briefly()
+    tab.sample_briefly()
     tab.ask("Fit the model")
     tab.ask("Predict")
     folder = tab.download(tmp_path / "run")
     ours = folder / "outputs" / "predict" / "predictions.csv"
-    assert_same(ours, manual("Timber", brief) / "graded" / "predictions.csv")
-
-    fit, predict = tab.page.locator("#command").text_content().splitlines()
+    fit, predict = tab.command.splitlines()
     assert fit.endswith("hydra.run.dir=outputs/fit")
-    run(f"{predict} hydra.run.dir=again", folder)
+    run_commands(f"{predict} hydra.run.dir=again", folder)
     assert_same(ours, folder / "again" / "predictions.csv")
 
-
-def test_glass_discs_to_a_stress_for_a_year(tab, manual, tmp_path):
-    pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")
-    tab.press("Glass discs")
-    tab.ask("Get the design value")
-    ours = tab.download(tmp_path / "run") / "outputs"
-    assert_same(ours / "design" / "design.csv", manual("Glass discs") / "glass" / "design.csv")
+    tab.unfold("Specimens from a file")
+    tab.press("Remove new_knots.csv")
+    tab.press("Remove new_boards.csv")
+    board = pd.read_csv(ours).iloc[0]
+    knots = (
+        pd.read_csv(DOCS / "examples" / "new_knots.csv").set_index("specimen").loc[board.iloc[0]]
+    )
+    for label, (_, numbers) in zip(
+        ("Position", "Diameter"), knots.iloc[:, :2].items(), strict=True
+    ):
+        tab.fill(f"{label} of each defect", ", ".join(map(str, numbers)))
+    tab.ask("Predict")
+    typed = pd.read_csv(tab.download(tmp_path / "typed") / "outputs/predict/predictions.csv")
+    for column in ("strength", "p_failure"):
+        assert typed[column].tolist() == pytest.approx([board[column]], rel=1e-6)

@@ -15,6 +15,7 @@ import pytest
 from weaklink.plugin import FILE_BYTES, example_file
 
 STRENGTHS = example_file("strengths.csv").read_bytes()
+pytestmark = pytest.mark.slow
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 
@@ -54,7 +55,9 @@ def finished(server, entered):
 def test_every_address_needs_the_token_our_host_name_and_our_origin(server):
     run = finished(server, {"data.path": upload(server)})
     requests = dict.fromkeys(["/", "/static/page.js"]) | {"/view": "{}", "/files": "a"}
-    requests |= {f"/runs/{run}/{each}": None for each in ("progress", "report.html", "folder.zip")}
+    requests |= {"/folders": '{"name": "a", "members": {}}'}
+    of_a_run = ("progress", "report.html", "folder.zip", "files/design.csv")
+    requests |= {f"/runs/{run}/{each}": None for each in of_a_run}
     own = f"localhost:{server.port}"
     for path, body in requests.items():
         assert fetch(server, path, body)[0] == 200
@@ -92,6 +95,7 @@ def test_a_browser_can_name_no_file_of_the_servers(server):
         assert "runs" not in reply["entered"]
     assert fetch(server, "/static/../guards.py")[0] == 404
     assert fetch(server, "/runs/../report.html")[0] == 404
+    assert fetch(server, f"/runs/{finished(server, own)}/files/../../tests.csv")[0] == 404
 
 
 @pytest.mark.parametrize(
@@ -148,7 +152,8 @@ def processes_marked(mark):
 
 
 @on_linux
-def test_it_opens_the_browser_and_ctrl_c_during_a_fit_leaves_nothing(serving, tmp_path):
+@pytest.mark.parametrize("end", ["Ctrl-C", "a closed console"])
+def test_it_opens_the_browser_and_its_end_during_a_run_leaves_nothing(serving, tmp_path, end):
     opener, mark = tmp_path / "browser", f"weaklink-test-{os.getpid()}"
     opener.write_text(f'#!/bin/sh\necho "$1" > "{tmp_path}/opened"\n')
     opener.chmod(0o755)
@@ -160,11 +165,14 @@ def test_it_opens_the_browser_and_ctrl_c_during_a_fit_leaves_nothing(serving, tm
         run = view(server, entered, "ask", "fit")["entered"]["runs"]
         while (stage := progress(server, run))["share"] is None:
             assert stage["running"]
-        assert len(processes_marked(mark)) >= 2
+        assert len(processes_marked(mark)) >= 3
         assert list(server.temporary.rglob("tests.csv"))
-    assert (server.port, server.process.returncode) == (port, 0)
+        if end != "Ctrl-C":
+            server.process.kill()  # As on Windows, the server has no time to tidy up.
+            server.process.communicate(timeout=60)
+    assert (server.port, server.process.returncode) == (port, 0 if end == "Ctrl-C" else -9)
     assert (tmp_path / "opened").read_text().strip() == server.address
-    for _ in range(100):
+    for _ in range(300):
         if processes_marked(mark):
             time.sleep(0.1)
     assert processes_marked(mark) == []

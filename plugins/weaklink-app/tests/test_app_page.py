@@ -1,46 +1,58 @@
 """The page in a real browser, on small synthetic files."""
 
+import json
 import os
-from textwrap import dedent
+import shutil
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import stranger
 
-import weaklink
 from weaklink.plugin import example_file
 
 STRENGTHS = pd.read_csv(example_file("strengths.csv"))["strength (MPa)"]
+pytestmark = pytest.mark.slow
 DESIGN = "Get the design value"
 UNLABELLED = """[...document.querySelectorAll('input, select, textarea, button, iframe, progress')]
     .filter(each => !(each.ariaLabel || each.title || each.labels?.[0]?.textContent.trim()
         || (each.matches('button') && each.textContent.trim()))).map(each => each.outerHTML)"""
+
+A_MATERIAL_AND_A_TASK = """
+import weaklink
+from weaklink.plugin import Material, Page, Result, Section, Task, Text
+
+@dataclass(frozen=True, kw_only=True)
+class Iron(Material):
+    name = "cast_iron"
+
+@dataclass(frozen=True, kw_only=True)
+class Margin(Task):
+    name = "margin"
+    key_groups = ("fit",)
+    stress_in_use: float = 10.0
+
+    def run(self, request):
+        count = len(weaklink.load(request.fit_folder).specimens)
+        line = Text(f"{self.stress_in_use} on {count} arches")
+        return Result(Page("Margin", "", [], [Section("Findings", [line])], []))
+
+@hookimpl
+def register_material():
+    return [Iron]
+
+@hookimpl
+def register_task():
+    return [Margin]
+"""
 
 
 def csv(columns):
     return pd.DataFrame(columns).to_csv(index=False)
 
 
-def recommended(table):
-    return table.loc[table["method"] == "recommended", "value"].tolist()
-
-
-def expected(columns, **keys):
-    table = weaklink.design(pd.DataFrame(columns), progress=False, **keys).table
-    return pytest.approx(recommended(table), rel=1e-6)
-
-
-@pytest.fixture
-def value(tmp_path_factory):
-    def downloaded(tab):
-        folder = tab.download(tmp_path_factory.mktemp("run"))
-        return recommended(pd.read_csv(folder / "outputs" / "design" / "design.csv"))
-
-    return downloaded
-
-
-def test_pasted_cells_reach_the_report_by_keyboard_alone(tab, value):
+def test_pasted_cells_reach_the_report_by_keyboard_alone(tab, value, expected):
     cells = "Nr\tFestigkeit\n" + "".join(f"{n}\t{x}\n" for n, x in enumerate(STRENGTHS, 1))
     tab.page.evaluate("text => navigator.clipboard.writeText(text)", cells.replace(".", ","))
     tab.page.keyboard.press("Control+V")
@@ -55,7 +67,7 @@ def test_pasted_cells_reach_the_report_by_keyboard_alone(tab, value):
     assert value(tab) == expected({"strength": STRENGTHS})
 
 
-def test_a_sheet_is_chosen_and_its_skipped_rows_are_marked(tab, value, tmp_path):
+def test_a_sheet_is_chosen_and_its_skipped_rows_are_marked(tab, value, expected, tmp_path):
     book = openpyxl.Workbook()
     for name, strengths in (("Monday", STRENGTHS), ("2024", STRENGTHS * 2)):
         sheet = book.create_sheet(name)
@@ -72,7 +84,7 @@ def test_a_sheet_is_chosen_and_its_skipped_rows_are_marked(tab, value, tmp_path)
     assert value(tab) == expected({"strength": STRENGTHS * 2})
 
 
-def test_roles_units_groups_and_the_level_are_the_users_to_set(tab, value):
+def test_roles_units_groups_and_the_level_are_the_users_to_set(tab, value, expected):
     columns = {"a": STRENGTHS, "b": STRENGTHS[::-1].tolist(), "c": ["x", "y"] * 15}
     tab.drop("tests.csv", csv(columns))
     tab.select("Role of c", "Not used")
@@ -90,7 +102,7 @@ def test_roles_units_groups_and_the_level_are_the_users_to_set(tab, value):
     assert value(tab) == expected(columns, data={"strength": "a", "group": "c"}, content=0.9)
 
 
-def test_errors_show_at_their_cell_or_field_and_lose_nothing(tab, value):
+def test_errors_show_at_their_cell_or_field_and_lose_nothing(tab, value, expected):
     loads = (STRENGTHS / 1000).round(4).tolist()
     bars = {"load (kN)": loads, "width (mm)": 4, "depth (mm)": 3}
     tab.drop("bars.csv", csv(bars))
@@ -121,29 +133,7 @@ def test_errors_show_at_their_cell_or_field_and_lose_nothing(tab, value):
     assert tab.page.locator("[name=loading]:checked").count() == 0
 
 
-def test_some_specimens_are_kept_by_their_label(tab, value):
-    tests = {"specimen": range(30), "strength": STRENGTHS, "grade": ["1.10", "B"] * 15}
-    tab.drop("tests.csv", csv(tests))
-    tab.unfold("Read it another way")
-    tab.fill("Keep only", "grade: 1.10")
-    tab.ask(DESIGN)
-    assert value(tab) == expected({"specimen": range(15), "strength": STRENGTHS[::2]})
-    tab.press("Your tests")
-    assert left_out(tab) == [*range(3, 32, 2)]
-
-
-def left_out(tab):
-    marks = tab.page.locator("tbody th", has_text="left out").all_inner_texts()
-    return [int(each.split()[-1]) for each in marks]
-
-
-def test_rows_that_repeat_earlier_ones_are_marked(tab):
-    rows = [*range(30), *range(8)]
-    tab.drop("tests.csv", csv({"specimen": rows, "strength": STRENGTHS[rows]}))
-    assert left_out(tab) == [*range(32, 40)]
-
-
-def test_the_columns_of_a_list_of_defects_have_roles_of_their_own(tab, tmp_path):
+def test_the_columns_of_a_list_of_defects_have_roles_of_their_own(tab, desk, tmp_path):
     knots = pd.read_csv(example_file("knots.csv")).set_axis(["a", "b", "c"], axis=1)
     knots = knots.assign(d=knots.index % 7, e=knots["b"].astype(str))
     knots.loc[3, "e"] = "12O"
@@ -167,24 +157,16 @@ def test_the_columns_of_a_list_of_defects_have_roles_of_their_own(tab, tmp_path)
     roles = ["id", "position", "measurement", "unused", "unused"]
     assert [each.input_value() for each in menus] == roles
     assert tab.page.evaluate(UNLABELLED) == []
-    tab.sample_briefly()
-    tab.ask("Fit the model")
-    read = weaklink.load(tab.download(tmp_path / "run") / "outputs" / "fit").specimens
+    desk.entered = tab.page.evaluate("entered") | {
+        "data.path": desk.upload(example_file("boards.csv").read_bytes(), "boards.csv"),
+        "data.defects": desk.upload((tmp_path / "knots.csv").read_bytes(), "knots.csv"),
+    }
+    read = desk.enter().specimens("fit")
     assert read.covariate_names == ("c",)
     assert sorted(read.defects.position) == sorted(knots["b"])
 
 
-@pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n\0\0\0", b"PK\3\4torn", b"a,b\nx,y\n"])
-def test_a_file_that_is_no_table_of_tests_is_refused_in_the_pages_words(tab, server, content):
-    tab.drop("bad.xlsx", content)
-    tab.ask(DESIGN)
-    (error,) = tab.errors
-    assert "data." not in error
-    assert str(server.temporary) not in error
-    assert "fault of its own" not in error
-
-
-def test_users_text_stays_text(tab, value):
+def test_users_text_stays_text(tab, value, expected):
     marked, header = "<img src=x onerror=alert(1)>", "${oc.env:HOME} <b>"
     columns = {"strength": STRENGTHS, header: [marked, "1.10"] * 15}
     tab.drop("${oc.env:HOME} a&b.csv", csv(columns))
@@ -196,7 +178,9 @@ def test_users_text_stays_text(tab, value):
     assert value(tab) == expected(columns, data={"group": header})
 
 
-def test_a_fit_shows_progress_and_is_cancelled_while_two_tabs_stay_apart(open_tab, server, value):
+def test_a_fit_shows_progress_and_is_cancelled_while_two_tabs_stay_apart(
+    open_tab, server, value, expected
+):
     one, other = open_tab(server), open_tab(server)
     one.drop("tests.csv", csv({"strength": STRENGTHS}))
     other.drop("tests.csv", csv({"strength": STRENGTHS * 3}))
@@ -219,22 +203,6 @@ def test_a_fit_shows_progress_and_is_cancelled_while_two_tabs_stay_apart(open_ta
     assert one.page.locator(".answers li").count() == 1
 
 
-def test_discs_are_asked_for_what_the_file_lacks(tab, value):
-    pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")
-    discs = {"load (N)": STRENGTHS, "thickness (mm)": 1.0}
-    rig = {"support_diameter": 20, "load_diameter": 10, "diameter": 24, "poisson": 0.22}
-    tab.drop("discs.csv", csv(discs))
-    tab.pick("Ring on ring")
-    labels = ("Support diameter", "Load diameter", "Diameter", "Poisson's ratio")
-    assert tab.page.locator("#rig .needed").count() == len(labels)
-    for label, number in zip(labels, rig.values(), strict=True):
-        tab.fill(label, str(number))
-    tab.ask(DESIGN)
-    # The stress under the load ring, by ASTM C1499.
-    per_load = 3 / (2 * np.pi) * (0.78 * (20**2 - 10**2) / (2 * 24**2) + 1.22 * np.log(2))
-    assert value(tab) == expected({"strength": STRENGTHS * per_load})
-
-
 def test_a_fit_of_one_group_says_which_and_takes_another(tab):
     tab.drop(
         "wide.csv", csv({"Ground (MPa)": STRENGTHS, "Blasted (MPa)": STRENGTHS[::-1].values / 2})
@@ -242,7 +210,7 @@ def test_a_fit_of_one_group_says_which_and_takes_another(tab):
     assert "Blasted" in tab.field("Group").input_value()
     tab.field("Group").select_option(index=0)
     tab.ask("Fit the model")
-    assert "Ground" in tab.page.locator("#command").text_content()
+    assert "Ground" in tab.command
     assert "Ground" in tab.page.get_by_role("heading", level=1).inner_text()
 
     assert tab.page.evaluate(UNLABELLED) == []
@@ -277,49 +245,45 @@ def test_every_step_has_labels_and_fits_a_laptop_and_the_report_prints(tab):
     tab.page.wait_for_function("() => window.printed")
 
 
-def test_a_plugins_rig_and_material_appear_by_themselves(open_tab, serving, value, tmp_path):
-    (tmp_path / "hooks.py").write_text(
-        dedent("""
-        from dataclasses import dataclass
-        from weaklink.plugin import Loading, Material, hookimpl
-
-        @dataclass(frozen=True, kw_only=True)
-        class Hook(Loading):
-            name = "crane_hook"
-            throat: float
-
-            def stress(self, x, span):
-                return 1 + 0 * x
-
-            def stress_per_load(self, span):
-                return 1 / self.throat**2
-
-        @dataclass(frozen=True, kw_only=True)
-        class Iron(Material):
-            name = "cast_iron"
-
-        @hookimpl
-        def register_loading():
-            return [Hook]
-
-        @hookimpl
-        def register_material():
-            return [Iron]
-        """)
-    )
-    (about := tmp_path / "hooks-1.dist-info").mkdir()
-    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: hooks\nVersion: 1\n")
-    (about / "entry_points.txt").write_text("[weaklink]\nhooks = hooks\n")
+def test_a_plugins_components_and_task_appear_by_themselves(
+    open_tab, serving, value, expected, tmp_path
+):
+    shutil.copy(stranger.__file__, tmp_path / "theirs.py")
+    with (tmp_path / "theirs.py").open("a") as plugin:
+        plugin.write(A_MATERIAL_AND_A_TASK)
+    (about := tmp_path / "theirs-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: theirs\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[weaklink]\ntheirs = theirs\n")
     path = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
     with serving("app.browser=false", environment={"PYTHONPATH": path}) as server:
         tab = open_tab(server)
-        tab.drop("hooks.csv", csv({"load": STRENGTHS}))
-        tab.pick("as a stress")
-        tab.pick("Crane hook")
+        throats = np.tile([2.0, 2.2, 2.1], 10)
+        columns = {"load (N)": STRENGTHS, "throat (mm)": throats, "position (mm)": range(5, 35)}
+        tab.drop("arches.csv", csv(columns))
+        tab.page.locator("#rig").evaluate("each => each.open = true")
+        tab.pick("Arch")
         tab.unfold("The material")
         tab.select("Material", "Cast iron")
-        tab.fill("Throat", "2")
-        tab.fill("Span", "50")
+        tab.fill("Span", "40")
+        tab.sample_briefly()
+        for label, name in {"Model": "Lottery", "Stress profile": "Tilted"}.items():
+            tab.select(label, name)
+        tab.select("Strength model", "Level")
+        tab.fill("Odds", "15")
+        tab.ask("Fit the model")
+        saved = json.loads((tab.download(tmp_path / "run") / "outputs/fit/fit.json").read_text())
+        names = [
+            saved["model"][kind]["name"] for kind in ("strength", "stress", "link", "material")
+        ]
+        assert names == ["level", "tilted", "lottery", "cast_iron"]
+        assert saved["model"]["link"]["keys"]["odds"] == 15
+
+        tab.unfold("Margin")
+        tab.fill("Stress in use", "12.5")
+        tab.ask("Margin")
+        assert "12.5 on 30 arches" in tab.report
+
+        tab.press("Your tests")
+        tab.select("Role of position (mm)", "Not used")
         tab.ask(DESIGN)
-        assert value(tab) == expected({"strength": STRENGTHS / 4})
-        assert "material=cast_iron" in tab.page.locator("#command").text_content()
+        assert value(tab) == expected({"strength": STRENGTHS / 5**2})

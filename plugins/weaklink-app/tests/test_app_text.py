@@ -1,9 +1,7 @@
 """Typed text on its way in, and messages on their way out."""
 
 import pytest
-
-words = pytest.importorskip("weaklink_app.words", reason="the app plugin is not installed")
-typed_text = pytest.importorskip("weaklink_app.typed_text")
+from weaklink_app import typed_text, words
 
 LABELS = {"loading.span": "Span", "link": "Model", "link.flaws": "Flaws by", "stress": "Profile"}
 
@@ -25,6 +23,12 @@ def test_keys_get_the_pages_words_and_users_text_stays(message, shown):
     assert words.reworded(message, LABELS) == shown
 
 
+def test_a_reports_sentences_name_the_controls_and_its_command_stays():
+    report = "<li>Set data.batch &amp; &lt;b&gt;, or use task=fit.</li><pre>data.batch=lot</pre>"
+    shown = "<li>Set “Lot” &amp; &lt;b&gt;, or use “Fit the model”. </li><pre>data.batch=lot</pre>"
+    assert words.reworded_report(report) == shown
+
+
 @pytest.mark.parametrize(
     ("annotation", "text", "value"),
     [
@@ -41,6 +45,7 @@ def test_keys_get_the_pages_words_and_users_text_stays(message, shown):
             "{density:3.2,finish:ground}",
             {"density": 3.2, "finish": "ground"},
         ),
+        (dict[str, str], "knot: {max: 30}", {"knot": {"max": "30"}}),
         (dict[str, str], "lot: 1.10, grade: [A, no]", {"lot": "1.10", "grade": ["A", "no"]}),
     ],
 )

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from weaklink.plugin import registered
+from weaklink.plugin import example_file, registered
+from weaklink_app.uploads import Uploads
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,10 @@ class Example:
     files: dict[str, str]
     entered: dict[str, str] = field(default_factory=dict)
     needs: tuple[str, str] = ("task", "design")
+
+    def entries(self, name: str, uploads: Uploads) -> dict[str, str]:
+        ids = {key: uploads.adopt(example_file(file), file) for key, file in self.files.items()}
+        return self.entered | ids | {"example": name}
 
 
 EXAMPLES = {
@@ -81,6 +86,31 @@ EXAMPLES = {
             "design.duration": "1 year",
         },
         needs=("loading", "ring_on_ring"),
+    ),
+    "lots": Example(
+        "A year of weekly lots",
+        "Is each lot as good as the material that was qualified?",
+        "Press “Accept the lots”.",
+        {"data.path": "production.csv", "accept.reference": "qualification.csv"},
+        needs=("task", "accept"),
+    ),
+    "crossarms": Example(
+        "The paper's crossarms",
+        "Does the stress follow beam theory? These 198 are synthetic, made like He and Wong's.",
+        "Press “Fit the model”.",
+        {"data.path": "crossarms.csv"},
+        {
+            "material": "douglas_fir",
+            "loading": "overhanging_cantilever",
+            "loading.span": "96",
+            "loading.width": "3.5",
+            "loading.depth": "4.5",
+            "loading.angle": "72.5",
+            "link": "softmin",
+            "stress.size": "5",
+            "stress.prior": "theory",
+            "stress.scale": "0.2",
+        },
     ),
 }
 

@@ -9,8 +9,14 @@ from typing import Any, get_type_hints
 from weaklink.plugin import key_meanings, registered
 from weaklink_app import words
 from weaklink_app.typed_text import alternatives, listed_values, names_a_place, parsed
+from weaklink_app.uploads import Uploads
 
 BLANK = "???"
+# A key takes an upload if it is named "path", may be a `Path`, or is one of these.
+TAKE_A_RUN = {"accept.reference": ("design", "fit"), "prior.fit": ("fit",)}
+_TAKE_A_FILE = (*TAKE_A_RUN, "data.layout")
+# Python may give these in another way, so they have defaults. The page cannot do without them.
+_REQUIRED = ("part.path", "accept.reference")
 
 
 @dataclass(kw_only=True, eq=False)
@@ -34,15 +40,25 @@ class FormField:
     file: Path | None = None
     spelled: bool = False
     error: str = ""
+    refused: bool = False
+
+    def refuse(self, error: str) -> None:
+        """Keep the typed text from reaching weaklink, and say why."""
+        self.error, self.refused = error, True
 
     def take_error(self) -> str:
-        """For the page to show. Any that is left at the end belongs to a field that is hidden."""
+        """Hand the error to the page. Any that is left at the end belongs to a hidden field."""
         error, self.error = self.error, ""
         return error
 
     @property
     def takes_file(self) -> bool:
         return Path in self.kinds
+
+    @property
+    def runs_taken(self) -> tuple[str, ...]:
+        """The tasks whose saved runs it takes."""
+        return TAKE_A_RUN.get(self.key, ())
 
     @property
     def is_set(self) -> bool:
@@ -57,6 +73,10 @@ class FormField:
     @property
     def shown(self) -> str:
         return self.text if self.is_set else self.placeholder
+
+    @property
+    def summary(self) -> str:
+        return self.file.name if self.file else f"{self.label} {self.text}"
 
     @property
     def placeholder(self) -> str:
@@ -74,8 +94,8 @@ class FormField:
 class Form:
     """What one tab has entered, and the fields that have been laid out for it."""
 
-    def __init__(self, entered: Mapping[str, str], uploads: Mapping[str, Path]) -> None:
-        self.entered, self._uploads = entered, uploads
+    def __init__(self, entered: Mapping[str, str], uploads: Uploads) -> None:
+        self.entered, self.uploads = entered, uploads
         self.fields: dict[str, FormField] = {}
 
     def add(self, key: str, annotation: Any = str, scope: str = "", **details: Any) -> FormField:
@@ -86,34 +106,35 @@ class Form:
             details |= {"options": menu(words.MENUS[key]), "spelled": True}
         elif listed and not {float, int, str} & {*kinds}:
             details |= {"options": menu(listed), "spelled": True}
-        details.setdefault("label", words.label(key))
-        file = self._uploads.get(text)
-        self.fields[name] = FormField(
-            key=key, name=name, text=text, kinds=kinds, file=file, **details
-        )
-        return self.fields[name]
+        details = {"label": words.label(key), "unit": words.UNITS.get(key)} | details
+        file = self.uploads.get(text) if Path in kinds else None
+        added = FormField(key=key, name=name, text=text, kinds=kinds, file=file, **details)
+        if added.is_set and not added.options and names_a_place(added.value):
+            added.refuse("Type a plain value. A path or a ${…} is not taken here.")
+        self.fields[name] = added
+        return added
 
     def add_keys(
         self, cls: Any, group: str, scope: str = "", only: Container[str] | None = None
     ) -> dict[str, FormField]:
-        """A field for each key of a dataclass."""
-        hints, meanings = get_type_hints(cls), key_meanings(cls)
-        return {
-            each.name: self.add(
-                f"{group}.{each.name}",
-                Path if each.name == "path" else hints[each.name],
-                scope,
-                hint=words.HINTS.get(f"{group}.{each.name}", words.plain(meanings[each.name])),
-                preset=_default(each),
-            )
-            for each in dataclasses.fields(cls)
-            if each.init and (only is None or each.name in only)
-        }
+        """Add a field for each key of a dataclass."""
+        hints, meanings, fields = get_type_hints(cls), key_meanings(cls), {}
+        for each in dataclasses.fields(cls):
+            key = f"{group}.{each.name}"
+            if each.init and (only is None or each.name in only):
+                fields[each.name] = self.add(
+                    key,
+                    Path if each.name == "path" or key in _TAKE_A_FILE else hints[each.name],
+                    scope,
+                    hint=words.HINTS.get(key, words.plain(meanings[each.name])),
+                    preset=BLANK if key in _REQUIRED else _default(each),
+                )
+        return fields
 
     def add_component(
         self, kind: str, preset: str | None, scope: str = ""
     ) -> tuple[FormField, Any]:
-        """The menu of what is installed, and the class that is chosen there, if any."""
+        """Add the menu of what is installed. Return it with the chosen class, if there is one."""
         classes = registered(kind)
         names = [name for name in (*words.CHOICES, *classes) if name in classes]
         chooser = self.add(kind, scope=scope, options=menu(names), preset=preset, spelled=True)
@@ -122,14 +143,8 @@ class Form:
         return chooser, cls
 
     def values(self, fields: Iterable[FormField]) -> dict[str, Any]:
-        """By key, of those that are set. One whose text is refused gets its `error` instead."""
-        found = {}
-        for each in fields:
-            if each.is_set and not each.options and names_a_place(each.value):
-                each.error = "Type a plain value. A path or a ${…} is not taken here."
-            elif each.is_set:
-                found[each.key] = each.value
-        return found
+        """The value of each field that is set and was not refused, by its key."""
+        return {each.key: each.value for each in fields if each.is_set and not each.refused}
 
 
 def menu(choices: Iterable[Any]) -> dict[str, Any]:

@@ -1,12 +1,12 @@
-"""What can be asked of a file of tests: its design value, and a fit."""
+"""What can be asked of a file of tests: its design value, a fit, and any other installed task."""
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from weaklink.plugin import Proposal, registered
 from weaklink_app import words
+from weaklink_app.asking import Question, TaskForm, offered_tasks, option_fields
 from weaklink_app.fields import BLANK, Form, FormField, menu
 from weaklink_app.reading import Reading
 from weaklink_app.rig import RigForm, material_fields
@@ -23,20 +23,11 @@ TIMES = ("rate", "ramp_time", "held_for")
 ZONE_KEYS = {"count": int, "start": float, "end": float, "edges": list[float], "labels": list[str]}
 
 
-@dataclass(frozen=True)
-class Question:
-    """keys: as on the command line, with a `Path` for each upload."""
-
-    task: str
-    keys: dict[str, Any]
-    subject: str
-
-
 class Tests:
-    """The page's second step: every field between the file and the two buttons."""
+    """The page's second step: every field between the file and the buttons."""
 
     def __init__(self, form: Form, file: Path) -> None:
-        self._form = form
+        self.form = form
         self.reading = reading = Reading(form, file)
         self.material = material_fields(form)
         self.rig = RigForm(form, self._proposed_rig())
@@ -59,6 +50,8 @@ class Tests:
             each.preset = self._design.get(each.key, each.preset)
         self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
         self.fit_needs_rig = _names_rig(self._fit)
+        self.options = option_fields(form)
+        self.tasks = {name: TaskForm(form, name) for name in offered_tasks(after_fit=False)}
         self._lay_out_design()
         self._lay_out_fit()
 
@@ -66,7 +59,7 @@ class Tests:
         return [each for each in self.check.proposals if each.task == task]
 
     def table_named(self, name: str | None) -> ShownTable | None:
-        """The one that an error calls so."""
+        """The table of tests or of defects that has this name in an error."""
         if name and (listed := self.reading.defect_list) and name == listed.sheet.name:
             return self.defect_table
         return self.table if name and self.reading.file.name in name else None
@@ -76,31 +69,31 @@ class Tests:
         return next((each["loading"] for each in found if "loading" in each), None)
 
     def _choose_design(self) -> tuple[FormField, dict[str, Any]]:
-        """Proposals that differ in their rig alone are left to the choice of rig."""
+        """The menu of the proposed design values, and the chosen one's keys."""
         found = self.proposals("design")
+        # Those that differ in their rig alone are left to the choice of rig.
         if any(each.dotted.get("loading") == BLANK for each in found):
             found = [each for each in found if each.dotted.get("loading", BLANK) == BLANK]
         by_title = {each.title: each.dotted for each in found}
-        chooser = self._form.add("reading", options=by_title, preset=next(iter(by_title), None))
+        chooser = self.form.add("reading", options=by_title, preset=next(iter(by_title), None))
         return chooser, by_title.get(chooser.shown, {})
 
     def _choose_fit(self) -> tuple[FormField, dict[str, Any]]:
         found = self.proposals("fit")
         by_link = {each.dotted["link"]: each for each in found}
-        chooser, _ = self._form.add_component("link", next(iter(by_link), None))
+        chooser, _ = self.form.add_component("link", next(iter(by_link), None))
         # A model that was not proposed reads the file as the last that was, which has zones.
         proposal = by_link.get(chooser.shown, found[-1] if found else Proposal("fit"))
         return chooser, proposal.dotted
 
     def _lay_out_design(self) -> None:
-        form = self._form
+        form = self.form
         self.level = form.add("level", options=LEVELS, preset=next(iter(LEVELS)))
-        own = form.add_keys(registered("task")["design"], "design")
+        own = self.tasks["design"].own
         shares = [own.pop("content"), own.pop("confidence")]
         self.shares = shares if LEVELS[self.level.shown] is None else []
         duration = own.pop("duration")
-        duration.preset, duration.unit = self._design.get(duration.key), "s"
-        self.design_settings = list(own.values())
+        duration.preset = self._design.get(duration.key)
         self.damage = self._component("damage", "none", self._design)
         self.duration = [duration] if self.damage[0].shown != "none" else []
         timed = {f"data.{key}" for key in TIMES} & self._design.keys()
@@ -118,8 +111,8 @@ class Tests:
         self.link_keys = [each for each in self.link_keys if each not in self.flaws]
 
     def _subset(self) -> list[FormField]:
-        """Where a fit is proposed for one group alone, the page says which, and offers others."""
-        add = partial(self._form.add, scope="fit:", label="Group")
+        """The field that names the group, where a fit is proposed for one group alone."""
+        add = partial(self.form.add, scope="fit:", label="Group")
         strengths, where = self._design.get("data.strength"), self._fit.get("data.where")
         if isinstance(strengths, list) and self._fit.get("data.strength") in strengths:
             return [
@@ -133,12 +126,12 @@ class Tests:
     def _component(
         self, kind: str, default: str | None, proposed: dict[str, Any]
     ) -> list[FormField]:
-        chooser, _ = self._form.add_component(kind, proposed.get(kind, default))
+        chooser, _ = self.form.add_component(kind, proposed.get(kind, default))
         return [chooser, *self._keys_of(chooser, proposed)]
 
     def _keys_of(self, chooser: FormField, proposed: dict[str, Any]) -> list[FormField]:
         cls = registered(chooser.key).get(chooser.shown)
-        fields = list(self._form.add_keys(cls, chooser.key).values()) if cls else []
+        fields = list(self.form.add_keys(cls, chooser.key).values()) if cls else []
         for each in fields:
             each.preset = proposed.get(each.key, each.preset)
         return fields
@@ -153,21 +146,36 @@ class Tests:
 
     @property
     def result_unit(self) -> str | None:
-        """The check has read the specimens for its first proposal, and without a rig's blanks."""
+        """The unit of the strengths, which is known for the first proposal once it is whole."""
         is_first = self.readings.shown == self.readings.preset
         is_whole = not (self.problem or any(each.needed for each in self.rig.fields))
         return self.check.specimens.unit if self.check.count and is_first and is_whole else None
 
-    def question(self, task: str) -> Question | None:
-        """None if the check proposes no such run."""
-        proposed, own = self._design, self.design_settings
-        if task == "fit":
-            parts = [each for fields in self.model.values() for each in fields]
-            proposed = self._fit
-            own = [self.link, *self.flaws, *self.link_keys, *parts, *self.subset]
-        if self.problem or not self.proposals(task):
+    def why_not(self) -> str:
+        """Why a task has no question, unless an error on the screen says so already."""
+        if self.problem or any(each.refused for each in self.form.fields.values()):
+            return ""
+        if self.proposals("design"):
+            return "No single model suits this table as its columns are set."
+        if self.table.named:
+            return "Choose “Strength” or “Load at failure” in the menu over one of the columns."
+        return "First choose how the file is to be read."
+
+    def question(self, name: str) -> Question | None:
+        """None if the check proposes no such run, or if some typed text was refused."""
+        task = self.tasks.get(name)
+        if task is None or self.problem or any(x.refused for x in self.form.fields.values()):
             return None
-        fields = [*self.damage, *self.duration, *self.shares, *own]
+        # A task that takes a model reads the file as a fit does, and any other as a design value.
+        has_model = name != "design" and "stress" in task.reads
+        if not self.proposals("fit" if has_model else "design"):
+            return None
+        proposed = self._fit if has_model else self._design
+        fields = [*self.damage, *self.duration, *self.shares]
+        fields += [each for group in self.options.values() for each in group]
+        if has_model:
+            parts = [each for group in self.model.values() for each in group]
+            fields += [self.link, *self.flaws, *self.link_keys, *parts, *self.subset]
         # The keys that were proposed for a component go with it, unless its successor has them.
         swapped = {each.key for each in fields if "." not in each.key}
         offered = {each.key for each in fields}
@@ -179,15 +187,15 @@ class Tests:
         if self.duration:
             keys |= {each.key: each.preset for each in self.damage if each.needed}
             keys["damage"] = self.damage[0].shown
-        keys |= (LEVELS[self.level.shown] or {}) | self._form.values(fields)
+        keys |= (LEVELS[self.level.shown] or {}) | self.form.values(fields)
         keys |= {"data.path": self.reading.file}
         keys |= {key: value for key, value in self.reading.keys.items() if isinstance(value, Path)}
-        subject = self.level.shown.rstrip("…")
-        if task == "fit":
-            subject = " · ".join(
-                [words.choice(self.link.shown), *(each.shown for each in self.subset)]
-            )
-        return Question(task, keys, f"{self.reading.file.name} · {subject}")
+        about = [self.level.shown.rstrip("…")] * (name == "design")
+        if name == "fit":
+            about = [words.choice(self.link.shown), *(each.shown for each in self.subset)]
+        sheet = [self.reading.sheet.shown] * (len(self.reading.sheet.options) > 1)
+        subject = " · ".join([self.reading.file.name, *sheet, *about])
+        return Question(name, task.taken(keys) | task.keys(), subject)
 
 
 def _names_rig(keys: dict[str, Any]) -> bool:

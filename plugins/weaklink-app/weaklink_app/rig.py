@@ -4,6 +4,7 @@ import base64
 import json
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -55,11 +56,30 @@ class RigForm:
                 self.usual.append(field)
         self.usual.sort(key=lambda each: each.key in self.columns)
 
+    def stretch(self, length: FormField) -> None:
+        """Preset the lengths along the span as task=predict scales them for another length."""
+        span = self._numbers().get("span")
+        if not (span and (wanted := _number(length))):
+            return
+        along = _along_the_span(self.name)
+        for each in (*self.usual, *self.others):
+            if each.key.partition(".")[2] in along and isinstance(each.preset, int | float):
+                each.preset = float(f"{each.preset * wanted / span:.6g}")
+
+    @property
+    def lengths(self) -> str:
+        """The lengths along the span, as a caption for the drawing."""
+        along = [f"loading.{key}" for key in _along_the_span(self.name)]
+        known = (each for each in self.usual if each.key in along and _number(each))
+        return " · ".join(f"{x.label} {_number(x):g} {x.unit or ''}".strip() for x in known)
+
+    def _numbers(self) -> dict[str, float]:
+        return {x.key.partition(".")[2]: number for x in self.usual if (number := _number(x))}
+
     @property
     def drawing(self) -> str:
-        typed = self._form.values(self.usual).items()
-        numbers = {key.partition(".")[2]: v for key, v in typed if isinstance(v, int | float)}
-        return _picture(json.dumps({"name": self.name, **numbers})) or _picture(f'"{self.name}"')
+        with_numbers = _picture(json.dumps({"name": self.name, **self._numbers()}))
+        return with_numbers or _picture(json.dumps(self.name))
 
     @staticmethod
     def thumbnail(name: str) -> str:
@@ -74,9 +94,24 @@ def material_fields(form: Form) -> list[FormField]:
     return [chooser, *fields.values()]
 
 
+def _number(field: FormField) -> float | None:
+    """The value that holds for a field, in the field's own unit, if it is a number."""
+    value = field.value if field.is_set else field.preset
+    number, unit = (units.quantity(value) if isinstance(value, str) else None) or (value, None)
+    factor = units.factor(unit.name, field.unit) if unit else 1
+    return number * factor if factor and isinstance(number, int | float) else None
+
+
+def _along_the_span(name: str | None) -> tuple[str, ...]:
+    with suppress(InputError, TypeError):  # It has keys with no default.
+        if sketch := registered("loading")[name or ""]().rig_sketch():
+            return ("span", *sketch.lengths)
+    return ("span",)
+
+
 @lru_cache(maxsize=128)
 def _picture(loading: str, labels: bool = True) -> str:
-    """As an address for an <img>; empty if these dimensions cannot be drawn."""
+    """A drawing of the rig as an image's address; empty if these dimensions cannot be drawn."""
     try:
         with _DRAWING:
             svg = rig_svg(json.loads(loading), labels=labels)

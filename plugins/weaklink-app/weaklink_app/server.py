@@ -1,10 +1,11 @@
-"""The server's life: the port, the address, and leaving nothing behind."""
+"""Starting and stopping the server: its port, its address and its temporary folder."""
 
 import errno
 import logging
 import secrets
-import signal
 import socket
+import subprocess
+import sys
 import tempfile
 import threading
 import webbrowser
@@ -27,11 +28,9 @@ def serve(port: int, browser: bool, cores: int | None) -> None:
     """Serve the page until Ctrl-C."""
     token = secrets.token_urlsafe(24)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        stack.enter_context(_hanging_up_interrupts())
         listener = stack.enter_context(_listen(port))
         port = listener.getsockname()[1]
-        folder = tempfile.TemporaryDirectory(prefix="weaklink-app-", ignore_cleanup_errors=True)
-        root = Path(stack.enter_context(folder))
+        root = stack.enter_context(_temporary_folder())
         app = make_app(root, stack.enter_context(closing(Workers(cores))))
         # Where no file lies, typed text that a plugin takes for a file's name finds none.
         stack.enter_context(chdir(tempfile.mkdtemp(dir=root)))
@@ -62,15 +61,13 @@ def _listen(port: int) -> socket.socket:
 
 
 @contextmanager
-def _hanging_up_interrupts() -> Iterator[None]:
-    """Closing the terminal cleans up as Ctrl-C does, unless the server runs under nohup."""
-    hangup = getattr(signal, "SIGHUP", None)
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    if hangup is None or not in_main_thread or signal.getsignal(hangup) != signal.SIG_DFL:
-        yield
-        return
-    signal.signal(hangup, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(hangup, signal.SIG_DFL)
+def _temporary_folder() -> Iterator[Path]:
+    folder = tempfile.mkdtemp(prefix="weaklink-app-")
+    with subprocess.Popen(
+        [sys.executable, "-I", Path(__file__).with_name("sweeper.py"), folder],
+        stdin=subprocess.PIPE,
+        # The sweeper must outlive the terminal, so it has a session or a hidden console of its own.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ):
+        yield Path(folder)

@@ -1,56 +1,49 @@
-"""One tab of the browser. It keeps what it has entered, and sends all of it with each request."""
+"""One tab of the browser: its inputs, its answers, and what its buttons do.
 
+The tab keeps all of this itself, and sends it with each request.
+"""
+
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import IO
 
-from weaklink.plugin import InputError, Table, example_file
-from weaklink_app import defects, uploads, words
+from weaklink.plugin import InputError
+from weaklink_app import saved
+from weaklink_app.asking import Question
 from weaklink_app.examples import EXAMPLES
-from weaklink_app.fields import BLANK, Form
-from weaklink_app.from_fit import SCOPE, FromFit
-from weaklink_app.questions import Question, Tests
-from weaklink_app.runs import Run
-from weaklink_app.table import ROLE
-from weaklink_app.workers import Workers
+from weaklink_app.fields import BLANK, TAKE_A_RUN, Form
+from weaklink_app.from_fit import FromFit
+from weaklink_app.inputs import Inputs
+from weaklink_app.messages import Messages
+from weaklink_app.runs import Run, Store
 
-_FOLLOW_A_FIT = ("predict", "part")
-
-
-@dataclass
-class Store:
-    """The uploads and the runs of every tab. Only the tab that made one knows its id."""
-
-    root: Path
-    workers: Workers
-    uploads: dict[str, Path] = field(default_factory=dict)
-    runs: dict[str, Run] = field(default_factory=dict)
-
-    def keep(self, content: IO[bytes], name: str) -> str:
-        path = uploads.keep(content, name, self.root)
-        self.uploads[path.parent.name] = path
-        return path.parent.name
+# Beside its inputs, a tab keeps the ids of runs under these names, and a task to ask next.
+_BOOKKEEPING = ("runs", "awaited", "shown", "refused", "next")
+# The changes that let a fit be carried to another size, and to a part.
+_CARRIED = {"link": "weibull", "stress": "theory"}
+_REFITS = {
+    "predict": {"refit": _CARRIED},
+    "part": {kind: _CARRIED | {"link.flaws": kind} for kind in ("volume", "surface")},
+}
 
 
 class Tab:
-    """problems: by task, an error that belongs to no field or cell."""
-
     def __init__(self, store: Store, entered: Mapping[str, str]) -> None:
-        self._store, self.entered = store, dict(entered)
-        self.form = Form(self.entered, store.uploads)
-        self.problems: dict[str, str] = {}
-        self._roles: Mapping[str, str] = {}
+        self._store, self.messages = store, Messages(store.uploads)
+        self._kept = {name: entered.get(name, "") for name in _BOOKKEEPING}
+        self._enter({name: text for name, text in entered.items() if name not in _BOOKKEEPING})
+
+    def _enter(self, entered: Mapping[str, str]) -> None:
+        self.inputs = Inputs(entered, self._store.uploads)
+        self._from_fits: dict[Run, FromFit] = {}
 
     @property
-    def file(self) -> Path | None:
-        return self._store.uploads.get(self.entered.get("data.path", ""))
+    def entered(self) -> dict[str, str]:
+        return self.inputs.entered | {name: text for name, text in self._kept.items() if text}
 
     @property
     def runs(self) -> list[Run]:
-        ids = self.entered.get("runs", "").split()
-        return [self._store.runs[each] for each in ids if each in self._store.runs]
+        return [self._store.runs[x] for x in self._kept["runs"].split() if x in self._store.runs]
 
     @property
     def answers(self) -> list[Run]:
@@ -58,42 +51,82 @@ class Tab:
 
     @property
     def running(self) -> dict[str, Run]:
-        """By task, those whose end the tab has not yet been shown."""
-        awaited = self.entered.get("awaited", "").split()
-        return {each.task: each for each in self.runs if each.id in awaited}
+        """By task, the runs whose end the tab has not yet been shown."""
+        return {each.task: each for each in self.runs if each.id in self._kept["awaited"].split()}
 
     @property
     def shown(self) -> Run | None:
-        return self._run(self.entered.get("shown", ""))
+        return next((each for each in self.answers if each.id == self._kept["shown"]), None)
 
     @property
     def step(self) -> str:
-        return "answer" if self.shown else "tests" if self.file else "start"
+        has_tests = self.inputs.file and self._kept["shown"] != "start"
+        return "answer" if self.shown else "tests" if has_tests else "start"
 
-    @cached_property
-    def tests(self) -> Tests:
-        assert self.file
-        tests = Tests(self.form, self.file)
-        self._roles = tests.check.roles
-        if tests.problem:
-            self._place(tests.problem, "design", tests)
-        return tests
-
-    @cached_property
+    @property
     def from_fit(self) -> FromFit | None:
-        fit = self.shown.fit if self.shown else None
-        return FromFit(self.form, fit) if fit else None
+        """The forms beside the answer that is shown. A fit that is out of date has none."""
+        fit = self.shown and self.shown.fit
+        return self._forms_of(fit) if fit and not self.is_stale(fit) else None
+
+    @property
+    def form(self) -> Form:
+        """The fields of the screen that is shown."""
+        screen = self.inputs.tests if self.step == "tests" else self.from_fit
+        return screen.form if screen else self.inputs.new_form()
+
+    def _forms_of(self, fit: Run) -> FromFit:
+        assert fit.fitted
+        if fit not in self._from_fits:
+            self._from_fits[fit] = FromFit(self.inputs.new_form(), fit.fitted, fit.question.subject)
+        return self._from_fits[fit]
+
+    def question(self, task: str, fit: Run | None = None) -> Question | None:
+        """What the inputs now ask of this task: about that fit, or else about the tests."""
+        if fit and task != "fit":
+            return self._forms_of(fit).question(task)
+        return self.inputs.tests.question(task) if self.inputs.tests else None
+
+    def is_stale(self, run: Run) -> bool:
+        """Whether the inputs now ask something else. A saved run with no inputs has none to ask."""
+        if run.entered is None:
+            return False
+        if run.fit and run.fit is not run and self.is_stale(run.fit):
+            return True
+        now = self.question(run.task, run.fit)
+        return now is None or now.fingerprint != run.question.fingerprint
+
+    @property
+    def refits(self) -> dict[str, list[str]]:
+        """By task, the other fits to offer where it has refused the one that is shown."""
+        refused, fit = self._run(self._kept["refused"]), self.shown and self.shown.fit
+        if not (refused and fit and fit.entered is not None):
+            return {}
+        if not re.search("(?i)refit|fit again", str(refused.error)):
+            return {}
+        offers = _REFITS.get(refused.task, {}).items()
+        keys = fit.question.keys.items()
+        return {refused.task: [name for name, changes in offers if not changes.items() <= keys]}
 
     def change(self, changes: Mapping[str, str]) -> None:
+        if not changes:
+            return
+        self._kept["refused"] = ""
+        try:
+            changes = {name: self._store.uploads.unpack(text) for name, text in changes.items()}
+            for name in changes.keys() & {"saved", "data.path"}:
+                upload = self._store.uploads.get(changes[name])
+                if upload and (name == "saved" or saved.results_in(upload)):
+                    self._open(upload)
+                    return
+            for name in (each for each in changes if each.rpartition(":")[2] in TAKE_A_RUN):
+                changes[name] = self._reference(changes[name])
+        except InputError as error:
+            self.messages.trouble = self.messages.said(str(error))
+            return
         if "data.path" in changes:
-            self._take_file(changes["data.path"])
-        if changes:
-            self.entered.pop("refused", None)
-        for name in defects.displaced(self.entered, changes):
-            del self.entered[name]
-        if grouped := changes.get("group_by"):
-            self.entered[ROLE + grouped] = "group"
-        self.entered |= {name: text for name, text in changes.items() if name != "group_by"}
+            self._kept["shown"] = ""
+        self._enter(self.inputs.changed(changes).entered)
 
     def act(self, action: str, subject: str) -> None:
         run = self._run(subject)
@@ -101,110 +134,116 @@ class Tab:
             run.cancel()
         for each in self.running.values():
             if each.ended.is_set():
-                self._follow_up(each)
-        if action == "example" and subject in EXAMPLES:
-            self._take_example(subject)
-        elif action == "restart":
-            self._forget_fields()
+                self._take_up(each)
+        fit = self.shown and self.shown.fit
+        if action in ("example", "restart"):
+            example = EXAMPLES.get(subject)
+            self._enter(example.entries(subject, self._store.uploads) if example else {})
+            self._kept |= {"shown": "", "refused": ""}
         elif action == "clear":
             self.change({subject: ""})
         elif action == "show":
-            self.entered["shown"] = subject if run in self.answers else ""
-        elif action == "ask" and subject not in self.running:
-            self._ask(subject)
-        if (refused := self._run(self.entered.get("refused", ""))) and refused.error:
-            self._show_refusal(refused.task, refused.error)
+            self._kept["shown"] = subject
+        elif action == "restore" and run and run.entered is not None:
+            self._enter(run.entered)
+        elif action == "ask":
+            self._ask(subject, fit if self.from_fit and subject != "fit" else None)
+        elif action == "again" and run:
+            self._ask_again(run.task, run.fit)
+        elif action == "refit" and fit:
+            task, _, name = subject.partition(" ")
+            self.change(_REFITS.get(task, {}).get(name, {}))
+            self._ask_again(task, fit)
+        self._show_errors()
 
     def _run(self, id: str) -> Run | None:
         return next((each for each in self.runs if each.id == id), None)
 
-    def _forget_fields(self) -> None:
-        for name in self.entered.keys() - {"runs", "awaited"}:
-            del self.entered[name]
+    def _reference(self, id: str) -> str:
+        """The upload for a key that takes a saved run, given a file, a download or an answer."""
+        if run := self._run(id):
+            return run.as_upload
+        upload = self._store.uploads.get(id)
+        for task, results in (saved.results_in(upload) if upload else {}).items():
+            return self._store.uploads.adopt(results, f"earlier_{task}")
+        return id
 
-    def _take_file(self, id: str) -> None:
-        """What was entered is kept for a mended file, and never applied to one of another kind."""
-        before = dict(self.entered)
-        was_read = self.file is not None and "example" not in before
-        columns = self._columns(before) if was_read else None
-        if columns is None or columns != self._columns(before | {"data.path": id}):
-            self._forget_fields()
-        self.entered.pop("shown", None)
+    def _open(self, upload: Path) -> None:
+        """Show a saved run, with its inputs if they still ask the question that it answered."""
+        if not (results := saved.results_in(upload)):
+            raise InputError(saved.NO_RUN.format(upload.name))
+        manifest = saved.restored(upload, self._store.uploads)
+        opened, fit = Tab(self._store, manifest.entered), None
+        for task, folder in results.items():
+            question, entered = opened.question(task, fit), opened.inputs.entered
+            if question and question.fingerprint == manifest.questions.get(task):
+                run = Run(self._store, question, entered, fit)
+            else:
+                run = Run(self._store, Question(task, {}, f"saved in {upload.name}"), None, fit)
+            run.adopt(folder)
+            fit = run.fit
+            self._kept |= {"runs": f"{self._kept['runs']} {run.id}".strip(), "shown": run.id}
+        self._enter(opened.inputs.entered)
 
-    def _columns(self, entered: Mapping[str, str]) -> list[str] | None:
-        tab = Tab(self._store, entered)
-        return list(tab.tests.check.table["column"]) if tab.file else None
-
-    def _take_example(self, name: str) -> None:
-        self._forget_fields()
-        self.entered |= EXAMPLES[name].entered | {"example": name}
-        for field_name, file in EXAMPLES[name].files.items():
-            with example_file(file).open("rb") as content:
-                self.entered[field_name] = self._store.keep(content, file)
-
-    def _ask(self, task: str) -> None:
-        self.entered.pop("refused", None)
-        fit = self.shown.fit if self.shown and task in _FOLLOW_A_FIT else None
-        if fit and self.from_fit:
-            question: Question | None = self.from_fit.question(task)
-        elif task in ("design", "fit") and self.file:
-            question = self.tests.question(task)
+    def _ask_again(self, task: str, fit: Run | None) -> None:
+        """Answer a question for the inputs as they are now, fitting again first if need be."""
+        if fit and task != "fit" and not self.is_stale(fit):
+            self._ask(task, fit)
+        elif run := self._ask("fit" if fit else task, None):
+            self._kept["next"] = f"{run.id} {task}" if task != run.task else ""
+            if run.ended.is_set():
+                self._take_up(run)
         else:
-            return
-        if question is None:
-            if not self.tests.problem:
-                self.problems[task] = self._why_not(task)
-            return
-        for key in [key for key, value in question.keys.items() if value == BLANK]:
-            self._place(InputError("This is needed.").at(key=key), task)
-        if self.problems or any(each.error for each in self.form.fields.values()):
-            return
-        run = Run(question, fit, self._store.root, self._store.workers)
-        self._store.runs[run.id] = run
+            self._kept["shown"] = ""
+
+    def _ask(self, task: str, fit: Run | None) -> Run | None:
+        """Start a run, unless this tab has the answer already or a field lacks something."""
+        self._kept["refused"] = ""
+        tests = None if fit else self.inputs.tests
+        form = self._forms_of(fit).form if fit else tests.form if tests else None
+        if form is None:
+            return None
+        if (question := self.question(task, fit)) is None:
+            if tests and task in tests.tasks and (reason := tests.why_not()):
+                self.messages.problems[task] = reason
+            return None
+        if blanks := [key for key, value in question.keys.items() if value == BLANK]:
+            for key in blanks:
+                self.messages.place(InputError("This is needed.").at(key=key), task, form)
+            return None
+        for each in self.runs:
+            is_same = each.question.fingerprint == question.fingerprint and each.fit in (fit, each)
+            if is_same and each.state in ("running", "done") and not each.was_opened:
+                self._kept["shown"] = each.id if each.state == "done" else self._kept["shown"]
+                return each
+        if earlier := self.running.get(task):
+            earlier.cancel()
+            self._take_up(earlier)
+        run = Run(self._store, question, self.inputs.entered, fit)
+        run.start()
         for name in ("runs", "awaited"):
-            self.entered[name] = f"{self.entered.get(name, '')} {run.id}".strip()
+            self._kept[name] = f"{self._kept[name]} {run.id}".strip()
+        return run
 
-    def _why_not(self, task: str) -> str:
-        if self.tests.proposals("design"):
-            return "No single model suits this table as its columns are set."
-        if self.tests.table.named:
-            return "Choose “Strength” or “Load at failure” in the menu over one of the columns."
-        return "First choose how the file is to be read."
-
-    def _follow_up(self, run: Run) -> None:
-        self.entered["awaited"] = self.entered["awaited"].replace(run.id, "").strip()
-        if run.state == "done" and not any(each.state == "done" for each in self._after(run)):
-            self.entered["shown"] = run.id
+    def _take_up(self, run: Run) -> None:
+        """Show how a run ended, and ask what was waiting for it."""
+        self._kept["awaited"] = self._kept["awaited"].replace(run.id, "").strip()
+        later = self.runs[self.runs.index(run) + 1 :]
+        after, _, task = self._kept["next"].partition(" ")
+        if after == run.id:
+            self._kept["next"] = ""
+        if run.state == "done" and (after == run.id or all(x.state != "done" for x in later)):
+            self._kept["shown"] = run.id
+            if after == run.id and self.from_fit:
+                self._ask(task, run)
         elif run.error:
-            self.entered["refused"] = run.id
-            self.entered["shown"] = run.fit.id if run.fit and run.fit is not run else ""
+            self._kept["refused"] = run.id
+            self._kept["shown"] = run.fit.id if run.fit and run.fit is not run else ""
 
-    def _after(self, run: Run) -> list[Run]:
-        return self.runs[self.runs.index(run) + 1 :]
-
-    def _show_refusal(self, task: str, error: InputError) -> None:
-        if task in _FOLLOW_A_FIT and self.from_fit:
-            self._place(error, task)
-        elif task not in _FOLLOW_A_FIT and self.step == "tests":
-            self._place(error, task, self.tests)
-
-    def _place(self, error: InputError, task: str, tests: Tests | None = None) -> None:
-        """Put an error at its cell, or else at its field, or else beside the task's button."""
-        fields, key = self.form.fields, error.key or ""
-        scope = SCOPE if task == "predict" else f"{task}:"
-        field = next(filter(None, map(fields.get, (scope + key, f"choice:{key}", key))), None)
-        if tests and error.column and (table := tests.table_named(error.table)):
-            table.mark(error, self.said(str(error)))
-        elif field:
-            field.error = self.said(error.problem)
-        elif tests and (error.table or error is tests.problem):
-            tests.table.error = self.said(str(error))
-        else:
-            self.problems[task] = self.said(str(error))
-
-    def said(self, message: str) -> str:
-        """In the page's words, and with files named as the user knows them."""
-        labels = {f"data.{key}": words.choice(key) for key in Table.__dataclass_fields__}
-        labels |= words.LABELS | {f"data.{role}": label for role, label in self._roles.items()}
-        labels |= {each.key: each.label for each in self.form.fields.values()}
-        return words.reworded(uploads.without_folders(message, self._store.root), labels)
+    def _show_errors(self) -> None:
+        tests = self.inputs.tests if self.step == "tests" else None
+        if tests and tests.problem:
+            self.messages.place(tests.problem, "design", tests.form, tests)
+        refused = self._run(self._kept["refused"])
+        if refused and refused.error and (tests is None) == (refused.fit not in (None, refused)):
+            self.messages.place(refused.error, refused.task, self.form, tests)

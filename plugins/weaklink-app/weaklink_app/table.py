@@ -9,7 +9,7 @@ import pandas as pd
 from weaklink.plugin import InputError, units
 from weaklink_app.fields import Form, FormField, menu
 
-ROLE, UNIT = "role:", "unit:"
+ROLE, UNIT, EXCLUDE = "role:", "unit:", "exclude:"
 MOST_ROWS, MOST_COLUMNS = 200, 100
 # The kinds of row that are not read, and how each is marked.
 MARKS = {"skipped": "skipped", "left_out": "left out"}

@@ -1,4 +1,4 @@
-"""From the text of a field to a value of its key's type. What does not fit, weaklink refuses."""
+"""Turning a field's text into a value of its key's type. weaklink refuses what does not fit."""
 
 import re
 from contextlib import suppress
@@ -9,7 +9,7 @@ import yaml
 
 # A path from a root or a home, a step up, an address, or an interpolation.
 _ELSEWHERE = re.compile(r"(^|:)\s*[/\\~]|(^|[:/\\])\.\.|\$\{")
-# Not that of 1,200, which may as well mark thousands, and is left to be refused.
+# The comma of 1,200 may as well mark thousands, so that one is left to be refused.
 _DECIMAL_COMMA = re.compile(r"^(?![-+]?[1-9]\d{0,2},\d{3}(?!\d))([-+]?\d+),(?=\d[^,.]*$)")
 
 
@@ -29,10 +29,13 @@ def listed_values(kind: Any) -> tuple[Any, ...]:
 
 
 def parsed(text: str, kinds: tuple[Any, ...]) -> Any:
-    """Lists and pairs are typed as on the command line, with or without their outer brackets."""
+    """The value that this text stands for.
+
+    Lists and pairs are typed as on the command line, with or without their outer brackets.
+    """
     shapes = {get_origin(each) for each in kinds}
     if dict in shapes and ":" in text:
-        written = "{" + text.removeprefix("{").removesuffix("}").replace(":", ": ") + "}"
+        written = (text if text.startswith("{") else f"{{{text}}}").replace(":", ": ")
     elif shapes & {tuple, list}:
         written = text if text.startswith("[") else f"[{text}]"
     else:
@@ -58,7 +61,7 @@ def _with_numbers(value: Any, kinds: tuple[Any, ...]) -> Any:
 
 
 def names_a_place(value: Any) -> bool:
-    """A plugin may take any text for a file's name, so none may lead out of a run's folder."""
+    """Whether it leads out of a run's folder. A plugin may take any text for a file's name."""
     if isinstance(value, dict):
         value = [*value, *value.values()]
     if isinstance(value, list):

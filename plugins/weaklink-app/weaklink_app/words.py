@@ -1,7 +1,14 @@
 """What the page calls each key and each choice. Any other name is spelled out as it stands."""
 
+import html
 import re
 from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache
+from typing import NamedTuple
+
+import weaklink
+from weaklink.plugin import option_groups, registered
 
 LABELS = {
     "data.path": "File of tests",
@@ -14,6 +21,9 @@ LABELS = {
     "data.encoding": "Text encoding",
     "data.repeats": "Repeated rows",
     "data.where": "Keep only",
+    "data.group": "Groups",
+    "data.exclude": "Leave out a test",
+    "data.layout": "Layout",
     "data.position_from": "Positions are measured from",
     "data.strength_at": "A strength is the stress at",
     "data.first_zone": "Number of the first zone",
@@ -33,6 +43,8 @@ LABELS = {
     "loading.poisson": "Poisson's ratio",
     "loading.youngs_modulus": "Young's modulus",
     "material.unit": "Unit of the results",
+    "design": "Level",
+    "design.modified_cv": "Modified CV",
     "design.content": "Share that is stronger",
     "design.duration": "Time under load",
     "damage": "Weakening with time",
@@ -41,6 +53,22 @@ LABELS = {
     "stress": "Stress profile",
     "strength": "Strength model",
     "inference": "Sampler",
+    "prior": "What is already known",
+    "prior.modulus": "Known Weibull modulus",
+    "prior.cov": "Known coefficient of variation",
+    "prior.fit": "Earlier fit",
+    "report": "The report",
+    "report.interval": "Level of the intervals",
+    "report.exports": "Workbook and figures",
+    "accept.reference": "Reference tests",
+    "accept.reference_data": "How the reference is read",
+    "accept.n": "Specimens in a lot",
+    "accept.modified_cv": "Modified CV",
+    "accept.risk": "Share of good lots rejected",
+    "plan.n": "Numbers of specimens",
+    "plan.target": "Share of the true value",
+    "plan.departure": "Stress raiser to find",
+    "predict.load_cov": "Scatter of the load (CV)",
     "predict.length": "Another length",
     "predict.load": "Load to carry",
     "predict.stress": "Stress to carry",
@@ -56,7 +84,12 @@ LABELS = {
 }
 # In place of meanings that are written for the command line.
 HINTS = {
-    "data.where": "Some of the specimens, as in condition: wet, or grade: [A, B].",
+    "data.where": "As in condition: wet, or grade: [A, B], or knot: {max: 30}.",
+    "data.layout": "One that you kept from an earlier file of the same form.",
+    "prior.modulus": "One number if it is known, or two that very likely hold it, as in 8, 12.",
+    "prior.cov": "The same for the standard deviation over the mean, as in 0.04, 0.08.",
+    "report.interval": "As in 0.95.",
+    "accept.reference": "The qualification: its file, or a saved design value or fit.",
     "data.covariates": "The measured properties, or the columns of the list of defects, to use.",
     "data.defects_sheet": "Where the defects are listed on a sheet of a workbook.",
     "data.decimal": "For a file that does not show which it uses.",
@@ -66,6 +99,10 @@ HINTS = {
     "data.held_for": "The time for which a steady load was held, as in 10 min.",
     "design.duration": "As in 10 min or 50 years.",
     "part.path": "A .vtu, .vtk or .frd mesh, or a table of integration points.",
+}
+UNITS = {
+    **dict.fromkeys(["design.duration", "predict.duration", "part.duration"], "s"),
+    **{"part.proof_duration": "s", "part.proof": "times"},
 }
 MENUS = {
     **dict.fromkeys(["data.decimal", "part.decimal", "loading.decimal"], ("point", "comma")),
@@ -94,8 +131,39 @@ CHOICES = {
     "True": "Yes",
     "False": "No",
 }
-_BUTTONS = {"design": "Get the design value", "fit": "Fit the model", "predict": "Predict"}
-TASKS = {"design": "Design value", "fit": "Fit", "predict": "Prediction", "part": "Part"}
+
+
+class TaskWords(NamedTuple):
+    answer: str
+    button: str
+    about: str = ""
+
+
+# The page offers these tasks first, in this order.
+TASKS = {
+    "design": TaskWords("Design value", "Get the design value"),
+    "fit": TaskWords("Fit", "Fit the model"),
+    "predict": TaskWords("Prediction", "Predict", "another size or load"),
+    "part": TaskWords("Part", "Assess the part", "from its stresses"),
+    "accept": TaskWords("Lots", "Accept the lots", "against earlier tests"),
+    "compare": TaskWords("Comparison", "Compare models", "by how they predict"),
+    "plan": TaskWords("Plan", "Plan more tests", "how many are needed"),
+}
+# The keys of a task that are not folded away. Any other task shows its first few.
+IN_SIGHT = {
+    "design": (),
+    "compare": (),
+    "predict": ("load", "stress", "length", "duration"),
+    "part": ("length_unit", "stress_unit", "target"),
+    "accept": ("risk",),
+    "plan": ("n", "target"),
+}
+REFITS = {
+    "refit": "Fit a model that can, and predict",
+    "volume": "Fit for flaws inside, and assess",
+    "surface": "Fit for flaws at the surface, and assess",
+}
+_KINDS = ("data", "material", "loading", "strength", "stress", "link", "damage", "inference")
 
 # A key, perhaps with a value. Text in single quotes is the user's own, and is matched to be kept.
 _KEY = re.compile(
@@ -104,6 +172,22 @@ _KEY = re.compile(
 )
 # A suggested command on a line of its own. Its keys are all that the page has use for.
 _COMMAND = re.compile(r"\s*\n\s*python -m weaklink(?: [A-Z_]+\b)?(.*)\s*")
+
+
+def task(name: str) -> TaskWords:
+    about = first_sentence(getattr(registered("task").get(name), "__doc__", ""))
+    return TASKS.get(name) or TaskWords(choice(name), choice(name), about)
+
+
+@cache
+def control_labels() -> dict[str, str]:
+    """The label of the control that sets each key of anything installed."""
+    classes = [(kind, cls) for kind in _KINDS for cls in registered(kind).values()]
+    classes += [*option_groups().items(), *registered("task").items()]
+    keys = [f"{group}.{each.name}" for group, cls in classes for each in fields(cls)]
+    roles = weaklink.check().roles
+    by_role = {f"data.{role}": text for role, text in roles.items() if f"data.{role}" in keys}
+    return {key: label(key) for key in (*_KINDS[1:], *keys)} | by_role | LABELS
 
 
 def label(key: str) -> str:
@@ -120,7 +204,7 @@ def first_sentence(text: str | None) -> str:
 
 
 def plain(docstring: str) -> str:
-    """Without the marks of code."""
+    """A docstring as plain text, with no backticks and no underscores in names."""
     spaced = re.sub(r"`\w+`", lambda name: name[0].replace("_", " "), docstring)
     return spaced.replace("`", "")
 
@@ -130,8 +214,8 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
 
     def spelled(found: re.Match[str]) -> str:
         key, value = found[2], found[3]
-        if key == "task" and value in _BUTTONS:
-            return f"“{_BUTTONS[value]}”"
+        if key == "task" and value in TASKS:
+            return f"“{TASKS[value].button}”"
         if key not in labels or (value is None and "." not in key):
             return found[0]
         if value is None or value == "???" or re.fullmatch("[A-Z]{3,}", value):
@@ -141,3 +225,13 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
         return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
 
     return _KEY.sub(spelled, _COMMAND.sub(r"\1. ", message)).strip()
+
+
+def reworded_report(page: str) -> str:
+    """A report whose sentences name the page's controls. Tables and commands stay as they are."""
+
+    def spelled(found: re.Match[str]) -> str:
+        text = reworded(html.unescape(found[2]), control_labels())
+        return f"{found[1]}{html.escape(text)} "
+
+    return re.sub(r"(<(?:p|li|figcaption|small|strong)\b[^<>]*>)([^<]+)", spelled, page)

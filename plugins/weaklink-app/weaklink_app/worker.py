@@ -1,20 +1,25 @@
-"""A worker's life. It reads jobs from its standard input, and ends when the server does."""
+"""A worker process, which takes jobs from its standard input and ends when the server does.
+
+No thread waits on that input while a job runs: on Windows, that can hang the import of SciPy.
+"""
 
 import gc
 import os
 import pickle
-import queue
 import signal
-import sys
 import threading
 import traceback
 import warnings
 from collections.abc import Callable
-from contextlib import chdir
+from contextlib import chdir, suppress
+from pathlib import Path
 from typing import Any
 
 import weaklink
 from weaklink.plugin import Proposal, example_file
+from weaklink_app.fitted import FIT_FOLDER, Fitted
+
+PROGRESS_SECONDS = 0.25
 
 
 def main() -> None:
@@ -23,40 +28,57 @@ def main() -> None:
     # Cautions are raised as warnings, and the report has them.
     warnings.simplefilter("ignore")
     gc.set_threshold(100_000)
-    # Whatever a plugin prints must not get among the replies.
-    replies = os.fdopen(os.dup(1), "wb")
+    # Plugins and child processes must neither read the jobs nor print among the replies.
+    jobs, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    jobs: queue.Queue[Any] = queue.Queue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
 
     def reply(*message: Any) -> None:
-        replies.write(pickle.dumps(message))
-        replies.flush()
+        try:
+            replies.write(pickle.dumps(message))
+            replies.flush()
+        except OSError:  # The server has gone.
+            os._exit(0)
 
     # One report before the first job loads the libraries and the fonts.
-    _ = weaklink.design(example_file("strengths.csv"), progress=False, cores=1).files
-    while True:
-        folder, job, cores = jobs.get()
-        reply(*_outcome(folder, job, cores, lambda *stage: reply("progress", stage)))
-
-
-def _listen(jobs: queue.Queue[Any]) -> None:
-    try:
+    with suppress(Exception):
+        _ = weaklink.design(example_file("strengths.csv"), progress=False, cores=1).files
+    with suppress(EOFError):
         while True:
-            jobs.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
+            _work(reply, *pickle.load(jobs))
+    os._exit(0)
+
+
+def _work(reply: Callable[..., None], folder: str, job: Proposal | None, cores: int | None) -> None:
+    """Progress is sent at a steady pace, so that a long job notices the server's end."""
+    stage: list[Any] = ["", 0, 0]
+    ended = threading.Event()
+
+    def note_stage(*now: Any) -> None:
+        stage[:] = now
+
+    def send_progress() -> None:
+        while not ended.wait(PROGRESS_SECONDS):
+            reply("progress", tuple(stage))
+
+    (sender := threading.Thread(target=send_progress)).start()
+    outcome = _outcome(folder, job, cores, note_stage)
+    ended.set()
+    sender.join()
+    reply(*outcome)
 
 
 def _outcome(
-    folder: str, job: Proposal, cores: int | None, watcher: Callable[..., None]
+    folder: str, job: Proposal | None, cores: int | None, watcher: Callable[..., None]
 ) -> tuple[str, Any]:
+    """With no job, the fit that the folder already holds is opened."""
     try:
         # The report then names the files as the user knows them.
         with chdir(folder):
-            result = weaklink.run(job.task, job.path, cores=cores, progress=watcher, **job.keys)
-            saved = result.save(f"outputs/{job.task}")
-            return "done", _units(weaklink.load(saved)) if job.task == "fit" else {}
+            if job:
+                result = weaklink.run(job.task, job.path, cores=cores, progress=watcher, **job.keys)
+                result.save(f"outputs/{job.task}")
+            return "done", None if job and job.task != "fit" else _open_fit()
     except weaklink.InputError as error:
         return "refused", error
     except Exception as error:
@@ -64,9 +86,11 @@ def _outcome(
         return "failed", f"{type(error).__name__}: {error}"
 
 
-def _units(fit: Any) -> dict[str, str | None]:
-    tests = fit.specimens
-    return {"length": tests.length_unit, "force": tests.load_unit, "stress": fit.unit}
+def _open_fit() -> Fitted:
+    fit = weaklink.load(FIT_FOLDER)
+    if not Path(FIT_FOLDER, "report.html").exists():
+        fit.save("reported").rename(Path(FIT_FOLDER, "report.html"))
+    return Fitted.of(fit)
 
 
 if __name__ == "__main__":

@@ -35,8 +35,8 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def replies(self, folder: str, job: Proposal) -> Iterator[Any]:
-        """Start a job, and yield what the process says. This ends only if the process does."""
+    def replies(self, folder: str, job: Proposal | None) -> Iterator[Any]:
+        """Start a job, and yield the process's messages for as long as it lives."""
         with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
             pickle.dump((folder, job, self._cores), self._process.stdin)
             self._process.stdin.flush()

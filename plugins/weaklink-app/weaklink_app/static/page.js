@@ -34,7 +34,7 @@ function inTurn(work) {
   });
 }
 
-async function exchange(action, subject) {
+async function exchange(action, subject, isRevisit = false) {
   const changes = unsent;
   unsent = {};
   const body = JSON.stringify({ entered, changes, action, subject });
@@ -45,14 +45,23 @@ async function exchange(action, subject) {
   });
   entered = reply.entered;
   sessionStorage.setItem("entered", JSON.stringify(entered));
-  trouble.textContent = "";
+  trouble.textContent = reply.trouble;
   draw(reply.html, action);
+  remember(view.firstElementChild.dataset.place, isRevisit);
 }
 
-function send(action = "", subject = "") {
+function send(action = "", subject = "", isRevisit = false) {
   clearTimeout(typing);
-  inTurn(() => exchange(action, subject));
+  inTurn(() => exchange(action, subject, isRevisit));
 }
+
+// Each screen has an entry in the browser's history, so that Back stays on the page.
+function remember(place, isRevisit) {
+  if (isRevisit || history.state === null) history.replaceState(place, "");
+  else if (place !== history.state) history.pushState(place, "");
+}
+
+addEventListener("popstate", ({ state }) => send("show", state ?? "start", true));
 
 function draw(html, action) {
   const step = view.firstElementChild?.dataset.step;
@@ -64,7 +73,7 @@ function draw(html, action) {
     view.querySelector("h1").focus();
   }
   const fault = view.querySelector("[aria-invalid=true]") ?? view.querySelector(".error");
-  if (fault && ["ask", "ended"].includes(action)) {
+  if (fault && ["ask", "again", "refit", "ended"].includes(action)) {
     fault.scrollIntoView({ block: "center" });
     fault.focus({ preventScroll: true });
   }
@@ -136,20 +145,48 @@ async function watch(id) {
   }
 }
 
-function upload(field, file) {
+// Several files, or those of a folder, become one folder. Each of `found` is [its path, the file].
+function upload(field, found) {
   inTurn(async () => {
-    const limit = Number(view.dataset.limit);
-    if (file.size > limit) throw new Error(`${file.name} is over the limit of ${limit / 1e6} MB.`);
-    const kept = await call("/files", { method: "POST", body: file }, { name: file.name });
-    unsent[field] = kept.id;
+    const [files, limit, members] = [await found, Number(view.dataset.limit), {}];
+    if (!files.length) throw new Error("That folder holds no files.");
+    const top = files[0][0].split("/")[0];
+    const isFolder = files.every(([path]) => path.startsWith(`${top}/`));
+    for (const [path, file] of files) {
+      if (file.size > limit) throw new Error(`${path} is over the limit of ${limit / 1e6} MB.`);
+      const kept = await call("/files", { method: "POST", body: file }, { name: file.name });
+      members[isFolder ? path.slice(top.length + 1) : path] = kept.id;
+    }
+    const body = JSON.stringify({ name: isFolder ? top : "files", members });
+    const isAlone = files.length === 1 && !isFolder;
+    unsent[field] = isAlone ? members[top] : (await call("/folders", { method: "POST", body })).id;
     await exchange("", "");
   });
+}
+
+const withPaths = (files) => [...files].map((file) => [file.webkitRelativePath || file.name, file]);
+const promised = (method) => new Promise((resolve, reject) => method(resolve, reject));
+
+async function filesBelow(entry) {
+  if (entry.isFile) return [[entry.fullPath.slice(1), await promised(entry.file.bind(entry))]];
+  const [reader, files] = [entry.createReader(), []];
+  // A folder is listed a hundred entries at a time.
+  for (let some; (some = await promised(reader.readEntries.bind(reader))).length; ) {
+    for (const each of some) files.push(...(await filesBelow(each)));
+  }
+  return files;
+}
+
+async function dropped({ items, files }) {
+  const entries = [...items].map((each) => each.webkitGetAsEntry()).filter(Boolean);
+  if (!entries.some((each) => each.isDirectory)) return withPaths(files);
+  return (await Promise.all(entries.map(filesBelow))).flat();
 }
 
 view.addEventListener("input", ({ target }) => {
   if (!target.name) return;
   if (target.type === "file") {
-    if (target.files.length) upload(target.name, target.files[0]);
+    if (target.files.length) upload(target.name, withPaths(target.files));
     target.value = "";
     return;
   }
@@ -162,7 +199,7 @@ view.addEventListener("input", ({ target }) => {
 
 view.addEventListener("click", async ({ target }) => {
   const button = target.closest("button");
-  if (!button || button.ariaDisabled === "true") return;
+  if (!button) return;
   const { action } = button.dataset;
   if (action === "print") view.querySelector("iframe").contentWindow.print();
   else if (action === "copy") {
@@ -189,7 +226,7 @@ document.addEventListener("paste", (event) => {
   if (event.target.matches("[type=text]") || isStray) return;
   event.preventDefault();
   const file = text.trim() ? new File([text], "pasted.txt") : event.clipboardData.files[0];
-  if (file) upload("data.path", file);
+  if (file) upload("data.path", withPaths([file]));
 });
 
 for (const name of ["dragover", "dragleave", "drop"]) {
@@ -197,11 +234,11 @@ for (const name of ["dragover", "dragleave", "drop"]) {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
     document.body.classList.toggle("dropping", name === "dragover");
-    const [file] = event.dataTransfer.files;
+    if (name !== "drop") return;
     const field = event.target.closest(".upload")?.querySelector("[type=file]").name;
-    if (name !== "drop" || !file) return;
     // Beside a fit, the file may as well be a part's.
-    if (field || !document.getElementById("predict")) upload(field ?? "data.path", file);
+    const target = field ?? (document.getElementById("predict") ? null : "data.path");
+    if (target) upload(target, dropped(event.dataTransfer));
     else complain(new Error("Drop the file on the field that it is for."));
   });
 }

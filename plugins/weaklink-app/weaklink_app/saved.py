@@ -1,0 +1,86 @@
+"""A run as a download, and the saved runs that an uploaded folder holds."""
+
+import io
+import zipfile
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from weaklink.plugin import InputError
+from weaklink_app.runs import Run
+from weaklink_app.uploads import Uploads, files_in
+
+MANIFEST = "page.json"
+# The file by which each task's results are known, in every release.
+_SIGNS = {
+    "fit.json": "fit",
+    "design.csv": "design",
+    "predictions.csv": "predict",
+    "part.csv": "part",
+    "compare.csv": "compare",
+    "plan.csv": "plan",
+    "lots.csv": "accept",
+}
+NO_RUN = (
+    "{} is not a saved run. Give the zip file from “Download the run”, or a run's own folder, "
+    "which has its report.html or its fit.json and posterior.nc."
+)
+
+
+class Manifest(BaseModel):
+    """What lets the page take up a download again.
+
+    uploads: the name that each input had when it was uploaded, by its name in the download.
+    questions: the fingerprint of each answer's question by its task, a fit's first.
+    """
+
+    entered: dict[str, str]
+    uploads: dict[str, str]
+    questions: dict[str, str]
+
+
+def zipped(run: Run) -> io.BytesIO:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, file in files_in(run.folder).items():
+            archive.write(file, name)
+        if run.entered is not None:
+            manifest = Manifest(
+                entered=run.entered,
+                uploads={name: path.name for name, path in run.uploads.items()},
+                questions={x.task: x.question.fingerprint for x in filter(None, [run.fit, run])},
+            )
+            archive.writestr(MANIFEST, manifest.model_dump_json(indent=2))
+            archive.writestr("command.txt", f"{run.command}\n")
+            archive.writestr("repeat.py", f"{run.python}\n")
+    content.seek(0)
+    return content
+
+
+def results_in(upload: Path) -> dict[str, Path]:
+    """The folder of each task's results, a fit's first. It is empty if this is no saved run."""
+    found: dict[str, Path] = {}
+    for sign, task in _SIGNS.items():
+        folders = [each.parent for each in upload.rglob(sign) if each.parent not in found.values()]
+        folders = [each for each in folders if task == "fit" or (each / "report.html").is_file()]
+        if folders[1:]:
+            raise InputError(f"{upload.name} holds several runs. Give the folder of one of them.")
+        found |= dict.fromkeys([task], folders[0]) if folders else {}
+    for report in upload.glob("**/outputs/*/report.html"):  # A plugin's task has no sign.
+        if report.parent not in found.values() and any(upload.rglob(MANIFEST)):
+            found[report.parent.name] = report.parent
+    return found
+
+
+def restored(upload: Path, uploads: Uploads) -> Manifest:
+    """Keep the inputs that a download holds. Earlier releases and the command line saved none."""
+    for file in upload.rglob(MANIFEST):
+        try:
+            manifest = Manifest.model_validate_json(file.read_bytes())
+        except ValidationError:
+            break
+        for each in file.parent.iterdir():
+            if each.name in manifest.uploads:
+                uploads.adopt(each, manifest.uploads[each.name])
+        return manifest
+    return Manifest(entered={}, uploads={}, questions={})
