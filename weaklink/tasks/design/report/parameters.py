@@ -42,6 +42,12 @@ class _Grid(NamedTuple):
     posterior: Array
 
 
+def _crossings(x: Array, y: Array, height: float) -> tuple[float, float]:
+    """Where a curve with one peak rises through a height, and where it falls through it."""
+    top = y.argmax()
+    return np.interp(height, y[: top + 1], x[: top + 1]), np.interp(-height, -y[top:], x[top:])
+
+
 def _tail(specimens: Specimens) -> WeibullTail:
     require_scatter(replace(specimens, covariate_names=(), batch=None))
     tail = WeibullTail(specimens.strength, specimens.censored, specimens.withstood)
@@ -94,12 +100,19 @@ class WeibullParameters:
         order = np.argsort(-grid.log_likelihood, axis=None)
         held = grid.posterior.ravel()[order].cumsum()
         height = grid.log_likelihood.ravel()[order][held.searchsorted(self.level)]
-        left, right = [], []
-        for modulus, strengths, logs in zip(*grid[:3], strict=True):
-            if logs[top := logs.argmax()] > height:
-                left.append((np.interp(height, logs[: top + 1], strengths[: top + 1]), modulus))
-                right.append((np.interp(-height, -logs[top:], strengths[top:]), modulus))
-        log_strengths, moduli = np.transpose([*left, *right[::-1], left[0]])
+        # Between the grid's rows, at places that crowd towards the two tips.
+        rows = np.arange(MODULUS_NODES)
+        first, last = _crossings(rows, grid.log_likelihood.max(1), height)
+        places = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 60)) ** 2
+        weights = (1 - np.abs(places[:, None] - rows)).clip(0)
+        moduli, strengths, logs = (weights @ each for each in grid[:3])
+        left, right = np.transpose(
+            [_crossings(*x, height) for x in zip(strengths, logs, strict=True)]
+        )
+        log_strengths, moduli = (
+            np.r_[left, right[::-1], left[0]],
+            np.r_[moduli, moduli[::-1], moduli[0]],
+        )
         return np.exp(log_strengths.clip(-700, 700)), moduli
 
     @property

@@ -151,7 +151,8 @@ def probability_plots(figure: Figure, group: Group, level: DesignOptions, unit: 
     tested, shares = _positions(group.specimens.take(rows), fit.strengths)
     flagged = np.isin(tested, fit.strengths[np.isin(rows, [each.row for each in group.outliers])])
     kept = drawn_ranks(len(tested), MOST_POINTS)
-    levels = plotted_levels(tested, CURVE_POINTS)
+    # Under a prior, one or two breaks may be all that there are.
+    levels = plotted_levels(tested if tested[2:].size else np.outer(tested, [0.7, 1]), CURVE_POINTS)
     curves = [each.fit.curve(levels).clip(1e-12, 1 - 1e-12) for each in candidates]
     papers = {"Weibull paper": weibull_paper, "lognormal paper": ndtri}
     for place, (name, paper) in enumerate(papers.items(), 1):

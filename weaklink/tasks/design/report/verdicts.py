@@ -81,6 +81,8 @@ def grounds(choice: Recommendation) -> str:
             if each.stands and each.name != choice.basis
         ]
         chosen = f"The {tail_name(str(choice.basis))} tail"
+        if sum(each.name != TWO_FLAWS for each in choice.candidates) == 1:
+            return f"{chosen} is the only candidate."
         if not others:
             return f"{chosen} is the only one that fits the data."
         return (

@@ -52,8 +52,8 @@ def weibull_rows(evaluation: Evaluation) -> list[WeibullRow]:
         fit = WeibullParameters(specimens, evaluation.interval)
         try:
             notes[group.label], fits[group.label] = [*_notes(evaluation, group, fit, case)], fit
-        except InputError as error:
-            notes[group.label] = [str(error)]
+        except InputError:
+            notes[group.label] = ["The breaks were too few or too alike for a Weibull fit."]
 
     def lettered(parameter: int, ratio: Callable[[Pair], Ratio]) -> dict[str, str]:
         compared = evaluation.summaries if evaluation.pairs else ()
