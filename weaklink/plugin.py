@@ -6,6 +6,7 @@ here keeps `--help` and `task=check` quick.
 
 from weaklink import units
 from weaklink.analyses.bounds.random_load import RandomLoad
+from weaklink.analyses.cautions.sections import lengthwise_keys
 from weaklink.analyses.flaw_populations import FlawPopulation
 from weaklink.analyses.quadrature.from_specimens import simulate_lots
 from weaklink.caution import Caution
@@ -129,6 +130,7 @@ __all__ = [
     "example_file",
     "hookimpl",
     "key_meanings",
+    "lengthwise_keys",
     "notices",
     "option_groups",
     "read_sheet",
