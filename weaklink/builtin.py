@@ -11,6 +11,7 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.nuts import Nuts
 from weaklink.inference.svi import Svi
 from weaklink.model.interfaces.damage import NoDamage
+from weaklink.reading.layout import tables
 from weaklink.registry.hookspecs import hookimpl
 from weaklink.specimens.table import Table
 from weaklink.tasks import check, compare, cv, design, fit, listing, plan, predict, simulate, study
@@ -63,6 +64,11 @@ def register_material() -> list[type]:
 @hookimpl
 def register_data() -> list[type]:
     return [Table, Simulated]
+
+
+@hookimpl
+def register_detector() -> list[type]:
+    return [*tables.BUILT_IN]
 
 
 @hookimpl

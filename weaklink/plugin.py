@@ -36,6 +36,9 @@ from weaklink.model.interfaces.source import DataSource, Material, RunUnits, Set
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
 from weaklink.reading.files import read_sheet
+from weaklink.reading.grid import Grid
+from weaklink.reading.layout.detector import Curve, Detector
+from weaklink.reading.layout.layout import Block, Layout, LeftOut
 from weaklink.reading.limits import FILE_BYTES
 from weaklink.reading.sheet import Sheet
 from weaklink.registry.hookspecs import hookimpl
@@ -69,6 +72,7 @@ __all__ = [
     "FILE_BYTES",
     "Alert",
     "Blank",
+    "Block",
     "Body",
     "Bullets",
     "Candidate",
@@ -80,20 +84,25 @@ __all__ = [
     "Chain",
     "Context",
     "ContinuousLink",
+    "Curve",
     "Damage",
     "DataSource",
     "Declaration",
     "Defects",
+    "Detector",
     "Diagnostics",
     "Dimension",
     "Draws",
     "Effects",
     "Fixed",
     "FlawPopulation",
+    "Grid",
     "Heading",
     "Inference",
     "InputError",
     "Inputs",
+    "Layout",
+    "LeftOut",
     "Limit",
     "Link",
     "Loading",

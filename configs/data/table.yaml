@@ -1,6 +1,6 @@
 name: table
-path: null # the specimen table: CSV, TSV, txt, xlsx, xls or ods
-sheet: null # its sheet, by name or counted from 1
+path: null # the specimen table: CSV, TSV, txt, xlsx, xls or ods; or a folder, pattern or list
+sheet: null # its sheet, by name or counted from 1; or a list, or all
 header_row: null # the row that names the columns, if it is not found
 last_row: null # the table's last row, if it is not found
 id: specimen # column of ids; without one, ids are row numbers
@@ -34,3 +34,9 @@ repeats: refuse # or drop or keep: rows that repeat earlier ones
 position_from: null # centre, if positions are distances from mid-span
 defect_id: null # the ids in the list of defects, if not named like data.id
 defect_position: position # the positions in that list
+layout: null # a run's layout.yaml, so that nothing is guessed
+exclude: null # tests to leave out, by id and with reasons: {C-107: slipped in the grip}
+withstood: null # column of the highest stress or load that each is known to have carried
+nominal_thickness: null # normalises each strength to this thickness of a ply
+thickness: null # the column of measured thicknesses to normalise by
+plies: null # the number of plies in that thickness: a column, or one number

@@ -36,7 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _run_hydra()
     except NotEnough as error:
         terminal.say(*error.before)
-        terminal.complain(error.headline)
+        if error.headline:
+            terminal.complain(error.headline)
         if error.after:
             terminal.say(*error.after)
         return BAD_INPUT

@@ -1,22 +1,20 @@
-"""The one reader that every table goes through."""
+"""Reading one plain table, such as a list of defects or a profile of stress."""
 
-import hashlib
-import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
-from weaklink.errors import InputError, require, suggest
-from weaklink.reading import limits
-from weaklink.reading import numbers as numeric
-from weaklink.reading.formats.decoding import decode
-from weaklink.reading.formats.delimited import split_text
-from weaklink.reading.formats.workbook import is_workbook, split_frame, split_workbook
-from weaklink.reading.header import RowRange
-from weaklink.reading.layouts import specimen_table
+from weaklink.errors import InputError
+from weaklink.reading.addresses import OPEN
+from weaklink.reading.gathering import other_sheets_note, read_specimens
+from weaklink.reading.grid import Grid, listing, quote
+from weaklink.reading.layout.tables import plain_layout
+from weaklink.reading.names import count_expected
+from weaklink.reading.opening import OpenFile, ReadOptions, frame_grid
+from weaklink.reading.parts import Part
+from weaklink.reading.paths import as_path
+from weaklink.reading.record import Reading
 from weaklink.reading.sheet import Sheet, Source
-from weaklink.reading.trimming import plain_table
 
 
 def read_sheet(
@@ -28,7 +26,6 @@ def read_sheet(
     expect: Sequence[str] = (),
     group: str = "data",
     sheet_key: str = "sheet",
-    within: RowRange | None = None,
     results: Sequence[str] = (),
 ) -> Sheet:
     """Read a table from a CSV, TSV, text, xlsx, xls or ods file, or from a DataFrame.
@@ -39,53 +36,44 @@ def read_sheet(
     expect: columns that the table may have. They help to find the header, and the first of them
         picks the sheet.
     group, sheet_key: how messages spell the config keys, as in `data.decimal` and `data.sheet`.
-    within: `data.header_row` and `data.last_row`, if they apply to this table.
     results: in a table of specimens, the column of their results, or one for each group. Groups
         that are laid out beside or below each other are then joined into one long table.
     """
-    mark = numeric.decimal_mark(decimal, f"{group}.decimal")
-    if isinstance(source, pd.DataFrame):
-        require(
-            within in (None, RowRange()),
-            "data.header_row and data.last_row are for files. Slice the DataFrame instead.",
-        )
-        grid, within = split_frame(source, "The DataFrame"), None
-    else:
-        name, data = _file(source)
-        sha256 = hashlib.sha256(data).hexdigest()
-        if is_workbook(data):
-            grid = split_workbook(data, name, sheet, expect, f"{group}.{sheet_key}")
-        else:
-            require(
-                sheet is None, f"{name} is a text file, with no sheets. Remove {group}.{sheet_key}."
-            )
-            text, notes = decode(data, name, encoding, expect, f"{group}.encoding")
-            del data
-            grid = split_text(text, name, expect, within or RowRange())
-            grid.notes += notes
-        grid.sha256 = sha256
-    table = (
-        specimen_table(grid, expect, within, results)
-        if results
-        else plain_table(grid, expect, within)
+    options = ReadOptions(
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        expect=tuple(expect),
+        group=group,
+        sheet_key=sheet_key,
+        results=tuple(results),
     )
-    return Sheet(grid, table, mark, f"{group}.decimal")
+    return read_table(source, options)
 
 
-def _file(source: str | os.PathLike[str]) -> tuple[str, bytes]:
-    """The file's name for messages, and its content."""
-    # Unlike Path.expanduser, this leaves Excel's '~$book.xlsx' alone.
-    path = Path(os.path.expanduser(source))  # noqa: PTH111
-    try:
-        if not path.exists():
-            siblings = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
-            near = suggest(path.name, siblings[:2000])
-            raise InputError(f"There is no file {path.absolute()}.{near} Check the path.")
-        require(path.is_file(), f"{path} is not a file. Give the path of a CSV file or a workbook.")
-        limits.check(path.name, path.stat().st_size, limits.FILE_BYTES, "bytes", "Split the table.")
-        return path.name, path.read_bytes()
-    except OSError as error:
+def read_table(source: Source, options: ReadOptions) -> Sheet:
+    if options.results or options.layout:
+        return read_specimens(source, options)
+    if isinstance(source, pd.DataFrame):
+        grid = frame_grid(source, options)
+    else:
+        grid = _only_sheet(OpenFile(as_path(source), as_path(source).name, options), options)
+    part = Part.of(grid, plain_layout(grid.between(0, grid.last_row or OPEN)))
+    assert part.table is not None
+    return Sheet(Reading.of_part(part), options.decimal, options.key("decimal"))
+
+
+def _only_sheet(file: OpenFile, options: ReadOptions) -> Grid:
+    grids, key = list(file.grids()), options.key("sheet")
+    titles = [grid.sheet or "" for grid in grids]
+    fitting = [
+        x for x in grids if any(count_expected(row, options.expect[:1]) for row in x.rows[:200])
+    ]
+    fitting = fitting if grids[1:] else grids
+    if len(fitting) != 1:
         raise InputError(
-            f"{path} cannot be read: {error.strerror}. Check its permissions, and close it in "
-            "other programs."
-        ) from error
+            f"{file.name} has several sheets: {listing(map(quote, titles), 20)}. Choose one with {key}."
+        ).at(key=key, options=[grid.sheet for grid in fitting] or titles)
+    if others := [quote(title) for title in titles if title != (fitting[0].sheet or "")]:
+        fitting[0].notes.append(other_sheets_note(fitting[0], others, key))
+    return fitting[0]

@@ -1,138 +1,159 @@
 """Cells as a file holds them, before the table among them is found."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
+from itertools import zip_longest
+from typing import Protocol, Self
 
-from weaklink.caution import Caution
+import numpy as np
+from numpy.typing import NDArray
 
-# Text is stripped, and an empty cell is "". Only workbooks and DataFrames hold floats.
-Cell = str | float
-Row = tuple[Cell, ...]
-
-# The header is looked for among this many filled rows.
-HEAD_ROWS = 200
-
-
-class Unreadable(str):
-    """A cell that holds an error or an uncalculated formula. It is refused if it is used."""
-
-    __slots__ = ()
+from weaklink.reading import numbers as numeric
+from weaklink.reading.addresses import Area
+from weaklink.reading.cells import Cell, Row, as_text, cell_at
 
 
-UNSAVED = Unreadable("=...")
-# As text, #N/A is left to mean what N/A means.
-ERROR_TEXT = re.compile(r"#(?:REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC)!|#NAME\?|Err:5\d\d")
+class Fold(Protocol):
+    """Rows of bare numbers in the middle of a long run, which are split only when asked for."""
+
+    first: int
+    last: int
+
+    def rows(self) -> list[Row]: ...
+
+    def values(self, places: range, mark: str) -> NDArray[np.float64] | None:
+        """None unless every cell is a plain number or empty."""
 
 
-class Merge(NamedTuple):
-    """Merged cells. Rows and columns count from 1."""
-
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-
-@dataclass
+@dataclass(eq=False)
 class Grid:
-    """The filled rows of a file, and the number that a spreadsheet shows beside each.
+    """The filled rows of a sheet, and the number that a spreadsheet shows beside each.
 
-    blank: the numbers of the empty rows.
+    name: as messages call it. file: its path within the folder that was given.
+    rows: stripped text, or a float from a workbook; "" for an empty cell. Of a run of thousands of
+        lines of bare numbers only the ends are here, and the rest is in `folds`.
     delimiter: what separated the cells of a text file; a space stands for any run of blanks.
     sheet, sheet_names: the sheet that was read, and all that the workbook has.
-    skipped: why each row that is not data was left out, by its number.
-    places: where its columns stand in the file, counted from 0, if it holds only some of them.
-
-    A part of a grid shares its notes, cautions and skipped rows.
+    index: for a DataFrame, what its rows are called. They are numbered from 2, below the header.
+    expected, header_row, last_row: the columns and rows that the user's keys name.
     """
 
     name: str
     rows: list[Row] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
-    blank: list[int] = field(default_factory=list)
+    folds: list[Fold] = field(default_factory=list)
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     sha256: str | None = None
-    merges: list[Merge] = field(default_factory=list)
+    merges: list[Area] = field(default_factory=list)
     is_workbook: bool = False
-    is_frame: bool = False
+    file: str = ""
     sheet: str | None = None
     sheet_names: tuple[str, ...] = ()
-    skipped: dict[int, str] = field(default_factory=dict)
-    cautions: list[Caution] = field(default_factory=list)
-    places: Sequence[int] | None = None
+    index: Sequence[int] | None = None
+    expected: Sequence[str] = ()
+    header_row: int | None = None
+    last_row: int | None = None
 
     def add(self, number: int, row: Row) -> None:
         if row.count("") < len(row):
             self.rows.append(row)
             self.numbers.append(number)
-        else:
-            self.blank.append(number)
+
+    @staticmethod
+    def address(place: int, number: int) -> str:
+        """'B9' for place 1 in row 9."""
+        return str(Area.cell(number, place))
+
+    @property
+    def is_frame(self) -> bool:
+        return self.index is not None
 
     @property
     def is_aligned(self) -> bool:
         """Whether it is a file that shows what stands over what. Blanks keep no empty cells."""
         return not (self.is_frame or self.delimiter == " ")
 
-    def skip(self, indices: Sequence[int], why: str) -> None:
-        """Note that the rows at these indices are not data."""
-        if indices:
-            self.skipped |= {self.numbers[index]: why.partition(". ")[0] for index in indices}
-            rows = (f"{self.numbers[i]} ({quote(filled(self.rows[i])[0])})" for i in indices[:6])
-            self.notes.append(f"{self.name}: skipped {name_rows(list(rows), len(indices))} {why}.")
-
-    @property
+    @cached_property
     def width(self) -> int:
-        return max(map(len, self.rows))
+        return max(map(len, self.rows), default=0)
 
-    def between(self, start: int, end: int) -> "Grid":
-        return replace(self, rows=self.rows[start:end], numbers=self.numbers[start:end])
+    @cached_property
+    def kinds(self) -> list[str]:
+        """A string for each row, with `numbers.kind_of` for each cell out to the grid's width."""
+        pool: dict[str, str] = {}
+        kinds = ("".join(map(numeric.kind_of, row)).ljust(self.width) for row in self.rows)
+        return [pool.setdefault(each, each) for each in kinds]
 
-    def with_columns(self, places: Sequence[int], keep: Callable[[Row], bool]) -> "Grid":
-        """These columns, of the rows that `keep` accepts."""
-        kept = [index for index, row in enumerate(self.rows) if keep(row)]
-        new = {place + 1: number for number, place in enumerate(places, start=1)}
-        return replace(
-            self,
-            rows=[tuple(cell_at(self.rows[index], place) for place in places) for index in kept],
-            numbers=[self.numbers[index] for index in kept],
-            merges=[
-                each._replace(left=new[each.left], right=new.get(each.right, new[each.left]))
-                for each in self.merges
-                if each.left in new
-            ],
-            places=[self.places[place] for place in places] if self.places else places,
-        )
+    @cached_property
+    def turned(self) -> "Grid":
+        """This grid with its columns as rows."""
+        turned = Grid(f"{self.name} (with its columns counted as rows)")
+        rows = [self.row(number) for number in range(1, self.numbers[-1] + 1)]
+        for number, column in enumerate(zip_longest(*rows, fillvalue=""), start=1):
+            turned.add(number, column)
+        turned.merges = [each.turned for each in self.merges]
+        return turned
 
-    def letter(self, place: int) -> str:
-        return column_letters((self.places[place] if self.places else place) + 1)
+    def span(self, top: int, bottom: int) -> range:
+        """The indices in `rows` of the rows with these numbers, both included."""
+        return range(bisect_left(self.numbers, top), bisect_right(self.numbers, bottom))
 
+    def between(self, top: int, bottom: int) -> Self:
+        """The rows with these numbers, both included."""
+        span = self.span(top, bottom)
+        rows, numbers = (each[span.start : span.stop] for each in (self.rows, self.numbers))
+        return replace(self, rows=rows, numbers=numbers)  # type: ignore[arg-type]
 
-def cell_at(row: Row, place: int) -> Cell:
-    return row[place] if place < len(row) else ""
+    def row(self, number: int) -> Row:
+        span = self.span(number, number)
+        return self.rows[span.start] if span else ()
 
+    def text(self, area: Area) -> str:
+        """The filled cells of an area, joined by blanks."""
+        rows = (self.rows[index] for index in self.span(area.top, area.bottom))
+        cells = (cell for row in rows for cell in row[area.left : area.right + 1])
+        return " ".join(" ".join(map(as_text, cells)).split())
 
-def as_text(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return cell
-    return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
+    def follows_gap(self, index: int) -> bool:
+        """Whether an empty row stands right above the one at this index."""
+        above = self.numbers[index] - 1
+        is_folded = any(each.last == above for each in self.folds)
+        return index > 0 and self.numbers[index - 1] < above and not is_folded
 
+    def records(self, top: int, bottom: int) -> tuple[list[int], list[Row]]:
+        """The numbers and the cells of the filled rows from `top` to `bottom`, folded or not."""
+        span = self.span(top, bottom)
+        numbers, rows = self.numbers[span.start : span.stop], self.rows[span.start : span.stop]
+        for fold in self.folds:
+            if inside := range(max(top, fold.first), min(bottom, fold.last) + 1):
+                at = bisect_left(numbers, inside.start)
+                numbers[at:at] = inside
+                rows[at:at] = fold.rows()[inside.start - fold.first : inside.stop - fold.first]
+        return numbers, rows
 
-def marked(text: str) -> str:
-    """An error that was exported or pasted as text is still an error."""
-    return Unreadable(text) if ERROR_TEXT.fullmatch(text) else text
+    def values(self, cells: str) -> NDArray[np.float64]:
+        """An area such as "B9:D20008" as (filled rows, columns). What is no number is NaN."""
+        area = Area.parse(cells)
+        places, span = area.places[: self.width - area.left], self.span(area.top, area.bottom)
 
+        def parsed(rows: Sequence[Row]) -> NDArray[np.float64]:
+            flat = [cell_at(row, place) for row in rows for place in places]
+            return numeric.loose_values(flat, mark).reshape(len(rows), len(places))
 
-def column_letters(number: int) -> str:
-    """A for 1, AA for 27."""
-    before, last = divmod(number - 1, 26)
-    return column_letters(before) + chr(65 + last) if number > 0 else ""
-
-
-def filled(row: Iterable[Cell]) -> list[Cell]:
-    return [cell for cell in row if cell != ""]
+        shown = self.rows[span.start : span.stop]
+        mark = numeric.likely_mark(cell for row in shown[:200] for cell in row[area.left :])
+        values = parsed(shown)
+        for fold in self.folds[::-1]:
+            if inside := range(max(area.top, fold.first), min(area.bottom, fold.last) + 1):
+                whole = fold.values(places, mark)
+                whole = parsed(fold.rows()) if whole is None else whole
+                at = bisect_left(self.numbers, inside.start) - span.start
+                part = whole[inside.start - fold.first : inside.stop - fold.first]
+                values = np.concatenate([values[:at], part, values[at:]])
+        return values
 
 
 def quote(cell: Cell) -> str:

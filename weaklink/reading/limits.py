@@ -1,7 +1,7 @@
 """How much data is accepted. Each limit is checked before the memory is taken."""
 
 from weaklink.errors import require
-from weaklink.reading.grid import column_letters
+from weaklink.reading.addresses import letters_of
 
 FILE_BYTES = 250_000_000
 UNPACKED_BYTES = 1_000_000_000
@@ -24,7 +24,7 @@ def within_extent(rows: int, columns: int) -> bool:
 
 def check_extent(name: str, rows: int, columns: int) -> None:
     remedy = (
-        f"Its values reach to row {rows:,} and column {column_letters(columns)}. Delete stray "
+        f"Its values reach to row {rows:,} and column {letters_of(max(columns, 1) - 1)}. Delete stray "
         "cells far below or beside the table, or split it."
     )
     check(name, rows, ROWS, "rows", remedy)

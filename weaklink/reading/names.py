@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from weaklink import units
-from weaklink.reading.grid import Cell, Row, as_text
+from weaklink.reading.cells import Cell, Row, as_text
 from weaklink.reading.numbers import is_number, narrow
 
 # Round and square brackets, and those that East Asian keyboards type in their place.
@@ -24,17 +25,6 @@ _DOUBTFUL = {
     "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
     "s|sec|min|h|d|days?|weeks?|months?|years?": "time|duration|life|held|hold|zeit|dauer",
 }
-_SUMMARY = re.compile(
-    r"((grand|overall|sample|sub)_?)?(mean|average|avg|median|min(imum)?|max(imum)?|range|"
-    r"totals?|sum|summary|statistics|count|variance|st(an)?d?(ard)?_?(dev(iation)?|err(or)?)|std|"
-    r"c_?o_?v|coeff?(icient)?_(of_)?var(iation)?|mittel(wert)?|summe|gesamt|standardabweichung|"
-    r"moyenne|[eé]cart_type|promedio|media)(_values?)?(_?%)?"
-)
-# 'Mean of lot A' and '5th percentile', but not the id 'Average 3'.
-_SUMMARY_PHRASE = re.compile(
-    r"(?!\w+ \d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|fractile)( .+)?"
-)
-_SHORT_SUMMARY = re.compile(r"(n|s|s_?d|s_?e|c_?v|var)(_?[%=])?")
 _YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "wahr", "oui", "vrai", "si", "sí"}
 _NO = {"no", "n", "false", "f", "0", "nein", "falsch", "non", "faux"}
 _TIME_FIRST = re.compile(r"(?i)(seconds|minutes|hours|days|weeks)[_ ](to|until|under|held)(\b|_)")
@@ -57,15 +47,18 @@ def spelling_by_key(texts: Iterable[str]) -> dict[str, str]:
 def fold(name: str) -> str:
     """The same for 'Failure Zone', 'failure_zone' and ' FAILURE-ZONE: '."""
     text = unicodedata.normalize("NFKC", name).casefold()
-    text = "".join(char for char in text if unicodedata.category(char) != "Cf")
+    if not text.isascii():
+        text = "".join(char for char in text if unicodedata.category(char) != "Cf")
     return re.sub(r"[\s_.:*#-]+", "_", text).strip("_")
 
 
+@lru_cache(maxsize=4096)
 def squash(name: str) -> str:
     """Like `fold`, and the same for 'FailureZone' too."""
     return re.sub(r"(?<!\d)_|_(?!\d)", "", fold(name))
 
 
+@lru_cache(maxsize=4096)
 def split_unit(header: str) -> tuple[str, str | None]:
     """('MOR', 'MPa') from 'MOR (MPa)', 'MOR [MPa]', 'MOR, MPa' or 'MOR / MPa'."""
     if len(header) > _LONGEST_HEADER:
@@ -93,6 +86,7 @@ def bare_name(header: Cell) -> str:
     return squash(split_unit(as_text(header))[0])
 
 
+@lru_cache(maxsize=4096)
 def unit_in(header: str) -> str | None:
     """As `split_unit` finds it, or the last words of 'Load_N', 'width mm' and 'MOR_N_mm2'.
 
@@ -130,14 +124,12 @@ def without_brackets(text: str) -> str:
     return text[1:-1].strip() if _BRACKETED.fullmatch(text) else text
 
 
-def is_summary_label(text: str) -> bool:
-    name = split_unit(text[:100])[0].casefold()
-    return bool(_SUMMARY.fullmatch(fold(name)) or _SUMMARY_PHRASE.fullmatch(name.rstrip(":")))
-
-
-def is_short_summary_label(text: str) -> bool:
-    """Such as 'SD' or 'n', which could also be the name of a specimen."""
-    return bool(_SHORT_SUMMARY.fullmatch(fold(split_unit(text)[0])))
+def free_name(wanted: str, headers: Iterable[str]) -> str:
+    """A header for a column that the reader adds, which none of these has."""
+    taken = set(map(bare_name, headers))
+    while bare_name(wanted) in taken:
+        wanted = f"own {wanted}"
+    return wanted
 
 
 def yes_or_no(text: str) -> bool | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.reading.grid import Cell, Unreadable, as_text
+from weaklink.reading.cells import Cell, Unreadable, as_text
 
 MARK_NAMES = {".": "point", ",": "comma"}
 OTHER_MARK = {".": ",", ",": "."}
@@ -39,6 +39,7 @@ def _grammar(mark: str) -> str:
 
 _EITHER_WAY = rf"{_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}"
 AMBIGUOUS = re.compile(f"^{_EITHER_WAY}$", re.MULTILINE)
+_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?").fullmatch
 _NUMBER = {mark: re.compile(_grammar(mark)) for mark in MARK_NAMES}
 _PROOF = {
     mark: re.compile(rf"^(?!{_EITHER_WAY}$)(?=.*[.,])(?:{_grammar(mark)})$", re.MULTILINE)
@@ -65,14 +66,21 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or _PLAIN(cell):
         return True
-    return any(form.fullmatch(narrow(cell)) for form in _NUMBER.values())
+    return not cell[:1].isalpha() and any(form.fullmatch(narrow(cell)) for form in _NUMBER.values())
 
 
 def is_value(cell: Cell) -> bool:
     """A number, or a formula that failed to give one."""
     return isinstance(cell, Unreadable) or is_number(cell)
+
+
+def kind_of(cell: Cell) -> str:
+    """One letter: n for a value, t for text, - for a mark such as 'n/a', and a blank if empty."""
+    if cell == "":
+        return " "
+    return "n" if is_value(cell) else "-" if is_missing(cell) else "t"
 
 
 def mostly_numbers(cells: Iterable[Cell]) -> bool:
@@ -100,10 +108,23 @@ def parse_plain(lines: str, mark: str) -> NDArray[np.float64] | None:
     return None
 
 
-def loose_values(cells: Iterable[Cell]) -> NDArray[np.float64]:
-    """For judging a layout: by the likelier decimal mark, with NaN for what is no number."""
-    texts = [narrow(as_text(cell)) for cell in cells]
-    return parse(texts, "," if list(proven_marks("\n".join(texts))) == [","] else ".")
+def likely_mark(cells: Iterable[Cell]) -> str:
+    """The decimal mark to judge a layout by. A table's own numbers need proof of theirs."""
+    lines = narrow("\n".join(cell for cell in cells if isinstance(cell, str)))
+    if "," not in lines:
+        return "."
+    return "," if list(proven_marks(lines)) == [","] or "." not in lines else "."
+
+
+def loose_values(cells: Iterable[Cell], mark: str | None = None) -> NDArray[np.float64]:
+    """The cells' values by the likelier decimal mark, with NaN for what is no number."""
+    cells = list(cells)
+    if set(map(type, cells)) == {float}:
+        return np.array(cells)
+    lines = narrow("\n".join(as_text(cell).replace("\n", " ") for cell in cells))
+    mark = mark or likely_mark([lines])
+    plain = parse_plain(lines, mark)
+    return parse(lines.split("\n")[: len(cells)], mark) if plain is None else plain
 
 
 def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:
@@ -112,8 +133,12 @@ def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:
     return np.array([float(t.translate(table)) if form.fullmatch(t) else np.nan for t in texts])
 
 
-def size_ratio(ours: Iterable[Cell], theirs: Iterable[Cell]) -> float:
-    """How many times greater the numbers among some cells are than the others; NaN without any."""
-    sizes = [np.abs(loose_values(cells)) for cells in (ours, theirs)]
-    middles = [np.median(each[each > 0]) for each in sizes if (each > 0).any()]
-    return float(max(middles) / min(middles)) if len(middles) == 2 else np.nan
+def typical_size(values: NDArray[np.float64]) -> float:
+    """The median magnitude, without zeros; NaN if there is none."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(np.median(sizes)) if len(sizes) else np.nan
+
+
+def size_ratio(ours: float, theirs: float) -> float:
+    """How many times greater the one is than the other."""
+    return max(ours / theirs, theirs / ours)

@@ -14,12 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import numbers as numeric
-from weaklink.reading.grid import UNSAVED, Grid, Unreadable, as_text, listing, quote
-from weaklink.reading.header import is_record
+from weaklink.reading.cells import UNSAVED, Unreadable, as_text
+from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
-from weaklink.reading.table.columns import Columns
+from weaklink.reading.record import Reading
+from weaklink.reading.table.columns import TableColumn
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+_WAY_OUT = " If that is no part of the table, set data.header_row and data.last_row."
 
 
 class Sheet:
@@ -33,30 +35,28 @@ class Sheet:
     sha256: of the file's bytes; None for a DataFrame.
     layout: how the groups were laid out, in a phrase; "" for a plain table.
     group_column: the column that holds the groups of such a layout.
-    results_column: the one into which a column for each group was gathered.
+    results_column: the one that the layout took for the strengths or loads.
     grid: the cells as the file holds them. header_rows: the numbers of the header's rows.
     letters: those of the columns in a spreadsheet; "" for one that was gathered from several.
-    skipped: why each row that is not data was left out, by its number.
+    reading: the layouts, and what they left out.
     """
 
-    def __init__(self, grid: Grid, table: Columns, decimal: str | None, decimal_key: str) -> None:
-        self.name = grid.name
+    def __init__(self, reading: Reading, decimal: str | None, decimal_key: str) -> None:
+        table, layouts, part = reading.table.copy(), reading.account.layouts, reading.part
+        self.reading, self.grid, self.sha256 = reading, reading.grid, reading.sha256
+        self.name, self.rows = table.name, table.rows
         self.columns = tuple(table.headers)
         self.unique_columns = tuple(x for x, times in Counter(self.columns).items() if times == 1)
-        self.rows = table.rows
-        self.sha256 = grid.sha256
-        self.layout = table.layout
-        self.group_column = table.group_column
-        self.results_column = table.results_column
-        self.grid = grid
-        self.header_rows = tuple(table.header_rows)
-        self.letters = tuple(table.letters)
-        self.skipped = grid.skipped
-        self.cautions = tuple(dict.fromkeys(grid.cautions))
+        self.layout = layouts[0].description
+        self.group_column = next(filter(None, (each.group for each in layouts)), None)
+        self.results_column = layouts[0].results
+        self.header_rows = tuple(part.header_rows) if part else ()
+        self.letters = tuple(each.letter if part else "" for each in table.columns)
+        self.cautions = tuple(dict.fromkeys(reading.cautions))
         self._table = table
         self._selected: slice | NDArray[np.int64] = slice(None)
-        self._notes = grid.notes
-        self._decimal = decimal
+        self._notes = list(reading.notes)
+        self._decimal = numeric.decimal_mark(decimal, decimal_key)
         self._decimal_key = decimal_key
         self._places: dict[tuple[int, str], list[int]] = {}
         for place, header in enumerate(self.columns):
@@ -65,6 +65,21 @@ class Sheet:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def skipped(self) -> dict[int, str]:
+        """Why each row that is not data was left out, by its number."""
+        return self.reading.part.skipped() if self.reading.part else {}
+
+    @property
+    def sets_apart(self) -> list[str]:
+        """The columns that say which file, sheet or block each row is from."""
+        return [*self.reading.origins.values(), *filter(None, [self.group_column])]
+
+    @property
+    def indices(self) -> NDArray[np.int64]:
+        """Where its rows stand in the whole table, counted from 0."""
+        return np.arange(len(self._table))[self._selected]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -95,48 +110,49 @@ class Sheet:
         if all(header.isdigit() for header in self.columns):
             has = "It seems to have no header: add a first row that names the columns."
         # With the header on the first row, there is no doubt about where the table begins.
-        way_out = self._table.way_out if (self._table.rows[:1] > 2).any() else ""
+        is_lower = self._decimal_key == "data.decimal" and (self._table.rows[:1] > 2).any()
+        way_out = " If its header was missed, set data.header_row and data.last_row." * int(
+            is_lower
+        )
         raise InputError(
             f"{self.name} has no column '{column}'.{near} {has} {remedy}".strip() + way_out
         )
 
     def unit(self, column: str) -> str | None:
         """The unit given in the header, or in a row below it."""
-        return self._table.units[self._place(column)]
+        return self._column(column).unit
 
     def set_unit(self, column: str, unit: str) -> None:
         """Say which unit a column's numbers are in, whatever its header says."""
-        self._table.units[self._place(column)] = unit
+        self._column(column).unit = unit
 
     def convert(self, column: str, unit: str) -> bool:
         """Give this column's numbers in another unit from now on. False if that cannot be done."""
-        place, old = self._place(column), self.unit(column)
+        own = self._column(column)
+        old = own.unit
         factor = units.factor(old, unit)
         if factor and factor != 1:
-            scales = self._table.scales
-            scales[place] = scales.get(place, np.ones(len(self._table.rows))) * factor
-            self._table.units[place] = unit
+            own.scale = (np.ones(len(own.cells)) if own.scale is None else own.scale) * factor
+            own.unit = unit
             header = quote(self.header(column))
             self._notes.append(f"{self.name}: column {header} was converted from {old} to {unit}.")
         return factor is not None
 
     def take_unit_from_cells(self, column: str, kinds: Sequence[str]) -> None:
         """If all are quantities such as '2 MPa/s', in one unit of these kinds, keep the numbers."""
-        place = self._place(column)
-        cells = self._table.cells[place]
+        cells = self._column(column).cells
         found = {cell: units.quantity(as_text(cell).replace(",", ".")) for cell in set(cells)}
         own = {each[1] if each else None for each in found.values()}
         if len(own) == 1 and (unit := own.pop()) and unit.kind in kinds:
             numbers = {cell: each[0] for cell, each in found.items() if each}
-            self._table.cells[place] = np.array([numbers[cell] for cell in cells], dtype=object)
-            self._table.units[place] = unit.name
+            self._column(column).cells = np.array([numbers[cell] for cell in cells], dtype=object)
+            self.set_unit(column, unit.name)
 
     def fill_down(self, column: str) -> None:
         """Give each empty cell the value above it, from now on."""
-        place = self._place(column)
-        cells = self._table.cells[place]
+        cells = self._column(column).cells
         rows = np.where(cells == "", 0, np.arange(len(cells)))
-        self._table.cells[place] = cells[np.maximum.accumulate(rows)]
+        self._column(column).cells = cells[np.maximum.accumulate(rows)]
         header = quote(self.header(column))
         self._notes.append(f"{self.name}: in column {header}, empty cells took the value above.")
 
@@ -147,11 +163,11 @@ class Sheet:
 
     def peek(self, column: str) -> list[str]:
         """Like `text`, for a column that may go unused: an error in a cell is given as its text."""
-        cells = self._table.cells[self._place(column)][self._selected].tolist()
+        cells = self._column(column).cells[self._selected].tolist()
         return cells if set(map(type, cells)) == {str} else list(map(as_text, cells))
 
     def is_empty(self, column: str) -> NDArray[np.bool_]:
-        return self._table.cells[self._place(column)][self._selected] == ""
+        return self._column(column).cells[self._selected] == ""
 
     def flags(self, column: str) -> NDArray[np.float64]:
         """1 for yes, 0 for no, NaN for anything else."""
@@ -159,19 +175,19 @@ class Sheet:
 
     def is_numeric(self, column: str) -> bool:
         """Whether most of the filled cells are numbers."""
-        return numeric.mostly_numbers(self._table.cells[self._place(column)])
+        return numeric.mostly_numbers(self._column(column).cells)
 
     def numbers(self, column: str, *, allow_empty: bool = False) -> NDArray[np.float64]:
         """Finite numbers, (n,). With `allow_empty`, an empty cell, '?' or 'NA' gives NaN."""
         values = self._typed_numbers(column, allow_empty)
-        if (scale := self._table.scales.get(self._place(column))) is None:
+        if (scale := self._column(column).scale) is None:
             return values
         # Rounded, so that 0.398 cm are 3.98 mm and equal lengths stay equal.
         return np.array([float(f"{each:.14g}") for each in values * scale[self._selected]])
 
     def _typed_numbers(self, column: str, allow_empty: bool) -> NDArray[np.float64]:
         self._refuse_unreadable(column)
-        whole = self._table.cells[self._place(column)]
+        whole = self._column(column).cells
         if set(map(type, cells := whole.tolist())) == {str}:
             lines = numeric.narrow("\n".join(cells))
             values = numeric.parse_plain(lines, self._mark(column, lines))
@@ -213,9 +229,8 @@ class Sheet:
             where = where[np.sort(np.unique(self._selected[where], return_index=True)[1])]
         if len(where):
             cells = self.take(where[:6]).peek(column)
-            groups = [""] * len(cells)
-            if self.group_column:
-                groups = [f" of {quote(x)}" for x in self.take(where[:6]).peek(self.group_column)]
+            labels = [self.take(where[:6]).peek(each) for each in self.sets_apart]
+            groups = ["".join(f" of {quote(x[at])}" for x in labels) for at in range(len(cells))]
             shown = (
                 f"row {row}{group} ({quote(cell) if cell else 'empty'})"
                 for row, group, cell in zip(self.rows[where], groups, cells, strict=False)
@@ -223,7 +238,7 @@ class Sheet:
             raise InputError(
                 f"{self.name}, column {quote(self.header(column))}, "
                 f"{listing(shown, total=len(where))}: {problem}"
-                f"{self._table.way_out if self._in_doubt(where[0]) else ''}"
+                f"{_WAY_OUT if self._in_doubt(where[0]) else ''}"
             ).at(
                 table=self.name,
                 column=self.header(column),
@@ -241,30 +256,30 @@ class Sheet:
         part.rows = self.rows[chosen]
         return part
 
-    def _place(self, column: str) -> int:
-        return self._places[0, self.header(column)][0]
+    def _column(self, column: str) -> TableColumn:
+        return self._table.columns[self._places[0, self.header(column)][0]]
 
     def _in_doubt(self, index: int) -> bool:
-        """Whether a row, or one just above it, is more like a title or a mean than the rest."""
-        end = np.arange(len(self._table.rows))[self._selected][index] + 1
-        rows = zip(*(cells[max(0, end - 20) : end] for cells in self._table.cells), strict=True)
-        return any(map(numeric.mostly_numbers, self._table.cells)) and not all(map(is_record, rows))
+        """Whether a row has no number, and so is more like a title or a remark than the rest."""
+        row = [each.cells[self.indices[index]] for each in self._table.columns]
+        has_keys = self.reading.account.layouts[0].results and not self.grid.is_frame
+        return bool(has_keys) and not any(numeric.kind_of(cell) == "n" for cell in row)
 
     def _refuse_unreadable(self, column: str) -> None:
-        place = self._place(column)
-        cells = self._table.cells[place][self._selected].tolist()
+        own = self._column(column)
+        cells = own.cells[self._selected].tolist()
         if Unreadable not in set(map(type, cells)):
             return
         bad = [isinstance(cell, Unreadable) for cell in cells]
         first = bad.index(True)
-        cell = f"cell {self._table.letters[place]}{self.rows[first]}"
+        cell = f"cell {own.letter}{self.rows[first]}"
         problem = "holds a spreadsheet's error. Mend its formula, or type the value."
         if cells[first] is UNSAVED:
             problem = (
                 "holds a formula with no saved value. Open the workbook in Excel or LibreOffice, "
                 "recalculate it and save it, or type the values."
             )
-        known = self.grid.is_workbook and self.letters[place]
+        known = self.grid.is_workbook and own.letter
         self.refuse(column, bad, f"{cell if known else 'the cell'} {problem}")
 
     def _mark(self, column: str, lines: str) -> str:
@@ -306,12 +321,12 @@ class Sheet:
         """Looks at every row of the file, as the choice of a decimal mark does."""
         whole = copy(self)
         whole._selected, whole.rows = slice(None), self._table.rows
-        cells = self._table.cells[self._place(column)]
+        cells = self._column(column).cells
         bad = [isinstance(cell, str) and bool(test(numeric.narrow(cell))) for cell in cells]
         whole.refuse(column, bad, problem)
 
     @cached_property
     def _marks_in_file(self) -> dict[str, str]:
-        columns = filter(numeric.mostly_numbers, self._table.cells)
+        columns = filter(numeric.mostly_numbers, (each.cells for each in self._table.columns))
         texts = (cell for cells in columns for cell in cells[:2000] if isinstance(cell, str))
         return numeric.proven_marks(numeric.narrow("\n".join(texts)))

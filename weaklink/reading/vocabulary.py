@@ -15,6 +15,7 @@ from weaklink.reading.names import split_unit, squash
 # A header may name several of these. They are tried in this order against its unit and values.
 _WORDS = {
     "left_censored": "left_cens* leftcens* interval_cens* linkszens* below_detection below_limit",
+    "withstood": "withstood last_passed last_survived highest_carried carried",
     "date": "date datum fecha data_do data_de data_prova year month day jahr monat timestamp "
     "uhrzeit *datum päivä* дата 日期 日付 試験日",
     "note": "note* comment* remark* *bemerkung* kommentar* notiz* remarque* observa* nota notas "
@@ -59,13 +60,13 @@ _WORDS = {
     "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
     "property": "modulus moe *modul module módulo stiffness density *dichte densité "
     "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",
-    "measurement": "strain elongation extension displacement deflection *dehnung *weg "
+    "measurement": "*strain travel stroke crosshead course *verformung elongation extension displacement deflection *dehnung *weg "
     "durchbiegung flèche allongement déformation deformación deformação energy work *arbeit mass "
     "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位 "
     "fragment* pieces shards bruchstück* mirror",
-    "stress": "stress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
+    "stress": "stress maxstress peakstress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
     "spanning *spänning naprężenie напряжение pressure 应力 応力",
-    "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
+    "load": "load force maxload maxforce peakload peakforce *kraft *last charge carga fuerza força carico forza *kracht *belasting "
     "*kuorma *voima siła síla нагрузка сила 载荷 荷重 負荷 试验力 試験力 最大力 하중",
     "count": "count counts frequency freq tally quantity qty number_of_specimens no_of_specimens "
     "number_of_boards no_of_boards pcs qtd "
@@ -74,6 +75,8 @@ _WORDS = {
     "batch": "lot lots batch* bat charge chargen* los lote lotto partij parti partia партия 批 "
     "ロット",
     "panel": "panel plaque plate billet block supplier tree log platte stamm sawmill sägewerk",
+    "valid": "valid* gültig* válid* include* included accepted keep",
+    "invalid": "exclu* omit* invalid* discard* reject* ungültig* ausschl* ausgeschl* descart*",
     "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
@@ -105,6 +108,7 @@ _SYMBOLS = {
     "load_diameter": "ring d_l",
     "position": "radius r",
     "count": "n",
+    "status": "c",
     "origin": "failure fracture rupture bruch versagen rotura",
     "batch": "b",
     "property": "e em ef et e_m e_f e_t em_g em_l e_m_g e_m_l edyn e_dyn e_1t e_2t e_1c e_2c ip "
@@ -141,6 +145,13 @@ _HINTS = {
     "outside": "out outside outer beyond aussen ausserhalb extérieur fuera fora exterior",
     "between": "between under zwischen unter entre roller* head* pin* span gauge gage rolle*",
     "on_ring": "ring lastring* anneau anillo anel",
+    "retest": "retest* re_test* repeat* spare* extra additional reserve* replacement* "
+    "wiederholung* nachprüf* nachtest ersatz* zusatz* contre_essai reprise répétition* "
+    "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* adicional",
+    "limit": "requir* spec specif* target limit* nominal* expected datasheet data_sheet literature "
+    "capacity load_cell preload pre_load soll* *anforderung* *grenzwert mindest* datenblatt "
+    "vorkraft kraftaufnehmer exig* requis* valeur_cible fiche_technique ficha_t*",
+    "normalised": "normali* normiert*",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }
 # How labs name the usual rigs.
@@ -155,7 +166,7 @@ _RIGS = {
 _QUALIFIER = re.compile(r" (?:at|bei|beim|a la|au|en|na|alla|vid|bij|при) .*")
 
 _SURVIVED = re.compile(
-    r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sion)|intact|unbroken|"
+    r"(is|right)?(cens(or(ed|ing)?)?|surviv(ed|or|al)|runout|suspen(ded|sions?)|nf|intact|unbroken|"
     r"(didnot|didn['’]?t|not?|non|un)(break(age)?|broken?|fail(ed|ure)?|(fract|rupt)ured?)|dnf|dnb|"
     r"zensiert|durchläufer|überlebt|(kein|ohne)(bruch|versagen)|nichtgebrochen|censuré|nonrompue?|"
     r"pasderupture|censurad[oa]|n(o|on|ão)rot[ta]?[oa]?|sinrotura|(still)?running|ongoing)(flag)?\??"
@@ -197,6 +208,10 @@ def says_survived(text: str) -> bool:
     return _SURVIVED.fullmatch(squash(_HOW_FAR.sub("", text))) is not None
 
 
+def says_invalid(text: str) -> bool:
+    return named_role(text) == "invalid" or squash(text) in ("notvalid", "nonvalide", "noválido")
+
+
 def says_broke(text: str) -> bool:
     return _BROKE.fullmatch(squash(text)) is not None
 
@@ -217,6 +232,11 @@ def named_roles(header: str) -> tuple[str, ...]:
     # 't1' is a first reading of t.
     for symbol in (head, re.sub(r" [1-9]$", "", head)):
         roles += [role for role, words in _SYMBOLS.items() if _pattern(words).fullmatch(symbol)]
+    # 'dL at Fmax' is a deflection, whatever its letters are.
+    if _QUALIFIER.search(_words(name)):
+        roles = [
+            role for role in roles if role not in DIMENSIONS or _pattern(_WORDS[role]).search(head)
+        ]
     if says_broke(name):
         roles.insert(0, "broke")
     elif "left_censored" not in roles and (
@@ -230,6 +250,7 @@ def named_role(header: str) -> str | None:
     return next(iter(named_roles(header)), None)
 
 
+@lru_cache(maxsize=4096)
 def is_symbol(header: str) -> bool:
     """Whether it has no word that we know, so that any role rests on a letter or two."""
     return not any(_pattern(words).search(_head(header)) for words in _WORDS.values())
@@ -264,6 +285,7 @@ def rig_named(text: str, known: Iterable[str]) -> str | None:
     return next(iter(exact + usual), None)
 
 
+@lru_cache(maxsize=4096)
 def hints_at(header: str, hint: str) -> bool:
     """`hint` is a key of `_HINTS`."""
     return _pattern(_HINTS[hint]).search(_words(header)) is not None

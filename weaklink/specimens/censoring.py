@@ -18,6 +18,7 @@ from weaklink.reading.vocabulary import (
     says_survived,
 )
 from weaklink.specimens.guessing.column import label_codes
+from weaklink.specimens.intervals import broke_below
 from weaklink.specimens.records import Records
 from weaklink.specimens.roles import Roles
 
@@ -63,6 +64,7 @@ def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool
     sheet = records.per_specimen(column)
     empty = np.array(sheet.text(column)) == ""
     survived = _survival(sheet, column, broke)
+    survived[broke_below(sheet, column, is_given=True)] = 0
     note = f"Column {quote(column)} marks {counted(int(np.nansum(survived)), 'survivor')}"
     if _coded(sheet, column) is not None:
         note += "; F was taken to mean that the specimen failed"
@@ -118,7 +120,7 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
             suspect = (_survival(sheet, column) != 0) & ~empty
         elif "status" in named_roles(column) and (coded := _coded(sheet, column)) is not None:
             suspect = coded == 1
-        elif not sheet.is_numeric(column):
+        elif not sheet.is_numeric(column) and named_roles(column)[:1] != ("id",):
             suspect = _said_to_survive(sheet, column)
         else:
             continue
@@ -142,7 +144,7 @@ def survivors_at_bottom(values: NDArray[np.float64], censored: NDArray[np.bool_]
             "censored_at_bottom",
             f"All {len(lowest):,} survivors stand at {lowest[0]:g}, and none broke below it.",
             "They were taken to be stronger than that. If they broke below it, they are "
-            "left-censored, which weaklink cannot use, and every bound here is too high.",
+            "left-censored, and every bound here is too high: mark them with 'left' instead.",
         )
     ]
 

@@ -10,14 +10,14 @@ from weaklink.specimens.guessing.column import LEAST_IN_LEVEL
 def fill_headings(sheet: Sheet) -> None:
     """Merged cells look like this once they are saved as CSV."""
     for header in sheet.unique_columns:
-        if named_role(header) in ("condition", "batch", "panel") and _heads_runs(
+        if named_role(header) in ("condition", "batch", "panel") and _is_fill_down_column(
             sheet.peek(header)
         ):
             sheet.fill_down(header)
 
 
-def _heads_runs(texts: list[str]) -> bool:
-    """Not so where an empty cell is a value, as 'untreated' is between rows of 'coated'."""
+def _is_fill_down_column(texts: list[str]) -> bool:
+    """Whether labels head runs of empty cells. An empty cell may also be a value, as 'untreated' is."""
     starts = np.flatnonzero([text != "" for text in texts])
     if len(starts) < 2 or starts[0] != 0:
         return False

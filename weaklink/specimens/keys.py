@@ -7,7 +7,7 @@ from weaklink.errors import require
 from weaklink.model.data.specimens import StrengthAt
 from weaklink.model.interfaces.source import DataSource
 from weaklink.reading.names import squash
-from weaklink.registry.component import added, added_key
+from weaklink.registry.component import added, added_key, key_of
 from weaklink.specimens.selection import Where
 
 Repeats = Literal["refuse", "drop", "keep"]
@@ -23,10 +23,10 @@ class TableKeys(DataSource):
     With None, the column is not read even if it is there.
     """
 
-    path: str | None = None
-    """The table of specimens: CSV, TSV, text, xlsx, xls or ods."""
-    sheet: str | None = None
-    """Its sheet, by name or counted from 1. Needed if several have the strength column."""
+    path: tuple[str, ...] | str | None = None
+    """The table of specimens: CSV, TSV, text, xlsx, xls or ods. Or a folder, a pattern or a list."""
+    sheet: tuple[str, ...] | str | None = None
+    """Its sheet, by name or counted from 1; or a list, or all. Needed if several hold results."""
     header_row: int | None = None
     """The row that names the columns, if it is not found."""
     last_row: int | None = None
@@ -96,6 +96,22 @@ class TableKeys(DataSource):
     position_from: PositionFrom | None = added_key(None)  # noqa: RUF009
     """With centre, positions are distances from mid-span, with a sign or without."""
 
+    layout: str | None = added_key(None)
+    """A run's layout.yaml, which says where the specimens stand, so that nothing is guessed."""
+    exclude: dict[str, str] | None = added_key(None)  # noqa: RUF009
+    """The tests to leave out, by id and with reasons, as in {C-107:slipped in the grip}."""
+    withstood: str | None = added_key(None)
+    """The column of the highest stress or load that each is known to have carried.
+
+    It broke above that, and at or below its strength. An empty cell means that nothing is known.
+    """
+    nominal_thickness: float | str | None = added_key(None)
+    """Normalises each strength to this thickness of a ply, as in 0.2mm, by data.thickness."""
+    thickness: str | None = added_key(None)
+    """The column of measured thicknesses to normalise by: of a ply, or of all data.plies."""
+    plies: int | str | None = added_key(None)
+    """The number of plies in that thickness: a column, or one number."""
+
     defect_id: str | None = added_key(None)
     """The column of specimens' ids in the list of defects, if it is not named like data.id."""
     defect_position: str = added_key("position")
@@ -124,6 +140,14 @@ class TableKeys(DataSource):
     @property
     def _wanted(self) -> tuple[str, ...] | None:
         return (self.covariates,) if isinstance(self.covariates, str) else self.covariates
+
+    @property
+    def _other_columns(self) -> list[str]:
+        """Those that further keys name, which the table must then keep."""
+        keys = "censored broke batch group origin rig count withstood thickness rate held_for"
+        named = [key_of(self, key) for key in keys.split()] + [*(self.dimensions or {}).values()]
+        names = (x for each in named for x in (each if isinstance(each, tuple) else [each]))
+        return [each for each in (*names, *(self.where or ())) if isinstance(each, str)]
 
     @property
     def _times(self) -> dict[str, float | str | None]:

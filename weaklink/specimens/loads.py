@@ -9,6 +9,7 @@ from weaklink import units
 from weaklink.errors import InputError, require
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import Rigs
+from weaklink.model.interfaces.loading import Loading
 from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
@@ -40,10 +41,12 @@ def with_stresses(
     factors, (distinct, index) = rigs.stress_per_load, rigs.distinct
     rig = distinct[index[np.isnan(factors).argmax()]]
     if np.isnan(factors).any():
+        remedy = "Give its span and cross-section, as loading keys or in data.dimensions"
+        if type(rig.loading).stress_per_load is Loading.stress_per_load:
+            remedy = "It lacks the method `stress_per_load`. Choose another loading"
         raise InputError(
             f"data.load is set, but loading={rig.loading.name} cannot turn a load into a stress. "
-            "Give the loading's dimensions (its span and cross-section), as loading keys or in "
-            "data.dimensions, or read the column as it is with data.strength."
+            f"{remedy}, or read the column as it is with data.strength."
         )
     records.cautions += short_beam_cautions(distinct)
     stress = load * factors

@@ -1,13 +1,15 @@
 """Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
 from weaklink.errors import require
-from weaklink.reading.files import read_sheet
-from weaklink.reading.header import RowRange
+from weaklink.reading import limits
+from weaklink.reading.files import read_sheet, read_table
+from weaklink.reading.opening import ReadOptions
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.component import added
 from weaklink.specimens.headings import fill_headings
 from weaklink.specimens.keys import TableKeys
-from weaklink.specimens.records import Records, read_records
+from weaklink.specimens.leaving_out import selected
+from weaklink.specimens.records import Records, check_ids, read_records
 from weaklink.specimens.repeats import without_repeats
 from weaklink.specimens.roles import Roles
 
@@ -15,15 +17,20 @@ from weaklink.specimens.roles import Roles
 def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> Sheet:
     results = () if untested else keys._results
     place = None if untested else keys.position or keys.zone
-    sheet = read_sheet(
-        source,
+    named = (*results, place, keys.id, *_covariate_names(keys), *keys._other_columns)
+    options = ReadOptions(
         sheet=keys.sheet,
         decimal=keys.decimal,
         encoding=keys.encoding,
-        expect=[name for name in (*results, place, keys.id, *_covariate_names(keys)) if name],
-        within=RowRange(keys.header_row, keys.last_row),
+        expect=tuple(dict.fromkeys(filter(None, named))),
         results=results,
+        other_sheet=None if keys.defects else keys.defects_sheet,
+        header_row=keys.header_row,
+        last_row=keys.last_row,
+        layout=added(keys, "layout"),
+        all_rows_count=bool(results) and not (keys.where or keys.row_zone),
     )
+    sheet = read_table(source, options)
     fill_headings(sheet)
     if sheet.group_column:
         sheet.take_unit_from_cells(sheet.group_column, ("stress_rate", "force_rate"))
@@ -81,7 +88,11 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     if roles.strength and not alike and (keys.id is not None or choice != "refuse"):
         sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)
     sure = keys.row_zone is not None
-    records = read_records(sheet, roles.id, roles.row_zone, sure, keys.where, roles.count)
+    records = read_records(sheet, roles.id, roles.row_zone, sure, roles.count)
+    records = selected(records, keys.where or {}, added(keys, "exclude") or {}, roles.strength)
+    limits.check(sheet.name, len(records), limits.SPECIMENS, "specimens", "Split the table.")
+    if roles.id:
+        check_ids(records, roles.id)
     records.used |= roles.headers
     records.notes += notes
     if roles.id is None:

@@ -1,30 +1,53 @@
 """How each test ended: at what stress, and where."""
 
+import re
 from collections import Counter
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink import units
+from weaklink.caution import Caution
 from weaklink.errors import InputError
+from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, listing, name_rows, quote
-from weaklink.reading.names import id_key, is_summary_label, spelling_by_key
+from weaklink.reading.names import id_key, spelling_by_key, split_unit
 from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import says_survived
+from weaklink.specimens.guessing.column import is_plotting_position
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records
+from weaklink.specimens.selection import Where
+
+# In MPa. The strongest fibres stay below this.
+STRONGEST = 50_000
 
 
-def read_magnitudes(records: Records, column: str, what: str) -> NDArray[np.float64]:
+def read_magnitudes(records: Records, column: str, what: str, where: Where) -> NDArray[np.float64]:
     """Strengths or loads, all positive."""
     sheet = records.per_specimen(column)
-    values = sheet.numbers(column, allow_empty=True)
+    texts = sheet.text(column)
+    words = {text for text in texts if not text[:1].isdigit()}
+    lost = sorted(x for x in words if is_missing(x) or re.fullmatch(r"\D*[^\W\d]{4}\D*", x))
+    # A test with no result is left out only by a key, which the user sees.
+    keep = {
+        split_unit(column)[0] if sheet.matches(split_unit(column)[0]) == [column] else column: {
+            "not": [text or None for text in lost]
+        }
+    }
+    is_few = len(lost) < 10 and not any(map(says_survived, lost))
     sheet.refuse(
         column,
-        np.isnan(values),
-        f"no {what}. Fill it in, or delete the row if it was never tested. A survivor needs the "
-        f"{what} that it withstood, and a mark. Deleting one that broke early raises the bound.",
+        np.isin(texts, lost) if lost else (),
+        f"no {what}. Fill it in, or leave it out with data.where if it was never tested. A "
+        f"survivor needs the {what} that it withstood, and a mark. Leaving out one that broke "
+        "early raises the bound.",
+        key="data.where",
+        options=[{**where, **keep}] if is_few and np.isin(texts, lost).mean() < 0.5 else (),
     )
+    values = sheet.numbers(column)
     negative = (values < 0).sum() > (values > 0).sum()
     sheet.refuse(
         column,
@@ -44,6 +67,31 @@ def read_magnitudes(records: Records, column: str, what: str) -> NDArray[np.floa
             "above or below the median. It was kept; check its unit and decimal mark."
         )
     return values
+
+
+def ask_about_load_cell(sheet: Sheet, column: str, stated: Mapping[str, str]) -> None:
+    """In 'Load (1000N)', the number is more likely the load cell's capacity than a multiple."""
+    found = re.fullmatch(r"([1-9]\d*) ?(k?N|lbf?|kgf?)", sheet.unit(column) or "")
+    if found and not any(sheet.find(name) == column for name in stated):
+        multiple = units.parse(found[0])
+        options = [{**stated, column: x} for x in (found[2], multiple and multiple.name) if x]
+        problem = (
+            f"In {quote(column)}, {found[0]} may be the load cell's size or the numbers' unit."
+        )
+        raise InputError(f"{sheet.name}: {problem} Give their unit with data.units.").at(
+            key="data.units", options=options, problem=problem, table=sheet.name, column=column
+        )
+
+
+def implausible_cautions(specimens: Specimens, column: str) -> Iterator[Caution]:
+    values, finding = specimens.strength, None
+    steps = np.diff(np.unique(values))
+    if np.median(values) * (units.factor(specimens.unit, "MPa") or 0) > STRONGEST:
+        finding = f"The strengths lie about {np.median(values):,.0f} {specimens.unit}, which no solid reaches."
+    elif len(steps) > 6 and not specimens.unit and is_plotting_position(values):
+        finding = f"Column {quote(column)} rises in even steps from 0 to 1, as probabilities do."
+    if finding:
+        yield Caution.unsafe("implausible_strength", finding, "Check the column and all the units.")
 
 
 def read_origins(
@@ -102,67 +150,12 @@ def check_places(
     ]
 
 
-def refuse_placeless_mean(
-    sheet: Sheet, column: str, values: NDArray[np.float64], placeless: NDArray[np.bool_]
-) -> None:
-    """A mean under a label that we do not know would pass for a failure in an unknown zone."""
-    # Only the closing rows are suspect: among many real specimens, some lie at the mean.
-    foot = int(np.flatnonzero(~placeless).max(initial=-1)) + 1
-    if foot < 3 or len(values) - foot > 8:
-        return
-    suspect = np.isclose(values, values[:foot].mean(), rtol=5e-4, atol=0)
-    suspect[:foot] = False
-    sheet.refuse(
-        column,
-        suspect,
-        "this is the mean of the rows above, and has no place of failure. Delete the row, or if "
-        "it is a specimen, type ? as its place.",
-    )
-
-
-def check_rows_are_specimens(
-    sheet: Sheet, column: str, values: NDArray[np.float64], spare: list[str]
-) -> None:
-    """With no ids, a long table or an unlabelled mean would pass for more specimens."""
-    if len(values) <= 5:
-        return
-    remedy = "If each row is a specimen, set data.id=null."
+def refuse_long_table(sheet: Sheet, column: str, values: NDArray[np.float64]) -> None:
+    """With no ids, a table with a row for each specimen and zone would pass for more specimens."""
     repeats = np.unique(values, return_counts=True)[1]
     if len(repeats) > 4 and (times := np.gcd.reduce(repeats)) > 1:
         raise InputError(
             f"{sheet.name}, column {quote(column)}: every value comes in sets of {times}, as in a "
-            f"long table. Name its columns with data.id and data.row_zone. {remedy}"
+            "long table. Name its columns with data.id and data.row_zone. If each row is a "
+            "specimen, set data.id=null."
         )
-    for header in spare:
-        sheet.refuse(
-            column,
-            _labelled_means(sheet.peek(header), values),
-            f"column {quote(header)} calls this a statistic, and it is the mean of the rows above. "
-            f"Delete every such row. {remedy}",
-        )
-    gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
-    # The index of a filtered DataFrame is full of gaps, which set no row apart.
-    if sheet.sha256 is None and len(gaps) > 1:
-        gaps = gaps[:0]
-    closing = gaps[-1] + 1 if len(gaps) and gaps[-1] >= 4 else len(values) - 1
-    above = values[:closing]
-    statistic = np.isclose(values, above.sum(), rtol=1e-3, atol=0)
-    # One specimen in many lies near the mean, so only rows set apart at the end are suspect.
-    if len(gaps) and len(values) - closing <= 4:
-        statistic |= np.isclose(values, above.mean(), rtol=2e-3, atol=0)
-    sheet.refuse(
-        column,
-        statistic & (np.arange(len(values)) >= closing),
-        f"this is the mean or the total of the rows above. Delete the row. {remedy}",
-    )
-
-
-def _labelled_means(texts: list[str], values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """A label alone could be a grade, such as 'average'."""
-    labels = {text for text in set(texts) if text[:1].isalpha() and is_summary_label(text)}
-    means, start = np.zeros(len(values), dtype=bool), 0
-    for row in np.flatnonzero([text in labels for text in texts]).tolist():
-        block = values[start:row]
-        means[row] = len(block) > 2 and np.isclose(values[row], block.mean(), rtol=2e-3, atol=0)
-        start = row + 1
-    return means

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import require
+from weaklink.model.data.specimens import Exclusion
 from weaklink.reading import limits
-from weaklink.reading.grid import counted, listing, quote
-from weaklink.reading.names import id_key, is_summary_label, spelling_by_key
+from weaklink.reading.grid import listing, quote
+from weaklink.reading.labels import names_statistic
+from weaklink.reading.names import id_key, spelling_by_key
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.labels import similar_labels
-from weaklink.specimens.selection import Where, matching, spellings
+from weaklink.specimens.selection import spellings
 
 
 @dataclass
@@ -29,6 +31,8 @@ class Records:
     used: the headers that have been given a meaning.
     sorting: the headers that select or group the specimens, and so may have a meaning as well.
     left_out: the `id_key` of each specimen that was not selected.
+    may_be_empty: the headers under which `data.where` accepts an empty cell as a value.
+    excluded, factors: as in `Specimens`.
     """
 
     sheet: Sheet
@@ -42,6 +46,9 @@ class Records:
     sorting: set[str] = field(default_factory=set)
     left_out: frozenset[str] = frozenset()
     is_tally: bool = False
+    excluded: tuple[Exclusion, ...] = ()
+    may_be_empty: set[str] = field(default_factory=set)
+    factors: dict[str, dict[str, str]] = field(default_factory=dict)
     _views: dict[str, Sheet] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -81,20 +88,35 @@ class Records:
         if not headers:
             return None
         self.sorting |= set(headers)
-        remedy = "no group. Fill it in, or leave the specimen out with data.where."
-        parts = [self.labels(header, remedy) for header in headers]
-        labels = tuple(map(" / ".join, zip(*parts, strict=True)))
+        remedy = (
+            "no group. Fill it in, or leave the specimen out with data.where. If an empty cell is "
+            "a group of its own, list null among the values there."
+        )
+        parts = {header: self.labels(header, remedy) for header in headers}
+        labels = tuple(map(" / ".join, zip(*parts.values(), strict=True)))
+        if len(parts) > 1:
+            self.factors = {x: dict(zip(labels, own, strict=True)) for x, own in parts.items()}
         named = listing(map(quote, headers))
         which = f"Columns {named} give" if len(headers) > 1 else f"Column {named} gives"
         self.notes.append(f"{which} the groups: {spellings(labels)}.")
         return labels
 
+    def only(self, keep: NDArray[np.bool_]) -> "Records":
+        """The specimens where `keep`, (n,), is true."""
+        rows = np.flatnonzero(keep[self.owner])
+        kept = _gather(
+            self.sheet.take(rows), [self.ids[i] for i in self.owner[rows]], self.row_zone
+        )
+        own = {key: getattr(kept, key) for key in ("sheet", "ids", "owner", "first")}
+        return replace(self, **own, _views={})
+
     def labels(self, header: str, if_empty: str) -> tuple[str, ...]:
         """'Lot a' and 'LOT A' are one label, under one spelling."""
         sheet = self.view(header)
         texts = sheet.text(header)
-        sheet.refuse(header, sheet.is_empty(header), if_empty)
-        spelling = spelling_by_key(texts)
+        if header not in self.may_be_empty:
+            sheet.refuse(header, sheet.is_empty(header), if_empty)
+        spelling = spelling_by_key(texts) | {"": "none"}
         spelt = {text: spelling[id_key(text)] for text in set(texts)}
         labels = tuple(spelt[text] for text in texts)
         self.cautions += similar_labels(header, labels)
@@ -128,25 +150,14 @@ class Records:
 
 
 def read_records(
-    sheet: Sheet,
-    id_column: str | None,
-    row_zone: str | None,
-    sure: bool,
-    where: Where | None,
-    count: str | None = None,
+    sheet: Sheet, id_column: str | None, row_zone: str | None, sure: bool, count: str | None = None
 ) -> Records:
     """`row_zone` is the column that would make the table long; unless `sure`, ids decide."""
     require(len(sheet), f"{sheet.name} has a header but no rows. Add a row for each specimen.")
     require(
         id_column or not sure, f"{sheet.name}: a long table needs a column of ids. Set data.id."
     )
-    texts = sheet.text(id_column) if id_column else list(map(str, sheet.rows))
-    if sheet.group_column and "" not in texts:
-        texts = _within_groups(texts, sheet.peek(sheet.group_column))
-    if not id_column and len(set(texts)) < len(texts):
-        # A row of the file held several specimens.
-        turns = pd.Series(texts).groupby(texts).cumcount() + 1
-        texts = [f"{row}#{turn}" for row, turn in zip(texts, turns, strict=True)]
+    texts = row_ids(sheet, id_column)
     if not (sure or len(set(texts) - {""}) <= len(texts) / 1.5):
         row_zone = None
     notes = []
@@ -162,11 +173,6 @@ def read_records(
             texts[index] = text or (texts[index - 1] if index else "")
         notes.append(f"{sheet.name}: rows with no id were taken to continue the specimen above.")
     records = _gather(sheet, texts, row_zone)
-    if where:
-        records = _select(records, where)
-    limits.check(sheet.name, len(records), limits.SPECIMENS, "specimens", "Split the table.")
-    if id_column:
-        _check_ids(records, id_column)
     if row_zone:
         notes.append(
             f"{sheet.name} was read as a long table: a row for each specimen and {quote(row_zone)}."
@@ -177,11 +183,18 @@ def read_records(
     return records
 
 
-def _within_groups(ids: list[str], groups: list[str]) -> list[str]:
-    """Groups that were laid out apart may each number their specimens from 1."""
-    if len(set(zip(ids, groups, strict=True))) == len(set(ids)):
-        return ids
-    return [f"{label} {name}" for label, name in zip(groups, ids, strict=True)]
+def row_ids(sheet: Sheet, id_column: str | None) -> list[str]:
+    """Each row's id. Files, sheets and blocks may each number their specimens from 1."""
+    ids = sheet.text(id_column) if id_column else list(map(str, sheet.rows.tolist()))
+    for header in sheet.sets_apart[::-1] if "" not in ids else ():
+        labels = sheet.peek(header)
+        if len(set(zip(ids, labels, strict=True))) > len(set(ids)):
+            ids = [f"{label} {name}" for label, name in zip(labels, ids, strict=True)]
+    if not id_column and len(set(ids)) < len(ids):
+        # A row of the file held several specimens.
+        turns = pd.Series(ids).groupby(ids).cumcount() + 1
+        ids = [f"{row}#{turn}" for row, turn in zip(ids, turns, strict=True)]
+    return ids
 
 
 def _written_out(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, list[str]]:
@@ -209,47 +222,7 @@ def _gather(sheet: Sheet, texts: Sequence[str], row_zone: str | None) -> Records
     return Records(sheet, ids, owner, first, row_zone)
 
 
-def _select(records: Records, where: Where) -> Records:
-    """Done before any check, so that a specimen that is left out may be incomplete."""
-    sheet = records.sheet
-    keep = np.ones(len(records), dtype=bool)
-    headers = set()
-    terms: list[str] = []
-    others = []
-    cautions: list[Caution] = []
-    for name, wanted in where.items():
-        header = sheet.header(name, "Correct data.where.")
-        view = records.view(header)
-        found = matching(view, header, wanted)
-        texts = np.array(view.text(header), dtype=object)
-        term = f"{spellings(texts[found].tolist())} in column {quote(header)}"
-        require(
-            (keep & found).any(),
-            f"{sheet.name}: no specimen meets all of data.where. Those with {listing(terms)} have "
-            f"{spellings(texts[keep].tolist(), 20)} in column {quote(header)}.",
-        )
-        cautions += similar_labels(header, texts, chosen=texts[found])
-        keep &= found
-        headers.add(header)
-        terms.append(term)
-        if not found.all():
-            others.append(f"{spellings(texts[~found].tolist())} in column {quote(header)}")
-    rows = np.flatnonzero(keep[records.owner])
-    kept = _gather(
-        sheet.take(rows), [records.ids[i] for i in records.owner[rows]], records.row_zone
-    )
-    kept.sorting = {each for each in headers if not label_codes(kept.view(each).peek(each)).any()}
-    kept.cautions = cautions
-    kept.left_out = frozenset(id_key(records.ids[i]) for i in np.flatnonzero(~keep))
-    kept.notes.append(
-        f"data.where kept {counted(len(kept), 'specimen')}, with {listing(terms)}, and left out "
-        f"{len(records) - len(kept):,} of the {len(records):,} in {sheet.name}"
-        + (f", with {' or '.join(others)}." if others else ".")
-    )
-    return kept
-
-
-def _check_ids(records: Records, column: str) -> None:
+def check_ids(records: Records, column: str) -> None:
     sheet = records.sheet.take(records.first)
     sheet.refuse(
         column,
@@ -258,7 +231,7 @@ def _check_ids(records: Records, column: str) -> None:
     )
     sheet.refuse(
         column,
-        [is_summary_label(text) for text in records.ids],
+        [text[-1].isalpha() and names_statistic(text) for text in records.ids],
         "this looks like a statistic among the specimens. Delete the row, or rename the specimen.",
     )
     # Sorted by id, so that the rows of one id are named together.

@@ -25,7 +25,7 @@ def without_repeats(
     """Counted twice, specimens would make the bound too sure of itself."""
     if choice == "keep" or len(sheet) < 2:
         return sheet
-    label, again = _repeats(sheet, results, id_column)
+    label, again = repeated_rows(sheet, results, id_column)
     if not again.any():
         return sheet
     what = f"an earlier {quote(label)} and its result" if label else "earlier rows, in their order"
@@ -106,7 +106,7 @@ class _Results:
         return bool((gaps <= 0.55 * steps).all() and (gaps > 0).mean() > 0.5)
 
 
-def _repeats(
+def repeated_rows(
     sheet: Sheet, column: str, id_column: str | None
 ) -> tuple[str | None, NDArray[np.bool_]]:
     """The column of ids that shows the repeats, if one does, and the rows that are repeats."""
@@ -115,7 +115,7 @@ def _repeats(
     if not results.agree(order[1:], order[:-1]).any():
         return None, none
     others = [header for header in sheet.unique_columns if header != column][:_MOST_COLUMNS]
-    headers = filter(None, [id_column, sheet.group_column, *others])
+    headers = filter(None, [id_column, *sheet.sets_apart, *others])
     codes = {header: _codes(sheet, header) for header in headers}
     # A running number differs on every row, repeated or not.
     rest = [each for each in codes.values() if each.max() + 1 < len(sheet)]
@@ -124,7 +124,7 @@ def _repeats(
     if label is None:
         exact = first != results.rows if _in_sequence(first) else none
         return None, exact | results.rounded_again()
-    named = results.first_named(crossed(codes[label], codes[sheet.group_column or label]))
+    named = results.first_named(crossed(*(codes[each] for each in (label, *sheet.sets_apart))))
     # In a long table every specimen has as many rows, which differ in something but the result.
     times = np.unique(named, return_counts=True)[1]
     is_long = not np.ptp(times) and (times[0] > 2 or (np.diff(named) >= 0).all())

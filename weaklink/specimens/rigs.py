@@ -1,6 +1,6 @@
 """Each specimen's own rig and dimensions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -13,6 +13,7 @@ from weaklink.model.data.tested_rigs import loading_class, own_loading
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import listing
+from weaklink.reading.names import bare_name, squash, unit_in
 from weaklink.reading.vocabulary import rig_named
 from weaklink.registry.discovery import registry
 from weaklink.specimens.records import Records
@@ -25,6 +26,12 @@ DOUBLED = "2*"
 
 def columns_of(given: Dimension) -> list[str]:
     return [given.removeprefix(DOUBLED)] if isinstance(given, str) else list(given)
+
+
+def key_named(header: str, keys: Iterable[str]) -> str | None:
+    """The key of a rig that a column is named like, with its unit or without."""
+    names = bare_name(header), bare_name(header.removesuffix(unit_in(header) or ""))
+    return next((key for key in keys if squash(key) in names), None)
 
 
 def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str, ...] | None:

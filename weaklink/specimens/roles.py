@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from weaklink.errors import require
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
-from weaklink.reading.vocabulary import names_a_place
+from weaklink.reading.vocabulary import named_role, names_a_place
 from weaklink.registry.component import key_of
 from weaklink.specimens.keys import TableKeys
 
@@ -27,6 +27,7 @@ class Roles:
     batch: str | None = None
     synthetic: str | None = None
     count: str | None = None
+    withstood: str | None = None
     row_zone: str | None = None
 
     @property
@@ -53,8 +54,14 @@ def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool)
         _find_results(roles, keys, sheet)
         roles.origin = optional("origin", "")
         roles.count = optional("count", "")
+        roles.withstood = optional("withstood", "")
         roles.censored = optional("broke", "") or optional("censored", "censored")
     roles.id = optional("id", "specimen")
+    if key_of(keys, "exclude") is not None and keys.id and not roles.id:
+        named = (
+            x for x in sheet.unique_columns if named_role(x) == "id" and x not in roles.headers
+        )
+        roles.id = next((x for x in named if len(set(sheet.peek(x)) - {""}) == len(sheet)), None)
     if has_defects:
         remedy = "A defect list is matched to specimens by id: name that column with data.id."
         require(keys.id, remedy)

@@ -1,5 +1,6 @@
 """The `table` data source."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -7,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import InputError
-from weaklink.model.data.specimens import LENGTHS, Specimens, Zones
+from weaklink.model.data.specimens import LENGTHS, Exclusion, Specimens, Zones
 from weaklink.model.data.tested_rigs import own_spans
 from weaklink.model.interfaces.source import RunUnits, Setup, ZoneOptions
+from weaklink.reading.gathering import remembering
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.reading.vocabulary import names_a_dimension
@@ -23,11 +25,12 @@ from weaklink.specimens.guessing.cautions import (
     dimension_cautions,
     unused_column_cautions,
 )
+from weaklink.specimens.intervals import refuse_unread_intervals, withstood_shares
 from weaklink.specimens.keys import PositionFrom, TableKeys
-from weaklink.specimens.left_censoring import refuse_left_censoring
 from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
 from weaklink.specimens.loads import with_stresses
+from weaklink.specimens.normalising import normalised
 from weaklink.specimens.opening import open_specimens, open_tables, read_groups, read_rows
 from weaklink.specimens.records import Records
 from weaklink.specimens.rig_zones import rig_zone_names
@@ -54,6 +57,26 @@ class Table(TableKeys):
 
     def read_tables(self, specimens: Source, defects: Source | None, setup: Setup) -> Specimens:
         """Like `read`, with each table given as a DataFrame or a path."""
+        with remembering():
+            found = self._read_tables(specimens, defects, setup)
+            if found.excluded and (self.load or added(self, "nominal_thickness")):
+                return replace(found, excluded=self._as_strengths(found, specimens, defects, setup))
+            return found
+
+    def _as_strengths(
+        self, found: Specimens, source: Source, defects: Source | None, setup: Setup
+    ) -> tuple[Exclusion, ...]:
+        """The tests that were left out, with their results turned into strengths if they can be."""
+        strengths: dict[str, float] = {}
+        everything = {"exclude": {}} if added(self, "exclude") else {}
+        for keys in (everything | {"where": None}, everything):
+            with suppress(InputError):
+                whole = replace(self, **keys)._read_tables(source, defects, setup)  # type: ignore[arg-type]
+                strengths = dict(zip(whole.ids, whole.strength.tolist(), strict=True))
+                break
+        return tuple(x._replace(strength=strengths.get(x.specimen, np.nan)) for x in found.excluded)
+
+    def _read_tables(self, specimens: Source, defects: Source | None, setup: Setup) -> Specimens:
         sheet, defect_sheet = open_tables(self, specimens, defects, setup.untested)
         roles = find_roles(self, sheet, setup.untested, defect_sheet is not None)
         records = read_rows(self, sheet, roles)
@@ -90,7 +113,7 @@ class Table(TableKeys):
         sources = CovariateSources(records, zones, families, rows, defect_list, setup.levels)
         names, covariates = sources.read(self._wanted)
 
-        why_peak = self._why_peak(roles, zones, setup)
+        why_peak, origin = self._why_peak(roles, zones, setup), sheet.reading.origins.get("file")
         result = Specimens(
             ids=records.ids,
             zones=zones,
@@ -109,13 +132,18 @@ class Table(TableKeys):
             synthetic=_marked_synthetic(records, roles.synthetic) or self.synthetic,
             source=sheet.name.replace("The DataFrame", "a DataFrame"),
             file_sha256=sheet.sha256,
+            file=tuple(records.view(origin).peek(origin)) if origin else None,
+            factors=records.factors,
+            excluded=records.excluded,
+            account=sheet.reading.account,
             units=covariate_units(sheet, defect_sheet, families, names)
             | ({LENGTHS: length_unit} if length_unit else {}),
         )
         if roles.strength:
             refuse_unbroken_levels(result)
             # Under a steady load, failures tie as a matter of course.
-            if (roles.censored or self.censored is not None) and not self._holds_loads:
+            is_stepped = self._holds_loads or roles.withstood
+            if (roles.censored or self.censored is not None) and not is_stepped:
                 censoring.refuse_tied_failures(records, roles, censored, broke=bool(self.broke))
             result = _with_places(
                 result, records, roles, evidence, setup, added(self, "position_from")
@@ -192,7 +220,7 @@ class Table(TableKeys):
 
     def _censored(self, records: Records, roles: Roles, setup: Setup) -> NDArray[np.bool_]:
         if roles.strength:
-            refuse_left_censoring(records, roles.strength, roles.censored)
+            refuse_unread_intervals(records, roles)
         marked = None
         if roles.censored:
             marked = censoring.read_censored(records, roles.censored, broke=bool(self.broke))
@@ -227,16 +255,16 @@ class Table(TableKeys):
     ) -> Specimens:
         """With strengths and times. `section` is the length in whose square areas were given."""
         column, cautions = roles.strength or "", records.cautions
-        values = outcomes.read_magnitudes(records, column, "load" if self.load else "strength")
+        what = "load" if self.load else "strength"
+        values = outcomes.read_magnitudes(records, column, what, self.where or {})
         sheet = records.per_specimen(column)
-        if roles.place:
-            placeless = records.view(roles.place).is_empty(roles.place) & ~result.censored
-            outcomes.refuse_placeless_mean(sheet, column, values, placeless)
+        shares = withstood_shares(records, roles, values, result.censored)
+        outcomes.ask_about_load_cell(sheet, column, added(self, "units") or {})
         # Under steady loads, rows are alike, and it is the lowest load that leaves survivors.
-        if not self._holds_loads:
+        if not self._holds_loads and shares is None:
             rearranged = records.left_out or sheet.group_column or records.is_tally
             if self.id and not (roles.id or rearranged) and added(self, "repeats") == "refuse":
-                outcomes.check_rows_are_specimens(sheet, column, values, records.unused())
+                outcomes.refuse_long_table(sheet, column, values)
             cautions += censoring.survivors_at_bottom(values, result.censored)
             cautions += censoring.survivors_as_group(values, result)
         cautions += averaged_cautions(column)
@@ -246,7 +274,9 @@ class Table(TableKeys):
             cautions += dimension_cautions(result, setup.loading, self.dimensions or {})
         else:
             result = replace(result, strength=values, unit=unit)
-        result = setup.with_units(result)
+        result = setup.with_units(normalised(result, records, self))
+        result = replace(result, withstood=None if shares is None else shares * result.strength)
+        cautions += outcomes.implausible_cautions(result, column)
         unit = unit or (result.load_unit if self.load else result.unit)
         result = with_times(result, records, values, unit, setup.loading, **self._times)
         cautions += unused_column_cautions(records, result, setup.loading, bool(self.load))

@@ -6,14 +6,14 @@ from functools import cached_property
 from typing import Any, get_type_hints
 
 from weaklink import units
-from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.errors import InputError
-from weaklink.model.interfaces.source import RunUnits, ZoneOptions, stated_lengths
+from weaklink.model.interfaces.source import RunUnits, stated_lengths
 from weaklink.model.model import Model
 from weaklink.reading.sheet import Source
 from weaklink.registry.component import added, typed
-from weaklink.registry.discovery import DEFAULTS, build, registry
+from weaklink.registry.discovery import DEFAULTS, build
 from weaklink.specimens.table import Table
+from weaklink.tasks.key_groups import class_of
 from weaklink.units import Unit
 
 # Given a key, its text, its number and its unit, returns what is to stand in its place.
@@ -44,7 +44,7 @@ class Quantities:
         """The unit of each key that has one. Times are left out, since they become seconds."""
         found: dict[str, Unit] = {}
         for group in (*DEFAULTS, "zones", self.task):
-            if cls := _class_of(group, values := self.keys.get(group)):
+            if cls := class_of(group, values := self.keys.get(group)):
                 _converted(group, values, cls, lambda key, _, __, unit: found.setdefault(key, unit))
         return {key: unit for key, unit in found.items() if unit.kind != "time"}
 
@@ -66,12 +66,12 @@ class Quantities:
     def as_numbers(self, group: str, cls: type | None = None) -> Any:
         """A group's keys, with quantities such as '40mm' as numbers in the run's `units`."""
         values = self.keys.get(group)
-        return _converted(group, values, cls or _class_of(group, values), self._in_run_units)
+        return _converted(group, values, cls or class_of(group, values), self._in_run_units)
 
     def without_units(self, group: str) -> Any:
         """A group's keys, with '40mm' as 40, for when the run's units are not yet known."""
         values = self.keys.get(group)
-        return _converted(group, values, _class_of(group, values), lambda _, __, x, ___: x)
+        return _converted(group, values, class_of(group, values), lambda _, __, x, ___: x)
 
     def _in_run_units(self, key: str, text: str, number: float, unit: Unit) -> float:
         # A time does not ask for the run's units, which may have to open the file.
@@ -85,17 +85,6 @@ class Quantities:
                 "file's headers, as in 'load (N)', or with data.units.",
             )
         return units.convert(number, unit.name, target or "")
-
-
-def _class_of(group: str, values: Any) -> type | None:
-    """The dataclass whose fields are this group's keys."""
-    entries = registry().entries
-    if group in DEFAULTS and isinstance(values, Mapping):
-        entry = entries[group].get(str(values.get("name", DEFAULTS[group])))
-        return entry.cls if entry else None
-    task = entries["task"].get(group)
-    others = {"zones": ZoneOptions, "design": DesignOptions}
-    return others.get(group, task.cls if task else None)
 
 
 def _converted(group: str, values: Any, cls: type | None, convert: Converter) -> Any:

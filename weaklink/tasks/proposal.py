@@ -37,7 +37,7 @@ class Proposal:
 
     task: str
     keys: Mapping[str, Any] = field(default_factory=dict)
-    path: str | None = None
+    path: str | list[str] | None = None
     title: str = ""
     blanks: tuple[Blank, ...] = ()
 
@@ -59,11 +59,11 @@ class Proposal:
     def python(self) -> str:
         return self.python_for(self.path)
 
-    def command_for(self, path: str | None) -> str:
+    def command_for(self, path: str | list[str] | None) -> str:
         keys = {"task": self.task} | ({"data.path": path} if path else {}) | dotted(self.keys)
         return " ".join([PROGRAM, *(shell_word(key, value) for key, value in keys.items())])
 
-    def python_for(self, path: str | None) -> str:
+    def python_for(self, path: str | list[str] | None) -> str:
         function = _FUNCTIONS.get(self.task, "run")
         words = [repr(self.task)] if function == "run" else []
         words += [repr(path)] if path else []

@@ -26,6 +26,7 @@ from weaklink.specimens.table import Table
 from weaklink.storage import saved_fit
 from weaklink.storage.inputs import named_files
 from weaklink.tasks import key_groups, sources
+from weaklink.tasks.as_read import with_reading
 from weaklink.tasks.key_units import Quantities
 from weaklink.tasks.proposal import blank_keys
 from weaklink.tasks.recipe import Recipe
@@ -224,7 +225,8 @@ class Request:
         carried += self._earlier_cautions()
         carried += self._keys_of_other_tasks("_cautioned_elsewhere").values()
         kept = [each for each in carried if each.code not in task.cautions_left_out]
-        return replace(result, warnings=[*kept, *result.warnings], input_files=self.input_files)
+        result = replace(result, warnings=[*kept, *result.warnings], input_files=self.input_files)
+        return with_reading(result, used)
 
     def options(self, cls: type[Options], group: str) -> Options:
         """A group's keys as an instance of the dataclass `cls`, in the run's units."""

@@ -14,6 +14,7 @@ from weaklink.registry.component import added
 
 if TYPE_CHECKING:
     from weaklink.model.interfaces.loading import Rig
+    from weaklink.reading.record import Account
 
 StrengthAt = Literal["failure_zone", "peak"]
 # In `Specimens.units`, the key of all positions and dimensions.
@@ -168,6 +169,7 @@ class Specimens:
     factors: where several columns make the groups, each column's value for each label in `group`,
         as in {"material": {"A / aged": "A"}, "ageing": {"A / aged": "aged"}}.
     excluded: the tests that the user left out.
+    account: how their files were laid out, and which numbers were left out. It is not saved.
     """
 
     ids: tuple[str, ...]
@@ -202,6 +204,7 @@ class Specimens:
     file: tuple[str, ...] | None = None
     factors: dict[str, dict[str, str]] = field(default_factory=dict)
     excluded: tuple[Exclusion, ...] = ()
+    account: "Account | None" = None
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -14,11 +15,17 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from weaklink.errors import require
 from weaklink.reading import limits
+from weaklink.reading.cells import Unreadable
 from weaklink.reading.formats.sheet_scans import OdsScan, SheetSurvey, XlsxScan
-from weaklink.reading.grid import Unreadable
 
 ZIP, XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_STYLES = "xl/styles.xml"
 _STRING_COUNT = re.compile(rb"""uniqueCount=["'](\d{1,20})""")
+
+
+def _shows_percentage(number_format: str | None) -> bool:
+    """A sign in quotation marks or after a backslash is only text, and multiplies nothing."""
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format or "")
 
 
 class Book:
@@ -35,15 +42,17 @@ class Book:
         survey = SheetSurvey()
         # xlrd refuses some files that calamine reads.
         with suppress(Exception):
-            book = xlrd.open_workbook(
-                file_contents=self._data, on_demand=True, ragged_rows=True, logfile=io.StringIO()
-            )
+            options = {"on_demand": True, "ragged_rows": True, "formatting_info": True}
+            book = xlrd.open_workbook(file_contents=self._data, logfile=io.StringIO(), **options)
+            formats = [book.format_map[each.format_key].format_str for each in book.xf_list]
             for row, cells in enumerate(book.sheet_by_name(title).get_rows(), start=1):
                 for column, cell in enumerate(cells, start=1):
                     if cell.ctype == xlrd.XL_CELL_ERROR:
                         text = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
                         survey.unreadable[row][column] = Unreadable(text)
                         survey.grow(row, column)
+                    elif _shows_percentage(formats[cell.xf_index]):
+                        survey.percentages[row].append(column)
         return survey
 
     def load(self, title: str) -> CalamineSheet:
@@ -78,7 +87,14 @@ class _Xlsx(Book):
 
     def survey(self, title: str) -> SheetSurvey:
         with self._open(self._parts[title]) as stream:
-            return XlsxScan(stream, self._stale).survey
+            return XlsxScan(stream, self._stale, self._percent_styles).survey
+
+    @cached_property
+    def _percent_styles(self) -> set[str]:
+        formats = {"9": "0%", "10": "0.00%"}
+        formats |= {x["numFmtId"]: x["formatCode"] for x in self._tags(_STYLES, "numFmt")}
+        styles = enumerate(self._tags(_STYLES, "cellXfs/{*}xf"))
+        return {str(n) for n, x in styles if _shows_percentage(formats.get(x.get("numFmtId", "")))}
 
     def _open(self, path: str) -> IO[bytes]:
         return self._archive.open(self._members[path.casefold()])

@@ -20,6 +20,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"]
+_ASCII = bytes(range(128))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -70,23 +71,23 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _guess(data: bytes, expected: Sequence[str]) -> tuple[str, str]:
-    text = data.decode("utf-8", errors="surrogateescape")
-    head = text[:1_000_000]
-    stray = len(_STRAY_BYTE.findall(head))
+    # Stripping the plain ends first spares a look at each line of a long curve.
+    lines = data[: len(data[:1_000_000].rstrip(_ASCII)) + 1000].splitlines()
+    sample = b"\n".join(line for line in lines if not line.isascii())
+    head = sample.decode("utf-8", errors="surrogateescape")
     # A few bytes pasted into UTF-8 must not garble all its other accents.
-    if len(re.findall(r"[^\x00-\x7f]", head)) > 5 * stray > 0:
+    if len(re.findall(r"[^\x00-\x7f]", head)) > 5 * len(_STRAY_BYTE.findall(head)) > 0:
         text = _STRAY_BYTE.sub(
-            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"), text
+            lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"),
+            data.decode("utf-8", errors="surrogateescape"),
         )
         return "UTF-8 mixed with cp1252", text
-    page = _code_page(data, expected)
+    page = _code_page(sample[:20_000], expected)
     return page, data.decode(page, errors="replace")
 
 
-def _code_page(data: bytes, expected: Sequence[str]) -> str:
+def _code_page(sample: bytes, expected: Sequence[str]) -> str:
     """A code page changes names, never digits, so a noted guess is safe."""
-    sample = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
-    sample = sample[:20_000]
     wanted = [name.casefold() for name in expected if not name.isascii()]
     for page in _CODE_PAGES:
         if any(name in sample.decode(page, errors="replace").casefold() for name in wanted):

@@ -1,43 +1,66 @@
 """From text to cells: CSV, TSV and columns lined up with spaces."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
 from weaklink.reading import limits
-from weaklink.reading.grid import ERROR_TEXT, HEAD_ROWS, Grid, marked
-from weaklink.reading.header import Head, RowRange
-from weaklink.reading.names import BRACKETED
+from weaklink.reading.cells import ERROR_TEXT, Row, filled, marked
+from weaklink.reading.grid import Grid
+from weaklink.reading.names import BRACKETED, count_expected, is_unit
+from weaklink.reading.numbers import is_number
 
 # In order of preference: a comma may be a decimal mark, and a space part of a name.
 _DELIMITERS = "\t;|, "
-_LINE = re.compile(r"[^\r\n]+(?:\r\r\n|\r\n|\r|\n)?|\r\r\n|\r\n|\r|\n")
+LINE = re.compile(r"[^\r\n]+(?:\r\r\n|\r\n|\r|\n)?|\r\r\n|\r\n|\r|\n")
 _UNIT = BRACKETED.replace("*", "{0,40}")
 _WORD = re.compile(rf'"[^"]*"|{_UNIT}|\S+(?: (?:{_UNIT}))?')
 _EXCEL_TEXT = re.compile(r'="(.*)"')
+_SAMPLED_LINES = 60
+# A run of bare numbers is folded if it has this many lines. So many stay in view at each end.
+_SHORTEST_FOLD, _IN_VIEW = 2000, 40
+_OF_NUMBERS = b'0123456789.,;|eE+-\t "\r\n'
+_BYTE_KINDS = bytes(
+    1 if chr(code).isdigit() and code < 128 else 0 if code in _OF_NUMBERS else 2
+    for code in range(256)
+)
 
 
-def split_text(text: str, name: str, expected: Sequence[str], within: RowRange) -> Grid:
-    limits.check_extent(name, max(text.count("\n"), text.count("\r")), 1)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text, re.IGNORECASE)
-    if declared:
-        text = text[declared.end() :]
-    delimiter = declared[1] if declared else _delimiter(_sample(text, within), expected)
-    if delimiter != " ":
+def split_text(text: str, name: str, delimiter: str) -> Grid:
+    lines = text.count("\n") or text.count("\r")
+    limits.check_extent(name, lines, 1)
+    if delimiter != " " and len(text) > limits.CELLS:
         limits.check(name, text.count(delimiter), limits.CELLS, "cells", "Split the table.")
     grid = Grid(name, delimiter=delimiter)
-    quoted, faulty = '"' in text, ERROR_TEXT.search(text)
+    number = start = 0
+    for begin, end in _long_runs(text) if lines > _SHORTEST_FOLD else ():
+        number = _add_rows(grid, text[start:begin], number)
+        count = text.count("\n", begin, end)
+        grid.folds.append(_Fold(number + 1, number + count, text[begin:end], delimiter))
+        number, start = number + count, end
+    limits.check_extent(name, _add_rows(grid, text[start:], number), grid.width)
+    return grid
+
+
+def _add_rows(grid: Grid, text: str, number: int) -> int:
+    """`number` is that of the row before the text. Returns that of its last row."""
+    quoted, faulty, width = '"' in text, ERROR_TEXT.search(text), 0
     pool: dict[str, str] = {}
-    number = width = 0
     try:
-        for number, record in enumerate(_records(text, delimiter), start=1):
-            width = max(width, len(record))
+        for record in _records(text, grid.delimiter or ""):
+            number, width = number + 1, max(width, len(record))
             if number % 1000 == 1 or width > limits.COLUMNS:
-                limits.check_extent(name, number, width)
+                limits.check_extent(grid.name, number, width)
             cells = list(map(str.strip, record))
             if quoted:
                 cells = _unquoted(cells, width, grid, number)
@@ -48,13 +71,50 @@ def split_text(text: str, name: str, expected: Sequence[str], within: RowRange) 
                 pool.clear()
             grid.add(number, tuple(map(pool.setdefault, cells, cells)))
     except csv.Error:
-        raise InputError(_open_quote(name, number + 1)) from None
-    limits.check_extent(name, number, width)
-    return grid
+        raise InputError(_open_quote(grid.name, number + 1)) from None
+    return number
+
+
+@dataclass
+class _Fold:
+    first: int
+    last: int
+    text: str
+    delimiter: str
+
+    def rows(self) -> list[Row]:
+        lines = self.text.split("\n")[:-1]
+        if '"' in self.text or self.delimiter == " ":
+            return [tuple(map(str.strip, next(_records(x, self.delimiter)))) for x in lines]
+        return [tuple(map(str.strip, line.split(self.delimiter))) for line in lines]
+
+    def values(self, places: range, mark: str) -> NDArray[np.float64] | None:
+        separator = r"\s+" if self.delimiter == " " else self.delimiter
+        with suppress(ValueError):
+            stream = io.BytesIO(self.text.encode())
+            frame = pd.read_csv(
+                stream, sep=separator, decimal=mark, header=None, usecols=places, dtype=float
+            )
+            if len(frame) == self.last - self.first + 1:
+                return frame.to_numpy()
+        return None
+
+
+def _long_runs(text: str) -> Iterator[tuple[int, int]]:
+    """Where the middle of each long run of lines with nothing but numbers begins and ends."""
+    data = text.encode("latin-1", errors="replace")
+    starts = np.flatnonzero(np.frombuffer(b"\n" + data, np.uint8) == ord("\n"))
+    kinds = np.frombuffer(data.translate(_BYTE_KINDS) + b"\0", np.uint8)
+    # A line's greatest kind is 1 if it has a digit and no letter.
+    is_bare = np.maximum.reduceat(kinds, starts)[:-1] == 1
+    edges = np.flatnonzero(np.diff(is_bare, prepend=False, append=False))
+    for first, end in zip(edges[::2], edges[1::2], strict=True):
+        if end - first >= _SHORTEST_FOLD:
+            yield int(starts[first + _IN_VIEW]), int(starts[end - _IN_VIEW])
 
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = (match.group() for match in _LINE.finditer(text))
+    lines = (match.group() for match in LINE.finditer(text))
     if delimiter != " ":
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     return map(_words, lines)
@@ -84,35 +144,63 @@ def _open_quote(name: str, number: int) -> str:
     )
 
 
-def _sample(text: str, within: RowRange) -> str:
-    """The start of the table."""
-    lines = islice(_LINE.finditer(text), (within.header or 1) - 1, within.last)
-    return "".join(line.group() for line in islice(lines, 10 * HEAD_ROWS))[:200_000]
+def declared_delimiter(text: str) -> tuple[str | None, str]:
+    """The one in a first line such as 'sep=;', which Excel writes, and the text without it."""
+    found = re.match(r'"?sep=(.)"?[,;\t]*\r?\n', text, re.IGNORECASE)
+    return (found[1], text[found.end() :]) if found else (None, text)
 
 
-def _delimiter(sample: str, expected: Sequence[str]) -> str:
-    """The one that shows the expected columns over numbers, and then splits most rows alike."""
+def sample_lines(text: str, first: int | None, last: int | None) -> list[str]:
+    """Lines from the start of the table, and some from further down, below any preamble."""
+    lines = islice(LINE.finditer(text), (first or 1) - 1, last)
+    head = [line.group()[:20_000] for line in islice(lines, 5 * _SAMPLED_LINES)]
+    return head[:_SAMPLED_LINES] + head[_SAMPLED_LINES:][-_SAMPLED_LINES // 2 :]
 
-    def score(delimiter: str) -> tuple[int, ...]:
-        rows: list[tuple[str, ...]] = []
+
+def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
+    """The one that gives the most numbers, in rows of one width."""
+    sample = "".join(lines)
+
+    def score(delimiter: str) -> tuple[bool, int, int]:
+        rows: list[Row] = []
         with suppress(csv.Error):
-            records = (tuple(map(str.strip, record)) for record in _records(sample, delimiter))
-            for record in islice(filter(any, records), HEAD_ROWS):
-                rows.append(record)
-        if not rows:
-            return (0,)
-        widths = Counter(len(row) for row in rows if not row[0].startswith(("#", "%", "!")))
-        width, alike = widths.most_common(1)[0] if widths else (1, 0)
-        head = Head(rows, expected, delimiter)
-        best = head.scores[head.best]
-        header = rows[head.best if best.found else 0]
-        if delimiter == " " and (width == 1 or any(mark in "".join(header) for mark in ",;|")):
-            return (-1,)
-        # A header shorter than its rows means that decimal commas were split.
-        return best.names_numbers, best.found, len(header) > 1 if best.found else width > 1, alike
+            rows.extend(tuple(map(str.strip, record)) for record in _records(sample, delimiter))
+        numbers: Counter[int] = Counter()
+        for row in rows:
+            # Split at blanks, another delimiter's cells would give a number now and then.
+            if delimiter != " " or not re.search("[,;|]", " ".join(_words_of(row))):
+                numbers[len(row) if delimiter in ", " else 0] += sum(map(is_number, row))
+        width, most = max(numbers.items(), key=lambda each: each[1], default=(0, 0))
+        fitting = (row for row in rows if len(row) >= width and (delimiter != " " or width > 1))
+        found = (count_expected(row, expected) for row in fitting if _words_of(row))
+        named = max(found, default=0)
+        return most > 0, most + (named > 1) * len(rows), named
 
     present = [mark for mark in _DELIMITERS if mark == "\t" or mark in sample]
     # Tabs keep empty cells in their place, which splitting at blanks would not.
-    if sample.count("\t") >= len(sample.splitlines()) / 2 and " " in present:
+    if sample.count("\t") >= len(lines) / 2 and " " in present:
         present.remove(" ")
     return max(present, key=score)
+
+
+def _words_of(row: Row) -> list[str]:
+    return [str(cell) for cell in filled(row) if not is_number(cell)]
+
+
+def commas_are_decimal(lines: Sequence[str], expected: Sequence[str]) -> bool | None:
+    """Whether lines such as '4,85' hold one number each. None if nothing shows it."""
+    texts = [text for line in lines if (text := line.strip())]
+    first = next((at for at, text in enumerate(texts) if re.fullmatch(r"-?\d+,\d+", text)), None)
+    numeric = [text for text in texts[first:] if text[0].isdigit()]
+    if first is None or not all(re.fullmatch(r"[\d. ]+(,\d+)?", text) for text in numeric):
+        return False
+    pairs = [text.split(",") for text in numeric if "," in text]
+    wholes, parts = ([pair[side] for pair in pairs] for side in (0, 1))
+    counts_up = all(
+        x.isdigit() and int(x) == int(wholes[0]) + step for step, x in enumerate(wholes[:5])
+    )
+    above = (text for text in texts[:first][::-1] if not is_number(text))
+    name, _, second = next(above, "").partition(",")
+    if name:
+        return is_unit(second.strip()) if second else not (counts_up and len(pairs) > 2)
+    return False if counts_up or len(set(parts)) <= 2 or "2" in expected else None

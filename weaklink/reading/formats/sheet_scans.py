@@ -8,12 +8,12 @@ for the whole rectangle around a sheet's values, and ends the process if there i
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cache
 from typing import IO
 from xml.parsers import expat
 
 from weaklink.reading import limits
-from weaklink.reading.grid import UNSAVED, Merge, Unreadable
+from weaklink.reading.addresses import Area, place_of
+from weaklink.reading.cells import UNSAVED, Unreadable
 
 _ADDRESS = re.compile(r"([A-Za-z]{1,8})(\d{1,20})")
 
@@ -22,13 +22,14 @@ _ADDRESS = re.compile(r"([A-Za-z]{1,8})(\d{1,20})")
 class SheetSurvey:
     """One sheet. Rows and columns count from 1, and formatting adds nothing to its size.
 
-    unreadable: by row, then by column.
+    unreadable: by row, then by column. percentages: by row, the columns that are shown as such.
     """
 
     height: int = 0
     width: int = 0
     unreadable: dict[int, dict[int, Unreadable]] = field(default_factory=lambda: defaultdict(dict))
-    merges: list[Merge] = field(default_factory=list)
+    percentages: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    merges: list[Area] = field(default_factory=list)
 
     def grow(self, row: int, column: int) -> None:
         if row > self.height:
@@ -42,11 +43,16 @@ class SheetSurvey:
 
 
 class XlsxScan:
-    """With `stale`, the workbook asks to be recalculated, as one written by a program does."""
+    """Surveys one sheet of an xlsx file.
 
-    def __init__(self, stream: IO[bytes], stale: bool) -> None:
+    stale: whether the workbook asks to be recalculated, as one written by a program does.
+    percent_styles: the numbers of the styles that show a percentage.
+    """
+
+    def __init__(self, stream: IO[bytes], stale: bool, percent_styles: set[str]) -> None:
         self.survey = SheetSurvey()
-        self._stale = stale
+        self._stale, self._percent_styles = stale, percent_styles
+        self._style = ""
         self._row = self._column = 0
         self._kind = "n"
         self._formula = False
@@ -66,12 +72,14 @@ class XlsxScan:
         if tag == "c":
             self._column += 1
             if address := _ADDRESS.fullmatch(attributes.get("r", "")):
-                self._row, self._column = int(address[2]), _column_number(address[1])
-            self._kind = attributes.get("t", "n")
+                self._row, self._column = int(address[2]), place_of(address[1]) + 1
+            self._kind, self._style = attributes.get("t", "n"), attributes.get("s", "0")
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
         elif tag in ("v", "is", "f") and self._column:
             self.survey.grow(self._row, self._column)
+            if tag == "v" and self._style in self._percent_styles:
+                self.survey.percentages[self._row].append(self._column)
             if tag == "f" or self._formula or self._kind == "e":
                 self._follow(tag)
         # Extensions after the cells use the tag f too.
@@ -104,11 +112,6 @@ class XlsxScan:
             self._calculated.add(column)
         self._formula, self._value = False, None
         self._parser.EndElementHandler = self._parser.CharacterDataHandler = None
-
-
-@cache
-def _column_number(letters: str) -> int:
-    return sum((ord(each) - 64) * 26**place for place, each in enumerate(letters.upper()[::-1]))
 
 
 class OdsScan:
@@ -173,8 +176,10 @@ class OdsScan:
         height = _count(cell, "table:number-rows-spanned")
         width = _count(cell, "table:number-columns-spanned")
         if height * width > 1:
-            survey.merges.append(Merge(row, column, row + height - 1, column + width - 1))
+            survey.merges.append(Area(row, column - 1, row + height - 1, column + width - 2))
         kind = cell.get("office:value-type")
+        for each in self._rows if kind == "percentage" and not survey.too_large else ():
+            survey.percentages[each] += self._columns
         if "error" in (kind, cell.get("calcext:value-type")):
             fault = Unreadable(self._text.strip() or cell.get("office:string-value") or "#VALUE!")
         # A formula that gave an empty text has no type either, but has a paragraph.

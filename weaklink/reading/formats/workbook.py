@@ -2,8 +2,9 @@
 
 import numbers
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,13 @@ from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import limits
-from weaklink.reading.formats.books import XLS, ZIP, Book, open_book
-from weaklink.reading.formats.sheet_scans import SheetSurvey
-from weaklink.reading.grid import HEAD_ROWS, Cell, Grid, Merge, listing, marked, quote
-from weaklink.reading.names import count_expected, fold
+from weaklink.reading.addresses import Area
+from weaklink.reading.cells import Cell, Measured, marked
+from weaklink.reading.formats.books import XLS, ZIP, open_book
+from weaklink.reading.grid import Grid, listing, quote
+from weaklink.reading.names import fold
+
+_VISIBLE = SheetVisibleEnum.Visible
 
 
 def is_workbook(data: bytes) -> bool:
@@ -22,15 +26,53 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP, XLS))
 
 
-def split_workbook(
-    data: bytes, name: str, sheet: str | int | None, expected: Sequence[str], key: str
-) -> Grid:
-    with _damage_reported(name):
-        book = open_book(data, name)
-        if sheet is None:
-            return _only_sheet(book, name, expected, key)
-        title = _named_sheet(book.index.sheet_names, str(sheet), name, key)
-        return _grid(book, name, title, book.survey(title))
+class Workbook:
+    """titles: of all its sheets. shown: of the worksheets that are not hidden."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        with _damage_reported(name):
+            self._book = open_book(data, name)
+        self.titles = tuple(self._book.index.sheet_names)
+        sheets = [x for x in self._book.index.sheets_metadata if x.typ == SheetTypeEnum.WorkSheet]
+        self.shown = [x.name for x in sheets if x.visible == _VISIBLE or len(sheets) == 1]
+
+    def title(self, wanted: str, key: str) -> str:
+        """The sheet with this name, or else this number."""
+        matches = [title for title in self.titles if title == wanted]
+        matches += [title for title in self.titles if fold(title) == fold(wanted)]
+        matches += [title for at, title in enumerate(self.titles, start=1) if str(at) == wanted]
+        require(
+            matches,
+            f"{self.name} has no sheet '{wanted}'.{suggest(wanted, self.titles)} "
+            f"Set {key} to one of {listing(map(quote, self.titles), 20)}.",
+        )
+        return matches[0]
+
+    def grid(self, title: str) -> Grid:
+        name = f"{self.name}, sheet {quote(title)}" if self.titles[1:] else self.name
+        grid = Grid(name, is_workbook=True, sheet=title, sheet_names=self.titles)
+        with _damage_reported(self.name):
+            survey = self._book.survey(title)
+            limits.check_extent(name, survey.height, survey.width)
+            sheet = self._book.load(title)
+            # calamine counts from 0, and gives no merged cells for ods.
+            ranges = sheet.merged_cell_ranges or ()
+            grid.merges = survey.merges + [Area(a[0] + 1, a[1], b[0] + 1, b[1]) for a, b in ranges]
+            height, width = (n + 1 for n in sheet.end or (-1, -1))
+            limits.check_extent(name, height, width)
+            rows = iter(sheet.to_python(skip_empty_area=False) if height else ())
+        width = max([width, *map(max, survey.unreadable.values())])
+        for number in range(1, max([height, *survey.unreadable]) + 1):
+            cells = list(map(_cell, next(rows, ())))
+            cells += [""] * (width - len(cells))
+            for column in survey.percentages.get(number, ()):
+                if column <= width and isinstance(share := cells[column - 1], float):
+                    cells[column - 1] = Measured(float(f"{100 * share:.14g}"), "%")
+            for column, cell in survey.unreadable.get(number, {}).items():
+                cells[column - 1] = cell
+            grid.add(number, tuple(cells))
+        return grid
 
 
 @contextmanager
@@ -47,73 +89,6 @@ def _damage_reported(name: str) -> Iterator[None]:
         ) from error
 
 
-def _named_sheet(titles: list[str], wanted: str, name: str, key: str) -> str:
-    matches = [title for title in titles if title == wanted]
-    matches += [title for title in titles if fold(title) == fold(wanted)]
-    matches += [title for number, title in enumerate(titles, start=1) if str(number) == wanted]
-    require(
-        matches,
-        f"{name} has no sheet '{wanted}'.{suggest(wanted, titles)} "
-        f"Set {key} to one of {listing(map(quote, titles), 20)}.",
-    )
-    return matches[0]
-
-
-def _only_sheet(book: Book, name: str, expected: Sequence[str], key: str) -> Grid:
-    sheets = [each for each in book.index.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-    shown = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible or len(sheets) == 1]
-    surveys = {title: book.survey(title) for title in shown}
-    if len(sheets) == 1:
-        return _grid(book, name, shown[0], surveys[shown[0]])
-    # A sheet that is too large to look into stands in the way of no other.
-    heads = {
-        title: _grid(book, name, title, survey, HEAD_ROWS).rows
-        for title, survey in surveys.items()
-        if not survey.too_large
-    }
-    used = [title for title in shown if heads.get(title, True)]
-    require(used, f"{name} is empty. Check that it was saved, and that its sheet is not hidden.")
-    fitting = used
-    if len(used) > 1:
-        fitting = [t for t in heads if any(count_expected(row, expected[:1]) for row in heads[t])]
-    if len(fitting) != 1:
-        raise InputError(
-            f"{name} has several sheets: {listing(map(quote, used), 20)}. Choose one with {key}."
-        ).at(key=key, options=fitting or used)
-    grid = _grid(book, name, fitting[0], surveys[fitting[0]])
-    others = [s.name for s in sheets if s.name != fitting[0] and heads.get(s.name, True)]
-    if others:
-        grid.notes.append(
-            f"{name}: read sheet {quote(fitting[0])} and not {listing(map(quote, others))}. "
-            f"Set {key} to read another."
-        )
-    return grid
-
-
-def _grid(book: Book, name: str, title: str, survey: SheetSurvey, most: int | None = None) -> Grid:
-    alone = len(book.index.sheet_names) == 1
-    grid = Grid(name if alone else f"{name}, sheet {quote(title)}", is_workbook=True)
-    grid.sheet, grid.sheet_names = title, tuple(book.index.sheet_names)
-    limits.check_extent(grid.name, survey.height, survey.width)
-    sheet = book.load(title)
-    # calamine counts from 0, and gives none for ods.
-    ranges = sheet.merged_cell_ranges or ()
-    grid.merges = survey.merges + [Merge(*(n + 1 for n in (*a, *b))) for a, b in ranges]
-    height, width = (n + 1 for n in sheet.end or (-1, -1))
-    limits.check_extent(grid.name, height, width)
-    rows = iter(sheet.to_python(skip_empty_area=False) if height else ())
-    width = max([width, *map(max, survey.unreadable.values())])
-    for number in range(1, max([height, *survey.unreadable]) + 1):
-        cells = list(map(_cell, next(rows, ())))
-        cells += [""] * (width - len(cells))
-        for column, cell in survey.unreadable.get(number, {}).items():
-            cells[column - 1] = cell
-        grid.add(number, tuple(cells))
-        if len(grid.rows) == most:
-            break
-    return grid
-
-
 def split_frame(frame: pd.DataFrame, name: str) -> Grid:
     """The first row is the header. Rows are known by a whole-number index, or counted from 1."""
     limits.check_extent(name, *frame.shape)
@@ -123,9 +98,9 @@ def split_frame(frame: pd.DataFrame, name: str) -> Grid:
     if levels:
         frame = frame.reset_index(level=levels)
     header = tuple(_frame_header(column) for column in frame.columns)
-    grid = Grid(name, [header], [0], is_frame=True)
-    row_numbers = index.tolist() if labelled else range(1, len(frame) + 1)
-    for number, row in zip(row_numbers, frame.to_numpy(dtype=object), strict=True):
+    labels = index.tolist() if labelled else range(1, len(frame) + 1)
+    grid = Grid(name, [header], [1], index=labels, header_row=1)
+    for number, row in enumerate(frame.to_numpy(dtype=object), start=2):
         grid.add(number, tuple(map(_cell, row)))
     return grid
 
@@ -143,6 +118,8 @@ def _cell(value: object) -> Cell:
         return marked(value.replace("\u200b", "").replace("\ufeff", "").strip())
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
+    if isinstance(value, timedelta):
+        return Measured(value.total_seconds(), "s")
     if isinstance(value, numbers.Real):
         # A long serial number would lose digits as a float.
         return str(value) if abs(float(value)) >= 2**53 else _cell(float(value))

@@ -6,10 +6,11 @@ import numpy as np
 
 from weaklink import units
 from weaklink.reading import vocabulary as words
+from weaklink.reading.labels import NAMES_OF_SETS
 from weaklink.reading.names import bare_name, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
 from weaklink.registry.discovery import registry
-from weaklink.specimens.guessing.column import Column
+from weaklink.specimens.guessing.column import Column, is_plotting_position
 
 # More kinds than this are free text, such as the spellings of a composite's failure modes.
 MOST_ORIGINS = 6
@@ -18,14 +19,12 @@ WIDEST_SPREAD = 30
 # How sure it is that a column holds the results, by what speaks for it.
 BY_VALUES, BY_UNIT, BY_DOUBTFUL_NAME = 1, 2, 3
 _BY_NAME = {"load": 4.0, "stress": 5.0, "strength": 6.0}
-# A column of strengths may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
-_NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
 
 
 def rank_as_result(column: Column) -> tuple[float, str]:
     """How likely it is to hold what the tests measured, from 0 up; and 'strength' or 'load'."""
     header, kind = column.header, units.kind_of(column.unit)
-    named = [role for role in words.named_roles(header) if role not in _NAMES_OF_SETS]
+    named = [role for role in words.named_roles(header) if role not in NAMES_OF_SETS]
     if kind not in (None, "stress", "force") or column.unit == "%":
         return 0, ""
     if not column.is_numeric:
@@ -33,7 +32,7 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         is_result = kind or {"strength", "stress"} & {*named} or not (named or column.has_levels)
         return BY_UNIT * bool(is_result and column.is_classes), "strength"
     # 'Charge' is a load in French, and in German a lot, which is numbered.
-    if column.counts_up and not kind:
+    if not kind and (column.counts_up or is_plotting_position(column.values)):
         return 0, ""
     said = next((role for role in named if role in ("strength", "stress", "load")), None)
     # A unit of force or stress outweighs 'time' in 'Short-time strength', but not 'modulus'.
@@ -46,6 +45,8 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         rank -= 0.25 * (column.has_levels and not kind)
         if words.hints_at(header, "not_the_result") or column.spread == 1:
             rank = BY_DOUBTFUL_NAME
+        elif words.is_symbol(header) and not kind:
+            rank = BY_UNIT - 0.75
         return rank, "load" if is_load else "strength"
     if named and (not kind or {"property", "measurement"} & {*named}):
         return 0, ""
@@ -71,6 +72,8 @@ def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
         return "censored", "its cells say how each test ended"
     if words.named_role(column.header) == "note" and any(map(words.says_survived, column.levels)):
         return "censored", "some of its cells say that the specimen did not break"
+    if any(map(words.says_invalid, column.levels[:3])) and len(column.levels) < 3:
+        return "invalid", "its cells say which tests are not valid"
     if len(column.counts) > 1 and not column.is_numeric and _is_rig(column):
         return "rig", "its cells name rigs"
     if not column.is_numeric and words.passed_beside_failed(column.levels[:3]):
@@ -141,6 +144,8 @@ def _is_time(column: Column) -> bool:
 
 
 def _read_status(column: Column) -> tuple[str, str] | None:
+    if "-1" in column.levels and {*column.levels} <= {"-1", "0", "1"}:
+        return "censored", "-1 is taken for a break below the value, and 1 for a survivor"
     if not _is_flag(column):
         return None
     if all(map(_says_how_it_ended, column.levels)):
@@ -225,6 +230,9 @@ _READINGS: dict[str, Callable[[Column], tuple[str, str] | None]] = {
 _SUITS: dict[str, Callable[[Column], bool]] = {
     "censored": _is_flag,
     "broke": _is_flag,
+    "valid": _is_flag,
+    "invalid": lambda column: _is_flag(column) or column.filled.mean() < 0.5,
+    "withstood": lambda column: column.is_numeric,
     "count": _is_count,
     "batch": _is_batch,
     "rig": _is_rig,

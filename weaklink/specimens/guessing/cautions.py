@@ -11,9 +11,9 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
-from weaklink.model.interfaces.loading import Loading
-from weaklink.reading.grid import listing, quote
-from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role
+from weaklink.model.interfaces.loading import Loading, numeric_keys
+from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
 from weaklink.specimens.guessing.column import (
     Codes,
     Column,
@@ -27,7 +27,7 @@ from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
 from weaklink.specimens.records import Records
-from weaklink.specimens.rigs import DOUBLED, Dimension, columns_of
+from weaklink.specimens.rigs import DOUBLED, Dimension, columns_of, key_named
 
 # What a column of each role looks like, and how to use it.
 _POOLED = {
@@ -87,7 +87,33 @@ def unused_column_cautions(
     sets = _kept_apart(specimens)
     guesses = guess_roles([*stand_ins, *columns], known, specimens.strength, sets)
     for each in guesses[len(stand_ins) :]:
-        if each.role in TIMES and each.differs:
+        if each.role == "status" and len(each.column.counts) > 1:
+            yield Caution.unsafe(
+                "unused_outcome",
+                f"Every specimen counted as broken, but column {quote(each.header)} may say which "
+                "of them survived.",
+                "If so, name it with data.censored, or with data.broke if 1 means that it broke.",
+            )
+        elif marked := int(each.marks_invalid.sum()):
+            yield Caution.unsafe(
+                "unused_outcome",
+                f"Column {quote(each.header)} marks {counted(marked, 'test')} as not valid, but "
+                "every test was counted.",
+                "To leave them out, use data.exclude or data.where. task=check gives the command.",
+            )
+        elif key := _unread_key(each, specimens, loading, from_loads):
+            yield Caution.unsafe(
+                "unused_dimension",
+                f"Column {quote(each.header)} was not used, though it is named like loading.{key}.",
+                f"If it gives each specimen's own {key}, name it in data.dimensions.",
+            )
+        elif each.column.is_numeric and is_normalised(each.header, each.column.unit):
+            yield Caution.notice(
+                "unused_column",
+                f"Column {quote(each.header)} was not used: the values are for measured strengths.",
+                "For normalised ones, name it with data.strength.",
+            )
+        elif each.role in TIMES and each.differs:
             yield Caution.unsafe(
                 "unused_times",
                 f"The specimens were POOLED over column {quote(each.header)}, which was not used. "
@@ -110,6 +136,31 @@ def unused_column_cautions(
             )
         elif each.role in _POOLED:
             yield from _pooled(each, sets)
+
+
+def is_normalised(header: str, unit: str | None) -> bool:
+    return (
+        hints_at(header, "normalised")
+        and units.kind_of(unit) in (None, "stress")
+        and (bool(unit) or "strength" in named_roles(header))
+    )
+
+
+def _unread_key(guess: Guess, specimens: Specimens, loading: Loading, from_loads: bool) -> str:
+    """The key of a plugin's rig that a column is named like, if it holds other values than that."""
+    key = key_named(guess.header, numeric_keys(type(loading)))
+    is_known = key in RIG_KEYS and (
+        not from_loads or any(key in x for x in loading.dimension_sets())
+    )
+    if (
+        not key
+        or is_known
+        or key in ("start", *specimens.dimensions)
+        or not guess.column.is_numeric
+    ):
+        return ""
+    values = guess.column.values * (units.factor(guess.column.unit, specimens.length_unit) or 1)
+    return "" if np.allclose(values, getattr(loading, key) or 0, rtol=SAME_DIMENSION - 1) else key
 
 
 def _may_count(guess: Guess, beside_classes: bool) -> bool:

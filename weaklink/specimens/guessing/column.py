@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from weaklink.lazy import special
 from weaklink.model.data.tested_rigs import ALIKE
 from weaklink.reading import numbers as numeric
+from weaklink.reading.layout.statistics import last_digits
 from weaklink.reading.names import id_key
 
 Codes = NDArray[np.int64]
@@ -87,6 +88,14 @@ class Column:
         return sorts(self.counts)
 
     @property
+    def is_rounded_measurement(self) -> bool:
+        """Whether its few values are neighbours in their last decimal, and so were not set."""
+        distinct = np.unique(self.values)
+        if self.is_whole or len(distinct) < 2:
+            return False
+        return bool(np.median(np.diff(distinct)) < 1.5 * last_digits(self.levels[:50]).min())
+
+    @property
     def is_whole(self) -> bool:
         return self.is_numeric and bool((self.values % 1 == 0).all())
 
@@ -132,6 +141,16 @@ class Column:
     @property
     def logs(self) -> Array:
         return np.log(np.abs(np.where(self.numbers == 0, np.nan, self.numbers)))
+
+
+def is_plotting_position(values: Array) -> bool:
+    """Whether they rise in even steps from near 0 to near 1, as ranks over their number do."""
+    distinct = np.unique(values)
+    if len(distinct) < 4 or not (0 < distinct[0] < 0.25 and 0.75 < distinct[-1] <= 1):
+        return False
+    return bool(
+        np.abs(distinct - np.linspace(distinct[0], distinct[-1], len(distinct))).max() < 0.011
+    )
 
 
 def label_codes(texts: Sequence[str], most: float = np.inf) -> Codes:

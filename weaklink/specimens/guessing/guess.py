@@ -7,6 +7,7 @@ import numpy as np
 from weaklink import units
 from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
+from weaklink.reading.labels import may_name_statistic
 from weaklink.reading.names import squash
 from weaklink.specimens.guessing.candidates import BY_UNIT, BY_VALUES, own_role, rank_as_result
 from weaklink.specimens.guessing.column import (
@@ -18,6 +19,7 @@ from weaklink.specimens.guessing.column import (
 from weaklink.specimens.guessing.dimensions import is_another_reading, settle_dimensions
 from weaklink.specimens.guessing.roles import (
     EXPECTED_DIFFERENCE,
+    MARKS,
     ONE_RATE,
     ROLES,
     SINGLE,
@@ -80,8 +82,13 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         return
     role = roles.pop()
     best = [each for rank, _, each in ranked if rank == top]
-    # The same results may stand in two units.
-    best = best[:1] + [each for each in best[1:] if not _is_converted(each.column, best[0].column)]
+    # The same results may stand in two units, or sorted for a plot. A mean is no further group.
+    best = [
+        x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
+    ]
+    best = [
+        each for each in best if not may_name_statistic(each.header) or len(each.header) < 2
+    ] or best
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
@@ -117,11 +124,14 @@ def _leave_doubt(others: Sequence[Column], several: bool) -> bool:
     return several and not all(x.counts_up or words.named_role(x.header) == "id" for x in others)
 
 
-def _is_converted(column: Column, other: Column) -> bool:
+def _repeats(column: Column, other: Column) -> bool:
     factor = units.factor(column.unit, other.unit) or 1
-    return factor != 1 and np.allclose(
-        column.numbers * factor, other.numbers, rtol=0.02, atol=0, equal_nan=True
-    )
+    if len(column.values) != len(other.values) or len(column.values) < 3:
+        return False
+    if factor != 1:
+        return bool(np.allclose(column.values * factor, other.values, rtol=0.02, atol=0))
+    is_sorted = len(set(np.sign(np.diff(column.values))) - {0}) == 1
+    return is_sorted and bool((np.sort(column.values) == np.sort(other.values)).all())
 
 
 def _are_alike(columns: Sequence[Column]) -> bool:
@@ -201,6 +211,10 @@ def _settle_remarks(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:
     remarks = [x for x in marks if words.named_role(x.header) == "note" and x.header not in known]
     for each in remarks if len(marks) > len(remarks) else remarks[1:]:
         each.role, each.reason = "unused", "another column marks the survivors"
+    for invalid in (each.marks_invalid for each in guesses if each.role in MARKS):
+        for each in guesses:
+            if each.role in ("note", "") and each.column.is_filled_only_for(invalid):
+                each.role, each.reason = "unused", "it says why tests are not valid"
     for mark in (each.column for each in guesses if each.role in ("origin", "censored")):
         survived = np.isin(mark.texts, [x for x in mark.levels[:50] if words.says_survived(x)])
         for each in guesses:

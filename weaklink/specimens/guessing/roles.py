@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from weaklink.reading import vocabulary as words
+from weaklink.reading.names import yes_or_no
+from weaklink.reading.numbers import is_missing
 from weaklink.specimens.guessing.column import Column
 
 ROLES = {
@@ -34,12 +39,16 @@ ROLES = {
     "ramp_time": "Time to failure on a ramp",
     "held_for": "Time at a steady load",
     "left_censored": "Broke below the value",
+    "withstood": "Highest load or stress carried",
+    "valid": "Valid (yes or no)",
+    "invalid": "To be left out (yes or no)",
     "status": "Broke or survived (unclear which)",
     "date": "Date",
     "unused": "Not used",
 }
 RIG_KEYS = (*(each for each in words.DIMENSIONS if each != "length"), "poisson")
 TIMES = ("rate", "ramp_time", "held_for")
+MARKS = ("valid", "invalid")
 # Only one column can have each of these roles, but for several readings of a dimension.
 SINGLE = ("id", "batch", "position", "zone", "origin", "rig", *RIG_KEYS, *TIMES)
 # The p-value below which the strengths "clearly differ" with a column.
@@ -64,6 +73,20 @@ class Guess:
     @property
     def header(self) -> str:
         return self.column.header
+
+    @property
+    def marks_invalid(self) -> NDArray[np.bool_]:
+        """The tests that the lab marked as not valid, if the column is one of such marks."""
+
+        def is_marked(text: str) -> bool:
+            if self.role == "valid":
+                return yes_or_no(text) is False
+            if words.named_role(self.header) != "invalid":
+                return words.says_invalid(text)
+            return not (is_missing(text) or yes_or_no(text) is False)
+
+        marks = filter(is_marked, set(self.column.texts)) if self.role in MARKS else ()
+        return np.isin(self.column.texts, list(marks))
 
     @property
     def is_radius(self) -> bool:

@@ -118,7 +118,9 @@ class Sorter:
         # Under a header that does not speak of the break, 'outside' may be where they were kept.
         sides = [x for x in self._with("zone", "rough_place") if x.header not in self.known]
         waiting += [each for each in sides if not _OF_THE_BREAK & {*words.named_roles(each.header)}]
-        waiting = [each for each in waiting if each.column.has_levels]
+        waiting = [
+            x for x in waiting if x.column.has_levels and not x.column.is_rounded_measurement
+        ]
         waiting = [each for each in waiting if "origin" not in words.named_roles(each.header)]
         while waiting:
             p = [self._p_beside_lots(each) for each in waiting]

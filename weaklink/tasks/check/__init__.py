@@ -2,16 +2,19 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.errors import BLANK, InputError
 from weaklink.model.data.identifiability import check_identifiable
+from weaklink.reading.gathering import remembering
+from weaklink.reading.grid import Grid
+from weaklink.reading.opening import ALL_SHEETS, OpenFile, ReadOptions
+from weaklink.reading.paths import as_path
 from weaklink.reading.sheet import Source
 from weaklink.registry.discovery import build
-from weaklink.specimens.opening import read_rows
-from weaklink.specimens.roles import find_roles
 from weaklink.specimens.table import Table
 from weaklink.tasks.check.as_read import model_lines, specimen_lines
 from weaklink.tasks.check.result import Checked
@@ -19,6 +22,7 @@ from weaklink.tasks.check.stated import Keys, stated_keys, without
 from weaklink.tasks.check.suggestions import Suggestions
 from weaklink.tasks.check.surveying import surveyed
 from weaklink.tasks.check.trial import Trials
+from weaklink.tasks.check.view import View
 from weaklink.tasks.proposal import Blank, Proposal, nested
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import DATA_KEYS, Request, Task
@@ -52,8 +56,9 @@ class NotEnough(InputError):
         super().__init__(str(error))
         vars(self).update(vars(error))
         self.before, self.after = result.findings, ["", *result.advice] if result.advice else []
-        lead = "The commands below mend this" if result.proposals else "Error"
-        self.headline = f"{lead}: {error}"
+        # Where a complete command follows, a missing key is no news.
+        is_mended = any(each.task != "check" for each in result.proposals)
+        self.headline = "" if is_mended else f"Error: {error}"
         self.add_note("\n".join([*self.before, *self.after]))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -61,11 +66,13 @@ class NotEnough(InputError):
 
 
 def checked(request: Request, roles: Mapping[str, str]) -> Checked:
-    result = _as_typed(request)
-    try:
-        return _with_suggestions(result, request, roles)
-    except InputError as error:
-        return replace(result, error=result.error or error, problem=error)
+    with remembering():
+        result = _as_typed(request)
+        try:
+            return _with_suggestions(result, request, roles)
+        except InputError as error:
+            grid = _grid_alone(request)
+            return replace(result, error=result.error or error, problem=error, grid=grid)
 
 
 def _as_typed(request: Request) -> Checked:
@@ -86,22 +93,29 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
     stated, (table, defects) = stated_keys(request), request.tables
     if isinstance(defects, str | os.PathLike):
         stated["data.defects"], defects = os.fspath(defects), None
-    if isinstance(table, str | os.PathLike) and defects is None:
-        stated["data.path"], table = os.fspath(table), None
+    if (typed := _as_text(table)) and defects is None:
+        stated["data.path"], table = typed, None
     source = stated.get("data.path") if table is None else table
     if ("data" in stated and stated["data"] != Table.name) or source is None:
         return _for_other_source(result, stated)
-    path = os.fspath(source) if isinstance(source, str | os.PathLike) else BLANK
-    reader = build("data", request.quantities.without_units("data"))
-    try:
-        sheet = reader.open_table(source)
-    except InputError as error:
-        if not (error.key and (options := error.options)):
-            raise
-        blank = Blank(error.key, error.problem, tuple(options))
-        return replace(result, error=error, proposals=(_check_again(stated, path, blank),))
+    path = _as_text(source) or BLANK
+    reader, choices = build("data", request.quantities.without_units("data")), list[Blank]()
+    while True:
+        try:
+            sheet = reader.open_table(source)
+            break
+        except InputError as error:
+            key, options = error.key or "", error.options
+            if not options or key in stated:
+                raise
+            blank = Blank(key, error.problem, tuple(options))
+            # One sheet of several is for the user to choose.
+            if key == "data.sheet" and options[0] != ALL_SHEETS:
+                return replace(result, error=error, proposals=(_check_again(stated, path, blank),))
+            stated[key], choices = options[0], [*choices, blank]
+            reader = replace(reader, **{key.removeprefix("data."): options[0]})
     survey = surveyed(sheet, stated, roles)
-    result = replace(result, survey=survey, notes=result.notes or sheet.notes)
+    result = replace(result, survey=survey, notes=result.notes or sheet.notes, view=View(sheet))
     if not survey.having("strength", "load") and not {"data.strength", "data.load"} & {*stated}:
         numbers = tuple(each.header for each in survey.guesses if each.column.is_numeric)
         blank = Blank("data.strength", "The column of strengths; for loads, data.load.", numbers)
@@ -120,24 +134,34 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
     return replace(
         result,
         proposals=tuple(made.proposals),
-        choices=first.choices,
+        choices=(*choices, *first.choices),
         notes=(*result.notes, *made.left_out),
         specimens=first.specimens,
-        left_out_rows=_left_out_rows(first.keys, source),
+        view=View.of(build("data", nested(first.keys).get("data", {})), source),
     )
 
 
-def _left_out_rows(keys: Keys, source: Source) -> list[int]:
-    """Those that `data.where` or `data.repeats` leave out."""
-    if not keys.keys() & {"data.where", "data.repeats"}:
-        return []
-    table = build("data", nested(keys).get("data", {}))
-    sheet = table.open_table(source)
-    kept = read_rows(table, sheet, find_roles(table, sheet, False, False)).sheet
-    return sorted({*sheet.rows.tolist()} - {*kept.rows.tolist()})
+def _as_text(source: Source | None) -> str | list[str] | None:
+    """A path, or a list of them, as a command gives it."""
+    if isinstance(source, list | tuple):
+        return [os.fspath(each) for each in source]
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else None
 
 
-def _check_again(stated: Keys, path: str, blank: Blank) -> Proposal:
+def _grid_alone(request: Request) -> Grid | None:
+    """The cells of a file in which no table was found, so that a front end can still show them."""
+    with suppress(InputError):
+        reader = build("data", request.quantities.without_units("data"))
+        source = (
+            request.tables[0] if request.tables[0] is not None else getattr(reader, "path", None)
+        )
+        if isinstance(source, str | os.PathLike):
+            options = ReadOptions(sheet=getattr(reader, "sheet", None), decimal="point")
+            return next(OpenFile(as_path(source), as_path(source).name, options).grids())
+    return None
+
+
+def _check_again(stated: Keys, path: str | list[str], blank: Blank) -> Proposal:
     keys = nested(without(stated, "data.path") | {blank.key: BLANK})
     return Proposal("check", keys, path, "Choose, and check again", (blank,))
 

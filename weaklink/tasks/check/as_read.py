@@ -15,7 +15,8 @@ def model_lines(model: Model) -> Iterator[str]:
     chosen = " ".join(f"{part.kind}={part.name}" for part in model.parts.chosen)
     shares = np.exp(model.context.log_theory - model.context.log_peak)
     theory = ", ".join(f"{share:.3g}" for share in shares)
-    yield from ["", f"Stress by theory in each zone, as a share of the peak: {theory}"]
+    if len(shares) > 1:
+        yield from ["", f"Stress by theory in each zone, as a share of the peak: {theory}"]
     yield from getattr(model.parts.loading, "notes", ())
     yield f"Ready to fit: {chosen}"
 
@@ -28,7 +29,8 @@ def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
     meaning = {"failure_zone": "the stress in the zone that broke", "peak": "nominal peak stress"}
     yield f"Read {len(specimens)} {kind} from {specimens.source}."
     broken = len(specimens) - survived
-    yield f"{broken} broke ({unlocated} in an unknown zone); {survived} survived."
+    where = f" ({unlocated} in an unknown zone)" if len(zones) > 1 else ""
+    yield f"{broken} broke{where}; {survived} survived."
     yield (
         f"Strength: {strength.min():.6g} to {strength.max():.6g}, median {np.median(strength):.6g}"
         f"{f' {unit}' if unit else ''}, taken as {meaning[specimens.strength_at]}."
@@ -40,7 +42,8 @@ def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
             zones.labels, places, specimens.failures_per_zone, strict=True
         )
     ]
-    yield from ["", *columns([["zone", "position", "failures"], *rows]), ""]
+    if len(zones) > 1:
+        yield from ["", *columns([["zone", "position", "failures"], *rows]), ""]
     covariates = dict(zip(specimens.covariate_names, specimens.covariates.T, strict=True))
     rows = [
         [name, "by zone" if np.ptp(each, axis=0).any() else "whole specimen"]
@@ -56,4 +59,8 @@ def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
         [name, f"{value:.6g}", ending]
         for name, value, ending in zip(specimens.ids[:ROWS_SHOWN], strength, endings, strict=False)
     ]
-    yield from ["", *columns([["first specimens", "strength", "zone"], *rows])]
+    shown = slice(None if len(zones) > 1 else 2)
+    yield from [
+        "",
+        *columns([row[shown] for row in (["first specimens", "strength", "zone"], *rows)]),
+    ]

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import pandas as pd
 
 from weaklink import units
 from weaklink.errors import BLANK, InputError
 from weaklink.model.data.specimens import Specimens
-from weaklink.reading.grid import as_text, column_letters, counted
+from weaklink.reading.addresses import letters_of
+from weaklink.reading.grid import Grid, counted
+from weaklink.reading.layout.detector import Curve
+from weaklink.reading.layout.saving import as_data
 from weaklink.reading.sheet import Sheet
 from weaklink.report.wording import columns, shortened
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES
+from weaklink.tasks.as_read import left_out_table
 from weaklink.tasks.check.survey import Survey
+from weaklink.tasks.check.view import View
 from weaklink.tasks.proposal import Blank, Proposal, shell_word
 from weaklink.tasks.result import Result
 
 TABLE_COLUMNS = ["column", "role", "unit", "reason"]
-MOST_ROWS = 500
+MOST_LEFT_OUT = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,13 +52,19 @@ class Checked(Result):
     specimens: Specimens | None = None
     survey: Survey | None = None
     as_typed: Sequence[str] = ()
-    left_out_rows: Sequence[int] = ()
+    view: View | None = None
+    grid: Grid | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         guesses = self.survey.guesses if self.survey else ()
         rows = [(each.header, each.role, each.column.unit or "", each.reason) for each in guesses]
-        object.__setattr__(self, "tables", {"columns": pd.DataFrame(rows, columns=TABLE_COLUMNS)})
+        sheet = self._view.sheet
+        tables = {
+            "columns": pd.DataFrame(rows, columns=TABLE_COLUMNS),
+            "left_out": left_out_table([] if sheet is None else [sheet.reading.account]),
+        }
+        object.__setattr__(self, "tables", tables)
         object.__setattr__(self, "lines", [*self.findings, *self.advice])
 
     @property
@@ -80,39 +92,63 @@ class Checked(Result):
         return self.survey.sheet if self.survey else None
 
     @property
+    def _view(self) -> View:
+        return self.view or View(None, grid=self.grid)
+
+    @property
     def cells(self) -> pd.DataFrame:
-        """The file's first rows as text, labelled as a spreadsheet would label them."""
-        if self._sheet is None:
-            return pd.DataFrame()
-        grid = self._sheet.grid
-        rows = grid.rows[:MOST_ROWS]
-        width = max(map(len, rows), default=0)
-        texts = [[*map(as_text, row), *[""] * (width - len(row))] for row in rows]
-        cells = pd.DataFrame(texts, index=grid.numbers[:MOST_ROWS], dtype=object)
-        return cells.rename(columns=lambda index: column_letters(index + 1))
+        """The file's first rows as text, labelled as a spreadsheet would label them.
+
+        For several files or sheets, it is the table into which they were joined.
+        """
+        return self._view.cells
+
+    @property
+    def cell_kinds(self) -> pd.DataFrame:
+        """For each of `cells`: specimen, excluded, header, group, left_out, guessed or ""."""
+        return self._view.kinds
+
+    @property
+    def cell_ids(self) -> pd.DataFrame:
+        """For each of `cells`, the id by which `data.exclude` knows its specimen; else ""."""
+        return self._view.ids
+
+    @property
+    def layout(self) -> dict[str, Any] | None:
+        """What layout.yaml would hold. `data.layout` takes it as a YAML file."""
+        sheet = self._view.sheet
+        return None if sheet is None else as_data(sheet.reading.account.layouts)
+
+    @property
+    def curves(self) -> list[Curve]:
+        """The load curves from which the specimens were made, if any."""
+        sheet = self._view.sheet
+        return (
+            []
+            if sheet is None
+            else [x for own in sheet.reading.account.curves.values() for x in own]
+        )
 
     @property
     def row_kinds(self) -> dict[int, str]:
         """For each row of `cells`: "header", "specimen", "skipped", or "left_out" by a key."""
-        if (sheet := self._sheet) is None:
-            return {}
-        kinds = dict.fromkeys(sheet.rows.tolist(), "specimen")
-        kinds |= dict.fromkeys(self.left_out_rows, "left_out")
-        kinds |= dict.fromkeys(sheet.header_rows, "header")
-        return {row: kinds.get(row, "skipped") for row in self.cells.index}
+        kinds = {"specimen": "specimen", "excluded": "left_out", "header": "header"}
+        rows = zip(self.cell_kinds.index, self.cell_kinds.to_numpy().tolist(), strict=True)
+        return {at: next((kinds[x] for x in kinds if x in row), "skipped") for at, row in rows}
 
     @property
     def letters(self) -> dict[str, str]:
         """The column of `cells` under each header. One that the layout gave has none."""
         if (sheet := self._sheet) is None:
             return {}
-        pairs = zip(sheet.columns, sheet.letters, strict=True)
+        in_turn = map(letters_of, range(len(sheet.columns)))
+        pairs = zip(sheet.columns, sheet.letters if sheet.reading.part else in_turn, strict=True)
         return {header: letter for header, letter in pairs if letter}
 
     @property
     def sheets(self) -> tuple[str, ...]:
         """The names of a workbook's sheets."""
-        if self.error and self.error.key == "data.sheet":
+        if self.error and self.error.key == "data.sheet" and self._sheet is None:
             return tuple(map(str, self.error.options))
         return () if self._sheet is None else self._sheet.grid.sheet_names
 
@@ -122,16 +158,30 @@ class Checked(Result):
 
     @property
     def _lines(self) -> list[str]:
-        refusal = self.problem or self.error
+        refusal = self.problem or (None if self.specimens else self.error)
         return [*self.findings, *([f"Not ready: {refusal}"] if refusal else []), *self.advice]
 
     @property
     def findings(self) -> list[str]:
         rows = [[shortened(row[0], 40), *row[1:]] for row in self.table.to_numpy().tolist()]
+        # Without places of failure there is one zone, and nothing to say of it.
+        is_placed = self.specimens is None or self.specimens.placed
+        notes = [x for x in self.notes if is_placed or not re.search(r"\bzones?\b|strength_at", x)]
+        found = self.tables["left_out"].head(MOST_LEFT_OUT).itertuples()
+        left_out = [
+            [
+                "",
+                shortened(f"{x.sheet} {x.cells}".strip(), 40),
+                x.reason + ("" if x.proven else " (a guess)"),
+            ]
+            for x in found
+            if not self.curves
+        ]
         parts = [
             columns([TABLE_COLUMNS, *rows]) if rows else [],
             self.as_typed,
-            ["Skipped or assumed:", *(f"  - {note}" for note in self.notes)] if self.notes else [],
+            ["Skipped or assumed:", *(f"  - {note}" for note in notes)] if notes else [],
+            ["Numbers that are no specimen's:", *columns(left_out)] if left_out else [],
             [f"Warning: {each}" for each in self.warnings],
         ]
         return [line for part in parts if part for line in (*part, "")]
@@ -143,7 +193,8 @@ class Checked(Result):
     def _advice(self) -> Iterator[str]:
         for each in self.choices:
             taken, *others = (shell_word(each.key, option) for option in each.options)
-            yield f"{each.meaning} The commands have {taken}, and not {' or '.join(others)}."
+            rest = f", and not {' or '.join(others)}" if others else ""
+            yield f"{each.meaning[:1].upper()}{each.meaning[1:]} The commands have {taken}{rest}."
         blanks: dict[str, Blank] = {}
         for each in (blank for run in self.proposals for blank in run.blanks):
             blanks.setdefault(each.key, each)

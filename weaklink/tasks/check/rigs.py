@@ -10,6 +10,7 @@ from weaklink.model.interfaces.loading import has_span, numeric_keys
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
 from weaklink.registry.meanings import key_meanings
+from weaklink.specimens.guessing.roles import RIG_KEYS
 from weaklink.specimens.rigs import Dimension, columns_of
 from weaklink.tasks.check.stated import Keys
 from weaklink.tasks.proposal import Blank
@@ -61,6 +62,9 @@ def stated_rig(stated: Keys, columns: dict[str, Dimension], loads: bool, placed:
     other = {"thickness": "depth", "depth": "thickness"}
     own = {other[key]: header for key, header in columns.items() if other.get(key) in keys}
     own |= {key: header for key, header in columns.items() if key in keys}
+    # A plugin's keys are known by their names alone, which go before any guess.
+    named = {key: header for key, header in own.items() if key not in RIG_KEYS}
+    own = {k: v for k, v in own.items() if k in named or v not in named.values()}
     typed = stated.get("data.dimensions") or {}
     taken = {name for given in typed.values() for name in columns_of(given)}
     own = {key: given for key, given in own.items() if taken.isdisjoint(columns_of(given))} | typed

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.model.interfaces.source import ZoneOptions
 from weaklink.reading.sheet import Sheet
 from weaklink.registry.component import Component
@@ -36,7 +35,7 @@ def stated_keys(request: Request) -> Keys:
             keys[kind] = name
         add(kind, given, default_keys(registry().find(kind, name).cls))
     add("zones", request.keys.get("zones") or {}, asdict(ZoneOptions()))
-    add("design", request.keys.get("design") or {}, asdict(DesignOptions()))
+    add("design", request.keys.get("design") or {}, default_keys(registry().find("task", "design").cls))
     return keys | ({"seed": seed} if (seed := request.keys.get("seed")) else {})
 
 

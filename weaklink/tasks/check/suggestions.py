@@ -12,6 +12,7 @@ from weaklink.model.interfaces.loading import has_span
 from weaklink.model.interfaces.source import USUAL_ZONES
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
+from weaklink.specimens.guessing.cautions import is_normalised
 from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES
 from weaklink.tasks.check.rigs import RigChoice, rig_choices, stated_rig
 from weaklink.tasks.check.stated import Keys, without
@@ -32,7 +33,7 @@ class Suggestions:
 
     survey: Survey
     trials: Trials
-    path: str | None
+    path: str | list[str] | None
     defects: Keys | None = None
     proposals: list[Proposal] = field(default_factory=list)
     first: Trial | None = None
@@ -46,13 +47,21 @@ class Suggestions:
             if len(self.proposals) > before:
                 readings.append(keys)
         if self.first and len(readings) == 1:
+            self._normalised(readings[0])
             chosen = {each.key: self.first.keys[each.key] for each in self.first.choices}
             self._fits(readings[0] | chosen, self.first.specimens)
+
+    def _normalised(self, keys: Keys) -> None:
+        """Composites are reported both as measured and normalised to a nominal thickness."""
+        is_stated = "data.strength" in self.survey.stated or self.survey.from_loads
+        for each in () if is_stated else self.survey.having("unused"):
+            if each.column.is_numeric and is_normalised(each.header, each.column.unit):
+                self._designs(f", from '{each.header}'", keys | {"data.strength": each.header})
 
     def _readings(self) -> Iterator[tuple[str, Keys]]:
         """Several where a tally has several counts, or a column of yes and no may mean either."""
         survey = self.survey
-        keys = survey.reading | survey.without_group
+        keys = survey.with_empty_groups(survey.reading)
         counts = [] if "data.count" in keys else survey.headers("count")
         for header in counts:
             which = f", of those counted in '{header}'" if counts[1:] else ""
@@ -192,7 +201,7 @@ class Suggestions:
         spare = {key: value for key, value in spare.items() if key not in stated}
         keys = self.survey.shortened(keys)
         tried = {"link": "weibull"} | keys
-        if (found := self.trials.mended(task, tried, spare)) is None:
+        if (found := self.trials.with_fallbacks(task, tried, spare)) is None:
             return None
         doubts = data_cautions(found.model) if found.model else ()
         if task == "fit" and any(each.code == "pooled_groups" for each in doubts):

@@ -1,5 +1,6 @@
 """A table with a guess for each of its columns, and the keys that follow from them."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,10 +11,11 @@ import pandas as pd
 
 from weaklink import units
 from weaklink.model.data.tested_rigs import ALIKE
+from weaklink.model.interfaces.loading import numeric_keys
 from weaklink.reading import vocabulary as words
-from weaklink.reading.blocks import free_name
-from weaklink.reading.grid import as_text
-from weaklink.reading.names import split_unit, squash
+from weaklink.reading.cells import as_text
+from weaklink.reading.labels import names_statistic
+from weaklink.reading.names import free_name, split_unit, squash
 from weaklink.reading.sheet import Sheet, Source
 from weaklink.registry.listing import registered
 from weaklink.specimens.guessing.candidates import is_inside_or_outside
@@ -21,27 +23,38 @@ from weaklink.specimens.guessing.column import (
     Codes,
     crossed,
     differs_in_size,
+    label_codes,
     varies_within,
 )
 from weaklink.specimens.guessing.guess import has_several_rates
-from weaklink.specimens.guessing.roles import RIG_KEYS, TIMES, Guess
+from weaklink.specimens.guessing.roles import MARKS, RIG_KEYS, TIMES, Guess
 from weaklink.specimens.keys import RIVALS, TableKeys
 from weaklink.specimens.opening import open_defects
-from weaklink.specimens.rigs import DOUBLED, Dimension
+from weaklink.specimens.records import row_ids
+from weaklink.specimens.repeats import repeated_rows
+from weaklink.specimens.rigs import DOUBLED, Dimension, key_named
 from weaklink.tasks.check.stated import Keys, listed, without
 
 # A break within this share of the farthest one lies next to position 0.
 NEAR_ZERO = 0.15
+# These keys hold the texts of cells, and not only the names of columns.
+_OF_CELLS = ("data.where", "data.exclude")
+# A command names at most this many tests to leave out. More are chosen by their mark.
+MOST_EXCLUDED = 20
 
 
 @dataclass(frozen=True)
 class Survey:
-    """stated: the user's keys. row_zone: the column that makes the table long, if one does."""
+    """stated: the user's keys. row_zone: the column that makes the table long, if one does.
+
+    rows: the indices of those that `data.where` keeps.
+    """
 
     sheet: Sheet
     guesses: list[Guess]
     stated: Keys
     row_zone: str | None
+    rows: Codes
 
     def having(self, *roles: str) -> list[Guess]:
         return [each for each in self.guesses if each.role in roles]
@@ -102,13 +115,32 @@ class Survey:
                 readings = self.headers(each.role)
                 one = DOUBLED + each.header if each.is_radius else each.header
                 found[each.role] = readings if readings[1:] else one
-        return found
+        return found | (self._keys_of_plugins if all_of_them else {})
+
+    @property
+    def _keys_of_plugins(self) -> dict[str, Dimension]:
+        """The columns that are named like a key which only a plugin's rig has."""
+        keys = {key for cls in registered("loading").values() for key in numeric_keys(cls)}
+        keys -= {"start", *RIG_KEYS, *(key.removeprefix("loading.") for key in self.stated)}
+        numeric = (
+            x for x in self.guesses if x.column.is_numeric and x.role not in ("strength", "load")
+        )
+        return {key: each.header for each in numeric if (key := key_named(each.header, keys))}
 
     @property
     def reading(self) -> Keys:
         """The keys that every suggestion has."""
         keys: Keys = {}
-        for role in ("strength", "load", "censored", "broke", "batch", "rig", "origin"):
+        for role in (
+            "strength",
+            "load",
+            "censored",
+            "broke",
+            "batch",
+            "rig",
+            "origin",
+            "withstood",
+        ):
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
         results = self.headers("strength", "load")
@@ -120,9 +152,54 @@ class Survey:
             keys |= {"data.id": self.headers("id")[0], "data.row_zone": self.row_zone}
         elif self._ids_begin_anew:
             keys["data.id"] = None
+        elif self._id_column:
+            keys["data.id"] = self._id_column
+        keys |= self._marked_invalid(keys.get("data.id", self.sheet.find(TableKeys.id or "")))
         if (lots := self.sheet.find("batch")) and lots not in self.headers("batch"):
             keys.setdefault("data.batch", None)
         return self.merged(keys)
+
+    @cached_property
+    def _id_column(self) -> str | None:
+        """The one that names each specimen, as 'Specimen ID' does."""
+        if self.sheet.find(TableKeys.id or "") or self.having("count"):
+            return None
+        results = self.headers("strength", "load")
+        # A running number would hide that the same tests were exported twice.
+        if self.having("id") and results and repeated_rows(self.sheet, results[0], None)[1].any():
+            return None
+        for each in self.having("id"):
+            ids = row_ids(self.sheet, each.header) if each.column.filled.all() else [""] * 2
+            is_own = label_codes(ids).max() + 1 == len(ids)
+            if is_own and not any(x[-1].isalpha() and names_statistic(x) for x in ids):
+                return each.header
+        return None
+
+    def _marked_invalid(self, id_column: str | None) -> Keys:
+        """The keys that leave out what the lab has marked, with the reasons from its remarks."""
+        marks = [each for each in self.having(*MARKS) if each.marks_invalid.any()]
+        if not marks or self.row_zone or "data.exclude" in self.stated:
+            return {}
+        ids = np.array(row_ids(self.sheet, self.stated.get("data.id", id_column)), dtype=object)
+        ids, reasons = ids[self.rows], {}
+        remarks = [
+            x.column.texts
+            for x in self.guesses
+            if words.named_role(x.header) == "note" and x.header not in self.sheet.sets_apart
+        ]
+        for mark in marks:
+            for row in np.flatnonzero(mark.marks_invalid).tolist():
+                said = (each[row] for each in remarks if each[row])
+                reasons[ids[row]] = next(said, f"{mark.column.texts[row]} in column {mark.header}")
+        if len(reasons) <= MOST_EXCLUDED and all(
+            re.fullmatch(r"[\w .-]+", x, re.ASCII) for x in reasons
+        ):
+            return {"data.exclude": reasons}
+        marked = {
+            x.header: {"not": sorted({*np.array(x.column.texts)[x.marks_invalid].tolist()})}
+            for x in marks
+        }
+        return {"data.where": marked}
 
     def merged(self, keys: Keys) -> Keys:
         """After the user's own, and without those that say what is the default."""
@@ -141,7 +218,7 @@ class Survey:
         """Whether the default column of ids counts from 1 in each group, or names the groups."""
         header = self.sheet.find(TableKeys.id or "")
         ids = next((each.column for each in self.guesses if each.header == header), None)
-        if ids is None or self.sheet.group_column or not ids.filled.all() or ids.counts.max() == 1:
+        if ids is None or self.sheet.sets_apart or not ids.filled.all() or ids.counts.max() == 1:
             return False
         within = crossed(ids.codes, self.sets, *(lot.column.codes for lot in self.having("batch")))
         return header in self.headers("group") or np.bincount(within).max() == 1
@@ -177,15 +254,14 @@ class Survey:
             return {}
         return {"data.group": headers[0] if len(headers) == 1 else headers}
 
-    @property
-    def without_group(self) -> Keys:
-        """`data.where`, to leave out the specimens whose group is not given."""
+    def with_empty_groups(self, keys: Keys) -> Keys:
+        """`data.where` leaves out a few specimens with no group. Many are a group of their own."""
         gaps = {
-            each.header: each.column.levels
+            each.header: [*each.column.levels, *[None] * (not each.column.is_mostly_filled)]
             for each in self.having("group")
-            if each.column.is_mostly_filled and not each.column.filled.all()
+            if not each.column.filled.all()
         }
-        return {"data.where": gaps | dict(self.stated.get("data.where") or {})} if gaps else {}
+        return keys | {"data.where": gaps | dict(keys.get("data.where") or {})} if gaps else keys
 
     @property
     def weakest_group(self) -> Keys:
@@ -249,7 +325,7 @@ class Survey:
             return name if name and names[squash(name)] == 1 and not value.isidentifier() else value
 
         own = [key for key in keys if key.startswith("data.") and key not in self.stated]
-        return keys | {key: short(keys[key]) for key in own if key != "data.where"}
+        return keys | {key: short(keys[key]) for key in own if key not in _OF_CELLS}
 
     def defect_keys(self, reader: Any, table: Source, defects: Source | None) -> Keys | None:
         """The keys that put a list of defects to use; None if there is no list."""

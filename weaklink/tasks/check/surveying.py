@@ -8,12 +8,14 @@ from weaklink.errors import InputError, require, suggest
 from weaklink.reading import vocabulary as words
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import numbered_families
+from weaklink.specimens.guessing.candidates import rank_as_result
 from weaklink.specimens.guessing.column import (
     Column,
     varies_within,
 )
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES, Guess
+from weaklink.specimens.intervals import other_end
 from weaklink.specimens.records import read_records
 from weaklink.specimens.selection import matching
 from weaklink.tasks.check.stated import Keys, stated_roles
@@ -31,6 +33,12 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         are_lots = words.name_lots(set(sheet.peek(made_up)))
         role = "rate" if sheet.unit(made_up) else "batch" if are_lots else "group"
         known.setdefault(made_up, role)
+    for header in sheet.reading.origins.values():
+        labels = Column(header, None, sheet.peek(header))
+        is_group = labels.has_levels and len(labels.counts) > 1
+        role = "batch" if words.name_lots(labels.levels) else "group"
+        known.setdefault(header, role if is_group else "unused")
+    known = known if {"strength", "load"} & {*known.values()} else _two_ends(sheet) | known
     rows = _selected(sheet, stated)
     columns = [Column(each, sheet.unit(each), rows.peek(each)) for each in sheet.unique_columns]
     row_zone = sheet.find(stated.get("data.row_zone") or "zone")
@@ -47,16 +55,30 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         known = dict.fromkeys(by_zone, "by_zone") | known
         guesses = guess_roles(columns, known)
     for each in guesses:
-        if each.header == made_up:
+        if each.header in sheet.sets_apart:
             each.reason = "made from the table's layout"
+        elif each.role == "withstood" and "data.withstood" not in stated:
+            each.reason = "each broke between this and its result"
         elif known.get(each.header) == "by_zone":
             each.reason = "it has a value for each zone, and needs no key"
-    return Survey(sheet, guesses, stated, row_zone)
+    return Survey(sheet, guesses, stated, row_zone, rows.indices)
+
+
+def _two_ends(sheet: Sheet) -> dict[str, str]:
+    """The roles of columns such as 'lower' and 'upper'. A tally has a third, for its counts."""
+    numeric = [each for each in sheet.unique_columns if sheet.is_numeric(each)]
+    ends = next(filter(None, (other_end(sheet, each) for each in numeric)), None)
+    others = [Column(x, sheet.unit(x), sheet.peek(x)) for x in numeric if ends and x not in ends]
+    if not ends or any(each.is_whole and not each.counts_up for each in others):
+        return {}
+    rank, role = rank_as_result(Column(ends[1], sheet.unit(ends[1]), sheet.peek(ends[1])))
+    is_best = all(rank >= rank_as_result(each)[0] for each in others)
+    return {ends[0]: "withstood", ends[1]: role or "strength"} if is_best else {}
 
 
 def _family_columns(sheet: Sheet, guesses: list[Guess]) -> list[str]:
     """Those such as knots_1 and knots_2, which a run takes for a covariate zone by zone."""
-    records = read_records(sheet, None, None, False, None)
+    records = read_records(sheet, None, None, False)
     try:
         families = numbered_families(records, None)
     except InputError:

@@ -40,19 +40,26 @@ class Trial:
 class Trials:
     request: Request
     refusals: list[InputError] = field(default_factory=list)
+    _read: dict[str, Specimens] = field(default_factory=dict)
 
-    def mended(self, task: str, keys: Keys, fallbacks: Mapping[str, Any]) -> Trial | None:
-        """`fallbacks` gives, for each key that can be done without, its value then."""
+    def with_fallbacks(self, task: str, keys: Keys, fallbacks: Mapping[str, Any]) -> Trial | None:
+        """Run the keys, taking the likeliest answer to any question that reading raises.
+
+        `fallbacks` gives, for each key that can be done without, its value then.
+        """
         try:
             return self.run(task, keys)
         except InputError as error:
             refusal = error
         key, options = refusal.key or "", refusal.options
-        if (
-            options
-            and key not in keys
-            and (found := self.mended(task, keys | {key: options[0]}, fallbacks))
-        ):
+        # An answer to a key that holds several adds to those that it has.
+        adds = (
+            bool(options)
+            and isinstance(options[0], dict)
+            and len(options[0]) > len(keys.get(key) or ())
+        )
+        is_open = options and (key not in keys or adds)
+        if is_open and (found := self.with_fallbacks(task, keys | {key: options[0]}, fallbacks)):
             choices = (Blank(key, refusal.problem, tuple(options)), *found.choices)
             return replace(found, choices=choices)
         self.refusals.append(refusal)
@@ -85,8 +92,17 @@ class Trials:
         given = nested(known) | {"task": "check"}
         request = Request(given, frozenset(known), "", tables=(table, defects))
         # What is tried here must not be carried into the check's own cautions.
-        with sources.noting():
-            specimens = request.specimens()
+        read_by = repr(
+            [
+                without(known, "strength", "stress", "link"),
+                request.recipe.setup.continuous,
+                known.get("link.flaws"),
+            ]
+        )
+        if read_by not in self._read:
+            with sources.noting():
+                self._read[read_by] = request.specimens()
+        specimens = self._read[read_by]
         check_identifiable(specimens)
         if task == "design":
             largest = max(split(specimens).values(), key=len)

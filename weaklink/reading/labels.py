@@ -1,0 +1,121 @@
+# ruff: noqa: RUF001
+"""What the words beside a number, or above it, say that it is."""
+
+import re
+from functools import lru_cache
+
+from weaklink import units
+from weaklink.reading.cells import Row, as_text, filled
+from weaklink.reading.names import fold, split_unit, unit_in
+from weaklink.reading.numbers import is_value
+from weaklink.reading.vocabulary import hints_at, is_symbol, named_roles
+
+_STATISTIC = re.compile(
+    r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
+    r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(im[^\W_]+)?|m[aá]x(im[^\W_]+)?|massimo|range|"
+    r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
+    r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
+    r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?koeff[^\W_]*|spannweite|"
+    r"mittel(wert)?|summe|gesamt|anzahl|moyenne|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
+    r"desv[^\W_]*(_[^\W_]+)?|dev(iazione)?_st[^\W_]*|gemiddelde|aantal|medel(värde)?|gennemsnit|keskiarvo|"
+    r"keskihajonta|średnia|odchylenie(_[^\W_]+)?|průměr|ortalama|среднее|ско|平均[値值]?|標準偏差|标准差|"
+    r"最[大小][値值]|変動係数|变异系数|평균|표준편차"
+    r")(_(values?|wert))?(_?%)?"
+)
+# 'Mean of lot A' and '5th percentile', but not the id 'Average 3'.
+_STATISTIC_PHRASE = re.compile(
+    r"(?!\w+[ -]\d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|mittelwert|"
+    r"moyenne|\S*fra[ck]til\w*|weibull\S*|char(act\w*|akt\w*|\.)|cara[ct]+[eé]r\w*|[ab]-basis|"
+    r"\d+ ?%-?quantil\w*|number of|no\. of)( .+)?"
+)
+_STATISTIC_SYMBOL = re.compile(r"(n|s|s_?d|s_?e_?m?|c_?v|var|x̄|x|v|ν|m|mw|vk|dp|σ_?[0θ]?)(_?[%=])?")
+_COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
+_RULE = re.compile(r"[-=_:`]{3,}")
+# A column of results may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
+NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
+RESULT_ROLES = ("strength", "stress", "load")
+
+
+@lru_cache(maxsize=4096)
+def names_statistic(text: str) -> bool:
+    name = split_unit(text[:100])[0].casefold()
+    return bool(_STATISTIC.fullmatch(fold(name)) or _STATISTIC_PHRASE.fullmatch(name.rstrip(":")))
+
+
+def may_name_statistic(text: str) -> bool:
+    """Also true for symbols such as 'SD' or 'n', which could be the name of a specimen."""
+    if not text or (text[-1].isdigit() and text[0] != "σ" and " " not in text):
+        return False
+    return names_statistic(text) or bool(_STATISTIC_SYMBOL.fullmatch(fold(split_unit(text)[0])))
+
+
+@lru_cache(maxsize=4096)
+def result_rank(name: str, unit: str | None) -> int:
+    """How surely a header names what the tests measured: 0 not, 1 by its unit, more by a word."""
+    kind = units.kind_of(unit)
+    roles = [role for role in named_roles(name) if role not in NAMES_OF_SETS]
+    if kind not in (None, "stress", "force") or unit == "%" or names_statistic(name):
+        return 0
+    said = next((role for role in roles if role in RESULT_ROLES), None)
+    if roles and roles[0] != said and (not kind or roles[0] in ("property", "measurement")):
+        return 0
+    if not said or hints_at(name, "not_the_result") or (is_symbol(name) and not kind):
+        return int(bool(kind))
+    return 2 if kind == "force" else 4 - RESULT_ROLES.index(said)
+
+
+def names_other_quantity(name: str, unit: str | None) -> bool:
+    """Whether a header says that its numbers are neither strengths nor loads."""
+    if result_rank(name, unit):
+        return False
+    roles = set(named_roles(name)) - {*NAMES_OF_SETS, *RESULT_ROLES}
+    return bool((roles and not is_symbol(name)) or units.parse(unit) or unit in ("%", "°C", "°F"))
+
+
+def names_setting(label: str) -> bool:
+    """Whether a label beside a number names a setting or a limit, and no specimen."""
+    unit, roles = unit_in(label), set(named_roles(label)) - {"id", "note", *RESULT_ROLES}
+    if hints_at(label, "retest"):
+        return False
+    by_word = roles and not is_symbol(label) and not re.search(r"\d$", label)
+    return bool(by_word or hints_at(label, "limit") or names_other_quantity("", unit))
+
+
+def has_unit(label: str) -> bool:
+    """Whether a group's name gives the unit of its results. In 'L = 20 mm' it does not."""
+    unit = unit_in(label) or ""
+    of_a_number = re.search(rf"[ =]\d[\d.,]* {re.escape(unit)}$", label)
+    return units.kind_of(unit) in ("stress", "force") and not of_a_number
+
+
+def without_unit(label: str) -> str:
+    if not has_unit(label):
+        return label
+    return re.sub(rf"[_ ]{re.escape(unit_in(label) or '')}$", "", split_unit(label)[0])
+
+
+def is_comment(row: Row) -> bool:
+    return type(row[0]) is str and _COMMENT.match(row[0]) is not None
+
+
+def without_comment_mark(row: Row, delimiter: str | None) -> Row:
+    if not is_comment(row):
+        return row
+    if first := as_text(row[0]).lstrip("#%!/* "):
+        return (first, *row[1:])
+    return row[1:] if delimiter == " " else row
+
+
+def is_aside(row: Row, delimiter: str | None) -> bool:
+    """Whether a row is a comment or a rule. '#A7' beside a number is a specimen."""
+    lead = row[0]
+    if not (isinstance(lead, str) and lead) or lead[0].isalnum():
+        return False
+    is_lone_mark = delimiter == " " and lead in ("#", "%", "!")
+    comment = is_comment(row) and (is_lone_mark or not any(map(is_value, filled(row))))
+    return comment or all(_RULE.fullmatch(as_text(cell)) for cell in filled(row))
+
+
+def shape(label: str) -> str:
+    """The same for ids of one series, such as 'S1' and 'S12', or 'Spare a' and 'Spare b'."""
+    return re.sub(r"\d+([.,]\d+)?", "0", re.sub(r"(?<=[\d -])[a-zA-Z*]$", "", label))

@@ -1,0 +1,223 @@
+"""Giving a fate to every number that is no part of a specimen, whoever made the layout."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from weaklink import units
+from weaklink.caution import Caution
+from weaklink.reading.addresses import Area
+from weaklink.reading.grid import Grid, listing
+from weaklink.reading.labels import (
+    may_name_statistic,
+    names_other_quantity,
+    names_setting,
+    result_rank,
+)
+from weaklink.reading.layout.curves import is_curve
+from weaklink.reading.layout.layout import Layout, LeftOut
+from weaklink.reading.layout.results import are_statistics, repeats
+from weaklink.reading.layout.series import Array, Scan, Series, counts_up
+from weaklink.reading.layout.specimen_rows import STATISTICS
+from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.names import is_unit, unit_in, without_brackets
+from weaklink.reading.numbers import loose_values
+from weaklink.reading.vocabulary import hints_at
+
+CURVE, SETTING = "the points of a curve", "a setting or a limit"
+UNNAMED, UNREAD = "a column with no header", "no part of the table"
+# A number within this factor of the results that were read could be one more.
+_SAME_ORDER = 3
+
+
+@dataclass(frozen=True)
+class KnownResults:
+    """The results that were read: all of them, and then those of each group and each row."""
+
+    pools: Sequence[Array] = ()
+    unit: str | None = None
+
+    def could_be(self, values: Array, unit: str | None) -> bool:
+        factor = units.factor(unit, self.unit) if unit and self.unit else 1.0
+        if not (self.pools and len(self.pools[0])) or (units.parse(unit) and not factor):
+            return False
+        low, high = np.quantile(self.pools[0], [0.05, 0.95])
+        sizes = np.abs(values) * (factor or 1.0)
+        return bool(((low / _SAME_ORDER < sizes) & (sizes < high * _SAME_ORDER)).mean() >= 0.5)
+
+
+@dataclass(frozen=True)
+class Fate(LeftOut):
+    """could_be_results: by their unit and size, and by nothing that is known of them."""
+
+    could_be_results: bool = False
+
+
+def fates(grid: Grid, layout: Layout, known: KnownResults) -> list[Fate]:
+    """Every range of numbers outside the layout's blocks, from the top."""
+    return _merged(list(_Account(grid, layout, known).fates()))
+
+
+def unread_cautions(name: str, found: Sequence[Fate]) -> Iterator[Caution]:
+    doubtful = [each for each in found if each.could_be_results and not each.proven]
+    if doubtful:
+        yield Caution.unsafe(
+            "unread_results",
+            f"{name}: the cells {listing(each.cells for each in doubtful)} were left out on a "
+            "guess, though their numbers could be results.",
+            "If they are, every value here may be wrong. Correct layout.yaml, or mark them as "
+            "proven in it, and give it as data.layout.",
+        )
+    if unnamed := [each.cells for each in doubtful if each.reason == UNNAMED]:
+        yield Caution.unsafe(
+            "unread_numbers",
+            f"{name}: the cells {listing(unnamed)} have no header.",
+            "If they are another group, name each column and list them all in data.strength.",
+        )
+
+
+class _Account:
+    def __init__(self, grid: Grid, layout: Layout, known: KnownResults) -> None:
+        self._grid, self._layout, self._known = grid, layout, known
+        self._tables = [Area.parse(block.cells) for block in layout.blocks]
+
+    @cached_property
+    def _scan(self) -> Scan:
+        return Scan(self._grid, (), ())
+
+    def _areas_read(self) -> Iterator[Area]:
+        for block, table in zip(self._layout.blocks, self._tables, strict=True):
+            area = block.area()
+            for place in block.by_place({**block.shared, **block.names}):
+                yield Area.parse(block.address(area._replace(left=place, right=place)))
+            yield from [table] if block.curve else ()
+            yield from map(Area.parse, block.header)
+            cells = (
+                x for each in block.labels.values() if each[:1] == "=" for x in each[1:].split()
+            )
+            yield from map(Area.parse, cells)
+
+    def fates(self) -> Iterator[tuple[Area, Fate]]:
+        grid = self._grid
+        flat = np.frombuffer("".join(grid.kinds).encode(), np.uint8)
+        is_number = (flat == ord("n")).reshape(len(grid.rows), grid.width)
+        unread = is_number.copy()
+
+        def part(area: Area) -> tuple[slice, slice]:
+            span = grid.span(area.top, area.bottom)
+            return slice(span.start, span.stop), slice(area.left, area.right + 1)
+
+        for area in self._areas_read():
+            unread[part(area)] = False
+        for each in self._layout.left_out:
+            area = Area.parse(each.cells)
+            rows, places = part(area)
+            own = np.argwhere(is_number[rows, places]) + np.array([rows.start, places.start])
+            unread[rows, places] = False
+            values = loose_values([grid.rows[index][place] for index, place in own[:200]])
+            is_like = not each.proven and any(self._known.could_be(x, None) for x in values)
+            if len(own):
+                yield area, Fate(each.cells, each.reason, each.proven, is_like)
+        for place in np.flatnonzero(unread.any(axis=0)).tolist():
+            indices = np.flatnonzero(unread[:, place])
+            for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1):
+                yield from self._judged(place, run.tolist())
+
+    def _judged(self, place: int, run: list[int]) -> Iterator[tuple[Area, Fate]]:
+        """A run of numbers down one column is judged whole, or else number by number."""
+        series = next((x for x in self._scan.series if x.place == place and run[0] in x.body), None)
+        whole = self._fate_of_run(place, run, series)
+        for rows in [run] if whole else [[index] for index in run]:
+            area = Area(self._grid.numbers[rows[0]], place, self._grid.numbers[rows[-1]], place)
+            yield area, Fate(str(area), *(whole or self._fate_of_cell(rows[0], place, series)))
+
+    def _values(self, place: int, rows: list[int]) -> tuple[Array, Array]:
+        cells = [self._grid.rows[index][place] for index in rows[:2000]]
+        return np.abs(loose_values(cells)), last_digits(cells)
+
+    def _fate_of_run(
+        self, place: int, run: list[int], series: Series | None
+    ) -> tuple[str, bool, bool] | None:
+        grid, known = self._grid, self._known
+        first, last = grid.header_row or 0, grid.last_row or grid.numbers[-1]
+        if grid.numbers[run[-1]] < first or grid.numbers[run[0]] > last:
+            return "outside data.header_row and data.last_row", True, False
+        if series and any(map(is_curve, (x for x in self._scan.series if x.head == series.head))):
+            return CURVE, True, False
+        values, steps = self._values(place, run)
+        labels = {self._scan.label_left_of(index, place) for index in run[:20]}
+        if len(run) < 3 or (
+            len(run) <= 40 and any(may_name_statistic(x) or names_setting(x) for x in labels if x)
+        ):
+            return None
+        if known.pools and repeats(values, known.pools):
+            return "the same results in another order", True, False
+        if len(run) <= 200 and are_statistics(values, steps, known.pools):
+            return STATISTICS, True, False
+        is_named = (
+            series is not None and series.head is not None and series.body.start >= run[0] - 2
+        )
+        name, unit = (series.name, series.unit) if series and is_named else ("", None)
+        is_other = counts_up(values) or names_other_quantity(name, unit)
+        beside = any(x.top <= grid.numbers[run[0]] <= x.bottom for x in self._tables)
+        reason = UNNAMED if beside and not name else UNREAD
+        return reason, False, not is_other and known.could_be(values, unit)
+
+    def _fate_of_cell(
+        self, index: int, place: int, series: Series | None
+    ) -> tuple[str, bool, bool]:
+        scan, (value, step) = self._scan, self._values(place, [index])
+        label, after = scan.label_left_of(index, place), scan.text(index, place + 1)
+        above = series.name if series and index - series.body.start < 12 else ""
+        unit = (
+            without_brackets(after)
+            if is_unit(after)
+            else unit_in(label) or (series.unit if series and above else None)
+        )
+        texts = [text for text in (label, above, "" if label or is_unit(after) else after) if text]
+        is_statistic = any(map(may_name_statistic, texts))
+        # It stands apart from the table, so that one more sign is a proof.
+        if is_statistic or (
+            not hints_at(label, "retest")
+            and not re.search(r"\d$", label)
+            and are_statistics(value, step, self._known.pools)
+        ):
+            return STATISTICS, True, False
+        is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
+        is_word = label and not re.search(r"\d\D?$", label) and not hints_at(label, "retest")
+        is_word = is_word and not result_rank(label, unit)
+        if (
+            any(map(names_setting, texts))
+            or (is_word and is_above)
+            or names_other_quantity("", unit)
+        ):
+            return SETTING, True, False
+        # Split at blanks, a sentence has numbers too.
+        is_prose = self._grid.delimiter == " " and scan.kinds[index][place] != "n"
+        is_title = is_above and len(self._grid.kinds[index].strip()) == 1
+        return UNREAD, False, not (is_prose or is_title) and self._known.could_be(value, unit)
+
+
+def _merged(found: list[tuple[Area, Fate]]) -> list[Fate]:
+    """Neighbours with one fate become one range: first down the columns, and then across."""
+    for _ in range(2):
+        merged: list[tuple[Area, Fate]] = []
+        for area, fate in sorted(found, key=lambda x: (x[0].left, x[0].right, x[0].top)):
+            last, its = merged[-1] if merged else (area, None)
+            is_alike = its and vars(its) | {"cells": ""} == vars(fate) | {"cells": ""}
+            if is_alike and (last.left, last.right, last.bottom + 1) == (
+                area.left,
+                area.right,
+                area.top,
+            ):
+                merged[-1] = last._replace(bottom=area.bottom), fate
+            else:
+                merged.append((area, fate))
+        found = [(area.turned, fate) for area, fate in merged]
+    return [
+        Fate(**vars(fate) | {"cells": str(area)})
+        for area, fate in sorted(found, key=lambda x: x[0])
+    ]

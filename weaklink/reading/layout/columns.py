@@ -1,0 +1,134 @@
+"""Which of a table's other columns go with each series of results."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from weaklink.reading.labels import may_name_statistic, names_statistic
+from weaklink.reading.layout.results import is_row_statistic
+from weaklink.reading.layout.series import Series
+from weaklink.reading.names import count_expected, split_unit, squash
+from weaklink.reading.vocabulary import named_role
+
+# A column with one of these roles may be all but empty, and still belong to the table.
+_SPARSE = ("censored", "broke", "left_censored", "status", "note", "origin", "valid")
+
+
+@dataclass
+class Companions:
+    """Headers by their places, as in a `Block`. `own` has the series itself."""
+
+    own: dict[int, str] = field(default_factory=dict)
+    shared: dict[int, str] = field(default_factory=dict)
+
+
+def companions(members: list[Series]) -> dict[Series, Companions]:
+    """`members` are the results of one table, or of tables side by side, from the left."""
+    names = _table_names(members)
+    found = {each: Companions({each.place: names.pop(each.place, each.name)}) for each in members}
+    if not members[1:]:
+        found[members[0]].own |= names
+        return found
+    for each in members[0].scan.series:
+        if each.head == members[0].head and is_row_statistic(each):
+            names.pop(each.place, None)
+    counts = Counter(map(squash, names.values()))
+    for place, name in names.items():
+        owner, name = _owner(place, name, members, names, counts[squash(name)] > 1)
+        for each in members:
+            if owner in (None, each):
+                (found[each].own if owner else found[each].shared)[place] = name
+    return found
+
+
+def _owner(
+    place: int, name: str, members: list[Series], names: dict[int, str], is_repeated: bool
+) -> tuple[Series | None, str]:
+    """The one series that a column describes, if not all; and the column's header."""
+    header = members[0].header
+    twins = [each for each in members if each.name == name]
+    # A second quantity, such as the modulus, has a column for each group too.
+    if header and len(twins) == 1 and (over := header.over(place)):
+        return twins[0], over[0].text
+    parts = list(_parts(members))
+    part = next(each for each in parts if place in each)
+    beside = [each for each in members if each.place in part]
+    if len(beside) == 1 and sum(len(each) > 1 for each in parts) > 1:
+        return beside[0], name
+    if not is_repeated:
+        return None, name
+    # Tables that repeat their columns all begin alike: with the results, or before them.
+    leads = min(at for at, text in names.items() if squash(text) == squash(name)) < members[0].place
+    on_its_side = [each for each in members if (each.place > place) == leads] or members
+    return min(on_its_side, key=lambda each: abs(each.place - place)), name
+
+
+def _body(members: list[Series]) -> slice:
+    return slice(members[0].body.start, max(each.rows[-1] for each in members) + 1)
+
+
+def _parts(members: list[Series]) -> Iterator[range]:
+    """The runs of columns between empty ones."""
+    scan, header, body = members[0].scan, members[0].header, _body(members)
+    used = (
+        column[body].strip() or (header and header.name(place))
+        for place, column in enumerate(scan.columns)
+    )
+    for run in re.finditer("x+", "".join("x" if each else " " for each in used)):
+        yield range(run.start(), run.end())
+
+
+def _table_names(members: list[Series]) -> dict[int, str]:
+    """The header of each column, less those of any small table at the side."""
+    scan, header = members[0].scan, members[0].header
+    if header is None:
+        row = scan.kinds[members[0].rows[0]]
+        width = max(len(row.rstrip()), len(scan.grid.rows[members[0].rows[0]]))
+        sample = members[0].rows[:50]
+        used = (
+            p
+            for p in range(scan.grid.width)
+            if p < width or any(scan.kinds[i][p] != " " for i in sample)
+        )
+        return {place: str(place + 1) for place in used}
+    names = {place: name for place in range(scan.grid.width) if (name := header.name(place))}
+    results = {each.place for each in members}
+    for part in _parts(members) if scan.grid.is_aligned and scan.results else ():
+        if results.isdisjoint(part):
+            aside = part if _is_side_table(part, members, names, apart=True) else range(0)
+        else:
+            starts = range(max(results & {*part}) + 1, part.stop)
+            tails = (range(start, part.stop) for start in starts[-8:])
+            aside = next((x for x in tails if _is_side_table(x, members, names, False)), range(0))
+        names = {place: name for place, name in names.items() if place not in aside}
+    return names
+
+
+def _is_side_table(
+    places: range, members: list[Series], names: dict[int, str], apart: bool
+) -> bool:
+    """`apart` says that an empty column stands between it and the results."""
+    scan, body, head = members[0].scan, _body(members), members[0].head or 0
+    own = tuple(names[place] for place in places if place in names)
+    others = tuple(name for place, name in names.items() if place not in places)
+    if count_expected(own, [x for x in scan.expected if not count_expected(others, [x])]):
+        return False
+    heights = [len(scan.columns[place][body].replace(" ", "")) for place in places]
+    is_short = max(heights) <= 0.6 * max(len(each.rows) for each in members)
+    labels = [scan.text(index, places[0]) for index in range(head, min(body.stop, head + 30))]
+    has_statistics = len(set(filter(may_name_statistic, labels))) > 1 and len(places) > 1
+    has_value = "tn" in scan.grid.kinds[head][places.start : places.start + 2]
+    taken = {squash(split_unit(name)[0]) for name in others}
+    clashes = [squash(split_unit(name)[0]) in taken for name in own]
+    if not apart:
+        begins = has_value or any(clashes[:1]) or names_statistic(labels[0])
+        return (has_statistics and "n" not in scan.columns[places[0]][body]) or (
+            is_short and begins and len(places) > 1
+        )
+    is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
+    is_copy = any(x.is_called(own) for x in members)
+    is_offset = "n" in scan.grid.kinds[head][places.start : places.stop]
+    return (
+        has_statistics or is_copy or is_offset or (is_short and len(places) > 1 and not is_sparse)
+    )

@@ -1,0 +1,61 @@
+"""Proving that a series is the points of one load curve, and not many specimens."""
+
+import numpy as np
+
+from weaklink import units
+from weaklink.reading.layout.series import Array, Series
+from weaklink.reading.vocabulary import named_roles
+
+_FEWEST_POINTS = 6
+# With no column that is known for a time or a travel, the force alone must show it.
+_FEWEST_UNNAMED = 50
+
+
+def is_curve(series: Series) -> bool:
+    """Whether a time or a travel rises steadily beside it, and it is smooth."""
+    if len(series.rows) < _FEWEST_POINTS:
+        return False
+    beside = (each for each in series.scan.series if each.head == series.head and each != series)
+    clocks = [each.values for each in beside if _is_clock(each) and _rises(each.values)]
+    if not clocks and len(series.rows) < _FEWEST_UNNAMED:
+        return False
+    force = np.abs(series.values[np.isfinite(series.values)])
+    if len(force) < _FEWEST_POINTS or not np.ptp(force):
+        return False
+    steps = np.diff(force)
+    # For specimens in no order this is about 1.4, and for a curve near 0.
+    roughness = np.median(np.abs(steps)) / force.std()
+    from_zero = force[0] < 0.1 * force.max()
+    if clocks:
+        # Sorted strengths are smooth too, and so are their times, but not in even steps.
+        is_even = any(np.abs(np.diff(x, 2)).mean() < 0.2 * np.ptp(x) / len(x) for x in clocks)
+        is_smooth = roughness < min(0.45, 12 / len(force) + 0.12)
+        is_long = (
+            len(force) >= 20 and force.min() < force.max() / 2 and np.median(np.abs(steps)) > 0
+        )
+        return bool(is_smooth and (from_zero or (is_even and is_long) or series.scan.grid.folds))
+    is_sorted = (steps >= 0).all() and force[len(force) // 10] > 0.25 * force.max()
+    return bool(
+        from_zero and roughness < 0.1 and np.abs(steps).mean() < 0.1 * force.std() and not is_sorted
+    )
+
+
+def _is_clock(series: Series) -> bool:
+    named = {"time", "measurement"} & {*named_roles(series.name)}
+    is_rank = not series.unit and (series.counts_up or "measurement" in named) and _is_share(series)
+    return bool(named or units.kind_of(series.unit) in ("time", "length")) and not is_rank
+
+
+def _is_share(series: Series) -> bool:
+    """Whether it is a rank or a probability, which rises beside any sorted strengths."""
+    return series.counts_up or 0.8 < np.nanmax(series.values) <= 1
+
+
+def _rises(values: Array) -> bool:
+    """Steadily, in either direction."""
+    steps = np.diff(values[np.isfinite(values)])
+    return (
+        len(steps) >= _FEWEST_POINTS - 1
+        and abs(steps.sum()) > 0.9 * np.abs(steps).sum()
+        and np.count_nonzero(steps) > len(steps) / 2
+    )

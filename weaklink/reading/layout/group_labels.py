@@ -1,0 +1,117 @@
+"""Naming the groups of a layout by the texts that tell their blocks apart."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from weaklink.reading.addresses import Area, letters_of
+from weaklink.reading.cells import filled
+from weaklink.reading.labels import is_aside, may_name_statistic, without_unit
+from weaklink.reading.layout.headers import is_units_row
+from weaklink.reading.layout.series import Series
+from weaklink.reading.vocabulary import name_lots
+
+# What differs between the pages of one table, and so names no group.
+_PAGE_OR_DATE = re.compile(r"(?i)\b(page|seite|p[aá]gina|continued)\b|\d+[-./:]\d+[-./:]\d+")
+_MOST_TITLE_ROWS = 6
+
+# The cell or cells of a text, for each piece; None where a piece has none.
+Level = Sequence[Area | None]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One section of one series. places: those of its own columns. title: its section's row."""
+
+    series: Series
+    places: range
+    title: int | None
+
+
+def group_labels(pieces: Sequence[Piece]) -> tuple[list[list[Area] | str], Level | None]:
+    """Each piece's group, as cells or a made-up text; and its lot, if there are lots within groups.
+
+    A row of titles counts only if it tells pieces apart that the nearer rows do not.
+    """
+    grid = pieces[0].series.scan.grid
+    titles = list(zip_longest(*map(_titles, pieces)))
+    first = pieces[0].series.head
+    later = [at for at, each in enumerate(pieces) if each.series.head != first]
+    # The first table has the sheet's own title above it too.
+    titles = [level for level in titles if all(level[at] for at in later)]
+    sections = [None if x.title is None else _row_area(x, x.title) for x in pieces]
+    keys: list[tuple[str, ...]] = [()] * len(pieces)
+    used: list[Level] = []
+    for level in (sections, *titles, [_name_area(each) for each in pieces]):
+        texts = [without_unit(grid.text(area)).casefold() if area else "" for area in level]
+        finer = [(*key, text) for key, text in zip(keys, texts, strict=True)]
+        if len(set(finer)) > len(set(keys)) and not any(map(_PAGE_OR_DATE.search, texts)):
+            keys = finer
+            used.append(level)
+    used.sort(key=lambda level: (level is not sections, max(x.top for x in level if x)))
+    lots = next((x for x in used[::-1] if name_lots(grid.text(y) if y else "" for y in x)), None)
+    lots = lots if used[1:] else None
+    cells = [[x[at] for x in used if x is not lots and x[at]] for at in range(len(pieces))]
+    return [own or _made_up(at, pieces, bool(used)) for at, own in enumerate(cells)], lots
+
+
+def _made_up(at: int, pieces: Sequence[Piece], others_have_labels: bool) -> str:
+    """Empty for the pages of one table."""
+    heads = list(dict.fromkeys(each.series.head for each in pieces))
+    if len({each.series for each in pieces}) > len(heads):
+        place = pieces[at].places.start
+        return f"from column {letters_of(place)}" if pieces[0].series.header else str(place + 1)
+    if others_have_labels or _numbered_anew(pieces):
+        return f"table {heads.index(pieces[at].series.head) + 1}"
+    return ""
+
+
+def _numbered_anew(pieces: Sequence[Piece]) -> bool:
+    """Whether each table numbers other specimens as the first does. A later page would go on."""
+    rows = [filled(x.series.scan.grid.rows[x.series.rows[0]]) for x in pieces]
+    alike = all(row[:1] == rows[0][:1] and row != rows[0] for row in rows[1:])
+    return len(rows) > 1 and alike and bool(re.fullmatch(r"\D*0*[01](\.0)?", str(rows[0][0])))
+
+
+def _name_area(piece: Piece) -> Area | None:
+    header = piece.series.header
+    own = header and header.own(piece.series.place)
+    return Area.cell(header.grid.numbers[own.index], own.place) if header and own else None
+
+
+def _row_area(piece: Piece, index: int) -> Area | None:
+    """The filled cells of a row over a piece's own columns, or else the nearest to their left."""
+    grid = piece.series.scan.grid
+    places = [at for at, kind in enumerate(grid.kinds[index][: piece.places.stop]) if kind != " "]
+    own = [place for place in places if place in piece.places] or places[-1:]
+    return Area(grid.numbers[index], own[0], grid.numbers[index], own[-1]) if own else None
+
+
+def _titles(piece: Piece) -> Iterator[Area | None]:
+    """The rows above its header, the nearest first, as far as the last table or an empty row."""
+    series = piece.series
+    scan, grid = series.scan, series.scan.grid
+    if series.head is None or grid.is_frame:
+        return
+    # 'Temperature, 200' would pass for a specimen, but for its twin over the other tables.
+    top = min(
+        each.head for each in scan.series if each.head is not None and each.name == series.name
+    )
+    twins = {filled(row)[0] for row in grid.rows[:top] if isinstance(filled(row)[0], str)}
+    found = False
+    for index in range(series.head - 1, max(series.head - 1 - _MOST_TITLE_ROWS, -1), -1):
+        row = grid.rows[index]
+        lead = filled(row)[0]
+        is_data = (
+            grid.kinds[index][series.place] == "n" and len(filled(row)) > 1 and lead not in twins
+        )
+        is_last_tables = index > top and (
+            is_data or may_name_statistic(str(lead)) and len(filled(row)) > 1
+        )
+        if is_last_tables or (found and grid.follows_gap(index + 1)):
+            return
+        is_comment = is_aside(row, grid.delimiter) and not re.search(r"\w", str(lead))
+        if not (is_units_row(grid, index) or is_comment):
+            found = True
+            yield _row_area(piece, index)

@@ -1,0 +1,132 @@
+"""A table's header, which may have several rows: names, units, and names over several columns."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from weaklink.reading.cells import as_text, cell_at, filled
+from weaklink.reading.grid import Grid
+from weaklink.reading.labels import has_unit, is_aside, without_comment_mark
+from weaklink.reading.names import fold, is_unit, split_unit, unit_in, without_brackets
+from weaklink.reading.numbers import is_missing, is_value
+
+_MOST_UPPER_ROWS = 3
+
+
+class Heading(NamedTuple):
+    """A text in or above a header, with the index of its row and its place."""
+
+    text: str
+    index: int
+    place: int
+
+
+def is_units_row(grid: Grid, index: int) -> bool:
+    cells = filled(grid.rows[index])
+    if any(map(is_value, cells)):
+        return False
+    texts = [as_text(cell) for cell in cells if not is_missing(cell)]
+    if texts and fold(texts[0]) in ("unit", "units", "einheit", "unité", "unidad", "unidade"):
+        return True
+    known = sum(map(is_unit, texts))
+    return known >= len(texts) / 2 and (
+        known != 1 or is_unit(texts[0]) or grid.rows[index][0] == ""
+    )
+
+
+@dataclass(frozen=True)
+class Header:
+    """at: the index of the row with the names. lower: of its further rows, such as the units."""
+
+    grid: Grid
+    at: int
+    lower: tuple[int, ...] = ()
+
+    @property
+    def end(self) -> int:
+        """The index of the first row below it."""
+        return max((self.at, *self.lower)) + 1
+
+    @cached_property
+    def upper(self) -> list[int]:
+        """The rows of words right above it, the nearest first. They may be titles."""
+        grid, rows = self.grid, []
+        for index in range(self.at - 1, -1, -1) if grid.is_aligned else ():
+            if grid.follows_gap(index + 1) or "n" in grid.kinds[index]:
+                break
+            if not is_aside(grid.rows[index], grid.delimiter):
+                rows.append(index)
+        return rows[:_MOST_UPPER_ROWS]
+
+    @cached_property
+    def _units_rows(self) -> list[int]:
+        return [index for index in (*self.lower, *self.upper) if is_units_row(self.grid, index)]
+
+    def text(self, index: int, place: int) -> str:
+        row = without_comment_mark(self.grid.rows[index], self.grid.delimiter)
+        return " ".join(as_text(cell_at(row, place)).split())
+
+    def spanning(self, index: int, place: int) -> Heading | None:
+        """The text in a row that stands over a column: its own, or the nearest to the left."""
+        found = (Heading(self.text(index, each), index, each) for each in range(place, -1, -1))
+        return next((each for each in found if each.text), None)
+
+    def over(self, place: int) -> list[Heading]:
+        """The texts above a column's name, the nearest first."""
+        rows = [index for index in self.upper if index not in self._units_rows]
+        if self._is_sublabel(place):
+            rows.insert(0, self.at)
+        return [found for index in rows if (found := self.spanning(index, place))]
+
+    def own(self, place: int) -> Heading | None:
+        """A column's name. A lone title above the header names no column, unless it is merged."""
+        if self._is_sublabel(place):
+            return Heading(self.text(self._sublabels[0], place), self._sublabels[0], place)
+        for index in (self.at, *self.upper[:2]):
+            number = self.grid.numbers
+            merged = (x.holds(number[self.at], place) for x in self.grid.merges)
+            is_header = index == self.at or len(filled(self.grid.rows[index])) > 1 or any(merged)
+            if (text := self.text(index, place)) and is_header and index not in self._units_rows:
+                return Heading(text, index, place)
+        return None
+
+    def name(self, place: int) -> str:
+        return found.text if (found := self.own(place)) else ""
+
+    @cached_property
+    def _sublabels(self) -> list[int]:
+        """Lower rows that name columns for which the row of names has only a common text."""
+        rows = (index for index in self.lower if index not in self._units_rows)
+        width = range(self.grid.width)
+        return [
+            i for i in rows if any(self.text(i, p) and not self.text(self.at, p) for p in width)
+        ]
+
+    def _is_sublabel(self, place: int) -> bool:
+        return bool(self._sublabels and self.text(self._sublabels[0], place))
+
+    def unit(self, place: int) -> str | None:
+        """From the name, a row of units, or a name over several columns."""
+        name = self.name(place)
+        own, below = split_unit(name)[1], None
+        for index in self._units_rows:
+            found = self.spanning(index, place) if index < self.at else None
+            text = found.text if found else self.text(index, place)
+            below = below or (None if is_missing(text) else without_brackets(text))
+        below = None if below == "-" or re.match("(?i)unit|einheit", below or "") else below
+        # Brackets may also hold a method, as in 'Modulus (Chord)'.
+        if own and not (below and is_unit(below) and not is_unit(own)):
+            return own
+        # 'L = 20 mm' names a group.
+        own = None if re.search(r"= ?\d", name) else unit_in(name)
+        return below or own or self._inherited_unit(place)
+
+    def _inherited_unit(self, place: int) -> str | None:
+        """A title gives its unit only to results, which `results.py` sees to."""
+        for heading in self.over(place)[:1]:
+            is_title = len(filled(self.grid.rows[heading.index])) == 1 and not heading.place
+            beside = self.spanning(heading.index, heading.place + 1)
+            if not is_title and (beside == heading or has_unit(heading.text)):
+                return unit_in(heading.text) if "=" not in heading.text else None
+        return None

@@ -1,0 +1,277 @@
+"""Choosing the series that hold the specimens' results."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from weaklink.reading.cells import filled
+from weaklink.reading.labels import (
+    has_unit,
+    may_name_statistic,
+    names_statistic,
+    result_rank,
+    shape,
+)
+from weaklink.reading.layout.curves import is_curve
+from weaklink.reading.layout.headers import Heading
+from weaklink.reading.layout.series import Scan, Series, counts_up
+from weaklink.reading.layout.statistics import equals, last_digits, statistics_of
+from weaklink.reading.names import bare_name, count_expected, split_unit, squash, unit_in
+from weaklink.reading.numbers import loose_values
+from weaklink.reading.vocabulary import named_role
+
+# The results of different groups lie within this factor of each other.
+ALIKE = 5
+# The evidence for a layout, by what is known of its results.
+BARE, HEADED, NAMED, ASKED_FOR = 1.0, 2.0, 3.0, 3.5
+GATHERED = "result"
+
+
+@dataclass
+class Results:
+    """name, unit: of the column into which they are gathered, if they have no one name.
+
+    replicates: whether the series are numbered specimens, with a row for each group.
+    """
+
+    series: list[Series]
+    evidence: float
+    name: str | None = None
+    unit: str | None = None
+    replicates: bool = False
+    # Series of other groups that no key names yet. Their rows belong to the table too.
+    peers: list[Series] = field(default_factory=list)
+
+
+def find_results(scan: Scan) -> Results | None:
+    """None if the sheet has no numbers, or only those of curves."""
+    curves = {each.head for each in scan.series if each.may_be_results and is_curve(each)}
+    rest = [each for each in scan.series if each.head not in curves]
+    rest = [each for each in rest if not each.is_summary] or ([] if curves else rest)
+    if curves:
+        rest = [each for each in rest if each.rank and len(each.rows) > 2 and each.head is not None]
+        # A curve's second part does not begin at zero, but has the same columns.
+        names = {each.name for each in scan.series if each.head in curves}
+        rest = [
+            x
+            for x in rest
+            if x.name not in names or x.body.start < min(curves, key=lambda at: at or 0)
+        ]
+    if not rest:
+        return None
+    found = _asked_for(scan.results, rest) or _likeliest(rest)
+    found.series = _without_copies(found.series)
+    return found
+
+
+def _asked_for(names: Sequence[str], series: list[Series]) -> Results | None:
+    own = [each for each in series if each.is_called(names)]
+    if names[1:]:
+        own = own or [x for x in series if not x.header and str(x.place + 1) in names]
+        return Results(own, ASKED_FOR, GATHERED, replicates=_are_replicates(own)) if own else None
+    # Beside 'Strength (MPa)', the same may stand in psi.
+    exact = [each for each in own if each.name == names[0]] or own[:1]
+    own = [x for x in own if all(x.head != y.head or x.name == y.name for y in exact)]
+    own = [x for x in own if x.head != own[0].head or x is own[0] or x.is_like(own[0], 4 * ALIKE)]
+    if own and not all(each.counts_up and _members(each, series) for each in own):
+        longer = [each for each in series if squash(names[0]) in squash(each.name)]
+        return Results(_with_other_tables(own, longer), ASKED_FOR, peers=peers_of(own[0]))
+    numbered = [each for each in series if not each.header and (str(each.place + 1),) == names]
+    if numbered:
+        return Results([max(numbered, key=lambda each: len(each.rows))], ASKED_FOR)
+    spanned = (x for each in series for x in _over(each) if count_expected((x.text,), names))
+    heading = next(spanned, None)
+    return heading and _under(heading.text, series, ASKED_FOR)
+
+
+def _likeliest(series: list[Series]) -> Results:
+    most = max(len(each.rows) for each in series)
+
+    def likelihood(each: Series) -> tuple[int, bool, bool, bool, int]:
+        # A few numbers under a fitting name may be settings, or a summary of the real table.
+        is_long = len(each.rows) > min(most / 4, 3)
+        has_decimals = bool((each.values[:50] % 1).any())
+        return (
+            each.rank * is_long,
+            is_long,
+            each.may_be_results,
+            has_decimals and len(each.rows) > most / 2,
+            len(each.rows),
+        )
+
+    best = max(series, key=likelihood)
+    if best.rank < 2 or len(best.rows) <= most / 4:
+        titles = (x.text for each in series for x in _over(each) if has_unit(x.text))
+        for text in dict.fromkeys(titles):
+            if result_rank(text, unit_in(text)) and (found := _under(text, series, NAMED)):
+                return found
+    evidence = NAMED if best.rank else HEADED if best.header else BARE
+    peers = peers_of(best)
+    together = sorted([best, *peers], key=lambda each: each.place)
+    if _are_replicates(together):
+        return Results(together, evidence, GATHERED, replicates=True)
+    own = [x for x in series if x.header and bare_name(x.name) == bare_name(best.name)] or [best]
+    own = [x for x in own if x.unit == best.unit or x.head != best.head]
+    chosen = _with_other_tables(own, series)
+    name = _common_name(chosen) if len(chosen) > len(own) else None
+    return Results(chosen, evidence, name, peers=peers)
+
+
+def _over(series: Series) -> list[Heading]:
+    """The texts that may name it with others: those above it, and a corner over the ids."""
+    if not (header := series.header):
+        return []
+    others = {x.place: x for x in series.scan.series if x.head == series.head}
+    left = (x for place in range(min(series.place, 3)) if (x := header.own(place)))
+    is_free = lambda at: (
+        others[at].counts_up if at in others else "t" not in series.scan.columns[at][header.end :]
+    )  # noqa: E731
+    return header.over(series.place) + [x for x in left if is_free(x.place)]
+
+
+def _members(corner: Series, series: list[Series]) -> list[Series]:
+    return [each for each in series if each.head == corner.head and each.may_be_results]
+
+
+def _under(text: str, series: list[Series], evidence: float) -> Results | None:
+    """A column for each group, under one name."""
+    members = [
+        each
+        for each in series
+        if each.may_be_results and any(bare_name(x.text) == bare_name(text) for x in _over(each))
+        if not is_row_statistic(each)
+    ]
+    if any(each.rank > 1 for each in members) and len({each.rank for each in members}) > 1:
+        return None
+    if members:
+        middle = sorted(members, key=lambda each: each.size)[len(members) // 2]
+        members = [each for each in members if each.is_like(middle, ALIKE)]
+        # The name may be centred over its columns.
+        first = members[0]
+        left = (x for x in peers_of(first, 2) if x.place < first.place and x not in members)
+        members[:0] = [x for x in left if not any(has_unit(y.text) for y in _over(x))]
+    if len(members) < 2:
+        return None
+    return Results(members, evidence, text, unit_in(text), _are_replicates(members))
+
+
+def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
+    """The other columns of its table that may be the results of other groups."""
+    others = (x for x in series.scan.series if x.head == series.head and x != series)
+    return [
+        each
+        for each in others
+        if series.is_like(each, factor) and (each.rank > 1) == (series.rank > 1)
+        if not (each.is_called(series.scan.expected) or is_row_statistic(each))
+    ]
+
+
+def is_row_statistic(series: Series) -> bool:
+    """Whether a column is named like the mean or the scatter of those to its left."""
+    left = (x for x in series.scan.series if x.head == series.head and x.place < series.place)
+    is_named = names_statistic(series.name) or (
+        len(series.name) > 1 and may_name_statistic(series.name)
+    )
+    return (is_named or series.name in ("n", "s")) and sum(each.may_be_results for each in left) > 1
+
+
+def _are_replicates(members: list[Series]) -> bool:
+    """Whether they are numbered specimens, and an earlier column names each row's group."""
+    members = [each for each in members if each.head == members[0].head]
+    stems = {re.sub(r"\d+$", "", split_unit(each.name)[0]) for each in members}
+    tails = [re.sub(r"^\D+", "", split_unit(each.name)[0]) for each in members]
+    if len(members) < 3 or len(stems) > 1 or not counts_up(loose_values(tails)):
+        return False
+    place = group_place(members[0])
+    if place is None or named_role(stems.pop()) in ("condition", "batch", "panel"):
+        return False
+    first = members[0]
+    labels = [first.scan.text(index, place) for index in first.rows[:50]]
+    is_condition = first.header and named_role(first.header.name(place)) in ("condition", "batch")
+    shapes = Counter(map(shape, labels))
+    are_ids = "0" in (usual := max(shapes, key=shapes.__getitem__)) and usual.endswith("0")
+    return bool(is_condition or not are_ids or len(labels) < len(members))
+
+
+def group_place(series: Series) -> int | None:
+    """The first column of words to its left."""
+    kinds = series.scan.kinds[series.rows[0]][: series.place]
+    return kinds.index("t") if "t" in kinds else None
+
+
+def _with_other_tables(chosen: list[Series], series: list[Series]) -> list[Series]:
+    """Another table's results may go by another name, as 'Wet strength' does below 'Dry'."""
+    first, heads = chosen[0], {each.head for each in chosen}
+    for each in sorted(series, key=lambda each: (-each.rank, each.place != first.place)):
+        is_named = each.rank > 0 if first.rank else each.place == first.place and each.header
+        is_new = each.head not in heads and len(each.rows) > 2
+        if is_named and is_new and first.header and first.is_like(each, ALIKE):
+            chosen, heads = [*chosen, each], heads | {each.head}
+    return sorted(chosen, key=lambda each: (each.body.start, each.place))
+
+
+def _common_name(series: list[Series]) -> str:
+    words = [split_unit(each.name)[0].split() for each in series]
+    common = [x for x in words[0] if all(squash(x) in map(squash, each) for each in words)]
+    name = " ".join(common)
+    return name if result_rank(name, series[0].unit) > 1 else GATHERED
+
+
+def _without_copies(series: list[Series]) -> list[Series]:
+    """Less those that only sort the others' results again, or summarise them."""
+    kept = list(series)
+    for each in series[::-1] if series[1:] else ():
+        others = [x for x in kept if x != each]
+        is_later_table = others and (each.head != others[0].head or _has_own_columns(each))
+        if is_later_table and (
+            repeats(each.values, [x.values for x in others]) or _summarises(each, others)
+        ):
+            kept = others
+    return kept
+
+
+def _has_own_columns(series: Series) -> bool:
+    header = series.header
+    return bool(header and " " in series.scan.kinds[header.at][: series.place].strip())
+
+
+def repeats(values: np.ndarray, others: Sequence[np.ndarray]) -> bool:
+    """Whether the numbers are all those of another series, or of all the others, in a new order."""
+    ours = Counter(values.round(9).tolist())
+    for theirs in (*others, np.concatenate(others)):
+        common = (ours & Counter(theirs.round(9).tolist())).total()
+        is_reordered = len(values) != len(theirs) or bool((values != theirs).any())
+        is_sorted = len(set(np.sign(np.diff(values))) - {0}) == 1
+        if common == len(values) >= max(4, 0.6 * len(theirs)) and is_reordered and is_sorted:
+            return True
+    return False
+
+
+def _summarises(series: Series, others: list[Series]) -> bool:
+    if len(series.rows) > max(len(each.rows) for each in others) / 2:
+        return False
+    pools = [pool for each in others for pool in pools_of(each)]
+    cells = [series.scan.grid.rows[index][series.place] for index in series.rows]
+    return are_statistics(np.abs(series.values), last_digits(cells), pools)
+
+
+def pools_of(series: Series) -> list[np.ndarray]:
+    """Its numbers: all of them, and those of each label in the columns of words."""
+    scan, values = series.scan, np.abs(series.values)
+    pools = [values]
+    for place in range(min(scan.grid.width, 30)):
+        labels = np.array([scan.text(index, place) for index in series.rows])
+        if 1 < len(set(labels)) <= min(len(labels) / 3, 40):
+            pools += [values[labels == label] for label in set(filled(labels))]
+    return pools
+
+
+def are_statistics(values: np.ndarray, steps: np.ndarray, pools: Sequence[np.ndarray]) -> bool:
+    """Whether each number equals some statistic of some pool."""
+    pools = [pool[np.isfinite(pool)] for pool in pools]
+    known = [x for pool in pools if len(pool) > 1 for x in statistics_of(pool).values()]
+    pairs = zip(values, steps, strict=True)
+    return all(any(equals(value, step, exact) for exact in known) for value, step in pairs)

@@ -1,0 +1,303 @@
+"""The built-in detectors, for specimens that run down a sheet or across it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from typing import ClassVar
+
+import numpy as np
+
+from weaklink.errors import require
+from weaklink.reading.addresses import Area, letters_of
+from weaklink.reading.cells import filled
+from weaklink.reading.grid import Grid
+from weaklink.reading.labels import is_aside
+from weaklink.reading.layout.columns import Companions, companions
+from weaklink.reading.layout.detector import Detector
+from weaklink.reading.layout.group_labels import Piece, group_labels
+from weaklink.reading.layout.headers import Header
+from weaklink.reading.layout.layout import Block, Layout, LeftOut
+from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results, group_place
+from weaklink.reading.layout.series import Scan, Series
+from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
+from weaklink.reading.names import count_expected, free_name, split_unit
+
+# A sheet with more rows than this does not have a column for each specimen.
+_MOST_ROWS_ACROSS = 100
+# Most sheets run down, so that reading wins where both are as likely.
+_HANDICAP = 0.3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Down(Detector):
+    """A row for each specimen, with any groups in columns, sections or tables of their own."""
+
+    name: ClassVar[str] = "down"
+
+    def propose(self, grid: Grid, results: Sequence[str]) -> Iterable[Layout]:
+        scan = Scan(grid, (*results, *grid.expected), results)
+        if found := find_results(scan):
+            yield _Builder(scan, found).layout()
+        elif not scan.series:
+            yield plain_layout(grid)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Across(Detector):
+    """A column for each specimen, with the names down the side."""
+
+    name: ClassVar[str] = "across"
+
+    def propose(self, grid: Grid, results: Sequence[str]) -> Iterable[Layout]:
+        is_small = (
+            len(grid.rows) <= _MOST_ROWS_ACROSS and grid.numbers[-1] <= 10 * _MOST_ROWS_ACROSS
+        )
+        if not is_small or grid.header_row or max(x.count("n") for x in grid.kinds) < 3:
+            return
+        scan = Scan(grid.turned, (*results, *grid.expected), results)
+        if (found := find_results(scan)) and self._is_likely(scan, found):
+            layout = _Builder(scan, found, across=True).layout()
+            if layout.evidence > found.evidence + 0.35:
+                how = "a row for each group" if found.series[1:] else "a column for each specimen"
+                yield replace(layout, evidence=layout.evidence - _HANDICAP, description=how)
+
+    @staticmethod
+    def _is_likely(scan: Scan, found: Results) -> bool:
+        """Without a name that says so, the rows must be long and each of one size."""
+        if min(len(each.rows) for each in found.series) < 3:
+            return False
+        if found.evidence >= NAMED:
+            return True
+        rows = [each for each in scan.series if len(each.rows) > 2 and not each.counts_up]
+        sizes = [np.abs(each.values[:6]) for each in rows]
+        is_level = all(np.nanmax(each) < 20 * np.nanmin(each) for each in sizes)
+        is_long = max(len(each.rows) for each in found.series) > max(len(rows), 3)
+        return is_level and is_long and (found.evidence == HEADED or len(rows) == 1)
+
+
+BUILT_IN = [Down, Across]
+
+
+def plain_layout(grid: Grid) -> Layout:
+    """One table with no groups, such as a list of defects. It need hold no number."""
+    scan = Scan(grid, grid.expected, ())
+
+    def fit(each: Series) -> tuple[int, int, int]:
+        names = grid.rows[each.head] if each.head is not None else ()
+        named = count_expected(names, grid.expected[:1]), count_expected(names, grid.expected)
+        return *named, len(each.rows)
+
+    if series := max(scan.series, key=fit, default=None):
+        whole = replace(series, body=range(series.body.start, len(grid.rows)))
+        return _Builder(scan, Results([whole], BARE)).layout()
+    rows = [at for at, row in enumerate(grid.rows[:200]) if not is_aside(row, grid.delimiter)] or [
+        0
+    ]
+    found = (count_expected(grid.rows[at], grid.expected) for at in rows)
+    at = max(zip(found, rows, strict=True), key=lambda x: (x[0], len(filled(grid.rows[x[1]]))))[1]
+    header = Header(grid, at if scan.told is None else scan.told)
+    names = {letters_of(p): name for p in range(grid.width) if (name := header.name(p))}
+    top = grid.numbers[header.at] + 1
+    cells = Area(top, 0, max(top, grid.numbers[-1]), grid.width - 1)
+    return Layout(blocks=[Block(cells=str(cells), names=names)], evidence=BARE)
+
+
+def with_names(block: Block, grid: Grid) -> Block:
+    """A block that names no columns takes their names from the header above its numbers."""
+    if block.names:
+        return block
+    grid, area = grid.turned if block.is_across else grid, block.area()
+    places, rows = area.places[: grid.width - area.left], grid.span(area.top, area.bottom)
+    inside = (x for x in Scan(grid, (), ()).series if x.place in places and {*x.rows} & {*rows})
+    series = next(inside, None)
+    require(series, f"{grid.name}: the block {block.cells} holds no numbers. Correct data.layout.")
+    assert series
+    header, key = series.header, partial(_key, across=block.is_across)
+    names = {key(at): (header and header.name(at)) or f"Column {key(at)}" for at in places}
+    units = {key(at): unit for at in places if header and (unit := header.unit(at))}
+    top = max(area.top, grid.numbers[series.body.start])
+    return replace(block, cells=block.address(area._replace(top=top)), names=names, units=units)
+
+
+def _key(place: int, across: bool) -> str:
+    return str(place + 1) if across else letters_of(place)
+
+
+class _Builder:
+    """Makes a layout of the series that hold the results."""
+
+    def __init__(self, scan: Scan, results: Results, across: bool = False) -> None:
+        self._scan, self._grid, self._results, self._across = scan, scan.grid, results, across
+        self._left_out: list[LeftOut] = []
+        self._columns: dict[Series, Companions] = {}
+        by_table = sorted(results.series, key=lambda each: (each.head or 0, each.place))
+        for _, members in groupby(by_table, lambda each: each.head):
+            self._columns |= companions(list(members))
+        first = by_table[0]
+        for each in self._columns.values():
+            # A name in the corner stands over the specimens' numbers, but is that of the results.
+            each.shared |= {
+                place: "number" for place, x in each.shared.items() if x == results.name
+            }
+        others = [x for each in self._columns.values() for x in each.shared.values()]
+        others += [x for s, c in self._columns.items() for p, x in c.own.items() if p != s.place]
+        self._taken = others
+        self._name = free_name(results.name, others) if results.name else first.name
+        if not self._name and len(by_table) == 1:
+            self._name = str(first.place + 1)
+
+    def layout(self) -> Layout:
+        sections = [
+            (series, section) for series in self._columns for section in self._sections(series)
+        ]
+        pieces = [Piece(x, self._around(x), y.title) for x, y in sections]
+        labels, group = self._labels(pieces) if pieces[1:] else ([{}] * len(pieces), None)
+        blocks = [
+            self._block(series, stretch, own)
+            for (series, section), own in zip(sections, labels, strict=True)
+            for stretch in section.stretches
+        ]
+        named = {x for each in labels for text in each.values() for x in text[1:].split()}
+        for index in self._scan.numbered_headers:
+            places = [at for at, kind in enumerate(self._grid.kinds[index]) if kind == "n"]
+            areas = (self._address(Area.cell(self._grid.numbers[index], at)) for at in places)
+            self._left_out += [LeftOut(x, "a name in the header") for x in areas if x not in named]
+        return Layout(
+            blocks=blocks,
+            left_out=self._left_out,
+            results=self._name if self._scan.results else None,
+            group=group,
+            description=self._description(pieces) if group else "",
+            evidence=self._results.evidence + 0.9 * self._share(sections),
+        )
+
+    def _sections(self, series: Series) -> list[Section]:
+        """A table with a column for each group has the rows of the longest, until keys choose."""
+        columns, results = self._columns[series], self._results
+        peers = [x for x in self._scan.series if x.head == series.head and x.place in columns.own]
+        peers = [x for x in peers if x != series and any(x.name == y.name for y in results.peers)]
+        if not peers:
+            return self._kept(series, list(columns.own), list(columns.shared), list(columns.own))
+        rest = [place for place in columns.own if place not in {x.place for x in (series, *peers)}]
+        if series.is_called(self._scan.results):
+            if max(len(each.rows) for each in peers) > len(series.rows) and series.rank < 2:
+                columns.shared |= {
+                    p: columns.own.pop(p) for p in [*columns.own] if p != series.place
+                }
+            return self._kept(series, list(columns.own), list(columns.shared), list(columns.own))
+        found = [self._kept(x, [x.place], rest, [x.place]) for x in (series, *peers)]
+        return max(found, key=lambda each: [x.stretches[-1].stop for x in each[-1:]])
+
+    def _kept(
+        self, series: Series, own: list[int], shared: list[int], out: list[int]
+    ) -> list[Section]:
+        """The sections that have specimens. What they leave out is noted for the places `out`."""
+        sections = SpecimenRows(series, own, shared).sections()
+        numbers = self._grid.numbers
+        for section in sections:
+            for (reason, proven), run in groupby(sorted(section.left_out), section.left_out.get):
+                for _, adjacent in groupby(enumerate(run), lambda each: each[1] - each[0]):
+                    rows = [numbers[index] for _, index in adjacent]
+                    area = Area(rows[0], min(out), rows[-1], max(out))
+                    self._left_out.append(LeftOut(self._address(area), reason, proven))
+        return [each for each in sections if each.stretches]
+
+    def _labels(self, pieces: list[Piece]) -> tuple[list[dict[str, str]], str | None]:
+        """Each piece's labels, and the header that gives the groups."""
+        if self._results.replicates:
+            series, place = pieces[0].series, group_place(pieces[0].series) or 0
+            for columns in self._columns.values():
+                name = columns.shared.setdefault(place, free_name("group", self._taken))
+            if len({(each.series.head, each.title) for each in pieces}) == 1 and series.header:
+                return [{}] * len(pieces), name
+        groups, lots = group_labels(pieces)
+        if not any(groups):
+            return [{}] * len(pieces), None
+        group, batch = (free_name(each, self._taken) for each in ("group", "batch"))
+        labels = [{group: x if isinstance(x, str) else self._reference(x)} for x in groups]
+        for own, lot in zip(labels, lots or (), strict=False):
+            own[batch] = self._reference([lot] if lot else [])
+        return labels, group
+
+    def _block(self, series: Series, stretch: range, labels: Mapping[str, str]) -> Block:
+        columns, header = self._columns[series], series.header
+        own, shared = dict(columns.own), dict(columns.shared)
+        if self._results.name or not header:
+            own[series.place] = self._name
+        if self._across:
+            # Above the table stand titles and settings, which describe no one specimen.
+            filled_in = lambda p: len(self._scan.columns[p][series.body.start :].replace(" ", ""))  # noqa: E731
+            own, shared = ({p: x for p, x in y.items() if filled_in(p) > 1} for y in (own, shared))
+        if len(self._columns) > 1:
+            # A table's ids may go on below its last result.
+            ids = [x.place for x in self._scan.series if x.head == series.head and x.counts_up]
+            shared |= {
+                place: own.pop(place) for place in ids if place in own and own.keys() - {place}
+            }
+        units = {place: header.unit(place) for place in (*own, *shared)} if header else {}
+        units[series.place] = units.get(series.place) or self._results.unit
+        units = {p: x for p, x in units.items() if x and x != split_unit((own | shared)[p])[1]}
+        places, numbers = self._places(own), self._grid.numbers
+        area = Area(numbers[stretch[0]], places[0], numbers[stretch[-1]], places[-1])
+        return Block(
+            cells=self._address(area),
+            names=self._keyed(own),
+            shared=self._keyed(shared),
+            units=self._keyed(units),
+            labels=labels,
+            runs="across" if self._across else "down",
+        )
+
+    def _share(self, sections: list[tuple[Series, Section]]) -> float:
+        """The share of the sheet's numbers that the specimens and their statistics account for."""
+        read = set()
+        for series, section in sections:
+            columns = self._columns[series]
+            rows = range(
+                section.stretches[0].start, max([section.stretches[-1][-1], *section.left_out]) + 1
+            )
+            read |= {(place, rows) for place in (*columns.own, *columns.shared)}
+        by_place: dict[int, set[int]] = {}
+        count = 0
+        for place, rows in read:
+            if len(rows) > 2000:
+                count += self._scan.columns[place].count("n", rows.start, rows.stop)
+            else:
+                by_place.setdefault(place, set()).update(rows)
+        count += sum(self._scan.columns[p][i] == "n" for p, rows in by_place.items() for i in rows)
+        return min(count / sum(column.count("n") for column in self._scan.columns), 1.0)
+
+    def _description(self, pieces: list[Piece]) -> str:
+        def phrases() -> Iterator[str]:
+            if self._results.replicates:
+                yield "a row for each group"
+            elif len({x.series.head for x in pieces}) < len(self._columns):
+                is_whole = len(self._columns[pieces[0].series].own) > 1
+                yield "tables side by side" if is_whole else "a column for each group"
+            if len({each.series.head for each in pieces}) > 1:
+                yield "tables below each other"
+            if any(each.title is not None for each in pieces):
+                yield "a section for each group"
+
+        return ", and ".join(phrases())
+
+    def _around(self, series: Series) -> range:
+        """The places of the series and its own columns, as far as no other series stands between."""
+        places = self._places(self._columns[series].own)
+        others = (y for x, y in self._columns.items() if x.head == series.head and x != series)
+        is_interleaved = any(place in places for each in others for place in each.own)
+        return range(series.place, series.place + 1) if is_interleaved else places
+
+    @staticmethod
+    def _places(columns: Iterable[int]) -> range:
+        return range(min(columns), max(columns) + 1)
+
+    def _address(self, area: Area) -> str:
+        return str(area.turned if self._across else area)
+
+    def _reference(self, areas: Sequence[Area]) -> str:
+        return "=" + " ".join(map(self._address, areas)) if areas else ""
+
+    def _keyed(self, texts: Mapping[int, str | None]) -> dict[str, str]:
+        return {_key(place, self._across): texts[place] or "" for place in sorted(texts)}
