@@ -19,6 +19,7 @@ from coverage_of_bounds import PRESETS, fitted
 
 from weaklink import workers
 from weaklink.analyses.bounds.design_values import design_values
+from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.api.calls import request_of
 from weaklink.inference.hmc import Hmc
 from weaklink.model.model import Model
@@ -77,7 +78,8 @@ CASES = {
 }
 
 
-def bounds_over_truth(case: Case, specimens: int, series: int) -> dict[str, np.ndarray]:
+def bounds_over_truth(case: Case, specimens: int, series: int) -> tuple[dict, np.ndarray]:
+    """Each level's bounds over the truth, and which fits warn of an origin that is scarce."""
     rng = np.random.default_rng(0)
     population = case.make(POPULATION, rng)[0]["strength"]
     # An origin to which no failure is traced has another prior, so such series are fitted apart.
@@ -89,11 +91,12 @@ def bounds_over_truth(case: Case, specimens: int, series: int) -> dict[str, np.n
     inference = Hmc(chains=4, draws=250, retries=0)
     posteriors = [fit for each in alike.values() for fit in fitted(each, each[0], inference)]
     with workers.threads(1):
-        return {
+        ratios = {
             name: np.array([design_values(each, level).strength.lower_bound for each in posteriors])
             / population.quantile(1 - level.content)
             for name, level in PRESETS.items()
         }
+    return ratios, np.array([any(x.scarce for x in flaw_populations(fit)) for fit in posteriors])
 
 
 def main() -> None:
@@ -104,11 +107,13 @@ def main() -> None:
     args = parser.parse_args()
     for name in args.cases:
         for count in args.specimens:
-            cells = []
-            for level, ratios in bounds_over_truth(CASES[name], count, args.series).items():
+            cells, (by_level, warned) = [], bounds_over_truth(CASES[name], count, args.series)
+            for level, ratios in by_level.items():
                 covered = np.mean(ratios <= 1)
                 error = (covered * (1 - covered) / len(ratios)) ** 0.5
                 cells.append(f"{level} {covered:.3f} +/- {error:.3f} ({np.median(ratios):.3f})")
+                if warned.any():
+                    cells[-1] += f" [{np.sum((ratios > 1) & ~warned)} too high with no caution]"
             print(f"{name}, {count} synthetic specimens: {', '.join(cells)}", flush=True)
 
 

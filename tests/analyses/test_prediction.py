@@ -130,6 +130,16 @@ def test_conditions_that_were_never_tested_together_are_named():
     assert "wet = 1, hot = 1" in said
 
 
+@pytest.mark.parametrize("whole", [1, 100])
+def test_percentages_are_put_on_the_scale_of_a_fit_that_named_no_unit(whole):
+    tests = pd.DataFrame({"wet": np.linspace(0.08, 0.2, 9) * whole, "strength": range(30, 39)})
+    truth = {"mu": 3.5, "weibull_modulus": 8.0, "beta": [-2 / whole]}
+    fit = sure_fit(tests, truth, data={"covariates": ["wet"]})
+    expected = np.exp(3.5 - 0.24) * np.log(2) ** (1 / 8)
+    found = weaklink.run("predict", pd.DataFrame({"wet (%)": [12.0]}), fit=fit).table
+    assert found["strength"].item() == pytest.approx(expected, rel=1e-3)
+
+
 def test_another_length_scales_a_four_point_rig_as_a_whole():
     fit = weibull(loading={"name": "four_point", "span": 40, "inner_span": 20})
     longer = fit.predict(length=120)

@@ -32,6 +32,7 @@ from weaklink.registry.discovery import Choice
 from weaklink.specimens.table import Table
 from weaklink.storage import netcdf, saved_fit
 from weaklink.tasks import fit as fitting
+from weaklink.tasks.as_read import with_reading
 from weaklink.tasks.fit.assessment import FitResult, assess
 from weaklink.tasks.result import Result
 
@@ -285,4 +286,5 @@ class Fit:
         )
         rerun = f"{self._call}.save({os.fspath(folder)!r}{level * (design != self._design)})"
         result = fitting.result(self._fitted(design), self._saved.columns, rerun)
+        result = with_reading(result, [self.specimens])
         return replace(result, input_files=self._input_files).save(folder) / "report.html"

@@ -22,6 +22,7 @@ from weaklink.specimens.opening import open_specimens
 from weaklink.specimens.selection import matching
 from weaklink.specimens.table import Table
 from weaklink.storage.saved_fit import COLUMNS, SavedFit
+from weaklink.tasks import sources
 from weaklink.tasks.predict.page import page
 from weaklink.tasks.predict.prediction import Prediction, PredictOptions
 from weaklink.tasks.predict.unread import left_out_of_fit, unread_rigs
@@ -114,6 +115,7 @@ class Predict(PredictOptions, Task):
                 kept.pop("rig", None)
             table = replace(source, covariates=covariates, **kept)
             specimens = request.read(table, setup)
+            sources.note(specimens, tuple)
             given = request.tables[0]
             sheet = open_specimens(table, (table.path or "") if given is None else given, True)
             for name, wanted in (table.where or {}).items():

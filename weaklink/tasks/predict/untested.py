@@ -148,7 +148,7 @@ def _read(model: Model, rig: Rig, reader: Reader, run: RunUnits) -> Specimens:
         f"The specimens to predict need {len(zones)} zones and the fit's covariates: "
         f"{', '.join(model.context.covariate_names) or 'none'}.",
     )
-    specimens = _in_fitted_units(specimens, model.specimens.units)
+    specimens = _in_fitted_units(specimens, model.specimens)
     if Rigs(rig.loading, specimens).spans is None:
         specimens = replace(specimens, zones=zones)
     model.carrier.require_predictable(specimens)
@@ -165,12 +165,22 @@ def _in_units(specimens: Specimens, run: RunUnits) -> Specimens:
     )
 
 
-def _in_fitted_units(specimens: Specimens, fitted: Mapping[str, str]) -> Specimens:
+def _fitted_as_share(name: str, tested: Specimens, new: Specimens) -> bool:
+    """Whether the tests gave 0.12 for 12%, as older fits of cells formatted in percent do."""
+    own = np.array(tested.covariate_names) == name
+    seen, given = (np.abs(each.covariates[..., own]).max(initial=0) for each in (tested, new))
+    return given > 10 * seen
+
+
+def _in_fitted_units(specimens: Specimens, tested: Specimens) -> Specimens:
     """The specimens with each covariate in the fit's unit. The reader has converted lengths."""
-    factors, notes = {}, []
+    factors, notes, fitted = {}, [], dict(tested.units)
     for name, unit in specimens.units.items():
         wanted = fitted.get(name, unit)
         factor = units.factor(unit, wanted)
+        if unit == "%" and name not in fitted and _fitted_as_share(name, tested, specimens):
+            fitted[name] = wanted = "a share of 1"
+            factor = 0.01
         what = "lengths are" if name == LENGTHS else f"{quote(name)} is"
         require(
             factor == 1 or (factor and name != LENGTHS),
