@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import weaklink
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.tails import WeibullTail, tolerance_factor
 from weaklink.model.data.specimens import Specimens, Zones
@@ -287,3 +288,20 @@ def test_batches_with_no_scatter_within_them_give_the_value_of_their_means(modif
         means.mean() - 3.407 * means.std(ddof=1), abs=0.01
     )
     assert not rows["cmh17_b_pooled_sd"].preferred
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_design_run_normalises_pools_and_takes_a_known_cv():
+    thickness = np.tile([2.0, 2.1, 1.9], 12)
+    true = np.r_[100 + 3 * NORMAL, 80 + 3 * NORMAL]
+    table = pd.DataFrame(
+        {"strength": true * 2 / thickness, "t": thickness, "at": np.repeat(["dry", "wet"], 18)}
+    )
+    data = {"group": "at", "thickness": "t", "plies": 10, "nominal_thickness": 0.2}
+    level = {"content": 0.9, "confidence": 0.95, "modified_cv": True}
+    found = weaklink.design(table, data=data, design=level, prior={"cov": 0.05})
+    values = found.tables["design"].query("group == 'wet'").set_index("method").value
+    factor = stats.nct.ppf(0.95, 34, stats.norm.ppf(0.9) * 18**0.5) / 18**0.5
+    assert values["cmh17_b_pooled_cv"] == pytest.approx(80 * (1 - 0.06 * factor))
+    assert values["en1990_normal"] == pytest.approx(80 * (1 - 1.69 * 0.05), rel=1e-4)

@@ -8,7 +8,7 @@ import weaklink
 from weaklink import InputError
 from weaklink.plugin import example_file
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 REFERENCE = pd.read_csv(example_file("qualification.csv")).set_axis(
     ["batch", "strength (MPa)", "synthetic"], axis=1
@@ -92,7 +92,6 @@ def test_loads_become_stresses_in_both_files_and_another_size_is_doubted(plain):
         assert ("unlike_reference" in codes(found)) == doubted
 
 
-@pytest.mark.slow
 def test_each_group_meets_its_own_reference_from_a_file_or_a_design_run(tmp_path):
     cold = REFERENCE.assign(**{"strength (MPa)": REFERENCE["strength (MPa)"] * 1.3, "at": "-55C"})
     both, data = pd.concat([REFERENCE.assign(at="RT"), cold]), {"group": "at"}
@@ -113,7 +112,6 @@ def test_each_group_meets_its_own_reference_from_a_file_or_a_design_run(tmp_path
         accept(production, both, data={"covariates": ["at"]})
 
 
-@pytest.mark.slow
 def test_a_saved_fit_of_an_earlier_release_is_a_reference(request):
     folder = request.config.rootpath / "tests" / "fixtures" / "format_1"
     tested = weaklink.load(folder).specimens
@@ -127,6 +125,10 @@ def test_choices_and_exclusions_among_the_lots_leave_the_reference_whole(plain):
     table = lots([1, 1.01], specimen=np.arange(2, 12))
     table.loc[0, "strength (MPa)"] = 300
     assert rows(accept(table)).accepted.tolist() == [False, True]
+    found = accept(table, data={"exclude": {"2": "slipped"}})
+    assert rows(found).accepted.all()
+    assert found.tables["excluded"].strength.tolist() == [300]
+    assert_same_limits(accept(table[5:], data={"exclude": {"7": "slipped"}}, n=5), accept(n=4))
     assert_same_limits(accept(table, data={"where": {"batch": "L1"}}), plain)
 
 
@@ -143,6 +145,25 @@ def test_tests_that_stop_at_one_stress_get_limits_for_that(plain):
     found = accept(table)
     assert rows(found).accepted.tolist() == [True, False]
     assert rows(found).mean_limit.iloc[0] < 540 < rows(plain).mean_limit.iloc[0]
+
+
+def test_stepped_loads_decide_a_lot_only_if_either_end_of_each_step_would():
+    table = lots([1.1, 1, 0.8])
+    table["held (MPa)"] = table["strength (MPa)"] - 80
+    assert rows(accept(table, data={"withstood": "held"})).accepted.tolist() == [True, pd.NA, False]
+
+
+def test_a_lot_may_be_a_folder_of_load_curves(tmp_path):
+    pytest.importorskip("weaklink_machines")
+    for folder, peaks in ("qualified", REFERENCE["strength (MPa)"][:9]), ("new", 0.7 * GOOD):
+        (tmp_path / folder).mkdir()
+        for number, peak in enumerate(peaks):
+            loads = np.r_[np.linspace(0, 10 * peak, 60), 0]
+            curve = pd.DataFrame({"Time (s)": np.arange(61) / 10, "Force (N)": loads})
+            curve.to_csv(tmp_path / folder / f"{number}.csv", index=False)
+    keys = {"data": {"load": "Force"}, "loading": {"area": "10mm2"}}
+    (lot,) = rows(accept(tmp_path / "new", tmp_path / "qualified", **keys)).itertuples()
+    assert (lot.n, lot.mean, lot.accepted) == (5, pytest.approx(0.7 * GOOD.mean()), False)
 
 
 def test_cmh17_refuses_a_reference_with_survivors():
@@ -187,7 +208,6 @@ def test_bad_keys_are_named(keys, blamed):
     assert error.value.key == f"accept.{blamed}"
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("error:Glyph")
 def test_the_worked_example_finds_the_weak_lot_and_the_drift():
     table = pd.read_csv(example_file("production.csv")).replace("W01", "<b>$W^$批")

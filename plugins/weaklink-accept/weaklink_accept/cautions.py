@@ -16,9 +16,8 @@ OTHER_SIZE, OTHER_RATE, TOO_STRONG = 1.25, 3.0, 1.5
 
 
 def cautions(found: Inspection) -> Iterator[Caution]:
-    yield from (each.about("The reference") for each in found.reference.specimens.cautions)
-    if found.production:
-        yield from found.production.specimens.cautions
+    for tests in filter(None, (found.reference, found.production)):
+        yield from tests.specimens.cautions
     single = [x for x in found.series if len(set(x.criteria.reference.batch or ())) < 2]
     if single:
         which = f" of {say.listed([x.label for x in single])}" if found.series[1:] else ""

@@ -1,14 +1,13 @@
 """Each production specimen's date, which puts the lots in order."""
 
 import re
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 
 from weaklink.plugin import InputError, Request, Specimens, Table
 from weaklink_accept.limits import Floats
-from weaklink_accept.reference import read_with
+from weaklink_accept.reference import data_keys, with_data
 
 _DATE_HEADER = re.compile(r"(?<![a-z])(date|fecha)(?![a-z])|datum", re.IGNORECASE)
 _IN_FILE_ORDER = "The lots are in the order of the file"
@@ -23,11 +22,10 @@ def read_times(request: Request, production: Specimens, key: str | None) -> tupl
         return in_order, f"{_IN_FILE_ORDER}."
     if found[1:]:
         return in_order, f"{_IN_FILE_ORDER}: several columns hold dates. Name one in accept.date."
-    keys = {each.name: getattr(source, each.name) for each in fields(source)}
     # Read as if they were lots, the dates belong to just the specimens that were kept.
-    keys |= {"name": source.name, "batch": found[0], "covariates": ()}
+    own = with_data(request, data_keys(source) | {"batch": found[0]}, request.tables[0])
     try:
-        texts = read_with(request, keys, request.tables[0]).specimens.batch
+        texts = own.read(own.recipe.source, own.recipe.setup).batch
     except InputError:
         texts = None
     try:

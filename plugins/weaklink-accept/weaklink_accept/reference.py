@@ -11,10 +11,9 @@ import weaklink
 from weaklink.plugin import InputError, Request, Specimens, Table, units
 
 # These say where things stand in the production file, or name its specimens.
-_OF_ONE_FILE = ("header_row", "last_row", "layout", "exclude", "defects", "defects_sheet")
+_OF_ONE_FILE = ("sheet", "header_row", "last_row", "layout", "exclude", "defects", "defects_sheet")
 # A reference may lack these columns of the production file.
 _OPTIONAL = ("id", "batch", "censored", "broke", "withstood", "position", "zone", "origin")
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +29,13 @@ def has_production(request: Request) -> bool:
     return request.tables[0] is not None or not isinstance(source, Table) or bool(source.path)
 
 
-def read_with(request: Request, keys: dict[str, Any], table: Any = None) -> Tests:
-    """The specimens that the run would read with these `data.*` keys, from `table` if given."""
-    own = replace(request, keys={**request.keys, "data": keys}, tables=(table, None))
-    return Tests(own.read(own.recipe.source, own.recipe.setup), own.recipe.parts.loading)
+def data_keys(source: Table) -> dict[str, Any]:
+    return {"name": source.name} | {x.name: getattr(source, x.name) for x in fields(source)}
+
+
+def with_data(request: Request, keys: dict[str, Any], table: Any = None) -> Request:
+    """The run with these `data.*` keys in place of its own, and with `table` if that is given."""
+    return replace(request, keys={**request.keys, "data": keys}, tables=(table, None))
 
 
 def read_reference(request: Request, given: Any, changes: dict[str, Any]) -> Tests:
@@ -88,41 +90,33 @@ def _from_design(request: Request, tables: Any, source: str) -> Tests:
     } | ({"withstood": "withstood"} if "withstood" in table else {})
     kept = table.filter(["group", "lot", "strength", "survived", "withstood", "synthetic"])
     plain = replace(request, keys={"task": "accept"}, overridden=frozenset())
-    return Tests(replace(read_with(plain, keys, kept).specimens, source=source, notes=()))
+    return Tests(replace(with_data(plain, keys, kept).specimens(), source=source, notes=()))
 
 
 def _from_table(request: Request, given: Path | pd.DataFrame, changes: dict[str, Any]) -> Tests:
     """Read with the production file's keys, less those that can only hold for that file."""
-    source = request.recipe.source
-    source = source if isinstance(source, Table) else Table()
-    keys = {each.name: getattr(source, each.name) for each in fields(source)}
-    path = str(given) if isinstance(given, Path) else None
-    keys |= {"name": source.name, "path": path}
+    source, path = request.recipe.source, str(given) if isinstance(given, Path) else None
+    keys = data_keys(source if isinstance(source, Table) else Table()) | {"path": path}
     try:
         if has_production(request):
-            unsuited = [*_OF_ONE_FILE, *["sheet"] * (not str(path).lower().endswith(_WORKBOOKS))]
-            keys = {key: value for key, value in keys.items() if key not in unsuited}
-            keys = _of_present_columns(request, keys | changes, given)
-        return read_with(request, keys | changes, None if path else given)
+            keys = {key: value for key, value in keys.items() if key not in _OF_ONE_FILE}
+            keys = _for_present_columns(request, keys | changes, given)
+        own = with_data(request, keys | changes, None if path else given)
+        return Tests(own.specimens(), own.recipe.parts.loading)
     except InputError as error:
         remedy = "Keys that hold for the reference alone go in accept.reference_data."
         raise InputError(f"{error} {remedy}") from None
 
 
-def _of_present_columns(request: Request, keys: dict[str, Any], given: Any) -> dict[str, Any]:
+def _for_present_columns(request: Request, keys: dict[str, Any], given: Any) -> dict[str, Any]:
     """The keys, less those that name a column which the reference may lack, and does."""
-    recipe = replace(request, keys={"task": "accept", "data": keys}).recipe
-    source: Any = recipe.source
+    source: Any = replace(request, keys={"task": "accept", "data": keys}).recipe.source
     sheet = source.open_table(given)
     absent = [key for key in _OPTIONAL if keys.get(key) and not sheet.find(keys[key])]
     # A choice of lots or specimens is a choice among the production.
-    own = [sheet.find(keys[key]) for key in ("batch", "id") if keys.get(key)]
-    where = {
-        k: v for k, v in (keys.get("where") or {}).items() if sheet.find(k) not in [None, *own]
-    }
-    return {key: value for key, value in keys.items() if key not in absent} | {
-        "where": where or None
-    }
+    unshared = [None, *(sheet.find(keys[key]) for key in ("batch", "id") if keys.get(key))]
+    where = {k: v for k, v in (keys["where"] or {}).items() if sheet.find(k) not in unshared}
+    return {k: v for k, v in keys.items() if k not in absent} | {"where": where or None}
 
 
 def in_unit(specimens: Specimens, unit: str | None) -> Specimens:
