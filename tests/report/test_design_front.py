@@ -75,3 +75,22 @@ def test_one_break_and_a_prior_give_a_value_and_no_weibull_estimates(tests):
     assert result.table.value[0] > 0
     assert result.tables["weibull"].modulus.isna().all()
     assert "too few" in unfolded(result)
+
+
+def test_each_test_left_out_is_listed_with_its_reason_and_the_value_with_it(tests):
+    tests = tests.assign(valid=["no"] + ["yes"] * 19)
+    data = {"where": {"valid": "yes"}}
+    whole = design(tests, data=data).table.value[0]
+    result = design(tests, data=data | {"exclude": {"S3": "<b>slipped", "S4": "chipped"}})
+    front = unfolded(result).partition("<h2>Weibull parameters")[0]
+    assert re.search(r"S3 \(\d+ MPa\). Reason: &lt;b&gt;slipped", front)
+    assert "S0 (" in front and "chipped" in front
+    assert f"would be {np.floor(10 * whole) / 10:.1f} MPa" in front
+    assert "3 tests were excluded" in result.attachments["methods.txt"].decode()
+
+
+def test_specimens_from_several_files_name_their_own(tests, tmp_path):
+    tests[:10].to_csv(tmp_path / "a.csv", index=False)
+    tests[10:].to_csv(tmp_path / "b.csv", index=False)
+    files = design(tmp_path).tables["specimens"].file
+    assert [name[0] for name in files] == ["a"] * 10 + ["b"] * 10

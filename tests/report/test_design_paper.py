@@ -203,3 +203,39 @@ def test_breaks_within_ranges_count_as_censored():
     mass = (weibull.sf(lower) - weibull.sf(upper)).prod(-1).sum(1)
     ends = np.interp([0.025, 0.975], (mass.cumsum() - mass / 2) / mass.sum(), moduli)
     assert fit.modulus[1:] == pytest.approx(ends, rel=3e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "data", "modulus"),
+    [
+        ("left_censored_c", {"censored": "c"}, 7.706),
+        ("interval_lower_upper", {"strength": "upper", "withstood": "lower"}, 8.168),
+    ],
+)
+def test_censored_breaks_match_the_reference_and_are_drawn(shared, name, data, modulus):
+    result = design(shared / f"faults/outcomes/{name}.csv", data=data)
+    assert result.tables["weibull"].modulus[0] == pytest.approx(modulus, abs=0.001)
+    assert "interval-censored" in result.attachments["methods.txt"].decode()
+    shares = result.plot("weibull_plot").axes[0].lines[0].get_ydata()
+    assert len(shares) > 3 and np.isfinite(shares).all()
+    result.plot("probability_plot")
+
+
+def test_groups_from_two_columns_are_laid_out_as_a_two_way_table():
+    rng = np.random.default_rng(0)
+    cells = ("A", "new", 900), ("A", "aged", 500), ("B", "new", 300)
+    tests = pd.concat(
+        pd.DataFrame({"make": make, "state": state, "strength": scale * rng.weibull(12, 15)})
+        for make, state, scale in cells
+    )
+    result = design(tests, data={"group": ["make", "state"]})
+    blocks = [block for section in result.page.sections for block in section.blocks]
+    table = next(x for x in blocks if "strength by make and state" in getattr(x, "caption", ""))
+    (part,) = table.parts()
+    a, b, c = (f"{x:.1f}" for x in result.tables["weibull"].characteristic_strength)
+    assert [[cell.text for cell in row] for row in part] == [
+        ["make", "new", "aged"],
+        ["A", f"{a} a", f"{b} b"],
+        ["B", f"{c} c", "not tested"],
+    ]

@@ -85,7 +85,7 @@ class Cell:
 class PageTable:
     """A table whose first `words` columns hold text that may wrap; the rest hold numbers."""
 
-    header: Sequence[str]
+    header: Sequence[str | Cell]
     rows: Sequence[Sequence[str | Cell]]
     caption: str = ""
     words: int = 1

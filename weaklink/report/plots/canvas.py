@@ -28,7 +28,7 @@ DASHES = ("-", "--", "-.", ":")
 
 # In inches. COLUMN is one column of a journal, 85 mm.
 COLUMN, WIDTH, WIDE = 3.35, 5.8, 7.4
-COLUMN_STYLE = {
+COLUMN_STYLE: dict[Any, float] = {
     "legend.columnspacing": 1,
     "font.size": 8,
     "axes.titlesize": 8,

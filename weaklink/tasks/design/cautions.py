@@ -235,7 +235,8 @@ def surprising_outliers(
     share = OUTLYING / len(scatter) / group_count
     found: list[int] = []
     for row in sorted({each.row for each in flagged}, key=lambda row: -distances[row]):
-        rest, survived = (np.delete(x, [*found, row]) for x in (scatter, specimens.censored))
+        others = np.delete(np.arange(len(scatter)), [*found, row])
+        rest, survived = scatter[others], specimens.censored[others]
         if len(np.unique(rest[~survived])) < 3:
             break
         tails = [tail(rest, survived) for tail in (WeibullTail, LognormalTail, NormalTail)]

@@ -21,6 +21,7 @@ from weaklink.model.interfaces.damage import require_law
 from weaklink.model.model import Model
 from weaklink.model.priors.options import PriorOptions
 from weaklink.registry.component import added
+from weaklink.specimens.table import Table
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
 from weaklink.tasks.design.candidates.tail_models import needs_sampler, passed_over, weibull_model
@@ -72,6 +73,7 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         has_prior=prior is not None,
         unit=specimens.unit or recipe.parts.material.unit,
         loading=_loading(request, specimens),
+        conversions=[*_conversions(request, specimens, groups[0].specimens)],
         groups=groups,
         cautions=doubts,
         summaries=_summaries(groups),
@@ -218,11 +220,22 @@ def _loading(request: Request, specimens: Specimens) -> str:
         loading.inner_span or "inner_span" in specimens.dimensions
     ):
         stated.append("heads taken to be at the third points")
-    if specimens.rig:
-        return ", ".join([*dict.fromkeys(specimens.rig), *stated, *own])
-    if loading == UniaxialTension() and not ("loading" in request.overridden or own):
+    is_stated = "loading" in request.overridden or own or specimens.rig
+    if loading == UniaxialTension() and not is_stated:
         return "not stated, and taken as uniform stress"
-    return ", ".join([loading.name, *stated, *own])
+    unit = [f"lengths in {specimens.length_unit}"] if stated and specimens.length_unit else []
+    names = dict.fromkeys(specimens.rig or [loading.name])
+    return ", ".join([*names, *stated, *unit, *own]).replace("_", " ")
+
+
+def _conversions(request: Request, read: Specimens, used: Specimens) -> Iterator[str]:
+    source = request.recipe.source
+    if isinstance(source, Table) and source.load:
+        yield f"Strengths were computed from the failure loads (rig: {_loading(request, read)})."
+    if isinstance(source, Table) and (nominal := added(source, "nominal_thickness")):
+        yield f"Strengths were normalised to a ply thickness of {nominal}."
+    if used.strength_at != read.strength_at:
+        yield "Each stress at the place of the break was converted to the nominal peak stress."
 
 
 def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:

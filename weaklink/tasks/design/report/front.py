@@ -174,7 +174,7 @@ def exclusions(evaluation: Evaluation) -> list[str]:
     groups = {group.label: group for group in evaluation.groups}
     for label, limit in evaluation.with_excluded.items():
         group, name = groups.get(label), evaluation.value_name
-        lead = f"With the tests that data.exclude names, the {name}{label and f' of {label}'}"
+        lead = f"With the tests that were excluded by name, the {name}{label and f' of {label}'}"
         if limit.value is None:
             lines.append(f"{lead} could not be computed. {limit.note}")
         else:

@@ -53,7 +53,8 @@ def text(evaluation: Evaluation) -> str:
 def blocks(evaluation: Evaluation) -> Iterator[Block]:
     paragraph, *references = filter(None, text(evaluation).split("\n"))
     yield from (Text(paragraph), *(Text(each, minor=True) for each in references[1:]))
-    shown, folded = [], []
+    shown: list[str] = []
+    folded: list[str] = []
     for name in evaluation.groups[0].conventional.limits:
         description = evaluation.standards[name].description
         (shown if name in evaluation.own_standards else folded).append(description)
@@ -73,7 +74,7 @@ def _data(evaluation: Evaluation) -> Iterator[str]:
     if count := len(specimens.excluded):
         why = "; ".join(f"{reason}: {len(x)}" for reason, x in front.by_reason(evaluation).items())
         verb = "were" if count > 1 else "was"
-        yield f"{say.counted(count, 'further test')} {verb} excluded ({why})."
+        yield f"Besides these, {say.counted(count, 'test')} {verb} excluded ({why})."
     else:
         yield "No result was excluded."
     if survivors := int(specimens.censored.sum()):
@@ -83,8 +84,7 @@ def _data(evaluation: Evaluation) -> Iterator[str]:
             f"Breaks known only to lie within a range of stress (n = {ranged}) were treated as "
             "left- or interval-censored."
         )
-    if evaluation.groups[0].specimens.strength_at != specimens.strength_at:
-        yield "Each stress at the place of the break was converted to the nominal peak stress."
+    yield from evaluation.conversions
 
 
 def _parameters(evaluation: Evaluation) -> Iterator[str]:

@@ -101,7 +101,7 @@ class WeibullParameters:
         held = grid.posterior.ravel()[order].cumsum()
         height = grid.log_likelihood.ravel()[order][held.searchsorted(self.level)]
         # Between the grid's rows, at places that crowd towards the two tips.
-        rows = np.arange(MODULUS_NODES)
+        rows = np.arange(MODULUS_NODES, dtype=float)
         first, last = _crossings(rows, grid.log_likelihood.max(1), height)
         places = first + (last - first) * np.sin(np.linspace(0, np.pi / 2, 60)) ** 2
         weights = (1 - np.abs(places[:, None] - rows)).clip(0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +30,7 @@ from weaklink.report.wording import share, titled
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.sampled import plotted_levels
 from weaklink.tasks.design.candidates.tail_models import LEARNED
+from weaklink.tasks.design.report.parameters import WeibullParameters
 from weaklink.tasks.design.report.results import Group
 from weaklink.tasks.design.report.verdicts import title
 from weaklink.tasks.design.report.weibull_table import WeibullRow
@@ -37,6 +38,8 @@ from weaklink.tasks.design.report.weibull_table import WeibullRow
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+Style = dict[str, Any]
 
 CURVE_POINTS, BAND_POINTS, MOST_POINTS = 80, 10, 1500
 # All are dark enough to print in grey, where markers and dashes tell the lines apart.
@@ -93,36 +96,34 @@ def _positions(specimens: Specimens, strengths: Array | None = None) -> tuple[Ar
     return plotting_positions(strengths, specimens.censored, carried)
 
 
-def _styles(rows: Sequence[WeibullRow]) -> list[tuple[str, dict[str, Any]]]:
-    """Each group's name in the legend, and its colour, marker and dash."""
+def _styles(rows: Sequence[WeibullRow]) -> Iterator[tuple[WeibullParameters, str, Style, Style]]:
+    """Each group's fit, its name in the legend, and the styles of its points and of its line."""
     names = labels([row.group.label or "Specimens that broke" for row in rows], 34)
-    return [
-        (name, series(place) | {"color": COLOURS[place % len(COLOURS)], "ms": 3, "mew": 0.6})
-        for place, name in enumerate(names)
-    ]
+    for place, (row, name) in enumerate(zip(rows, names, strict=True)):
+        style = series(place) | {"color": COLOURS[place % len(COLOURS)], "ms": 3.3, "mew": 0.6}
+        if row.fit:
+            yield row.fit, name, style | {"linestyle": ""}, style | {"marker": ""}
 
 
 def weibull_plot(figure: Figure, rows: Sequence[WeibullRow], unit: str | None) -> None:
     """Every group on one Weibull paper, with its maximum-likelihood line and its band."""
     one_column(figure, 3.3)
     axes, entries, drawn = figure.add_subplot(ylabel="Probability of failure"), [], []
-    for row, (name, style) in zip(rows, _styles(rows), strict=True):
-        assert row.fit
-        tested, shares = _positions(row.specimens)
+    for fit, name, dotted, lined in _styles(rows):
+        tested, shares = _positions(fit.specimens)
         kept, heights = drawn_ranks(len(tested), MOST_POINTS), weibull_paper(shares)
-        (points,) = axes.plot(
-            tested[kept], heights[kept], **style | {"linestyle": "", "mfc": "none"}
-        )
+        (points,) = axes.plot(tested[kept], heights[kept], mfc="none", **dotted)
         along = np.linspace(heights.min() - 0.4, heights.max() + 0.15, BAND_POINTS)
-        modulus, scale = row.fit.tail.estimates
-        (line,) = axes.plot(scale * np.exp(along / modulus), along, **style | {"marker": ""})
-        band = row.fit.band(-np.expm1(-np.exp(along)))
-        axes.fill_betweenx(along, *band, color=style["color"], alpha=0.16, linewidth=0)
+        modulus, scale = fit.tail.estimates
+        (line,) = axes.plot(scale * np.exp(along / modulus), along, **lined)
+        band = fit.band(-np.expm1(-np.exp(along)))
+        axes.fill_betweenx(along, *band, color=lined["color"], alpha=0.16, linewidth=0)
         entries.append(((points, line), name))
         # The axis holds most of the band, but not all of one that a few specimens leave huge.
         ends = band[[0, 1], [0, -1]].clip(tested.min() / 1.5, tested.max() * 1.2)
         drawn.append((np.append(tested, ends), shares))
-    lay_out(axes, weibull_paper, *map(np.concatenate, zip(*drawn, strict=True)), unit)
+    tested, shares = map(np.concatenate, zip(*drawn, strict=True))
+    lay_out(axes, weibull_paper, tested, shares, unit)
     legend(figure, entries)
 
 
@@ -130,10 +131,9 @@ def contours(figure: Figure, rows: Sequence[WeibullRow], unit: str | None) -> No
     """The joint confidence region of each group's modulus and characteristic strength."""
     one_column(figure, 3.3)
     axes, entries = figure.add_subplot(ylabel="Weibull modulus"), []
-    for row, (name, style) in zip(rows, _styles(rows), strict=True):
-        assert row.fit
-        (line,) = axes.plot(*row.fit.contour(), **style | {"marker": ""})
-        (point,) = axes.plot(*row.fit.tail.estimates[::-1], **style | {"linestyle": "", "ms": 4})
+    for fit, name, dotted, lined in _styles(rows):
+        (line,) = axes.plot(*fit.contour(), **lined)
+        (point,) = axes.plot(*fit.tail.estimates[::-1], **dotted)
         entries.append(((point, line), name))
     axes.set_xlabel(titled("Characteristic strength", unit and label(unit, 16)))
     marks.plain_ticks(axes.xaxis, 5)

@@ -112,6 +112,7 @@ class Evaluation:
 
     summaries: of the groups that can be compared, by their labels.
     standards: by name. fields: the user's, such as "timber", whose standards the report shows.
+    conversions: how the recorded results became these strengths, a sentence each.
     with_excluded: by label, the values that the tests named in `data.exclude` would change.
     """
 
@@ -121,6 +122,7 @@ class Evaluation:
     has_prior: bool
     unit: str | None
     loading: str
+    conversions: Sequence[str]
     groups: Sequence[Group]
     cautions: Sequence[Caution]
     summaries: dict[str, WeibullSummary]
