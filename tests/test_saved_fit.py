@@ -9,6 +9,7 @@ import xarray as xr
 from making import BRIEF, quiet_fit
 
 import weaklink
+from weaklink.plugin import as_tensor
 from weaklink.storage.saved_fit import FORMAT_VERSION
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -33,6 +34,23 @@ def test_a_fit_of_every_format_version_opens_whole(version, tmp_path):
     predicted = fit.predict(folder / "untested.csv", load=20.0)[expected.columns]
     pd.testing.assert_frame_equal(predicted, expected, rtol=1e-3, atol=1e-5)
     assert fit.save(tmp_path).exists()
+
+
+def test_format_4_keeps_the_prior_and_all_that_is_known_of_the_specimens():
+    fit = weaklink.load(FIXTURES / "format_4")
+    specimens, model = fit.specimens, fit._posterior.model
+    assert set(model.informed) == {"weibull_modulus", "sigma_batch", "beta"}
+    assert specimens.withstood[:3].tolist() == [90, 0, 108.2]
+    assert set(specimens.file) == {"one.csv", "two.csv"}
+    assert specimens.factors["state"] == {"A / dry": "dry", "A / wet": "wet"}
+    assert specimens.excluded == (("S7", 92.3, "slipped in the grips", True),)
+
+
+def test_an_older_law_of_damage_keeps_its_prior_and_never_levels_off():
+    model = weaklink.load(FIXTURES / "format_3")._posterior.model
+    densities = model.space.free["damage_exponent"].prior.log_prob(as_tensor([10.0, 40.0])).exp()
+    assert float(densities[0] / densities[1]) == pytest.approx(4)
+    assert model.parts.damage.inert_time == 0
 
 
 @pytest.mark.parametrize("covariates", [[], ["a/b $x$ <i>", "count"]])

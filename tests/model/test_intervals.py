@@ -1,17 +1,15 @@
 """Breaks that are known only to an interval, against closed forms and integrals of the density."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from flawed import PORES_AND_SCRATCHES, THREE_POINT, broken, link_of, loading_of, model_of, truth_of
-from making import SHORT, certain, synthetic, values_of
+from making import SHORT, certain, quiet_fit, synthetic, values_of
 from scipy import integrate, stats
 from stranger import Lottery
 
-import weaklink
 from weaklink import InputError
 from weaklink.analyses.empirical import (
     imputed_log_peaks,
@@ -19,13 +17,10 @@ from weaklink.analyses.empirical import (
     proof_limits,
 )
 from weaklink.analyses.scoring.scores import forecast, score
-from weaklink.inference.hmc import Hmc
-from weaklink.inference.posterior import Posterior
 from weaklink.model.building import build_model, variant
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.parameters import as_tensor
 
-STEPPED = Path(__file__).parents[3] / "shared/reference/stepped.csv"
 TRUTH = {"mu": np.log(100.0), "weibull_modulus": 6.0}
 
 
@@ -138,16 +133,11 @@ def test_intervals_that_cannot_show_the_scatter_or_a_history_are_refused():
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not STEPPED.exists(), reason="needs the shared reference files")
-def test_stepped_loads_match_their_reference_and_survive_saving(tmp_path):
-    table = pd.read_csv(STEPPED)
-    withstood = table.pop("withstood").fillna(table["strength"] * table["censored"].eq("yes"))
-    model = with_withstood(model_of(table), withstood)
-    inference = Hmc(**{key: value for key, value in SHORT.items() if key != "name"})
-    fit = weaklink.Fit(Posterior.of(model, inference, 0), weaklink.plugin.Table())
+def test_stepped_loads_match_their_reference(shared):
+    data = {"withstood": "withstood"}
+    fit = quiet_fit(shared / "reference/stepped.csv", data=data, link="weibull", inference=SHORT)
     modulus = fit.summary.loc["weibull_modulus"]
     assert modulus["mean"] == pytest.approx(4.841, abs=0.15 * 0.768)
     assert modulus["sd"] == pytest.approx(0.768, rel=0.15)
     assert fit.design_value()["lower_bound"] == pytest.approx(60.02, rel=0.01)
-    fit.save(tmp_path)
-    assert weaklink.load(tmp_path).specimens.checksum == model.specimens.checksum
+    assert not fit.warnings
