@@ -13,7 +13,11 @@ from weaklink.plugin import Result, Task
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format_1"
 RODS = pd.DataFrame({"strength": range(40, 60), "failure_zone": [1, 2] * 10})
-pytestmark = [pytest.mark.filterwarnings("ignore::UserWarning"), pytest.mark.usefixtures("undrawn")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+    pytest.mark.usefixtures("undrawn"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +36,6 @@ def b_basis(tmp_path_factory):
         (["--config-dir=mine", "+experiment=strict"], (0.99, 0.75)),
     ],
 )
-@pytest.mark.slow
 def test_predict_keeps_the_fits_level_unless_asked(cli, tmp_path, b_basis, keys, level):
     experiment = tmp_path / "mine" / "experiment" / "strict.yaml"
     experiment.parent.mkdir(parents=True)
@@ -44,7 +47,6 @@ def test_predict_keeps_the_fits_level_unless_asked(cli, tmp_path, b_basis, keys,
     assert row["lower_bound"] == pytest.approx(expected, rel=1e-3)
 
 
-@pytest.mark.slow
 def test_python_keeps_it_too(b_basis, tmp_path):
     fit = weaklink.load(b_basis)
     assert (fit.content, fit.confidence) == (0.9, 0.95)

@@ -11,7 +11,7 @@ from weaklink import InputError
 from weaklink.storage import folder as folders
 from weaklink.storage.inputs import named_files
 
-pytestmark = pytest.mark.usefixtures("undrawn")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("undrawn")]
 SIMULATE = ["task=simulate", "data.n=12", "data.covariates=[]"]
 FIT = ["data.path=run/synthetic.csv", "stress=theory"]
 
@@ -21,7 +21,6 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("name", ["specimens.csv", "design.csv", "cautions.csv"])
-@pytest.mark.slow
 def test_an_input_named_like_a_result_survives(cli, tmp_path, name):
     pd.DataFrame({"strength": [41, 47, 38, 52, 44, 49, 45, 43]}).to_csv(name, index=False)
     before = (tmp_path / name).read_bytes()
@@ -44,7 +43,6 @@ def test_a_users_file_is_refused_before_any_work(cli, tmp_path, monkeypatch, fla
 
 
 @pytest.mark.parametrize("flags", [[], ["-m"]])
-@pytest.mark.slow
 def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
     made = cli(*SIMULATE).folder / "synthetic.csv"
     before = made.read_bytes()
@@ -53,7 +51,6 @@ def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
     assert made.read_bytes() == before
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_saving_from_python_spares_what_was_read(tmp_path):
     made = weaklink.run("simulate", data={"n": 12, "covariates": []}).save(tmp_path)

@@ -46,9 +46,19 @@ def test_an_earlier_fit_that_is_not_there_is_laid_at_its_key():
     assert refusal.value.key == "prior.fit"
 
 
-def test_a_released_task_keeps_its_name_and_its_keys(site, cli):
+@pytest.mark.slow
+def test_a_released_task_keeps_its_name_and_its_keys(site, cli, undrawn):
     site.add("wl-report", NAMESAKE)
     assert cli("task=report", "report.prior=wide")[:2] == (0, "every 7 days, wide\n")
     assert weaklink.run("report", interval=30, prior="wide").lines == ["every 30 days, wide"]
     assert cli("task=list")[0] == 0
-    assert cli("task=design", "data=simulated", "data.n=8", "data.covariates=[]")[0] == 0
+    assert (
+        cli(
+            "task=design",
+            "data=simulated",
+            "data.n=8",
+            "data.covariates=[]",
+            "report.exports=false",
+        )[0]
+        == 0
+    )

@@ -66,6 +66,7 @@ def test_recovers_simulated_truth(fit):
 
 
 @pytest.mark.filterwarnings("ignore:The fit did not converge")
+@pytest.mark.slow
 def test_a_knot_beyond_the_grips_weakens_the_prediction_less_with_distance(fit):
     boards = pd.DataFrame({"specimen": ["inside", "near", "far", "clear"]})
     knots = boards[:3].assign(position=[47, 52, 90], inner_area=0.0, edge_area=6.0)
