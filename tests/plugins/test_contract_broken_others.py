@@ -9,11 +9,14 @@ from scipy import stats
 
 from weaklink.components.simulated import Simulated
 from weaklink.plugin import (
+    Block,
     Candidate,
     Defects,
+    Detector,
     Diagnostics,
     Inference,
     InputError,
+    Layout,
     Limit,
     Loading,
     Material,
@@ -324,6 +327,31 @@ class IgnoresConfidence(Gaussian):
 class InMegapascals(Gaussian):
     def bound(self, specimens, content, confidence):
         return super().bound(specimens, content, confidence) - 10
+
+
+@told("propose.. on a sheet that is one cell raised IndexError")
+class ExpectsItsOwnForm(Detector):
+    name = "hopeful"
+
+    def propose(self, grid, results):
+        return [Layout(blocks=[])] * (grid.rows[1][0] == "Form")
+
+
+@told("claims a plain table")
+class ClaimsEverything(Detector):
+    name = "greedy"
+
+    def propose(self, grid, results):
+        yield Layout(blocks=[Block(cells="B4:B", names={"B": "strength"})], evidence=5)
+
+
+@told("changes the grid")
+class DropsTheTitle(Detector):
+    name = "trimming"
+
+    def propose(self, grid, results):
+        del grid.rows[0]
+        return []
 
 
 @pytest.mark.parametrize(("cls", "message"), BROKEN)

@@ -55,7 +55,7 @@ def test_every_public_name_is_documented():
     assert [name for name in weaklink.plugin.__all__ if not re.search(rf"`@?{name}\b", page)] == []
 
 
-@pytest.mark.parametrize("name", ["Tapered", "ThreeSigma"])
+@pytest.mark.parametrize("name", ["Tapered", "ThreeSigma", "LabForm"])
 def test_the_reference_pages_components_keep_their_contracts(name):
     page = (CHECKOUT / "docs" / "plugins.md").read_text()
     blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)

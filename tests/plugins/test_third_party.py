@@ -1,5 +1,6 @@
 """A stranger's strength, stress, link and rig, installed by entry point, go through every task."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +77,21 @@ def test_they_are_checked_simulated_and_scored(tests):
 def test_they_give_a_design_value(tests):
     values = run("design", tests, **READING, **THEIRS).table.set_index("method")["value"]
     assert 0.85 * PERCENTILE < values["recommended"] < 1.05 * PERCENTILE
+
+
+def test_a_labs_own_form_and_standard_from_the_manual_reach_the_design_table(site, tests):
+    blocks = re.findall(
+        r"```python\n(class .*?)```", (TESTS.parent / "docs/plugins.md").read_text(), re.S
+    )
+    hooks = {"detector": "LabForm", "standard": "ThreeSigma"}
+    blocks += [f"@hookimpl\ndef register_{kind}(): return [{cls}]" for kind, cls in hooks.items()]
+    site.add("wl-lab", "\n".join(blocks))
+    strength = tests["strength"].round(1)
+    rows = "".join(f"S{number},{value}\n" for number, value in enumerate(strength))
+    Path("form.csv").write_text(f"Form QA-7\nLot,L17\n\n{rows}")
+    check_component(registered("detector")["qa7"], data={"path": "form.csv"})
+    values = run("design", "form.csv").table.set_index("method")["value"]
+    assert values["three_sigma"] == pytest.approx(strength.mean() - 3 * strength.std())
 
 
 def test_a_rig_without_a_section_is_refused_with_the_method_that_it_lacks(tests):

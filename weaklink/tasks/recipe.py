@@ -42,7 +42,7 @@ class Recipe:
         parts = Parts(**{kind: build(kind, choices.get(kind)) for kind in Parts.kinds})
         return cls(
             parts,
-            build("inference", choices.get("inference") or default_backend(parts.link)),
+            build("inference", choices.get("inference") or default_backend(parts.link)()),
             build("data", choices.get("data")),
             structure(ZoneOptions, zones, "zones"),
             typed(int, seed, "seed"),

@@ -7,7 +7,7 @@ from weaklink import workers
 from weaklink.registry.component import Component
 from weaklink.registry.discovery import DEFAULTS, Choice, build, registry
 from weaklink.tasks.task import Task
-from weaklink.testing import _backend, _damage, _data, _design, _link, _model
+from weaklink.testing import _backend, _damage, _data, _design, _detector, _link, _model
 from weaklink.testing._bench import Bench, check_keys
 from weaklink.testing._verdict import Breach, expect, running
 
@@ -33,6 +33,7 @@ _CHECKS: dict[str, Callable[[Any, Bench], None]] = {
     "data": _data.check_source,
     "task": _check_task,
     "candidate": _design.check_candidate,
+    "detector": _detector.check_detector,
     "standard": _design.check_standard,
 }
 

@@ -123,7 +123,8 @@ def _true_values(
     values = {name: one[name].expand(series, *one[name].shape) for name in model.space.free}
     for name, each in (beliefs(model, prior) if prior else {}).items():
         if name in values and name not in stated:
-            drawn = rng.lognormal(*np.transpose(each), (series, len(each)))
+            means, sds = np.transpose(each)
+            drawn = rng.lognormal(means, sds, (series, len(each)))
             values[name] = as_tensor(drawn).reshape(values[name].shape)
     return values
 
