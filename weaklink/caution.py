@@ -46,7 +46,7 @@ class Caution(str):
 
 
 def in_order(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
-    """Each once, with the unsafe ones first."""
+    """The cautions, each once, with the unsafe ones first."""
     return tuple(sorted(dict.fromkeys(cautions), key=lambda each: each.severity != "unsafe"))
 
 

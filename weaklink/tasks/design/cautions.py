@@ -253,7 +253,10 @@ def outlier_cautions(
     value: float | None,
     value_of: Callable[[Specimens], float | None] | None,
 ) -> Iterator[Caution]:
-    """`value_of` gives the recommended value of other specimens; None if that would take long."""
+    """The notice of these outliers, with their effect on the value.
+
+    value_of: gives the recommended value of other specimens; None if that would take long.
+    """
     if not rows:
         return
     names = [say.specimen(specimens.ids[x], specimens.strength[x], specimens.unit) for x in rows]

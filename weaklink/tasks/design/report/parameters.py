@@ -84,7 +84,7 @@ class WeibullParameters:
 
     @property
     def allows_for_lots(self) -> bool:
-        """Whether `modulus` and `strength` do. The band and the contour never do."""
+        """Whether the two intervals allow for lots. The band and the contour never do."""
         return self._jackknife is not None
 
     def band(self, shares: Array) -> Array:

@@ -84,7 +84,7 @@ def _estimates(row: WeibullRow) -> dict[str, str]:
 
 
 def _two_way_tables(evaluation: Evaluation) -> Iterator[PageTable]:
-    """Where two columns make the groups: a row for each value of one, and a column of the other."""
+    """A two-way table of each parameter, where two factors make the groups."""
     if len(factors := evaluation.specimens.factors) != 2:
         return
     (down, of_row), (across, of_column) = factors.items()
