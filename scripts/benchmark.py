@@ -4,6 +4,7 @@ Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N] [--lim
 
 BASELINE is a checkout of commit 092f024. The machine must be doing nothing else. Runs take turns,
 so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
+The row `curves` is timed against `pandas.read_csv`, and `check-large` against our own `task=design`.
 """
 
 import argparse
@@ -19,7 +20,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 CHECKOUT = Path(__file__).resolve().parent.parent
+# For each repeat, our seconds and the baseline's.
+Turns = list[list[float]]
 
 BARS = (
     "data.path=<examples>/bars.csv data.load=load data.position=position loading=four_point "
@@ -59,9 +64,22 @@ ROWS = {
     "two-origins": (TWO_ORIGINS, 1),
     "weibull": ("link=weibull data.path=<examples>/strengths.csv", 1),
     "design": ("task=design data.path=<examples>/strengths.csv", 1),
+    "check": ("task=check data.path=<examples>/bars.csv", 1),
     # Four of the study's 36 cells.
     "study": ("+experiment=simulation_study study.n=[100,500] study.sigma_theta=0.3 study.k=6", 1),
 }
+CURVES, POINTS, LARGE_TABLE = 200, 20_000, 200_000
+# Prints the seconds of one statement, without imports, and the process's peak memory in MB.
+TIMED = """
+import pathlib, resource, sys, time, pandas, weaklink.plugin
+folder = pathlib.Path(sys.argv[1])
+weaklink.check(weaklink.plugin.example_file("strengths.csv"))
+began = time.perf_counter()
+{}
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+READ_CURVES = "assert weaklink.check(folder).count == len([*folder.iterdir()])"
+READ_CSV = "for path in folder.iterdir(): pandas.read_csv(path, skiprows=[0, 1, 2, 4])"
 
 
 def converged(folder: Path) -> bool:
@@ -70,7 +88,7 @@ def converged(folder: Path) -> bool:
 
 
 def seconds(keys: list[str], package: Path, limit: float) -> float:
-    """Infinite if the fit does not converge, or is stopped at the `limit`."""
+    """A command's wall time: infinite if it does not converge, or is stopped at the `limit`."""
     folder = Path(tempfile.mkdtemp(dir=package.parent))
     began = time.perf_counter()
     with subprocess.Popen(
@@ -99,7 +117,7 @@ def seconds(keys: list[str], package: Path, limit: float) -> float:
 
 
 def compiled_copy(checkout: Path, folder: Path) -> Path:
-    """As pip would install it, with its own plugins."""
+    """Copies a checkout and its plugins, compiled as pip would install them."""
     plugins = checkout.glob("plugins/*/weaklink_*")
     for part in (checkout / "weaklink", checkout / "configs", *plugins):
         shutil.copytree(part, folder / part.name)
@@ -107,11 +125,56 @@ def compiled_copy(checkout: Path, folder: Path) -> Path:
     return folder
 
 
+def write_curves(folder: Path, count: int) -> Path:
+    """Synthetic curves in Instron's layout."""
+    folder.mkdir()
+    rng, ramp = np.random.default_rng(0), np.linspace(0, 1, POINTS)
+    header = "Width,12.0,mm\nThickness,4.0,mm\n\nTime,Extension,Load\n(s),(mm),(N)"
+    for number in range(count):
+        scale = rng.weibull(10)
+        load = 900 * scale * ramp * (ramp < 0.97) + rng.normal(0, 0.3, POINTS)
+        samples = np.column_stack([60 * scale * ramp, 2 * scale * ramp, load])
+        np.savetxt(folder / f"{number}.csv", samples, "%.5f", ",", header=header, comments="")
+    return folder
+
+
+def seconds_and_megabytes(statement: str, folder: Path, package: Path) -> tuple[float, ...]:
+    command = [sys.executable, "-c", TIMED.format(statement), str(folder)]
+    environment = os.environ | {"PYTHONPATH": str(package)}
+    printed = subprocess.check_output(command, cwd=folder, env=environment, text=True)
+    return tuple(map(float, printed.split()))
+
+
+def time_curves(package: Path, repeats: int) -> Turns:
+    few, many = (write_curves(package.parent / f"curves{n}", n) for n in (CURVES // 10, CURVES))
+    for folder in few, many:
+        _, megabytes = seconds_and_megabytes(READ_CURVES, folder, package)
+        print(f"  {folder.name}: {megabytes:.0f} MB", file=sys.stderr, flush=True)
+    return [
+        [seconds_and_megabytes(each, many, package)[0] for each in (READ_CURVES, READ_CSV)]
+        for _ in range(repeats)
+    ]
+
+
+def time_large_check(package: Path, repeats: int) -> Turns:
+    path = package.parent / "large.csv"
+    strengths = 300 * np.random.default_rng(0).weibull(10, LARGE_TABLE)
+    rows = np.column_stack([np.arange(LARGE_TABLE) + 1, strengths])
+    np.savetxt(path, rows, ["%d", "%.2f"], ",", header="specimen,strength (MPa)", comments="")
+    runs = [[f"task={task}", f"data.path={path}"] for task in ("check", "design")]
+    return [[seconds(keys, package, limit=600) for keys in runs] for _ in range(repeats)]
+
+
+# Rows with a baseline of their own: how each is timed, and its target as in `ROWS`.
+OWN_BASELINES = {"curves": (time_curves, 1 / 3), "check-large": (time_large_check, 1)}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("baseline", type=Path)
     parser.add_argument("--shared", type=Path, default=CHECKOUT.parent / "shared")
-    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
+    names = [*ROWS, *OWN_BASELINES]
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--limit", type=float, default=600)
     args = parser.parse_args()
@@ -121,16 +184,20 @@ def main() -> None:
         checkouts = {"ours": CHECKOUT, "baseline": args.baseline}
         packages = [compiled_copy(each, Path(scratch, name)) for name, each in checkouts.items()]
         for name in args.only:
-            keys, target = ROWS[name][0].split(), ROWS[name][1]
-            for mark, place in places.items():
-                keys = [key.replace(mark, str(place)) for key in keys]
-            turns = [
-                [seconds([*keys, f"seed={seed}"], package, args.limit) for package in packages]
-                for seed in range(args.repeats)
-            ]
+            if name in OWN_BASELINES:
+                measure, target = OWN_BASELINES[name]
+                turns = measure(packages[0], args.repeats)
+            else:
+                keys, target = ROWS[name][0].split(), ROWS[name][1]
+                for mark, place in places.items():
+                    keys = [key.replace(mark, str(place)) for key in keys]
+                turns = [
+                    [seconds([*keys, f"seed={seed}"], package, args.limit) for package in packages]
+                    for seed in range(args.repeats)
+                ]
             ours, theirs = map(statistics.median, zip(*turns, strict=True))
             verdict = "met" if theirs / ours >= target else "MISSED"
-            figures = f"{ours:.1f} | {theirs:.1f} | {theirs / ours:.1f} | {target}"
+            figures = f"{ours:.1f} | {theirs:.1f} | {theirs / ours:.2f} | {target:.2g}"
             print(f"| `{name}` | {figures} | {verdict} |", flush=True)
 
 

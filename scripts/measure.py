@@ -17,7 +17,7 @@ from pathlib import Path
 
 
 def resident_megabytes(pid: int) -> list[float]:
-    """Of a process and each of its descendants."""
+    """The resident memory of a process, and of each of its descendants."""
     sizes = []
     with suppress(OSError, IndexError):
         status = Path(f"/proc/{pid}/status").read_text()
