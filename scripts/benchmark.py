@@ -4,7 +4,8 @@ Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N] [--lim
 
 BASELINE is a checkout of commit 092f024. The machine must be doing nothing else. Runs take turns,
 so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
-The row `curves` is timed against `pandas.read_csv`, and `check-large` against our own `task=design`.
+Three have baselines of their own: `curves` has `pandas.read_csv`, `check-large` has `task=design`
+on the same table, and `exports` has the same design without its figure files and workbook.
 """
 
 import argparse
@@ -165,8 +166,19 @@ def time_large_check(package: Path, repeats: int) -> Turns:
     return [[seconds(keys, package, limit=600) for keys in runs] for _ in range(repeats)]
 
 
+def time_exports(package: Path, repeats: int) -> Turns:
+    design = ["task=design", f"data.path={CHECKOUT / 'docs' / 'examples' / 'strengths.csv'}"]
+    runs = design, [*design, "report.exports=false"]
+    return [[seconds(keys, package, limit=600) for keys in runs] for _ in range(repeats)]
+
+
 # Rows with a baseline of their own: how each is timed, and its target as in `ROWS`.
-OWN_BASELINES = {"curves": (time_curves, 1 / 3), "check-large": (time_large_check, 1)}
+OWN_BASELINES = {
+    "curves": (time_curves, 1 / 3),
+    "check-large": (time_large_check, 1),
+    # They may add a second to about three.
+    "exports": (time_exports, 0.75),
+}
 
 
 def main() -> None:
