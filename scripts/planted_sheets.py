@@ -1,6 +1,6 @@
 """How often `task=check` reads synthetic lab sheets as they were planted.
 
-Usage: python scripts/planted_sheets.py FIRST STOP [--keep FOLDER] [--having FEATURE...] [--quiet]
+Usage: python scripts/planted_sheets.py FIRST STOP [--curves] [--keep FOLDER] [--having FEATURE...]
 
 The seeds run from FIRST up to, but not including, STOP. The generator is in tests/planted.
 It exits with 1 if a sheet was read wrong in silence, or a clean one got `unread_results`.
@@ -14,6 +14,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 
+from planted.curves import plant_curves
 from planted.judge import CRASHED, OUTCOMES, RIGHT, SILENT, judge
 from planted.sheets import plant_sheet
 
@@ -22,6 +23,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("first", type=int)
     parser.add_argument("stop", type=int)
+    parser.add_argument("--curves", action="store_true", help="plant folders of load curves")
     parser.add_argument("--keep", type=Path, help="the folder in which to keep the files")
     parser.add_argument("--having", nargs="+", default=[], help="only seeds with these features")
     parser.add_argument("--quiet", action="store_true", help="do not list the failing seeds")
@@ -31,7 +33,7 @@ def main() -> None:
         folder = args.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         for seed in range(args.first, args.stop):
-            planted = plant_sheet(seed, folder)
+            planted = (plant_curves if args.curves else plant_sheet)(seed, folder)
             if not set(args.having) <= set(planted.features):
                 continue
             verdict = judge(planted)

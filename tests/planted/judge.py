@@ -39,7 +39,11 @@ def judge(planted):
         return Verdict(ASKED, f"refused: {checked.problem or checked.error}", false_alarm)
     first = checked.proposals[0]
     command = first.command_for(None)
-    if "???" in command or checked.specimens is None:
+    # No export names the rig, so only the user can.
+    blanks = [
+        x for x in first.blanks if not (planted.path.is_dir() and x.key.startswith("loading"))
+    ]
+    if blanks or ("???" in command and not first.blanks) or checked.specimens is None:
         return Verdict(ASKED, command, false_alarm)
     difference = _difference(planted, checked.specimens)
     if not difference:
@@ -66,5 +70,7 @@ def _difference(planted, specimens):
     sizes = [list(map(len, each)) for each in (read, expected)]
     if sizes[0] != sizes[1]:
         return "read groups of {}, planted {}".format(*sizes)
-    same = np.allclose(np.concatenate(read), np.concatenate(expected), rtol=1e-9, atol=0)
+    same = np.allclose(
+        np.concatenate(read), np.concatenate(expected), rtol=planted.tolerance, atol=0
+    )
     return "" if same else f"read other values, such as {read[0][:3]} for {expected[0][:3]}"

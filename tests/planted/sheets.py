@@ -29,6 +29,7 @@ class Planted:
     """A file or folder, and the results of each of its groups, in `unit`.
 
     clean: whether a reader can account for every number without a guess.
+    tolerance: the relative error to which the results can be known.
     """
 
     path: Path
@@ -36,6 +37,7 @@ class Planted:
     unit: str | None
     features: tuple[str, ...]
     clean: bool
+    tolerance: float = 1e-9
 
 
 def plant_sheet(seed, folder):

@@ -1,0 +1,221 @@
+"""Finds the curves in a grid, and the settings that go with them.
+
+The makers' exports have one form: settings, a header, perhaps units, and then the samples. That
+may be repeated side by side (Shimadzu) or one under another (MTS).
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from weaklink.plugin import Block, Grid, Layout, LeftOut, units, wording
+from weaklink_machines.channels import Channel, channel, having, setting_meaning, split_unit
+from weaklink_machines.peak import Array
+
+# The first header must be among this many rows, so that a long table of specimens is soon passed.
+HEADER_WITHIN = 300
+FEWEST_POINTS = 12
+_NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_SETTING_IN_ONE_CELL = re.compile(r"(.+?)\s*[:=]\s*([-+]?[\d.,]+)\s*([^\d\s]\S*)?")
+
+
+@dataclass
+class Samples:
+    """The numbers under one header. `top`, `first` and `last` are indices in the grid's rows."""
+
+    grid: Grid
+    channels: dict[int, Channel]
+    top: int
+    first: int
+    last: int
+
+    @property
+    def cells(self) -> str:
+        left, right, numbers = min(self.channels), max(self.channels), self.grid.numbers
+        corners = (left, numbers[self.first]), (right, numbers[self.last])
+        return ":".join(self.grid.address(*corner) for corner in corners)
+
+    def __post_init__(self) -> None:
+        values = self.grid.values(self.cells).T
+        self.columns = dict(zip(self.channels.values(), values, strict=False))
+        (force, *_) = having(self.channels.values(), "force", "stress")
+        force_values = self.columns.get(force, np.empty(0))
+        self.recorded = np.isfinite(force_values)
+        self.force = force_values[self.recorded]
+
+    @property
+    def axes(self) -> list[Array]:
+        """The time, or else whatever measures the deformation."""
+        found = having(self.columns, "time") or having(self.columns, "travel", "strain")
+        return [self.columns[each][self.recorded] for each in found]
+
+
+def propose(grid: Grid, detector: str) -> Iterator[Layout]:
+    curves: list[list[Samples]] = []
+    others: list[Samples] = []
+    for samples in _all_samples(grid):
+        if curve := next((x for x in curves[::-1] if _continues(x[-1], samples)), None):
+            curve.append(samples)
+        else:
+            curves.append([samples])
+    for parts in curves[:]:
+        if not _is_curve(parts):
+            curves.remove(parts)
+            others += parts
+    if not curves:
+        return
+    blocks, names = [], _names(grid, curves)
+    for parts, name in zip(curves, names, strict=True):
+        labels = _settings(grid, parts[0], curves) | name
+        for samples in parts:
+            headers = {grid.address(x, 1)[:-1]: each.header for x, each in samples.channels.items()}
+            blocks.append(Block(cells=samples.cells, names=headers, labels=labels, curve=detector))
+    left_out = [*_left_out(grid, [each for parts in curves for each in parts], others)]
+    yield Layout(blocks=blocks, left_out=left_out, evidence=5, description="load curves")
+
+
+def _is_number(cell: object) -> bool:
+    return isinstance(cell, float) or bool(_NUMBER.fullmatch(str(cell)))
+
+
+def _is_sample(row: Sequence[object]) -> bool:
+    """Whether a row may be a point of a curve. A setting or a statistic starts with a word."""
+    first = next(cell for cell in row if cell != "")
+    return _is_number(first) or (str(first)[0].isdigit() and any(map(_is_number, row)))
+
+
+def _all_samples(grid: Grid) -> Iterator[Samples]:
+    """Every run of numbers whose header names a force or a stress, from the top left."""
+    rows, headers = grid.rows, []
+    for index in range(1, len(rows)):
+        if not headers and index > HEADER_WITHIN:
+            return
+        if not _is_sample(rows[index - 1]) and _is_sample(rows[index]):
+            headers += _header_above(rows, index)
+    for (top, first, channels), (following, *_) in pairwise([*headers, (len(rows), 0, {})]):
+        last = next(x for x in range(following - 1, first - 1, -1) if _is_sample(rows[x]))
+        for own in _side_by_side(channels):
+            if having(own.values(), "force", "stress"):
+                yield Samples(grid, own, top, first, last)
+
+
+def _header_above(
+    rows: Sequence[Sequence[object]], first: int
+) -> list[tuple[int, int, dict[int, Channel]]]:
+    """The header's index, `first`, and the channel in each column; or nothing without a header."""
+    if any(map(_is_number, rows[first - 1])) or _filled(rows[first - 1]) < _filled(rows[first]) / 2:
+        return []
+    names, top = [str(cell) for cell in rows[first - 1]], first - 1
+    are_units = any(units.kind_of(name) in ("force", "stress") for name in names)
+    if top and are_units and not any(map(_is_number, rows[top - 1])):
+        top -= 1
+        padded = [*map(str, rows[top]), *[""] * len(names)]
+        names = [
+            wording.titled(x, unit.strip("()[]")) for x, unit in zip(padded, names, strict=False)
+        ]
+    filled = [place for place, name in enumerate(names) if name] or [0]
+    places = range(filled[0], filled[-1] + 1)
+    return [(top, first, {place: channel(names[place].strip()) for place in places})]
+
+
+def _filled(row: Sequence[object]) -> int:
+    return sum(cell != "" for cell in row)
+
+
+def _side_by_side(channels: dict[int, Channel]) -> list[dict[int, Channel]]:
+    """The columns of each specimen. They start wherever the first header comes again."""
+    stems = {place: re.sub(r"\d+", "", each.header) for place, each in channels.items()}
+    starts = [place for place, stem in stems.items() if stem == stems[min(stems)]]
+    parts = [
+        {place: channels[place] for place in range(start, stop)}
+        for start, stop in pairwise([*starts, max(channels) + 1])
+    ]
+    return parts if all(len(part) > 1 for part in parts) else [channels]
+
+
+def _continues(earlier: Samples, later: Samples) -> bool:
+    """Whether a block is the next part of a curve: its time or travel goes on from there."""
+    if earlier.channels != later.channels:
+        return False
+    return any(
+        len(before) and len(after) and abs(after[0] - before[0]) >= abs(before[-1] - before[0])
+        for before, after in zip(earlier.axes[:1], later.axes[:1], strict=True)
+    )
+
+
+def _is_curve(parts: list[Samples]) -> bool:
+    """Whether a smooth force rises from a low start, over a steadily rising time or travel.
+
+    Results that were sorted by their load are smooth too, but start high and are unevenly spaced.
+    """
+    force = np.concatenate([each.force for each in parts])
+    if len(force) < FEWEST_POINTS or np.median(np.abs(np.diff(force))) >= 0.1 * np.ptp(force):
+        return False
+    start = abs(force[0]) / np.abs(force).max()
+    axes = [np.concatenate(each) for each in zip(*(part.axes for part in parts), strict=True)]
+    if not axes:
+        return start < 0.05 and len(force) >= 100
+    rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
+    is_sorted = (np.diff(force) >= 0).all()
+    for axis in axes:
+        # Coarse steps, since a sensor's noise can exceed its change from one sample to the next.
+        steps = np.diff(axis[: rise : max(1, rise // 20)])
+        onward = steps * np.sign(steps.sum())
+        is_even = np.median(np.abs(onward - np.median(onward))) < 0.1 * np.median(onward)
+        if (onward > 0).mean() > 0.6 and -onward[onward < 0].sum() < 0.5 * onward.sum():
+            return bool(start < (0.7 if is_even else 0.05 if is_sorted else 0.3))
+    return False
+
+
+def _names(grid: Grid, curves: list[list[Samples]]) -> list[dict[str, str]]:
+    """A label for each curve: the lone text above its header, or a number if it needs one."""
+    names = []
+    for samples, *_ in curves:
+        above = grid.rows[samples.top - 1] if samples.top else ()
+        own = {cell for place, cell in enumerate(above) if place in samples.channels} - {""}
+        names.append(str(own.pop()).removesuffix(".0") if len(own) == 1 else "")
+    if len(curves) == 1:
+        # One file's title may be every file's, whereas its own name, or its sheet's, is not.
+        return [{"specimen": grid.sheet} if len(grid.sheet_names) > 1 and grid.sheet else {}]
+    if not all(names) or len(set(names)) < len(names):
+        stem = grid.file.rpartition(".")[0]
+        names = [f"{stem} {number}".strip() for number in range(1, len(names) + 1)]
+    return [{"specimen": name} for name in names]
+
+
+def _settings(grid: Grid, samples: Samples, curves: list[list[Samples]]) -> dict[str, str]:
+    """The labels that a curve takes from the rows above it. The nearest of each meaning wins."""
+    lefts = {min(parts[0].channels) for parts in curves}
+    # Side by side, a curve has only the settings in its own columns.
+    places = range(min(samples.channels), max(samples.channels) + 1) if len(lefts) > 1 else None
+    labels: dict[str, tuple[str, str]] = {}
+    for row, number in zip(grid.rows[: samples.top], grid.numbers, strict=False):
+        cells = [(x, cell) for x, cell in enumerate(row) if cell != "" and x in (places or [x])]
+        if len(cells) == 1 and (found := _SETTING_IN_ONE_CELL.fullmatch(str(cells[0][1]))):
+            text, value, unit = found.groups()
+        elif len(cells) in (2, 3) and isinstance(cells[0][1], str):
+            text, value = cells[0][1], f"={grid.address(cells[1][0], number)}"
+            unit = str(cells[2][1]).strip("()[]") if cells[2:] else None
+        else:
+            continue
+        name, unit_in_name = split_unit(text)
+        if meaning := setting_meaning(name):
+            labels[meaning] = (wording.titled(meaning, unit or unit_in_name), value)
+    return dict(labels.values())
+
+
+def _left_out(grid: Grid, read: list[Samples], others: list[Samples]) -> Iterator[LeftOut]:
+    """The settings, and the extremes that an MTS controller logs in a block of two rows."""
+    for samples in others:
+        if len(samples.force) <= 2:
+            yield LeftOut(samples.cells, "the extremes that the machine logged beside its curve")
+    spans = sorted({(each.top, each.last) for each in (*read, *others)})
+    right = max(map(len, grid.rows)) - 1
+    for (_, before), (top, _) in pairwise([(0, -1), *spans]):
+        if top > before + 1:
+            corners = (0, grid.numbers[before + 1]), (right, grid.numbers[top - 1])
+            cells = ":".join(grid.address(*corner) for corner in corners)
+            yield LeftOut(cells, "the settings above a curve")
