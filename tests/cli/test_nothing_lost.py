@@ -20,13 +20,13 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", ["specimens.csv", "design.csv", "cautions.csv"])
+@pytest.mark.parametrize("name", ["specimens.csv", "design.csv", "left_out.csv"])
 def test_an_input_named_like_a_result_survives(cli, tmp_path, name):
     pd.DataFrame({"strength": [41, 47, 38, 52, 44, 49, 45, 43]}).to_csv(name, index=False)
     before = (tmp_path / name).read_bytes()
     run = cli("task=design", f"data.path={name}", out=".", brief=False)
     assert (run.code, name in run.err) == (2, True)
-    assert (tmp_path / name).read_bytes() == before
+    assert contents(tmp_path) == {tmp_path / name: before}
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,7 @@ def _run(
         record.inputs |= inputs
     if task.writes:
         known = (*folders.REPORT_FILES, "config.yaml", *task._main_files)
+        known += ("layout.yaml", "left_out.csv") * bool(request.keys["data"].get("path"))
         folders.check_destination(folder, task.saves_fit, known, inputs)
     cores = typed(int | None, keys["cores"], "cores")
     with workers.using(cores), progress.showing() if task.writes else nullcontext():
