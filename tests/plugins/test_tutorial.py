@@ -89,6 +89,6 @@ def test_check_proposes_the_rig_with_each_tubes_own_sizes(design_value, cli):
 def test_a_strangers_tubes_reach_their_value(design_value, cli, shared):
     shutil.copy(shared / "faults" / "plugins" / "tubes.csv", ".")
     proposed = first_command(cli("task=check", "data.path=tubes.csv")[1])
-    assert design_value(proposed) == pytest.approx(from_stresses("tubes.csv"), rel=1e-6)
-    weibull = pd.read_csv("run/design.csv", index_col="method").loc["weibull", "value"]
-    assert weibull == pytest.approx(68.153, abs=0.001)
+    value = design_value(proposed)
+    assert value == pytest.approx(from_stresses("tubes.csv"), rel=1e-6)
+    assert value == pytest.approx(63.21, rel=1e-3)
