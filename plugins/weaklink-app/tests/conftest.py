@@ -18,7 +18,7 @@ import pytest
 from chromium import browser as browser
 
 import weaklink
-from weaklink.api.calls import request_of
+from weaklink.plugin import Request, Result
 
 try:
     import weaklink_app.tab
@@ -195,8 +195,12 @@ class Desk:
     def specimens(self, task="design"):
         """As the command of that task reads them."""
         run = self.run(task)
-        with chdir(run.folder):
-            return request_of(task, run.proposal.path, None, dict(run.proposal.keys)).specimens()
+        with (
+            chdir(run.folder),
+            mock.patch.object(Request, "perform", autospec=True, return_value=Result()) as perform,
+        ):
+            weaklink.run(task, run.proposal.path, progress=False, **run.proposal.keys)
+            return perform.call_args.args[0].specimens()
 
 
 @pytest.fixture

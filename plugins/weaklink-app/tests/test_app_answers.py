@@ -59,7 +59,8 @@ def test_an_answer_goes_out_of_date_with_its_file_its_roles_and_its_settings(tab
 
 def test_what_was_said_of_one_sheet_is_not_applied_to_another(tab, value, expected):
     def sheet(unit, strengths):
-        return [["specimen", "strength"], ["", unit], *zip(range(1, 99), strengths, strict=False)]
+        rows = [[f"S{n}", x] for n, x in enumerate(strengths)]
+        return [["specimen", "strength"], ["", unit], *rows, ["Mean", strengths.mean()]]
 
     book = workbook(A=sheet("psi", STRENGTHS[:22]), B=sheet("MPa", STRENGTHS[::-1] * 2))
     tab.drop("book.xlsx", book)
@@ -71,6 +72,7 @@ def test_what_was_said_of_one_sheet_is_not_applied_to_another(tab, value, expect
     tab.page.get_by_text("19 specimens").wait_for()
 
     tab.select("Sheet", "B")
+    assert tab.page.locator("td.left_out:first-of-type").all_inner_texts() == ["Mean"]
     assert tab.page.locator("select.unit").input_value() == "MPa"
     assert "30 specimens" in tab.page.get_by_role("heading", level=1).inner_text()
     assert tab.field("Level").input_value() == B_BASIS

@@ -3,6 +3,8 @@
 import re
 import runpy
 import shutil
+import warnings
+import zipfile
 from contextlib import chdir
 from pathlib import Path
 from unittest import mock
@@ -11,6 +13,7 @@ import pandas as pd
 import pytest
 from weaklink_app.examples import available
 
+import weaklink
 from weaklink.plugin import Request, Result
 
 DOCS = Path(__file__).resolve().parents[3] / "docs"
@@ -127,3 +130,26 @@ def test_timber_with_knots_from_files_and_typed_in(tab, run_commands, tmp_path):
     typed = pd.read_csv(tab.download(tmp_path / "typed") / "outputs/predict/predictions.csv")
     for column in ("strength", "p_failure"):
         assert typed[column].tolist() == pytest.approx([board[column]], rel=1e-6)
+
+
+def test_lots_are_accepted_against_an_earlier_answer_and_against_its_download(tab, tmp_path):
+    pytest.importorskip("weaklink_accept", reason="the accept plugin is not installed")
+    reference, lots = (DOCS / "examples" / f"{x}.csv" for x in ("qualification", "production"))
+    tab.attach("Choose a file", reference)
+    tab.ask("Get the design value")
+    tab.download(tmp_path / "qualified")
+    assert zipfile.is_zipfile(tab.save("Download results.xlsx", tmp_path / "results.xlsx"))
+    tab.drop("production.csv", lots.read_bytes())
+    tab.unfold("Accept the lots")
+    tab.field("Reference tests, from your answers").select_option(index=1)
+    tab.ask("Accept the lots")
+    ours = pd.read_csv(tab.download(tmp_path / "run") / "outputs" / "accept" / "lots.csv")
+    keys = {"accept": {"reference": str(reference)}, "data": {"batch": "lot"}}
+    with warnings.catch_warnings(action="ignore"):  # These lots drift.
+        theirs = weaklink.run("accept", lots, progress=False, **keys).tables["lots"]
+    assert ours["mean_limit"].tolist() == pytest.approx(theirs["mean_limit"].tolist(), rel=1e-5)
+
+    tab.press("Your tests")
+    tab.attach("Reference tests", tmp_path / "qualified.zip")
+    tab.press("Answers")
+    assert not tab.is_stale

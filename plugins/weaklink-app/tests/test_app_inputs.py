@@ -52,7 +52,7 @@ def test_some_specimens_are_kept_by_a_label_and_repeats_are_dropped(desk):
 
 
 def left_out(desk):
-    return [number for number, _, mark, _ in desk.tests.table.rows() if mark == "left out"]
+    return [number for number, cells in desk.tests.table.rows() if cells[0][2] == "excluded"]
 
 
 def test_discs_are_asked_for_what_the_file_lacks(desk):

@@ -5,7 +5,6 @@ import os
 import shutil
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import stranger
@@ -65,23 +64,6 @@ def test_pasted_cells_reach_the_report_by_keyboard_alone(tab, value, expected):
     tab.page.locator("iframe").wait_for()
     assert tab.page.locator(":focus").inner_text().startswith("Design value")
     assert value(tab) == expected({"strength": STRENGTHS})
-
-
-def test_a_sheet_is_chosen_and_its_skipped_rows_are_marked(tab, value, expected, tmp_path):
-    book = openpyxl.Workbook()
-    for name, strengths in (("Monday", STRENGTHS), ("2024", STRENGTHS * 2)):
-        sheet = book.create_sheet(name)
-        rows = [[f"S{n}", x] for n, x in enumerate(strengths)]
-        for row in (["Lab report"], ["specimen", "strength"], *rows, ["Mean", strengths.mean()]):
-            sheet.append(row)
-    del book["Sheet"]
-    book.save(tmp_path / "book.xlsx")
-    tab.attach("Choose a file", tmp_path / "book.xlsx")
-    tab.select("Sheet", "2024")
-    skipped = tab.page.locator("tr.skipped td:first-of-type").all_inner_texts()
-    assert skipped == ["Lab report", "Mean"]
-    tab.ask(DESIGN)
-    assert value(tab) == expected({"strength": STRENGTHS * 2})
 
 
 def test_roles_units_groups_and_the_level_are_the_users_to_set(tab, value, expected):
@@ -286,4 +268,4 @@ def test_a_plugins_components_and_task_appear_by_themselves(
         tab.press("Your tests")
         tab.select("Role of position (mm)", "Not used")
         tab.ask(DESIGN)
-        assert value(tab) == expected({"strength": STRENGTHS / 5**2})
+        assert value(tab) == expected({"strength": STRENGTHS / throats**2})

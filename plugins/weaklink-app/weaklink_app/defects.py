@@ -23,7 +23,7 @@ _KEYS = {"id": "data.defect_id", "position": "data.defect_position"}
 
 
 class DefectList:
-    """A role that the user has chosen goes before the keys, which preset the others."""
+    """The columns of a list of defects. The user's choice of a role overrides the proposed keys."""
 
     def __init__(self, form: Form, sheet: Sheet) -> None:
         self._form, self.sheet = form, sheet
@@ -33,7 +33,7 @@ class DefectList:
 
     @classmethod
     def read(cls, form: Form, tests: Path, keys: Mapping[str, Any]) -> "DefectList | None":
-        """None if there is no list, or it cannot be opened. The check then says why."""
+        """Open the list that the keys name. None if there is none, or if the check refuses it."""
         file, sheet = keys.get("data.defects"), keys.get("data.defects_sheet")
         if not (file or sheet):
             return None
@@ -66,10 +66,10 @@ class DefectList:
             unit = unit_menu(form, header, role.shown, sheet.unit(header))
             named.append(ShownColumn(header, header, role, unit))
         cells = pd.DataFrame({each: sheet.peek(each) for each in self.headers}, index=sheet.rows)
-        return ShownTable(named, ROLES, cells, dict.fromkeys(sheet.rows.tolist(), "defect"))
+        return ShownTable(named, ROLES, cells, cells.map(lambda _: "specimen"))
 
     def _roles(self, keys: Mapping[str, Any]) -> dict[str | None, str]:
-        """Of the columns that these keys name, by header."""
+        """The role of each column that these keys name, by its header."""
         roles = {self._header(name): "measurement" for name in _covariates(keys)}
         roles[self._header(keys.get(_KEYS["id"], keys.get("data.id", "specimen")))] = "id"
         roles[self._header(keys.get(_KEYS["position"], "position"))] = "position"

@@ -87,6 +87,14 @@ EXAMPLES = {
         },
         needs=("loading", "ring_on_ring"),
     ),
+    "curves": Example(
+        "A folder of load curves",
+        "What do these bars stand, by the machine's own files?",
+        "Look at the peaks, and press “Get the design value”.",
+        {"data.path": "curves"},
+        {"loading": "three_point"},
+        needs=("detector", "load_curves"),
+    ),
     "lots": Example(
         "A year of weekly lots",
         "Is each lot as good as the material that was qualified?",

@@ -26,6 +26,7 @@ class FormField:
     preset: what holds while nothing is entered. options: the values of a menu, by their text.
     spelled: whether those texts are names, which the page spells out as words.
     kinds: the types that typed text may become. file: the upload, for a field that takes one.
+    is_prose: whether its text is only ever quoted, so that it may hold anything.
     """
 
     key: str
@@ -41,6 +42,7 @@ class FormField:
     spelled: bool = False
     error: str = ""
     refused: bool = False
+    is_prose: bool = False
 
     def refuse(self, error: str) -> None:
         """Keep the typed text from reaching weaklink, and say why."""
@@ -109,7 +111,7 @@ class Form:
         details = {"label": words.label(key), "unit": words.UNITS.get(key)} | details
         file = self.uploads.get(text) if Path in kinds else None
         added = FormField(key=key, name=name, text=text, kinds=kinds, file=file, **details)
-        if added.is_set and not added.options and names_a_place(added.value):
+        if added.is_set and not (added.options or added.is_prose) and names_a_place(added.value):
             added.refuse("Type a plain value. A path or a ${…} is not taken here.")
         self.fields[name] = added
         return added

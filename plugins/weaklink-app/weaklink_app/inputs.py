@@ -9,7 +9,8 @@ from weaklink_app import defects
 from weaklink_app.fields import Form
 from weaklink_app.questions import Tests
 from weaklink_app.reading import Reading
-from weaklink_app.table import EXCLUDE, ROLE
+from weaklink_app.selection import CELLS, EXCLUDE
+from weaklink_app.table import ROLE
 from weaklink_app.uploads import Uploads
 
 MOST_MENDED = 0.2
@@ -17,7 +18,7 @@ _SOURCE = ("data.path", "data.sheet")
 # A sheet's columns may not be found without these.
 _OPENING = ("data.header_row", "data.decimal", "data.encoding", "data.layout")
 # An entry's name says how far it holds: for these rows, for these tests, or for any tests.
-_OF_THE_ROWS = ("data.last_row", EXCLUDE, "cells")
+_OF_THE_ROWS = ("data.last_row", EXCLUDE, CELLS)
 _OF_THE_WORKBOOK = ("loading", "material", "zones.", "prior.", "data.defects")
 _OF_ANY_TESTS = ("level", "design.content", "design.confidence", "report.", "accept.")
 

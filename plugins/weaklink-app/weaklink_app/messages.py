@@ -23,7 +23,7 @@ class Messages:
         if tests and error.column and (table := tests.table_named(error.table)):
             table.mark(error, self.said(str(error)))
         elif field:
-            field.error = self.said(error.problem)
+            field.error = error.problem
         elif tests and (error is tests.problem or tests.table_named(error.table)):
             tests.table.error = self.said(str(error))
         else:

@@ -10,6 +10,7 @@ from weaklink_app.asking import Question, TaskForm, offered_tasks, option_fields
 from weaklink_app.fields import BLANK, Form, FormField, menu
 from weaklink_app.reading import Reading
 from weaklink_app.rig import RigForm, material_fields
+from weaklink_app.selection import Selection
 from weaklink_app.table import ShownTable
 
 LEVELS = {
@@ -41,6 +42,7 @@ class Tests:
         self.problem = reading.check.problem
         self.check = without_numbers if self.problem else reading.check
         self.table = ShownTable.of_tests(form, self.check)
+        self.selection = Selection(form, self.check, reading.check_with)
         self.defect_table = listed.table(proposed) if (listed := reading.defect_list) else None
 
         self.readings, self._design = self._choose_design()

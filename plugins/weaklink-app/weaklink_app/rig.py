@@ -1,34 +1,33 @@
 """The rig and the material: whichever are installed, with their own keys."""
 
-import base64
 import json
-import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
-from weaklink.plugin import InputError, registered, rig_dimensions, rig_svg, units
+from weaklink.plugin import InputError, lengthwise_keys, registered, rig_dimensions, units
+from weaklink_app.drawings import rig_picture
 from weaklink_app.fields import BLANK, Form, FormField, as_text, menu
 
 # These are made from a table of stresses, and never typed.
 _DERIVED = ("loading.positions", "loading.stresses", "loading.notes")
-_DRAWING = threading.Lock()  # Matplotlib's style is shared by all threads.
 
 
 class RigForm:
     """usual, others: the fields of the chosen rig. columns: the header that gives a dimension."""
 
     def __init__(self, form: Form, preset: str | None, scope: str = "") -> None:
-        self._form = form
         self.chooser, cls = form.add_component("loading", preset, scope)
         self.name = self.chooser.shown if cls else None
         self.usual: list[FormField] = []
         self.others: list[FormField] = []
         self.columns: dict[str, str] = {}
         self._measures: dict[str, str | None] = {}
+        self._along_span = ["loading.span"]
         if cls is None:
             return
+        with suppress(InputError, TypeError):  # Some keys may have no default.
+            self._along_span = [f"loading.{key}" for key in lengthwise_keys(cls())]
         dimensions = {each.key: each for each in rig_dimensions(cls)}
         for key, field in form.add_keys(cls, "loading", scope).items():
             dimension = dimensions.get(key)
@@ -61,16 +60,14 @@ class RigForm:
         span = self._numbers().get("span")
         if not (span and (wanted := _number(length))):
             return
-        along = _along_the_span(self.name)
         for each in (*self.usual, *self.others):
-            if each.key.partition(".")[2] in along and isinstance(each.preset, int | float):
+            if each.key in self._along_span and isinstance(each.preset, int | float):
                 each.preset = float(f"{each.preset * wanted / span:.6g}")
 
     @property
     def lengths(self) -> str:
         """The lengths along the span, as a caption for the drawing."""
-        along = [f"loading.{key}" for key in _along_the_span(self.name)]
-        known = (each for each in self.usual if each.key in along and _number(each))
+        known = (each for each in self.usual if each.key in self._along_span and _number(each))
         return " · ".join(f"{x.label} {_number(x):g} {x.unit or ''}".strip() for x in known)
 
     def _numbers(self) -> dict[str, float]:
@@ -78,12 +75,12 @@ class RigForm:
 
     @property
     def drawing(self) -> str:
-        with_numbers = _picture(json.dumps({"name": self.name, **self._numbers()}))
-        return with_numbers or _picture(json.dumps(self.name))
+        with_numbers = rig_picture(json.dumps({"name": self.name, **self._numbers()}))
+        return with_numbers or rig_picture(json.dumps(self.name))
 
     @staticmethod
     def thumbnail(name: str) -> str:
-        return _picture(json.dumps(name), labels=False)
+        return rig_picture(json.dumps(name), labels=False)
 
 
 def material_fields(form: Form) -> list[FormField]:
@@ -100,21 +97,3 @@ def _number(field: FormField) -> float | None:
     number, unit = (units.quantity(value) if isinstance(value, str) else None) or (value, None)
     factor = units.factor(unit.name, field.unit) if unit else 1
     return number * factor if factor and isinstance(number, int | float) else None
-
-
-def _along_the_span(name: str | None) -> tuple[str, ...]:
-    with suppress(InputError, TypeError):  # It has keys with no default.
-        if sketch := registered("loading")[name or ""]().rig_sketch():
-            return ("span", *sketch.lengths)
-    return ("span",)
-
-
-@lru_cache(maxsize=128)
-def _picture(loading: str, labels: bool = True) -> str:
-    """A drawing of the rig as an image's address; empty if these dimensions cannot be drawn."""
-    try:
-        with _DRAWING:
-            svg = rig_svg(json.loads(loading), labels=labels)
-    except InputError:
-        return ""
-    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 from typing import Any, TypeVar
 
+import yaml
 from flask import Flask, Response, abort, render_template, request, send_file
 from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
@@ -14,6 +15,7 @@ import weaklink
 from weaklink.plugin import FILE_BYTES, units
 from weaklink_app import saved, words
 from weaklink_app.costs import cost
+from weaklink_app.drawings import curve_pictures
 from weaklink_app.examples import available
 from weaklink_app.guards import REPORT_POLICY
 from weaklink_app.runs import Run, Store
@@ -55,7 +57,9 @@ def make_app(root: Path, workers: Workers) -> Flask:
     app, store = Flask(__name__), Store(root, workers, uploads := Uploads(root))
     app.config["MAX_CONTENT_LENGTH"] = FILE_BYTES
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.globals.update(words=words, units=units, cost=cost, version=weaklink.__version__)
+    app.jinja_env.globals.update(
+        words=words, units=units, cost=cost, yaml=yaml, version=weaklink.__version__
+    )
     for suffix, kind in TYPES.items():
         mimetypes.add_type(kind, suffix)
 
@@ -78,7 +82,9 @@ def make_app(root: Path, workers: Workers) -> Flask:
         tab = Tab(store, exchange.entered)
         tab.change(exchange.changes)
         tab.act(exchange.action, exchange.subject)
-        html = render_template(f"{tab.step}.html", tab=tab, examples=available())
+        html = render_template(
+            f"{tab.step}.html", tab=tab, examples=available(), curves=curve_pictures
+        )
         return {"entered": tab.entered, "html": html, "trouble": tab.messages.trouble}
 
     @app.post("/files")

@@ -142,6 +142,8 @@ class Tab:
             self._kept |= {"shown": "", "refused": ""}
         elif action == "clear":
             self.change({subject: ""})
+        elif action == "cells" and self.inputs.tests:
+            self.change(self.inputs.tests.selection.changes(subject))
         elif action == "show":
             self._kept["shown"] = subject
         elif action == "restore" and run and run.entered is not None:

@@ -9,10 +9,8 @@ import pandas as pd
 from weaklink.plugin import InputError, units
 from weaklink_app.fields import Form, FormField, menu
 
-ROLE, UNIT, EXCLUDE = "role:", "unit:", "exclude:"
+ROLE, UNIT = "role:", "unit:"
 MOST_ROWS, MOST_COLUMNS = 200, 100
-# The kinds of row that are not read, and how each is marked.
-MARKS = {"skipped": "skipped", "left_out": "left out"}
 _LENGTHS = "position span inner_span width depth thickness diameter side"
 # The kinds of unit to offer under each role.
 UNITS: dict[str, tuple[Any, ...]] = {
@@ -27,7 +25,8 @@ UNITS: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class ShownColumn:
-    """A column outside the table has no header, and one made by reshaping has no letter."""
+    """A column on the page. One outside the table has no header, and one that a layout made has
+    no letter."""
 
     letter: str | None
     header: str | None = None
@@ -43,7 +42,7 @@ class ShownColumn:
 class ShownTable:
     """named: the columns that have menus. roles: the label of each role that these offer.
 
-    cells: by row number and letter. row_kinds: by row number, as `weaklink.check` gives them.
+    cells: by row number and letter. kinds: what each of them is, as `Checked.cell_kinds` says.
     """
 
     def __init__(
@@ -51,9 +50,9 @@ class ShownTable:
         named: list[ShownColumn],
         roles: Mapping[str, str],
         cells: pd.DataFrame,
-        row_kinds: Mapping[int, str],
+        kinds: pd.DataFrame,
     ) -> None:
-        self.named, self.roles, self._cells, self._row_kinds = named, roles, cells, row_kinds
+        self.named, self.roles, self._cells, self._kinds = named, roles, cells, kinds
         by_letter = {each.letter: each for each in named}
         every = [by_letter.get(letter, ShownColumn(letter)) for letter in cells.columns]
         self.columns = [each for n, each in enumerate(every) if n < MOST_COLUMNS or each.used]
@@ -73,28 +72,23 @@ class ShownTable:
             named.append(
                 ShownColumn(check.letters.get(header), header, role, units_offered, reason)
             )
-        return cls(named, check.roles, check.cells, check.row_kinds)
-
-    def is_unused(self, column: ShownColumn) -> bool:
-        """Cells under no menu may have been gathered into a column that has one."""
-        return not column.used and (column.role is not None or not self.made)
+        return cls(named, check.roles, check.cells, check.cell_kinds)
 
     def mark(self, error: InputError, message: str) -> None:
         self.error, self.faulty_header, self.faulty_rows = message, error.column, error.rows
 
-    def rows(self) -> Iterator[tuple[int, str, str, list[str]]]:
-        """Each one's number, kind, mark and cells: the first, and any later that need a look."""
-        shown = self._cells[[each.letter for each in self.columns]]
-        for place, (number, *texts) in enumerate(shown.itertuples()):
-            kind = self._row_kinds.get(number, "skipped")
-            is_repeat = kind == "header" and place == 0 and not self.made
-            stands_out = kind == "skipped" or number in self.faulty_rows
-            if any(texts) and not is_repeat and (place < MOST_ROWS or stands_out):
-                yield number, kind, MARKS.get(kind, ""), texts
+    def rows(self) -> Iterator[tuple[int, list[tuple[ShownColumn, str, str]]]]:
+        """Each row's number, and each cell's column, text and kind."""
+        letters = [each.letter for each in self.columns]
+        texts, kinds = (each[letters].to_numpy().tolist() for each in (self._cells, self._kinds))
+        for place, number in enumerate(self._cells.index):
+            needs_a_look = "specimen" not in kinds[place] or number in self.faulty_rows
+            if place < MOST_ROWS or needs_a_look:
+                yield number, list(zip(self.columns, texts[place], kinds[place], strict=True))
 
     @property
-    def skipped(self) -> int:
-        return sum(kind == "skipped" for _, kind, _, _ in self.rows())
+    def kinds(self) -> set[str]:
+        return set(self._kinds.to_numpy().flat)
 
     @property
     def is_cut(self) -> bool:
@@ -107,7 +101,7 @@ def corrections(form: Form, prefix: str, headers: list[str]) -> dict[str, str]:
 
 
 def unit_menu(form: Form, header: str, role: str, stated: str | None) -> FormField | None:
-    """None for a column that has no unit, and whose role needs none."""
+    """The menu of a column's unit; None if it has no unit and its role needs none."""
     usual = [name for kind in UNITS.get(role, ()) for name in units.names(kind)]
     options = menu(filter(None, [stated, *usual]))
     return (

@@ -89,6 +89,7 @@ HINTS = {
     "prior.modulus": "One number if it is known, or two that very likely hold it, as in 8, 12.",
     "prior.cov": "The same for the standard deviation over the mean, as in 0.04, 0.08.",
     "report.interval": "As in 0.95.",
+    "accept.risk": "As in 0.05.",
     "accept.reference": "The qualification: its file, or a saved design value or fit.",
     "data.covariates": "The measured properties, or the columns of the list of defects, to use.",
     "data.defects_sheet": "Where the defects are listed on a sheet of a workbook.",
@@ -157,6 +158,14 @@ IN_SIGHT = {
     "part": ("length_unit", "stress_unit", "target"),
     "accept": ("risk",),
     "plan": ("n", "target"),
+}
+CELL_KINDS = {
+    "specimen": "Specimen",
+    "header": "Header",
+    "group": "Name of a group",
+    "excluded": "Test left out",
+    "left_out": "Not a test",
+    "guessed": "Not read, on a guess",
 }
 REFITS = {
     "refit": "Fit a model that can, and predict",

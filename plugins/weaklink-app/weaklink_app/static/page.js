@@ -73,10 +73,12 @@ function draw(html, action) {
     view.querySelector("h1").focus();
   }
   const fault = view.querySelector("[aria-invalid=true]") ?? view.querySelector(".error");
-  if (fault && ["ask", "again", "refit", "ended"].includes(action)) {
+  if (fault && ["ask", "again", "cells", "refit", "ended"].includes(action)) {
     fault.scrollIntoView({ block: "center" });
     fault.focus({ preventScroll: true });
   }
+  showSelection();
+  if (action === "cells" && !fault) view.querySelector("#grid")?.focus();
   const cell = view.querySelector("td.faulty");
   if (cell) reveal(cell, cell.closest(".grid"));
   view.querySelectorAll("[data-running]").forEach((each) => watch(each.dataset.running));
@@ -215,7 +217,9 @@ document.addEventListener("keydown", (event) => {
     event.preventDefault();
     report.contentWindow.print();
   } else if (event.key === "Enter" && event.target.matches("[type=text]")) {
-    event.target.closest(".card").querySelector("[data-action=ask]")?.click();
+    const box = event.target.closest(".selection, .card");
+    const button = box.querySelector(box.id === "selection" ? "#exclude" : "[data-action=ask]");
+    if (event.target !== rangeField()) button?.click();
   }
 });
 
@@ -243,4 +247,4 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   });
 }
 
-send();
+addEventListener("DOMContentLoaded", () => send());
