@@ -112,9 +112,10 @@ def test_doubtful_curves_are_named_once_and_can_be_excluded(folder):
         text(samples(450)).replace(",450.0", ",OVERLOAD"),
         text(samples(450) * [1, 1, 0]),
         text(samples(450)[:, [0, 2, 2]] * [1, 1, 0.5], "Time (s),Left (N),Right (N)"),
+        text(samples(450)[:, [0, 2, 2]] * [1, 1, 0.5], "Time (s),Load (N),Load (N)"),
         "",
     ],
-    ids=["gap near peak", "gap", "no load", "two loads", "empty"],
+    ids=["gap near peak", "gap", "no load", "two loads", "one name twice", "empty"],
 )
 def test_an_unreadable_file_is_named_and_gives_no_specimen(folder, spoilt):
     (folder / "s6.csv").write_text(spoilt)
@@ -124,6 +125,13 @@ def test_an_unreadable_file_is_named_and_gives_no_specimen(folder, spoilt):
     else:
         assert checked.specimens.strength.tolist() == PEAKS
         assert "s6.csv" in codes(checked)["unread_results"]
+
+
+def test_a_remark_among_the_samples_does_not_end_the_curve(folder):
+    lines = text(samples(470)[:, 1:], "Travel (mm),Load (N)").splitlines()
+    lines.insert(30, "Extensometer removed")
+    (folder / "s6.csv").write_text("\n".join(lines))
+    assert strengths(folder) == [*PEAKS, 470]
 
 
 def test_one_curve_gives_no_design_value(folder):
@@ -151,17 +159,18 @@ def test_curves_one_under_another_are_parted_where_their_time_starts_again(tmp_p
     [
         ("Diameter,10,mm\nFinal diameter,8,mm", {"Diameter (mm)": 10}),
         ("Diameter,10,mm\nArea,28.3,mm^2", {"Area (mm^2)": 28.3}),
+        ("Diameter,0.5 in", {"Diameter (in)": 0.5}),
         ("Width,0,mm\nThickness,0,mm\nDiameter,5,mm", {"Diameter (mm)": 5}),
         ("Width,40,mm\nHeight,30,mm\nLength,160,mm", {"Width (mm)": 40, "Thickness (mm)": 30}),
         ("Width,40,mm\nHeight,80,mm\nLength,41,mm", {"Width (mm)": 40, "Thickness (mm)": 41}),
     ],
-    ids=["necked", "tube", "unset", "beam", "prism"],
+    ids=["necked", "tube", "inches", "unset", "beam", "prism"],
 )
 def test_the_section_is_the_one_that_carried_the_load(folder, settings, section):
     for path in folder.iterdir():
         path.write_text(f"{settings}\n\n{path.read_text()}")
     values = weaklink.check(folder).curves[0].values
-    assert {name: size for name, size in values.items() if "(mm" in name} == section
+    assert {name: size for name, size in values.items() if re.search(r"\((mm|in)", name)} == section
 
 
 def test_a_saved_layout_reads_the_same_peaks(folder, tmp_path_factory):

@@ -20,9 +20,11 @@ HEADER_WITHIN = 300
 FEWEST_POINTS = 12
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 _SETTING_IN_ONE_CELL = re.compile(r"(.+?)\s*[:=]\s*([-+]?[\d.,]+)\s*([^\d\s]\S*)?")
+# The indices of a header and of its first sample in the grid's rows, and each column's channel.
+Header = tuple[int, int, dict[int, Channel]]
 
 
-@dataclass
+@dataclass(eq=False)
 class Samples:
     """The numbers under one header. `top`, `first` and `last` are indices in the grid's rows."""
 
@@ -38,9 +40,18 @@ class Samples:
         corners = (left, numbers[self.first]), (right, numbers[self.last])
         return ":".join(self.grid.address(*corner) for corner in corners)
 
+    @property
+    def headers(self) -> dict[str, str]:
+        """Each column's header by its letter, which also leads any that is repeated."""
+        letters = [self.grid.address(place, 1)[:-1] for place in self.channels]
+        texts = [each.header for each in self.channels.values()]
+        pairs = zip(letters, texts, strict=True)
+        return {x: f"{x}: {text}" if texts.count(text) > 1 else text for x, text in pairs}
+
     def __post_init__(self) -> None:
         values = self.grid.values(self.cells).T
-        self.columns = dict(zip(self.channels.values(), values, strict=False))
+        columns = dict(enumerate(values, min(self.channels)))
+        self.columns = {x: columns[place] for place, x in self.channels.items() if place in columns}
         (force, *_) = having(self.channels.values(), "force", "stress")
         force_values = self.columns.get(force, np.empty(0))
         self.recorded = np.isfinite(force_values)
@@ -55,25 +66,21 @@ class Samples:
 
 def propose(grid: Grid, detector: str) -> Iterator[Layout]:
     curves: list[list[Samples]] = []
-    others: list[Samples] = []
     for samples in _all_samples(grid):
         if curve := next((x for x in curves[::-1] if _continues(x[-1], samples)), None):
             curve.append(samples)
         else:
             curves.append([samples])
-    for parts in curves[:]:
-        if not _is_curve(parts):
-            curves.remove(parts)
-            others += parts
+    found, curves = curves, [parts for parts in curves if _is_curve(parts)]
     if not curves:
         return
     blocks, names = [], _names(grid, curves)
     for parts, name in zip(curves, names, strict=True):
         labels = _settings(grid, parts[0], curves) | name
         for samples in parts:
-            headers = {grid.address(x, 1)[:-1]: each.header for x, each in samples.channels.items()}
-            blocks.append(Block(cells=samples.cells, names=headers, labels=labels, curve=detector))
-    left_out = [*_left_out(grid, [each for parts in curves for each in parts], others)]
+            cells, headers = samples.cells, samples.headers
+            blocks.append(Block(cells=cells, names=headers, labels=labels, curve=detector))
+    left_out = [*_left_out(grid, found)]
     yield Layout(blocks=blocks, left_out=left_out, evidence=5, description="load curves")
 
 
@@ -89,7 +96,8 @@ def _is_sample(row: Sequence[object]) -> bool:
 
 def _all_samples(grid: Grid) -> Iterator[Samples]:
     """Every run of numbers whose header names a force or a stress, from the top left."""
-    rows, headers = grid.rows, []
+    rows = grid.rows
+    headers: list[Header] = []
     for index in range(1, len(rows)):
         if not headers and index > HEADER_WITHIN:
             return
@@ -102,13 +110,13 @@ def _all_samples(grid: Grid) -> Iterator[Samples]:
                 yield Samples(grid, own, top, first, last)
 
 
-def _header_above(
-    rows: Sequence[Sequence[object]], first: int
-) -> list[tuple[int, int, dict[int, Channel]]]:
-    """The header's index, `first`, and the channel in each column; or nothing without a header."""
-    if any(map(_is_number, rows[first - 1])) or _filled(rows[first - 1]) < _filled(rows[first]) / 2:
-        return []
+def _header_above(rows: Sequence[Sequence[object]], first: int) -> list[Header]:
+    """The header of the samples that begin at `first`, if they have one."""
     names, top = [str(cell) for cell in rows[first - 1]], first - 1
+    # A lone remark among the samples, such as "Break detected", heads nothing.
+    is_remark = sum(map(bool, names)) < 2 <= sum(map(_is_number, rows[first]))
+    if is_remark or any(map(_is_number, rows[top])):
+        return []
     are_units = any(units.kind_of(name) in ("force", "stress") for name in names)
     if top and are_units and not any(map(_is_number, rows[top - 1])):
         top -= 1
@@ -116,13 +124,7 @@ def _header_above(
         names = [
             wording.titled(x, unit.strip("()[]")) for x, unit in zip(padded, names, strict=False)
         ]
-    filled = [place for place, name in enumerate(names) if name] or [0]
-    places = range(filled[0], filled[-1] + 1)
-    return [(top, first, {place: channel(names[place].strip()) for place in places})]
-
-
-def _filled(row: Sequence[object]) -> int:
-    return sum(cell != "" for cell in row)
+    return [(top, first, {place: channel(x.strip()) for place, x in enumerate(names) if x})]
 
 
 def _side_by_side(channels: dict[int, Channel]) -> list[dict[int, Channel]]:
@@ -130,7 +132,7 @@ def _side_by_side(channels: dict[int, Channel]) -> list[dict[int, Channel]]:
     stems = {place: re.sub(r"\d+", "", each.header) for place, each in channels.items()}
     starts = [place for place, stem in stems.items() if stem == stems[min(stems)]]
     parts = [
-        {place: channels[place] for place in range(start, stop)}
+        {place: each for place, each in channels.items() if start <= place < stop}
         for start, stop in pairwise([*starts, max(channels) + 1])
     ]
     return parts if all(len(part) > 1 for part in parts) else [channels]
@@ -138,9 +140,7 @@ def _side_by_side(channels: dict[int, Channel]) -> list[dict[int, Channel]]:
 
 def _continues(earlier: Samples, later: Samples) -> bool:
     """Whether a block is the next part of a curve: its time or travel goes on from there."""
-    if earlier.channels != later.channels:
-        return False
-    return any(
+    return earlier.channels == later.channels and any(
         len(before) and len(after) and abs(after[0] - before[0]) >= abs(before[-1] - before[0])
         for before, after in zip(earlier.axes[:1], later.axes[:1], strict=True)
     )
@@ -207,12 +207,12 @@ def _settings(grid: Grid, samples: Samples, curves: list[list[Samples]]) -> dict
     return dict(labels.values())
 
 
-def _left_out(grid: Grid, read: list[Samples], others: list[Samples]) -> Iterator[LeftOut]:
+def _left_out(grid: Grid, found: list[list[Samples]]) -> Iterator[LeftOut]:
     """The settings, and the extremes that an MTS controller logs in a block of two rows."""
-    for samples in others:
-        if len(samples.force) <= 2:
+    for samples, *more in found:
+        if not more and len(samples.force) == 2 and not having(samples.columns, "time"):
             yield LeftOut(samples.cells, "the extremes that the machine logged beside its curve")
-    spans = sorted({(each.top, each.last) for each in (*read, *others)})
+    spans = sorted({(each.top, each.last) for parts in found for each in parts})
     right = max(map(len, grid.rows)) - 1
     for (_, before), (top, _) in pairwise([(0, -1), *spans]):
         if top > before + 1:

@@ -121,7 +121,7 @@ def _section(labels: Mapping[str, str]) -> dict[str, tuple[float, str | None]]:
         name, unit = split_unit(header)
         # A machine writes 0 for a dimension that nobody entered.
         if (number := units.quantity(text.replace(",", "."))) and number[0] > 0:
-            settings[name] = (number[0], unit)
+            settings[name] = (number[0], number[1].name if number[1] else unit)
     size = {
         key: value * (units.factor(unit, "mm2" if key == "Area" else "mm") or 1.0)
         for key, (value, unit) in settings.items()
