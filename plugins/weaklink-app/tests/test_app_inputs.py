@@ -11,6 +11,7 @@ from weaklink_app.costs import cost
 from weaklink_app.fitted import Fitted
 from weaklink_app.from_fit import FromFit
 from weaklink_app.routes import make_app
+from weaklink_app.saved import is_run
 from weaklink_app.uploads import files_in
 
 from weaklink.plugin import example_file
@@ -127,6 +128,27 @@ def test_a_zip_file_unpacks_within_its_own_folder_and_loses_no_file(desk):
     files = files_in(uploads.get(uploads.unpack(desk.upload(content.getvalue(), "a.zip"))))
     assert sorted(each.read_text() for each in files.values()) == sorted(names[:-1])
     assert "a/__init__.py.txt" in files
+
+
+def test_a_folder_of_tests_is_not_taken_for_a_run_that_was_left_in_it(tmp_path):
+    (tmp_path / "outputs" / "design").mkdir(parents=True)
+    (tmp_path / "outputs" / "design" / "report.html").touch()
+    (tmp_path / "tests.csv").touch()
+    assert is_run(tmp_path)
+    for number in range(5):
+        (tmp_path / f"{number}.TRA").touch()
+    assert not is_run(tmp_path)
+
+
+def test_the_unit_that_is_shown_over_a_column_is_the_one_that_is_used(desk):
+    desk.drop({"Load (1000N)": STRENGTHS, "width": 4, "depth": 3})
+    desk.enter({"unit:width": "mm", "unit:depth": "mm", "loading": "three_point"})
+    desk.enter({"loading.span": "4 cm"})
+    for unit in ("N", "kN"):
+        desk.enter({"unit:Load (1000N)": unit} if unit == "kN" else {})
+        used = desk.tab.question("design").keys["data.units"]
+        assert used["width"] == "mm"
+        assert desk.tests.table.named[0].unit.shown == used["Load (1000N)"] == unit
 
 
 def test_the_script_is_served_as_one_whatever_the_system_calls_it(tmp_path):

@@ -135,3 +135,22 @@ def test_sheets_are_compared_or_taken_singly(desk, tmp_path):
     assert by_group(desk.specimens()) == both
     assert desk.enter({"data.sheet": "B"}).specimens().strength == both["B"]
     assert by_group(desk.enter({"data.sheet": "All sheets"}).specimens()) == both
+
+
+@pytest.mark.slow
+def test_a_folder_of_curves_shows_its_peaks_and_so_do_several_files(tab, tmp_path):
+    pytest.importorskip("weaklink_machines", reason="the machines plugin is not installed")
+    travel = np.linspace(0, 1, 120)
+    for number, peak in enumerate(STRENGTHS[:5]):
+        curve = pd.DataFrame({"Travel (mm)": travel, "Force (N)": peak * travel / travel[100]})
+        curve.loc[101:, "Force (N)"] = 0
+        curve.to_csv(tmp_path / f"bar{number}.csv", index=False)
+    for label, given, count in (
+        ("Choose a folder of curves", tmp_path, 5),
+        ("Replace the file", sorted(tmp_path.iterdir())[:4], 4),
+    ):
+        tab.attach(label, given)
+        tab.page.get_by_text(f"{count} specimens").wait_for()
+        assert tab.page.get_by_alt_text("their peaks").evaluate("each => each.naturalWidth") > 0
+        shown = tab.page.locator("#grid td.specimen").all_inner_texts()
+        assert {f"{peak:g}" for peak in STRENGTHS[:count]} <= {*shown}

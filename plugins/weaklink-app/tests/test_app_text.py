@@ -25,7 +25,7 @@ def test_keys_get_the_pages_words_and_users_text_stays(message, shown):
 
 def test_a_reports_sentences_name_the_controls_and_its_command_stays():
     report = "<li>Set data.batch &amp; &lt;b&gt;, or use task=fit.</li><pre>data.batch=lot</pre>"
-    shown = "<li>Set “Lot” &amp; &lt;b&gt;, or use “Fit the model”. </li><pre>data.batch=lot</pre>"
+    shown = "<li>Set “Lot” &amp; &lt;b&gt;, or use “Fit the model”.</li><pre>data.batch=lot</pre>"
     assert words.reworded_report(report) == shown
 
 

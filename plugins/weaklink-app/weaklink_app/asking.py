@@ -10,8 +10,6 @@ from weaklink_app import words
 from weaklink_app.fields import BLANK, Form, FormField
 from weaklink_app.uploads import id_of
 
-# These make data, or study the method itself.
-_COMMAND_LINE_ONLY = ("simulate", "study", "sweep", "cv")
 _NEED_A_FIT = ("predict", "plan")
 # These groups of keys have controls of their own.
 _LAID_OUT_APART = ("zones", "design")
@@ -52,6 +50,10 @@ class TaskForm:
     def others(self) -> list[FormField]:
         return [each for each in (*self.own.values(), *self.shared) if each not in self.first]
 
+    @property
+    def has_file(self) -> bool:
+        return any(each.file for each in self.first)
+
     def keys(self, more: Iterable[FormField] = ()) -> dict[str, Any]:
         fields = [*self.first, *self.others, *more]
         return {each.key: BLANK for each in fields if each.needed} | self._form.values(fields)
@@ -72,7 +74,7 @@ def offered_tasks(after_fit: bool) -> list[str]:
 
     tasks = registered("task")
     names = dict.fromkeys(name for name in (*words.TASKS, *tasks) if name in tasks)
-    usable = (name for name in names if tasks[name].writes and name not in _COMMAND_LINE_ONLY)
+    usable = (name for name in names if tasks[name].writes and name not in words.NOT_OFFERED)
     return [name for name in usable if suits(name, tasks[name])]
 
 

@@ -32,7 +32,7 @@ def cost(question: Question | None, specimens: Specimens | None) -> str:
 
 
 def _slow_choices(question: Question, specimens: Specimens) -> dict[str, int]:
-    keys = [key for key, value in question.keys.items() if value]
+    keys = [key for key, value in question.keys.items() if value and value != "none"]
     slow = {key: seconds for key, seconds in _SAMPLED.items() if key in keys}
     if "data.defects" not in slow and np.ptp(specimens.covariates, axis=1).any():
         slow["data.covariates"] = _SAMPLED["data.defects"]

@@ -118,6 +118,7 @@ EXAMPLES = {
             "stress.size": "5",
             "stress.prior": "theory",
             "stress.scale": "0.2",
+            "baseline": "theory",
         },
     ),
 }

@@ -31,4 +31,6 @@ class Messages:
 
     def said(self, message: str) -> str:
         """The message in the page's words, with files named as the user knows them."""
-        return words.reworded(self._uploads.without_folders(message), words.control_labels())
+        return words.reworded(
+            self._uploads.without_folders(message), words.control_labels()
+        ).strip()

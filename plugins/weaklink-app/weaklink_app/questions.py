@@ -41,7 +41,7 @@ class Tests:
         # While a number is wrong or half typed, the fields stay as they were.
         self.problem = reading.check.problem
         self.check = without_numbers if self.problem else reading.check
-        self.table = ShownTable.of_tests(form, self.check)
+        self.table = ShownTable.of_tests(form, self.check, proposed.get("data.units") or {})
         self.selection = Selection(form, self.check, reading.check_with)
         self.defect_table = listed.table(proposed) if (listed := reading.defect_list) else None
 
@@ -107,6 +107,8 @@ class Tests:
             kind: self._component(kind, default, self._fit) for kind, default in MODEL_PARTS.items()
         }
         self.subset = self._subset()
+        baseline = self.form.add("baseline", options=self.model["stress"][0].options, spelled=True)
+        self.scoring = [baseline, self.form.add("cv.with_fit", bool, preset=False)]
         self.link_keys = self._keys_of(self.link, self._fit)
         # A part needs to know this one, so it is not left among the settings.
         self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
@@ -197,7 +199,7 @@ class Tests:
             about = [words.choice(self.link.shown), *(each.shown for each in self.subset)]
         sheet = [self.reading.sheet.shown] * (len(self.reading.sheet.options) > 1)
         subject = " · ".join([self.reading.file.name, *sheet, *about])
-        return Question(name, task.taken(keys) | task.keys(), subject)
+        return Question(name, task.taken(keys) | task.keys(self.scoring * (name == "fit")), subject)
 
 
 def _names_rig(keys: dict[str, Any]) -> bool:

@@ -81,7 +81,9 @@ class Reading:
         return self._form.add("data.sheet", options=options, preset=preset)
 
     def refine(self, fields: Iterable[FormField]) -> None:
-        self.keys |= self._form.values(fields)
+        for key, value in self._form.values(fields).items():
+            # A choice of one column's unit must not undo what was said of the others.
+            self.keys[key] = value | self.keys.get(key, {}) if isinstance(value, dict) else value
         self.check = _checked(self.file, json.dumps([self.keys, self._roles], default=str))
 
     def check_with(self, layout: Path) -> Any:

@@ -11,6 +11,7 @@ from weaklink_app.runs import Run
 from weaklink_app.uploads import Uploads, files_in
 
 MANIFEST = "page.json"
+MOST_INPUTS = 4  # Of a download that has no manifest.
 # The file by which each task's results are known, in every release.
 _SIGNS = {
     "fit.json": "fit",
@@ -55,6 +56,14 @@ def zipped(run: Run) -> io.BytesIO:
             archive.writestr("repeat.py", f"{run.python}\n")
     content.seek(0)
     return content
+
+
+def is_run(upload: Path) -> bool:
+    """Whether an upload is a saved run, and not a folder of tests with some run left in it."""
+    files = files_in(upload).values()
+    runs = {each.parent for each in files if each.name in ("report.html", "fit.json")}
+    others = [each.name for each in files if runs.isdisjoint(each.parents)]
+    return bool(runs) and (MANIFEST in others or len(others) <= MOST_INPUTS)
 
 
 def results_in(upload: Path) -> dict[str, Path]:

@@ -116,7 +116,7 @@ class Tab:
             changes = {name: self._store.uploads.unpack(text) for name, text in changes.items()}
             for name in changes.keys() & {"saved", "data.path"}:
                 upload = self._store.uploads.get(changes[name])
-                if upload and (name == "saved" or saved.results_in(upload)):
+                if upload and (name == "saved" or saved.is_run(upload)):
                     self._open(upload)
                     return
             for name in (each for each in changes if each.rpartition(":")[2] in TAKE_A_RUN):
@@ -185,7 +185,7 @@ class Tab:
             run.adopt(folder)
             fit = run.fit
             self._kept |= {"runs": f"{self._kept['runs']} {run.id}".strip(), "shown": run.id}
-        self._enter(opened.inputs.entered)
+        self._enter(opened.inputs.entered or self.inputs.entered)
 
     def _ask_again(self, task: str, fit: Run | None) -> None:
         """Answer a question for the inputs as they are now, fitting again first if need be."""

@@ -64,11 +64,11 @@ class ShownTable:
         self.faulty_rows: tuple[int, ...] = ()
 
     @classmethod
-    def of_tests(cls, form: Form, check: Any) -> "ShownTable":
+    def of_tests(cls, form: Form, check: Any, proposed_units: Mapping[str, str]) -> "ShownTable":
         named = []
         for _, header, guess, unit, reason in check.table.itertuples():
             role = form.add(ROLE + header, label=header, options=menu(check.roles), preset=guess)
-            units_offered = unit_menu(form, header, role.shown, unit)
+            units_offered = unit_menu(form, header, role.shown, proposed_units.get(header, unit))
             named.append(
                 ShownColumn(check.letters.get(header), header, role, units_offered, reason)
             )

@@ -23,6 +23,8 @@ SUFFIXES = (
 )
 LONGEST_STEM = 50  # Of up to four bytes each, where a file's name may have 255.
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
+# A run can be repeated in its own folder only while this list of its files is there.
+_RUN_LIST = ".weaklink-files"
 # What an operating system or Excel leaves in a folder for its own use.
 _LITTER = re.compile(r"(^|[/\\])(\.[^./\\]|__MACOSX|~\$|Thumbs\.db$|desktop\.ini$)")
 
@@ -57,7 +59,7 @@ class Uploads:
             folder.mkdir()
             for relative, file in sorted(members.items()):
                 *within, last = re.split(r"[/\\]", relative)
-                if not _LITTER.search(relative):
+                if last == _RUN_LIST or not _LITTER.search(relative):
                     link(file, unused(folder.joinpath(*map(_safe_stem, within), _safe_name(last))))
 
         return self._add(_safe_stem(name), fill)
@@ -133,6 +135,8 @@ def link(source: Path, target: Path) -> None:
 
 
 def _safe_name(name: str) -> str:
+    if name == _RUN_LIST:
+        return name
     path = PurePosixPath(re.split(r"[/\\]", name)[-1].lstrip("~. "))
     known = path.suffix.lower() in SUFFIXES
     return _safe_stem(path.stem if known else path.name) + (path.suffix if known else ".txt")

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 import weaklink
-from weaklink.plugin import option_groups, registered
+from weaklink.plugin import Table, option_groups, registered
 
 LABELS = {
     "data.path": "File of tests",
@@ -22,7 +22,7 @@ LABELS = {
     "data.repeats": "Repeated rows",
     "data.where": "Keep only",
     "data.group": "Groups",
-    "data.exclude": "Leave out a test",
+    "data.exclude": "Leave out",
     "data.layout": "Layout",
     "data.position_from": "Positions are measured from",
     "data.strength_at": "A strength is the stress at",
@@ -52,6 +52,8 @@ LABELS = {
     "link.flaws": "Flaws by",
     "stress": "Stress profile",
     "strength": "Strength model",
+    "baseline": "Profile to compare with",
+    "cv.with_fit": "Held-out scores",
     "inference": "Sampler",
     "prior": "What is already known",
     "prior.modulus": "Known Weibull modulus",
@@ -150,6 +152,8 @@ TASKS = {
     "compare": TaskWords("Comparison", "Compare models", "by how they predict"),
     "plan": TaskWords("Plan", "Plan more tests", "how many are needed"),
 }
+# These make data, or study the method itself, and are left to the command line.
+NOT_OFFERED = ("simulate", "study", "sweep", "cv")
 # The keys of a task that are not folded away. Any other task shows its first few.
 IN_SIGHT = {
     "design": (),
@@ -172,7 +176,7 @@ REFITS = {
     "volume": "Fit for flaws inside, and assess",
     "surface": "Fit for flaws at the surface, and assess",
 }
-_KINDS = ("data", "material", "loading", "strength", "stress", "link", "damage", "inference")
+_KINDS = ("material", "loading", "strength", "stress", "link", "damage", "inference")
 
 # A key, perhaps with a value. Text in single quotes is the user's own, and is matched to be kept.
 _KEY = re.compile(
@@ -192,11 +196,12 @@ def task(name: str) -> TaskWords:
 def control_labels() -> dict[str, str]:
     """The label of the control that sets each key of anything installed."""
     classes = [(kind, cls) for kind in _KINDS for cls in registered(kind).values()]
-    classes += [*option_groups().items(), *registered("task").items()]
+    classes += [("data", Table), *option_groups().items()]
+    classes += [each for each in registered("task").items() if each[0] not in NOT_OFFERED]
     keys = [f"{group}.{each.name}" for group, cls in classes for each in fields(cls)]
     roles = weaklink.check().roles
     by_role = {f"data.{role}": text for role, text in roles.items() if f"data.{role}" in keys}
-    return {key: label(key) for key in (*_KINDS[1:], *keys)} | by_role | LABELS
+    return {key: label(key) for key in (*_KINDS, *keys)} | by_role | LABELS
 
 
 def label(key: str) -> str:
@@ -225,6 +230,8 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
         key, value = found[2], found[3]
         if key == "task" and value in TASKS:
             return f"“{TASKS[value].button}”"
+        if (key, value) == ("task", "check"):
+            return "“Your tests”"
         if key not in labels or (value is None and "." not in key):
             return found[0]
         if value is None or value == "???" or re.fullmatch("[A-Z]{3,}", value):
@@ -233,14 +240,13 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
             return f"“{labels[key]}: not used”"
         return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
 
-    return _KEY.sub(spelled, _COMMAND.sub(r"\1. ", message)).strip()
+    return _KEY.sub(spelled, _COMMAND.sub(r"\1. ", message))
 
 
 def reworded_report(page: str) -> str:
     """A report whose sentences name the page's controls. Tables and commands stay as they are."""
 
     def spelled(found: re.Match[str]) -> str:
-        text = reworded(html.unescape(found[2]), control_labels())
-        return f"{found[1]}{html.escape(text)} "
+        return found[1] + html.escape(reworded(html.unescape(found[2]), control_labels()))
 
     return re.sub(r"(<(?:p|li|figcaption|small|strong)\b[^<>]*>)([^<]+)", spelled, page)

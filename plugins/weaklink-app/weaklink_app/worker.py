@@ -7,6 +7,7 @@ import gc
 import os
 import pickle
 import signal
+import tempfile
 import threading
 import traceback
 import warnings
@@ -89,7 +90,8 @@ def _outcome(
 def _open_fit() -> Fitted:
     fit = weaklink.load(FIT_FOLDER)
     if not Path(FIT_FOLDER, "report.html").exists():
-        fit.save("reported").rename(Path(FIT_FOLDER, "report.html"))
+        with tempfile.TemporaryDirectory(dir=".") as folder:
+            fit.save(folder).rename(Path(FIT_FOLDER, "report.html"))
     return Fitted.of(fit)
 
 
