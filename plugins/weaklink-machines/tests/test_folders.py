@@ -158,13 +158,14 @@ def test_curves_one_under_another_are_parted_where_their_time_starts_again(tmp_p
     ("settings", "section"),
     [
         ("Diameter,10,mm\nFinal diameter,8,mm", {"Diameter (mm)": 10}),
-        ("Diameter,10,mm\nArea,28.3,mm^2", {"Area (mm^2)": 28.3}),
+        ("Diameter,10,mm\nArea,28.3,mm^2", {"Area (mm²)": 28.3}),
         ("Diameter,0.5 in", {"Diameter (in)": 0.5}),
+        (",Label,Diameter\n,,(mm)\n1,A,6.1", {"Diameter (mm)": 6.1}),
         ("Width,0,mm\nThickness,0,mm\nDiameter,5,mm", {"Diameter (mm)": 5}),
         ("Width,40,mm\nHeight,30,mm\nLength,160,mm", {"Width (mm)": 40, "Thickness (mm)": 30}),
         ("Width,40,mm\nHeight,80,mm\nLength,41,mm", {"Width (mm)": 40, "Thickness (mm)": 41}),
     ],
-    ids=["necked", "tube", "inches", "unset", "beam", "prism"],
+    ids=["necked", "tube", "inches", "across", "unset", "beam", "prism"],
 )
 def test_the_section_is_the_one_that_carried_the_load(folder, settings, section):
     for path in folder.iterdir():
@@ -173,11 +174,35 @@ def test_the_section_is_the_one_that_carried_the_load(folder, settings, section)
     assert {name: size for name, size in values.items() if re.search(r"\((mm|in)", name)} == section
 
 
-def test_a_saved_layout_reads_the_same_peaks(folder, tmp_path_factory):
-    run = tmp_path_factory.mktemp("run")
-    (run / "layout.yaml").write_text(yaml.safe_dump(weaklink.check(folder).layout))
-    again = weaklink.check(folder, data={"layout": str(run / "layout.yaml")})
-    assert again.specimens.strength.tolist() == PEAKS
+def test_a_saved_layout_reads_each_new_files_own_peak_and_width(folder, tmp_path_factory):
+    def write(peaks):
+        for number, peak in enumerate(peaks, 1):
+            rows = samples(peak, after=[0.0] * round(peak / 100))
+            (folder / f"s{number}.csv").write_text(f"Width: {peak / 40} mm\n\n{text(rows)}")
+
+    write(PEAKS)
+    layout = tmp_path_factory.mktemp("run") / "layout.yaml"
+    layout.write_text(yaml.safe_dump(weaklink.check(folder).layout))
+    write(later := [*PEAKS[::-1], 620.0])
+    curves = weaklink.check(folder, data={"layout": str(layout)}).curves
+    read = [(each.values["Peak load (N)"], each.values["Width (mm)"]) for each in curves]
+    assert read == [(peak, peak / 40) for peak in later]
+
+
+def test_subfolders_are_groups(tmp_path):
+    for name, share in ("dry", 1), ("wet", 0.6):
+        (tmp_path / name).mkdir()
+        for number, peak in enumerate(PEAKS):
+            (tmp_path / name / f"{number}.csv").write_text(text(samples(share * peak)))
+    assert weaklink.check(tmp_path).specimens.group == ("dry",) * 5 + ("wet",) * 5
+
+
+@pytest.mark.parametrize("first", ["Ramp", "2024-03-01 10:00:{:02}"])
+def test_a_column_of_text_may_lead_the_samples(tmp_path, first):
+    for number, peak in enumerate(PEAKS):
+        rows = [(first.format(at), *row[1:]) for at, row in enumerate(samples(peak))]
+        (tmp_path / f"{number}.csv").write_text(text(rows, "Timestamp,Travel (mm),Load (N)"))
+    assert strengths(tmp_path) == PEAKS
 
 
 TENSION = {"loading": "uniaxial_tension", "loading.span": 25}

@@ -19,7 +19,6 @@ from weaklink_machines.peak import Array
 HEADER_WITHIN = 300
 FEWEST_POINTS = 12
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
-_SETTING_IN_ONE_CELL = re.compile(r"(.+?)\s*[:=]\s*([-+]?[\d.,]+)\s*([^\d\s]\S*)?")
 # The indices of a header and of its first sample in the grid's rows, and each column's channel.
 Header = tuple[int, int, dict[int, Channel]]
 
@@ -59,8 +58,9 @@ class Samples:
 
     @property
     def axes(self) -> list[Array]:
-        """The time, or else whatever measures the deformation."""
-        found = having(self.columns, "time") or having(self.columns, "travel", "strain")
+        """The time, or else whatever measures the deformation. A clock's text is neither."""
+        numeric = [x for x, values in self.columns.items() if np.isfinite(values).any()]
+        found = having(numeric, "time") or having(numeric, "travel", "strain")
         return [self.columns[each][self.recorded] for each in found]
 
 
@@ -89,9 +89,14 @@ def _is_number(cell: object) -> bool:
 
 
 def _is_sample(row: Sequence[object]) -> bool:
-    """Whether a row may be a point of a curve. A setting or a statistic starts with a word."""
+    """Whether a row may be a point of a curve. A setting has a name and a single number."""
+    count = sum(map(_is_number, row))
+    return count > 1 or (count == 1 and len({*row} - {""}) < 3 and not _is_labelled(row))
+
+
+def _is_labelled(row: Sequence[object]) -> bool:
     first = next(cell for cell in row if cell != "")
-    return _is_number(first) or (str(first)[0].isdigit() and any(map(_is_number, row)))
+    return not (_is_number(first) or str(first)[0].isdigit())
 
 
 def _all_samples(grid: Grid) -> Iterator[Samples]:
@@ -104,7 +109,9 @@ def _all_samples(grid: Grid) -> Iterator[Samples]:
         if not _is_sample(rows[index - 1]) and _is_sample(rows[index]):
             headers += _header_above(rows, index)
     for (top, first, channels), (following, *_) in pairwise([*headers, (len(rows), 0, {})]):
-        last = next(x for x in range(following - 1, first - 1, -1) if _is_sample(rows[x]))
+        # A footer, such as a row of maxima, has a label where the samples have none.
+        alike = (x for x in range(following - 1, first - 1, -1) if _is_sample(rows[x]))
+        last = next(x for x in alike if _is_labelled(rows[x]) == _is_labelled(rows[first]))
         for own in _side_by_side(channels):
             if having(own.values(), "force", "stress"):
                 yield Samples(grid, own, top, first, last)
@@ -113,12 +120,12 @@ def _all_samples(grid: Grid) -> Iterator[Samples]:
 def _header_above(rows: Sequence[Sequence[object]], first: int) -> list[Header]:
     """The header of the samples that begin at `first`, if they have one."""
     names, top = [str(cell) for cell in rows[first - 1]], first - 1
+    are_units = any(units.kind_of(name) in ("force", "stress", "length") for name in names)
     # A lone remark among the samples, such as "Break detected", heads nothing.
-    is_remark = sum(map(bool, names)) < 2 <= sum(map(_is_number, rows[first]))
+    is_remark = sum(map(bool, names)) < 2 <= sum(map(_is_number, rows[first])) and not are_units
     if is_remark or any(map(_is_number, rows[top])):
         return []
-    are_units = any(units.kind_of(name) in ("force", "stress") for name in names)
-    if top and are_units and not any(map(_is_number, rows[top - 1])):
+    if top and are_units and not _is_sample(rows[top - 1]):
         top -= 1
         padded = [*map(str, rows[top]), *[""] * len(names)]
         names = [
@@ -160,6 +167,8 @@ def _is_curve(parts: list[Samples]) -> bool:
         return start < 0.05 and len(force) >= 100
     rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
     is_sorted = (np.diff(force) >= 0).all()
+    if having(parts[0].columns, "time") and any(np.diff(x).min() < -np.ptp(x) / 2 for x in axes):
+        return False  # The time starts again, so these are the curves of several specimens.
     for axis in axes:
         # Coarse steps, since a sensor's noise can exceed its change from one sample to the next.
         steps = np.diff(axis[: rise : max(1, rise // 20)])
@@ -172,39 +181,52 @@ def _is_curve(parts: list[Samples]) -> bool:
 
 def _names(grid: Grid, curves: list[list[Samples]]) -> list[dict[str, str]]:
     """A label for each curve: the lone text above its header, or a number if it needs one."""
-    names = []
-    for samples, *_ in curves:
-        above = grid.rows[samples.top - 1] if samples.top else ()
-        own = {cell for place, cell in enumerate(above) if place in samples.channels} - {""}
-        names.append(str(own.pop()).removesuffix(".0") if len(own) == 1 else "")
     if len(curves) == 1:
         # One file's title may be every file's, whereas its own name, or its sheet's, is not.
         return [{"specimen": grid.sheet} if len(grid.sheet_names) > 1 and grid.sheet else {}]
-    if not all(names) or len(set(names)) < len(names):
-        stem = grid.file.rpartition(".")[0]
-        names = [f"{stem} {number}".strip() for number in range(1, len(names) + 1)]
-    return [{"specimen": name} for name in names]
+    titles = {}
+    for samples, *_ in curves:
+        above = enumerate(grid.rows[samples.top - 1] if samples.top else ())
+        own = {cell: place for place, cell in above if cell != "" and place in samples.channels}
+        for title, place in own.items() if len(own) == 1 else ():
+            titles[title] = f"={grid.address(place, grid.numbers[samples.top - 1])}"
+    numbers = [str(number) for number in range(1, len(curves) + 1)]
+    return [{"specimen": x} for x in (titles.values() if len(titles) == len(curves) else numbers)]
 
 
 def _settings(grid: Grid, samples: Samples, curves: list[list[Samples]]) -> dict[str, str]:
-    """The labels that a curve takes from the rows above it. The nearest of each meaning wins."""
-    lefts = {min(parts[0].channels) for parts in curves}
+    """The labels that a curve takes from the rows above it. The nearest of each meaning wins.
+
+    They refer to cells, so that a saved layout reads each file's own.
+    """
     # Side by side, a curve has only the settings in its own columns.
-    places = range(min(samples.channels), max(samples.channels) + 1) if len(lefts) > 1 else None
+    is_beside = len({min(parts[0].channels) for parts in curves}) > 1
     labels: dict[str, tuple[str, str]] = {}
-    for row, number in zip(grid.rows[: samples.top], grid.numbers, strict=False):
-        cells = [(x, cell) for x, cell in enumerate(row) if cell != "" and x in (places or [x])]
-        if len(cells) == 1 and (found := _SETTING_IN_ONE_CELL.fullmatch(str(cells[0][1]))):
-            text, value, unit = found.groups()
-        elif len(cells) in (2, 3) and isinstance(cells[0][1], str):
-            text, value = cells[0][1], f"={grid.address(cells[1][0], number)}"
-            unit = str(cells[2][1]).strip("()[]") if cells[2:] else None
-        else:
-            continue
-        name, unit_in_name = split_unit(text)
-        if meaning := setting_meaning(name):
-            labels[meaning] = (wording.titled(meaning, unit or unit_in_name), value)
+    for index, number in enumerate(grid.numbers[: samples.top]):
+        row = enumerate(grid.rows[index])
+        cells = {
+            x: cell for x, cell in row if cell != "" and (x in samples.channels or not is_beside)
+        }
+        for text, places in _named_values(grid.rows, index, cells):
+            name, unit = split_unit(text)
+            if meaning := setting_meaning(name):
+                addresses = " ".join(grid.address(place, number) for place in places)
+                labels[meaning] = (wording.titled(meaning, unit), f"={addresses}")
     return dict(labels.values())
+
+
+def _named_values(
+    rows: Sequence[Sequence[object]], index: int, cells: dict[int, object]
+) -> list[tuple[str, list[int]]]:
+    """The names of the settings in one row, each with the columns of its value and unit."""
+    if _is_sample(rows[index]):
+        # Instron puts a table of results, with the one specimen's row, above the curve.
+        headers = _header_above(rows, index) if index and not _is_sample(rows[index + 1]) else []
+        return [(x.header, [place]) for *_, own in headers for place, x in own.items()]
+    if found := re.fullmatch(r"(.+)[:=]\s*[\d.,]+\s*\S*", " ".join(map(str, cells.values()))):
+        return [(found[1].strip(), [*cells])]
+    name, *value = cells or [0]
+    return [(str(cells[name]), value)] if 0 < len(value) < 3 else []
 
 
 def _left_out(grid: Grid, found: list[list[Samples]]) -> Iterator[LeftOut]:

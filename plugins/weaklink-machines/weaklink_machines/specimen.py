@@ -1,6 +1,7 @@
 """Turns one curve, and the settings of its export, into a specimen's row."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -37,9 +38,12 @@ def summarise(points: Mapping[str, Array], labels: Mapping[str, str], file: str)
     loads = points[force.header][recorded]
     peak = find_peak(loads, time, travel)
     quantity = "Load" if force.meaning == "force" else "Stress"
-    name = labels.get("specimen") or _name_of_file(file)
+    path = _specimen_path(file)
+    name = re.sub("^.*: ", "", labels.get("specimen", "")) or str(path)
 
     values: dict[str, float | str] = {"specimen": name}
+    if path.parent.name:
+        values["folder"] = str(path.parent)
     if "synthetic" in labels:
         values["synthetic"] = labels["synthetic"]
     values |= {wording.titled(key, unit): size for key, (size, unit) in _section(labels).items()}
@@ -107,11 +111,11 @@ def _axis(
     return None, ""
 
 
-def _name_of_file(file: str) -> str:
+def _specimen_path(file: str) -> PurePosixPath:
     """The file's path without its suffix. MTS names the folder, and every file `specimen.dat`."""
     path = PurePosixPath(file.replace("\\", "/"))
     is_generic = path.stem.lower() == "specimen" and path.parent.name
-    return str(path.parent if is_generic else path.with_suffix(""))
+    return path.parent if is_generic else path.with_suffix("")
 
 
 def _section(labels: Mapping[str, str]) -> dict[str, tuple[float, str | None]]:
@@ -119,8 +123,9 @@ def _section(labels: Mapping[str, str]) -> dict[str, tuple[float, str | None]]:
     settings = {}
     for header, text in labels.items():
         name, unit = split_unit(header)
+        number = units.quantity(re.split("[:=]", text)[-1].replace(",", "."))
         # A machine writes 0 for a dimension that nobody entered.
-        if (number := units.quantity(text.replace(",", "."))) and number[0] > 0:
+        if number and number[0] > 0:
             settings[name] = (number[0], number[1].name if number[1] else unit)
     size = {
         key: value * (units.factor(unit, "mm2" if key == "Area" else "mm") or 1.0)
