@@ -17,6 +17,7 @@ from weaklink.analyses.empirical import (
     proof_limits,
 )
 from weaklink.analyses.scoring.scores import forecast, score
+from weaklink.inference.without_prior import without_prior
 from weaklink.model.building import build_model, variant
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.parameters import as_tensor
@@ -126,10 +127,29 @@ def test_checks_see_the_last_step_as_the_limit_and_strengths_within_their_steps(
 def test_intervals_that_cannot_show_the_scatter_or_a_history_are_refused():
     with pytest.raises(InputError, match=r"prior\.modulus"):
         check_identifiable(stepped(steps=(90.0,)).specimens)
+    apart = pd.DataFrame({"strength": [80.0, 140] * 4, "wet": [1, 0] * 4})
+    by_condition = with_withstood(model_of(apart, data={"covariates": "wet"}), [60, 120] * 4)
+    with pytest.raises(InputError, match=r"prior\.modulus"):
+        check_identifiable(by_condition.specimens)
+    check_identifiable(stepped().specimens)
     table = pd.DataFrame({"strength": [70.0, 90, 110, 90], "rate": 1.0})
     timed = model_of(table, damage={"name": "power_law", "exponent": 20}, data={"rate": "rate"})
     with pytest.raises(InputError, match=r"data\.withstood"):
         with_withstood(timed, [0, 70, 90, 70])
+
+
+@pytest.mark.slow
+def test_one_proof_load_and_a_known_modulus_give_the_bound_of_a_binomial_share():
+    survived = np.arange(20) >= 5
+    table = pd.DataFrame({"strength": 100.0, "censored": survived})
+    table["withstood"] = np.where(survived, 100.0, np.nan)
+    keys = {"data": {"withstood": "withstood"}, "prior": {"modulus": 10}}
+    fit = quiet_fit(table, link="weibull", inference=SHORT, **keys)
+    risks = np.geomspace(1e-3, 10, 4000)
+    below = stats.binom.pmf(5, 20, -np.expm1(-risks)).cumsum()
+    expected = 100 * (-np.log(0.95) / np.interp(0.75, below / below[-1], risks)) ** 0.1
+    assert fit.design_value()["lower_bound"] == pytest.approx(expected, rel=0.003)
+    assert without_prior(fit._posterior) is None
 
 
 @pytest.mark.slow

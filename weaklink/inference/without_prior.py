@@ -13,6 +13,7 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
+from weaklink.model.data.identifiability import require_scatter_shown
 from weaklink.model.priors.applying import beliefs, lent_effects
 from weaklink.model.priors.knowledge import LOG_SD, MODULUS, Belief, conflict, effects_conflict
 from weaklink.reading.grid import quote
@@ -66,6 +67,7 @@ def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[C
 def _refit(posterior: Posterior, **changes: Any) -> Posterior | None:
     model = posterior.sampled_model or posterior.model
     with suppress(InputError):
+        require_scatter_shown(model.specimens)
         other = build_model(replace(model.parts, **changes), model.specimens)
         return Posterior.of(other, Hmc(), subseed(posterior.seed, "without prior"))
     return None

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.errors import require
-from weaklink.model.data.intervals import in_interval
+from weaklink.lazy import optimize
+from weaklink.model.data.intervals import EXACT, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.priors.knowledge import Prior
 from weaklink.reading.grid import counted, listing, quote
@@ -58,13 +59,17 @@ def check_identifiable(specimens: Specimens, prior: Prior | None = None) -> None
 
 
 def require_scatter_shown(specimens: Specimens) -> None:
-    """Raise an `InputError` if breaks within intervals allow all specimens one same strength."""
+    """Raise an `InputError` if strengths with no scatter could lie within all the intervals."""
     if specimens.withstood is None or not in_interval(specimens).any():
         return
+    design = np.c_[np.ones(len(specimens)), specimens.covariates.mean(1)]
+    broke, carried = ~specimens.censored, specimens.withstood > 0
+    limits = np.r_[np.log(specimens.strength[broke]), -np.log(specimens.withstood[carried])]
+    rows = np.r_[design[broke], -design[carried]]
     require(
-        specimens.withstood.max() > specimens.strength[~specimens.censored].min(),
-        "No specimen is known to have withstood more than another broke at, so these tests cannot "
-        "show the scatter. Test in finer steps, or state it in prior.modulus or prior.cov.",
+        not optimize.linprog(0 * design[0], rows, limits + EXACT, bounds=(None, None)).success,
+        "No specimen is known to have withstood more than a like one broke at, so these tests "
+        "cannot show the scatter. Test in finer steps, or state it in prior.modulus or prior.cov.",
         key="data.withstood",
     )
 
