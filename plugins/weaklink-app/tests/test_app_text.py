@@ -37,6 +37,8 @@ def test_a_reports_sentences_name_the_controls_and_its_command_stays():
         (float | None, "0,225", 0.225),
         (float | None, "1,2 mm", "1.2 mm"),
         (float | None, "1,200", "1,200"),
+        (float | tuple[float, float], "10", 10),
+        (float | tuple[float, float], "8, 12", [8, 12]),
         (str | int | None, "007", "007"),
         (tuple[str, ...] | None, "xx, yy", ["xx", "yy"]),
         (tuple[str | tuple[float, ...], ...], "x:20, [1,0,0,2]", ["x:20", [1, 0, 0, 2]]),

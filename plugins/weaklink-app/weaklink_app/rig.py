@@ -61,7 +61,9 @@ class RigForm:
         if not (span and (wanted := _number(length))):
             return
         for each in (*self.usual, *self.others):
-            if each.key in self._along_span and isinstance(each.preset, int | float):
+            if each.key == "loading.span" and each.is_set:
+                length.refuse("Give this, or the span under “Another rig or section”, not both.")
+            elif each.key in self._along_span and isinstance(each.preset, int | float):
                 each.preset = float(f"{each.preset * wanted / span:.6g}")
 
     @property

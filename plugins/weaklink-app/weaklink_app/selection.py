@@ -12,6 +12,7 @@ from weaklink_app.uploads import id_of
 
 # Entries begin with these if they hold a test's reason, or belong to the selection.
 EXCLUDE, CELLS = "exclude:", "cells:"
+_RUNS = {"a row": "down", "a column": "across"}
 _RANGE = re.compile(r"([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d*))?")
 
 
@@ -26,8 +27,7 @@ class Selection:
         self._form, self._check_with, self._sheet = form, check_with, check.cells
         self.range = form.add("cells", scope=CELLS)
         self.note = form.add("note", scope=CELLS, label="Reason or group", is_prose=True)
-        self.runs = form.add("runs", scope=CELLS, options={"a row": "down", "a column": "across"})
-        self.runs.label, self.runs.preset = "A test is", "a row"
+        self.runs = form.add("runs", scope=CELLS, label="A test is", options=_RUNS, preset="a row")
         self._address = self.range.text.upper()
         self.cells = self._part(self._address)
         if self.range.text and self.cells.empty:
@@ -41,6 +41,7 @@ class Selection:
         self._layout = {key: x for key, x in layout.items() if key not in ("file", "fingerprint")}
 
     def _part(self, address: str) -> Any:
+        """The sheet's cells at an address such as B2:C20; none if it is not one."""
         if found := _RANGE.fullmatch(address):
             left, top, right, bottom = found.groups()
             if {left, right or left} <= {*self._sheet}:
@@ -55,7 +56,7 @@ class Selection:
 
     def changes(self, action: str) -> dict[str, str]:
         """The entries that a button under the sheet changes; none if a field lacks something."""
-        reason, done = self.note.text, {each.name: "" for each in (self.range, self.note)}
+        reason, done = self.note.text, {x.name: "" for x in (self.range, self.note, self.runs)}
         if self.cells.empty or not (action == "exclude" or self.can_correct):
             return {}
         if action in ("exclude", "omit") and not reason:
@@ -70,7 +71,7 @@ class Selection:
         if action == "omit":
             left_out.append({"cells": self._address, "reason": reason})
         else:
-            block = {"cells": self._address, "runs": self.runs.options[self.runs.shown]}
+            block = {"cells": self._address, "runs": _RUNS[self.runs.shown]}
             alone = {key: layout.get(key) for key in ("sheet", "separator")} | {"blocks": [block]}
             # The reader finds the block's header and units.
             if (tried := self._check_with(self._written(alone))).layout is None:

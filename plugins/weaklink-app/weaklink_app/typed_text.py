@@ -36,7 +36,7 @@ def parsed(text: str, kinds: tuple[Any, ...]) -> Any:
     shapes = {get_origin(each) for each in kinds}
     if dict in shapes and ":" in text:
         written = (text if text.startswith("{") else f"{{{text}}}").replace(":", ": ")
-    elif shapes & {tuple, list}:
+    elif shapes & {tuple, list} and ("," in text or not {float, int} & {*kinds}):
         written = text if text.startswith("[") else f"[{text}]"
     else:
         return _with_numbers(_DECIMAL_COMMA.sub(r"\1.", text) if float in kinds else text, kinds)

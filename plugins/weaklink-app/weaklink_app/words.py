@@ -244,9 +244,9 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
 
 
 def reworded_report(page: str) -> str:
-    """A report whose sentences name the page's controls. Tables and commands stay as they are."""
+    """A report whose sentences name the page's controls. Its command stays as it is."""
 
     def spelled(found: re.Match[str]) -> str:
         return found[1] + html.escape(reworded(html.unescape(found[2]), control_labels()))
 
-    return re.sub(r"(<(?:p|li|figcaption|small|strong)\b[^<>]*>)([^<]+)", spelled, page)
+    return re.sub(r"(<(?!pre|style|title)[^<>]*>)([^<]+)", spelled, page)
