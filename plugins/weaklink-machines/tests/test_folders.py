@@ -134,6 +134,12 @@ def test_a_remark_among_the_samples_does_not_end_the_curve(folder):
     assert strengths(folder) == [*PEAKS, 470]
 
 
+@pytest.mark.parametrize("cell", ["", "NaN"])
+def test_a_missing_time_does_not_spoil_the_curve(folder, cell):
+    (folder / "s6.csv").write_text(text(samples(470)).replace("\n0.0,", f"\n{cell},", 1))
+    assert strengths(folder) == [*PEAKS, 470]
+
+
 def test_one_curve_gives_no_design_value(folder):
     with pytest.raises(InputError, match="folder"):
         weaklink.design(folder / "s1.csv", data={"load": "Load"})

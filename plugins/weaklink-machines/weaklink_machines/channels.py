@@ -1,6 +1,7 @@
 """What the columns and settings of an export hold, by their names and units."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -43,7 +44,7 @@ class Channel(NamedTuple):
 
 def split_unit(header: str) -> tuple[str, str | None]:
     """("Load", "kN") from "Load (kN)", "Load [kN]", "Load / kN" or "load_kN"."""
-    found = _BRACKETED.fullmatch(header)
+    found = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", header))
     if found and (found[2] is not None or units.parse(found[3])):
         return found[1].rstrip(" /,"), found[2] or found[3]
     return header.rstrip(": "), None

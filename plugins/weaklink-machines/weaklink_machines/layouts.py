@@ -61,7 +61,9 @@ class Samples:
         """The time, or else whatever measures the deformation. A clock's text is neither."""
         numeric = [x for x, values in self.columns.items() if np.isfinite(values).any()]
         found = having(numeric, "time") or having(numeric, "travel", "strain")
-        return [self.columns[each][self.recorded] for each in found]
+        return [
+            x[self.recorded & np.isfinite(x)] for each, x in self.columns.items() if each in found
+        ]
 
 
 def propose(grid: Grid, detector: str) -> Iterator[Layout]:
@@ -110,8 +112,9 @@ def _all_samples(grid: Grid) -> Iterator[Samples]:
             headers += _header_above(rows, index)
     for (top, first, channels), (following, *_) in pairwise([*headers, (len(rows), 0, {})]):
         # A footer, such as a row of maxima, has a label where the samples have none.
-        alike = (x for x in range(following - 1, first - 1, -1) if _is_sample(rows[x]))
-        last = next(x for x in alike if _is_labelled(rows[x]) == _is_labelled(rows[first]))
+        own_rows = [x for x in range(first, following) if _is_sample(rows[x])]
+        usual = _is_labelled(rows[own_rows[len(own_rows) // 2]])
+        last = next(x for x in own_rows[::-1] if _is_labelled(rows[x]) == usual)
         for own in _side_by_side(channels):
             if having(own.values(), "force", "stress"):
                 yield Samples(grid, own, top, first, last)
@@ -129,7 +132,7 @@ def _header_above(rows: Sequence[Sequence[object]], first: int) -> list[Header]:
         top -= 1
         padded = [*map(str, rows[top]), *[""] * len(names)]
         names = [
-            wording.titled(x, unit.strip("()[]")) for x, unit in zip(padded, names, strict=False)
+            wording.titled(x, unit.strip("()[]-")) for x, unit in zip(padded, names, strict=False)
         ]
     return [(top, first, {place: channel(x.strip()) for place, x in enumerate(names) if x})]
 
@@ -149,7 +152,7 @@ def _continues(earlier: Samples, later: Samples) -> bool:
     """Whether a block is the next part of a curve: its time or travel goes on from there."""
     return earlier.channels == later.channels and any(
         len(before) and len(after) and abs(after[0] - before[0]) >= abs(before[-1] - before[0])
-        for before, after in zip(earlier.axes[:1], later.axes[:1], strict=True)
+        for before, after in zip(earlier.axes[:1], later.axes[:1], strict=False)
     )
 
 
@@ -162,12 +165,13 @@ def _is_curve(parts: list[Samples]) -> bool:
     if len(force) < FEWEST_POINTS or np.median(np.abs(np.diff(force))) >= 0.1 * np.ptp(force):
         return False
     start = abs(force[0]) / np.abs(force).max()
-    axes = [np.concatenate(each) for each in zip(*(part.axes for part in parts), strict=True)]
+    axes = [np.concatenate(each) for each in zip(*(part.axes for part in parts), strict=False)]
+    axes = [axis for axis in axes if len(axis) >= FEWEST_POINTS]
     if not axes:
         return start < 0.05 and len(force) >= 100
     rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
     is_sorted = (np.diff(force) >= 0).all()
-    if having(parts[0].columns, "time") and any(np.diff(x).min() < -np.ptp(x) / 2 for x in axes):
+    if having(parts[0].columns, "time") and any((np.diff(x) < -np.ptp(x) / 2).any() for x in axes):
         return False  # The time starts again, so these are the curves of several specimens.
     for axis in axes:
         # Coarse steps, since a sensor's noise can exceed its change from one sample to the next.
