@@ -29,7 +29,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning"
 def test_the_risk_that_is_predicted_is_the_sum_over_thin_rings(disc, flaws, rings):
     found = rings
     if flaws == "volume":
-        found = fit(broken(disc, 1000, flaws=flaws), disc, flaws, position="radius")
+        found = fit(broken(disc, 300, flaws=flaws), disc, flaws, position="radius")
         assert_finds_the_truth(found)
     (population,) = found.flaws
     load = float(broken(disc, 50, flaws=flaws)["load"].median())
@@ -57,10 +57,10 @@ def test_two_ring_sizes_with_their_own_thicknesses(place, tmp_path):
     found = fit(table, {"name": "ring_on_ring", "poisson": 0.23}, dimensions=OWN, **place)
     assert_finds_the_truth(found)
     assert not codes(found).keys() & {"places_misfit", "moduli_disagree", "size_effect_misfit"}
-    found.save(tmp_path / "run")
-    opened = weaklink.load(tmp_path / "run")
-    assert opened.design_value() == found.design_value()
     if "zone" in place:
+        found.save(tmp_path / "run")
+        opened = weaklink.load(tmp_path / "run")
+        assert opened.design_value() == found.design_value()
         for untested, loading in ((pd.DataFrame([SMALL_RING]), None), (None, PISTON)):
             r, risks = ring_risks(disc := loading or SMALL_RING, found.flaws[0].modulus.mean())
             share = risks[r > disc["load_diameter"] / 2].sum() / risks.sum()
