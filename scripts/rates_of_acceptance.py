@@ -4,38 +4,44 @@ python scripts/rates_of_acceptance.py [REFERENCES]
 """
 
 import sys
-import warnings
 
 import numpy as np
 import pandas as pd
 from weaklink_accept.drift import find_drift
+from weaklink_accept.limits import METHODS, Criteria
 
-import weaklink
+from weaklink.plugin import Specimens, Zones
 
-MODULUS, SERIES = 22, 1000
+MODULUS, BETWEEN_LOTS, SERIES = 22, 0.025, 1000
 rng = np.random.default_rng(0)
 
 
-def lots(tail: str, count: int, size: int, between: float = 0.025) -> np.ndarray:
+def lots(tail: str, count: int, size: int) -> np.ndarray:
     """Strengths (count, size). The lognormal has the Weibull's scatter of log strength."""
     logs = np.log(rng.exponential(size=(count, size)))
     if tail == "lognormal":
         logs = rng.normal(size=(count, size)) * np.pi / 6**0.5
-    return 100 * np.exp(logs / MODULUS + between * rng.normal(size=(count, 1)))
+    return 100 * np.exp(logs / MODULUS + BETWEEN_LOTS * rng.normal(size=(count, 1)))
 
 
-def rejected(tail: str, reference_lots: int, size: int, between: float) -> pd.Series:
+def rejected(tail: str, reference_lots: int, size: int) -> pd.Series:
     """The shares of good and of weak lots of five that one new reference's limits reject."""
-    strengths = lots(tail, reference_lots, size, between).ravel()
-    table = pd.DataFrame({"strength": strengths, "batch": np.arange(reference_lots).repeat(size)})
-    limits = weaklink.run("accept", reference=table, progress=False).tables["limits"]
-    new = lots(tail, 5000, 5, between)
+    count = reference_lots * size
+    reference = Specimens(
+        ids=tuple(map(str, range(count))),
+        zones=Zones.equal(1),
+        strength=lots(tail, reference_lots, size).ravel(),
+        zone=np.zeros(count, int),
+        censored=np.zeros(count, bool),
+        covariates=np.zeros((count, 1, 0)),
+        covariate_names=(),
+        batch=tuple(str(row // size) for row in range(count)),
+    )
+    criteria, new = Criteria(reference, risk=0.05), lots(tail, 5000, 5)
     return pd.Series(
         {
-            f"{x.method}, {name}": np.mean(
-                (level * new.mean(1) < x.mean_limit) | (level * new.min(1) < x.minimum_limit)
-            )
-            for x in limits.itertuples()
+            f"{method}, {name}": 1 - criteria.limits(method, 5).are_met(level * new).mean()
+            for method in METHODS
             for name, level in (("good", 1), ("15% weaker", 0.85))
         }
     )
@@ -54,12 +60,15 @@ def show(title: str, table: pd.DataFrame) -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
     references = int(sys.argv[1]) if sys.argv[1:] else 200
-    for design in (8, 6, 0.025), (3, 6, 0.025), (8, 6, 0.0), (1, 30, 0.025):
-        for tail in ("weibull", "lognormal")[: 2 if design == (8, 6, 0.025) else 1]:
-            rates = pd.DataFrame([rejected(tail, *design) for _ in range(references)])
-            show(f"{tail}, {design[0]} lots of {design[1]}, {design[2]:.1%} between", rates)
+    for tail, count, size, repeats in (
+        ("weibull", 8, 6, references),
+        ("lognormal", 8, 6, references),
+        ("weibull", 3, 6, references // 2),
+        ("weibull", 1, 30, references // 2),
+    ):
+        rates = pd.DataFrame([rejected(tail, count, size) for _ in range(repeats)])
+        show(f"{tail}, {count} lots of {size}", rates)
     flat, fives, late = np.ones(40), np.full(40, 5), np.arange(40) >= 20
     for title, case in {
         "steady": ("weibull", flat, flat, fives),

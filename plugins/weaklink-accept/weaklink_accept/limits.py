@@ -97,7 +97,8 @@ class Criteria:
 
     def passing(self, method: str, size: int, losses: Floats) -> Floats:
         """The chance that a lot passes if it is weaker than a good one by each of these shares."""
-        lots, limits = self.good_lots(size)[:20_000], self.limits(method, size)
+        # Stored by columns, short rows are reduced several times faster.
+        lots, limits = np.asfortranarray(self.good_lots(size)[:20_000]), self.limits(method, size)
         weakened = (np.minimum(lots * (1 - loss), self.ceiling) for loss in losses)
         return np.array([limits.are_met(each).mean() for each in weakened])
 
