@@ -140,6 +140,13 @@ def test_a_missing_time_does_not_spoil_the_curve(folder, cell):
     assert strengths(folder) == [*PEAKS, 470]
 
 
+def test_a_spoilt_curve_among_others_in_one_file_is_named(tmp_path):
+    blocks = [samples(400), samples(450)[:5], samples(420), samples(430)]
+    path = tmp_path / "all.csv"
+    path.write_text("".join(f"K{x}\n{text(rows)}\n" for x, rows in enumerate(blocks)))
+    assert "K1" in str(weaklink.check(path).problem)
+
+
 def test_one_curve_gives_no_design_value(folder):
     with pytest.raises(InputError, match="folder"):
         weaklink.design(folder / "s1.csv", data={"load": "Load"})

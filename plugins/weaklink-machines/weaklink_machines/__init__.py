@@ -1,12 +1,11 @@
 """Testing machines' load curves for weaklink: each curve becomes one specimen."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from weaklink.plugin import Canvas, Curve, Detector, Grid, Layout, hookimpl
 from weaklink_machines import figure, layouts, series, specimen
-from weaklink_machines.peak import Array
 
 __all__ = ["LoadCurves"]
 
@@ -16,15 +15,11 @@ class LoadCurves(Detector):
     """Load curves, as Zwick, Instron, Shimadzu and MTS machines and data loggers export them."""
 
     name = "load_curves"
+    summarise = staticmethod(specimen.summarise)
+    review = staticmethod(series.review)
 
     def propose(self, grid: Grid, results: Sequence[str]) -> Iterable[Layout]:
         return layouts.propose(grid, self.name)
-
-    def summarise(self, points: Mapping[str, Array], labels: Mapping[str, str], file: str) -> Curve:
-        return specimen.summarise(points, labels, file)
-
-    def review(self, curves: Sequence[Curve]) -> Sequence[Curve]:
-        return series.review(curves)
 
     def report(self, curves: Sequence[Curve], canvas: Canvas) -> Iterable[Any]:
         traces = [curve.trace for curve in curves]

@@ -11,13 +11,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from weaklink.plugin import Block, Grid, Layout, LeftOut, units, wording
+from weaklink.plugin import Block, Grid, Layout, units, wording
 from weaklink_machines.channels import Channel, channel, having, setting_meaning, split_unit
-from weaklink_machines.peak import Array
+from weaklink_machines.peak import FEWEST_POINTS, Array
 
 # The first header must be among this many rows, so that a long table of specimens is soon passed.
 HEADER_WITHIN = 300
-FEWEST_POINTS = 12
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 # The indices of a header and of its first sample in the grid's rows, and each column's channel.
 Header = tuple[int, int, dict[int, Channel]]
@@ -55,6 +54,7 @@ class Samples:
         force_values = self.columns.get(force, np.empty(0))
         self.recorded = np.isfinite(force_values)
         self.force = force_values[self.recorded]
+        self.form = [each.meaning for each in self.channels.values()]
 
     @property
     def axes(self) -> list[Array]:
@@ -73,7 +73,9 @@ def propose(grid: Grid, detector: str) -> Iterator[Layout]:
             curve.append(samples)
         else:
             curves.append([samples])
-    found, curves = curves, [parts for parts in curves if _is_curve(parts)]
+    # A spoilt curve beside sound ones of its form must be refused, and not passed over.
+    forms = [parts[0].form for parts in curves if _is_curve(parts)]
+    curves = [x for x in curves if x[0].form in forms and sum(len(each.force) for each in x) > 2]
     if not curves:
         return
     blocks, names = [], _names(grid, curves)
@@ -82,8 +84,7 @@ def propose(grid: Grid, detector: str) -> Iterator[Layout]:
         for samples in parts:
             cells, headers = samples.cells, samples.headers
             blocks.append(Block(cells=cells, names=headers, labels=labels, curve=detector))
-    left_out = [*_left_out(grid, found)]
-    yield Layout(blocks=blocks, left_out=left_out, evidence=5, description="load curves")
+    yield Layout(blocks=blocks, evidence=5, description="load curves")
 
 
 def _is_number(cell: object) -> bool:
@@ -231,17 +232,3 @@ def _named_values(
         return [(found[1].strip(), [*cells])]
     name, *value = cells or [0]
     return [(str(cells[name]), value)] if 0 < len(value) < 3 else []
-
-
-def _left_out(grid: Grid, found: list[list[Samples]]) -> Iterator[LeftOut]:
-    """The settings, and the extremes that an MTS controller logs in a block of two rows."""
-    for samples, *more in found:
-        if not more and len(samples.force) == 2 and not having(samples.columns, "time"):
-            yield LeftOut(samples.cells, "the extremes that the machine logged beside its curve")
-    spans = sorted({(each.top, each.last) for parts in found for each in parts})
-    right = max(map(len, grid.rows)) - 1
-    for (_, before), (top, _) in pairwise([(0, -1), *spans]):
-        if top > before + 1:
-            corners = (0, grid.numbers[before + 1]), (right, grid.numbers[top - 1])
-            cells = ":".join(grid.address(*corner) for corner in corners)
-            yield LeftOut(cells, "the settings above a curve")

@@ -15,6 +15,7 @@ DOUBTFUL_OFFSET = 0.02
 # The part of the rise in which the rate is measured, clear of the slack and of the break.
 RATE_BETWEEN = (0.4, 0.9)
 OUTLINE_STRETCHES = 60
+FEWEST_POINTS = 12
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Peak:
     spike: bool
     flat_top: bool
     rising: bool
-    end: tuple[float, float]
+    end: tuple[float, ...]
     outline: NDArray[np.float32]
     place: float
 
@@ -63,14 +64,10 @@ def find_peak(force: Array, time: Array | None = None, travel: Array | None = No
         spike=_is_spike(load, top, noise),
         flat_top=flat_top,
         rising=not flat_top and _ends_rising(load, top, noise),
-        end=(_last(travel), _last(time)),
+        end=tuple(np.nan if x is None else float(x[-1]) for x in (travel, time)),
         outline=np.array([abscissa[shown], load[shown]], dtype=np.float32),
         place=float(abscissa[top]),
     )
-
-
-def _last(values: Array | None) -> float:
-    return np.nan if values is None else float(values[-1])
 
 
 def _direction(force: Array) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from weaklink.plugin import Curve, InputError, units, wording
 from weaklink_machines.channels import Channel, channel, having, split_unit
-from weaklink_machines.peak import Array, Peak, find_peak
+from weaklink_machines.peak import FEWEST_POINTS, Array, Peak, find_peak
 
 # Two channels of one load, as in other units, have peaks that agree this well.
 SAME_PEAK = 0.01
@@ -32,7 +32,8 @@ class Trace:
 def summarise(points: Mapping[str, Array], labels: Mapping[str, str], file: str) -> Curve:
     channels = [channel(header) for header in points]
     force = _force_channel(channels, points, file)
-    recorded = _recorded(points[force.header], force, file)
+    where = f"{file}, {labels['specimen']}" if labels.get("specimen") else file
+    recorded = _recorded(points[force.header], force, where)
     time, _ = _axis(having(channels, "time"), points, recorded, "s")
     travel, abscissa = _axis(having(channels, "travel", "strain"), points, recorded, "mm")
     loads = points[force.header][recorded]
@@ -54,9 +55,8 @@ def summarise(points: Mapping[str, Array], labels: Mapping[str, str], file: str)
         top = np.abs(loads).argmax()
         per_load = abs(points[stress.header][recorded][top] / loads[top])
         if per_load > 0:
-            values[wording.titled("Peak stress", stress.unit)] = float(
-                f"{per_load * peak.load:.7g}"
-            )
+            highest = float(f"{per_load * peak.load:.7g}")
+            values[wording.titled("Peak stress", stress.unit)] = highest
             rate = ("Stress", stress.unit, float(f"{per_load * peak.rate:.4g}"))
     if rate[1] and math.isfinite(rate[2]):
         values[f"{rate[0]} rate ({rate[1]}/s)"] = rate[2]
@@ -85,13 +85,13 @@ def _force_channel(channels: list[Channel], points: Mapping[str, Array], file: s
 def _recorded(force: Array, source: Channel, file: str) -> np.ndarray:
     """Where the force is a number. A gap is harmless, unless the peak may lie in it."""
     recorded = np.isfinite(force)
-    if recorded.sum() < 3 or not np.ptp(force[recorded]):
-        raise InputError(f"In {file}, '{source.header}' holds no curve. Export that test again.")
+    if recorded.sum() < FEWEST_POINTS or not np.ptp(force[recorded]):
+        raise InputError(f"{file}: '{source.header}' holds no whole curve. Export it again.")
     size = np.abs(force[recorded])
     before_gap = np.diff(np.flatnonzero(recorded)) > 1
     if (np.maximum(size[:-1], size[1:])[before_gap] > 0.98 * size.max()).any():
         raise InputError(
-            f"In {file}, '{source.header}' has cells that are not numbers next to its peak, so the "
+            f"{file}: '{source.header}' has cells that are not numbers next to its peak, so the "
             "peak is not known. Export that test again, or take the file out of the folder."
         )
     return recorded
