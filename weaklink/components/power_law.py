@@ -60,7 +60,9 @@ class PowerLaw(Damage):
 
     def check(self, context: Context) -> None:
         require(
-            self.exponent != "learn" or context.times_differ or _exponent_is_known(context),
+            self.exponent != "learn"
+            or context.times_differ
+            or (context.prior and context.prior.exponent),
             "Tests at one rate, or held at one stress, cannot give the exponent of "
             "damage=power_law. State it, as in damage.exponent=16 for glass, or add tests at a "
             "rate that is at least ten times higher or lower.",
@@ -72,11 +74,9 @@ class PowerLaw(Damage):
         from weaklink.model.priors.power import ReciprocalUniform
 
         prior = (LogUniform if self.flat_in_log else ReciprocalUniform)(*EXPONENTS)
-        declared: dict[str, Declaration] = {
-            "damage_exponent": Parameter(prior, start=USUAL_EXPONENT)
-            if self.exponent == "learn"
-            else Fixed(self.exponent)
-        }
+        learned = Parameter(prior, start=USUAL_EXPONENT)
+        exponent = learned if self.exponent == "learn" else Fixed(self.exponent)
+        declared: dict[str, Declaration] = {"damage_exponent": exponent}
         if self.inert_time == "learn":
             # From no effect on the quickest test, to none of time on half of them.
             shortest, median = np.quantile(context.test_seconds, [0, 0.5]).tolist()
@@ -148,7 +148,3 @@ class PowerLaw(Damage):
                 "The loss with time rests on the slower tests. Set damage.inert_time=0 only if "
                 "you know that the quickest still lose strength.",
             )
-
-
-def _exponent_is_known(context: Context) -> bool:
-    return bool(context.prior and context.prior.exponent)

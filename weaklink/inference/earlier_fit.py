@@ -9,6 +9,7 @@ from weaklink import units
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.priors.applying import has_effect_per_covariate
 from weaklink.model.priors.earlier_tests import (
     Array,
     EarlierTests,
@@ -68,9 +69,7 @@ def _log_strength_sd(posterior: Posterior) -> Array:
 def _earlier_tests(posterior: Posterior, cautions: Iterable[Caution]) -> EarlierTests:
     model, specimens = posterior.model, posterior.model.specimens
     names, listed = specimens.covariate_names, specimens.listed_as
-    linear = (
-        bool(names) and tuple(getattr(model.space.free.get("beta"), "labels", 0) or ()) == names
-    )
+    linear = has_effect_per_covariate(model.space.free, model)
     beta = posterior.draws.flat("beta") if linear else np.zeros((2, 0))
     interacting = {listed.get(name) for name in model.interacting}
     adds = np.array([listed[name] not in interacting for name in names], dtype=bool)

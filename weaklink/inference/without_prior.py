@@ -14,7 +14,7 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
 from weaklink.model.data.identifiability import require_scatter_shown
-from weaklink.model.priors.applying import beliefs, lent_effects
+from weaklink.model.priors.applying import beliefs
 from weaklink.model.priors.knowledge import LOG_SD, MODULUS, Belief, conflict, effects_conflict
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
@@ -58,7 +58,7 @@ def prior_conflicts(posterior: Posterior, alone: Posterior | None) -> Iterator[C
                 whose = f" of {quote(model.context.origins[number])}" if each[1:] else ""
                 yield from conflict(words + whose, belief, logs[number], None, flatters)
     if "beta" in model.informed:
-        columns, means, covariance = lent_effects(model, prior)
+        columns, means, covariance = prior.effects(model.specimens, model.interacting)
         own, names = alone.draws.flat("beta")[:, columns], model.context.covariate_names
         lent = [names[column] for column in columns]
         yield from effects_conflict(lent, means, own.mean(0), covariance + np.cov(own.T))

@@ -12,7 +12,6 @@ import numpy as np
 from weaklink.errors import require
 from weaklink.lazy import dist
 from weaklink.model.parameters import Declaration, JointParameter, Parameter, Values, as_tensor
-from weaklink.model.priors.earlier_tests import Array
 from weaklink.model.priors.knowledge import Belief, Prior
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
@@ -45,7 +44,7 @@ def require_prior_applies(model: Model, prior: Prior) -> None:
         key=key,
     )
     require(
-        not model.timing or prior.under_law,
+        not model.timing or (key == "prior.fit" and prior.under_law),
         f"{key} gives the scatter at one rate of loading, and damage={model.parts.damage.name} "
         "needs that of a steady stress. State its modulus in prior.modulus (that at one rate, "
         "times n / (n + 1)), or give a prior.fit that has a law of damage.",
@@ -77,12 +76,8 @@ def informed_parameters(
         key=prior.scatter_key,
     )
     informed = {name: _lognormal(own[name], found[name]) for name in found if name in own}
-    columns, means, covariance = lent_effects(model, prior)
-    if (
-        columns
-        and "beta" in own
-        and tuple(own["beta"].labels or ()) == model.context.covariate_names
-    ):
+    columns, means, covariance = prior.effects(model.specimens, model.interacting)
+    if columns and has_effect_per_covariate(own, model):
         centre, precision = as_tensor(means), as_tensor(np.linalg.inv(covariance))
 
         def log_factor(values: Values) -> Tensor:
@@ -93,9 +88,10 @@ def informed_parameters(
     return informed
 
 
-def lent_effects(model: Model, prior: Prior) -> tuple[list[int], Array, Array]:
-    """`Prior.effects` for the model's specimens, leaving out the covariates that interact."""
-    return prior.effects(model.specimens, model.interacting)
+def has_effect_per_covariate(declared: Mapping[str, Declaration], model: Model) -> bool:
+    """Whether `beta` holds one effect for each covariate, as a plugin's strength may not."""
+    labels = getattr(declared.get("beta"), "labels", None)
+    return bool(labels) and tuple(labels or ()) == model.context.covariate_names
 
 
 def _lognormal(parameter: Parameter, each: list[Belief]) -> Parameter:

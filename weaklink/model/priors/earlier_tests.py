@@ -49,10 +49,6 @@ class EarlierTests:
         effects = f" It also lends the effects of {listing(map(quote, self.covariates))}."
         return f"prior.fit rests on {self.source}." + effects * bool(self.covariates)
 
-    def measured_only_then(self, specimens: Specimens) -> list[str]:
-        """What was measured on the earlier specimens, and not on these."""
-        return [name for name in self.measured if name not in measured_names(specimens)]
-
     def effects_on(
         self, specimens: Specimens, without: Collection[str]
     ) -> tuple[list[int], Array, Array]:

@@ -14,7 +14,7 @@ from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import optimize, special
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.priors.earlier_tests import Array, EarlierTests
+from weaklink.model.priors.earlier_tests import Array, EarlierTests, measured_names
 from weaklink.model.priors.options import PriorOptions
 from weaklink.reading.grid import listing, quote
 from weaklink.rounding import number
@@ -45,11 +45,6 @@ class Belief(NamedTuple):
         """The prior of `numerator` over this quantity."""
         return Belief(math.log(numerator) - self.mean, self.sd)
 
-    def chance_above(self, logs: ArrayLike, weights: Array | None = None) -> float:
-        """The chance that the quantity exceeds an independent one, given by draws of its log."""
-        z = (self.mean - np.asarray(logs)) / max(self.sd, 1e-9)
-        return float(np.average(special.ndtr(z), weights=weights))
-
     def in_words(self, percent: bool = False) -> str:
         low, middle, high = (
             number(math.exp(self.mean + z * self.sd) * (100 if percent else 1)) + "%" * percent
@@ -66,7 +61,7 @@ class Prior:
     cov: the coefficient of variation, if the scatter was stated so.
     scatter_key: the key that gave the scatter. origin_moduli: of each type of flaw, by its name.
     lot_sd: the standard deviation of the lots' log strengths. exponent: of the power law of damage.
-    under_law: whether the scatter is that of the equivalent stress, under a law of damage.
+    under_law: whether `prior.fit`'s scatter is that of the equivalent stress of a law of damage.
     earlier: the tests behind `prior.fit`, with their covariates' effects.
     """
 
@@ -96,9 +91,7 @@ class Prior:
         else:
             return lent
         scatter["scatter_key"] = "prior.modulus" if moduli else "prior.cov"
-        return (
-            replace(lent, origin_moduli={}, under_law=False, **scatter) if lent else cls(**scatter)
-        )
+        return replace(lent, origin_moduli={}, **scatter) if lent else cls(**scatter)
 
     def scale(self, tail: Tail) -> Belief:
         """The prior of the scale of log strength: 1 / modulus, or the lognormal's sigma."""
@@ -115,7 +108,7 @@ class Prior:
     def require_suits(self, specimens: Specimens) -> None:
         """Raise `InputError` if the lent scatter leaves out what these specimens do not measure."""
         if self.earlier and self.scatter_key == "prior.fit":
-            lacking = self.earlier.measured_only_then(specimens)
+            lacking = sorted({*self.earlier.measured} - {*measured_names(specimens)})
             require(
                 not lacking,
                 f"The scatter of prior.fit is what is left once {listing(map(quote, lacking))} is "
@@ -130,7 +123,7 @@ class Prior:
         if self.cov:
             yield f"The coefficient of variation is taken as {self.cov.in_words(True)} ({key})."
         else:
-            for origin, modulus in (self.origin_moduli or {"": self.modulus}).items():
+            for origin, modulus in ({"": self.modulus} | self.origin_moduli).items():
                 whose = f" of {quote(origin)}" if origin else ""
                 yield f"The Weibull modulus{whose} is taken as {modulus.in_words()} ({key})."
         if self.lot_sd:
@@ -175,7 +168,8 @@ def conflict(
 
     logs, weights: that posterior. flatters: the side on which a wrong prior raises the bound.
     """
-    above = belief.chance_above(logs, weights)
+    z = (belief.mean - np.asarray(logs)) / max(belief.sd, 1e-9)
+    above = float(np.average(special.ndtr(z), weights=weights))
     p = 1 - above if flatters == "high" else above
     if p < FLATTERS_BELOW or 1 - p < DIFFERS_BELOW:
         own = number(math.exp(np.average(np.asarray(logs), weights=weights)))
