@@ -8,11 +8,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from coverage_of_design import sample
 from matplotlib.path import Path
 
 from weaklink.analyses.conditions import tested_cases
 from weaklink.analyses.quadrature.tails import weibull_estimates
-from weaklink.model.data.specimens import Specimens, Zones
+from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.comparison import WeibullSummary, compare
 from weaklink.tasks.design.report.letters import letters
 from weaklink.tasks.design.report.parameters import WeibullParameters
@@ -22,33 +23,20 @@ MODULUS, LEVEL, LOT_SD = 10, 0.95, 0.06
 SIZES = 15, 20, 20, 25, 30
 
 
-def specimens(strengths: np.ndarray) -> Specimens:
-    count = len(strengths)
-    return Specimens(
-        ids=tuple(map(str, range(count))),
-        zones=Zones.equal(1),
-        strength=strengths,
-        zone=np.zeros(count, np.int64),
-        censored=np.zeros(count, bool),
-        covariates=np.zeros((count, 1, 0)),
-        covariate_names=(),
-    )
-
-
 def proof_tested(rng: Rng) -> Specimens:
     strengths = rng.weibull(MODULUS, 30)
-    return replace(specimens(strengths.clip(max=1)), censored=strengths > 1)
+    return replace(sample(strengths.clip(max=1)), censored=strengths > 1)
 
 
 def stepped(rng: Rng) -> Specimens:
     upper = np.ceil(rng.weibull(MODULUS, 30) * 10) / 10
-    return replace(specimens(upper), withstood=upper - 0.1)
+    return replace(sample(upper), withstood=upper - 0.1)
 
 
 def in_lots(rng: Rng, lots: int, lot_sd: float) -> Specimens:
     lot = np.arange(6 * lots) % lots
     strengths = rng.weibull(MODULUS, len(lot)) * rng.lognormal(0, lot_sd, lots)[lot]
-    return replace(specimens(strengths), batch=tuple(map(str, lot)))
+    return sample(strengths, lot)
 
 
 def coverage(name: str, make: Callable[[Rng], Specimens], lot_sd: float, series: int) -> None:
@@ -69,7 +57,7 @@ def coverage(name: str, make: Callable[[Rng], Specimens], lot_sd: float, series:
 def false_letters(name: str, draw: Callable[[Rng, int], np.ndarray], series: int) -> None:
     rng, wrong = np.random.default_rng(0), 0
     for _ in range(series):
-        groups = {str(k): specimens(draw(rng, count)) for k, count in enumerate(SIZES)}
+        groups = {str(k): sample(draw(rng, count)) for k, count in enumerate(SIZES)}
         pairs = compare({k: WeibullSummary.of(x, tested_cases(x)) for k, x in groups.items()})
         wrong += any(
             set(letters([*groups], [(x.first, x.second) for x in pairs if differs(x)]).values())
@@ -85,7 +73,7 @@ def main() -> None:
     series = parser.parse_args().series
     print(f"Standard error of a coverage: {np.sqrt(LEVEL * (1 - LEVEL) / series):.3f}")
     for count in 5, 15, 30:
-        coverage(f"{count} breaks", lambda r, n=count: specimens(r.weibull(MODULUS, n)), 0, series)
+        coverage(f"{count} breaks", lambda r, n=count: sample(r.weibull(MODULUS, n)), 0, series)
     coverage("30, of which 37% survive", proof_tested, 0, series)
     coverage("30, loaded in steps of 10%", stepped, 0, series)
     for lots, lot_sd in (3, 0), (3, LOT_SD), (6, LOT_SD):
