@@ -60,19 +60,27 @@ def merged(by_subject: Mapping[str, Iterable[Caution]]) -> tuple[Caution, ...]:
     Those that share a code and their advice become one. Each finding is led by the subjects that
     it holds for, unless it holds for all of them.
     """
-    subjects: dict[tuple[str, Severity, str], dict[str, list[str]]] = defaultdict(dict)
+    findings: dict[tuple[str, Severity, str], dict[str, list[str]]]
+    findings = defaultdict(lambda: {subject: [] for subject in by_subject})
     for subject, cautions in by_subject.items():
         for each in dict.fromkeys(cautions):
-            findings = subjects[each.code, each.severity, each.advice]
-            findings.setdefault(each.finding, []).append(subject)
-
-    def led(finding: str, names: list[str]) -> str:
-        return finding if len(names) == len(by_subject) else f"{', '.join(names)}: {finding}"
-
+            findings[each.code, each.severity, each.advice][subject].append(each.finding)
     return in_order(
-        Caution(code, severity, " ".join(led(*each) for each in findings.items()), advice)
-        for (code, severity, advice), findings in subjects.items()
+        Caution(code, severity, " ".join(said_once(found)), advice)
+        for (code, severity, advice), found in findings.items()
     )
+
+
+def said_once(by_group: Mapping[str, Iterable[str]]) -> list[str]:
+    """Each sentence of the groups once, led by those that it holds for, unless that is all."""
+    groups: dict[str, list[str]] = {}
+    for name, sentences in by_group.items():
+        for sentence in filter(None, sentences):
+            groups.setdefault(sentence, []).append(name)
+    return [
+        sentence if len(names) == len(by_group) else f"{', '.join(names)}: {sentence}"
+        for sentence, names in groups.items()
+    ]
 
 
 class CautionWarning(UserWarning):

@@ -27,7 +27,7 @@ METADATA = ("Creator", "Date", "Format", "Type")
 
 
 def sketch_of(loading: Loading) -> Sketch:
-    """The loading's own sketch, or else one with the forces that the corners of its stress imply."""
+    """The loading's sketch, or else one with the forces that the corners of its stress imply."""
     if sketch := added(loading, "rig_sketch")():
         return sketch
     keys = [each.name for each in fields(loading)]

@@ -11,7 +11,7 @@ from weaklink import progress
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.analyses.conditions import Case, case_codes
-from weaklink.caution import Caution, merged
+from weaklink.caution import Caution, merged, said_once
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.components.pruning import pruned_model
 from weaklink.components.strengths import LogLinear
@@ -27,14 +27,10 @@ from weaklink.tasks.design.candidates.recommending import Judgement, Recommender
 from weaklink.tasks.design.candidates.tail_models import needs_sampler, passed_over, weibull_model
 from weaklink.tasks.design.comparison import WeibullSummary, in_common_history
 from weaklink.tasks.design.grouping import mixture, split
-from weaklink.tasks.design.report.results import Evaluation, Group, of_fields, said_once
+from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.verdicts import reason
 from weaklink.tasks.design.standards import c1239, conventional
-from weaklink.tasks.design.standards.conventional import (
-    Conventional,
-    by_standards,
-    outliers,
-)
+from weaklink.tasks.design.standards.conventional import Conventional, by_standards, outliers
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.standard import Standard
 from weaklink.tasks.task import Recipe, Request
@@ -51,15 +47,16 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     _foretell_wait(by_label.values())
     fitter = _Fitter(request, level, by_label)
     fits = {label: fitter.fit(label, own) for label, own in by_label.items()}
-    standards = conventional.standards(level, request.options(PriorOptions, "prior").cov)
+    installed = conventional.standards(level, request.options(PriorOptions, "prior").cov)
+    standards = {name: each for name, each in installed.items() if each.applies(by_label)}
     fields = _fields(request, level, standards.values())
     refusals = {label: why for label, fit in fits.items() if (why := _refusal(fit, level))}
     values = by_standards(standards, by_label, refusals, options.interval or c1239.LEVEL)
-    own_standards = of_fields(standards, fields)
+    own_standards = {name: x for name, x in standards.items() if x.field in {"", *fields}}
     groups = [fitter.group(label, fits[label], values[label], own_standards) for label in fits]
     errors = [fit for fit in fits.values() if isinstance(fit, InputError)]
     if len(errors) == len(groups):
-        reasons = {group.title: group.recommended.note for group in groups}
+        reasons = {group.title: [group.recommended.note] for group in groups}
         raise InputError(" ".join(said_once(reasons)[:3])).at(key=errors[0].key)
     doubts = [
         *specimens.cautions,
@@ -78,6 +75,7 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         cautions=doubts,
         summaries=_summaries(groups),
         standards=standards,
+        own_standards=own_standards,
         fields=fields,
         with_excluded=fitter.with_excluded() if any(x.by_id for x in specimens.excluded) else {},
     )

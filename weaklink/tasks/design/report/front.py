@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from weaklink.analyses.quadrature.from_specimens import has_lots
+from weaklink.caution import said_once
 from weaklink.components.strengths import FEW_LOTS
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import Exclusion
@@ -10,7 +11,7 @@ from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Card, Cards, PageTable, Section, Text
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
 from weaklink.tasks.design.report import durations
-from weaklink.tasks.design.report.results import Evaluation, Group, each_said_once, said_once
+from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.verdicts import title, weakest_case
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 
@@ -71,12 +72,12 @@ def values_key(evaluation: Evaluation) -> list[str]:
 def reasons(evaluation: Evaluation) -> list[str]:
     """Why each value is recommended. For many groups, only what their table does not show."""
     groups = evaluation.groups
-    times = said_once({group.title: durations.of_value(group) for group in groups if group.law})
-    found = {group.title: group.recommended.note for group in groups}
+    times = said_once({group.title: [durations.of_value(group)] for group in groups if group.law})
+    found = {group.title: [group.recommended.note] for group in groups}
     for group in groups if len(groups) > MOST_CARDS else ():
         if group.judgement and group.recommended.value is not None:
             case = weakest_case(group.judgement)
-            found[group.title] = case and f"The value is for the weakest case: {case}."
+            found[group.title] = [case and f"The value is for the weakest case: {case}."]
     lines = [*times, *said_once(found)]
     for group in groups:
         if plain := group.without_prior:
@@ -192,9 +193,7 @@ def beside(evaluation: Evaluation, group: Group | None, value: float) -> str:
 
 def model_assumptions(evaluation: Evaluation) -> list[str]:
     """What the fits take for granted beyond their tails, such as a prior."""
-    return each_said_once(
-        {x.title: x.judgement.assumptions for x in evaluation.groups if x.judgement}
-    )
+    return said_once({x.title: x.judgement.assumptions for x in evaluation.groups if x.judgement})
 
 
 def assumptions(evaluation: Evaluation) -> list[str]:

@@ -5,15 +5,15 @@ from importlib import metadata
 
 from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.tails import PLAUSIBLE
+from weaklink.caution import said_once
 from weaklink.model.data.intervals import in_interval
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Folded, Text
 from weaklink.tasks.design import comparison
-from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
 from weaklink.tasks.design.report import front, weibull_page
 from weaklink.tasks.design.report.results import Evaluation
 from weaklink.tasks.design.report.standards_page import shows_c1239
-from weaklink.tasks.design.report.verdicts import tail_name
+from weaklink.tasks.design.report.verdicts import grounds, tail_name
 from weaklink.tasks.design.standards import c1239
 
 REFERENCES = {
@@ -47,17 +47,15 @@ def text(evaluation: Evaluation) -> str:
     sentences = [sentence for part in parts for sentence in part(evaluation)]
     paragraph = " ".join([*sentences, f"All calculations were made with {version()}."])
     cited = [reference for key, reference in REFERENCES.items() if key in paragraph]
-    return "\n\n".join([paragraph, *["References\n" + "\n".join(cited)] * bool(cited)]) + "\n"
+    return "\n".join([paragraph, *["", "References"] * bool(cited), *cited, ""])
 
 
 def blocks(evaluation: Evaluation) -> Iterator[Block]:
     paragraph, *references = filter(None, text(evaluation).split("\n"))
     yield from (Text(paragraph), *(Text(each, minor=True) for each in references[1:]))
-    shown: list[str] = []
-    folded: list[str] = []
-    for name in evaluation.groups[0].conventional.limits:
-        description = evaluation.standards[name].description
-        (shown if name in evaluation.own_standards else folded).append(description)
+    own = evaluation.own_standards
+    shown = [each.description for each in own.values()]
+    folded = [each.description for name, each in evaluation.standards.items() if name not in own]
     (shown if shows_c1239(evaluation) else folded).append(c1239.DESCRIPTION)
     yield Bullets([RULE, *[SOURCES] * bool(shown), *dict.fromkeys(shown)])
     title = f"The methods of {'other ' * bool(shown)}standards"
@@ -90,6 +88,8 @@ def _data(evaluation: Evaluation) -> Iterator[str]:
 def _parameters(evaluation: Evaluation) -> Iterator[str]:
     notes = weibull_page.notes(evaluation)
     whose = "each group" if evaluation.groups[1:] else "the strengths"
+    if not any(row.fit for row in evaluation.weibull):
+        return
     yield (
         f"A two-parameter Weibull distribution (Weibull 1951) was fitted to {whose} by maximum "
         f"likelihood, with no correction for bias. {'Two' if notes else 'Exact two'}-sided "
@@ -115,13 +115,12 @@ def _value(evaluation: Evaluation) -> Iterator[str]:
     held = f" under a load lasting {say.duration(level.duration)}" if level.duration else ""
     yield (
         f"The {evaluation.value_name} is the one-sided lower {say.share(level.confidence)} bound "
-        f"on the strength that {say.share(level.content)} of specimens exceed{held}. Several "
-        f"models were fitted ({', '.join(weighed)}), and the lowest Bayesian bound was taken among "
-        "those that the data did not rule out."
+        f"on the strength that {say.share(level.content)} of specimens exceed{held}. It is "
+        f"the lowest Bayesian bound of those fitted tails ({', '.join(weighed)}) that the data did "
+        "not rule out."
     )
-    if ranked := [name for name, choice in choices.items() if choice.basis == NON_PARAMETRIC]:
-        where = f" for {say.listed(ranked, 40)}" * bool(evaluation.groups[1:])
-        yield f"All were ruled out{where}, so the non-parametric tolerance limit was used."
+    unfit = {k: [] if x.single_tail_fits else [grounds(x)] for k, x in choices.items()}
+    yield from said_once(unfit)
     if any(has_lots(group.specimens) for group in evaluation.groups):
         yield "The models treat the lot as a random effect, and their bounds are for a new lot."
     if evaluation.has_prior:

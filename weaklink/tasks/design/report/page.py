@@ -9,14 +9,7 @@ from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.document import Alert, Block, Bullets, Cell, Page, PageTable, Section, Text
 from weaklink.report.plots.canvas import Canvas
-from weaklink.tasks.design.report import (
-    comparison_page,
-    front,
-    methods,
-    standards_page,
-    weibull_page,
-    working,
-)
+from weaklink.tasks.design.report import front, methods, standards_page, weibull_page, working
 from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.verdicts import title
 from weaklink.tasks.design.standards import c1239
@@ -79,7 +72,7 @@ def _summary(evaluation: Evaluation) -> Iterator[str]:
     if evaluation.fields <= {c1239.FIELD} and len(evaluation.groups) <= MOST_SUMMARISED:
         rows = [[say.shortened(row[0], 34), *row[-2:]] for row in weibull_page.table(evaluation)]
         yield from (*say.columns(rows), *weibull_page.notes(evaluation))
-    yield from comparison_page.findings(evaluation)
+    yield from weibull_page.findings(evaluation)
 
 
 def _specimens(evaluation: Evaluation) -> Iterator[Block]:

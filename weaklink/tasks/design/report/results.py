@@ -1,7 +1,7 @@
 """Everything that a design report says, for each group of specimens and for the whole run."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,10 +22,7 @@ from weaklink.tasks.design.comparison import LEVEL, Pair, WeibullSummary, compar
 from weaklink.tasks.design.report.verdicts import reason
 from weaklink.tasks.design.report.weibull_table import WeibullRow, weibull_rows
 from weaklink.tasks.design.standards import c1239
-from weaklink.tasks.design.standards.conventional import (
-    Conventional,
-    Outlier,
-)
+from weaklink.tasks.design.standards.conventional import Conventional, Outlier
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.standard import Standard
 
@@ -111,7 +108,8 @@ class Evaluation:
     """All the groups of a run, and what holds between them.
 
     summaries: of the groups that can be compared, by their labels.
-    standards: by name. fields: the user's, such as "timber", whose standards the report shows.
+    standards: all that have a row, by name. own_standards: those that the report shows.
+    fields: the user's, such as "timber".
     conversions: how the recorded results became these strengths, a sentence each.
     with_excluded: by label, the values that the tests named in `data.exclude` would change.
     """
@@ -127,6 +125,7 @@ class Evaluation:
     cautions: Sequence[Caution]
     summaries: dict[str, WeibullSummary]
     standards: Mapping[str, Standard]
+    own_standards: Mapping[str, Standard]
     fields: frozenset[str]
     with_excluded: Mapping[str, Limit]
 
@@ -150,35 +149,9 @@ class Evaluation:
         return self.options.interval or c1239.LEVEL
 
     @property
-    def own_standards(self) -> dict[str, Standard]:
-        """The standards of the user's field that have a row in this run."""
-        rows = self.groups[0].conventional.limits
-        return {k: x for k, x in of_fields(self.standards, self.fields).items() if k in rows}
-
-    @property
     def value_name(self) -> str:
         """What the user's field calls a bound at this level."""
         names = {(0.9, 0.95): "B-basis value", (0.99, 0.95): "A-basis value"}
         if "timber" in self.fields:
             names[0.95, 0.75] = "characteristic value"
         return names.get((self.level.content, self.level.confidence), "design value")
-
-
-def of_fields(standards: Mapping[str, Standard], fields: Collection[str]) -> dict[str, Standard]:
-    return {name: x for name, x in standards.items() if not x.field or x.field in fields}
-
-
-def each_said_once(by_group: Mapping[str, Sequence[str]]) -> list[str]:
-    """Each sentence once, led by the groups that it holds for, unless it holds for all."""
-    groups: dict[str, list[str]] = {}
-    for name, sentences in by_group.items():
-        for sentence in filter(None, sentences):
-            groups.setdefault(sentence, []).append(name)
-    return [
-        sentence if len(names) == len(by_group) else f"{', '.join(names)}: {sentence}"
-        for sentence, names in groups.items()
-    ]
-
-
-def said_once(by_group: Mapping[str, str]) -> list[str]:
-    return each_said_once({name: [sentence] for name, sentence in by_group.items()})

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Cell, Folded, Heading, PageTable, Text
@@ -24,7 +25,7 @@ def remarked(evaluation: Evaluation, group: Group) -> dict[str, Limit]:
         lower = shortfall(limit.value, group.recommended.value)
         if lower > REMARKED and is_at_level(evaluation.standards[name], evaluation.level):
             note = f"{limit.note} It gives {lower:.0%} less than the recommended value."
-            limits[name] = Limit(limit.value, note)
+            limits[name] = replace(limit, note=note)
     return limits
 
 
@@ -51,10 +52,8 @@ def pooling_diagnostics(evaluation: Evaluation) -> dict[str, tuple[Diagnostic, .
 
 
 def pooling_table(evaluation: Evaluation) -> Iterator[Block]:
-    shown = {
-        k: x for k, x in pooling_diagnostics(evaluation).items() if k in evaluation.own_standards
-    }
-    tests = dict.fromkeys(each for diagnostics in shown.values() for each in diagnostics)
+    by_method = pooling_diagnostics(evaluation)
+    tests = dict.fromkeys(x for name in evaluation.own_standards for x in by_method.get(name, ()))
     if rows := [["Passed" if x.passed else "FAILED", title(x.finding) + "."] for x in tests]:
         yield PageTable(["Outcome", "The handbook's test for pooling"], rows, words=2)
 
@@ -63,7 +62,7 @@ def _values(evaluation: Evaluation, group: Group, limits: Mapping[str, Limit]) -
     rows = []
     for name, limit in limits.items():
         method = evaluation.standards[name].title
-        others = [(f"{method}, {x}", y) for x, y in group.conventional.limits[name].alternatives]
+        others = [(f"{method}, {x}", y) for x, y in limit.alternatives]
         rows += [[x, y.note, group.shown(y.value)] for x, y in [(method, limit), *others]]
     if len({note for _, note, _ in rows}) == 1 and not any(x.value for x in limits.values()):
         yield Text(f"No value is given by {say.listed([row[0] for row in rows])}. {rows[0][1]}")

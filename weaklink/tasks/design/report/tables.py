@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from weaklink.tasks.design.report import durations
-from weaklink.tasks.design.report.comparison_page import finding
 from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.standards_page import pooling_diagnostics, remarked
 from weaklink.tasks.design.report.verdicts import grounds, verdict
+from weaklink.tasks.design.report.weibull_page import finding
 from weaklink.tasks.design.standards.limits import Limit
 
 SYNTHETIC = "Synthetic data. "
@@ -99,10 +99,8 @@ def _further_tables(evaluation: Evaluation) -> Iterator[tuple[str, pd.DataFrame]
             )
             for each in evaluation.pairs
         ]
-        yield (
-            "groups",
-            pd.DataFrame(pairs, columns=GROUP_COLUMNS).assign(level=evaluation.pair_confidence),
-        )
+        table = pd.DataFrame(pairs, columns=GROUP_COLUMNS)
+        yield "groups", table.assign(level=evaluation.pair_confidence)
     if tests := [(k, *x) for k, each in pooling_diagnostics(evaluation).items() for x in each]:
         yield "diagnostics", pd.DataFrame(tests, columns=["method", "test", "passed", "note"])
     cases = [
@@ -118,13 +116,9 @@ def _further_tables(evaluation: Evaluation) -> Iterator[tuple[str, pd.DataFrame]
     if cases:
         table = pd.DataFrame(cases, columns=CASE_COLUMNS)
         yield "cases", table.astype({"value": float, "scatter_p": float})
-    if over_time := {
-        x.name: own.table for x in evaluation.groups if (own := durations.over_time(x))
-    }:
-        yield (
-            "durations",
-            pd.concat(over_time, names=["group"]).reset_index(0).reset_index(drop=True),
-        )
+    timed = {x.name: own.table for x in evaluation.groups if (own := durations.over_time(x))}
+    if timed:
+        yield "durations", pd.concat(timed, names=["group"]).reset_index(0).reset_index(drop=True)
 
 
 def _limits(evaluation: Evaluation, group: Group) -> Iterator[tuple[str, Limit]]:

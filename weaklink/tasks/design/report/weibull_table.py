@@ -97,7 +97,7 @@ def _notes(
             "intervals leave out the doubt about that law."
         )
     ranged = int(in_interval(specimens).sum())
-    censored = [f"{say.counted(survivors, 'survivor')}"] * bool(survivors)
+    censored = [say.counted(survivors, "survivor")] * bool(survivors)
     censored += [f"{say.counted(ranged, 'break')} known only within a range"] * bool(ranged)
     if censored:
         which = " and ".join(censored)
