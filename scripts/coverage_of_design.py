@@ -85,7 +85,8 @@ def lots(truth: str, rng: Rng, count: int, sd: float, groups: int = 1, only: boo
     """Lots of six, which all groups share. If `only`, they differ in the first group alone."""
     group, lot = np.indices((groups, count, 6))[:2].reshape(2, -1)
     effects = rng.normal(0, sd, count)[lot] * ((group == 0) | (not only))
-    table = {"strength": draw(truth, rng, len(lot)) * np.exp(effects), "lot": lot, "set": group}
+    strength, names = draw(truth, rng, len(lot)) * np.exp(effects), np.array([*"ABCDE"])
+    table = {"strength": strength, "lot": names[lot], "set": names[group]}
     return pd.DataFrame(table), {"data": {"batch": "lot", "group": "set"}}, sd
 
 
