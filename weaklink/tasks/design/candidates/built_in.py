@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
@@ -10,15 +9,23 @@ import numpy as np
 from weaklink.analyses.quadrature.distributions import Array
 from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, Tail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
+from weaklink.errors import require
 from weaklink.model.data.specimens import Specimens
+from weaklink.model.priors.knowledge import Prior
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS, Candidate
 
 if TYPE_CHECKING:
     from weaklink.tasks.design.candidates.fitted import Candidates, FittedCandidate
     from weaklink.tasks.design.candidates.series import Series
 
+WEIBULL_ONLY = "prior.modulus says that the tail is Weibull's."
 
-@dataclass(frozen=True, kw_only=True)
+
+def states_weibull(prior: Prior | None) -> bool:
+    """Whether the prior gives a modulus, so that only Weibull tails are candidates."""
+    return prior is not None and prior.scatter_key == "prior.modulus"
+
+
 class _TailCandidate(Candidate):
     tail: ClassVar[type[Tail]] = WeibullTail
 
@@ -49,8 +56,7 @@ class LearnedSizeEffect(_TailCandidate):
     name = "weibull_size_effect"
 
     def _fitted(self, series: Series, earlier: Candidates) -> FittedCandidate | None:
-        wanted = series.may_learn_size_effect and not series.sampled
-        return series.by_size_law(self.name, learned=True) if wanted else None
+        return None if series.sampled else series.by_size_law(self.name, learned=True)
 
 
 class WeibullBySize(_TailCandidate):
@@ -69,7 +75,7 @@ class LognormalCandidate(_TailCandidate):
     name, tail = "lognormal", LognormalTail
 
     def _fitted(self, series: Series, earlier: Candidates) -> FittedCandidate | None:
-        series.require_any_tail()
+        require(not states_weibull(series.prior), WEIBULL_ONLY)
         if series.sampled:
             return series.beside_defects(self.name, earlier)
         if series.is_one_sample:
@@ -85,7 +91,7 @@ class NormalCandidate(_TailCandidate):
     def _fitted(self, series: Series, earlier: Candidates) -> FittedCandidate | None:
         if not series.is_one_sample:
             return None
-        series.require_any_tail()
+        require(not states_weibull(series.prior), WEIBULL_ONLY)
         return series.exact(self.tail)
 
 

@@ -134,9 +134,8 @@ class Recommender:
         try:
             require_scatter(self.specimens)
             parts = models.with_prior(self.weibull.parts, self.specimens, None)
-            return Recommender(build_model(parts, self.specimens), self.recipe, self.others).at(
-                level
-            )
+            plain = Recommender(build_model(parts, self.specimens), self.recipe, self.others)
+            return plain.at(level)
         except InputError:
             return None
 

@@ -36,8 +36,8 @@ from weaklink.tasks.design.candidates.fitted import (
 from weaklink.tasks.design.candidates.from_plugin import PluginCandidate
 from weaklink.tasks.design.candidates.sampled import SampledCandidate
 
-# With so many failures in every combination of factors, each gets a mean of its own.
-LEAST_PER_CELL = 3
+# Each combination of factors gets a mean of its own, given so many failures and so few of them.
+LEAST_PER_CELL, MOST_CELLS = 3, 24
 TOO_FEW = "Too few specimens broke to give each size and condition a strength of its own."
 TOO_COARSE = (
     "The intervals in which the specimens broke do not show how much they scatter. Test in finer "
@@ -88,10 +88,6 @@ class Series:
         return self.model is not None and len(self.model.context.origins) > 1
 
     @property
-    def may_learn_size_effect(self) -> bool:
-        return bool(self.has_sizes and self.model and models.learning_link(self.model))
-
-    @property
     def is_one_sample(self) -> bool:
         """Whether nothing but chance sets the specimens apart."""
         parted = self.has_sizes or self.has_origins or self.specimens.covariate_names
@@ -102,33 +98,28 @@ class Series:
         """Dummy variables for the combinations of two or more factors, if each gets its own mean.
 
         A test would miss half the interactions that are large enough to spoil a bound. It serves
-        only where cells are small, the effects are lent, or `strength.interactions` is empty.
+        only for small or many cells, lent effects, or an empty `strength.interactions`.
         """
         tested, lent = conditions(self.specimens), self.prior and self.prior.earlier
         if lent or getattr(self._strength, "interactions", None) == () or not tested:
             return None
-        cells = np.eye(len(tested.settings))[tested.of_specimen]
-        fewest = (~self.specimens.censored @ cells).min()
-        return cells if tested.names[1:] and fewest >= LEAST_PER_CELL else None
-
-    def require_any_tail(self) -> None:
-        """Raises `InputError` if the prior admits only Weibull tails."""
-        require(
-            models.allows_any_tail(self.prior), "prior.modulus says that the tail is Weibull's."
-        )
+        count = len(tested.settings)
+        fewest = np.bincount(tested.of_specimen, ~self.specimens.censored).min()
+        wanted = tested.names[1:] and fewest >= LEAST_PER_CELL and count <= MOST_CELLS
+        return np.eye(count)[tested.of_specimen] if wanted else None
 
     def exact(self, kind: type[Tail]) -> ExactCandidate:
         """Fits a tail to one sample."""
         specimens, prior = self.specimens, self.prior
         tail = kind(specimens.strength, specimens.censored, specimens.withstood)
+        known = (
+            prior.scale("weibull" if tail.scatter == "gumbel" else "lognormal") if prior else None
+        )
         if prior and isinstance(tail, NormalTail):
             # Its scale is a standard deviation, in units of the geometric mean.
             cov, mean = prior.cov or prior.log_sd, specimens.strength[tail.broke].mean()
-            tail = replace(
-                tail, known_scale=cov._replace(mean=cov.mean + math.log(mean / tail.unit))
-            )
-        elif prior:
-            tail = replace(tail, known_scale=prior.scale(cast(knowledge.Tail, tail.name)))
+            known = cov._replace(mean=cov.mean + math.log(mean / tail.unit))
+        tail = replace(tail, known_scale=known)
         self._require_solvable(tail.regression)
         return ExactCandidate(tail)
 
@@ -137,10 +128,12 @@ class Series:
         fit = self._regression(tail, self._size_columns())
         return self._integrated(name, fit, "each size free of the others" * self.has_sizes)
 
-    def by_size_law(self, name: str, learned: bool = False) -> IntegratedCandidate:
-        """Fits a Weibull tail with lots and covariates, and with the link's law of size."""
+    def by_size_law(self, name: str, learned: bool = False) -> IntegratedCandidate | None:
+        """Fits a Weibull tail with the link's law of size; None if that cannot be `learned`."""
         if not (self.has_sizes and self.model):
-            return self.by_regression(name, "weibull")
+            return None if learned else self.by_regression(name, "weibull")
+        if learned and not models.learning_link(self.model):
+            return None
         (rigs, index), flaws = self.model.rigs.distinct, models.flaw_kinds(self.model)[0]
         sizes, power = EffectiveSizes(rigs), added(self.model.parts.link, "size_effect")
         fit = replace(
@@ -195,10 +188,8 @@ class Series:
         return self.model.parts.strength if self.model else None
 
     def _size_columns(self) -> Array:
-        count = len(self.specimens)
-        return (
-            indicators(count, [x.rows for x in self.model.sizes]) if self.model else np.ones(count)
-        )
+        sizes = [size.rows for size in self.model.sizes] if self.model else [np.arange(0)]
+        return indicators(len(self.specimens), sizes)
 
     def _regression(self, tail: knowledge.Tail, *more: Array) -> Regression:
         specimens, prior = self.specimens, self.prior

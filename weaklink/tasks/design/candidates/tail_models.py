@@ -26,7 +26,11 @@ from weaklink.model.model import Model, Parts
 from weaklink.model.priors.knowledge import Prior
 from weaklink.reading.names import id_key
 from weaklink.registry.component import added
-from weaklink.tasks.design.candidates.built_in import LearnedSizeEffect, WeibullBySize
+from weaklink.tasks.design.candidates.built_in import (
+    LearnedSizeEffect,
+    WeibullBySize,
+    states_weibull,
+)
 
 # On one zone the Softmin is a lognormal. This one has the prior of the exact tails.
 LOGNORMAL = Softmin(sigma_eps=0.0, precision_shape=1e-6, precision_rate=1e-12)
@@ -74,11 +78,6 @@ def with_prior(parts: Parts, specimens: Specimens, prior: Prior | None) -> Parts
 def for_new_lot(specimens: Specimens, prior: Prior | None) -> bool:
     """Whether the tests or the prior show how lots differ, so that a value is for a new one."""
     return has_lots(specimens) or bool(prior and prior.lot_sd)
-
-
-def allows_any_tail(prior: Prior | None) -> bool:
-    """Whether tails other than Weibull's are candidates. A stated modulus means that none is."""
-    return prior is None or prior.scatter_key != "prior.modulus"
 
 
 def passed_over(link: Link) -> bool:
@@ -179,7 +178,7 @@ def rivals(weibull: Model, chosen: Link | None = None) -> Builders:
     plain_defects = (
         _by_zone(specimens) and _is_textbook(weibull) and not weibull.context.origins[1:]
     )
-    if allows_any_tail(parts.prior) and not plain_defects:
+    if not (states_weibull(parts.prior) or plain_defects):
         others["lognormal"] = partial(_lognormal, parts, free)
     if chosen:
         own = replace(with_prior(parts, specimens, None), link=chosen)
