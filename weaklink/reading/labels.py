@@ -12,11 +12,11 @@ from weaklink.reading.vocabulary import hints_at, is_symbol, named_roles
 
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
-    r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(im[^\W_]+)?|m[aá]x(im[^\W_]+)?|massimo|range|"
+    r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
     r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
     r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?koeff[^\W_]*|spannweite|"
-    r"mittel(wert)?|summe|gesamt|anzahl|moyenne|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
+    r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
     r"desv[^\W_]*(_[^\W_]+)?|dev(iazione)?_st[^\W_]*|gemiddelde|aantal|medel(värde)?|gennemsnit|keskiarvo|"
     r"keskihajonta|średnia|odchylenie(_[^\W_]+)?|průměr|ortalama|среднее|ско|平均[値值]?|標準偏差|标准差|"
     r"最[大小][値值]|変動係数|变异系数|평균|표준편차"
@@ -26,7 +26,7 @@ _STATISTIC = re.compile(
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|mittelwert|"
     r"moyenne|\S*fra[ck]til\w*|weibull\S*|char(act\w*|akt\w*|\.)|cara[ct]+[eé]r\w*|[ab]-basis|"
-    r"\d+ ?%-?quantil\w*|number of|no\. of)( .+)?"
+    r"\d+ ?%[ -]?(quantil\w*|value|wert)|number of|no\. of)( .+)?"
 )
 _STATISTIC_SYMBOL = re.compile(r"(n|s|s_?d|s_?e_?m?|c_?v|var|x̄|x|v|ν|m|mw|vk|dp|σ_?[0θ]?)(_?[%=])?")
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
@@ -94,12 +94,14 @@ def without_unit(label: str) -> str:
     return re.sub(rf"[_ ]{re.escape(unit_in(label) or '')}$", "", split_unit(label)[0])
 
 
-def is_comment(row: Row) -> bool:
-    return type(row[0]) is str and _COMMENT.match(row[0]) is not None
+def is_comment(row: Row, delimiter: str | None) -> bool:
+    """Between delimiters, a mark that has a cell to itself heads a column, as '#' does."""
+    is_marked = type(row[0]) is str and _COMMENT.match(row[0]) is not None
+    return is_marked and (len(as_text(row[0])) > 1 or delimiter == " " or len(filled(row)) == 1)
 
 
 def without_comment_mark(row: Row, delimiter: str | None) -> Row:
-    if not is_comment(row):
+    if not is_comment(row, delimiter):
         return row
     if first := as_text(row[0]).lstrip("#%!/* "):
         return (first, *row[1:])
@@ -112,7 +114,7 @@ def is_aside(row: Row, delimiter: str | None) -> bool:
     if not (isinstance(lead, str) and lead) or lead[0].isalnum():
         return False
     is_lone_mark = delimiter == " " and lead in ("#", "%", "!")
-    comment = is_comment(row) and (is_lone_mark or not any(map(is_value, filled(row))))
+    comment = is_comment(row, delimiter) and (is_lone_mark or not any(map(is_value, filled(row))))
     return comment or all(_RULE.fullmatch(as_text(cell)) for cell in filled(row))
 
 

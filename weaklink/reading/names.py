@@ -117,6 +117,9 @@ def _is_plainly_unit(label: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
+    # In capitals, these name groups and materials.
+    if re.fullmatch(r"[GM]\d?|[GM]{2}|PA", text):
+        return False
     return bool(_BRACKETED.fullmatch(text) or _KNOWN_UNIT.fullmatch(text) or _is_plainly_unit(text))
 
 

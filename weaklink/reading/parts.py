@@ -140,7 +140,7 @@ class Part:
                 return "above the header" if number < top else "at the foot of the table"
             if number in headers:
                 return "as a further header"
-            return "as a row of units" if is_units_row(grid, index) else "among the specimens"
+            return "as a row of units" if is_units_row(grid.rows[index]) else "among the specimens"
 
         rows = (
             (at, x) for at, x in enumerate(grid.numbers) if x not in read and x not in headers[:1]

@@ -1,6 +1,7 @@
 """A table's columns, as text, numbers or flags, and errors that name their cells."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -21,6 +22,7 @@ from weaklink.reading.record import Reading
 from weaklink.reading.table.columns import TableColumn
 
 Source: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+_SMALL_UNITS = ("psi", "Pa", "kPa", "lbf", "lb", "lbs")
 _WAY_OUT = " If that is no part of the table, set data.header_row and data.last_row."
 
 
@@ -304,6 +306,7 @@ class Sheet:
                     numeric.AMBIGUOUS.match,
                     "the mark could be a decimal mark or a thousands separator. "
                     f"Set {self._decimal_key}=point or {self._decimal_key}=comma.",
+                    self._likelier_marks(column, lines),
                 )
         mark = next(iter(marks), ".")
         if mark == ",":
@@ -317,13 +320,22 @@ class Sheet:
             )
         return mark
 
-    def _refuse_texts(self, column: str, test: Callable[[str], object], problem: str) -> None:
-        """Looks at every row of the file, as the choice of a decimal mark does."""
+    def _likelier_marks(self, column: str, lines: str) -> list[str]:
+        """Beside 950, or in psi, 1.234 is likelier to be over a thousand."""
+        seen = "," if "," in lines else "."
+        is_large = re.search(r"^\d{3}$", lines, re.MULTILINE) or self.unit(column) in _SMALL_UNITS
+        names = [numeric.MARK_NAMES[mark] for mark in (seen, numeric.OTHER_MARK[seen])]
+        return names[::-1] if is_large else names
+
+    def _refuse_texts(
+        self, column: str, test: Callable[[str], object], problem: str, marks: Sequence[str] = ()
+    ) -> None:
+        """Look at every row of the file, as the choice of a decimal mark does."""
         whole = copy(self)
         whole._selected, whole.rows = slice(None), self._table.rows
         cells = self._column(column).cells
         bad = [isinstance(cell, str) and bool(test(numeric.narrow(cell))) for cell in cells]
-        whole.refuse(column, bad, problem)
+        whole.refuse(column, bad, problem, self._decimal_key if marks else None, marks)
 
     @cached_property
     def _marks_in_file(self) -> dict[str, str]:

@@ -10,6 +10,7 @@ from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, name_rows, quote
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
+from weaklink.reading.numbers import loose_values
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import (
     named_roles,
@@ -172,7 +173,7 @@ def refuse_tied_failures(
     """Whatever the columns are called, survivors of a proof load tie and failures do not."""
     strength = roles.strength or ""
     sheet = records.view(strength)
-    values = np.nan_to_num(np.abs(sheet.numbers(strength, allow_empty=True)))
+    values = np.nan_to_num(np.abs(loose_values(sheet.peek(strength))))
     tied = ~censored & (values == values.max())
     if tied.sum() < 2:
         return

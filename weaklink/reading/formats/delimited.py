@@ -161,7 +161,7 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
     """The one that gives the most numbers, in rows of one width."""
     sample = "".join(lines)
 
-    def score(delimiter: str) -> tuple[bool, int, int]:
+    def score(delimiter: str) -> tuple[int, int]:
         rows: list[Row] = []
         with suppress(csv.Error):
             rows.extend(tuple(map(str.strip, record)) for record in _records(sample, delimiter))
@@ -174,7 +174,7 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
         fitting = (row for row in rows if len(row) >= width and (delimiter != " " or width > 1))
         found = (count_expected(row, expected) for row in fitting if _words_of(row))
         named = max(found, default=0)
-        return most > 0, most + (named > 1) * len(rows), named
+        return most, named
 
     present = [mark for mark in _DELIMITERS if mark == "\t" or mark in sample]
     # Tabs keep empty cells in their place, which splitting at blanks would not.

@@ -10,6 +10,7 @@ from weaklink.reading.cells import filled
 from weaklink.reading.labels import is_aside, may_name_statistic, without_unit
 from weaklink.reading.layout.headers import is_units_row
 from weaklink.reading.layout.series import Series
+from weaklink.reading.numbers import is_value
 from weaklink.reading.vocabulary import name_lots
 
 # What differs between the pages of one table, and so names no group.
@@ -95,10 +96,8 @@ def _titles(piece: Piece) -> Iterator[Area | None]:
     if series.head is None or grid.is_frame:
         return
     # 'Temperature, 200' would pass for a specimen, but for its twin over the other tables.
-    top = min(
-        each.head for each in scan.series if each.head is not None and each.name == series.name
-    )
-    twins = {filled(row)[0] for row in grid.rows[:top] if isinstance(filled(row)[0], str)}
+    top = next(each.head or 0 for each in scan.series if each.name == series.name)
+    twins = {label for label in scan.preamble(series) if not is_value(label)}
     found = False
     for index in range(series.head - 1, max(series.head - 1 - _MOST_TITLE_ROWS, -1), -1):
         row = grid.rows[index]
@@ -112,6 +111,6 @@ def _titles(piece: Piece) -> Iterator[Area | None]:
         if is_last_tables or (found and grid.follows_gap(index + 1)):
             return
         is_comment = is_aside(row, grid.delimiter) and not re.search(r"\w", str(lead))
-        if not (is_units_row(grid, index) or is_comment):
+        if not (is_units_row(row) or is_comment):
             found = True
             yield _row_area(piece, index)

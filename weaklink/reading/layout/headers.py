@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from weaklink.reading.cells import as_text, cell_at, filled
+from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import has_unit, is_aside, without_comment_mark
 from weaklink.reading.names import fold, is_unit, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_value
 
-_MOST_UPPER_ROWS = 3
+_MOST_UPPER_ROWS, _TITLE_REACH = 3, 10
 
 
 class Heading(NamedTuple):
@@ -22,26 +22,31 @@ class Heading(NamedTuple):
     place: int
 
 
-def is_units_row(grid: Grid, index: int) -> bool:
-    cells = filled(grid.rows[index])
-    if any(map(is_value, cells)):
+def is_units_row(row: Row) -> bool:
+    cells = filled(row)
+    if not cells or any(map(is_value, cells)):
         return False
     texts = [as_text(cell) for cell in cells if not is_missing(cell)]
     if texts and fold(texts[0]) in ("unit", "units", "einheit", "unité", "unidad", "unidade"):
         return True
     known = sum(map(is_unit, texts))
-    return known >= len(texts) / 2 and (
-        known != 1 or is_unit(texts[0]) or grid.rows[index][0] == ""
-    )
+    return known >= len(texts) / 2 and (known != 1 or is_unit(texts[0]) or row[0] == "")
 
 
 @dataclass(frozen=True)
 class Header:
-    """at: the index of the row with the names. lower: of its further rows, such as the units."""
+    """at: the index of the row with the names. lower: of its further rows, such as the units.
+
+    places: where its table begins and ends. Other tables may stand beside it.
+    """
 
     grid: Grid
     at: int
     lower: tuple[int, ...] = ()
+    places: tuple[int, int | None] = (0, None)
+
+    def _cells(self, index: int) -> Row:
+        return self.grid.rows[index][slice(*self.places)]
 
     @property
     def end(self) -> int:
@@ -53,7 +58,7 @@ class Header:
         """The rows of words right above it, the nearest first. They may be titles."""
         grid, rows = self.grid, []
         for index in range(self.at - 1, -1, -1) if grid.is_aligned else ():
-            if grid.follows_gap(index + 1) or "n" in grid.kinds[index]:
+            if grid.follows_gap(index + 1) or "n" in grid.kinds[index][slice(*self.places)]:
                 break
             if not is_aside(grid.rows[index], grid.delimiter):
                 rows.append(index)
@@ -61,7 +66,7 @@ class Header:
 
     @cached_property
     def _units_rows(self) -> list[int]:
-        return [index for index in (*self.lower, *self.upper) if is_units_row(self.grid, index)]
+        return [index for index in (*self.lower, *self.upper) if is_units_row(self._cells(index))]
 
     def text(self, index: int, place: int) -> str:
         row = without_comment_mark(self.grid.rows[index], self.grid.delimiter)
@@ -79,6 +84,16 @@ class Header:
             rows.insert(0, self.at)
         return [found for index in rows if (found := self.spanning(index, place))]
 
+    @cached_property
+    def title(self) -> list[Heading]:
+        """A title further up that gives a unit of results, as 'Failure load, N' does."""
+        rows = (
+            range(self.at - 1, max(self.at - _TITLE_REACH, -1), -1) if self.grid.is_aligned else ()
+        )
+        lone = (x for x in rows if self.grid.kinds[x][slice(*self.places)].strip() == "t")
+        found = (self.spanning(index, (self.places[1] or self.grid.width) - 1) for index in lone)
+        return [each for each in found if each and has_unit(each.text)][:1]
+
     def own(self, place: int) -> Heading | None:
         """A column's name. A lone title above the header names no column, unless it is merged."""
         if self._is_sublabel(place):
@@ -86,7 +101,7 @@ class Header:
         for index in (self.at, *self.upper[:2]):
             number = self.grid.numbers
             merged = (x.holds(number[self.at], place) for x in self.grid.merges)
-            is_header = index == self.at or len(filled(self.grid.rows[index])) > 1 or any(merged)
+            is_header = index == self.at or len(filled(self._cells(index))) > 1 or any(merged)
             if (text := self.text(index, place)) and is_header and index not in self._units_rows:
                 return Heading(text, index, place)
         return None
@@ -98,7 +113,7 @@ class Header:
     def _sublabels(self) -> list[int]:
         """Lower rows that name columns for which the row of names has only a common text."""
         rows = (index for index in self.lower if index not in self._units_rows)
-        width = range(self.grid.width)
+        width = range(self.grid.width)[slice(*self.places)]
         return [
             i for i in rows if any(self.text(i, p) and not self.text(self.at, p) for p in width)
         ]

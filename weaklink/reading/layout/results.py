@@ -129,7 +129,7 @@ def _over(series: Series) -> list[Heading]:
     is_free = lambda at: (
         others[at].counts_up if at in others else "t" not in series.scan.columns[at][header.end :]
     )  # noqa: E731
-    return header.over(series.place) + [x for x in left if is_free(x.place)]
+    return header.over(series.place) + [x for x in left if is_free(x.place)] + header.title
 
 
 def _members(corner: Series, series: list[Series]) -> list[Series]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
-from weaklink.reading.cells import as_text, cell_at, filled
+from weaklink.reading.cells import Cell, Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import (
     is_aside,
@@ -121,7 +121,6 @@ class Scan:
         self.grid, self.expected, self.results = grid, expected, results
         self.told = grid.numbers.index(grid.header_row) if grid.header_row else None
         self.kinds = list(grid.kinds)
-        self._headers: dict[tuple[int, tuple[int, ...]], Header] = {}
         self._mask_prose()
         self.numbered_headers = sorted(set(self._headers_with_numbers()))
         for index in self.numbered_headers:
@@ -147,7 +146,7 @@ class Scan:
         for index, row in enumerate(grid.rows if width or not grid.is_frame else ()):
             if is_aside(row, grid.delimiter):
                 names = without_comment_mark(row, grid.delimiter)
-                is_header = is_comment(row) and count_expected(names, self.expected)
+                is_header = is_comment(row, grid.delimiter) and count_expected(names, self.expected)
                 is_header = index == self.told or (is_header and width in (None, len(names)))
                 self.kinds[index] = ("t" * len(names) * bool(is_header)).ljust(grid.width)
             elif width and len(row) != width and self.kinds[index].count("n") <= len(row) / 2:
@@ -179,103 +178,133 @@ class Scan:
         return sorted(found, key=lambda each: (each.body.start, each.place))
 
     def _in_column(self, place: int) -> list[Series]:
-        kinds, found = self.columns[place], list[Series]()
-        if "n" not in kinds:
-            return []
-        start = self.told or 0
-        for run in _TEXT_OVER_NUMBER.finditer(kinds[start:]):
-            if found and "t" not in run.group():
+        kinds, found, start = self.columns[place], list[Series](), self.told or 0
+        for run in _TEXT_OVER_NUMBER.finditer(kinds[start:]) if "n" in kinds else ():
+            if found and ("t" not in run.group() or self.grid.is_frame):
                 continue
-            first, last = run.end() + start, found[-1] if found else None
-            rows = [i for i in range(run.start() + start, first) if kinds[i] == "t"]
-            is_told = self.told is not None and not found
-            head = self.told if is_told else self._head(place, rows[-_REACH:], first)
-            if last and not self.grid.is_frame and head is not None:
-                last.body = range(last.body.start, head)
-                if not self._begins_table(last, head, first):
-                    last.body, head = range(last.body.start, len(kinds)), None
-            if last is None or (head is not None and not self.grid.is_frame):
-                header = None if head is None else self.header(head, place, first)
-                found.append(
-                    Series(self, place, header, range(header.end if header else first, len(kinds)))
-                )
-        return [each for each in found if "n" in kinds[each.body.start : each.body.stop]]
+            first = run.end() + start
+            rows = [index for index in range(run.start() + start, first) if kinds[index] == "t"]
+            top = _Top(self, place, first, rows[-_REACH:])
+            head = self.told if self.told is not None and not found else top.head
+            if found and (head is None or not top.begins_table(found[-1], head)):
+                continue
+            if found:
+                found[-1].body = range(found[-1].body.start, head or 0)
+            header = None if head is None else top.header(head)
+            found.append(
+                Series(self, place, header, range(header.end if header else first, len(kinds)))
+            )
+        return found
 
-    def _says_results(self, index: int, place: int) -> bool:
-        text = self.text(index, place)
-        return count_expected((text,), self.expected) > 0 or result_rank(text, unit_in(text)) > 0
+    def preamble(self, series: Series) -> set[Cell]:
+        """The labels above the first table. A later table's settings have their twins there."""
+        heads = (each.head for each in self.series if each.name == series.name)
+        return {filled(row)[0] for row in self.grid.rows[: next(heads) or 0][-50:]}
 
-    def _is_specimen(self, index: int, first: int) -> bool:
-        """Whether a row with words in place of a result is like the first row that has one."""
-        if index in self.numbered_headers:
-            return False
-        ours, theirs = self.kinds[index], self.kinds[first]
-        lead = len(theirs) - len(theirs.lstrip())
-        labels = [shape(self.text(each, lead)) for each in (index, first)]
-        return "nn" in map("".join, zip(ours, theirs, strict=True)) or (
-            "0" in labels[0] and labels[0] == labels[1]
+
+class _Top:
+    """The rows of words above a column's numbers, which begin in the row at `first`.
+
+    Other tables may stand beside it, so a row is judged only between the nearest empty columns.
+    """
+
+    def __init__(self, scan: Scan, place: int, first: int, rows: list[int]) -> None:
+        self._scan, self._grid, self._place, self._first, self._rows = (
+            scan,
+            scan.grid,
+            place,
+            first,
+            rows,
         )
+        near = slice(rows[-1] if rows else first, first + 3)
+        start, stop = place, place + 1
+        while start and scan.columns[start - 1][near].strip():
+            start -= 1
+        while stop < scan.grid.width and scan.columns[stop][near].strip():
+            stop += 1
+        self._places = slice(start, stop)
 
-    def _head(self, place: int, rows: list[int], first: int) -> int | None:
-        """Which of these rows names the numbers that begin at `first`."""
-        words = [x for x in rows if self._says_results(x, place) or not self._is_specimen(x, first)]
-        while words[1:] and self._is_below_names(words[-1], words[-2], place, first):
+    def _kinds(self, index: int) -> str:
+        return self._scan.kinds[index][self._places]
+
+    def _cells(self, index: int) -> Row:
+        return self._grid.rows[index][self._places]
+
+    def _over_numbers(self, index: int) -> str:
+        """The kinds of a row's cells in the columns where the first specimen has numbers."""
+        pairs = zip(self._kinds(index), self._kinds(self._first), strict=True)
+        return "".join(ours for ours, theirs in pairs if theirs == "n")
+
+    def _is_expected(self, index: int) -> bool:
+        return count_expected((self._scan.text(index, self._place),), self._scan.expected) > 0
+
+    def _says_results(self, index: int) -> bool:
+        text = self._scan.text(index, self._place)
+        return self._is_expected(index) or result_rank(text, unit_in(text)) > 0
+
+    def _is_specimen(self, index: int) -> bool:
+        """Whether a row with words in place of a result is like the first row that has one."""
+        if index in self._scan.numbered_headers:
+            return False
+        ours, theirs = (shape(as_text(cell_at(self._cells(x), 0))) for x in (index, self._first))
+        over = self._over_numbers(index)
+        is_beside_statistic = "tn" in self._kinds(index)[-2:] and over.count("t") > 1
+        return ("n" in over and not is_beside_statistic) or ("0" in ours and ours == theirs)
+
+    @property
+    def head(self) -> int | None:
+        """The row that names the numbers."""
+        words = [x for x in self._rows if self._says_results(x) or not self._is_specimen(x)]
+        while words[1:] and self._is_below_names(words[-1], words[-2]):
             words.pop()
         return words[-1] if words else None
 
-    def _is_below_names(self, index: int, upper: int, place: int, first: int) -> bool:
+    def _is_below_names(self, index: int, upper: int) -> bool:
         """Whether a row of words holds units, symbols or a section's title, under the names."""
-        ours, theirs = (filled(self.grid.rows[each]) for each in (index, upper))
-        if count_expected((self.text(index, place),), self.expected):
+        ours, theirs = (filled(self._cells(each)) for each in (index, upper))
+        is_adjacent = not self._grid.follows_gap(index)
+        if self._is_expected(index) or is_units_row(self._cells(index)):
+            return is_adjacent and not self._is_expected(index)
+        if self._says_results(index):
             return False
-        if is_units_row(self.grid, index):
-            return not self.grid.follows_gap(index)
-        if self._says_results(index, place):
-            return False
-        is_named = self._says_results(upper, place) or is_units_row(self.grid, upper)
+        is_named = self._says_results(upper) or is_units_row(self._cells(upper))
         if len(ours) == 1:
-            is_header = 1 < len(theirs) <= len(filled(self.grid.rows[first]))
-            return is_header or (is_named and bool(unit_in(self.text(upper, place))))
-        pairs = zip(self.kinds[index], self.kinds[upper], strict=True)
-        is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs
-        is_full = is_full and not self.grid.follows_gap(index)
+            is_header = 1 < len(theirs) <= len(self._kinds(self._first))
+            return is_header or (is_named and bool(unit_in(self._scan.text(upper, self._place))))
+        pairs = zip(self._kinds(index), self._kinds(upper), strict=True)
+        is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs and is_adjacent
         are_symbols = all(_SYMBOL.fullmatch(as_text(cell)) for cell in ours)
-        is_nearer = len(theirs) == len(ours) and not self.grid.is_aligned
-        return is_full and (are_symbols or (is_named and not is_nearer))
+        return is_full and (are_symbols or (is_named and self._grid.is_aligned))
 
-    def header(self, head: int, place: int, first: int) -> Header:
-        """The header at `head`, with those of the rows down to `first` that belong to it."""
+    def header(self, head: int) -> Header:
+        """The header at `head`, with those of the rows below it that belong to it."""
         lower = []
-        for index in range(head + 1, min(first, head + 5)) if not self.grid.is_frame else ():
-            kinds, cells = self.kinds[index], filled(self.grid.rows[index])
-            over_numbers = "".join(
-                a for a, b in zip(kinds, self.kinds[first], strict=True) if b == "n"
-            )
-            is_label = "n" not in kinds and over_numbers.count("t") > 1
-            is_label &= not self._is_specimen(index, first)
-            unnamed = kinds[0] == " " and kinds[place] == "t" and self.kinds[first][0] != " "
-            if is_units_row(self.grid, index) or is_label or (unnamed and "n" not in kinds):
+        for index in () if self._grid.is_frame else range(head + 1, min(self._first, head + 5)):
+            kinds = self._kinds(index)
+            has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and index in self._rows
+            is_label = has_no_id or self._over_numbers(index).count("t") > 1
+            is_label = is_label and "n" not in kinds and not self._is_specimen(index)
+            if is_label or is_units_row(self._cells(index)):
                 lower.append(index)
-            elif kinds.strip() and cells:
+            elif kinds.strip():
                 break
-        return self._headers.setdefault((head, tuple(lower)), Header(self.grid, head, tuple(lower)))
+        return Header(self._grid, head, tuple(lower), (self._places.start, self._places.stop))
 
-    def _begins_table(self, last: Series, head: int, first: int) -> bool:
+    def begins_table(self, last: Series, head: int) -> bool:
         """Whether words among a series' numbers head another, and are no remark on a specimen."""
-        place, kinds = last.place, self.kinds[head]
-        name = self.text(head, place)
-        if last.header is None or bare_name(name) == bare_name(last.name):
-            return True
-        if self._says_results(head, place) or (
-            kinds.count("t") > 1 and is_units_row(self.grid, first - 1)
+        name, over = self._scan.text(head, self._place), self._over_numbers(head)
+        if (
+            last.header is None
+            or bare_name(name) == bare_name(last.name)
+            or self._says_results(head)
         ):
             return True
-        is_named = last.rank or last.is_called(self.expected)
-        is_apart = self.grid.follows_gap(head) or "n" not in self.kinds[head - 1]
-        if len(filled(self.grid.rows[head])) == 1:
-            is_lone = len(filled(self.grid.rows[last.header.at])) == 1
-            return not is_named and (is_lone or len(filled(self.grid.rows[first])) == 1)
-        is_short = self.columns[place].count("n", last.body.start, head) < 4
-        is_full = all(a != " " for a, b in zip(kinds, self.kinds[first], strict=True) if b == "n")
-        over_numbers = sum(a + b == "tn" for a, b in zip(kinds, self.kinds[first], strict=True))
-        return is_full and (is_apart or over_numbers > 1 or (is_short and not is_named))
+        if over.count("t") > 1 and is_units_row(self._cells(self._first - 1)):
+            return True
+        is_named = last.rank or last.is_called(self._scan.expected)
+        if len(filled(self._cells(head))) == 1:
+            is_lone = len(filled(self._cells(last.header.at))) == 1 or len(over) == 1
+            return is_lone and not is_named
+        is_apart = self._grid.follows_gap(head) or "n" not in self._kinds(head - 1)
+        is_short = self._scan.columns[self._place].count("n", last.body.start, head) < 4
+        return " " not in over and (is_apart or over.count("t") > 1 or (is_short and not is_named))

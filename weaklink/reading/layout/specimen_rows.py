@@ -10,7 +10,7 @@ import numpy as np
 from weaklink.reading.cells import filled
 from weaklink.reading.labels import may_name_statistic, names_setting, names_statistic, shape
 from weaklink.reading.layout.series import Series
-from weaklink.reading.layout.statistics import Numbers, last_digits
+from weaklink.reading.layout.statistics import LONGEST_SUMMARY, Numbers, last_digits
 from weaklink.reading.numbers import loose_values, size_ratio, typical_size
 from weaklink.reading.vocabulary import hints_at
 
@@ -180,9 +180,16 @@ class SpecimenRows:
         count, fates = len(numbers.values), {}
         runs = list(numbers.summaries())
         # Some people put them at the top.
-        if numbers.labelled[0] or numbers.odd[:2].all():
-            top = (run for run in numbers.reversed().summaries() if run.stop == count)
-            runs = [range(len(run)) for run in top if len(run) > 1] + [x for x in runs if x.start]
+        begins = numbers.usual | ~(numbers.odd | numbers.labelled)
+        top = int(begins.argmax())
+        if 0 < top <= LONGEST_SUMMARY:
+            moved = [x for x in numbers.rolled(top).summaries() if x.stop > count - top]
+            if moved and (top > 1 or numbers.labelled[0]):
+                fates = {
+                    at: (STATISTICS, bool(numbers.labelled[at] or at + count - top in moved[0]))
+                    for at in range(top)
+                }
+                runs = [each for each in runs if each.start > top]
         for run in runs:
             fates |= dict.fromkeys(run, (STATISTICS, True))
             rest = range(run.stop, count)
@@ -190,7 +197,7 @@ class SpecimenRows:
             # With no ids, only their number and size show that specimens go on.
             if count - end < 3 and not numbers.usual[end:].any():
                 end = count
-            for at in range(run.stop, end) if run.start else ():
+            for at in range(run.stop, end):
                 fates[at] = (STATISTICS, True) if numbers.labelled[at] else (_BELOW, False)
         return fates
 
@@ -223,7 +230,7 @@ class SpecimenRows:
 
     def _is_setting(self, label: str) -> bool:
         """The next table's settings have twins above the first."""
-        above = (filled(row)[0] for row in self._grid.rows[: min(self.series.body.start, 50) - 1])
+        above = self._scan.preamble(self.series)
         is_in_ids = self._id_place is not None or not {*self.own, *self.shared} - {
             self.series.place
         }

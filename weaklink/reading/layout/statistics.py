@@ -66,8 +66,9 @@ class Numbers:
     odd: Flags
     apart: Flags
 
-    def reversed(self) -> "Numbers":
-        return Numbers(**{name: each[::-1] for name, each in vars(self).items()})
+    def rolled(self, count: int) -> "Numbers":
+        """The same numbers, with the first few moved to the foot."""
+        return Numbers(**{name: np.roll(each, -count) for name, each in vars(self).items()})
 
     def summaries(self) -> Iterator[range]:
         """Each run of rows that is proven to summarise the specimens above it."""
@@ -107,7 +108,11 @@ class Numbers:
             names = {name for each in known for name in self._matches(row, *each)}
             if not self.labelled[row]:
                 names -= set().union(*(each for each in run if len(each) == 1))
-                is_new = names if run else names - {"median", "least", "greatest", "range"}
+                is_new = (
+                    names
+                    if run or self.odd[row]
+                    else names - {"median", "least", "greatest", "range"}
+                )
                 if not is_new or (self.usual[row] and run and self.labelled[first]):
                     break
             run.append(names)

@@ -38,6 +38,8 @@ class Down(Detector):
     def propose(self, grid: Grid, results: Sequence[str]) -> Iterable[Layout]:
         scan = Scan(grid, (*results, *grid.expected), results)
         if found := find_results(scan):
+            # A lone row of bare numbers is a list, and not one specimen.
+            found.evidence -= 0.5 * (found.evidence < NAMED and len(found.series[0].rows) == 1)
             yield _Builder(scan, found).layout()
         elif not scan.series:
             yield plain_layout(grid)

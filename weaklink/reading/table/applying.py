@@ -27,8 +27,6 @@ def turned_for(block: Block, grid: Grid) -> Grid:
     return grid.turned if block.is_across else grid
 
 
-
-
 def labels_of(block: Block, grid: Grid) -> dict[str, str]:
     def text(label: str) -> str:
         if not label.startswith("="):

@@ -228,7 +228,9 @@ def log_rates(guess: Guess, logs: Array) -> Array:
 
 def has_several_rates(guess: Guess, logs: Array) -> bool:
     rates = log_rates(guess, logs)
-    return bool(np.isfinite(rates).any() and np.nanmax(rates) - np.nanmin(rates) > np.log(ONE_RATE))
+    # A rate that follows from a time scatters with the specimen's stiffness too.
+    least = np.log(ONE_RATE) * (1 if guess.role == "rate" else 2)
+    return bool(np.isfinite(rates).any() and np.nanmax(rates) - np.nanmin(rates) > least)
 
 
 def _keep_one_of_each(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:

@@ -35,7 +35,11 @@ def stated_keys(request: Request) -> Keys:
             keys[kind] = name
         add(kind, given, default_keys(registry().find(kind, name).cls))
     add("zones", request.keys.get("zones") or {}, asdict(ZoneOptions()))
-    add("design", request.keys.get("design") or {}, default_keys(registry().find("task", "design").cls))
+    add(
+        "design",
+        request.keys.get("design") or {},
+        default_keys(registry().find("task", "design").cls),
+    )
     return keys | ({"seed": seed} if (seed := request.keys.get("seed")) else {})
 
 
