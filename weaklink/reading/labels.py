@@ -120,4 +120,6 @@ def is_aside(row: Row, delimiter: str | None) -> bool:
 
 def shape(label: str) -> str:
     """The same for ids of one series, such as 'S1' and 'S12', or 'Spare a' and 'Spare b'."""
+    if re.fullmatch("[A-Z]{1,8}", label):
+        return "A" * len(label)
     return re.sub(r"\d+([.,]\d+)?", "0", re.sub(r"(?<=[\d -])[a-zA-Z*]$", "", label))

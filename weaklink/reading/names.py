@@ -73,7 +73,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
         return (name, None if unit in ("", "-") else unit) if name else (header, None)
     for cut in _SEPARATOR.finditer(header):
         name, label = header[: cut.start()], header[cut.end() :]
-        stem, _, force = name.rpartition(" ")
+        force = re.split("[ _]", name)[-1]
+        stem = name[: -len(force) - 1]
         if stem and cut.group() == "/" and units.kind_of(f"{force}/{label}") == "stress":
             return stem, f"{force}/{label}"
         if name and (_KNOWN_UNIT.fullmatch(label) or _is_unit_of(name, label)):

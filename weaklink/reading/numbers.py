@@ -16,7 +16,19 @@ OTHER_MARK = {".": ",", ",": "."}
 _SIGN = "[-+\u2212\u2013]?"
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "??", "na", "n/a", "n.a.", "#n/a", "nan"}
-_MISSING |= {"null", "none", "unknown", "unk", "missing"}
+_MISSING |= {
+    "null",
+    "none",
+    "unknown",
+    "unk",
+    "missing",
+    "n.d.",
+    "n/d",
+    "k.a.",
+    "k. a.",
+    "n.b.",
+    "s/d",
+}
 
 
 # East Asian keyboards type these. Full NFKC would also turn 10² into 102.

@@ -158,7 +158,7 @@ class OpenFile:
             raise InputError(f"{self.name}: {problem} Set {key}=comma or {key}=point.").at(
                 key=key, options=("comma", "point"), problem=problem, table=self.name
             )
-        return delimiter if are_decimal is False else "\t"
+        return delimiter if are_decimal is False else delimited.ONE_COLUMN
 
     def _refuse_too_many(self, text: str, delimiter: str) -> None:
         """By the head of the file alone, if one table of specimens runs on through it."""

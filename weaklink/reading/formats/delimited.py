@@ -21,7 +21,9 @@ from weaklink.reading.names import BRACKETED, count_expected, is_unit
 from weaklink.reading.numbers import is_number
 
 # In order of preference: a comma may be a decimal mark, and a space part of a name.
-_DELIMITERS = "\t;|, "
+ALIGNED, ONE_COLUMN = "  ", "\t"
+_DELIMITERS = ("\t", ";", "|", ",", ALIGNED, " ")
+_CHUNK = re.compile(r"\S+(?: \S+)*")
 LINE = re.compile(r"[^\r\n]+(?:\r\r\n|\r\n|\r|\n)?|\r\r\n|\r\n|\r|\n")
 _UNIT = BRACKETED.replace("*", "{0,40}")
 _WORD = re.compile(rf'"[^"]*"|{_UNIT}|\S+(?: (?:{_UNIT}))?')
@@ -39,10 +41,13 @@ _BYTE_KINDS = bytes(
 def split_text(text: str, name: str, delimiter: str) -> Grid:
     lines = text.count("\n") or text.count("\r")
     limits.check_extent(name, lines, 1)
-    if delimiter != " " and len(text) > limits.CELLS:
+    if delimiter.strip(" ") and len(text) > limits.CELLS:
         limits.check(name, text.count(delimiter), limits.CELLS, "cells", "Split the table.")
     grid = Grid(name, delimiter=delimiter)
     number = start = 0
+    if lines > _SHORTEST_FOLD and delimiter == ALIGNED:
+        # So long a table was written by a program, which leaves no cell empty.
+        grid.delimiter = delimiter = " "
     for begin, end in _long_runs(text) if lines > _SHORTEST_FOLD else ():
         number = _add_rows(grid, text[start:begin], number)
         count = text.count("\n", begin, end)
@@ -115,9 +120,25 @@ def _long_runs(text: str) -> Iterator[tuple[int, int]]:
 
 def _records(text: str, delimiter: str) -> Iterator[list[str]]:
     lines = (match.group() for match in LINE.finditer(text))
+    if delimiter == ALIGNED:
+        return _aligned(list(lines))
     if delimiter != " ":
         return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     return map(_words, lines)
+
+
+def _aligned(lines: Sequence[str]) -> Iterator[list[str]]:
+    """Cells stand two blanks or more apart, each in the column that it lies under."""
+    chunks = [list(islice(_CHUNK.finditer(line), limits.COLUMNS + 1)) for line in lines]
+    fullest = max(chunks, key=len, default=[])
+    for own in chunks:
+        cells: list[str] = []
+        for chunk in own:
+            # How far it is from each column; below zero where they overlap.
+            gaps = [max(x.start(), chunk.start()) - min(x.end(), chunk.end()) for x in fullest]
+            place = next((at for at, gap in enumerate(gaps) if gap < 0), gaps.index(min(gaps)))
+            cells += [""] * (place - len(cells)) * (len(own) < len(fullest)) + [chunk.group()]
+        yield cells
 
 
 def _words(line: str) -> list[str]:
@@ -168,19 +189,30 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
         numbers: Counter[int] = Counter()
         for row in rows:
             # Split at blanks, another delimiter's cells would give a number now and then.
-            if delimiter != " " or not re.search("[,;|]", " ".join(_words_of(row))):
-                numbers[len(row) if delimiter in ", " else 0] += sum(map(is_number, row))
+            if delimiter.strip(" ") or not re.search("[,;|]", " ".join(_words_of(row))):
+                numbers[len(row) if delimiter in (",", " ") else 0] += sum(map(is_number, row))
         width, most = max(numbers.items(), key=lambda each: each[1], default=(0, 0))
+        if delimiter == ALIGNED and not _have_names(rows):
+            return 0, 0
         fitting = (row for row in rows if len(row) >= width and (delimiter != " " or width > 1))
-        found = (count_expected(row, expected) for row in fitting if _words_of(row))
-        named = max(found, default=0)
-        return most, named
+        return most, max(
+            (count_expected(row, expected) for row in fitting if _words_of(row)), default=0
+        )
 
-    present = [mark for mark in _DELIMITERS if mark == "\t" or mark in sample]
-    # Tabs keep empty cells in their place, which splitting at blanks would not.
-    if sample.count("\t") >= len(lines) / 2 and " " in present:
-        present.remove(" ")
+    present = [mark for mark in _DELIMITERS if mark in sample]
+    with_digits = [line for line in lines if re.search(r"\d", line)]
+    # Where nearly every line has a tab or a semicolon, a comma or a blank parts no cells.
+    if any(sum(mark in line for line in with_digits) > 0.8 * len(with_digits) for mark in "\t;"):
+        present = [mark for mark in present if mark in "\t;|"]
+    if "\t" not in present:
+        present.insert(sum(bool(mark.strip()) for mark in present), ONE_COLUMN)
     return max(present, key=score)
+
+
+def _have_names(rows: Sequence[Row]) -> bool:
+    """Whether a row of words is as wide as the widest row of numbers."""
+    width = max((len(filled(row)) for row in rows if any(map(is_number, row))), default=0)
+    return any(len(_words_of(row)) >= width > 1 for row in rows)
 
 
 def _words_of(row: Row) -> list[str]:
@@ -190,9 +222,11 @@ def _words_of(row: Row) -> list[str]:
 def commas_are_decimal(lines: Sequence[str], expected: Sequence[str]) -> bool | None:
     """Whether lines such as '4,85' hold one number each. None if nothing shows it."""
     texts = [text for line in lines if (text := line.strip())]
-    first = next((at for at, text in enumerate(texts) if re.fullmatch(r"-?\d+,\d+", text)), None)
-    numeric = [text for text in texts[first:] if text[0].isdigit()]
-    if first is None or not all(re.fullmatch(r"[\d. ]+(,\d+)?", text) for text in numeric):
+    first = next((at for at, x in enumerate(texts) if "," in x[1:-1] and is_number(x)), None)
+    numeric = [
+        text for text in texts[first:] if text[0].isdigit() and not re.search("[^\\W\\d]{2}", text)
+    ]
+    if first is None or not all(is_number(text) and text[-1] != "," for text in numeric):
         return False
     pairs = [text.split(",") for text in numeric if "," in text]
     wholes, parts = ([pair[side] for pair in pairs] for side in (0, 1))
@@ -203,4 +237,5 @@ def commas_are_decimal(lines: Sequence[str], expected: Sequence[str]) -> bool | 
     name, _, second = next(above, "").partition(",")
     if name:
         return is_unit(second.strip()) if second else not (counts_up and len(pairs) > 2)
-    return False if counts_up or len(set(parts)) <= 2 or "2" in expected else None
+    has_points = any("." in each for each in parts)
+    return False if counts_up or has_points or len(set(parts)) <= 2 or "2" in expected else None

@@ -122,9 +122,13 @@ def _is_side_table(
     taken = {squash(split_unit(name)[0]) for name in others}
     clashes = [squash(split_unit(name)[0]) in taken for name in own]
     if not apart:
-        begins = has_value or any(clashes[:1]) or names_statistic(labels[0])
+        begins = (
+            has_value
+            or any(clashes[:1])
+            or (may_name_statistic(labels[0]) and any(map(names_statistic, own)))
+        )
         return (has_statistics and "n" not in scan.columns[places[0]][body]) or (
-            is_short and begins and len(places) > 1
+            is_short and begins and (len(places) > 1 or names_statistic(labels[0]))
         )
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
     is_copy = any(x.is_called(own) for x in members)

@@ -18,6 +18,7 @@ from weaklink.reading.labels import (
     is_comment,
     may_name_statistic,
     names_other_quantity,
+    names_statistic,
     result_rank,
     shape,
     without_comment_mark,
@@ -87,7 +88,9 @@ class Series:
         """Whether its numbers are measured, and its name does not rule strengths out."""
         is_id = named_role(self.name) == "id" and not re.search(r"\d|\b[A-Z]$", self.name)
         is_id = is_id and not self.rank and not (self.values[:50] % 1).any()
-        ruled_out = is_id or names_other_quantity(self.name, self.unit)
+        ruled_out = (
+            is_id or names_statistic(self.name) or names_other_quantity(self.name, self.unit)
+        )
         return not (self.counts_up or ruled_out or np.isnan(self.size))
 
     def is_like(self, other: "Series", factor: float) -> bool:

@@ -123,14 +123,22 @@ class SpecimenRows:
         shapes = list(map(shape, ids))
         commonest = Counter(shapes).most_common(1)[0][0]
         # A word that also fills other rows is a category, such as the grade 'average'.
-        labelled = [
-            any(may_name_statistic(x) and self._is_rare(x, counts) for x in each) for each in labels
-        ]
+
         usual = [
             bool(own) and (own == commonest or shapes[max(at - 1, 0) : at + 2].count(own) > 1)
             for at, own in enumerate(shapes)
         ]
         has_ids = sum(usual) >= 0.5 * len(rows)
+        # Among ids such as SA, SB and SC, the symbol SD is one more.
+        labelled = [
+            any(
+                may_name_statistic(x)
+                and self._is_rare(x, counts)
+                and (names_statistic(x) or x != own or shape(x) != commonest)
+                for x in each
+            )
+            for each, own in zip(labels, ids, strict=True)
+        ]
         is_retest = [any(hints_at(x, "retest") for x in each if counts[x] == 1) for each in labels]
         numbers.labelled[part] = np.array(labelled) & ~np.array(is_retest)
         numbers.usual[part] = (np.array(usual) & has_ids | is_retest) & ~numbers.labelled[part]
@@ -165,6 +173,12 @@ class SpecimenRows:
         fates = self._summaries(numbers) if self._scan.results else {}
         fates |= self._foot(rows, numbers, fates)
         section.left_out = {rows[at]: fate for at, fate in fates.items()}
+        # A summary may also stand in one cell, as 'mean ± sd' does.
+        for index in (each for each in body if self._kinds[each] == "t"):
+            if "±" in self._scan.text(index, self.series.place) and any(
+                map(may_name_statistic, [x.split()[0] for x in self._labels(index)])
+            ):
+                section.left_out[index] = STATISTICS, True
         kept = [index for index in rows if index not in section.left_out]
         if not kept:
             return section
@@ -219,7 +233,9 @@ class SpecimenRows:
                 continue
             if numbers.labelled[at] and (stands_out or names_statistic(label)):
                 found[at] = STATISTICS, bool(stands_out or at + 1 in found)
-            elif numbers.usual[at] or not label or not self._is_setting(label):
+            elif numbers.usual[at] or not (
+                label and (stands_out or at + 1 in found) and self._is_setting(label)
+            ):
                 is_far = numbers.odd[at] and size_ratio(numbers.values[at] or typical, typical) > 8
                 if at not in fates and not (is_far and stands_out):
                     break

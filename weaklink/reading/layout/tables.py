@@ -287,7 +287,9 @@ class _Builder:
     def _around(self, series: Series) -> range:
         """The places of the series and its own columns, as far as no other series stands between."""
         places = self._places(self._columns[series].own)
-        others = (y for x, y in self._columns.items() if x.head == series.head and x != series)
+        others = [y for x, y in self._columns.items() if x.head == series.head and x != series]
+        if not others:
+            return range(places.start, max(places.stop, places.start + 3))
         is_interleaved = any(place in places for each in others for place in each.own)
         return range(series.place, series.place + 1) if is_interleaved else places
 

@@ -55,7 +55,8 @@ def rank_as_result(column: Column) -> tuple[float, str]:
     one_sign = (column.values > 0).all() or (column.values < 0).all()
     numbered = column.is_whole and (np.diff(column.values) > 0).all() and len(column.values) > 5
     measured = one_sign and not column.has_levels and column.spread < WIDEST_SPREAD
-    return BY_VALUES * bool(measured and not numbered), "strength"
+    in_turn = numbered and np.median(np.diff(column.values)) == 1
+    return BY_VALUES * bool(measured and not in_turn) / (1 + numbered), "strength"
 
 
 def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
@@ -119,7 +120,7 @@ def _says_how_it_ended(text: str) -> bool:
 def _is_count(column: Column) -> bool:
     # Specimens may be numbered anew in each group.
     in_turn = (np.diff(column.values) == 1).sum() > 0.6 * len(column.values)
-    numbers_rows = column.counts_up and (column.counts.max() == 1 or in_turn)
+    numbers_rows = in_turn or (column.counts_up and column.counts.max() == 1)
     return column.is_whole and column.values.min() >= 0 and not numbers_rows and not column.unit
 
 
