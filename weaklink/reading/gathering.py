@@ -112,17 +112,23 @@ class _Gathering:
                         raise
                     refusals[name] = error
                 advance(1)
+        curves = [name for name, error in refusals.items() if isinstance(error, OnlyCurves)]
+        require(
+            len(curves) <= len(self.parts) or any(each.curves for each in self.parts),
+            f"{listing(curves, 3)} hold load curves, which nothing installed could read. The plugin "
+            "weaklink-machines reads them, if each specimen has its own file or columns and a "
+            "header names the force.",
+        )
         if not self.parts:
             raise next(iter(refusals.values()))
-        if any(isinstance(each, OnlyCurves) for each in refusals.values()) and len(
-            refusals
-        ) > 2 * len(self.parts):
-            raise next(each for each in refusals.values() if isinstance(each, OnlyCurves))
-        for name, error in refusals.items():
-            is_curve = isinstance(error, OnlyCurves)
-            self.left_out.append(
-                LeftOutRow(name, "", "all", CURVE if is_curve else str(error), is_curve)
-            )
+        self._sift()
+        # A file of the same kind as those that gave specimens may have been cut short.
+        read = {each.grid.file for each in self.parts}
+        suffixes = {Path(name).suffix.casefold() for name in read}
+        for grid, why in self.unused:
+            if not why and grid.file not in read and Path(grid.file).suffix.casefold() in suffixes:
+                refusals[grid.file] = InputError(f"{grid.name} holds no results like the others'.")
+        self.left_out += [LeftOutRow(x, "", "all", str(y), False) for x, y in refusals.items()]
         if refusals:
             self.cautions.append(
                 Caution.unsafe(
@@ -132,13 +138,16 @@ class _Gathering:
                     "If one is missing, a weak one may be. Mend the file, or move it away.",
                 )
             )
-        self._sift()
 
     def _add_file(self, path: Path, name: str) -> None:
         separator = next((each.separator for each in self._layouts if each.separator), None)
         file = OpenFile(path, name, self.options, separator)
         # Curves are read alike whatever the keys call their peaks.
         options = replace(self.options, results=(), expect=(), all_rows_count=False)
+        if any(each.grid.sha256 == file.sha256 for each in self.parts):
+            self.left_out.append(LeftOutRow(name, "", "all", REPEATED, True))
+            self.notes.append(f"{name} is a copy of another file, and was not read again.")
+            return
         key = file.sha256, name, options, repr(self._layouts), *registered("detector").values()
         if key in _curves_read:
             self.parts += _curves_read[key]
@@ -228,25 +237,16 @@ class _Gathering:
         for grid, why in self.unused:
             self._account_for_unused(grid, why, known)
         curves = self._reviewed_curves()
-        tables = (
-            self._curve_tables(curves)
-            if curves
-            else [x.table.copy() for x in self.parts if x.table is not None]
-        )
-        owners = [x for x in self.parts for _ in range(sum(map(len, x.curves.values())) or 1)]
+        in_order = self._in_order(curves)
+        tables = [_row_of(curve, x.grid.name, at + 1) for at, (x, curve) in enumerate(in_order)]
+        tables += [each.table.copy() for each in self.parts if each.table is not None]
+        owners = [part for part, _ in in_order] or self.parts
         require(len(tables) > 1 or not curves, one_curve(self.parts[0].grid.name))
         origins = {}
-        for kind, wanted in (
-            ("file", is_collection),
-            (
-                "sheet",
-                self.options.sheet == ALL_SHEETS or len({x.grid.sheet for x in self.parts}) > 1,
-            ),
-        ):
-            if wanted:
-                origins[kind] = free_name(kind, [x for each in tables for x in each.headers])
-                for table, part in zip(tables, owners, strict=True):
-                    table.add_label(origins[kind], getattr(part.grid, kind) or "")
+        for kind, labels in self._origins([each.grid for each in owners], is_collection).items():
+            origins[kind] = free_name(kind, {x for each in tables for x in each.headers})
+            for table, label in zip(tables, labels, strict=True):
+                table.add_label(origins[kind], label)
         self.notes += _missing_columns(tables) if not curves else ()
         table = joined(name, tables)
         digests = list(dict.fromkeys(each.grid.sha256 for each in self.parts))
@@ -260,7 +260,21 @@ class _Gathering:
             Account(layouts, self.left_out, curves),
             sha256,
             origins,
+            [curve for _, curve in in_order],
         )
+
+    def _origins(self, grids: Sequence[Grid], is_collection: bool) -> dict[str, list[str]]:
+        """The columns that say where each table is from."""
+        found = {}
+        folders = [grid.file.partition("/")[0] if "/" in grid.file else "." for grid in grids]
+        if 1 < len(set(folders)) <= len({grid.file for grid in grids}) / 2:
+            found["folder"] = folders
+        if is_collection:
+            found["file"] = [grid.file for grid in grids]
+        sheets = [grid.sheet or "" for grid in grids]
+        if len(set(sheets)) > 1 or (self.options.sheet == ALL_SHEETS and sheets[0]):
+            found["sheet"] = sheets
+        return found
 
     def _account_for_unused(self, grid: Grid, why: str, known: KnownResults) -> None:
         if why:
@@ -277,19 +291,18 @@ class _Gathering:
         }
         return {name: registered("detector")[name]().review(each) for name, each in own.items()}
 
-    def _curve_tables(self, curves: dict[str, Sequence[Curve]]) -> list[Columns]:
-        """A table of one row for each, in the order of the files."""
-        waiting, tables = {name: iter(each) for name, each in curves.items()}, []
-        for part in self.parts:
-            for curve in (next(waiting[name]) for name, each in part.curves.items() for _ in each):
-                table = Columns(part.grid.name, np.array([len(tables) + 1]), np.zeros(1, np.int64))
-                for header, value in curve.values.items():
-                    table.add_label(
-                        header, value if isinstance(value, str) else float(value), unit_in(header)
-                    )
-                table.cautions += curve.cautions
-                tables.append(table)
-        return tables
+    def _in_order(self, curves: dict[str, Sequence[Curve]]) -> list[tuple[Part, Curve]]:
+        """Each curve with its sheet, in the order of the files."""
+        waiting = {name: iter(each) for name, each in curves.items()}
+        turns = ((x, name) for x in self.parts for name, own in x.curves.items() for _ in own)
+        return [(part, next(waiting[name])) for part, name in turns]
+
+
+def _row_of(curve: Curve, name: str, number: int) -> Columns:
+    table = Columns(name, np.array([number]), np.zeros(1, np.int64))
+    for header, value in curve.values.items():
+        table.add_label(header, value if isinstance(value, str) else float(value), unit_in(header))
+    return table
 
 
 def _missing_columns(tables: Sequence[Columns]) -> Iterator[str]:

@@ -54,7 +54,12 @@ def result_rank(name: str, unit: str | None) -> int:
     """How surely a header names what the tests measured: 0 not, 1 by its unit, more by a word."""
     kind = units.kind_of(unit)
     roles = [role for role in named_roles(name) if role not in NAMES_OF_SETS]
-    if kind not in (None, "stress", "force") or unit == "%" or names_statistic(name):
+    if (
+        kind not in (None, "stress", "force")
+        or unit == "%"
+        or names_statistic(name)
+        or hints_at(name, "limit")
+    ):
         return 0
     said = next((role for role in roles if role in RESULT_ROLES), None)
     if roles and roles[0] != said and (not kind or roles[0] in ("property", "measurement")):
@@ -116,6 +121,12 @@ def is_aside(row: Row, delimiter: str | None) -> bool:
     is_lone_mark = delimiter == " " and lead in ("#", "%", "!")
     comment = is_comment(row, delimiter) and (is_lone_mark or not any(map(is_value, filled(row))))
     return comment or all(_RULE.fullmatch(as_text(cell)) for cell in filled(row))
+
+
+def is_title_row(row: Row) -> bool:
+    """Whether it holds one text, or a label and its value, such as 'Series:' and 'Dry'."""
+    cells = filled(row)
+    return len(cells) == 1 or (len(cells) == 2 and as_text(cells[0]).endswith(":"))
 
 
 def shape(label: str) -> str:

@@ -26,6 +26,7 @@ from weaklink.reading.layout.tables import with_names
 from weaklink.reading.numbers import mostly_numbers
 from weaklink.reading.table.applying import applied, labels_of, turned_for
 from weaklink.reading.table.columns import Columns
+from weaklink.reading.vocabulary import hints_at
 from weaklink.registry.listing import registered
 
 _MOST_LABELS = 40
@@ -97,34 +98,32 @@ class Part:
         return found, cautions
 
     def _possible_statistics(self) -> Iterator[Caution]:
-        """Rows that were read as specimens, though they have one sign of being statistics."""
+        """Name the rows that were read as specimens, though they have one sign of being none."""
         table = self.table
-        if not (table and self.is_guessed and len(self.results)):
+        column = table and table.find(self.layout.results)
+        if not (table and column and self.is_guessed):
             return
-        labels = list(map(as_text, table.columns[0].cells))
-        counts = Counter(
-            label for label in labels if label[:1].isalpha() and not label[-1].isdigit()
-        )
-        named = {
-            x
-            for x, count in counts.items()
-            if count <= max(len(labels) / 5, 1) and names_statistic(x)
-        }
-        doubtful = [at for at, label in enumerate(labels) if label in named]
-        column = table.find(self.layout.results)
-        for last in np.flatnonzero(np.diff(table.blocks, append=-1))[:_MOST_LABELS].tolist():
-            has_id = column is not table.columns[0] and shape(labels[last]) == shape(
-                labels[last - 1]
-            )
-            own = table.blocks == table.blocks[last]
-            if column and not has_id and is_exactly_mean(self.results[own], column.cells[last]):
-                doubtful.append(last)
+        is_lone = column is table.columns[0]
+        labels = [""] * len(table) if is_lone else list(map(as_text, table.columns[0].cells))
+        words = Counter(x for x in labels if x[:1].isalpha() and not any(map(str.isdigit, x)))
+        rare = {x for x, count in words.items() if count <= max(len(labels) / 5, 1)}
+        doubtful = {at for at, x in enumerate(labels) if x in rare and names_statistic(x)}
+        are_numbered = len(labels) > 5 and words.total() + labels.count("") < len(labels) / 4
+        for block in np.unique(table.blocks)[:_MOST_LABELS]:
+            first, *_, last = np.flatnonzero(table.blocks == block)[[0, -1]].tolist()
+            ends = (x for x in (first, last) if are_numbered and labels[x] in rare)
+            doubtful |= {at for at in ends if not hints_at(labels[at], "retest")}
+            has_id = labels[last] and shape(labels[last]) == shape(labels[last - 1])
+            if not has_id and is_exactly_mean(self.results[first : last + 1], column.cells[last]):
+                doubtful.add(last)
         if doubtful:
+            rows = sorted({*table.rows[list(doubtful)].tolist()})
             yield Caution.unsafe(
                 "possible_statistic",
-                f"{table.name}: {name_rows(sorted({*table.rows[doubtful].tolist()}))} counted among "
-                "the specimens, but may hold a statistic, by its label or by being the mean.",
-                "If so, the bound is too high. Leave it out with data.exclude, or delete it.",
+                f"{table.name}: {name_rows(rows)} counted among the specimens, but may hold a "
+                "statistic or a limit, to judge by the label or by the value.",
+                "If so, leave it out with data.exclude. If not, give the run's layout.yaml as "
+                "data.layout.",
             )
 
     def skipped(self) -> dict[int, str]:

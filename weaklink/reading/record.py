@@ -41,6 +41,7 @@ class Reading:
     """part: the one sheet that was read, if there is just one. grid: that, or the first.
 
     origins: the headers of the columns that say which file or sheet each row is from.
+    curves: for each row, if the table was made of curves.
     """
 
     table: Columns
@@ -51,6 +52,7 @@ class Reading:
     account: Account
     sha256: str | None
     origins: Mapping[str, str] = field(default_factory=dict)
+    curves: Sequence[Curve] = ()
 
     @classmethod
     def of_part(cls, part: Part) -> "Reading":

@@ -10,6 +10,7 @@ from weaklink.reading.layout.results import are_statistics
 from weaklink.reading.layout.series import Array
 from weaklink.reading.layout.specimen_rows import STATISTICS
 from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.names import bare_name
 from weaklink.reading.parts import Part, known_results
 
 REPEATED = "the same results as in another sheet or file"
@@ -19,24 +20,41 @@ def sifted(parts: Sequence[Part]) -> tuple[list[Part], list[tuple[Part, str]]]:
     """Those that hold specimens; and the others, each with its proven reason or else ""."""
     tables = [each for each in parts if not each.curves]
     curves = [each for each in parts if each.curves]
-    has_rival = curves or any(each.is_named for each in tables)
-    why = {x: "" for x in tables if (has_rival and not x.is_named) or not len(x.results)}
-    if len(why) == len(parts):
-        return list(parts), []
+
+    def standing(part: Part) -> tuple[bool, bool, bool]:
+        count = np.isfinite(part.results).sum()
+        return count > 0, count > 2, part.is_named
+
+    best = max([*map(standing, tables), (True, True, True) if curves else (False,) * 3])
+    # Among other tables of results, one may have few rows.
+    names = {bare_name(x.layout.results or "") for x in tables if standing(x) == best}
+    is_alike = {x: standing(x)[0] and bare_name(x.layout.results or "") in names for x in tables}
+    why = {x: "" for x in tables if standing(x) != best and not is_alike[x]}
     # The longest goes first, since a sheet of all the results loses the groups of the others.
     for part in sorted(tables[::-1], key=lambda each: -len(each.results)):
         others = [each for each in tables if each not in why and each is not part]
         if part not in why and others and (reason := _repeats_or_summarises(part, others)):
             why[part] = reason
-    rows = sum(len(each.results) for each in tables if each not in why)
-    count = sum(len(own) for each in curves for own in each.curves.values())
-    if curves and rows:
-        is_one_file = len({each.grid.file for each in parts}) == 1
-        if rows > count or (is_one_file and rows == count):
-            why |= dict.fromkeys(curves, CURVE)
-        else:
-            why = dict.fromkeys(tables, "a table beside the specimens' own curves") | why
+    if curves and (tables := [each for each in tables if each not in why]):
+        why |= _curves_or_tables(curves, tables)
     return [each for each in parts if each not in why], [(x, why[x]) for x in parts if x in why]
+
+
+def _curves_or_tables(curves: Sequence[Part], tables: Sequence[Part]) -> dict[Part, str]:
+    """Not every specimen need have a curve, so a longer table of their peaks is the authority."""
+    specimens = [x for part in curves for own in part.curves.values() for x in own]
+    peaks = np.array(
+        [x for each in specimens for x in each.values.values() if not isinstance(x, str)]
+    )
+    matches = {
+        part: sum(np.isclose(value, peaks, rtol=0.005).any() for value in part.results[:2000])
+        for part in tables
+    }
+    rows = sum(len(each.results) for each in tables)
+    is_one_file = len({each.grid.file for each in (*curves, *tables)}) == 1
+    if is_one_file or (rows > len(specimens) and sum(matches.values()) >= 0.8 * len(specimens)):
+        return dict.fromkeys(curves, CURVE)
+    return {x: REPEATED if count >= 0.8 * len(x.results) else "" for x, count in matches.items()}
 
 
 def _repeats_or_summarises(part: Part, others: Sequence[Part]) -> str | None:
@@ -53,6 +71,10 @@ def _repeats_or_summarises(part: Part, others: Sequence[Part]) -> str | None:
 
 def _is_copy(values: Array, theirs: Array) -> bool:
     """Whether they all stand among the others, as most of them or in one run."""
+    if len(values) == len(theirs) > 4:
+        step = max(last_digits(each[:20].tolist()).min() for each in (values, theirs))
+        if np.abs(values - theirs).max() <= 0.51 * step < values.std() / 2:
+            return True
     ours, others = (each.round(9).tolist() for each in (values, theirs))
     if len(ours) < 2 or not Counter(ours) <= Counter(others):
         return False

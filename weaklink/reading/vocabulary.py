@@ -151,6 +151,9 @@ _HINTS = {
     "limit": "requir* spec specif* target limit* nominal* expected datasheet data_sheet literature "
     "capacity load_cell preload pre_load soll* *anforderung* *grenzwert mindest* datenblatt "
     "vorkraft kraftaufnehmer exig* requis* valeur_cible fiche_technique ficha_t*",
+    "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
+    "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
+    "cass* rot* anulad* annul*",
     "normalised": "normali* normiert*",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }

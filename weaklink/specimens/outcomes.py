@@ -15,7 +15,7 @@ from weaklink.reading.grid import counted, listing, name_rows, quote
 from weaklink.reading.names import id_key, spelling_by_key, split_unit
 from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
-from weaklink.reading.vocabulary import says_survived
+from weaklink.reading.vocabulary import hints_at, says_survived
 from weaklink.specimens.guessing.column import is_plotting_position
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records
@@ -30,7 +30,7 @@ def read_magnitudes(records: Records, column: str, what: str, where: Where) -> N
     sheet = records.per_specimen(column)
     texts = sheet.text(column)
     words = {text for text in texts if not text[:1].isdigit()}
-    lost = sorted(x for x in words if is_missing(x) or re.fullmatch(r"\D*[^\W\d]{4}\D*", x))
+    lost = sorted(x for x in words if is_missing(x) or hints_at(x, "lost"))
     # A test with no result is left out only by a key, which the user sees.
     keep = {
         split_unit(column)[0] if sheet.matches(split_unit(column)[0]) == [column] else column: {

@@ -124,7 +124,10 @@ def repeated_rows(
     if label is None:
         exact = first != results.rows if _in_sequence(first) else none
         return None, exact | results.rounded_again()
-    named = results.first_named(crossed(*(codes[each] for each in (label, *sheet.sets_apart))))
+    conditions = [each for each in codes if named_role(each) == "condition"]
+    named = results.first_named(
+        crossed(*(codes[each] for each in (label, *sheet.sets_apart, *conditions)))
+    )
     # In a long table every specimen has as many rows, which differ in something but the result.
     times = np.unique(named, return_counts=True)[1]
     is_long = not np.ptp(times) and (times[0] > 2 or (np.diff(named) >= 0).all())

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.caution import Caution, merged
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import LENGTHS, Exclusion, Specimens, Zones
 from weaklink.model.data.tested_rigs import own_spans
@@ -159,7 +160,7 @@ class Table(TableKeys):
         return replace(
             result,
             notes=(*notes, *records.notes),
-            cautions=(*sheet.cautions, *records.cautions),
+            cautions=(*sheet.cautions, *_curve_cautions(records), *records.cautions),
             unused_columns=(*records.spare(),),
         )
 
@@ -309,6 +310,15 @@ def _with_places(
         zone = zones.locate(position)
     records.notes += outcomes.check_places(sheet, column, zone, censored)
     return replace(result, zone=zone, position=position)
+
+
+def _curve_cautions(records: Records) -> tuple[Caution, ...]:
+    """Only of the specimens that were kept, each led by their ids."""
+    curves = records.sheet.reading.curves
+    rows = records.sheet.indices[records.first].tolist() if curves else []
+    return merged(
+        {name: curves[row].cautions for name, row in zip(records.ids, rows, strict=False)}
+    )
 
 
 def _marked_synthetic(records: Records, column: str | None) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -86,6 +86,7 @@ class _Fold:
     last: int
     text: str
     delimiter: str
+    _parsed: dict[tuple[range, str], NDArray[np.float64] | None] = field(default_factory=dict)
 
     def rows(self) -> list[Row]:
         lines = self.text.split("\n")[:-1]
@@ -94,6 +95,11 @@ class _Fold:
         return [tuple(map(str.strip, line.split(self.delimiter))) for line in lines]
 
     def values(self, places: range, mark: str) -> NDArray[np.float64] | None:
+        if (places, mark) not in self._parsed:
+            self._parsed[places, mark] = self._parse(places, mark)
+        return self._parsed[places, mark]
+
+    def _parse(self, places: range, mark: str) -> NDArray[np.float64] | None:
         separator = r"\s+" if self.delimiter == " " else self.delimiter
         with suppress(ValueError):
             stream = io.BytesIO(self.text.encode())
@@ -204,6 +210,14 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
     # Where nearly every line has a tab or a semicolon, a comma or a blank parts no cells.
     if any(sum(mark in line for line in with_digits) > 0.8 * len(with_digits) for mark in "\t;"):
         present = [mark for mark in present if mark in "\t;|"]
+    # A long run of bare numbers with one mark between them leaves no doubt.
+    marks = {mark for mark in present if mark in "".join(lines[-20:])}
+    if (
+        len(lines) > _SAMPLED_LINES
+        and len(marks) == 1
+        and not re.search(r"[^\W\deE]", "".join(lines[-20:]))
+    ):
+        return marks.pop()
     if "\t" not in present:
         present.insert(sum(bool(mark.strip()) for mark in present), ONE_COLUMN)
     return max(present, key=score)

@@ -180,6 +180,8 @@ class _Account:
         texts = [text for text in (label, above, "" if label or is_unit(after) else after) if text]
         is_statistic = any(map(may_name_statistic, texts))
         # It stands apart from the table, so that one more sign is a proof.
+        if label and not is_statistic and names_setting(label):
+            return SETTING, True, False
         if is_statistic or (
             not hints_at(label, "retest")
             and not re.search(r"\d$", label)

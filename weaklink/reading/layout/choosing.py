@@ -23,7 +23,7 @@ class OnlyCurves(InputError):
 def one_curve(name: str) -> str:
     return (
         f"{name} is the load curve of one specimen, not a table of results. Give the folder of "
-        "all the specimens' curves as data.path."
+        "all the specimens' curves as data.path, for the plugin weaklink-machines to read."
     )
 
 
@@ -43,7 +43,7 @@ def proposed_layout(grid: Grid, results: Sequence[str], detector: str | None = N
         require(
             not detector, f"{grid.name} does not suit data.layout={detector}.", key="data.layout"
         )
-        raise OnlyCurves(f"{one_curve(grid.name)} The plugin weaklink-machines reads curves.")
+        raise OnlyCurves(one_curve(grid.name))
     best = found[0][1]
     _refuse_unmet_list(grid, results, best)
     alike = {name: x for name, x in found[::-1] if x.evidence > best.evidence - _ALIKE}

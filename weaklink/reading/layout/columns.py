@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from weaklink.reading.labels import may_name_statistic, names_statistic
 from weaklink.reading.layout.results import is_row_statistic
 from weaklink.reading.layout.series import Series
-from weaklink.reading.names import count_expected, split_unit, squash
+from weaklink.reading.names import count_expected, free_name, split_unit, squash
 from weaklink.reading.vocabulary import named_role
 
 # A column with one of these roles may be all but empty, and still belong to the table.
@@ -94,6 +94,15 @@ def _table_names(members: list[Series]) -> dict[int, str]:
         return {place: str(place + 1) for place in used}
     names = {place: name for place in range(scan.grid.width) if (name := header.name(place))}
     results = {each.place for each in members}
+    # Testing machines put no header over their specimens' names.
+    labels = [scan.text(index, 0) for index in members[0].rows[:200]]
+    if (
+        0 not in names
+        and scan.results
+        and len(set(labels)) == len(labels)
+        and all(x[:1].isalpha() for x in labels)
+    ):
+        names = {0: free_name("label", names.values())} | names
     for part in _parts(members) if scan.grid.is_aligned and scan.results else ():
         if results.isdisjoint(part):
             aside = part if _is_side_table(part, members, names, apart=True) else range(0)
@@ -131,8 +140,13 @@ def _is_side_table(
             is_short and begins and (len(places) > 1 or names_statistic(labels[0]))
         )
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
+    has_settings = all(":" in label for label in labels[:3] if label) and any(labels[:3])
     is_copy = any(x.is_called(own) for x in members)
     is_offset = "n" in scan.grid.kinds[head][places.start : places.stop]
     return (
-        has_statistics or is_copy or is_offset or (is_short and len(places) > 1 and not is_sparse)
+        has_statistics
+        or has_settings
+        or is_copy
+        or is_offset
+        or (is_short and len(places) > 1 and not is_sparse)
     )

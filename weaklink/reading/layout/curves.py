@@ -36,7 +36,10 @@ def is_curve(series: Series) -> bool:
         return bool(is_smooth and (from_zero or (is_even and is_long) or series.scan.grid.folds))
     is_sorted = (steps >= 0).all() and force[len(force) // 10] > 0.25 * force.max()
     return bool(
-        from_zero and roughness < 0.1 and np.abs(steps).mean() < 0.1 * force.std() and not is_sorted
+        from_zero
+        and 0 < roughness < 0.1
+        and np.abs(steps).mean() < 0.1 * force.std()
+        and not is_sorted
     )
 
 

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
+import numpy as np
+
 from weaklink.reading.addresses import Area, letters_of
 from weaklink.reading.cells import filled
 from weaklink.reading.labels import is_aside, may_name_statistic, without_unit
 from weaklink.reading.layout.headers import is_units_row
 from weaklink.reading.layout.series import Series
-from weaklink.reading.numbers import is_value
+from weaklink.reading.numbers import is_value, loose_values
 from weaklink.reading.vocabulary import name_lots
 
 # What differs between the pages of one table, and so names no group.
@@ -60,7 +62,7 @@ def group_labels(pieces: Sequence[Piece]) -> tuple[list[list[Area] | str], Level
 def _made_up(at: int, pieces: Sequence[Piece], others_have_labels: bool) -> str:
     """Empty for the pages of one table."""
     heads = list(dict.fromkeys(each.series.head for each in pieces))
-    if len({each.series for each in pieces}) > len(heads):
+    if len({each.series for each in pieces}) > len(heads) and not _numbered_on(pieces):
         place = pieces[at].places.start
         return f"from column {letters_of(place)}" if pieces[0].series.header else str(place + 1)
     if others_have_labels or _numbered_anew(pieces):
@@ -73,6 +75,16 @@ def _numbered_anew(pieces: Sequence[Piece]) -> bool:
     rows = [filled(x.series.scan.grid.rows[x.series.rows[0]]) for x in pieces]
     alike = all(row[:1] == rows[0][:1] and row != rows[0] for row in rows[1:])
     return len(rows) > 1 and alike and bool(re.fullmatch(r"\D*0*[01](\.0)?", str(rows[0][0])))
+
+
+def _numbered_on(pieces: Sequence[Piece]) -> bool:
+    """Whether tables side by side go on with the ids of the last, as one wrapped list does."""
+    ids = [
+        piece.series.scan.text(index, piece.places.start)
+        for piece in pieces
+        for index in piece.series.rows
+    ]
+    return bool((np.diff(loose_values(ids)) == 1).all())
 
 
 def _name_area(piece: Piece) -> Area | None:

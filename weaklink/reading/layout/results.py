@@ -48,7 +48,9 @@ class Results:
 
 def find_results(scan: Scan) -> Results | None:
     """None if the sheet has no numbers, or only those of curves."""
-    curves = {each.head for each in scan.series if each.may_be_results and is_curve(each)}
+    ranks = {each.head: each.rank for each in sorted(scan.series, key=lambda each: each.rank)}
+    forces = (x for x in scan.series if x.may_be_results and bool(x.rank) == bool(ranks[x.head]))
+    curves = {each.head for each in forces if is_curve(each)}
     rest = [each for each in scan.series if each.head not in curves]
     rest = [each for each in rest if not each.is_summary] or ([] if curves else rest)
     if curves:

@@ -16,6 +16,7 @@ from weaklink.reading.grid import Grid
 from weaklink.reading.labels import (
     is_aside,
     is_comment,
+    is_title_row,
     may_name_statistic,
     names_other_quantity,
     names_statistic,
@@ -91,7 +92,8 @@ class Series:
         ruled_out = (
             is_id or names_statistic(self.name) or names_other_quantity(self.name, self.unit)
         )
-        return not (self.counts_up or ruled_out or np.isnan(self.size))
+        is_constant = len(self.rows) > 3 and len(set(self.values[:50].tolist())) == 1
+        return not (self.counts_up or ruled_out or is_constant or np.isnan(self.size))
 
     def is_like(self, other: "Series", factor: float) -> bool:
         """Whether both may be results of one kind, with sizes within this factor."""
@@ -260,7 +262,10 @@ class _Top:
         words = [x for x in self._rows if self._says_results(x) or not self._is_specimen(x)]
         while words[1:] and self._is_below_names(words[-1], words[-2]):
             words.pop()
-        return words[-1] if words else None
+        # A lone title over several columns of numbers is the name of none.
+        over = self._over_numbers(words[-1]) if words else ""
+        is_title = over.count(" ") > 1 and len(filled(self._cells(words[-1]))) == 1
+        return words[-1] if words and not (is_title and not self._says_results(words[-1])) else None
 
     def _is_below_names(self, index: int, upper: int) -> bool:
         """Whether a row of words holds units, symbols or a section's title, under the names."""
@@ -271,8 +276,10 @@ class _Top:
         if self._says_results(index):
             return False
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))
-        if len(ours) == 1:
-            is_header = 1 < len(theirs) <= len(self._kinds(self._first))
+        if "n" in self._kinds(upper):
+            return False
+        if is_title_row(self._cells(index)):
+            is_header = len(ours) < len(theirs) <= len(self._kinds(self._first))
             return is_header or (is_named and bool(unit_in(self._scan.text(upper, self._place))))
         pairs = zip(self._kinds(index), self._kinds(upper), strict=True)
         is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs and is_adjacent
@@ -305,7 +312,7 @@ class _Top:
         if over.count("t") > 1 and is_units_row(self._cells(self._first - 1)):
             return True
         is_named = last.rank or last.is_called(self._scan.expected)
-        if len(filled(self._cells(head))) == 1:
+        if is_title_row(self._cells(head)):
             is_lone = len(filled(self._cells(last.header.at))) == 1 or len(over) == 1
             return is_lone and not is_named
         is_apart = self._grid.follows_gap(head) or "n" not in self._kinds(head - 1)

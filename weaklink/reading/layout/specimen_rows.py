@@ -7,12 +7,19 @@ from itertools import groupby
 
 import numpy as np
 
-from weaklink.reading.cells import filled
-from weaklink.reading.labels import may_name_statistic, names_setting, names_statistic, shape
+from weaklink.reading.cells import as_text, filled
+from weaklink.reading.labels import (
+    is_title_row,
+    may_name_statistic,
+    names_setting,
+    names_statistic,
+    shape,
+)
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import LONGEST_SUMMARY, Numbers, last_digits
+from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import loose_values, size_ratio, typical_size
-from weaklink.reading.vocabulary import hints_at
+from weaklink.reading.vocabulary import hints_at, named_role
 
 STATISTICS = "statistics of the specimens"
 # Longer tables are written by programs, and have statistics only at their foot.
@@ -54,7 +61,9 @@ class SpecimenRows:
         )
         self._id_place = next(used, None)
         # A label may also stand right beside the table, under no header.
-        edges = (min([*others, self.series.place]) - 1, max(self.own) + 1)
+        in_table = (x.place for x in self._scan.series if x.head == self.series.head)
+        right = max(self.own if self.own[1:] else [*in_table, *self.own])
+        edges = (min([*others, self.series.place]) - 1, right + 1)
         beside = [p for p in edges if 0 <= p < self._grid.width and p not in others]
         header = self.series.header
         self._label_places = near[:6] + [p for p in beside if not (header and header.name(p))]
@@ -74,10 +83,10 @@ class SpecimenRows:
         rows, places = self.series.rows, sorted({*self.own, *self.shared})
 
         def is_title(index: int) -> bool:
-            kinds = self._scan.kinds[index][max(places[0] - 1, 0) : places[-1] + 1]
-            if kinds.strip() not in ("t", "n") or self._kinds[index] == "n":
+            cells = self._grid.rows[index][max(places[0] - 1, 0) : places[-1] + 2]
+            if not is_title_row(cells) or self._kinds[index] == "n":
                 return False
-            text = self._scan.text(index, max(places[0] - 1, 0) + len(kinds) - len(kinds.lstrip()))
+            text = as_text(filled(cells)[0])
             below = range(index + 1, min(index + 3, self.series.body.stop))
             ids = [shape(self._id(each)) for each in below if self._kinds[each] == "n"]
             is_id = "0" in shape(text) and shape(text) in ids
@@ -169,6 +178,12 @@ class SpecimenRows:
         section = Section(title)
         if not rows:
             return section
+        name = "" if title is None else as_text(filled(self._grid.rows[title])[-1])
+        if named_role(name) == "property" and unit_in(name):
+            section.left_out = dict.fromkeys(
+                rows, ("another quantity, by its title and unit", True)
+            )
+            return section
         numbers = self._numbers(rows)
         fates = self._summaries(numbers) if self._scan.results else {}
         fates |= self._foot(rows, numbers, fates)
@@ -208,6 +223,9 @@ class SpecimenRows:
             fates |= dict.fromkeys(run, (STATISTICS, True))
             rest = range(run.stop, count)
             end = next((at for at in rest if not (numbers.odd[at] or numbers.labelled[at])), count)
+            # A group may be named on its first row alone.
+            if run.stop < end < count and not (numbers.apart[end] or numbers.labelled[end - 1]):
+                end -= int(numbers.apart[end - 1] and not numbers.usual[end])
             # With no ids, only their number and size show that specimens go on.
             if count - end < 3 and not numbers.usual[end:].any():
                 end = count

@@ -108,12 +108,7 @@ class Numbers:
             names = {name for each in known for name in self._matches(row, *each)}
             if not self.labelled[row]:
                 names -= set().union(*(each for each in run if len(each) == 1))
-                is_new = (
-                    names
-                    if run or self.odd[row]
-                    else names - {"median", "least", "greatest", "range"}
-                )
-                if not is_new or (self.usual[row] and run and self.labelled[first]):
+                if not names or (self.usual[row] and run and self.labelled[first]):
                     break
             run.append(names)
         return run if self._proves(first, run, self.values[above]) else []
@@ -136,7 +131,7 @@ class Numbers:
     def _proves(self, first: int, run: list[set[str]], specimens: Array) -> bool:
         matches = dict(enumerate(run, start=first))
         labelled = [row for row in matches if self.labelled[row]]
-        if labelled[1:] or any(matches[row] for row in labelled):
+        if labelled[1:] or (labelled and (matches[labelled[0]] or "mean" in run[0])):
             return True
         if len(specimens) < 4 or not run or not self._is_alone(first + len(run)):
             return False

@@ -50,6 +50,8 @@ def rank_as_result(column: Column) -> tuple[float, str]:
         return rank, "load" if is_load else "strength"
     if named and (not kind or {"property", "measurement"} & {*named}):
         return 0, ""
+    if column.spread == 1 and len(column.values) > 3:
+        return 0, ""
     if kind:
         return (BY_UNIT, "strength") if kind == "stress" else (BY_UNIT - 0.5, "load")
     one_sign = (column.values > 0).all() or (column.values < 0).all()

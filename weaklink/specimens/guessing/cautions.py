@@ -15,6 +15,7 @@ from weaklink.model.interfaces.loading import Loading, numeric_keys
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
 from weaklink.specimens.guessing.column import (
+    Array,
     Codes,
     Column,
     crossed,
@@ -194,6 +195,7 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
     spare = [each for each in spare if not each.is_numeric or len(each.counts) <= _MOST_SIZES]
     sets = crossed(sets, *(each.codes for each in spare if each.has_levels))
+    yield from _pooled_runs(records, np.log(specimens.strength), sets)
     for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
         stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]
         parts = [re.split(r"[-_/. ]+", stem)[:4] for stem in stems]
@@ -209,6 +211,24 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
                     "data.batch if they are lots.",
                 )
                 return
+
+
+def _pooled_runs(records: Records, logs: Array, sets: Codes) -> Iterator[Caution]:
+    """Groups may be told apart by nothing but a gap, or a summary, between their rows."""
+    sheet, table = records.sheet, records.sheet.reading.table
+    if sheet.grid.is_frame or not sheet.reading.part or sheet.layout.startswith("a row"):
+        return
+    # Lost specimens leave gaps in a column too, but none in the sheet.
+    gaps = np.isin(table.rows - 1, sheet.grid.numbers, invert=True) & (not sheet.grid.folds)
+    runs = np.cumsum(gaps | (np.diff(table.blocks, prepend=0) != 0))[sheet.indices]
+    if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
+        rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
+        yield Caution.unsafe(
+            "pooled_column",
+            f"The specimens were POOLED over the rows {listing(rows)}, which stand apart and "
+            "whose strengths clearly differ.",
+            "If they are groups, name them in a column of their own, or by a title above each.",
+        )
 
 
 def averaged_cautions(header: str) -> Iterator[Caution]:

@@ -131,6 +131,8 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
         if first.model is None:  # It was tried without the columns that need the rig.
             doubts = [each for each in result.warnings if each.code != "pooled_column"]
             result = replace(result, notes=sheet.notes, warnings=doubts)
+    else:
+        result = replace(result, warnings=[*result.warnings, *first.specimens.cautions])
     return replace(
         result,
         proposals=tuple(made.proposals),

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from weaklink import units
+from weaklink.caution import Caution
 from weaklink.errors import BLANK, InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.reading.addresses import letters_of
@@ -182,9 +183,16 @@ class Checked(Result):
             self.as_typed,
             ["Skipped or assumed:", *(f"  - {note}" for note in notes)] if notes else [],
             ["Numbers that are no specimen's:", *columns(left_out)] if left_out else [],
-            [f"Warning: {each}" for each in self.warnings],
+            [f"Warning: {each}" for each in self.warnings if not self._is_mended(each)],
         ]
         return [line for part in parts if part for line in (*part, "")]
+
+    def _is_mended(self, caution: Caution) -> bool:
+        """Whether it is about a column that the first command puts to use."""
+        is_of_column = caution.code.startswith(("pooled_", "unused_"))
+        return (
+            is_of_column and self.specimens is not None and caution not in self.specimens.cautions
+        )
 
     @property
     def advice(self) -> list[str]:

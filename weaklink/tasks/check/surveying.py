@@ -35,7 +35,11 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         known.setdefault(made_up, role)
     for header in sheet.reading.origins.values():
         labels = Column(header, None, sheet.peek(header))
+        # Files within folders of their own are most likely the parts of those.
         is_group = labels.has_levels and len(labels.counts) > 1
+        is_group &= (
+            header != sheet.reading.origins.get("file") or "folder" not in sheet.reading.origins
+        )
         role = "batch" if words.name_lots(labels.levels) else "group"
         known.setdefault(header, role if is_group else "unused")
     known = known if {"strength", "load"} & {*known.values()} else _two_ends(sheet) | known
