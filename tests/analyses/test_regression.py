@@ -48,7 +48,9 @@ def test_a_lognormal_with_survivors_matches_a_plain_grid():
 def test_balanced_lots_match_a_grid_over_their_sums_of_squares(alike):
     rng, lot = np.random.default_rng(2), np.arange(4).repeat(5)
     logs = rng.normal(0, 0.1, 20) + rng.normal(0, 0.1, 4)[lot]
-    fit = replace(Regression.of_one_sample("normal", logs, lot < 0), lot=lot, lot_prior=LotPrior(0.2, alike))
+    fit = replace(
+        Regression.of_one_sample("normal", logs, lot < 0), lot=lot, lot_prior=LotPrior(0.2, alike)
+    )
     means = logs.reshape(4, 5).mean(1)
     mu, within, between = np.meshgrid(
         means.mean() + np.sinh(np.linspace(-5, 5, 161)) / 20,

@@ -20,10 +20,10 @@ def lognormal_bound(values):
     return np.exp(logs.mean() - factor * logs.std(ddof=1))
 
 
-def test_the_first_step_ends_with_commands_and_names_the_cause_once(cli):
+def test_the_first_step_ends_with_commands_and_shows_no_error(cli):
     code, out, err = cli(f"task=check data.path={shlex.quote(str(example_file('bars.csv')))}")
     assert code == 2
-    assert (out + err).count("has no column 'strength'") == 1
+    assert not err and "has no column" not in out
     commands = [line.strip() for line in out.splitlines() if "python -m weaklink" in line]
     assert commands == weaklink.check(example_file("bars.csv")).commands
     assert out.splitlines()[-1].strip() == commands[-1]

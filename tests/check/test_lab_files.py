@@ -77,8 +77,8 @@ def test_lots_under_two_conditions_stay_apart(checked, designed):
     rows = [["dry", "", "wet", ""], ["Lot A", "Lot B"] * 2, *STRENGTHS.reshape(-1, 4).tolist()]
     result = checked(pd.DataFrame(rows, columns=["Strength (MPa)", "", "", ""]))
     assert roles(result)["group"] == "group"
-    groups = set(designed(result.proposals[0])["recommended"].index)
-    assert groups == {"dry Lot A", "dry Lot B", "wet Lot A", "wet Lot B"}
+    assert set(designed(result.proposals[0])["recommended"].index) == {"dry", "wet"}
+    assert set(result.specimens.batch) == {"Lot A", "Lot B"}
 
 
 @pytest.mark.parametrize("header", ["Failure (MPa)", "N/mm2", "MPa"])
@@ -169,7 +169,8 @@ def test_a_title_over_conditions_over_lots(checked):
     rows = [["", "RTD", "", "ETW", ""], ["Coupon", *["Lot 1", "Lot 2"] * 2]]
     rows += [[n + 1, *each] for n, each in enumerate(STRENGTHS.reshape(-1, 4))]
     result = checked(pd.DataFrame(rows, columns=["Open hole strength (MPa)", *[""] * 4]))
-    assert set(result.specimens.group) == {"RTD Lot 1", "RTD Lot 2", "ETW Lot 1", "ETW Lot 2"}
+    assert set(result.specimens.group) == {"RTD", "ETW"}
+    assert set(result.specimens.batch) == {"Lot 1", "Lot 2"}
 
 
 def test_settings_above_the_header_give_it_no_unit(tmp_path):
@@ -226,12 +227,12 @@ def test_rounded_sizes_hide_no_condition_inside_ids():
     assert "pooled_column" in codes(table)
 
 
-def test_sections_with_a_column_for_each_lot_stay_apart(tmp_path):
+def test_sections_with_a_column_for_each_lot_give_groups_with_lots(tmp_path):
     tables = (pd.DataFrame(x, columns=["Lot 1", "Lot 2"]) for x in STRENGTHS.reshape(2, -1, 2))
     text = "RTA\n{}\nETW\n{}".format(*(each.to_csv(index_label="Coupon") for each in tables))
     (tmp_path / "a.csv").write_text(text)
-    groups = weaklink.check(tmp_path / "a.csv").specimens.group
-    assert set(groups) == {"RTA Lot 1", "RTA Lot 2", "ETW Lot 1", "ETW Lot 2"}
+    found = weaklink.check(tmp_path / "a.csv").specimens
+    assert (set(found.group), set(found.batch)) == ({"RTA", "ETW"}, {"Lot 1", "Lot 2"})
 
 
 def test_remarks_that_mark_survivors_leave_no_specimen_out(checked):

@@ -63,9 +63,9 @@ def test_a_lot_called_b_is_a_lot():
     assert weaklink.check(TABLES / "batch_called_B.csv").proposals[0].dotted == {"data.batch": "B"}
 
 
-def test_left_censoring_gets_no_command():
+def test_left_censoring_is_refused_until_its_column_is_named():
     result = weaklink.check(TABLES / "left_censored.csv")
-    assert (result.commands, result.problem.column) == ([], "left_censored")
+    assert result.error.column == result.proposals[0].dotted["data.withstood"] == "left_censored"
 
 
 def test_an_export_with_curves_has_eight_specimens(designed):

@@ -28,17 +28,26 @@ def test_the_table_is_found_from_its_numbers(read, form):
 
 
 @pytest.mark.parametrize(
+    ("content", "strengths"),
+    [
+        (MACHINE + "Raw data\nTime,Travel,Force\n0.1,0.2,5\n", [31.5, 33, 36]),
+        (MACHINE + "Mean,11,33.5\n4,13,37\n", [31.5, 33, 36, 37]),
+        ("strength,span\n30,1\n\nNo,strength,span\n1,31,1\n", [30, 31]),
+    ],
+)
+def test_no_specimen_is_lost_below_another_table_or_a_mean(read, content, strengths):
+    assert read(content, zone=None).strength.tolist() == strengths
+
+
+@pytest.mark.parametrize(
     "content",
     [
-        MACHINE + "Raw data\nTime,Travel,Force\n0.1,0.2,5\n",
-        MACHINE + "Mean,11,33.5\n4,13,37\n",
         BLANKS + "\nstrength span lot\n37 20 2\n",
-        "strength,span\n30,1\n\nspecimen,strength,span\n1,31,1\n",
         # The title's second word stands over the spans.
         "Rod strength\nMOR span\n31.5 20\n33 40\n",
     ],
 )
-def test_specimens_are_never_lost_to_a_guess_and_the_refusal_names_the_keys(read, content):
+def test_a_refusal_names_the_keys_that_place_the_table(read, content):
     with pytest.raises(InputError, match=r"data\.header_row and data\.last_row"):
         read(content, zone=None)
 
@@ -69,7 +78,6 @@ def test_the_keys_overrule_guesses(read):
         ({"header_row": 0}, "count from 1"),
         ({"header_row": 7}, "row 7 is empty"),
         ({"header_row": 4, "last_row": 3}, "below the header"),
-        ({"last_row": 8}, r"row 8 \('Mean'\) looks like a statistic"),
     ],
 )
 def test_keys_that_miss_the_table_are_refused(read, keys, message):

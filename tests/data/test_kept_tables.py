@@ -164,7 +164,7 @@ def test_a_missing_strength_is_no_title_and_no_end_of_a_column(read, text):
 
 def test_results_beside_the_strengths_are_never_dropped_silently(read, tmp_path):
     found = read(as_workbook("strength\n" + BARE, tmp_path / "t.xlsx"))
-    assert [each.code for each in found.cautions] == ["unread_numbers"] * 2
+    assert [each.code for each in found.cautions] == ["unread_results", "unread_numbers"]
 
 
 @pytest.mark.parametrize(
@@ -220,7 +220,8 @@ def test_curves_below_the_results_are_left_out(read, save):
     found = read(text, strength="Force")
     assert (found.strength.tolist(), found.covariate_names) == (DRY, ())
     sheet = Table().open_table(save(text))
-    assert (len(sheet), sheet.header_rows, sheet.skipped[13]) == (6, (2,), "as another table")
+    assert (len(sheet), sheet.header_rows, 13 in sheet.skipped) == (6, (2,), True)
+    assert all(each.proven for each in sheet.reading.account.left_out if "B" in each.cells)
 
 
 def test_a_table_at_the_side_hides_no_column(read):

@@ -104,8 +104,7 @@ def test_without_ids_rows_must_look_like_specimens(read):
     with pytest.raises(InputError, match="sets of 2"):
         read(header + "".join(sorted(rows * 2)))
     assert len(read(header + "".join(rows * 2), id=None)) == 12
-    with pytest.raises(InputError, match=r"row 9 .* mean or the total"):
-        read(header + "".join(rows) + "\n6,1\n")
+    assert len(read(header + "".join(rows) + "\n6,1\n")) == 6
 
 
 @pytest.mark.parametrize("table", [WIDE.replace(",5,2,", ",,,"), LONG, "area_1,area_2\n.5,3\n2,0"])

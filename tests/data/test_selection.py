@@ -40,7 +40,7 @@ def test_where_matches_as_the_reader_reads(read, where, ids):
 
 def test_a_note_counts_those_left_out(read):
     notes = " ".join(read(WIDE, zone=None, where={"condition": "wet"}).notes)
-    assert "kept 2 specimens, with 'WET' in column 'Condition', and left out 3 of the 5" in notes
+    assert "kept 2 specimens, with 'wet' in column 'Condition', and left out 3 of the 5" in notes
     assert "with 'dry' and 'Hot  wet' in column 'Condition'." in notes
 
 
@@ -60,7 +60,7 @@ def test_text_tells_lot_1_10_from_lot_1_1(read):
         ({"condition": ["dry", "wett"]}, "asks for 'wett'"),
         ({"condition": []}, "no value"),
         ({"conditon": "wet"}, "Did you mean 'Condition'.*data.where"),
-        ({"condition": "dry", "temp": 80}, "Those with 'dry' .* have '-40,0' and '20,5'"),
+        ({"condition": "dry", "temp": 80}, "Those that meet the rest have '-40,0' and '20,5'"),
     ],
 )
 def test_no_match_is_refused_with_the_values(read, where, message):

@@ -104,7 +104,6 @@ def test_the_strength_unit_is_kept(read, form):
         (CLEAN.replace("strength", "strenght"), "Did you mean 'strenght'"),
         (CLEAN.replace("area_2", "Strength").replace("strength", "STRENGTH"), "2 columns"),
         (CLEAN.replace("Ä2", "Mean"), r"row 3 \('Mean'\): this looks like a statistic"),
-        (ROWS + CLEAN, "row 1 looks like data"),
     ],
 )
 def test_a_faulty_file_is_refused_with_its_place(read, content, message):
@@ -120,6 +119,10 @@ def test_a_mark_that_could_be_either_needs_the_key(save, mark, decimal):
     assert read_sheet(path, decimal=decimal).numbers("load").tolist() == [1.234, 950]
     other = "comma" if decimal == "point" else "point"
     assert read_sheet(path, decimal=other).numbers("load").tolist() == [1234, 950]
+
+
+def test_specimens_above_the_header_are_named(read):
+    assert [each.code for each in read(ROWS + CLEAN).cautions] == ["unread_results"]
 
 
 def test_another_column_settles_the_mark(save):

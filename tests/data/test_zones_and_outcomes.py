@@ -89,7 +89,7 @@ def test_zones(read, text, keys, labels, zone):
         (table(1, "", Broke=["y", "n"]), {}, "row 3 .*data.censored='Broke'"),
         (table(1, "", remark=["", "Did not break"]), {}, "data.censored='remark'"),
         (table(1, "no failure"), {}, "nothing broke"),
-        (table(1, 2), {"load": "strength", "loading": Lever()}, "loading's dimensions"),
+        (table(1, 2), {"load": "strength", "loading": Lever()}, "span and cross-section"),
         (
             table(2, "?"),
             {"load": "strength", "loading": Lever(span=8), "strength_at": "failure_zone"},

@@ -72,7 +72,8 @@ def _only_sheet(file: OpenFile, options: ReadOptions) -> Grid:
     fitting = fitting if grids[1:] else grids
     if len(fitting) != 1:
         raise InputError(
-            f"{file.name} has several sheets: {listing(map(quote, titles), 20)}. Choose one with {key}."
+            f"{file.name} has several sheets: {listing(map(quote, titles), 20)}. "
+            f"Choose one with {key}."
         ).at(key=key, options=[grid.sheet for grid in fitting] or titles)
     if others := [quote(title) for title in titles if title != (fitting[0].sheet or "")]:
         fitting[0].notes.append(other_sheets_note(fitting[0], others, key))

@@ -115,9 +115,9 @@ class _Gathering:
         curves = [name for name, error in refusals.items() if isinstance(error, OnlyCurves)]
         require(
             len(curves) <= len(self.parts) or any(each.curves for each in self.parts),
-            f"{listing(curves, 3)} hold load curves, which nothing installed could read. The plugin "
-            "weaklink-machines reads them, if each specimen has its own file or columns and a "
-            "header names the force.",
+            f"{listing(curves, 3)} hold load curves, which nothing installed could read. The "
+            "plugin weaklink-machines reads them, if each specimen has its own file or columns "
+            "and a header names the force.",
         )
         if not self.parts:
             raise next(iter(refusals.values()))

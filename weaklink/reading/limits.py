@@ -23,8 +23,9 @@ def within_extent(rows: int, columns: int) -> bool:
 
 
 def check_extent(name: str, rows: int, columns: int) -> None:
+    last = letters_of(max(columns, 1) - 1)
     remedy = (
-        f"Its values reach to row {rows:,} and column {letters_of(max(columns, 1) - 1)}. Delete stray "
+        f"Its values reach to row {rows:,} and column {last}. Delete stray "
         "cells far below or beside the table, or split it."
     )
     check(name, rows, ROWS, "rows", remedy)

@@ -83,7 +83,9 @@ class Part:
         """The sets of results that a statistic on the sheet may be of."""
         if not self.table or not 0 < len(self.results) <= 20_000:
             return
-        labels = [each.cells for each in self.table.columns[:30] if not mostly_numbers(each.cells)]
+        words = (each.cells for each in self.table.columns[:30] if not mostly_numbers(each.cells))
+        # A group may be named on its first row alone.
+        labels = [x[np.maximum.accumulate(np.arange(len(x)) * (x != ""))] for x in words]
         for cells in (self.table.blocks, self.table.rows, *labels):
             if 1 < len(kinds := set(cells)) <= min(len(cells) / 2, _MOST_LABELS):
                 yield from (self.results[cells == kind] for kind in kinds)

@@ -31,7 +31,7 @@ def sifted(parts: Sequence[Part]) -> tuple[list[Part], list[tuple[Part, str]]]:
     is_alike = {x: standing(x)[0] and bare_name(x.layout.results or "") in names for x in tables}
     why = {x: "" for x in tables if standing(x) != best and not is_alike[x]}
     # The longest goes first, since a sheet of all the results loses the groups of the others.
-    for part in sorted(tables[::-1], key=lambda each: -len(each.results)):
+    for part in sorted(tables, key=lambda each: len(each.results))[::-1]:
         others = [each for each in tables if each not in why and each is not part]
         if part not in why and others and (reason := _repeats_or_summarises(part, others)):
             why[part] = reason

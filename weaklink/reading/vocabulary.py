@@ -60,13 +60,16 @@ _WORDS = {
     "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
     "property": "modulus moe *modul module módulo stiffness density *dichte densité "
     "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",
-    "measurement": "*strain travel stroke crosshead course *verformung elongation extension displacement deflection *dehnung *weg "
+    "measurement": "*strain elongation extension displacement deflection *dehnung *weg travel "
+    "stroke crosshead course *verformung "
     "durchbiegung flèche allongement déformation deformación deformação energy work *arbeit mass "
     "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位 "
     "fragment* pieces shards bruchstück* mirror",
-    "stress": "stress maxstress peakstress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
+    "stress": "stress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
+    "maxstress peakstress "
     "spanning *spänning naprężenie напряжение pressure 应力 応力",
-    "load": "load force maxload maxforce peakload peakforce *kraft *last charge carga fuerza força carico forza *kracht *belasting "
+    "load": "load force *kraft *last charge carga fuerza força carico forza *kracht *belasting "
+    "maxload maxforce peakload peakforce "
     "*kuorma *voima siła síla нагрузка сила 载荷 荷重 負荷 试验力 試験力 最大力 하중",
     "count": "count counts frequency freq tally quantity qty number_of_specimens no_of_specimens "
     "number_of_boards no_of_boards pcs qtd "

@@ -61,7 +61,7 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
 
 
 def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool_]:
-    """With `broke`, the column is that of `data.broke`."""
+    """Which specimens survived. `broke` says that the column is that of `data.broke`."""
     sheet = records.per_specimen(column)
     empty = np.array(sheet.text(column)) == ""
     survived = _survival(sheet, column, broke)

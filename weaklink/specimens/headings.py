@@ -17,7 +17,7 @@ def fill_headings(sheet: Sheet) -> None:
 
 
 def _is_fill_down_column(texts: list[str]) -> bool:
-    """Whether labels head runs of empty cells. An empty cell may also be a value, as 'untreated' is."""
+    """Whether each label heads a run of empty cells. Else those may mean 'untreated'."""
     starts = np.flatnonzero([text != "" for text in texts])
     if len(starts) < 2 or starts[0] != 0:
         return False

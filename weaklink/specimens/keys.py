@@ -24,7 +24,7 @@ class TableKeys(DataSource):
     """
 
     path: tuple[str, ...] | str | None = None
-    """The table of specimens: CSV, TSV, text, xlsx, xls or ods. Or a folder, a pattern or a list."""
+    """The table of specimens: CSV, TSV, text, xlsx, xls or ods. Or a folder, pattern or list."""
     sheet: tuple[str, ...] | str | None = None
     """Its sheet, by name or counted from 1; or a list, or all. Needed if several hold results."""
     header_row: int | None = None

@@ -26,7 +26,7 @@ def label_counts(texts: Iterable[str]) -> Counter[str]:
 def similar_labels(
     column: str, texts: Iterable[str], chosen: Iterable[str] | None = None
 ) -> Iterator[Caution]:
-    """With `chosen`, only pairs of which just one is among those."""
+    """Caution about near twins. `chosen` limits it to pairs of which just one was chosen."""
     picked = None if chosen is None else set(map(id_key, chosen))
     common = label_counts(filter(None, texts)).most_common(_MOST_LABELS)
     keyed = [(id_key(label), f"{quote(label)} ({count:,})", count) for label, count in common]

@@ -82,7 +82,7 @@ def _named(
         )
         require(
             (found & stays).sum() < 2,
-            f"data.exclude names {quote(name)}, which several specimens have. Give each its own id.",
+            f"data.exclude names {quote(name)}, which several specimens have. Give each its own.",
             key="data.exclude",
         )
         require(

@@ -84,14 +84,14 @@ def ask_about_load_cell(sheet: Sheet, column: str, stated: Mapping[str, str]) ->
 
 
 def implausible_cautions(specimens: Specimens, column: str) -> Iterator[Caution]:
-    values, finding = specimens.strength, None
-    steps = np.diff(np.unique(values))
-    if np.median(values) * (units.factor(specimens.unit, "MPa") or 0) > STRONGEST:
-        finding = f"The strengths lie about {np.median(values):,.0f} {specimens.unit}, which no solid reaches."
-    elif len(steps) > 6 and not specimens.unit and is_plotting_position(values):
+    usual, unit = np.median(specimens.strength), specimens.unit
+    if usual * (units.factor(unit, "MPa") or 0) > STRONGEST:
+        finding = f"The strengths lie about {usual:,.0f} {unit}, which no solid reaches."
+    elif not unit and len(specimens) > 6 and is_plotting_position(specimens.strength):
         finding = f"Column {quote(column)} rises in even steps from 0 to 1, as probabilities do."
-    if finding:
-        yield Caution.unsafe("implausible_strength", finding, "Check the column and all the units.")
+    else:
+        return
+    yield Caution.unsafe("implausible_strength", finding, "Check the column and all the units.")
 
 
 def read_origins(
@@ -151,7 +151,7 @@ def check_places(
 
 
 def refuse_long_table(sheet: Sheet, column: str, values: NDArray[np.float64]) -> None:
-    """With no ids, a table with a row for each specimen and zone would pass for more specimens."""
+    """Refuse a table with no ids that seems to have a row for each specimen and zone."""
     repeats = np.unique(values, return_counts=True)[1]
     if len(repeats) > 4 and (times := np.gcd.reduce(repeats)) > 1:
         raise InputError(

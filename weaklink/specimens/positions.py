@@ -69,7 +69,7 @@ def read_positions(
 
 
 def middle(loading: Loading, zones: Zones) -> float:
-    """Of the span, on the scale of the zones' edges."""
+    """The middle of the span, on the scale of the zones' edges."""
     stated = loading.extent() if zones.measured else None
     return sum(stated or (zones.edges[0], zones.edges[-1])) / 2
 

@@ -78,7 +78,7 @@ def _limit(sheet: Sheet, column: str, given: object) -> float:
 def _holding(
     sheet: Sheet, column: str, wanted: Values, may_lack: bool = False
 ) -> NDArray[np.bool_]:
-    """With `may_lack`, a value need not occur, unless it looks like a slip for one that does."""
+    """The rows with any of the values. `may_lack` lets an empty cell or a flag be absent."""
     values = listed(wanted)
     require(values, f"data.where lists no value for {quote(column)}. Give one or more.")
     texts = sheet.peek(column) if may_lack else sheet.text(column)

@@ -254,7 +254,7 @@ class Table(TableKeys):
     def _with_results(
         self, result: Specimens, records: Records, roles: Roles, setup: Setup, section: str | None
     ) -> Specimens:
-        """With strengths and times. `section` is the length in whose square areas were given."""
+        """Add strengths and times. `section` is the length in whose square areas were given."""
         column, cautions = roles.strength or "", records.cautions
         what = "load" if self.load else "strength"
         values = outcomes.read_magnitudes(records, column, what, self.where or {})
@@ -292,7 +292,7 @@ def _with_places(
     setup: Setup,
     origin: PositionFrom | None,
 ) -> Specimens:
-    """With the zone, position and origin of each failure."""
+    """Add the zone, position and origin of each failure."""
     zones, censored, column, position = result.zones, result.censored, roles.place, None
     if roles.origin:
         listed = setup.model["link"].origins() if setup.continuous else None  # type: ignore[attr-defined]

@@ -70,7 +70,7 @@ def with_times(
     ramp_time: ColumnOrValue | None,
     held_for: ColumnOrValue | None,
 ) -> Specimens:
-    """With `rate` and `held_for`. `recorded` are the file's own strengths or loads."""
+    """Add `rate` and `held_for`. `recorded` are the file's own strengths or loads."""
     held = np.zeros(len(specimens))
     if held_for is not None:
         held = np.nan_to_num(_Amounts(records, "data.held_for", held_for).seconds())

@@ -163,6 +163,6 @@ def _lengths(stated: Mapping[str, Unit]) -> dict[str, str]:
 
 
 def _one_length(lengths: Mapping[str, str]) -> str | None:
-    """Of several, the one that gives the usual units of stress."""
+    """The one of several units of length that gives the usual units of stress."""
     names = list(lengths.values())
     return next((name for name in ("mm", "in", *names) if name in names), None)

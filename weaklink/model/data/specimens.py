@@ -243,7 +243,7 @@ class Specimens:
 
     @property
     def length_unit(self) -> str | None:
-        """Of positions, dimensions and the loading's keys."""
+        """The unit of positions, dimensions and the loading's keys."""
         return self.units.get(LENGTHS)
 
     def stress_per_load(self, rig: "Rig") -> float | None:

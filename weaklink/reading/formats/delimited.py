@@ -195,11 +195,11 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
         numbers: Counter[int] = Counter()
         for row in rows:
             # Split at blanks, another delimiter's cells would give a number now and then.
-            if delimiter.strip(" ") or not re.search("[,;|]", " ".join(_words_of(row))):
+            if delimiter.strip(" ") or not _has_other_delimiter(row):
                 numbers[len(row) if delimiter in (",", " ") else 0] += sum(map(is_number, row))
         width, most = max(numbers.items(), key=lambda each: each[1], default=(0, 0))
-        if delimiter == ALIGNED and not _have_names(rows):
-            return 0, 0
+        if delimiter == ALIGNED:
+            return most * _have_names(rows), len(expected) + 1
         fitting = (row for row in rows if len(row) >= width and (delimiter != " " or width > 1))
         return most, max(
             (count_expected(row, expected) for row in fitting if _words_of(row)), default=0
@@ -221,6 +221,10 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
     if "\t" not in present:
         present.insert(sum(bool(mark.strip()) for mark in present), ONE_COLUMN)
     return max(present, key=score)
+
+
+def _has_other_delimiter(row: Row) -> bool:
+    return any(re.search("[,;|]$" if is_number(x) else "[,;|]", str(x)) for x in row)
 
 
 def _have_names(rows: Sequence[Row]) -> bool:

@@ -190,7 +190,7 @@ class _Account:
             return STATISTICS, True, False
         is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
         is_word = label and not re.search(r"\d\D?$", label) and not hints_at(label, "retest")
-        is_word = is_word and not result_rank(label, unit)
+        is_word = is_word and result_rank(label, unit) < 3
         # Settings may also stand in a row, each below its name.
         is_word = is_word or (above and series and len(series.rows) == 1 and series.rank < 3)
         if (

@@ -1,11 +1,13 @@
 """Choosing a grid's layout: the user's own, or the best that the detectors propose."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading.addresses import Area
 from weaklink.reading.cells import as_text
 from weaklink.reading.grid import Grid, listing, quote
+from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.layout import Layout
 from weaklink.reading.layout.results import ASKED_FOR, NAMED
 from weaklink.reading.layout.stretching import stretched
@@ -34,10 +36,14 @@ def fingerprint(grid: Grid) -> str:
 def proposed_layout(grid: Grid, results: Sequence[str], detector: str | None = None) -> Layout:
     """The best that any detector proposes, or that the named one does."""
     detectors = [each for each in installed("detector") if detector in (None, each.name)]
-    found = [(each.name, x) for each in detectors for x in each.propose(grid, results)]
-    tables = [x for _, x in found if x.evidence >= NAMED and not x.has_curves]
-    # Not every specimen need have a curve, so a table of results beside the curves is the authority.
-    found = [(name, x) for name, x in found if not any(_overrules(table, x) for table in tables)]
+    of_curves = [each for each in detectors if type(each).summarise is not Detector.summarise]
+    found = [(each.name, x) for each in of_curves for x in each.propose(grid, results)]
+    curves = [Area.parse(x.cells) for _, layout in found for x in layout.blocks if x.curve]
+    rest = _without(grid, curves)
+    others = (each for each in detectors if each not in of_curves and rest.rows)
+    tables = [(each.name, x) for each in others for x in each.propose(rest, results)]
+    # Not every specimen need have a curve, so a table of results beside them is the authority.
+    found = [each for each in tables if _overrules(each[1])] or found if curves else found + tables
     found.sort(key=lambda each: (-each[1].evidence, each[0]))
     if not found:
         require(
@@ -81,11 +87,18 @@ def _refuse_unmet_list(grid: Grid, results: Sequence[str], layout: Layout) -> No
         raise InputError(f"{grid.name} has {what} Correct the list.").at(table=grid.name)
 
 
-def _overrules(table: Layout, other: Layout) -> bool:
-    curves = [Area.parse(block.cells) for block in other.blocks if block.curve]
-    areas = [Area.parse(block.cells) for block in table.blocks]
-    is_apart = not any(area.overlaps(curve) for area in areas for curve in curves)
-    return bool(curves) and is_apart and sum(x.bottom - x.top + 1 for x in areas) > 2
+def _without(grid: Grid, curves: Sequence[Area]) -> Grid:
+    if not curves:
+        return grid
+    inside = {index for area in curves for index in grid.span(area.top, area.bottom)}
+    kept = [index for index in range(len(grid.rows)) if index not in inside]
+    rows, numbers = [grid.rows[at] for at in kept], [grid.numbers[at] for at in kept]
+    return replace(grid, rows=rows, numbers=numbers, folds=[])
+
+
+def _overrules(table: Layout) -> bool:
+    areas = [block.area() for block in table.blocks]
+    return table.evidence >= NAMED and sum(x.bottom - x.top + 1 for x in areas) > 2
 
 
 def given_layout(grid: Grid, layouts: Sequence[Layout]) -> tuple[Layout, bool]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from weaklink import units
+from weaklink.reading.addresses import Area
 from weaklink.reading.layout.series import Array, Series
 from weaklink.reading.vocabulary import named_roles
 
@@ -19,7 +20,8 @@ def is_curve(series: Series) -> bool:
     clocks = [each.values for each in beside if _is_clock(each) and _rises(each.values)]
     if not clocks and len(series.rows) < _FEWEST_UNNAMED:
         return False
-    force = np.abs(series.values[np.isfinite(series.values)])
+    force = np.abs(_thinned(series) if clocks else series.values)
+    force = force[np.isfinite(force)]
     if len(force) < _FEWEST_POINTS or not np.ptp(force):
         return False
     steps = np.diff(force)
@@ -41,6 +43,16 @@ def is_curve(series: Series) -> bool:
         and np.abs(steps).mean() < 0.1 * force.std()
         and not is_sorted
     )
+
+
+def _thinned(series: Series) -> Array:
+    """Points from all along it. At the ends of a long curve, which are in view, there is noise."""
+    grid = series.scan.grid
+    if not grid.folds:
+        return series.values
+    top, bottom = (grid.numbers[series.rows[at]] for at in (0, -1))
+    values = grid.values(str(Area(top, series.place, bottom, series.place)))[:, 0]
+    return values[:: len(values) // 200 + 1]
 
 
 def _is_clock(series: Series) -> bool:

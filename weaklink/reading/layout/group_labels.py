@@ -8,16 +8,16 @@ from itertools import zip_longest
 import numpy as np
 
 from weaklink.reading.addresses import Area, letters_of
-from weaklink.reading.cells import filled
+from weaklink.reading.cells import as_text, filled
 from weaklink.reading.labels import is_aside, may_name_statistic, without_unit
 from weaklink.reading.layout.headers import is_units_row
 from weaklink.reading.layout.series import Series
-from weaklink.reading.numbers import is_value, loose_values
+from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import name_lots
 
 # What differs between the pages of one table, and so names no group.
 _PAGE_OR_DATE = re.compile(r"(?i)\b(page|seite|p[aá]gina|continued)\b|\d+[-./:]\d+[-./:]\d+")
-_MOST_TITLE_ROWS = 6
+_MOST_TITLE_ROWS = 14
 
 # The cell or cells of a text, for each piece; None where a piece has none.
 Level = Sequence[Area | None]
@@ -109,20 +109,19 @@ def _titles(piece: Piece) -> Iterator[Area | None]:
         return
     # 'Temperature, 200' would pass for a specimen, but for its twin over the other tables.
     top = next(each.head or 0 for each in scan.series if each.name == series.name)
-    twins = {label for label in scan.preamble(series) if not is_value(label)}
+    twins = scan.preamble(series)
     found = False
     for index in range(series.head - 1, max(series.head - 1 - _MOST_TITLE_ROWS, -1), -1):
         row = grid.rows[index]
-        lead = filled(row)[0]
-        is_data = (
-            grid.kinds[index][series.place] == "n" and len(filled(row)) > 1 and lead not in twins
+        cells = filled(row)
+        is_statistic = (
+            any(may_name_statistic(as_text(x)) for x in cells) and "n" in grid.kinds[index]
         )
-        is_last_tables = index > top and (
-            is_data or may_name_statistic(str(lead)) and len(filled(row)) > 1
-        )
-        if is_last_tables or (found and grid.follows_gap(index + 1)):
+        is_data = grid.kinds[index][series.place] == "n" and len(cells) > 1
+        is_of_last_table = index > top and (is_data or is_statistic) and twins.isdisjoint(cells)
+        if is_of_last_table or (found and grid.follows_gap(index + 1)):
             return
-        is_comment = is_aside(row, grid.delimiter) and not re.search(r"\w", str(lead))
-        if not (is_units_row(row) or is_comment):
+        is_rule = is_aside(row, grid.delimiter) and not re.search(r"\w", str(cells[0]))
+        if not (is_units_row(row) or is_rule or (is_statistic and not found and len(cells) < 3)):
             found = True
             yield _row_area(piece, index)

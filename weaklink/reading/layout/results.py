@@ -126,12 +126,10 @@ def _over(series: Series) -> list[Heading]:
     """The texts that may name it with others: those above it, and a corner over the ids."""
     if not (header := series.header):
         return []
-    others = {x.place: x for x in series.scan.series if x.head == series.head}
-    left = (x for place in range(min(series.place, 3)) if (x := header.own(place)))
-    is_free = lambda at: (
-        others[at].counts_up if at in others else "t" not in series.scan.columns[at][header.end :]
-    )  # noqa: E731
-    return header.over(series.place) + [x for x in left if is_free(x.place)] + header.title
+    ids = {x.place for x in series.scan.series if x.head == series.head and x.counts_up}
+    ids |= {at for at, x in enumerate(series.scan.columns[:3]) if not x[header.end :].strip()}
+    corners = (header.own(place) for place in range(min(series.place, 3)) if place in ids)
+    return [*header.over(series.place), *filter(None, corners), *header.title]
 
 
 def _members(corner: Series, series: list[Series]) -> list[Series]:

@@ -58,7 +58,7 @@ def load_layouts(path: str | os.PathLike[str]) -> list[Layout]:
     except (OSError, yaml.YAMLError, InputError, TypeError, AttributeError) as error:
         problem = " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".")
         raise InputError(
-            f"data.layout: {file} cannot be used. {problem}. Give the layout.yaml of an earlier run."
+            f"data.layout: {file} cannot be used. {problem}. Give a run's layout.yaml."
         ).at(key="data.layout") from None
 
 

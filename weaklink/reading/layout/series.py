@@ -26,7 +26,7 @@ from weaklink.reading.labels import (
 )
 from weaklink.reading.layout.headers import Header, is_units_row
 from weaklink.reading.names import bare_name, count_expected, unit_in
-from weaklink.reading.numbers import loose_values, size_ratio, typical_size
+from weaklink.reading.numbers import is_value, loose_values, size_ratio, typical_size
 from weaklink.reading.vocabulary import named_role
 
 Array = NDArray[np.float64]
@@ -173,7 +173,16 @@ class Scan:
             over_ids = kinds[lead] + below[lead] == "tn" and named_role(texts[lead]) == "id"
             under_name = kinds[lead] == " " and above[lead : lead + 1] == "t" and "n" not in above
             is_first = not index or "n" not in above or self.grid.follows_gap(index)
-            if is_listed or (is_first and kinds.count("n") > 1 and (over_ids or under_name)):
+            numbers = [text for text in texts if text.isdigit()]
+            in_turn = len(numbers) > 2 and numbers == [str(at + 1) for at in range(len(numbers))]
+            in_turn = (
+                in_turn
+                and kinds[lead] == "t"
+                and not counts_up(loose_values(self.grid.rows[index + 1][lead + 1 :]))
+            )
+            if is_listed or (
+                is_first and kinds.count("n") > 1 and (over_ids or under_name or in_turn)
+            ):
                 yield index
 
     @cached_property
@@ -204,7 +213,8 @@ class Scan:
     def preamble(self, series: Series) -> set[Cell]:
         """The labels above the first table. A later table's settings have their twins there."""
         heads = (each.head for each in self.series if each.name == series.name)
-        return {filled(row)[0] for row in self.grid.rows[: next(heads) or 0][-50:]}
+        rows = self.grid.rows[: next(heads) or 0][-50:]
+        return {next((x for x in filled(row) if not is_value(x)), "") for row in rows} - {""}
 
 
 class _Top:
@@ -294,6 +304,7 @@ class _Top:
             has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and index in self._rows
             is_label = has_no_id or self._over_numbers(index).count("t") > 1
             is_label = is_label and "n" not in kinds and not self._is_specimen(index)
+            is_label = is_label and not as_text(self._cells(index)[0]).endswith(":")
             if is_label or is_units_row(self._cells(index)):
                 lower.append(index)
             elif kinds.strip():

@@ -61,9 +61,12 @@ class SpecimenRows:
         )
         self._id_place = next(used, None)
         # A label may also stand right beside the table, under no header.
-        in_table = (x.place for x in self._scan.series if x.head == self.series.head)
-        right = max(self.own if self.own[1:] else [*in_table, *self.own])
-        edges = (min([*others, self.series.place]) - 1, right + 1)
+        self._in_table = {x.place for x in self._scan.series if x.head == self.series.head}
+        right = max(self.own)
+        while len(self.own) == 1 and right + 1 in self._in_table:
+            right += 1
+        left_edge = min([*others, self.series.place]) - 1
+        edges = [right + 1] if left_edge - 1 in self._in_table else [left_edge, right + 1]
         beside = [p for p in edges if 0 <= p < self._grid.width and p not in others]
         header = self.series.header
         self._label_places = near[:6] + [p for p in beside if not (header and header.name(p))]
@@ -108,6 +111,7 @@ class SpecimenRows:
         for place in self._label_places:
             # At the side, a label with a number after it belongs to that number.
             is_taken = place > self.series.place and kinds[place + 1 : place + 2] == "n"
+            is_taken = is_taken and place + 1 not in self._in_table
             text = self._scan.text(index, place)
             is_flag = len(text) == 1 and place > self.series.place and place in self.own
             if kinds[place] == "t" and not (is_taken or is_flag):

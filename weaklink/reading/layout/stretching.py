@@ -109,7 +109,7 @@ def stretched(grid: Grid, layout: Layout) -> Layout:
         fitted = area._replace(top=top, bottom=_last_row(sheet, block, top, is_last))
         labels = {key: _moved_label(x, block, shift, before) for key, x in block.labels.items()}
         moved.append((block, replace(block, cells=block.address(fitted), labels=labels)))
-    fitted_blocks = dict((id(old), new) for old, new in moved)
+    fitted_blocks = {id(old): new for old, new in moved}
     blocks = [fitted_blocks[id(block)] for block in layout.blocks]
     return replace(layout, blocks=blocks, left_out=list(_beside(layout, blocks)))
 

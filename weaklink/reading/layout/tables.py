@@ -285,7 +285,7 @@ class _Builder:
         return ", and ".join(phrases())
 
     def _around(self, series: Series) -> range:
-        """The places of the series and its own columns, as far as no other series stands between."""
+        """The places of a series and its own columns, unless those of another stand between."""
         places = self._places(self._columns[series].own)
         others = [y for x, y in self._columns.items() if x.head == series.head and x != series]
         if not others:

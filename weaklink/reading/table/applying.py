@@ -63,12 +63,9 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
         if hole.overlaps(area):
             cells[(at >= hole.top) & (at <= hole.bottom), hole.left : hole.right + 1] = ""
     # Beside other groups, a mark such as '-' only shows that this one has no further specimen.
-    is_empty = (
-        np.vectorize(is_missing, otypes=[bool])
-        if block.shared or len(layout.blocks) > 1 and len(own) == 1
-        else lambda x: x == ""
-    )
-    kept = ~is_empty(cells[:, list(own)]).all(axis=1)
+    is_beside = block.shared or (len(layout.blocks) > 1 and len(own) == 1)
+    mine = cells[:, list(own)]
+    kept = ~(np.vectorize(is_missing, otypes=[bool])(mine) if is_beside else mine == "").all(axis=1)
     shown = at[kept] if grid.index is None else np.asarray(grid.index)[at[kept] - 2]
     name = grid.name if len(layout.blocks) == 1 else f"{grid.name}, cells {block.cells}"
     table = Columns(name, shown, np.full(len(shown), number))

@@ -109,14 +109,15 @@ def _by_name(table: Columns) -> dict[tuple[str, int], TableColumn]:
 
 def _assumed_unit(header: str, unit: str | None, parts: Sequence[TableColumn]) -> Iterator[Caution]:
     """A part whose header gives no unit gets that of the others."""
-    bare, named = (
-        [x for each in parts if each.unit == own for x in each.cells[:50]] for own in (None, unit)
-    )
-    if units.parse(unit) and bare:
-        if size_ratio(*(typical_size(loose_values(each)) for each in (bare, named))) > 3:
-            yield Caution.unsafe(
-                "assumed_unit",
-                f"One group's {quote(split_unit(header)[0])} has no unit, and was taken in {unit}, "
-                "though its numbers are of another size.",
-                "Give each column its unit in its header.",
-            )
+
+    def size(own: str | None) -> float:
+        cells = (cell for each in parts if each.unit == own for cell in each.cells[:50])
+        return typical_size(loose_values(cells))
+
+    if units.parse(unit) and size_ratio(size(None), size(unit)) > 3:
+        yield Caution.unsafe(
+            "assumed_unit",
+            f"One group's {quote(split_unit(header)[0])} has no unit, and was taken in {unit}, "
+            "though its numbers are of another size.",
+            "Give each column its unit in its header.",
+        )

@@ -61,8 +61,8 @@ def rank_as_result(column: Column) -> tuple[float, str]:
     return BY_VALUES * bool(measured and not in_turn) / (1 + numbered), "strength"
 
 
-def own_role(column: Column, from_loads: bool) -> tuple[str, str] | None:
-    """With its reason. None where only the strengths can tell."""
+def guess_role_from_column(column: Column, from_loads: bool) -> tuple[str, str] | None:
+    """A column's role by itself, and the reason. None where only the strengths can tell."""
     if not column.filled.any():
         return "unused", "it is empty"
     if squash(column.header) == "synthetic":

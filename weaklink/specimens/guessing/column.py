@@ -73,7 +73,7 @@ class Column:
 
     @cached_property
     def counts(self) -> Codes:
-        """Of each value in the filled cells."""
+        """How often each value stands in the filled cells."""
         return np.unique(self.codes[self.filled], return_counts=True)[1]
 
     @cached_property

@@ -9,7 +9,12 @@ from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
 from weaklink.reading.labels import may_name_statistic
 from weaklink.reading.names import squash
-from weaklink.specimens.guessing.candidates import BY_UNIT, BY_VALUES, own_role, rank_as_result
+from weaklink.specimens.guessing.candidates import (
+    BY_UNIT,
+    BY_VALUES,
+    guess_role_from_column,
+    rank_as_result,
+)
 from weaklink.specimens.guessing.column import (
     Array,
     Codes,
@@ -45,7 +50,7 @@ def guess_roles(
     from_loads = any(each.role == "load" for each in results)
     for each in guesses:
         if not each.role:
-            each.role, each.reason = own_role(each.column, from_loads) or ("", "")
+            each.role, each.reason = guess_role_from_column(each.column, from_loads) or ("", "")
             each.role = "measurement" if each.role == "load" else each.role
     count = len(columns[0].texts) if columns else 0
     logs = np.log(strengths) if strengths is not None else np.full(count, np.nan)

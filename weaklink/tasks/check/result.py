@@ -74,7 +74,7 @@ class Checked(Result):
 
     @property
     def count(self) -> int | None:
-        """Of the specimens that the first proposal reads."""
+        """How many specimens the first proposal reads."""
         return None if self.specimens is None else len(self.specimens)
 
     @property

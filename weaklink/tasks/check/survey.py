@@ -310,7 +310,7 @@ class Survey:
         )
 
     def shortened(self, keys: Keys) -> Keys:
-        """With columns named without their units, which spares most quotation marks."""
+        """The keys with columns named without their units, which spares quotation marks."""
         bare = {header: split_unit(header)[0] for header in self.sheet.columns}
         names = Counter(map(squash, bare.values()))
 

@@ -114,6 +114,6 @@ class Trials:
 
 
 def joined(keys: Keys, key: str, names: list[str]) -> Keys:
-    """With these names added to a key that lists columns."""
+    """The keys, with these names added to one that lists columns."""
     names = list(dict.fromkeys([*listed(keys.get(key)), *names]))
     return keys | {key: names} if names else keys

@@ -14,7 +14,7 @@ from weaklink.reading.grid import quote
 from weaklink.reading.names import squash
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import DIMENSIONS, as_diameter, is_of_the_specimen
-from weaklink.specimens.guessing.candidates import own_role
+from weaklink.specimens.guessing.candidates import guess_role_from_column
 from weaklink.specimens.guessing.column import Column
 from weaklink.specimens.selection import Where, matching, spellings
 
@@ -31,7 +31,7 @@ def unread_rigs(
     """
     for header in specimens.unused_columns:
         column = Column(header, sheet.unit(header), sheet.peek(header))
-        role = (own_role(column, from_loads=True) or ("",))[0]
+        role = (guess_role_from_column(column, from_loads=True) or ("",))[0]
         if role == "rig" and not specimens.rig and "name" not in asked:
             if set(map(squash, column.levels)) != {squash(loading.name)}:
                 yield _unread(header, f"loading={loading.name}", "data.rig")
