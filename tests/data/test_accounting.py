@@ -128,7 +128,7 @@ def test_a_faulty_layout_is_refused(read, save, text):
 @pytest.mark.parametrize(
     ("row", "is_read", "code"),
     [
-        (("Mean", 49.9), False, "unread_results"),
+        (("Mean", 43.7), False, "unread_results"),
         (("Xyz", round(np.mean(DRY), 3)), True, "possible_statistic"),
         (("fk", 41.5), True, "possible_statistic"),
     ],

@@ -128,6 +128,7 @@ class _Gathering:
         for grid, why in self.unused:
             if not why and grid.file not in read and Path(grid.file).suffix.casefold() in suffixes:
                 refusals[grid.file] = InputError(f"{grid.name} holds no results like the others'.")
+        self.unused = [each for each in self.unused if each[0].file not in refusals]
         self.left_out += [LeftOutRow(x, "", "all", str(y), False) for x, y in refusals.items()]
         if refusals:
             self.cautions.append(
@@ -272,7 +273,8 @@ class _Gathering:
         if is_collection:
             found["file"] = [grid.file for grid in grids]
         sheets = [grid.sheet or "" for grid in grids]
-        if len(set(sheets)) > 1 or (self.options.sheet == ALL_SHEETS and sheets[0]):
+        is_asked_for = self.options.sheet == ALL_SHEETS or isinstance(self.options.sheet, tuple)
+        if is_asked_for and all(sheets):
             found["sheet"] = sheets
         return found
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from weaklink import units
 from weaklink.caution import Caution
-from weaklink.reading.addresses import Area
+from weaklink.reading.addresses import OPEN, Area
+from weaklink.reading.cells import cell_at
 from weaklink.reading.grid import Grid, listing
 from weaklink.reading.labels import (
     may_name_statistic,
@@ -18,7 +19,7 @@ from weaklink.reading.labels import (
     result_rank,
 )
 from weaklink.reading.layout.curves import is_curve
-from weaklink.reading.layout.layout import Layout, LeftOut
+from weaklink.reading.layout.layout import Block, Layout, LeftOut
 from weaklink.reading.layout.results import are_statistics, repeats
 from weaklink.reading.layout.series import Array, Scan, Series, counts_up
 from weaklink.reading.layout.specimen_rows import STATISTICS
@@ -94,11 +95,20 @@ class _Account:
             for place in block.by_place({**block.shared, **block.names}):
                 yield Area.parse(block.address(area._replace(left=place, right=place)))
             yield from [table] if block.curve else ()
+            yield from self._ids_beyond(block)
             yield from map(Area.parse, block.header)
             cells = (
                 x for each in block.labels.values() if each[:1] == "=" for x in each[1:].split()
             )
             yield from map(Area.parse, cells)
+
+    def _ids_beyond(self, block: Block) -> Iterator[Area]:
+        """The specimens' numbers may count on past the last result."""
+        sheet, area = self._grid.turned if block.is_across else self._grid, block.area()
+        for place in block.by_place(block.shared) if area.bottom < OPEN else ():
+            cells = [cell_at(sheet.row(area.bottom + step), place) for step in range(200)]
+            further = int(np.cumprod(np.diff(loose_values(cells)) == 1).sum())
+            yield Area.parse(block.address(Area(area.bottom, place, area.bottom + further, place)))
 
     def fates(self) -> Iterator[tuple[Area, Fate]]:
         grid = self._grid

@@ -35,7 +35,7 @@ def is_curve(series: Series) -> bool:
         is_long = (
             len(force) >= 20 and force.min() < force.max() / 2 and np.median(np.abs(steps)) > 0
         )
-        return bool(is_smooth and (from_zero or (is_even and is_long) or series.scan.grid.folds))
+        return bool(is_smooth and (from_zero or (is_even and is_long)))
     is_sorted = (steps >= 0).all() and force[len(force) // 10] > 0.25 * force.max()
     return bool(
         from_zero

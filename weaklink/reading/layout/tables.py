@@ -39,7 +39,7 @@ class Down(Detector):
         scan = Scan(grid, (*results, *grid.expected), results)
         if found := find_results(scan):
             # A lone row of bare numbers is a list, and not one specimen.
-            found.evidence -= 0.5 * (found.evidence < NAMED and len(found.series[0].rows) == 1)
+            found.evidence -= 0.5 * (len(found.series[0].rows) == 1 and not found.series[0].rank)
             yield _Builder(scan, found).layout()
         elif not scan.series:
             yield plain_layout(grid)

@@ -156,6 +156,8 @@ def _settle_counts(
         return
     for each in guesses:
         column, steps = each.column, np.diff(each.column.values)
+        if (steps == 1).sum() > 0.6 * len(steps):
+            continue
         free = each.role in ("", "id", "measurement", "panel") and each.header not in known
         whole = column.is_whole and column.values.min() >= 0 and not units.parse(column.unit)
         # In a file that is sorted by strength, the specimens' numbers rise and fall too.
