@@ -110,7 +110,7 @@ def _two_flaw_cautions(choice: Recommendation, group_count: int) -> Iterator[Cau
     singles = [each.bound for each in choice.candidates if each.stands and each is not two]
     lower = shortfall(two.bound, min(singles, default=None))
     clear = two.probability > 2 * group_count * (1 - two.probability) and lower > CLEARLY_LOWER
-    if clear or (choice.basis == TWO_FLAWS and not singles):
+    if clear or not singles:
         yield Caution.notice(
             "two_flaws_counted",
             "The strengths bend on Weibull paper, as two kinds of flaw would make them."
