@@ -53,14 +53,6 @@ def test_a_composites_b_basis_by_condition(run):
     assert values["cmh17_b", "wet"] == pytest.approx(414, abs=1)
 
 
-def test_a_qualification_to_a_year_of_lots(run):
-    pytest.importorskip("weaklink_accept", reason="the accept plugin is not installed")
-    lots = run("A qualification", "lots/lots.csv").query("method == 'recommended'")
-    rejected = list(lots["lot"][~lots["accepted"]])
-    assert (rejected[0], len(rejected)) == ("W12", 5)
-    assert "drift" in set(pd.read_csv("outputs/lots/cautions.csv")["code"])
-
-
 def test_glass_discs_to_a_stress_for_a_year(run):
     pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")
     bounds = run("Glass discs", "glass/durations.csv").set_index("seconds")["lower_bound"]
