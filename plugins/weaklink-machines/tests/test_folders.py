@@ -108,23 +108,21 @@ def test_doubtful_curves_are_named_once_and_can_be_excluded(folder):
 @pytest.mark.parametrize(
     "spoilt",
     [
-        text(samples(450)).replace(",450.0", ",OVERLOAD").replace(",438.75", ",449"),
         text(samples(450)).replace(",450.0", ",OVERLOAD"),
         text(samples(450) * [1, 1, 0]),
         text(samples(450)[:, [0, 2, 2]] * [1, 1, 0.5], "Time (s),Left (N),Right (N)"),
         text(samples(450)[:, [0, 2, 2]] * [1, 1, 0.5], "Time (s),Load (N),Load (N)"),
+        text(samples(450)[:3]),
+        HEADER,
         "",
     ],
-    ids=["gap near peak", "gap", "no load", "two loads", "one name twice", "empty"],
+    ids=["gap", "no load", "two loads", "one name twice", "cut short", "no samples", "empty"],
 )
 def test_an_unreadable_file_is_named_and_gives_no_specimen(folder, spoilt):
     (folder / "s6.csv").write_text(spoilt)
     checked = weaklink.check(folder)
-    if checked.specimens is None:
-        assert "s6.csv" in str(checked.problem)
-    else:
-        assert checked.specimens.strength.tolist() == PEAKS
-        assert "s6.csv" in codes(checked)["unread_results"]
+    assert checked.specimens.strength.tolist() == PEAKS
+    assert "s6.csv" in codes(checked)["unread_results"]
 
 
 def test_a_remark_among_the_samples_does_not_end_the_curve(folder):
