@@ -10,13 +10,11 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy import stats
 
 from weaklink.analyses.checks.covariate_tails import tails_along_covariates
 from weaklink.analyses.interactions import found_terms
-from weaklink.api.calls import request_of
-from weaklink.model.data.specimens import Specimens
+from weaklink.model.data.specimens import Specimens, Zones
 
 SCATTER = 0.08
 # Each has a mean of 0 and a standard deviation of 1.
@@ -24,9 +22,16 @@ ERRORS = {"lognormal": stats.norm(), "Weibull": stats.gumbel_l(0.45, 0.78)}
 
 
 def specimens_of(**covariates: np.ndarray) -> Specimens:
-    table = pd.DataFrame(covariates)
-    table["strength"] = np.linspace(50, 60, len(table))
-    return request_of("fit", table, None, {"data": {"covariates": list(covariates)}}).specimens()
+    values = np.column_stack(list(covariates.values())).astype(float)
+    return Specimens(
+        ids=tuple(map(str, range(len(values)))),
+        zones=Zones.equal(1),
+        strength=np.ones(len(values)),
+        zone=np.zeros(len(values), np.int64),
+        censored=np.zeros(len(values), bool),
+        covariates=values[:, None],
+        covariate_names=tuple(covariates),
+    )
 
 
 def least_squares(columns: np.ndarray, logs: np.ndarray) -> tuple:

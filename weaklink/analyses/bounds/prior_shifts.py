@@ -52,7 +52,8 @@ def prior_shifts(posterior: Posterior, design: Design) -> Iterator[PriorShift]:
     model, options = posterior.model, design.options
     value, tail = design.peak_stress or design.strength, 1 - options.confidence
     # Reweighting cannot show a shift of over two posterior standard deviations.
-    if 2 * math.log(value.estimate / value.lower_bound) < NOTABLE * -special.ndtri(tail):
+    least_ratio = math.exp(NOTABLE * -special.ndtri(tail) / 2)
+    if not 0 < least_ratio * value.lower_bound <= value.estimate:
         return
     if not any(_uneven_weights(model, posterior.values(1000))):
         return
