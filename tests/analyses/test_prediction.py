@@ -9,6 +9,7 @@ from scipy import special, stats
 
 import weaklink
 from weaklink import Fit, InputError
+from weaklink.cli.main import main
 from weaklink.plugin import example_file
 from weaklink.specimens.table import Table
 
@@ -166,10 +167,30 @@ def test_a_random_load_on_a_lognormal_strength_has_the_closed_form_both_ways():
     assert steady["below_weakest_test"] == pytest.approx(max(1 - stress / weakest, 0), abs=1e-4)
 
 
+def test_a_random_load_is_held_for_the_duration_and_has_no_single_life():
+    tests = pd.DataFrame({"strength": np.linspace(80, 120, 12), "rate": [0.1, 1, 10] * 4})
+    truth = {"mu": np.log(100), "weibull_modulus": 8.0, "damage_exponent": 20.0}
+    fit = sure_fit(tests, truth, damage="power_law", data={"rate": "rate"})
+    asked = {"reliability_index": 3.8, "load_cov": 0.2}
+    brief, long = (
+        weaklink.run("predict", fit=fit, predict=asked | {"duration": x}).table for x in (1, 1e6)
+    )
+    assert (long.mean_stress / brief.mean_stress).item() == pytest.approx(1e6**-0.05, rel=1e-3)
+    assert "life" not in long
+
+
 @pytest.mark.slow
-def test_the_references_for_a_random_load():
+def test_the_references_for_a_random_load(tmp_path, undrawn):
     path = example_file("strengths.csv")
     fit = quiet_fit(path, link="weibull", stress="theory", inference=SHORT)
+    keys = [
+        f"fit={fit.save(tmp_path / 'fit').parent}",
+        "predict.stress=150",
+        "predict.load_cov=0.2",
+    ]
+    assert main(["task=predict", *keys, f"hydra.run.dir={tmp_path / 'run'}"]) == 0
+    index = pd.read_csv(tmp_path / "run/predictions.csv")["reliability_index"].item()
+    assert index == pytest.approx(3.433, abs=0.005)
     assert fit.predict(stress=150)["p_failure"].item() == pytest.approx(2.76e-5, rel=0.02)
     for name, risk in {"gumbel": 2.99e-4, "lognormal": 1.68e-4, "normal": 1.09e-4}.items():
         table = fit.predict(stress=150, load_cov=0.2, load_distribution=name)

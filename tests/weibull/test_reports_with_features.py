@@ -11,8 +11,11 @@ from scipy import stats
 
 import weaklink
 from weaklink.analyses.bounds.curves import failure_curve
+from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.cautions.fit_cautions import data_cautions
+from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.checks.predictive import check
+from weaklink.tasks.fit.assessment import assess
 
 STEPS = np.array([0.0, 70, 85, 100, 115])
 
@@ -64,3 +67,9 @@ def test_a_prior_is_stated_beside_the_value_without_it_and_its_conflict_is_carri
     predicted = weaklink.run("predict", fit=result.save(tmp_path))
     assert "prior_conflict" in {each.code for each in predicted.warnings}
     assert any("prior.modulus" in line for line in predicted.page.summary)
+
+
+def test_a_bound_of_zero_is_refused_with_a_remedy():
+    model = model_of(pd.DataFrame({"strength": [80.0, 90, 100, 120]}), link="softmin")
+    with pytest.raises(weaklink.InputError, match="no upper limit on the scatter"):
+        assess(Verdict(certain(model, mu=4.5, sigma_theta=1000.0)), DesignOptions())

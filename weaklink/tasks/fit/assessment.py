@@ -23,6 +23,7 @@ from weaklink.analyses.effects import USUAL_INTERVAL, Effect, Profile, covariate
 from weaklink.analyses.scoring.crossval import HeldOut
 from weaklink.analyses.scoring.scores import Scores, forecast, score
 from weaklink.caution import Caution, in_order
+from weaklink.errors import require
 from weaklink.inference.posterior import Posterior
 from weaklink.report.document import Block, Section
 from weaklink.tasks.fit.flaws import FlawFindings
@@ -91,8 +92,13 @@ def assess(
     model = posterior.model
     forecasts = workers.later(lambda: forecast(as_tested))
     with workers.threads(1):
-        checks = check(as_tested)
         design = design_values(posterior, options)
+        require(
+            design.strength.lower_bound > 1e-30 * model.specimens.strength.min(),
+            "These tests set no upper limit on the scatter, so the lower bound is zero. Load some "
+            "specimens until they break, or use link=weibull with prior.modulus.",
+        )
+        checks = check(as_tested)
         worst = at_worst_condition(posterior, options)
         peak_curve = failure_curve(posterior, True, design.size, interval)
         flaws = FlawFindings.of(posterior, design, peak_curve, interval)
