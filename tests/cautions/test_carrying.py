@@ -96,6 +96,8 @@ def assert_carried(way, fit, keys, expected, folder):
         expected = expected - {"mixed_conditions"}  # Each is assessed in its own condition.
     if way == "task=part":
         expected = expected - {"more_biaxial"}  # It is assessed under each criterion.
+    if way == "task=design":
+        expected = expected - {"few_specimens"}  # It states a usual number of tests calmly.
     if way == "task=design" and "own" not in expected:
         # Its value is for the weakest condition, by a tail that the weakest specimens allow.
         expected = expected - {"mixed_conditions", "weak_specimen"}
@@ -147,7 +149,7 @@ def test_a_saved_fit_keeps_its_cautions_without_working_them_out_again(
     fit, _ = faulty
     folder = saved(fit, tmp_path)
     monkeypatch.setattr("weaklink.analyses.cautions.verdict.check", None)
-    monkeypatch.setattr("weaklink.analyses.cautions.verdict._of_bounds", None)
+    monkeypatch.setattr("weaklink.analyses.cautions.verdict._level_cautions", None)
     assert weaklink.load(folder).warnings == fit.warnings
     assert json.loads((folder / "metrics.json").read_text())["warnings"] == list(fit.warnings)
     severities = pd.read_csv(folder / "cautions.csv")["severity"].tolist()
