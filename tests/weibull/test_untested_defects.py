@@ -85,6 +85,13 @@ def test_defects_that_are_lost_or_moved_by_another_span_get_a_caution(positions,
         fit.predict(ONE, defects=knots(positions), loading={"span": 1200})
 
 
+def test_a_board_with_no_knots_is_outside_boards_that_all_had_some():
+    fit = boards([1200] * 9, loading={"span": 1200})
+    two = pd.DataFrame({"specimen": ["a", "clear"]})
+    with pytest.warns(UserWarning, match="number of defects is 0, and the tests had 4 to 4"):
+        assert fit.predict(two, defects=knots([600])).extrapolated.tolist() == [False, True]
+
+
 def test_each_size_has_its_own_proof_stress():
     strength = [80, 90, 100, 100, 40, 50, 60, 60]
     table = pd.DataFrame({"strength": strength, "censored": [0, 0, 1, 1] * 2})

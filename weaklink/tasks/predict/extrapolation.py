@@ -63,11 +63,9 @@ def _excesses(tested: Specimens, new: Specimens) -> Iterator[Excess]:
             worst, most = seen.max(0), own.max(0)
             milder = (most < worst.min() - margin) | ((most == 0) & (worst.min() > 0))
             yield _excess(f"a specimen's largest {name}", unit, worst, most, milder)
-    if tested.defects is not None and new.defects is not None:
-        seen, own = (
-            each.defects.per_zone("count", len(each), each.zones) for each in (tested, new)
-        )  # type: ignore[union-attr]
-        seen, own = seen.sum(1), own.sum(1)
+    if tested.defects and new.defects:
+        seen = tested.defects.per_zone("count", len(tested), tested.zones).sum(1)
+        own = new.defects.per_zone("count", len(new), new.zones).sum(1)
         yield _excess("the number of defects", None, seen, own, (own == 0) & (seen.min() > 0))
 
 

@@ -143,7 +143,8 @@ def predict(
     dense = dense_draws(posterior) if cheap and options.asks_risk and not values else None
     most = MOST_TAIL_DRAWS if load.cov or options.reliability_index else 4000
     values = values or thinned_draws(posterior, len(specimens) * cost, 500, most)
-    parts, cautions = [], []
+    parts = []
+    cautions: list[Caution] = []
     with workers.threads(1), progress.bar("Predicting", len(specimens)) as tick:
         predictor = carrier.predictor(values, new_rig)
         for rows in row_blocks(model, values, np.arange(len(specimens))):
