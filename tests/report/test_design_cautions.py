@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 import weaklink
+from weaklink.api.calls import request_of
+from weaklink.tasks.design.evaluation import evaluate
 
 B_BASIS = {"content": 0.9, "confidence": 0.95}
 A_BASIS = {"content": 0.99, "confidence": 0.95}
@@ -35,9 +37,11 @@ def value(result):
 def test_clean_samples_seldom_get_a_caution():
     rng = np.random.default_rng(0)
     draws = rng.weibull(10, (40, 30)), rng.lognormal(0, 0.15, (40, 30)), rng.normal(9, 1, (40, 30))
-    found = [severities(design(each)) for each in np.concatenate(draws)]
+    tests = (pd.DataFrame({"strength": each}) for each in np.concatenate(draws))
+    requests = (request_of("design", each, None, {}) for each in tests)
+    found = [{x.severity for x in evaluate(each, each.design).cautions} for each in requests]
     assert np.mean([bool(each) for each in found]) <= 0.15
-    assert np.mean(["unsafe" in each.values() for each in found]) <= 0.03
+    assert np.mean(["unsafe" in each for each in found]) <= 0.03
 
 
 @pytest.mark.slow
