@@ -148,8 +148,10 @@ def disc_section(rig, a, b, rim, thickness, v):
     ],
 )
 def test_the_tested_disc_returns_its_own_probability_under_every_criterion(
-    rig, sizes, flaws, saved
+    rig, sizes, flaws, saved, monkeypatch
 ):
+    # A part takes the sampler's own draws, so the prediction must too.
+    monkeypatch.setattr("weaklink.analyses.bounds.resampling.MOST_PARAMETERS", 0)
     pytest.importorskip("weaklink_ceramics")
     a, b, rim, thickness, poisson = sizes
     loading = {"name": rig, "support_diameter": 2 * a, "load_diameter": 2 * b, "diameter": 2 * rim}
