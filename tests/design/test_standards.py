@@ -21,7 +21,9 @@ from weaklink.tasks.design.standards.limits import (
     rank,
     rank_limit,
 )
-from weaklink.tasks.design.standards.timber import d2915, en14358
+from weaklink.tasks.design.standards.timber import D2915, En14358
+
+d2915, en14358 = D2915().methods, En14358().methods
 
 
 @pytest.fixture(scope="module")

@@ -161,7 +161,7 @@ def test_a_lot_may_be_a_folder_of_load_curves(tmp_path):
             loads = np.r_[np.linspace(0, 10 * peak, 60), 0]
             curve = pd.DataFrame({"Time (s)": np.arange(61) / 10, "Force (N)": loads})
             curve.to_csv(tmp_path / folder / f"{number}.csv", index=False)
-    keys = {"data": {"load": "Force"}, "loading": {"area": "10mm2"}}
+    keys = {"data": {"load": "Peak load"}, "loading": {"area": "10mm2"}}
     (lot,) = rows(accept(tmp_path / "new", tmp_path / "qualified", **keys)).itertuples()
     assert (lot.n, lot.mean, lot.accepted) == (5, pytest.approx(0.7 * GOOD.mean()), False)
 

@@ -65,8 +65,8 @@ def _differences(found: Inspection, series: Series) -> Iterator[str]:
     if found.production:
         parts += [Tests(lot.specimens, found.production.loading) for lot in series.lots]
     described = [each for each in parts if each.loading]
-    # Strengths that were given as such say nothing of a rig, unless one was named.
-    named = [x for x in described if x.specimens.rig or x.loading != type(x.loading)()]
+    # The default loading may only mean that none was named.
+    named = [x for x in described if x.specimens.rig or x.loading.name != "uniaxial_tension"]
     if len(rigs := {rig for x in named for rig in x.specimens.rig or [x.loading.name]}) > 1:
         yield f"the rigs are {say.listed(sorted(rigs))}"
     measured = [_measures(each) for each in described]

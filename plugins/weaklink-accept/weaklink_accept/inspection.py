@@ -35,9 +35,6 @@ class Lot:
     name: str
     specimens: Specimens
 
-    def __len__(self) -> int:
-        return len(self.specimens)
-
     @property
     def statistics(self) -> tuple[float, float]:
         """The mean and the minimum of its strengths as recorded."""
@@ -55,7 +52,7 @@ class Series:
     drifts: list[Drift]
 
     def limits(self, method: str, lot: Lot) -> Limits:
-        return self.criteria.limits(method, len(lot))
+        return self.criteria.limits(method, len(lot.specimens))
 
     def verdict(self, method: str, lot: Lot) -> Verdict:
         """Censored strengths decide only if the lot fares alike at both ends of their ranges."""
@@ -185,7 +182,7 @@ def _series(
     task: AcceptTask, label: str, reference: Specimens, lots: list[Lot], groups: int
 ) -> Series:
     criteria = Criteria(reference, task.risk, task.modified_cv, _ceiling(lots))
-    tested = [size for size, _ in Counter(map(len, lots)).most_common()]
+    tested = [size for size, _ in Counter(len(x.specimens) for x in lots).most_common()]
     sizes = list(dict.fromkeys([*task.sizes, *tested])) or [USUAL_SIZE]
     try:
         criteria.good_lots(sizes[0])

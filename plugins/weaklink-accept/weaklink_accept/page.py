@@ -108,7 +108,7 @@ def _lot_table(series: Series, unit: str | None) -> PageTable:
         verdicts = [series.verdict(method, lot) for method in series.passing]
         cells = [Cell(_VERDICTS[each.accepted], each.note) for each in verdicts]
         values = [_shown(series, each) for each in lot.statistics]
-        rows.append([lot.name, *cells, str(len(lot)), *values])
+        rows.append([lot.name, *cells, str(len(lot.specimens)), *values])
     header = ["Lot", *(TITLES[method] for method in series.passing), "Specimens"]
     header += [say.titled(each, unit) for each in ("Mean", "Minimum")]
     caption = "Every lot is in lots.csv, with its limits."

@@ -1,12 +1,8 @@
 """The CSV files of `task=accept`."""
 
-import math
-from collections.abc import Iterator
-from typing import Any
-
 import pandas as pd
 
-from weaklink_accept.inspection import LOSSES, Inspection, Series
+from weaklink_accept.inspection import LOSSES, Inspection
 from weaklink_accept.limits import METHODS
 
 LOT_COLUMNS = [
@@ -30,27 +26,24 @@ def tables(found: Inspection) -> dict[str, pd.DataFrame]:
         for method, chances in series.passing.items()
         for point in zip(LOSSES, chances, strict=True)
     ]
+    lots = pd.DataFrame(
+        [
+            (
+                *(series.label or "all", lot.name, method, len(lot.specimens), *lot.statistics),
+                *(*series.limits(method, lot)[:2], *series.verdict(method, lot)),
+            )
+            for series in found.series
+            for lot in series.lots
+            for method in METHODS
+        ],
+        columns=LOT_COLUMNS,
+    )
+    by_size = pd.DataFrame(limits, columns=LIMIT_COLUMNS)
+    lots = lots if found.production else by_size.reindex(columns=LOT_COLUMNS)
     made = {
-        "lots": pd.DataFrame(
-            [x for each in found.series for x in _lots(each)], columns=LOT_COLUMNS
-        ),
-        "limits": pd.DataFrame(limits, columns=LIMIT_COLUMNS),
+        "lots": lots.astype({"accepted": "boolean" if lots["accepted"].hasnans else bool}),
+        "limits": by_size,
         "passing": pd.DataFrame(passing, columns=PASSING_COLUMNS),
     }
-    if found.production is None:
-        made["lots"] = made["limits"].reindex(columns=LOT_COLUMNS, fill_value=math.nan)
-    if made["lots"]["accepted"].isna().any():
-        made["lots"] = made["lots"].astype({"accepted": "boolean"})
     shared = {"unit": found.unit or "", "risk": found.risk, "synthetic": found.synthetic}
     return {name: table.assign(**shared) for name, table in made.items()}
-
-
-def _lots(series: Series) -> Iterator[tuple[Any, ...]]:
-    for lot in series.lots:
-        for method in METHODS:
-            yield (
-                *(series.label or "all", lot.name, method, len(lot)),
-                *lot.statistics,
-                *series.limits(method, lot)[:2],
-                *series.verdict(method, lot),
-            )

@@ -26,7 +26,6 @@ CONTENT: dict[Basis, float] = {"A": 0.99, "B": 0.90}
 CONFIDENCE = 0.95
 # The order of revision G, in which the first that is not rejected is used.
 ORDER = (NormalTail, WeibullTail, LognormalTail)
-FEWEST = screening.FEWEST
 FEWEST_APPROXIMATED = 16
 FEW_BATCHES = 5
 # The sample sizes at which the B-basis of Hanson and Koopmans moves to the rank 2, 3, 4...
@@ -83,7 +82,7 @@ def _modified_sd(strengths: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class SinglePoint:
-    """One condition's strengths, at least `FEWEST`, and the batch of each if that is known."""
+    """One condition's strengths, at least four, and the batch of each if that is known."""
 
     strengths: Array
     lots: Sequence[str] | None = None

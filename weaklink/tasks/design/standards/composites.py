@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from weaklink.model.data.specimens import Specimens
-from weaklink.tasks.design.standards import cmh17
+from weaklink.tasks.design.standards import cmh17, screening
 from weaklink.tasks.design.standards.cmh17 import Basis, SinglePoint
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.pooling import Pooling, Scatter
@@ -18,7 +18,7 @@ class Cmh17(Standard):
 
     field: ClassVar[str] = "composites"
     confidence: ClassVar[float | None] = cmh17.CONFIDENCE
-    fewest: ClassVar[int] = cmh17.FEWEST
+    fewest: ClassVar[int] = screening.FEWEST
     basis: ClassVar[Basis]
     # None for the single-point method.
     pooled: ClassVar[Scatter | None] = None
@@ -49,7 +49,6 @@ class Cmh17(Standard):
         }
 
 
-@dataclass(frozen=True, kw_only=True)
 class SinglePointB(Cmh17):
     """CMH-17, single point: the basis value of one condition alone.
 
@@ -65,7 +64,6 @@ class SinglePointB(Cmh17):
     content: ClassVar[float] = cmh17.CONTENT["B"]
 
 
-@dataclass(frozen=True, kw_only=True)
 class SinglePointA(Cmh17):
     __doc__ = SinglePointB.__doc__
 
@@ -75,7 +73,6 @@ class SinglePointA(Cmh17):
     content: ClassVar[float] = cmh17.CONTENT["A"]
 
 
-@dataclass(frozen=True, kw_only=True)
 class PooledSdB(SinglePointB):
     """CMH-17, pooled: the groups are taken as conditions that share one sd, or one CV.
 
@@ -89,7 +86,6 @@ class PooledSdB(SinglePointB):
     pooled: ClassVar[Scatter | None] = "sd"
 
 
-@dataclass(frozen=True, kw_only=True)
 class PooledSdA(SinglePointA):
     __doc__ = PooledSdB.__doc__
 
@@ -98,7 +94,6 @@ class PooledSdA(SinglePointA):
     pooled: ClassVar[Scatter | None] = "sd"
 
 
-@dataclass(frozen=True, kw_only=True)
 class PooledCvB(SinglePointB):
     __doc__ = PooledSdB.__doc__
 
@@ -107,7 +102,6 @@ class PooledCvB(SinglePointB):
     pooled: ClassVar[Scatter | None] = "CV"
 
 
-@dataclass(frozen=True, kw_only=True)
 class PooledCvA(SinglePointA):
     __doc__ = PooledSdB.__doc__
 

@@ -1,12 +1,11 @@
 """Which of the standards' methods apply to a group of specimens, and what they give."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.errors import InputError
 from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.registry.listing import installed
@@ -19,14 +18,10 @@ from weaklink.tasks.design.standards.standard import Standard
 
 @dataclass(frozen=True, eq=False)
 class Conventional:
-    """What the standards give for one group.
-
-    limits: by each standard's name. variants: their other methods, by title.
-    """
+    """What the standards give for one group. limits: by each standard's name."""
 
     limits: dict[str, Limit]
     weibull: list[Parameters]
-    variants: dict[str, Limit] = field(default_factory=dict)
     single_point: cmh17.SinglePoint | None = None
 
 
@@ -70,18 +65,13 @@ def by_standards(
     found = {}
     for label, own in groups.items():
         limits = {name: row[label] for name, row in rows.items()}
-        variants = {
-            f"{standards[name].title}, {title}": other
-            for name, limit in limits.items()
-            for title, other in limit.alternatives
-        }
         if reason := refusals.get(label) or _inexact_breaks(own):
             weibull = [Parameters("", int((~own.censored).sum()), note=reason)]
         else:
             weibull = c1239(own.strength, own.censored, own.origin, interval)
         screened = not (reason or _refusal(SinglePointB(), own))
         single = cmh17.SinglePoint(own.strength, own.batch) if screened else None
-        found[label] = Conventional(limits, weibull, variants, single)
+        found[label] = Conventional(limits, weibull, single)
     return found
 
 
@@ -91,12 +81,7 @@ def apply(
     """One standard's value for each group, or its reason for giving none."""
     reasons = {k: (refusals or {}).get(k) or _refusal(standard, x) for k, x in groups.items()}
     taken = {label: own for label, own in groups.items() if not reasons[label]}
-    try:
-        limits = standard.limits(taken) if taken else {}
-    except NotImplementedError:
-        raise InputError(
-            f"The standard {standard.name} lacks the method `limit`. Write it."
-        ) from None
+    limits = standard.limits(taken) if taken else {}
     return {label: Limit(None, why) if why else limits[label] for label, why in reasons.items()}
 
 

@@ -64,7 +64,6 @@ class En1990(Standard):
         return Limit.positive(fractile(sd), note)
 
 
-@dataclass(frozen=True, kw_only=True)
 class En1990Normal(En1990):
     __doc__ = En1990.__doc__
 

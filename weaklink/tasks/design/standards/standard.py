@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.registry.component import Component
 from weaklink.tasks.design.standards.limits import Limit
@@ -33,7 +34,7 @@ class Standard(Component):
 
     def limit(self, specimens: Specimens) -> Limit:
         """The value for specimens of one size and condition, whose strengths are not all equal."""
-        raise NotImplementedError
+        raise InputError(f"The standard {self.name} lacks the method `limit`. Write it.")
 
     def limits(self, groups: Mapping[str, Specimens]) -> Mapping[str, Limit]:
         """The value for each group that it can take, by label. Override this to pool groups."""

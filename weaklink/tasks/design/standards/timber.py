@@ -1,7 +1,7 @@
 """The 5th percentile at 75% confidence, by the methods of EN 14358 and ASTM D2915."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -17,46 +17,6 @@ LEAST_VARIATION = 0.05
 FEWEST_RANKED = 40
 
 
-def en14358(strengths: Array) -> dict[str, Limit]:
-    """The value by each method of EN 14358. The first is its default for strength."""
-    count, logs, mean = len(strengths), np.log(strengths), strengths.mean()
-    factor = tolerance_factor(count, CONTENT, CONFIDENCE)
-    log_sd, log_floor = _floored(logs.std(ddof=1))
-    variation, floor = _floored(strengths.std(ddof=1) / mean)
-    if (
-        count >= screening.FEWEST
-        and screening.significance(LognormalTail(strengths)) <= screening.LEVEL
-    ):
-        log_floor += " A test of fit rejects the lognormal shape that this method assumes."
-    ranked = Limit(None, f"It needs {FEWEST_RANKED} specimens, and there are {count}.")
-    if count >= FEWEST_RANKED:
-        percentile = np.quantile(strengths, 1 - CONTENT, method="interpolated_inverted_cdf")
-        margin = (0.49 * count + 17) / (0.28 * count + 7.1) * variation / math.sqrt(count)
-        ranked = Limit.positive(percentile * (1 - margin), f"Rank i stands at i/n.{floor}")
-    return {
-        "lognormal": Limit(
-            math.exp(logs.mean() - factor * log_sd), f"Lognormal, k = {factor:.3f}.{log_floor}"
-        ),
-        "normal": Limit.positive(mean * (1 - factor * variation), f"Normal.{floor}"),
-        "non-parametric": ranked,
-    }
-
-
-def d2915(strengths: Array) -> dict[str, Limit]:
-    """The value by each method of ASTM D2915. The first assumes no distribution."""
-    estimate = Limit(None, "Too few specimens to interpolate.")
-    if (len(strengths) + 1) * (1 - CONTENT) >= 1:
-        percentile = np.quantile(strengths, 1 - CONTENT, method="weibull")
-        estimate = Limit(float(percentile), "Not a bound. Rank i stands at i/(n + 1).")
-    return {
-        "non-parametric": rank_limit(strengths, CONTENT, CONFIDENCE),
-        "normal": Limit.positive(NormalTail(strengths).bound(CONTENT, CONFIDENCE), "Normal."),
-        "lognormal": Limit(LognormalTail(strengths).bound(CONTENT, CONFIDENCE), "Lognormal."),
-        "point estimate": estimate,
-    }
-
-
-@dataclass(frozen=True, kw_only=True)
 class TimberStandard(Standard):
     """A timber standard. It has several methods, of which the first gives its row."""
 
@@ -72,7 +32,6 @@ class TimberStandard(Standard):
         return replace(first[1], alternatives=tuple(others))
 
 
-@dataclass(frozen=True, kw_only=True)
 class En14358(TimberStandard):
     """EN 14358: lognormal, with the exact factor k and a scatter of at least 5%.
 
@@ -85,10 +44,29 @@ class En14358(TimberStandard):
     title: ClassVar[str] = "EN 14358"
 
     def methods(self, strengths: Array) -> dict[str, Limit]:
-        return en14358(strengths)
+        count, logs, mean = len(strengths), np.log(strengths), strengths.mean()
+        factor = tolerance_factor(count, CONTENT, CONFIDENCE)
+        log_sd, log_floor = _floored(logs.std(ddof=1))
+        variation, floor = _floored(strengths.std(ddof=1) / mean)
+        if (
+            count >= screening.FEWEST
+            and screening.significance(LognormalTail(strengths)) <= screening.LEVEL
+        ):
+            log_floor += " A test of fit rejects the lognormal shape that this method assumes."
+        ranked = Limit(None, f"It needs {FEWEST_RANKED} specimens, and there are {count}.")
+        if count >= FEWEST_RANKED:
+            percentile = np.quantile(strengths, 1 - CONTENT, method="interpolated_inverted_cdf")
+            margin = (0.49 * count + 17) / (0.28 * count + 7.1) * variation / math.sqrt(count)
+            ranked = Limit.positive(percentile * (1 - margin), f"Rank i stands at i/n.{floor}")
+        return {
+            "lognormal": Limit(
+                math.exp(logs.mean() - factor * log_sd), f"Lognormal, k = {factor:.3f}.{log_floor}"
+            ),
+            "normal": Limit.positive(mean * (1 - factor * variation), f"Normal.{floor}"),
+            "non-parametric": ranked,
+        }
 
 
-@dataclass(frozen=True, kw_only=True)
 class D2915(TimberStandard):
     """ASTM D2915: the non-parametric tolerance limit.
 
@@ -100,7 +78,16 @@ class D2915(TimberStandard):
     title: ClassVar[str] = "ASTM D2915"
 
     def methods(self, strengths: Array) -> dict[str, Limit]:
-        return d2915(strengths)
+        estimate = Limit(None, "Too few specimens to interpolate.")
+        if (len(strengths) + 1) * (1 - CONTENT) >= 1:
+            percentile = np.quantile(strengths, 1 - CONTENT, method="weibull")
+            estimate = Limit(float(percentile), "Not a bound. Rank i stands at i/(n + 1).")
+        return {
+            "non-parametric": rank_limit(strengths, CONTENT, CONFIDENCE),
+            "normal": Limit.positive(NormalTail(strengths).bound(CONTENT, CONFIDENCE), "Normal."),
+            "lognormal": Limit(LognormalTail(strengths).bound(CONTENT, CONFIDENCE), "Lognormal."),
+            "point estimate": estimate,
+        }
 
 
 def _floored(variation: float) -> tuple[float, str]:
