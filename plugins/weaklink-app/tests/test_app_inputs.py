@@ -151,6 +151,11 @@ def test_the_unit_that_is_shown_over_a_column_is_the_one_that_is_used(desk):
         assert desk.tests.table.named[0].unit.shown == used["Load (1000N)"] == unit
 
 
+def test_columns_that_are_read_zone_by_zone_are_shown_as_used(desk):
+    desk.enter(action="example", subject="crossarms")
+    assert [each.header for each in desk.tests.table.ungrouped] == ["synthetic"]
+
+
 def test_the_script_is_served_as_one_whatever_the_system_calls_it(tmp_path):
     mimetypes.add_type("text/plain", ".js")
     with make_app(tmp_path, None).test_client().get("/static/page.js") as reply:

@@ -33,10 +33,11 @@ class ShownColumn:
     role: FormField | None = None
     unit: FormField | None = None
     reason: str = ""
+    by_zone: bool = False
 
     @property
     def used(self) -> bool:
-        return self.role is not None and self.role.shown != "unused"
+        return self.by_zone or (self.role is not None and self.role.shown != "unused")
 
 
 class ShownTable:
@@ -65,13 +66,15 @@ class ShownTable:
 
     @classmethod
     def of_tests(cls, form: Form, check: Any, proposed_units: Mapping[str, str]) -> "ShownTable":
-        named = []
+        named, read = [], check.specimens
         for _, header, guess, unit, reason in check.table.itertuples():
             role = form.add(ROLE + header, label=header, options=menu(check.roles), preset=guess)
             units_offered = unit_menu(form, header, role.shown, proposed_units.get(header, unit))
-            named.append(
-                ShownColumn(check.letters.get(header), header, role, units_offered, reason)
-            )
+            # Columns NAME_1 to NAME_r are read as one covariate, though none of them has a role.
+            is_read = read is not None and header not in read.unused_columns
+            by_zone = is_read and guess == "unused" and header.startswith(read.covariate_names)
+            letter = check.letters.get(header)
+            named.append(ShownColumn(letter, header, role, units_offered, reason, by_zone))
         return cls(named, check.roles, check.cells, check.cell_kinds)
 
     def mark(self, error: InputError, message: str) -> None:
