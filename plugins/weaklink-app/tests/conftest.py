@@ -28,13 +28,11 @@ except ModuleNotFoundError:  # The plugin is not installed.
     collect_ignore_glob = ["test_*.py"]
 
 LAPTOP = {"width": 1280, "height": 720}
-PATIENCE = int(
-    os.environ.get("PATIENCE", 240_000)
-)  # Milliseconds. The other tests keep every core busy.
+PATIENCE = 240_000  # Milliseconds. The other tests keep every core busy.
 
 
 class Server:
-    """temporary: where it keeps its files. home: the folder that it was started in."""
+    """The app in a process. It starts in `home`, and keeps its files in `temporary`."""
 
     def __init__(self, folder, *keys, environment=None):
         self.temporary, self.home = folder / "temporary", folder / "home"

@@ -18,7 +18,7 @@ FIELDS_IN_SIGHT = 4
 
 @dataclass(frozen=True)
 class Question:
-    """keys: as on the command line, with a `Path` for each upload. subject: a few words on it."""
+    """A task, its keys with a `Path` for each upload, and a few words on its subject."""
 
     task: str
     keys: dict[str, Any]
@@ -26,12 +26,12 @@ class Question:
 
     @property
     def fingerprint(self) -> str:
-        """Two questions have the same one if their keys and their files' contents are the same."""
+        """Text that two questions share if their keys and their files' contents are the same."""
         return json.dumps([self.task, self.keys], default=id_of, sort_keys=True)
 
 
 class TaskForm:
-    """own: a field for each key of the task. reads: the other groups of keys that it takes."""
+    """A task's own fields, and in `reads` the other groups of keys that it takes."""
 
     def __init__(self, form: Form, name: str) -> None:
         cls = registered("task")[name]

@@ -15,7 +15,7 @@ _SECONDS = {"fit": 15, "compare": 60, "plan": 120}
 
 
 def cost(question: Question | None, specimens: Specimens | None) -> str:
-    """A sentence for the page; empty for what is quick, or is not known."""
+    """A sentence on the time that a question takes; empty if it is quick or not known."""
     if question is None:
         return ""
     seconds, reason = _SECONDS.get(question.task, 0), ""

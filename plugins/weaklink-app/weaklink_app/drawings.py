@@ -13,7 +13,7 @@ _DRAWING = threading.Lock()  # Matplotlib's style is shared by all threads.
 
 @lru_cache(maxsize=128)
 def rig_picture(loading: str, labels: bool = True) -> str:
-    """`loading` is a name or its keys, as JSON. Empty if these dimensions cannot be drawn."""
+    """A rig's drawing, from its name or keys as JSON; empty if it cannot be drawn."""
     try:
         with _DRAWING:
             return _address(rig_svg(json.loads(loading), labels=labels).encode(), "svg+xml")

@@ -8,8 +8,9 @@ from weaklink_app.uploads import Uploads
 
 @dataclass(frozen=True)
 class Example:
-    """files, entered: by the name of the page's field. steps: what is left for the user to do.
+    """A worked example, as a user would enter it.
 
+    files, entered: by the name of the page's field. steps: what is left for the user to do.
     needs: the kind and the name of a component without which it is not offered.
     """
 

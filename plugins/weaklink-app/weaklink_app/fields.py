@@ -21,8 +21,9 @@ _REQUIRED = ("part.path", "accept.reference")
 
 @dataclass(kw_only=True, eq=False)
 class FormField:
-    """key: the config key. name: the page's own, since two questions may each have that key.
+    """One control on the page, with what was entered in it.
 
+    key: the config key. name: the page's own, since two questions may each have that key.
     preset: what holds while nothing is entered. options: the values of a menu, by their text.
     spelled: whether those texts are names, which the page spells out as words.
     kinds: the types that typed text may become. file: the upload, for a field that takes one.

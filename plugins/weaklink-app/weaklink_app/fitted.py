@@ -10,8 +10,9 @@ FIT_FOLDER = "outputs/fit"
 
 @dataclass(frozen=True)
 class Fitted:
-    """units: by kind of quantity, and by covariate. rig: the loading's keys, as in a command.
+    """The facts about a fit from which the forms beside it are laid out.
 
+    units: by kind of quantity, and by covariate. rig: the loading's keys, as in a command.
     levels: of each covariate that is a label. numbers: the others, each with how many values
         a specimen has: one, or one for each zone.
     defects: what is measured of each listed defect; None if the fit had no list.

@@ -53,7 +53,7 @@ class FromFit:
         task.in_sight += ("covariates",) * bool(self._fit.levels or self._fit.numbers)
 
     def question(self, name: str) -> Question | None:
-        """None if there is no such task, or if some typed text was refused."""
+        """What the fields ask of a task; None if there is none, or some text was refused."""
         if (task := self.tasks.get(name)) is None:
             return None
         fields = [*task.first, *task.others]

@@ -24,7 +24,7 @@ _OF_ANY_TESTS = ("level", "design.content", "design.confidence", "report.", "acc
 
 
 class Inputs:
-    """entered: the text of each field, by its name. It never changes; `changed` makes another."""
+    """The text of each field by its name. It never changes; `changed` makes another."""
 
     def __init__(self, entered: Mapping[str, str], uploads: Uploads) -> None:
         self.entered = {name: text for name, text in entered.items() if text}

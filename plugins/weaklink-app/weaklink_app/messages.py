@@ -8,7 +8,7 @@ from weaklink_app.uploads import Uploads
 
 
 class Messages:
-    """problems: by task, an error that belongs to no field or cell. trouble: one of no task."""
+    """The errors with no field or cell: `problems` by task, and `trouble` for the whole page."""
 
     def __init__(self, uploads: Uploads) -> None:
         self._uploads = uploads

@@ -166,7 +166,7 @@ class Tests:
         return "First choose how the file is to be read."
 
     def question(self, name: str) -> Question | None:
-        """None if the check proposes no such run, or if some typed text was refused."""
+        """What the fields ask of a task; None if no run is proposed, or some text was refused."""
         task = self.tasks.get(name)
         if task is None or self.problem or any(x.refused for x in self.form.fields.values()):
             return None

@@ -20,7 +20,7 @@ _OF_DEFECTS = ("defects", "defect_id", "defect_position")
 
 
 class Reading:
-    """Each step of the page adds its keys with `refine`, and presets its fields from `check`."""
+    """The keys that read the file. `refine` adds some and checks the file again."""
 
     def __init__(self, form: Form, file: Path) -> None:
         self._form, self.file = form, file

@@ -14,7 +14,7 @@ _DERIVED = ("loading.positions", "loading.stresses", "loading.notes")
 
 
 class RigForm:
-    """usual, others: the fields of the chosen rig. columns: the header that gives a dimension."""
+    """A rig's menu and fields. `columns` has the header of each dimension that the file gives."""
 
     def __init__(self, form: Form, preset: str | None, scope: str = "") -> None:
         self.chooser, cls = form.add_component("loading", preset, scope)

@@ -31,7 +31,7 @@ FAULT = "weaklink met a fault of its own, and printed it in the terminal. Nothin
 
 
 class Exchange(BaseModel):
-    """entered: as the last reply gave it. action, subject: the button that was pressed, if any."""
+    """What a tab sends: its entries as last returned, its changes, and any button pressed."""
 
     entered: dict[str, str] = {}
     changes: dict[str, str] = {}
@@ -40,7 +40,7 @@ class Exchange(BaseModel):
 
 
 class Folder(BaseModel):
-    """members: the id of each uploaded file, by its relative path."""
+    """A folder to make, from the id of each uploaded file by its relative path."""
 
     name: str
     members: dict[str, str]

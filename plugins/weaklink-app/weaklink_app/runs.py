@@ -30,7 +30,7 @@ class Store:
 
 
 class Run:
-    """Its folder holds the question's files, and the results under `outputs/TASK`.
+    """A question being answered, in a folder with its files and its results in `outputs/TASK`.
 
     entered: the inputs that the question followed from; None for a saved run that lacks them.
     fit: the run whose fit it uses or, for a fit, itself. fitted: what a finished fit is like.
@@ -114,7 +114,7 @@ class Run:
 
     @property
     def command(self) -> str:
-        """Run in the downloaded folder, it gives the same numbers."""
+        """The command lines that give the same numbers in the downloaded folder."""
         saving = f" hydra.run.dir={FIT_FOLDER}"
         return "\n".join(x.proposal.command + saving * (x.task == "fit") for x in self._steps)
 

@@ -17,7 +17,7 @@ _RANGE = re.compile(r"([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d*))?")
 
 
 class Selection:
-    """cells: the selected part of `Checked.cells`.
+    """The selected part of `Checked.cells`.
 
     ids: of the tests that it touches, each with the name of the entry that leaves it out.
     check_with: checks the file under another layout.

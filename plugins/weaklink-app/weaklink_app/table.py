@@ -25,8 +25,7 @@ UNITS: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class ShownColumn:
-    """A column on the page. One outside the table has no header, and one that a layout made has
-    no letter."""
+    """A column on the page. Outside the table it has no header; if derived, it has no letter."""
 
     letter: str | None
     header: str | None = None
@@ -41,8 +40,9 @@ class ShownColumn:
 
 
 class ShownTable:
-    """named: the columns that have menus. roles: the label of each role that these offer.
+    """A sheet with the menus over its columns.
 
+    named: the columns that have menus. roles: the label of each role that these offer.
     cells: by row number and letter. kinds: what each of them is, as `Checked.cell_kinds` says.
     """
 

@@ -36,7 +36,7 @@ class TypedSpecimen:
         return self._form.add(SCOPE + name, **details)
 
     def keys(self) -> dict[str, Any]:
-        """A field that is empty or wrong gets its error here."""
+        """The keys that name the written files. A field whose text is wrong gets its error."""
         row: dict[str, Any] = {_header(each): each.shown for each in self._labels}
         for each in self._numbers:
             name, values = each.key.removeprefix(SCOPE), _numbers(each)
@@ -71,7 +71,7 @@ def _header(field: FormField) -> str:
 
 
 def _numbers(field: FormField) -> list[float]:
-    """A comma with no space after it is refused, since it may as well be a decimal mark."""
+    """The numbers typed. A comma with no space after it may be a decimal mark, and is refused."""
     try:
         parts = re.split(r",?[;\s]+", field.text.lower())
         return [float(each) for each in parts if each not in ("", NO_DEFECTS)]

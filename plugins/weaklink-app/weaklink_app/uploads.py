@@ -30,7 +30,7 @@ _LITTER = re.compile(r"(^|[/\\])(\.[^./\\]|__MACOSX|~\$|Thumbs\.db$|desktop\.ini
 
 
 class Uploads:
-    """An upload never changes, and its id is a digest of its name and content.
+    """The store of uploads. Each one's id is a digest of its name and content.
 
     Equal inputs therefore have equal ids, in another tab and on another computer.
     """

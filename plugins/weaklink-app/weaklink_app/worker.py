@@ -51,7 +51,7 @@ def main() -> None:
 
 
 def _work(reply: Callable[..., None], folder: str, job: Proposal | None, cores: int | None) -> None:
-    """Progress is sent at a steady pace, so that a long job notices the server's end."""
+    """Do one job. Its progress is sent steadily, so that it notices if the server has gone."""
     stage: list[Any] = ["", 0, 0]
     ended = threading.Event()
 
@@ -72,7 +72,7 @@ def _work(reply: Callable[..., None], folder: str, job: Proposal | None, cores: 
 def _outcome(
     folder: str, job: Proposal | None, cores: int | None, watcher: Callable[..., None]
 ) -> tuple[str, Any]:
-    """With no job, the fit that the folder already holds is opened."""
+    """Run a job, or open the folder's saved fit if there is no job. Say how that ended."""
     try:
         # The report then names the files as the user knows them.
         with chdir(folder):
