@@ -85,24 +85,44 @@ def test_a_file_in_other_units_is_converted(folder):
 )
 def test_a_curve_that_ends_rising_survived_only_at_a_limit(folder, ends, survivors):
     for number, end in enumerate(ends):
-        (folder / f"t{number}.csv").write_text(text(samples(end, after=())))
+        (folder / f"t{number}.csv").write_text(f"Test {number}\n{text(samples(end, after=()))}")
     checked = weaklink.check(folder)
     assert checked.specimens.censored.sum() == survivors
     assert ("stopped_rising" in codes(checked)) == bool(survivors)
 
 
 def test_doubtful_curves_are_named_once_and_can_be_excluded(folder):
-    for name in "slip1", "slip2":
-        rows = samples(480)
+    for name, peak in ("slip1", 480), ("slip2", 465):
+        rows = samples(peak)
         rows[20:24, 2] -= 150
         (folder / f"{name}.csv").write_text(text(rows))
     (folder / "top.csv").write_text(text(samples(600).clip(max=520)))
     checked = weaklink.check(folder)
     assert codes(checked).keys() == {"drop_before_peak", "flat_top"}
-    assert "slip1 and slip2" in codes(checked)["drop_before_peak"]
+    assert "slip1, slip2" in codes(checked)["drop_before_peak"]
     assert checked.specimens.censored.tolist() == [False] * 7 + [True]
     checked = weaklink.check(folder, data={"exclude": {"slip1": "slipped", "slip2": "slipped"}})
     assert checked.count == 6
+    assert codes(checked).keys() == {"flat_top"}
+
+
+def test_a_spike_an_offset_and_a_short_file_get_their_own_cautions(folder):
+    spike, held = samples(400), np.vstack([np.zeros((9, 3)), samples(450, after=[300.0])])
+    spike[30, 2] = 480
+    held[:, 0] = np.arange(len(held))
+    (folder / "spike.csv").write_text(text(spike))
+    (folder / "short.csv").write_text(text(samples(450)[:30]))
+    (folder / "held.csv").write_text(text(held[:, ::2] + [0, 40], "Time (s),Load (N)"))
+    held[:, 1] = held[:, 0] / 20
+    (folder / "moved.csv").write_text(text(held + np.array([0, 0, 40])))
+    checked = weaklink.check(folder)
+    found = {x.values["specimen"]: x.cautions[0].code for x in checked.curves if x.cautions}
+    assert found == {
+        "spike": "spike_at_peak",
+        "short": "no_drop",
+        "held": "load_offset",
+        "moved": "offset_removed",
+    }
 
 
 @pytest.mark.parametrize(
@@ -143,6 +163,11 @@ def test_a_spoilt_curve_among_others_in_one_file_is_named(tmp_path):
     path = tmp_path / "all.csv"
     path.write_text("".join(f"K{x}\n{text(rows)}\n" for x, rows in enumerate(blocks)))
     assert "K1" in str(weaklink.check(path).problem)
+
+
+def test_a_copy_of_a_file_counts_once(folder):
+    (folder / "s5 copy.csv").write_bytes((folder / "s5.csv").read_bytes())
+    assert strengths(folder) == PEAKS
 
 
 def test_one_curve_gives_no_design_value(folder):
