@@ -218,8 +218,9 @@ def test_marks_of_survivors_are_named_and_proposed(check, header, marks):
             np.where(MARKED, 0, DRY),
         ),
         (
-            "withstood (GPa),strength (MPa)\n" + lines(("", DRY[0]), *((0.04, x) for x in DRY[1:])),
-            [0, *[40] * 9],
+            "withstood (GPa),strength (MPa)\n"
+            + lines(("", DRY[0]), *((x / 1000 - 0.002, x) for x in DRY[1:])),
+            [0, *np.subtract(DRY[1:], 2)],
         ),
     ],
 )

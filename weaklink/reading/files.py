@@ -53,7 +53,7 @@ def read_sheet(
 
 def read_table(source: Source, options: ReadOptions) -> Sheet:
     if options.results or options.layout:
-        return read_specimens(source, options)
+        return Sheet(read_specimens(source, options), options.decimal, options.key("decimal"))
     if isinstance(source, pd.DataFrame):
         grid = frame_grid(source, options)
     else:
@@ -75,6 +75,6 @@ def _only_sheet(file: OpenFile, options: ReadOptions) -> Grid:
             f"{file.name} has several sheets: {listing(map(quote, titles), 20)}. "
             f"Choose one with {key}."
         ).at(key=key, options=[grid.sheet for grid in fitting] or titles)
-    if others := [quote(title) for title in titles if title != (fitting[0].sheet or "")]:
+    if others := [grid for grid in grids if grid is not fitting[0]]:
         fitting[0].notes.append(other_sheets_note(fitting[0], others, key))
     return fitting[0]

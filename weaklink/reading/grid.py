@@ -101,6 +101,11 @@ class Grid:
         """The indices in `rows` of the rows with these numbers, both included."""
         return range(bisect_left(self.numbers, top), bisect_right(self.numbers, bottom))
 
+    def slices(self, area: Area) -> tuple[slice, slice]:
+        """What selects an area from an array that is shaped like `rows`."""
+        span = self.span(area.top, area.bottom)
+        return slice(span.start, span.stop), slice(area.left, area.right + 1)
+
     def between(self, top: int, bottom: int) -> Self:
         """The rows with these numbers, both included."""
         span = self.span(top, bottom)

@@ -34,6 +34,8 @@ _RULE = re.compile(r"[-=_:`]{3,}")
 # A column of results may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
 NAMES_OF_SETS = ("id", "condition", "batch", "panel", "operator", "date", "status")
 RESULT_ROLES = ("strength", "stress", "load")
+# The least `result_rank` of a header that names a strength or a stress in words.
+NAMES_A_STRESS = 3
 
 
 @lru_cache(maxsize=4096)

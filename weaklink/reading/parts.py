@@ -155,8 +155,7 @@ class Part:
         for block in (each for each in self.layout.blocks if not each.is_across):
             names = {*block.names.values(), *block.shared.values()}
             rows |= {Area.parse(x).top for x, text in block.header.items() if text in names}
-            labels = (x[1:].split() for x in block.labels.values() if x[:1] == "=")
-            areas = [Area.parse(x) for each in labels for x in each]
+            areas = block.label_cells
             rows |= {x.top for x in areas if block.area().left == x.left == block.area().right}
         return sorted(rows)
 

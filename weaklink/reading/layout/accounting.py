@@ -13,6 +13,7 @@ from weaklink.reading.addresses import OPEN, Area
 from weaklink.reading.cells import cell_at
 from weaklink.reading.grid import Grid, listing
 from weaklink.reading.labels import (
+    NAMES_A_STRESS,
     may_name_statistic,
     names_other_quantity,
     names_setting,
@@ -22,16 +23,19 @@ from weaklink.reading.layout.curves import is_curve
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
 from weaklink.reading.layout.results import are_statistics, repeats
 from weaklink.reading.layout.series import Array, Scan, Series, counts_up
-from weaklink.reading.layout.specimen_rows import STATISTICS
-from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.layout.specimen_rows import SETTING, STATISTICS
+from weaklink.reading.layout.statistics import LONGEST_SUMMARY, last_digits
 from weaklink.reading.names import is_unit, unit_in, without_brackets
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import hints_at
 
-CURVE, SETTING = "the points of a curve", "a setting or a limit"
+CURVE = "the points of a curve"
 UNNAMED, UNREAD = "a column with no header", "no part of the table"
 # A number within this factor of the results that were read could be one more.
 _SAME_ORDER = 3
+
+# The fields of a `Fate` after its cells.
+_Verdict = tuple[str, bool, bool]
 
 
 @dataclass(frozen=True)
@@ -97,10 +101,7 @@ class _Account:
             yield from [table] if block.curve else ()
             yield from self._ids_beyond(block)
             yield from map(Area.parse, block.header)
-            cells = (
-                x for each in block.labels.values() if each[:1] == "=" for x in each[1:].split()
-            )
-            yield from map(Area.parse, cells)
+            yield from block.label_cells
 
     def _ids_beyond(self, block: Block) -> Iterator[Area]:
         """The specimens' numbers may count on past the last result."""
@@ -110,52 +111,46 @@ class _Account:
             further = int(np.cumprod(np.diff(loose_values(cells)) == 1).sum())
             yield Area.parse(block.address(Area(area.bottom, place, area.bottom + further, place)))
 
-    def fates(self) -> Iterator[tuple[Area, Fate]]:
+    def fates(self) -> Iterator[tuple[Area, _Verdict]]:
         grid = self._grid
         flat = np.frombuffer("".join(grid.kinds).encode(), np.uint8)
         is_number = (flat == ord("n")).reshape(len(grid.rows), grid.width)
         unread = is_number.copy()
 
-        def part(area: Area) -> tuple[slice, slice]:
-            span = grid.span(area.top, area.bottom)
-            return slice(span.start, span.stop), slice(area.left, area.right + 1)
-
         for area in self._areas_read():
-            unread[part(area)] = False
+            unread[grid.slices(area)] = False
         for each in self._layout.left_out:
             area = Area.parse(each.cells)
-            rows, places = part(area)
+            rows, places = grid.slices(area)
             own = np.argwhere(is_number[rows, places]) + np.array([rows.start, places.start])
             unread[rows, places] = False
             values = loose_values([grid.rows[index][place] for index, place in own[:200]])
             is_like = not each.proven and any(self._known.could_be(x, None) for x in values)
             if len(own):
-                yield area, Fate(each.cells, each.reason, each.proven, is_like)
+                yield area, (each.reason, each.proven, is_like)
         for place in np.flatnonzero(unread.any(axis=0)).tolist():
             indices = np.flatnonzero(unread[:, place])
             for run in np.split(indices, np.flatnonzero(np.diff(indices) > 1) + 1):
                 yield from self._judged(place, run.tolist())
 
-    def _judged(self, place: int, run: list[int]) -> Iterator[tuple[Area, Fate]]:
+    def _judged(self, place: int, run: list[int]) -> Iterator[tuple[Area, _Verdict]]:
         """A run of numbers down one column is judged whole, or else number by number."""
         series = next((x for x in self._scan.series if x.place == place and run[0] in x.body), None)
         whole = self._fate_of_run(place, run, series)
         for rows in [run] if whole else [[index] for index in run]:
             area = Area(self._grid.numbers[rows[0]], place, self._grid.numbers[rows[-1]], place)
-            yield area, Fate(str(area), *(whole or self._fate_of_cell(rows[0], place, series)))
+            yield area, whole or self._fate_of_cell(rows[0], place, series)
 
     def _values(self, place: int, rows: list[int]) -> tuple[Array, Array]:
         cells = [self._grid.rows[index][place] for index in rows[:2000]]
         return np.abs(loose_values(cells)), last_digits(cells)
 
-    def _fate_of_run(
-        self, place: int, run: list[int], series: Series | None
-    ) -> tuple[str, bool, bool] | None:
+    def _fate_of_run(self, place: int, run: list[int], series: Series | None) -> _Verdict | None:
         grid, known = self._grid, self._known
         first, last = grid.header_row or 0, grid.last_row or grid.numbers[-1]
         if grid.numbers[run[-1]] < first or grid.numbers[run[0]] > last:
             return "outside data.header_row and data.last_row", True, False
-        if series and any(map(is_curve, (x for x in self._scan.series if x.head == series.head))):
+        if series and any(map(is_curve, series.table)):
             return CURVE, True, False
         values, steps = self._values(place, run)
         labels = {self._scan.label_left_of(index, place) for index in run[:20]}
@@ -176,62 +171,44 @@ class _Account:
         reason = UNNAMED if beside and not name else UNREAD
         return reason, False, not is_other and known.could_be(values, unit)
 
-    def _fate_of_cell(
-        self, index: int, place: int, series: Series | None
-    ) -> tuple[str, bool, bool]:
+    def _fate_of_cell(self, index: int, place: int, series: Series | None) -> _Verdict:
+        """A lone number stands apart from the table, so that one more sign is a proof."""
         scan, (value, step) = self._scan, self._values(place, [index])
         label, after = scan.label_left_of(index, place), scan.text(index, place + 1)
-        above = series.name if series and index - series.body.start < 12 else ""
-        unit = (
-            without_brackets(after)
-            if is_unit(after)
-            else unit_in(label) or (series.unit if series and above else None)
-        )
-        texts = [text for text in (label, above, "" if label or is_unit(after) else after) if text]
-        is_statistic = any(map(may_name_statistic, texts))
-        # It stands apart from the table, so that one more sign is a proof.
-        if label and not is_statistic and names_setting(label):
-            return SETTING, True, False
-        if is_statistic or (
-            not hints_at(label, "retest")
-            and not re.search(r"\d$", label)
-            and are_statistics(value, step, self._known.pools)
-        ):
+        above = series if series and index - series.body.start < LONGEST_SUMMARY else None
+        unit = without_brackets(after) if is_unit(after) else unit_in(label)
+        unit = unit or (above.unit if above else None)
+        texts = [label or ("" if is_unit(after) else after), above.name if above else ""]
+        is_id = bool(re.search(r"\d\D?$", label)) or hints_at(label, "retest")
+        if any(map(may_name_statistic, texts)):
             return STATISTICS, True, False
-        is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
-        is_word = label and not re.search(r"\d\D?$", label) and not hints_at(label, "retest")
-        is_word = is_word and result_rank(label, unit) < 3
-        # Settings may also stand in a row, each below its name.
-        is_word = is_word or (above and series and len(series.rows) == 1 and series.rank < 3)
-        if (
-            any(map(names_setting, texts))
-            or (is_word and is_above)
-            or names_other_quantity("", unit)
-        ):
+        if any(map(names_setting, filter(None, texts))) or names_other_quantity("", unit):
             return SETTING, True, False
+        # Above the table, a setting stands beside its name, or alone below it.
+        is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
+        is_named = bool(label) and not is_id and result_rank(label, unit) < NAMES_A_STRESS
+        is_named |= bool(
+            above and above.name and len(above.rows) == 1 and above.rank < NAMES_A_STRESS
+        )
+        if is_above and is_named:
+            return SETTING, True, False
+        if not is_id and are_statistics(value, step, self._known.pools):
+            return STATISTICS, True, False
         # Split at blanks, a sentence has numbers too.
         is_prose = self._grid.delimiter == " " and scan.kinds[index][place] != "n"
         is_title = is_above and len(self._grid.kinds[index].strip()) == 1
         return UNREAD, False, not (is_prose or is_title) and self._known.could_be(value, unit)
 
 
-def _merged(found: list[tuple[Area, Fate]]) -> list[Fate]:
+def _merged(found: list[tuple[Area, _Verdict]]) -> list[Fate]:
     """Neighbours with one fate become one range: first down the columns, and then across."""
     for _ in range(2):
-        merged: list[tuple[Area, Fate]] = []
-        for area, fate in sorted(found, key=lambda x: (x[0].left, x[0].right, x[0].top)):
+        merged: list[tuple[Area, _Verdict]] = []
+        for area, verdict in sorted(found, key=lambda x: (x[0].left, x[0].right, x[0].top)):
             last, its = merged[-1] if merged else (area, None)
-            is_alike = its and vars(its) | {"cells": ""} == vars(fate) | {"cells": ""}
-            if is_alike and (last.left, last.right, last.bottom + 1) == (
-                area.left,
-                area.right,
-                area.top,
-            ):
-                merged[-1] = last._replace(bottom=area.bottom), fate
+            if its == verdict and (last.places, last.bottom + 1) == (area.places, area.top):
+                merged[-1] = last._replace(bottom=area.bottom), verdict
             else:
-                merged.append((area, fate))
-        found = [(area.turned, fate) for area, fate in merged]
-    return [
-        Fate(**vars(fate) | {"cells": str(area)})
-        for area, fate in sorted(found, key=lambda x: x[0])
-    ]
+                merged.append((area, verdict))
+        found = [(area.turned, verdict) for area, verdict in merged]
+    return [Fate(str(area), *verdict) for area, verdict in sorted(found)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from weaklink.reading.labels import may_name_statistic, names_statistic
 from weaklink.reading.layout.results import is_row_statistic
 from weaklink.reading.layout.series import Series
-from weaklink.reading.names import count_expected, free_name, split_unit, squash
+from weaklink.reading.names import bare_name, count_expected, free_name, squash
 from weaklink.reading.vocabulary import named_role
 
 # A column with one of these roles may be all but empty, and still belong to the table.
@@ -83,14 +83,7 @@ def _table_names(members: list[Series]) -> dict[int, str]:
     """The header of each column, less those of any small table at the side."""
     scan, header = members[0].scan, members[0].header
     if header is None:
-        row = scan.kinds[members[0].rows[0]]
-        width = max(len(row.rstrip()), len(scan.grid.rows[members[0].rows[0]]))
-        sample = members[0].rows[:50]
-        used = (
-            p
-            for p in range(scan.grid.width)
-            if p < width or any(scan.kinds[i][p] != " " for i in sample)
-        )
+        used = range(max(len(scan.grid.rows[index]) for index in members[0].rows[:50]))
         return {place: str(place + 1) for place in used}
     names = {place: name for place in range(scan.grid.width) if (name := header.name(place))}
     results = {each.place for each in members}
@@ -117,36 +110,25 @@ def _table_names(members: list[Series]) -> dict[int, str]:
 def _is_side_table(
     places: range, members: list[Series], names: dict[int, str], apart: bool
 ) -> bool:
-    """`apart` says that an empty column stands between it and the results."""
+    """`apart` says that an empty column stands between these places and the results."""
     scan, body, head = members[0].scan, _body(members), members[0].head or 0
     own = tuple(names[place] for place in places if place in names)
     others = tuple(name for place, name in names.items() if place not in places)
     if count_expected(own, [x for x in scan.expected if not count_expected(others, [x])]):
         return False
-    heights = [len(scan.columns[place][body].replace(" ", "")) for place in places]
-    is_short = max(heights) <= 0.6 * max(len(each.rows) for each in members)
+    height = max(len(scan.columns[place][body].replace(" ", "")) for place in places)
+    is_short, is_wide = height <= 0.6 * max(len(each.rows) for each in members), len(places) > 1
     labels = [scan.text(index, places[0]) for index in range(head, min(body.stop, head + 30))]
-    has_statistics = len(set(filter(may_name_statistic, labels))) > 1 and len(places) > 1
-    has_value = "tn" in scan.grid.kinds[head][places.start : places.start + 2]
-    taken = {squash(split_unit(name)[0]) for name in others}
-    clashes = [squash(split_unit(name)[0]) in taken for name in own]
+    has_statistics = is_wide and len(set(filter(may_name_statistic, labels))) > 1
+    clashes = [bare_name(name) in map(bare_name, others) for name in own]
+    top = scan.grid.kinds[head][places.start : places.stop]
     if not apart:
-        begins = (
-            has_value
-            or any(clashes[:1])
-            or (may_name_statistic(labels[0]) and any(map(names_statistic, own)))
-        )
-        return (has_statistics and "n" not in scan.columns[places[0]][body]) or (
-            is_short and begins and (len(places) > 1 or names_statistic(labels[0]))
-        )
+        of_statistics = may_name_statistic(labels[0]) and any(map(names_statistic, own))
+        begins_anew = is_wide and (top.startswith("tn") or any(clashes[:1]))
+        is_labels = has_statistics and "n" not in scan.columns[places[0]][body]
+        return is_labels or (is_short and (of_statistics or begins_anew))
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
-    has_settings = all(":" in label for label in labels[:3] if label) and any(labels[:3])
-    is_copy = any(x.is_called(own) for x in members)
-    is_offset = "n" in scan.grid.kinds[head][places.start : places.stop]
-    return (
-        has_statistics
-        or has_settings
-        or is_copy
-        or is_offset
-        or (is_short and len(places) > 1 and not is_sparse)
-    )
+    has_settings = any(labels[:3]) and all(":" in label for label in labels[:3] if label)
+    is_copy = any(each.is_called(own) for each in members)
+    is_small = is_short and is_wide and not is_sparse
+    return has_statistics or has_settings or is_copy or is_small or "n" in top

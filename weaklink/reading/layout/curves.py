@@ -16,7 +16,7 @@ def is_curve(series: Series) -> bool:
     """Whether a time or a travel rises steadily beside it, and it is smooth."""
     if len(series.rows) < _FEWEST_POINTS:
         return False
-    beside = (each for each in series.scan.series if each.head == series.head and each != series)
+    beside = (each for each in series.table if each != series)
     clocks = [each.values for each in beside if _is_clock(each) and _rises(each.values)]
     if not clocks and len(series.rows) < _FEWEST_UNNAMED:
         return False

@@ -39,6 +39,12 @@ class Block:
     def is_across(self) -> bool:
         return self.runs == "across"
 
+    @property
+    def label_cells(self) -> list[Area]:
+        """The cells whose texts its labels take."""
+        references = (text[1:].split() for text in self.labels.values() if text.startswith("="))
+        return [Area.parse(address) for each in references for address in each]
+
     def area(self, cells: str | None = None) -> Area:
         """Its cells, or any others, on a sheet that is turned so that the block runs down."""
         area = Area.parse(cells or self.cells)

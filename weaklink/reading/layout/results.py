@@ -11,7 +11,6 @@ from weaklink.reading.cells import filled
 from weaklink.reading.labels import (
     has_unit,
     may_name_statistic,
-    names_statistic,
     result_rank,
     shape,
 )
@@ -48,25 +47,24 @@ class Results:
 
 def find_results(scan: Scan) -> Results | None:
     """None if the sheet has no numbers, or only those of curves."""
-    ranks = {each.head: each.rank for each in sorted(scan.series, key=lambda each: each.rank)}
-    forces = (x for x in scan.series if x.may_be_results and bool(x.rank) == bool(ranks[x.head]))
-    curves = {each.head for each in forces if is_curve(each)}
-    rest = [each for each in scan.series if each.head not in curves]
-    rest = [each for each in rest if not each.is_summary] or ([] if curves else rest)
+    curves = [each for each in scan.series if _is_force_of_curve(each)]
+    rest = [each for each in scan.series if not each.is_summary]
     if curves:
-        rest = [each for each in rest if each.rank and len(each.rows) > 2 and each.head is not None]
         # A curve's second part does not begin at zero, but has the same columns.
-        names = {each.name for each in scan.series if each.head in curves}
-        rest = [
-            x
-            for x in rest
-            if x.name not in names or x.body.start < min(curves, key=lambda at: at or 0)
-        ]
-    if not rest:
+        later = {x for each in scan.series for x in each.table if each.name == curves[0].name}
+        later = {each for each in later if each.body.start >= curves[0].body.start}
+        later |= {x for each in curves for x in each.table}
+        rest = [each for each in rest if each.rank and len(each.rows) > 2 and each not in later]
+    if not (rest := rest if curves else rest or scan.series):
         return None
     found = _asked_for(scan.results, rest) or _likeliest(rest)
     found.series = _without_copies(found.series)
     return found
+
+
+def _is_force_of_curve(series: Series) -> bool:
+    is_likeliest = series.rank or not any(each.rank for each in series.table)
+    return bool(is_likeliest) and series.may_be_results and is_curve(series)
 
 
 def _asked_for(names: Sequence[str], series: list[Series]) -> Results | None:
@@ -78,7 +76,9 @@ def _asked_for(names: Sequence[str], series: list[Series]) -> Results | None:
     exact = [each for each in own if each.name == names[0]] or own[:1]
     own = [x for x in own if all(x.head != y.head or x.name == y.name for y in exact)]
     own = [x for x in own if x.head != own[0].head or x is own[0] or x.is_like(own[0], 4 * ALIKE)]
-    if own and not all(each.counts_up and _members(each, series) for each in own):
+    # In the corner, over the specimens' numbers, the name is that of the columns beside it.
+    in_corner = all(x.counts_up and any(each.may_be_results for each in x.table) for x in own)
+    if not in_corner:
         longer = [each for each in series if squash(names[0]) in squash(each.name)]
         return Results(_with_other_tables(own, longer), ASKED_FOR, peers=peers_of(own[0]))
     numbered = [each for each in series if not each.header and (str(each.place + 1),) == names]
@@ -126,14 +126,10 @@ def _over(series: Series) -> list[Heading]:
     """The texts that may name it with others: those above it, and a corner over the ids."""
     if not (header := series.header):
         return []
-    ids = {x.place for x in series.scan.series if x.head == series.head and x.counts_up}
+    ids = {x.place for x in series.table if x.counts_up}
     ids |= {at for at, x in enumerate(series.scan.columns[:3]) if not x[header.end :].strip()}
     corners = (header.own(place) for place in range(min(series.place, 3)) if place in ids)
     return [*header.over(series.place), *filter(None, corners), *header.title]
-
-
-def _members(corner: Series, series: list[Series]) -> list[Series]:
-    return [each for each in series if each.head == corner.head and each.may_be_results]
 
 
 def _under(text: str, series: list[Series], evidence: float) -> Results | None:
@@ -160,7 +156,7 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
 
 def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
     """The other columns of its table that may be the results of other groups."""
-    others = (x for x in series.scan.series if x.head == series.head and x != series)
+    others = (x for x in series.table if x != series)
     return [
         each
         for each in others
@@ -171,11 +167,9 @@ def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
 
 def is_row_statistic(series: Series) -> bool:
     """Whether a column is named like the mean or the scatter of those to its left."""
-    left = (x for x in series.scan.series if x.head == series.head and x.place < series.place)
-    is_named = names_statistic(series.name) or (
-        len(series.name) > 1 and may_name_statistic(series.name)
-    )
-    return (is_named or series.name in ("n", "s")) and sum(each.may_be_results for each in left) > 1
+    # Single letters such as M and X also name groups.
+    is_named = may_name_statistic(series.name) and (len(series.name) > 1 or series.name in "ns")
+    return is_named and sum(x.may_be_results for x in series.table if x.place < series.place) > 1
 
 
 def _are_replicates(members: list[Series]) -> bool:

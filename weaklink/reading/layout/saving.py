@@ -1,8 +1,8 @@
 """Writing layouts as layout.yaml, and reading that file again."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import MISSING, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -21,31 +21,28 @@ _PREFACE = """\
 
 
 def as_data(layouts: Sequence[Layout]) -> dict[str, Any]:
-    """As plain dicts and lists, without what has its default."""
+    """As plain dicts and lists, without what is empty or the default."""
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, list | tuple):
-            return [plain(each) for each in value]
-        if not isinstance(value, Layout | Block | LeftOut):
-            return dict(value) if hasattr(value, "items") else value
-        keys = [
-            x
-            for x in fields(LeftOut if isinstance(value, LeftOut) else value)
-            if x.name != "evidence"
+    def stated(item: Layout | Block) -> dict[str, Any]:
+        pairs = ((x.name, getattr(item, x.name), x.default) for x in fields(item))
+        own = {key: value for key, value, usual in pairs if value and value != usual}
+        own.pop("evidence", None)
+        return {key: dict(x) if isinstance(x, Mapping) else x for key, x in own.items()}
+
+    def plain(layout: Layout) -> dict[str, Any]:
+        left_out = [
+            {"cells": x.cells, "reason": x.reason, "proven": x.proven} for x in layout.left_out
         ]
-        own = {x.name: (getattr(value, x.name), x.default) for x in keys}
-        return {
-            k: plain(v)
-            for k, (v, usual) in own.items()
-            if k in ("blocks", "proven") or (v and v != usual) or (usual is MISSING and v)
-        }
+        lists = {"blocks": list(map(stated, layout.blocks)), "left_out": left_out}
+        return stated(layout) | {key: each for key, each in lists.items() if each}
 
-    return {"layouts": plain(layouts)}
+    return {"layouts": list(map(plain, layouts))}
 
 
 def layout_yaml(layouts: Sequence[Layout]) -> bytes:
-    options = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None, "width": 100}
-    return (_PREFACE + yaml.safe_dump(as_data(layouts), **options)).encode()
+    data = as_data(layouts)
+    text = yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return (_PREFACE + text).encode()
 
 
 def load_layouts(path: str | os.PathLike[str]) -> list[Layout]:

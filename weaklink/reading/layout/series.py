@@ -59,6 +59,11 @@ class Series:
         return self.header.at if self.header else None
 
     @cached_property
+    def table(self) -> list["Series"]:
+        """All the series under its header, itself among them."""
+        return [each for each in self.scan.series if each.head == self.head]
+
+    @cached_property
     def rows(self) -> list[int]:
         """The indices of the rows in which it has a number."""
         kinds = self.scan.columns[self.place]

@@ -17,6 +17,8 @@ Flags = NDArray[np.bool_]
 
 LONGEST_SUMMARY = 14
 _FEWEST_SPECIMENS = 2
+# Among more numbers than this, a summary is looked for only at a label, a gap or the foot.
+_MANY = 1000
 _SCATTERS = {"sd", "population sd", "variance", "cv", "cv %", "population cv %", "standard error"}
 
 
@@ -76,7 +78,7 @@ class Numbers:
         is_specimen, start, end = np.isfinite(self.values), 0, 0
         at_foot = np.arange(count) >= count - LONGEST_SUMMARY
         jumps = np.abs(np.diff(np.log(self.values + 1e-300), append=0.0)) > 0.7
-        signs = self.labelled | self.apart | self.odd | at_foot | (jumps & (count < 1000))
+        signs = self.labelled | self.apart | at_foot | ((self.odd | jumps) & (count < _MANY))
         for first in np.flatnonzero(signs).tolist():
             if first < end or not (run := self._run(first, start, is_specimen)):
                 continue
@@ -89,12 +91,13 @@ class Numbers:
             yield range(first, end)
 
     def _rather_begins(self, row: int, later: list[set[str]], run: list[set[str]]) -> bool:
-        if self.labelled[row - 1]:
+        """Whether a summary begins at this row, and not at the one above, as `run` has it."""
+        above = row - 1
+        if self.labelled[above]:
             return sum(map(bool, later)) > sum(map(bool, run))
-        begins = self.labelled[row] or "mean" in later[0] or self.apart[row] > self.apart[row - 1]
-        return bool(begins) and not (
-            self.odd[row - 1] and run[0] - {"mean", "median"} and self.apart[row - 1]
-        )
+        if self.odd[above] and self.apart[above] and run[0] - {"mean", "median"}:
+            return False
+        return bool(self.labelled[row] or "mean" in later[0] or self.apart[row] > self.apart[above])
 
     def _run(self, first: int, start: int, is_specimen: Flags) -> list[set[str]]:
         """The statistics that each row from `first` on equals, if they amount to a proof."""
@@ -114,18 +117,14 @@ class Numbers:
         return run if self._proves(first, run, self.values[above]) else []
 
     def _matches(self, row: int, statistics: dict[str, float], finest: float) -> Iterator[str]:
-        # A workbook keeps no trailing zero, so 42 may stand for 42.0.
-        step = (
-            self.steps[row]
-            if self.labelled[row]
-            else min(self.steps[row], max(finest, 0.01 * statistics["sd"]))
-        )
+        """`finest` is the last digit of the specimens' numbers."""
+        shown = self.steps[row]
+        # A workbook keeps no trailing zero, so with no label, 42 is taken for 42.0.
+        strict = shown if self.labelled[row] else min(shown, max(finest, 0.01 * statistics["sd"]))
         for name, exact in statistics.items():
             # They may be the statistics of values that were rounded afterwards.
             slack = 0.2 * finest * (name in ("mean", "median", "sd", "population sd"))
-            if equals(
-                self.values[row], self.steps[row] if name in _SCATTERS else step, exact, slack
-            ):
+            if equals(self.values[row], shown if name in _SCATTERS else strict, exact, slack):
                 yield name
 
     def _proves(self, first: int, run: list[set[str]], specimens: Array) -> bool:
@@ -141,7 +140,8 @@ class Numbers:
             for row, names in matches.items()
             if row not in means and self._is_no_chance(row, names, specimens)
         ]
-        stands_out = self.odd | self.apart
+        # With no ids, an odd label is a remark, which a weak specimen often has.
+        stands_out = self.apart | (self.odd & self.usual.any())
         if means and telling:
             return bool(stands_out[first] or self.steps[first] < specimens.std() / 4)
         if means:

@@ -55,24 +55,12 @@ def _has_numbers(sheet: Grid, block: Block, index: int) -> bool:
 
 
 def _label(sheet: Grid, block: Block, index: int) -> str:
-    """The words of a row, in the block's columns and right beside them."""
+    """The first words of a row, in the block's columns or right beside them."""
     area = block.area()
-    places = sorted(
-        {
-            *block.by_place(block.shared),
-            *range(max(area.left - 1, 0), min(area.right + 2, sheet.width)),
-        }
-    )
-    row = sheet.rows[index]
-    return next(
-        (
-            as_text(row[p])
-            for p in places
-            if sheet.kinds[index][p : p + 1] == "t"
-            and (p in area.places or not block.shared or p < area.left)
-        ),
-        "",
-    )
+    last = area.right if block.shared else area.right + 1
+    places = sorted({*block.by_place(block.shared), *range(max(area.left - 1, 0), last + 1)})
+    words = (place for place in places if sheet.kinds[index][place : place + 1] == "t")
+    return next((as_text(sheet.rows[index][place]) for place in words), "")
 
 
 def _what_follows(sheet: Grid, block: Block, bottom: int) -> tuple[str, int]:

@@ -176,32 +176,29 @@ class _Builder:
 
     def _sections(self, series: Series) -> list[Section]:
         """A table with a column for each group has the rows of the longest, until keys choose."""
-        columns, results = self._columns[series], self._results
-        peers = [x for x in self._scan.series if x.head == series.head and x.place in columns.own]
-        peers = [x for x in peers if x != series and any(x.name == y.name for y in results.peers)]
-        if not peers:
-            return self._kept(series, list(columns.own), list(columns.shared), list(columns.own))
-        rest = [place for place in columns.own if place not in {x.place for x in (series, *peers)}]
-        if series.is_called(self._scan.results):
-            if max(len(each.rows) for each in peers) > len(series.rows) and series.rank < 2:
-                columns.shared |= {
-                    p: columns.own.pop(p) for p in [*columns.own] if p != series.place
-                }
-            return self._kept(series, list(columns.own), list(columns.shared), list(columns.own))
-        found = [self._kept(x, [x.place], rest, [x.place]) for x in (series, *peers)]
-        return max(found, key=lambda each: [x.stretches[-1].stop for x in each[-1:]])
+        columns, names = self._columns[series], {each.name for each in self._results.peers}
+        peers = [
+            x for x in series.table if x != series and x.place in columns.own and x.name in names
+        ]
+        if peers and not series.is_called(self._scan.results):
+            rest = sorted(columns.own.keys() - {each.place for each in (series, *peers)})
+            found = [self._kept(each, [each.place], rest) for each in (series, *peers)]
+            return max(found, key=lambda each: [x.stretches[-1].stop for x in each[-1:]])
+        # One group's column may end sooner than those beside it.
+        if any(len(each.rows) > len(series.rows) for each in peers) and series.rank < 2:
+            columns.shared |= {x: columns.own.pop(x) for x in [*columns.own] if x != series.place}
+        return self._kept(series, list(columns.own), list(columns.shared))
 
-    def _kept(
-        self, series: Series, own: list[int], shared: list[int], out: list[int]
-    ) -> list[Section]:
-        """The sections that have specimens. What they leave out is noted for the places `out`."""
-        sections = SpecimenRows(series, own, shared).sections()
+    def _kept(self, series: Series, own: list[int], shared: list[int]) -> list[Section]:
+        """The sections that have specimens. What they leave out is noted in the layout."""
+        sections = list(SpecimenRows(series, own, shared).sections())
         numbers = self._grid.numbers
         for section in sections:
-            for (reason, proven), run in groupby(sorted(section.left_out), section.left_out.get):
+            fates = section.left_out
+            for (reason, proven), run in groupby(sorted(fates), fates.__getitem__):
                 for _, adjacent in groupby(enumerate(run), lambda each: each[1] - each[0]):
                     rows = [numbers[index] for _, index in adjacent]
-                    area = Area(rows[0], min(out), rows[-1], max(out))
+                    area = Area(rows[0], min(own), rows[-1], max(own))
                     self._left_out.append(LeftOut(self._address(area), reason, proven))
         return [each for each in sections if each.stretches]
 
@@ -229,11 +226,12 @@ class _Builder:
             own[series.place] = self._name
         if self._across:
             # Above the table stand titles and settings, which describe no one specimen.
-            filled_in = lambda p: len(self._scan.columns[p][series.body.start :].replace(" ", ""))  # noqa: E731
-            own, shared = ({p: x for p, x in y.items() if filled_in(p) > 1} for y in (own, shared))
+            kinds = (self._scan.columns[x][series.body.start :] for x in range(self._grid.width))
+            used = {place for place, each in enumerate(kinds) if len(each.replace(" ", "")) > 1}
+            own, shared = ({x: y[x] for x in y.keys() & used} for y in (own, shared))
         if len(self._columns) > 1:
             # A table's ids may go on below its last result.
-            ids = [x.place for x in self._scan.series if x.head == series.head and x.counts_up]
+            ids = [x.place for x in series.table if x.counts_up]
             shared |= {
                 place: own.pop(place) for place in ids if place in own and own.keys() - {place}
             }
@@ -253,22 +251,16 @@ class _Builder:
 
     def _share(self, sections: list[tuple[Series, Section]]) -> float:
         """The share of the sheet's numbers that the specimens and their statistics account for."""
-        read = set()
+        kinds = np.frombuffer("".join(self._scan.columns).encode(), np.uint8)
+        is_number = kinds.reshape(self._grid.width, -1) == ord("n")
+        is_read = np.zeros_like(is_number)
         for series, section in sections:
-            columns = self._columns[series]
-            rows = range(
-                section.stretches[0].start, max([section.stretches[-1][-1], *section.left_out]) + 1
+            columns, last = (
+                self._columns[series],
+                max([section.stretches[-1][-1], *section.left_out]),
             )
-            read |= {(place, rows) for place in (*columns.own, *columns.shared)}
-        by_place: dict[int, set[int]] = {}
-        count = 0
-        for place, rows in read:
-            if len(rows) > 2000:
-                count += self._scan.columns[place].count("n", rows.start, rows.stop)
-            else:
-                by_place.setdefault(place, set()).update(rows)
-        count += sum(self._scan.columns[p][i] == "n" for p, rows in by_place.items() for i in rows)
-        return min(count / sum(column.count("n") for column in self._scan.columns), 1.0)
+            is_read[[*columns.own, *columns.shared], section.stretches[0].start : last + 1] = True
+        return float(is_read[is_number].mean())
 
     def _description(self, pieces: list[Piece]) -> str:
         def phrases() -> Iterator[str]:

@@ -91,26 +91,22 @@ class View:
             by_label = {label: at + 2 for at, label in enumerate(grid.index)}
             numbers = [by_label[label] for label in numbers]
 
-        def part(area: Area) -> tuple[slice, slice]:
-            span = grid.span(area.top, area.bottom)
-            return slice(span.start, span.stop), slice(area.left, area.right + 1)
-
         for number in sheet.header_rows:
-            kinds[part(Area(number, 0, number, grid.width))] = "header"
+            kinds[grid.slices(Area(number, 0, number, grid.width))] = "header"
         for block in layout.blocks:
-            labels = (
-                x for text in block.labels.values() if text[:1] == "=" for x in text[1:].split()
-            )
-            for kind, addresses in ("header", block.header), ("group", labels):
-                for address in addresses:
-                    kinds[part(Area.parse(address))] = kind
+            for kind, areas in (
+                ("header", map(Area.parse, block.header)),
+                ("group", block.label_cells),
+            ):
+                for area in areas:
+                    kinds[grid.slices(area)] = kind
         for at in np.argsort(numbers, kind="stable")[: 20 * MOST_ROWS].tolist():
             block = layout.blocks[table.blocks[at]]
             own = block.by_place(block.names)
             for place in block.by_place(block.shared) | own:
                 cell = Area.cell(numbers[at], place)
-                where = part(cell.turned if block.is_across else cell)
+                where = grid.slices(cell.turned if block.is_across else cell)
                 kinds[where] = "specimen" if kept[at] or place not in own else "excluded"
                 ids[where] = names[at] if place in own else ""
         for each in layout.left_out:
-            kinds[part(Area.parse(each.cells))] = "left_out" if each.proven else "guessed"
+            kinds[grid.slices(Area.parse(each.cells))] = "left_out" if each.proven else "guessed"

@@ -1,0 +1,120 @@
+"""The signs, in the rest of its row, that a number is a specimen's or is not."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from weaklink.reading.labels import may_name_statistic, names_statistic, shape
+from weaklink.reading.layout.series import Series
+from weaklink.reading.layout.statistics import Numbers, last_digits
+from weaklink.reading.numbers import loose_values
+from weaklink.reading.vocabulary import hints_at
+
+# Longer tables are written by programs, and have statistics only at their foot.
+_MOST_ROWS, _FOOT_ROWS = 20_000, 50
+_MOST_LABEL_COLUMNS = 6
+
+
+class RowSigns:
+    """own, shared: the places of the columns that go with the series, as in a `Block`.
+
+    id_place: the first column before the results that is filled for most specimens, if any.
+    """
+
+    def __init__(self, series: Series, own: Sequence[int], shared: Sequence[int]) -> None:
+        self._series, self._scan, self._own = series, series.scan, own
+        self._numeric = {x.place for x in series.table}
+        others = sorted({*own, *shared} - {series.place})
+        near = [place for place in others if place in own] or others
+        before = (place for place in near if place < series.place)
+        self.id_place = next(filter(self._is_mostly_filled, before), None)
+        self._label_places = [*near[:_MOST_LABEL_COLUMNS], *self._unnamed_edges(others)]
+
+    def _is_mostly_filled(self, place: int) -> bool:
+        kinds = [self._scan.columns[place][index] for index in self._series.rows[:50]]
+        return kinds.count(" ") < len(kinds) / 2
+
+    def _unnamed_edges(self, others: list[int]) -> list[int]:
+        """A label may also stand right beside the table, under no header."""
+        left, right = min([*others, self._series.place]) - 1, max(self._own) + 1
+        while len(self._own) == 1 and right in self._numeric:
+            right += 1
+        # One that follows another group's number is that number's.
+        edges = [right] if left - 1 in self._numeric else [left, right]
+        header, width = self._series.header, self._scan.grid.width
+        free = (place for place in edges if 0 <= place < width and place not in others)
+        return [place for place in free if not (header and header.name(place))]
+
+    def id(self, index: int) -> str:
+        return "" if self.id_place is None else self._scan.text(index, self.id_place)
+
+    def labels(self, index: int) -> Iterator[str]:
+        """The words in a row that may say what its number is."""
+        kinds = self._scan.kinds[index]
+        for place in (each for each in self._label_places if kinds[each] == "t"):
+            text, after = self._scan.text(index, place), place + 1
+            # At the side, a label with a number after it belongs to that number.
+            is_taken = kinds[after : after + 1] == "n" and after not in self._numeric
+            is_flag = len(text) == 1 and place in self._own
+            if place < self._series.place or not (is_taken or is_flag):
+                yield text
+        # Tables side by side may have one label for all their means.
+        if self.id_place is not None and not self.id(index) and "t" in kinds[: self.id_place]:
+            yield self._scan.text(index, kinds.index("t"))
+
+    def numbers(self, rows: list[int]) -> Numbers:
+        """The series' numbers in these rows, with their signs."""
+        grid = self._scan.grid
+        cells = [grid.rows[index][self._series.place] for index in rows]
+        values = np.abs(loose_values(cells))
+        values[np.isinf(values)] = np.nan
+        numbers = Numbers(values, np.ones(len(rows)), *np.zeros((4, len(rows)), dtype=bool))
+        seen = slice(0 if len(rows) <= _MOST_ROWS else -_FOOT_ROWS, None)
+        rows, numbers.steps[seen] = rows[seen], last_digits(cells[seen])
+        ids, labels = [self.id(x) for x in rows], [list(self.labels(x)) for x in rows]
+        in_pattern = _in_pattern(ids)
+        has_ids = in_pattern.mean() >= 0.5
+        counts = Counter(text for each in labels for text in each)
+        is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
+        labelled = self._labelled(ids, labels, counts) & ~is_retest
+        usual = ((in_pattern & has_ids) | is_retest) & ~labelled
+        numbers.labelled[seen], numbers.usual[seen] = labelled, usual
+        if has_ids or self.id_place is None:
+            numbers.odd[seen] = ~usual & (has_ids or [bool(each) for each in labels])
+        # Beside longer groups, a column's gap is no empty row. A lost specimen keeps its id.
+        numbers.apart[seen] = [
+            grid.follows_gap(index) or (has_ids and not own) or (skips and not self.id(index - 1))
+            for index, own, skips in zip(rows, ids, np.diff(rows, prepend=rows[0]) > 1, strict=True)
+        ]
+        return numbers
+
+    def _labelled(
+        self, ids: list[str], labels: list[list[str]], counts: Counter[str]
+    ) -> np.ndarray:
+        """Which rows are labelled as statistics."""
+        named = {text: count for text, count in counts.items() if may_name_statistic(text)}
+        times, total = Counter(named.values()), len(self._series.rows)
+
+        def is_rare(text: str, count: int) -> bool:
+            """Such a label comes once for each group. A grade such as 'average' fills many rows."""
+            has_fellows = times[count] > 1 and count * 4 <= total
+            return count == 1 or has_fellows or (len(text) > 3 and count * 5 <= total)
+
+        rare = {text for text, count in named.items() if is_rare(text, count)}
+        # Among ids such as SA, SB and SC, the symbol SD is one more.
+        commonest = Counter(map(shape, ids)).most_common(1)[0][0]
+        rare -= {x for x in rare & {*ids} if shape(x) == commonest and not names_statistic(x)}
+        return np.array([not rare.isdisjoint(each) for each in labels])
+
+
+def _in_pattern(ids: list[str]) -> np.ndarray:
+    """Which ids are of the commonest shape, or of that of a neighbour."""
+    shapes = list(map(shape, ids))
+    commonest = Counter(shapes).most_common(1)[0][0]
+    return np.array(
+        [
+            bool(own) and (own == commonest or shapes[max(at - 1, 0) : at + 2].count(own) > 1)
+            for at, own in enumerate(shapes)
+        ]
+    )
