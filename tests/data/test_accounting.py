@@ -161,6 +161,11 @@ def test_many_sorted_strengths_with_their_times_are_no_curve(read):
     assert read(text).strength.tolist() == values.tolist()
 
 
+def test_a_sorted_column_that_begins_near_zero_is_no_curve(read):
+    values = np.sort(40 * np.random.default_rng(0).weibull(1.5, 300)).round(3)
+    assert len(read("strength\n" + lines(*zip(values)))) == 300
+
+
 def test_layouts_that_rank_alike_are_a_question(read, monkeypatch):
     def detector(name, cells):
         layout = Layout(blocks=[Block(cells=cells, names={cells[0]: "strength"})], evidence=5)

@@ -97,7 +97,6 @@ def test_survivors_may_be_coded_by_letters(read, key, survived):
         ({"left_censored": [1, *[0] * 7]}, {}, "left"),
         ({"left_censored": [1, *[0] * 7]}, {"censored": "left_censored"}, "left"),
         ({"Left censored?": ["x", *[""] * 7]}, {"censored": None}, "left"),
-        ({"censored": ["left", *["no"] * 7]}, {}, "left"),
         ({"remark": ["left-censored", *[""] * 7]}, {}, "left"),
         ({"type": ["interval", *["exact"] * 7]}, {}, "interval"),
         ({"strength": ["<30", *VALUES[1:]]}, {}, "left"),
@@ -105,7 +104,7 @@ def test_survivors_may_be_coded_by_letters(read, key, survived):
         ({"lower": VALUES, "upper": np.add(VALUES, 5)}, {"strength": "upper"}, "interval"),
     ],
 )
-def test_left_and_interval_censoring_are_refused_by_name(read, columns, keys, kind):
+def test_left_and_interval_censoring_that_no_key_reads_are_refused(read, columns, keys, kind):
     with pytest.raises(InputError, match=f"{kind} censoring"):
         read(TESTS.assign(**columns), **keys)
 

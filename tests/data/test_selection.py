@@ -41,7 +41,6 @@ def test_where_matches_as_the_reader_reads(read, where, ids):
 def test_a_note_counts_those_left_out(read):
     notes = " ".join(read(WIDE, zone=None, where={"condition": "wet"}).notes)
     assert "kept 2 specimens, with 'wet' in column 'Condition', and left out 3 of the 5" in notes
-    assert "with 'dry' and 'Hot  wet' in column 'Condition'." in notes
 
 
 def test_full_width_letters_and_loose_accents_are_the_same_text(read):

@@ -122,7 +122,9 @@ def test_a_mark_that_could_be_either_needs_the_key(save, mark, decimal):
 
 
 def test_specimens_above_the_header_are_named(read):
-    assert [each.code for each in read(ROWS + CLEAN).cautions] == ["unread_results"]
+    assert [each.code for each in read(ROWS.replace("0", "1") + CLEAN).cautions] == [
+        "unread_results"
+    ]
 
 
 def test_another_column_settles_the_mark(save):

@@ -76,7 +76,9 @@ class Sheet:
     @property
     def sets_apart(self) -> list[str]:
         """The columns that say which file, sheet or block each row is from."""
-        return [*self.reading.origins.values(), *filter(None, [self.group_column])]
+        blocks = (x for each in self.reading.account.layouts for x in each.blocks if not x.curve)
+        labels = [self.group_column, *(header for block in blocks for header in block.labels)]
+        return [*self.reading.origins.values(), *filter(None, dict.fromkeys(labels))]
 
     @property
     def indices(self) -> NDArray[np.int64]:

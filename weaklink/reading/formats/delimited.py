@@ -220,7 +220,13 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
         return marks.pop()
     if "\t" not in present:
         present.insert(sum(bool(mark.strip()) for mark in present), ONE_COLUMN)
-    return max(present, key=score)
+    scores = {mark: score(mark) for mark in present}
+    most = max(count for count, _ in scores.values())
+    # Thousands separators give more numbers than there are, but part no header.
+    named = [
+        x for x, (count, found) in scores.items() if x.strip(" ") and found and 3 * count >= most
+    ]
+    return max(named or present, key=scores.__getitem__)
 
 
 def _has_other_delimiter(row: Row) -> bool:
@@ -228,9 +234,11 @@ def _has_other_delimiter(row: Row) -> bool:
 
 
 def _have_names(rows: Sequence[Row]) -> bool:
-    """Whether a row of words is as wide as the widest row of numbers."""
+    """Whether a row of words is as wide as the numbers, and none is so only at single blanks."""
     width = max((len(filled(row)) for row in rows if any(map(is_number, row))), default=0)
-    return any(len(_words_of(row)) >= width > 1 for row in rows)
+    headers = [_words_of(row) for row in rows if not any(map(is_number, row))]
+    is_tight = any(1 < len(x) < width == len(" ".join(x).split()) for x in headers)
+    return any(len(each) >= width > 1 for each in headers) and not is_tight
 
 
 def _words_of(row: Row) -> list[str]:

@@ -37,7 +37,8 @@ def proposed_layout(grid: Grid, results: Sequence[str], detector: str | None = N
     """The best that any detector proposes, or that the named one does."""
     detectors = [each for each in installed("detector") if detector in (None, each.name)]
     of_curves = [each for each in detectors if type(each).summarise is not Detector.summarise]
-    found = [(each.name, x) for each in of_curves for x in each.propose(grid, results)]
+    asked = () if grid.is_frame else of_curves
+    found = [(each.name, x) for each in asked for x in each.propose(grid, results)]
     curves = [Area.parse(x.cells) for _, layout in found for x in layout.blocks if x.curve]
     rest = _without(grid, curves)
     others = (each for each in detectors if each not in of_curves and rest.rows)

@@ -36,13 +36,10 @@ def is_curve(series: Series) -> bool:
             len(force) >= 20 and force.min() < force.max() / 2 and np.median(np.abs(steps)) > 0
         )
         return bool(is_smooth and (from_zero or (is_even and is_long)))
-    is_sorted = (steps >= 0).all() and force[len(force) // 10] > 0.25 * force.max()
-    return bool(
-        from_zero
-        and 0 < roughness < 0.1
-        and np.abs(steps).mean() < 0.1 * force.std()
-        and not is_sorted
-    )
+    # Sorted strengths only ever rise, but along an S and not a line.
+    is_straight = series.table[1:] and np.corrcoef(force, np.arange(len(force)))[0, 1] > 0.998
+    is_smooth = roughness > 0 and np.abs(steps).mean() < 0.1 * force.std()
+    return bool(from_zero and is_smooth and (is_straight or (steps < 0).mean() > 0.05))
 
 
 def _thinned(series: Series) -> Array:

@@ -293,7 +293,8 @@ class _Top:
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))
         if "n" in self._kinds(upper):
             return False
-        if is_title_row(self._cells(index)):
+        whole = zip(self._scan.kinds[index], self._scan.kinds[self._first], strict=True)
+        if is_title_row(self._cells(index)) and (ours[1:] or list(whole).count(("t", "n")) < 2):
             is_header = len(ours) < len(theirs) <= len(self._kinds(self._first))
             return is_header or (is_named and bool(unit_in(self._scan.text(upper, self._place))))
         pairs = zip(self._kinds(index), self._kinds(upper), strict=True)

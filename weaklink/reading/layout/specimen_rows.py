@@ -59,7 +59,9 @@ class SpecimenRows:
         if not (self._grid.is_aligned and series.header and has_first):
             return []
         found = [x for x in series.body if self._kinds[x] != "n" and self._is_title(x)]
-        return [index for index in found if index + 1 not in found]
+        found = [index for index in found if index + 1 not in found]
+        # In a lone column, one word is as likely a spoilt result.
+        return found if found[1:] or self._places[1:] else []
 
     def _is_title(self, index: int) -> bool:
         cells = self._grid.rows[index][max(self._places[0] - 1, 0) : self._places[-1] + 2]
