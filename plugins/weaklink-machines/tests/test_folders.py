@@ -182,6 +182,12 @@ def test_results_that_are_sorted_by_load_are_no_curve(tmp_path):
     assert strengths(path) == loads.tolist()
 
 
+def test_letters_that_end_headers_are_no_units_of_force_and_travel(tmp_path):
+    rows = [(row, row, peak + row) for row, peak in enumerate(PEAKS * 4)]
+    (path := tmp_path / "results.csv").write_text(text(rows, "reading g,reading m,strength"))
+    assert strengths(path) == [row[2] for row in rows]
+
+
 def test_curves_one_under_another_are_parted_where_their_time_starts_again(tmp_path):
     blocks = (f"K{x}\nWidth: 1{x} mm\n{text(samples(peak))}\n" for x, peak in enumerate(PEAKS))
     (path := tmp_path / "all.csv").write_text("".join(blocks))

@@ -31,7 +31,10 @@ _SETTING_WORDS = {
     "synthetic": r"synthetic",
     "specimen": r"specimen( (label|name|id))?|label|probe|probenkennung|éprouvette|probeta",
 }
-_BRACKETED = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[/,_ ]\s*([^\s/_]+))\s*:?")
+# After a mere blank, a small letter is a symbol and no unit, as in "Weg s" or "reading g".
+_BRACKETED = re.compile(
+    r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:[/,_]\s*| (?![a-z]$))([^\s/_]+))\s*:?"
+)
 
 
 class Channel(NamedTuple):

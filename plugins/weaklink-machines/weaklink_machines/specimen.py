@@ -39,12 +39,9 @@ def summarise(points: Mapping[str, Array], labels: Mapping[str, str], file: str)
     loads = points[force.header][recorded]
     peak = find_peak(loads, time, travel)
     quantity = "Load" if force.meaning == "force" else "Stress"
-    path = _specimen_path(file)
-    name = re.sub("^.*: ", "", labels.get("specimen", "")) or str(path)
+    name = re.sub("^.*: ", "", labels.get("specimen", "")) or _name_of_file(file)
 
     values: dict[str, float | str] = {"specimen": name}
-    if path.parent.name:
-        values["folder"] = str(path.parent)
     if "synthetic" in labels:
         values["synthetic"] = labels["synthetic"]
     values |= {wording.titled(key, unit): size for key, (size, unit) in _section(labels).items()}
@@ -111,11 +108,11 @@ def _axis(
     return None, ""
 
 
-def _specimen_path(file: str) -> PurePosixPath:
+def _name_of_file(file: str) -> str:
     """The file's path without its suffix. MTS names the folder, and every file `specimen.dat`."""
     path = PurePosixPath(file.replace("\\", "/"))
     is_generic = path.stem.lower() == "specimen" and path.parent.name
-    return path.parent if is_generic else path.with_suffix("")
+    return str(path.parent if is_generic else path.with_suffix(""))
 
 
 def _section(labels: Mapping[str, str]) -> dict[str, tuple[float, str | None]]:
