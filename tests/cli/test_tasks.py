@@ -44,7 +44,7 @@ def test_crossarm_writes_every_file_and_says_that_it_is_synthetic(cli):
         assert tree["posterior"]["beta"].dims == ("chain", "draw", "covariate")
         assert tree["observed_data"].sizes["specimen"] == 198
         assert {"log_likelihood", "posterior_predictive", "sample_stats"} <= set(tree.children)
-    assert json.loads((run.folder / "fit.json").read_text())["format_version"] == 3
+    assert json.loads((run.folder / "fit.json").read_text())["format_version"] == 4
     assert list((run.folder / "figures").glob("*.png"))
     command = (run.folder / "config.yaml").read_text().splitlines()[0]
     assert command.startswith("# python -m weaklink ") and command.endswith(" cv.folds=2")
@@ -227,7 +227,7 @@ def test_quick_commands_do_not_import_torch(keys, tmp_path):
 def test_the_configs_hold_the_same_defaults_as_the_classes(cli):
     choices = [
         [each.cls for each in entries.values() if each.package == "weaklink"]
-        for kind, entries in registry().entries.items()
+        for kind, entries in registry().groups.items()
         if kind != "task"
     ]
     for together in zip_longest(*choices):
