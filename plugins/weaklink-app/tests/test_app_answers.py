@@ -155,16 +155,6 @@ def test_saved_runs_of_any_release_open_and_other_files_are_told_apart(tab, valu
     assert value(tab) == pytest.approx(result.table["value"][:1].tolist())
 
 
-def test_back_and_forward_move_between_the_screens(tab):
-    tab.press("A plain list")
-    tab.ask(DESIGN)
-    for move, step in (("back", "tests"), ("back", "start"), ("forward", "tests")):
-        getattr(tab.page, f"go_{move}")()
-        tab.page.wait_for_selector(f"#step-{step}")
-    tab.page.go_forward()
-    assert not tab.is_stale
-
-
 def test_after_random_changes_the_answer_shown_is_that_of_the_command_shown(
     tab, run_commands, tmp_path
 ):
@@ -192,10 +182,10 @@ def test_after_random_changes_the_answer_shown_is_that_of_the_command_shown(
     replace_file(1)
     tab.select("Role of c", "Not used")
     tab.ask(DESIGN)
-    for turn in range(4):
+    for turn in range(3):
         answered = dict(meant)
         tab.press("Your tests")
-        for name in rng.choices(list(changes), k=4):
+        for name in rng.choices(list(changes), k=5):
             values, change = changes[name]
             change(chosen := rng.choice(values))
             meant[name] = chosen

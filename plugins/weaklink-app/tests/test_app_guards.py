@@ -163,8 +163,11 @@ def test_it_opens_the_browser_and_its_end_during_a_run_leaves_nothing(serving, t
     with serving(f"app.port={port}", environment=environment) as server:
         entered = {"data.path": upload(server), "inference": "hmc", "inference.draws": "1000000"}
         run = view(server, entered, "ask", "fit")["entered"]["runs"]
-        while (stage := progress(server, run))["share"] is None:
+        # A server that is killed cannot end its worker, which must notice in the midst of its fit.
+        while end != "Ctrl-C" and (stage := progress(server, run))["share"] is None:
             assert stage["running"]
+        while not (tmp_path / "opened").exists():
+            time.sleep(0.1)
         assert len(processes_marked(mark)) >= 3
         assert list(server.temporary.rglob("tests.csv"))
         if end != "Ctrl-C":

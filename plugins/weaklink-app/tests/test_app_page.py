@@ -191,6 +191,7 @@ def test_a_fit_of_one_group_says_which_and_takes_another(tab):
     )
     assert "Blasted" in tab.field("Group").input_value()
     tab.field("Group").select_option(index=0)
+    tab.sample_briefly()
     tab.ask("Fit the model")
     assert "Ground" in tab.command
     assert "Ground" in tab.page.get_by_role("heading", level=1).inner_text()
@@ -206,7 +207,7 @@ def test_a_fit_of_one_group_says_which_and_takes_another(tab):
     assert "300 MPa" in tab.report
 
 
-def test_every_step_has_labels_and_fits_a_laptop_and_the_report_prints(tab):
+def test_every_step_has_labels_fits_a_laptop_and_is_in_the_browsers_history(tab):
     def look():
         assert tab.page.evaluate(UNLABELLED) == []
         assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
@@ -225,6 +226,11 @@ def test_every_step_has_labels_and_fits_a_laptop_and_the_report_prints(tab):
     tab.page.evaluate("frames[0].addEventListener('beforeprint', () => window.printed = true)")
     tab.press("Print")
     tab.page.wait_for_function("() => window.printed")
+    for move, step in (("back", "tests"), ("back", "start"), ("forward", "tests")):
+        getattr(tab.page, f"go_{move}")()
+        tab.page.wait_for_selector(f"#step-{step}")
+    tab.page.go_forward()
+    assert not tab.is_stale
 
 
 def test_a_plugins_components_and_task_appear_by_themselves(
