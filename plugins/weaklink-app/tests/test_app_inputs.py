@@ -11,7 +11,7 @@ from weaklink_app.costs import cost
 from weaklink_app.fitted import Fitted
 from weaklink_app.from_fit import FromFit
 from weaklink_app.routes import make_app
-from weaklink_app.saved import is_run
+from weaklink_app.saved import is_run, zipped
 from weaklink_app.uploads import files_in
 
 from weaklink.plugin import example_file
@@ -154,6 +154,23 @@ def test_the_unit_that_is_shown_over_a_column_is_the_one_that_is_used(desk):
 def test_columns_that_are_read_zone_by_zone_are_shown_as_used(desk):
     desk.enter(action="example", subject="crossarms")
     assert [each.header for each in desk.tests.table.ungrouped] == ["synthetic"]
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_a_download_brings_back_its_inputs_unless_they_were_edited(desk, tmp_path, is_edited):
+    (tmp_path / "fit.json").write_text("{}")  # An input that is itself a saved run.
+    earlier = desk.store.uploads.adopt(tmp_path, "earlier")
+    run = desk.drop(TESTS).enter({"prior.fit": earlier, "data.last_row": "20"}).run()
+    run.results.mkdir(parents=True)
+    (run.results / "report.html").touch()
+    if is_edited:
+        (run.folder / "tests.csv").unlink()
+        (run.folder / "tests.csv").write_text("strength\n1\n2\n3\n")
+    (home := tmp_path / "another computer").mkdir()
+    other = type(desk)(home).drop(zipped(run).getvalue(), "run.zip").tab
+    (opened,) = other.answers
+    assert opened.command == ("" if is_edited else run.command)
+    assert (other.inputs.file is None) == is_edited
 
 
 def test_the_script_is_served_as_one_whatever_the_system_calls_it(tmp_path):

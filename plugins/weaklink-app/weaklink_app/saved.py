@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -35,9 +36,9 @@ class Manifest(BaseModel):
     questions: the fingerprint of each answer's question by its task, a fit's first.
     """
 
-    entered: dict[str, str]
-    uploads: dict[str, str]
-    questions: dict[str, str]
+    entered: dict[str, str] = {}
+    uploads: dict[str, str] = {}
+    questions: dict[str, str] = {}
 
 
 def zipped(run: Run) -> io.BytesIO:
@@ -68,28 +69,32 @@ def is_run(upload: Path) -> bool:
 
 def results_in(upload: Path) -> dict[str, Path]:
     """The folder of each task's results, a fit's first. It is empty if this is no saved run."""
-    found: dict[str, Path] = {}
+    root, manifest = _manifest_in(upload)
+    # A download's inputs may be saved runs too, so it is not searched.
+    found = {each.name: each for each in root.glob("outputs/*") if each.name in manifest.questions}
+    if found:
+        return dict(sorted(found.items(), key=lambda each: each[0] != "fit"))
     for sign, task in _SIGNS.items():
         folders = [each.parent for each in upload.rglob(sign) if each.parent not in found.values()]
         folders = [each for each in folders if task == "fit" or (each / "report.html").is_file()]
         if folders[1:]:
             raise InputError(f"{upload.name} holds several runs. Give the folder of one of them.")
         found |= dict.fromkeys([task], folders[0]) if folders else {}
-    for report in upload.glob("**/outputs/*/report.html"):  # A plugin's task has no sign.
-        if report.parent not in found.values() and any(upload.rglob(MANIFEST)):
-            found[report.parent.name] = report.parent
     return found
 
 
 def restored(upload: Path, uploads: Uploads) -> Manifest:
-    """Keep the inputs that a download holds. Earlier releases and the command line saved none."""
+    """Keep the inputs that a download holds, and return its manifest."""
+    root, manifest = _manifest_in(upload)
+    for each in root.iterdir():
+        if each.name in manifest.uploads:
+            uploads.adopt(each, manifest.uploads[each.name])
+    return manifest
+
+
+def _manifest_in(upload: Path) -> tuple[Path, Manifest]:
+    """A download's top folder and manifest. Earlier releases and the command line wrote none."""
     for file in upload.rglob(MANIFEST):
-        try:
-            manifest = Manifest.model_validate_json(file.read_bytes())
-        except ValidationError:
-            break
-        for each in file.parent.iterdir():
-            if each.name in manifest.uploads:
-                uploads.adopt(each, manifest.uploads[each.name])
-        return manifest
-    return Manifest(entered={}, uploads={}, questions={})
+        with suppress(ValidationError):
+            return file.parent, Manifest.model_validate_json(file.read_bytes())
+    return upload, Manifest()
