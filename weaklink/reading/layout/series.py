@@ -296,7 +296,11 @@ class _Top:
         whole = zip(self._scan.kinds[index], self._scan.kinds[self._first], strict=True)
         if is_title_row(self._cells(index)) and (ours[1:] or list(whole).count(("t", "n")) < 2):
             is_header = len(ours) < len(theirs) <= len(self._kinds(self._first))
-            return is_header or (is_named and bool(unit_in(self._scan.text(upper, self._place))))
+            # 'MOR' and 'Strength (MPa)' are names, and 'Strength of pine' may be a title.
+            name = self._scan.text(upper, self._place)
+            return is_header or (is_named and (bool(unit_in(name)) or " " not in name))
+        if self._scan.kinds[upper].count("t") == 1 < self._scan.kinds[index].count("t"):
+            return False
         pairs = zip(self._kinds(index), self._kinds(upper), strict=True)
         is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs and is_adjacent
         are_symbols = all(_SYMBOL.fullmatch(as_text(cell)) for cell in ours)
