@@ -184,3 +184,11 @@ def test_too_many_rows_are_refused_by_the_head_of_the_file(read, monkeypatch):
     text = "specimen,strength\n" + lines(*((f"S{n}", 30 + n * 7 % 13) for n in range(3000)))
     with pytest.raises(InputError, match="specimens is over the limit"):
         read(text + '"an open quotation mark, which is never reached\n1,2\n')
+
+
+def test_a_table_under_another_quantity_s_title_is_no_group(read):
+    moduli = [round(value * 1.3, 1) for value in DRY]
+    tables = (("Flexural strength (MPa)", DRY), ("Flexural modulus (GPa)", moduli))
+    text = "\n".join(f"{name}\nNo,Value\n{lines(*enumerate(x, 1))}" for name, x in tables)
+    found = read(text, strength="Value")
+    assert (found.strength.tolist(), codes(found)) == (DRY, [])

@@ -1,5 +1,6 @@
 """Reading one plain table, such as a list of defects or a profile of stress."""
 
+import os
 from collections.abc import Sequence
 
 import pandas as pd
@@ -56,8 +57,10 @@ def read_table(source: Source, options: ReadOptions) -> Sheet:
         return Sheet(read_specimens(source, options), options.decimal, options.key("decimal"))
     if isinstance(source, pd.DataFrame):
         grid = frame_grid(source, options)
-    else:
+    elif isinstance(source, str | os.PathLike):
         grid = _only_sheet(OpenFile(as_path(source), as_path(source).name, options), options)
+    else:
+        raise InputError("Only specimens can be read from a list of files. Give one file.")
     part = Part.of(grid, plain_layout(grid.between(0, grid.last_row or OPEN)))
     assert part.table is not None
     return Sheet(Reading.of_part(part), options.decimal, options.key("decimal"))

@@ -64,7 +64,7 @@ def _repeats_or_summarises(part: Part, others: Sequence[Part]) -> str | None:
     column = part.table.find(part.layout.results) if part.table else None
     if column and len(values) < len(pools[0]) / 2:
         cells = column.cells[np.isfinite(part.results)]
-        if len(cells) <= 100 and are_statistics(values, last_digits(cells), pools):
+        if len(cells) <= 100 and are_statistics(values, last_digits(list(cells)), pools):
             return STATISTICS
     return None
 

@@ -67,8 +67,8 @@ def listed(wanted: Condition) -> list[Value]:
 
 
 def _limit(sheet: Sheet, column: str, given: object) -> float:
-    number, unit = (given, None) if isinstance(given, float) else units.quantity(given) or (0, "")
-    factor = 1.0 if unit is None else unit and units.factor(unit.name, sheet.unit(column))
+    number, unit = (given, None) if isinstance(given, float) else units.quantity(given) or (0, None)
+    factor = units.factor(unit.name, sheet.unit(column)) if unit else isinstance(given, float)
     if not factor:
         remedy = f"Give a number, in the unit of column {quote(column)}."
         raise InputError.of_key("data.where", given, remedy)

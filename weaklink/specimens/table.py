@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,10 +69,10 @@ class Table(TableKeys):
     ) -> tuple[Exclusion, ...]:
         """The tests that were left out, with their results turned into strengths if they can be."""
         strengths: dict[str, float] = {}
-        everything = {"exclude": {}} if added(self, "exclude") else {}
+        everything: dict[str, Any] = {"exclude": {}} if added(self, "exclude") else {}
         for keys in (everything | {"where": None}, everything):
             with suppress(InputError):
-                whole = replace(self, **keys)._read_tables(source, defects, setup)  # type: ignore[arg-type]
+                whole = replace(self, **keys)._read_tables(source, defects, setup)
                 strengths = dict(zip(whole.ids, whole.strength.tolist(), strict=True))
                 break
         return tuple(x._replace(strength=strengths.get(x.specimen, np.nan)) for x in found.excluded)

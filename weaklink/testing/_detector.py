@@ -1,6 +1,7 @@
 """The contract of a detector: it reads its own form, and leaves other people's sheets alone."""
 
 from pathlib import Path
+from typing import Any
 
 from weaklink.reading.grid import Grid
 from weaklink.reading.layout.detector import Detector
@@ -14,7 +15,10 @@ from weaklink.testing._verdict import expect, running
 
 STRENGTHS = ("41.2", "47.9", "38.4", "52.3", "44.6", "49.1")
 PLAIN = [("specimen", "strength"), *zip("ABCDEF", STRENGTHS, strict=True)]
-ODD = {"one cell": [("Notes",)], "ragged": [("", "Tests"), (12.5,), ("a", "", "", 3.0)]}
+ODD: dict[str, list[Any]] = {
+    "one cell": [("Notes",)],
+    "ragged": [("", "Tests"), (12.5,), ("a", "", "", 3.0)],
+}
 
 
 def check_detector(detector: Detector, bench: Bench) -> None:

@@ -5,7 +5,7 @@ may be repeated side by side (Shimadzu) or one under another (MTS).
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -221,7 +221,7 @@ def _settings(grid: Grid, samples: Samples, curves: list[list[Samples]]) -> dict
 
 
 def _named_values(
-    rows: Sequence[Sequence[object]], index: int, cells: dict[int, object]
+    rows: Sequence[Sequence[object]], index: int, cells: Mapping[int, object]
 ) -> list[tuple[str, list[int]]]:
     """The names of the settings in one row, each with the columns of its value and unit."""
     if _is_sample(rows[index]):

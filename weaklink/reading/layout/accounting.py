@@ -167,6 +167,7 @@ class _Account:
         )
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
         is_other = counts_up(values) or names_other_quantity(name, unit)
+        is_other = is_other or bool(series and series.is_under_other_quantity)
         beside = any(x.top <= grid.numbers[run[0]] <= x.bottom for x in self._tables)
         reason = UNNAMED if beside and not name else UNREAD
         return reason, False, not is_other and known.could_be(values, unit)

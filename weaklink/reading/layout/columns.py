@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from weaklink.reading.addresses import letters_of
 from weaklink.reading.labels import may_name_statistic, names_statistic
 from weaklink.reading.layout.results import is_row_statistic
 from weaklink.reading.layout.series import Series
@@ -96,6 +97,12 @@ def _table_names(members: list[Series]) -> dict[int, str]:
         and all(x[:1].isalpha() for x in labels)
     ):
         names = {0: free_name("label", names.values())} | names
+    # Words beside the first specimen and a later one may name their groups.
+    beside = max(names, default=0) + 1
+    if scan.results and scan.grid.is_aligned and beside < scan.grid.width:
+        kinds = scan.columns[beside][members[0].rows[0] : members[0].rows[-1] + 1]
+        if kinds[0] == "t" and kinds.count("t") > 1 and "n" not in kinds:
+            names[beside] = free_name(f"Column {letters_of(beside)}", names.values())
     for part in _parts(members) if scan.grid.is_aligned and scan.results else ():
         if results.isdisjoint(part):
             aside = part if _is_side_table(part, members, names, apart=True) else range(0)

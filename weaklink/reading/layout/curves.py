@@ -60,13 +60,13 @@ def _is_clock(series: Series) -> bool:
 
 def _is_share(series: Series) -> bool:
     """Whether it is a rank or a probability, which rises beside any sorted strengths."""
-    return series.counts_up or 0.8 < np.nanmax(series.values) <= 1
+    return series.counts_up or 0.8 < float(np.nanmax(series.values)) <= 1
 
 
 def _rises(values: Array) -> bool:
     """Steadily, in either direction."""
     steps = np.diff(values[np.isfinite(values)])
-    return (
+    return bool(
         len(steps) >= _FEWEST_POINTS - 1
         and abs(steps.sum()) > 0.9 * np.abs(steps).sum()
         and np.count_nonzero(steps) > len(steps) / 2

@@ -55,7 +55,7 @@ def group_labels(pieces: Sequence[Piece]) -> tuple[list[list[Area] | str], Level
     used.sort(key=lambda level: (level is not sections, max(x.top for x in level if x)))
     lots = next((x for x in used[::-1] if name_lots(grid.text(y) if y else "" for y in x)), None)
     lots = lots if used[1:] else None
-    cells = [[x[at] for x in used if x is not lots and x[at]] for at in range(len(pieces))]
+    cells = [[y for x in used if x is not lots and (y := x[at])] for at in range(len(pieces))]
     return [own or _made_up(at, pieces, bool(used)) for at, own in enumerate(cells)], lots
 
 
@@ -90,7 +90,7 @@ def _numbered_on(pieces: Sequence[Piece]) -> bool:
 def _name_area(piece: Piece) -> Area | None:
     header = piece.series.header
     own = header and header.own(piece.series.place)
-    return Area.cell(header.grid.numbers[own.index], own.place) if header and own else None
+    return Area.cell(header.grid.numbers[own.at], own.place) if header and own else None
 
 
 def _row_area(piece: Piece, index: int) -> Area | None:

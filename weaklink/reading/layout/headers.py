@@ -18,7 +18,7 @@ class Heading(NamedTuple):
     """A text in or above a header, with the index of its row and its place."""
 
     text: str
-    index: int
+    at: int
     place: int
 
 
@@ -140,8 +140,8 @@ class Header:
     def _inherited_unit(self, place: int) -> str | None:
         """A title gives its unit only to results, which `results.py` sees to."""
         for heading in self.over(place)[:1]:
-            is_title = len(filled(self.grid.rows[heading.index])) == 1 and not heading.place
-            beside = self.spanning(heading.index, heading.place + 1)
+            is_title = len(filled(self.grid.rows[heading.at])) == 1 and not heading.place
+            beside = self.spanning(heading.at, heading.place + 1)
             if not is_title and (beside == heading or has_unit(heading.text)):
                 return unit_in(heading.text) if "=" not in heading.text else None
         return None

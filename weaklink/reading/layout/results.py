@@ -58,7 +58,8 @@ def find_results(scan: Scan) -> Results | None:
     if not (rest := rest if curves else rest or scan.series):
         return None
     found = _asked_for(scan.results, rest) or _likeliest(rest)
-    found.series = _without_copies(found.series)
+    strengths = [each for each in found.series if not each.is_under_other_quantity]
+    found.series = _without_copies(strengths or found.series)
     return found
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -66,9 +66,9 @@ def _layout(data: dict[str, Any]) -> Layout:
     blocks = [structure(Block, stated(each), "blocks") for each in data.get("blocks") or ()]
     left_out = [structure(LeftOut, stated(x), "left_out") for x in stated(data).get("left_out", ())]
     require(blocks, "A layout has no blocks.")
-    for each in (*blocks, *left_out):
-        Area.parse(each.cells)
+    for cells in [each.cells for each in blocks] + [each.cells for each in left_out]:
+        Area.parse(cells)
     for block in blocks:
         block.by_place({**block.names, **block.shared, **block.units})
     rest = structure(Layout, stated(data) | {"blocks": (), "left_out": ()}, "layouts")
-    return Layout(**vars(rest) | {"blocks": blocks, "left_out": left_out})
+    return replace(rest, blocks=blocks, left_out=left_out)

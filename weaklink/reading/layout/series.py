@@ -89,14 +89,19 @@ class Series:
     def counts_up(self) -> bool:
         return counts_up(self.values)
 
+    @cached_property
+    def is_under_other_quantity(self) -> bool:
+        """Whether its name says little, and the title above it is such as 'Modulus (GPa)'."""
+        over = self.header.over(self.place)[:1] if self.header and not self.rank else []
+        return any(named_role(each.text) == "property" and unit_in(each.text) for each in over)
+
     @property
     def may_be_results(self) -> bool:
         """Whether its numbers are measured, and its name does not rule strengths out."""
         is_id = named_role(self.name) == "id" and not re.search(r"\d|\b[A-Z]$", self.name)
         is_id = is_id and not self.rank and not (self.values[:50] % 1).any()
-        ruled_out = (
-            is_id or names_statistic(self.name) or names_other_quantity(self.name, self.unit)
-        )
+        is_other = names_other_quantity(self.name, self.unit) or self.is_under_other_quantity
+        ruled_out = is_id or is_other or names_statistic(self.name)
         is_constant = len(self.rows) > 3 and len(set(self.values[:50].tolist())) == 1
         return not (self.counts_up or ruled_out or is_constant or np.isnan(self.size))
 
@@ -162,6 +167,12 @@ class Scan:
             elif width and len(row) != width and self.kinds[index].count("n") <= len(row) / 2:
                 self.kinds[index] = " " * grid.width
 
+    @property
+    def _are_results_named_by_numbers(self) -> bool:
+        """A lone small number is the place of a column in a file with no header."""
+        places = {str(place + 1) for place in range(self.grid.width)}
+        return len(self.results) > 1 or any(is_value(x) for x in {*self.results} - places)
+
     def _headers_with_numbers(self) -> Iterator[int]:
         """Groups may be named by numbers, such as temperatures."""
         if self.told is not None:
@@ -171,7 +182,7 @@ class Scan:
             if "n" not in kinds or "n" not in below:
                 continue
             texts = [as_text(cell) for cell in self.grid.rows[index]]
-            is_listed = self.results[1:] and {*self.results} <= {*texts}
+            is_listed = self._are_results_named_by_numbers and {*self.results} <= {*texts}
             if not all(re.fullmatch(r"\D*|-?\d+", text) for text in texts) and not is_listed:
                 continue
             lead = len(below) - len(below.lstrip())
