@@ -38,7 +38,10 @@ class PartTask(PartOptions, Task):
             raise InputError("task=part needs stresses. Give their file: part.path=part.vtu.")
         for key in sorted(request.overridden):
             if key.partition(".")[0] in _KEY_GROUPS_OF_THE_FIT:
-                raise InputError(f"{key} has no effect on task=part. Leave it out, or fit again.")
+                other = ", or for a table's, set part.material" * (key == "material")
+                raise InputError(
+                    f"{key} has no effect on task=part. Leave it out, or fit again{other}."
+                )
             if key.startswith("predict.") and key.removeprefix("predict.") not in _LOAD_KEYS:
                 raise InputError(
                     f"{key} has no effect on task=part, whose load is the file's. For a time "
