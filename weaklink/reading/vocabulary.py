@@ -153,7 +153,7 @@ _HINTS = {
     "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* adicional",
     "limit": "requir* spec specif* target limit* nominal* expected datasheet data_sheet literature "
     "capacity load_cell preload pre_load soll* *anforderung* *grenzwert mindest* datenblatt "
-    "vorkraft kraftaufnehmer exig* requis* valeur_cible fiche_technique ficha_t*",
+    "vorkraft kraftaufnehmer cella_di* exig* requis* valeur_cible fiche_technique ficha_t*",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
     "cass* rot* anulad* annul*",

@@ -92,7 +92,14 @@ class _Results:
             varied = min(len(set(first)), len(set(later))) >= _FEWEST
             # Two sorted series follow each other closely anyway, so chance says nothing of them.
             is_sorted = len(set(np.sign(np.diff(self.values[:run]))) - {0}) == 1
-            if varied and not is_sorted and (first != later).mean() > 0.5:
+            # Rounding takes digits from one of the two, and not now from one, now from the other.
+            coarser = np.sign(self.steps[:run] - self.steps[start : start + run])[first != later]
+            if (
+                varied
+                and not is_sorted
+                and len(set(coarser)) == 1
+                and (first != later).mean() > 0.5
+            ):
                 again[start : start + run] |= count * chance**run < 1e-3
         half = count // 2
         again[half:] |= count == 2 * half >= 4 * _FEWEST and self._halves_match()

@@ -77,7 +77,7 @@ class RowSigns:
         has_ids = in_pattern.mean() >= 0.5
         counts = Counter(text for each in labels for text in each)
         is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
-        labelled = self._labelled(ids, labels, counts) & ~is_retest
+        labelled = self._labelled(labels, counts) & ~is_retest
         usual = ((in_pattern & has_ids) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen] = labelled, usual
         if has_ids or self.id_place is None:
@@ -89,9 +89,7 @@ class RowSigns:
         ]
         return numbers
 
-    def _labelled(
-        self, ids: list[str], labels: list[list[str]], counts: Counter[str]
-    ) -> np.ndarray:
+    def _labelled(self, labels: list[list[str]], counts: Counter[str]) -> np.ndarray:
         """Which rows are labelled as statistics."""
         named = {text: count for text, count in counts.items() if may_name_statistic(text)}
         times, total = Counter(named.values()), len(self._series.rows)
@@ -103,8 +101,8 @@ class RowSigns:
 
         rare = {text for text, count in named.items() if is_rare(text, count)}
         # Among ids such as SA, SB and SC, the symbol SD is one more.
-        commonest = Counter(map(shape, ids)).most_common(1)[0][0]
-        rare -= {x for x in rare & {*ids} if shape(x) == commonest and not names_statistic(x)}
+        alike = Counter((shape(x), len(x)) for x in counts if x not in named)
+        rare -= {x for x in rare if alike[shape(x), len(x)] > 2 and not names_statistic(x)}
         return np.array([not rare.isdisjoint(each) for each in labels])
 
 

@@ -335,6 +335,8 @@ class _Top:
     def begins_table(self, last: Series, head: int) -> bool:
         """Whether words among a series' numbers head another, and are no remark on a specimen."""
         name, over = self._scan.text(head, self._place), self._over_numbers(head)
+        if "±" in name and name[0].isdigit():
+            return False
         if (
             last.header is None
             or bare_name(name) == bare_name(last.name)
