@@ -10,7 +10,7 @@ from weaklink.plugin import units
 
 # The first meaning that fits is taken.
 _CHANNEL_WORDS = {
-    "ignored": r"soll|command|\bcmd|set.?point|target|consign|error|fehler|modul|rate|speed|"
+    "ignored": r"soll|command|\bcmd|set.?point|target|consign|error|fehler|modul|\brate|speed|"
     r"\bdat[eu]|tageszeit|\bmax|\bmin\b|peak|true|wahre",
     "stress": r"stress|spannung|contrainte|tensi[oó]n[e]?$|tensão|esfuerzo|sforzo",
     "force": r"force|load|kraft|last\b|charge|carga|fuerza|força|forza|carico|^[fp]$",
@@ -38,7 +38,7 @@ _BRACKETED = re.compile(
 
 
 class Channel(NamedTuple):
-    """meaning: "force", "stress", "time", "travel", "strain" or "ignored"."""
+    """A column of samples. Its `meaning` is one of the keys of `_CHANNEL_WORDS`."""
 
     header: str
     meaning: str
@@ -46,7 +46,7 @@ class Channel(NamedTuple):
 
 
 def split_unit(header: str) -> tuple[str, str | None]:
-    """("Load", "kN") from "Load (kN)", "Load [kN]", "Load / kN" or "load_kN"."""
+    """Parts a header such as "Load (kN)", "Load / kN" or "load_kN" into its name and unit."""
     found = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", header))
     if found and (found[2] is not None or units.parse(found[3])):
         return found[1].rstrip(" /,"), found[2] or found[3]
@@ -75,7 +75,7 @@ def having(channels: Iterable[Channel], *meanings: str) -> list[Channel]:
 
 
 def setting_meaning(name: str) -> str | None:
-    """ "Width" for "Specimen properties : Width". The whole name must fit: no "Final width"."""
+    """What a setting gives, such as "Width". Its whole name must fit, so "Final width" is None."""
     own = name.lower().rpartition(":")[2].strip(" #")
     own = re.sub(r"^(specimen |sample |proben)(?!label|name|id|kennung)| [abdh]0?$", "", own)
     return next((x for x, words in _SETTING_WORDS.items() if re.fullmatch(words, own)), None)
