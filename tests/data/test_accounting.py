@@ -192,3 +192,19 @@ def test_a_table_under_another_quantity_s_title_is_no_group(read):
     text = "\n".join(f"{name}\nNo,Value\n{lines(*enumerate(x, 1))}" for name, x in tables)
     found = read(text, strength="Value")
     assert (found.strength.tolist(), codes(found)) == (DRY, [])
+
+
+def test_a_last_row_that_is_named_by_its_condition_is_no_setting(read):
+    groups = {"Dry": DRY[:5], "Wet": WET[:5], "Aged": NEXT_WET[:4]}
+    text = lines(["Strength (MPa)"], ("Series", *range(1, 6), "N"))
+    text += lines(*((name, *[*x, ""][:5], len(x)) for name, x in groups.items()))
+    found = read(text)
+    assert (by_group(found), codes(found)) == (groups, [])
+
+
+def test_letters_that_follow_each_other_are_ids_and_no_statistics(read):
+    values = [*DRY[:3], round(np.mean(DRY[:3]), 1), round(np.std(DRY[:3], ddof=1), 1)]
+    text = "lot,id,strength\n" + lines(
+        *zip("AAAAA", ("SA", "SB", "SC", "SD", "SE"), values, strict=True)
+    )
+    assert read(text).strength.tolist() == values

@@ -176,7 +176,9 @@ class _Account:
         """A lone number stands apart from the table, so that one more sign is a proof."""
         scan, (value, step) = self._scan, self._values(place, [index])
         label, after = scan.label_left_of(index, place), scan.text(index, place + 1)
-        above = series if series and index - series.body.start < LONGEST_SUMMARY else None
+        is_beside = any(x.top <= self._grid.numbers[index] <= x.bottom for x in self._tables)
+        is_under = series and (is_beside or index - series.body.start < LONGEST_SUMMARY)
+        above = series if is_under else None
         unit = without_brackets(after) if is_unit(after) else unit_in(label)
         unit = unit or (above.unit if above else None)
         texts = [label or ("" if is_unit(after) else after), above.name if above else ""]

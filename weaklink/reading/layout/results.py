@@ -169,8 +169,12 @@ def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
 def is_row_statistic(series: Series) -> bool:
     """Whether a column is named like the mean or the scatter of those to its left."""
     # Single letters such as M and X also name groups.
-    is_named = may_name_statistic(series.name) and (len(series.name) > 1 or series.name in "ns")
-    return is_named and sum(x.may_be_results for x in series.table if x.place < series.place) > 1
+    is_count = series.name == "N" and {*series.values[:50]} <= {*range(len(series.table))}
+    is_symbol = len(series.name) > 1 or series.name in "ns" or is_count
+    if not (is_symbol and may_name_statistic(series.name)):
+        return False
+    before = [x for x in series.table if x.place < series.place and x.may_be_results]
+    return len(before) > 1 or (len(series.rows) == 1 and any(x.rows[1:] for x in before))
 
 
 def _are_replicates(members: list[Series]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink.reading.labels import may_name_statistic, names_statistic, shape
+from weaklink.reading.labels import may_name_statistic, shape
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import Numbers, last_digits
 from weaklink.reading.numbers import loose_values
@@ -101,8 +101,7 @@ class RowSigns:
 
         rare = {text for text, count in named.items() if is_rare(text, count)}
         # Among ids such as SA, SB and SC, the symbol SD is one more.
-        alike = Counter((shape(x), len(x)) for x in counts if x not in named)
-        rare -= {x for x in rare if alike[shape(x), len(x)] > 2 and not names_statistic(x)}
+        rare -= {x for x in rare if all(x[:-1] + chr(ord(x[-1]) - n) in counts for n in (1, 2, 3))}
         return np.array([not rare.isdisjoint(each) for each in labels])
 
 

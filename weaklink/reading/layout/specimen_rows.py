@@ -17,7 +17,7 @@ from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import LONGEST_SUMMARY, Numbers
 from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import size_ratio, typical_size
-from weaklink.reading.vocabulary import named_role
+from weaklink.reading.vocabulary import hints_at, named_role
 
 STATISTICS, SETTING = "statistics of the specimens", "a setting or a limit"
 _BELOW, _OTHER_QUANTITY = "it stands below the table", "another quantity, by its title and unit"
@@ -113,7 +113,7 @@ class SpecimenRows:
             is_far = size_ratio(numbers.values[at] or typical, typical) > _FAR_OFF
             if numbers.labelled[at] and (stands_out or names_statistic(label)):
                 found[at] = STATISTICS, stands_out or at + 1 in found
-            elif not numbers.usual[at] and (stands_out or found) and self._is_setting(label):
+            elif not numbers.usual[at] and (stands_out or found) and self._is_setting(rows[at]):
                 found[at] = SETTING, True
             elif at in known or (numbers.odd[at] and is_far and stands_out):
                 found[at] = _BELOW, False
@@ -121,8 +121,12 @@ class SpecimenRows:
                 break
         return found
 
-    def _is_setting(self, label: str) -> bool:
+    def _is_setting(self, index: int) -> bool:
         """The next table's settings have twins above the first."""
+        label = next(self._signs.labels(index), "")
+        # A row of results may be labelled by its condition, such as 'Aged'.
+        if self._grid.kinds[index].count("n") > 2 and not hints_at(label, "limit"):
+            return False
         is_twin = label in self._scan.preamble(self._series)
         is_in_ids = self._signs.id_place is not None or len(self._places) == 1
         return (
