@@ -237,7 +237,8 @@ def _have_names(rows: Sequence[Row]) -> bool:
     """Whether a row of words is as wide as the numbers, and none is so only at single blanks."""
     width = max((len(filled(row)) for row in rows if any(map(is_number, row))), default=0)
     headers = [_words_of(row) for row in rows if not any(map(is_number, row))]
-    is_tight = any(1 < len(x) < width == len(" ".join(x).split()) for x in headers)
+    words = (" ".join(each).split() for each in headers if 1 < len(each) < width)
+    is_tight = any(len(each) == width and not any(map(is_number, each)) for each in words)
     return any(len(each) >= width > 1 for each in headers) and not is_tight
 
 

@@ -101,8 +101,13 @@ class RowSigns:
 
         rare = {text for text, count in named.items() if is_rare(text, count)}
         # Among ids such as SA, SB and SC, the symbol SD is one more.
-        rare -= {x for x in rare if all(x[:-1] + chr(ord(x[-1]) - n) in counts for n in (1, 2, 3))}
+        rare -= {x for x in rare if all(earlier_id(x, n) in counts for n in (1, 2, 3))}
         return np.array([not rare.isdisjoint(each) for each in labels])
+
+
+def earlier_id(label: str, steps: int) -> str:
+    """What a lettered id this many rows above would be."""
+    return label[:-1] + chr(max(ord(label[-1]) - steps, 0))
 
 
 def _in_pattern(ids: list[str]) -> np.ndarray:

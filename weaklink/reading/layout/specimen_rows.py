@@ -12,7 +12,7 @@ from weaklink.reading.labels import (
     names_statistic,
     shape,
 )
-from weaklink.reading.layout.row_signs import RowSigns
+from weaklink.reading.layout.row_signs import RowSigns, earlier_id
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import LONGEST_SUMMARY, Numbers
 from weaklink.reading.names import unit_in
@@ -72,8 +72,13 @@ class SpecimenRows:
             self._series.body[index + 1 - self._series.body.start :],
         )
         ids = [shape(self._signs.id(each)) for each in below[:2] if self._kinds[each] == "n"]
-        is_id = "0" in shape(text) and shape(text) in ids
+        is_id = ("0" in shape(text) and shape(text) in ids) or self._is_next_id(index, text)
         return bool(ids) and not (is_id or names_statistic(text))
+
+    def _is_next_id(self, index: int, text: str) -> bool:
+        """Whether it goes on with lettered ids, as a specimen does that has no result."""
+        before = (self._signs.id(index - step) for step in (1, 2))
+        return all(x == earlier_id(text, step) for step, x in enumerate(before, start=1))
 
     def _section(self, title: int | None, body: range) -> Section:
         rows = [index for index in body if self._kinds[index] == "n"]
@@ -111,9 +116,10 @@ class SpecimenRows:
             follows_summary = at - 1 in known or numbers.labelled[at - 1]
             stands_out = bool(numbers.apart[at] or is_short or follows_summary)
             is_far = size_ratio(numbers.values[at] or typical, typical) > _FAR_OFF
+            is_unlike = stands_out or bool(found) or label.endswith(":")
             if numbers.labelled[at] and (stands_out or names_statistic(label)):
                 found[at] = STATISTICS, stands_out or at + 1 in found
-            elif not numbers.usual[at] and (stands_out or found) and self._is_setting(rows[at]):
+            elif not numbers.usual[at] and is_unlike and self._is_setting(rows[at]):
                 found[at] = SETTING, True
             elif at in known or (numbers.odd[at] and is_far and stands_out):
                 found[at] = _BELOW, False
