@@ -101,6 +101,12 @@ def test_two_flaws_with_survivors_match_a_plain_grid_over_all_four_parameters():
     )
     # That scale is the first population's. The prior is flat in the log of both together.
     log_p += np.log(modulus / ((1 - share) * moduli[0] + share * moduli[1]))
-    log_p -= np.log1p((1.5 / moduli[1]) ** 8)
-    risk = (factors * (two.bound(0.99, 0.95) / scale) ** moduli).sum(0)
-    assert special.softmax(log_p)[risk < -np.log(0.99)].sum() == pytest.approx(0.95, abs=0.01)
+
+    def confidence(bound, log_p):
+        risk = (factors * (bound / scale) ** moduli).sum(0)
+        return special.softmax(log_p)[risk < -np.log(0.99)].sum()
+
+    # The bound is the higher of two: the whole posterior's, and 3% below that with no low moduli.
+    bound, cut = two.bound(0.99, 0.95), log_p - np.log1p((1.5 / moduli[1]) ** 8)
+    both = confidence(bound, log_p), confidence(bound / 0.97, cut)
+    assert max(both) == pytest.approx(0.95, abs=0.01)

@@ -24,8 +24,8 @@ from weaklink.lazy import special
 
 MODULUS_RATIOS = (0.1, 0.7)
 # One very weak specimen cannot rule out a second modulus near 1, which would then set the bound.
-# So a bound discounts moduli below this, unless the single Weibull's is itself less than twice it.
-LOWEST_MODULUS = 1.5
+# So moduli below this may lower a bound by only so much, unless one Weibull's is nearly as low.
+LOWEST_MODULUS, MOST_COST = 1.5, 0.03
 # The log odds must exceed a margin: so much for each failure short of a long series, and so much
 # for each halving of the modulus below a narrow scatter. A true Weibull then loses under 3%.
 LONG_SERIES, PER_FAILURE, NARROW, PER_HALVING = 32, 0.04, 8.0, 0.4
@@ -94,10 +94,12 @@ class TwoFlaws:
         modulus, scale = self.single.estimates
         # The cut is soft, since the grid is coarse.
         room = self._posterior.moduli[1] / min(LOWEST_MODULUS / modulus, 0.5)
-        weights = self._posterior.weights * special.expit(8 * np.log(room))
-        failures = self.single.failures
-        z = gamma_bound(self._log_risk, weights / weights.sum(), failures, content, confidence)
-        return scale * math.exp(z / modulus)
+        weights, failures = self._posterior.weights, self.single.failures
+        whole, cut = (
+            gamma_bound(self._log_risk, each / each.sum(), failures, content, confidence) / modulus
+            for each in (weights, weights * special.expit(8 * np.log(room)))
+        )
+        return scale * max(math.exp(whole), (1 - MOST_COST) * math.exp(cut))
 
     def ratio(self, content: float, confidence: float) -> float:
         """Its bound over the single Weibull's."""
