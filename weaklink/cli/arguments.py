@@ -1,7 +1,6 @@
 """Preparing the command line for Hydra, and rewording Hydra's errors to say what to type."""
 
 import re
-import shlex
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,12 +18,14 @@ from weaklink.cli.keys import help_text
 from weaklink.errors import InputError, refuse_blanks, suggest
 from weaklink.registry.discovery import DEFAULTS, built_in_configs, registry
 from weaklink.registry.offers import default_keys
+from weaklink.tasks import shell
 from weaklink.tasks.key_groups import OPTIONS, defaults
 from weaklink.tasks.proposal import written_key
 
 _OVERRIDE = re.compile(r"([+~]*[\w./@-]+)=(.*)", re.DOTALL)
 _QUOTED_KEY = re.compile(r"""([{,]\s*)(["'])([^"']+)\2\s*:""")
 _BLANK = re.compile(r"""[=:\[,]["']?\?\?\?\w*["']?($|[,\]}])""")
+_WINDOWS_PATH = re.compile(r"""[^,'"\[{][^,"]*\\[^,"]*""")
 
 
 class PastHydra(BaseException):
@@ -42,18 +43,20 @@ def _quoting_hint(argument: str, problem: str) -> str:
     key, value = match.groups()
     if value.startswith("[") and value.endswith("]"):
         items = ",".join(f'"{item.strip()}"' for item in value[1:-1].split(","))
-        return f"{problem} Quote the names: {shlex.quote(f'{key}=[{items}]')}"
+        return f"{problem} Quote the names: {shell.quote(f'{key}=[{items}]')}"
     if value.startswith("{") and value.endswith("}") and ":" in value:
         example = f'{key}={{name:"a value"}}'
         return (
-            f"{problem} Quote each value, as in {shlex.quote(example)}. A name before a colon "
+            f"{problem} Quote each value, as in {shell.quote(example)}. A name before a colon "
             "cannot hold an accent: rename that column, or set the key in a config file."
         )
-    return f"{problem} Quote it twice, like this: {shlex.quote(_hydra_quoted(key, value))}"
+    return f"{problem} Quote it twice, like this: {shell.quote(_hydra_quoted(key, value))}"
 
 
 def checked(argv: Sequence[str], settings: Sequence[str]) -> list[str]:
     """The command line for Hydra: the overrides, each known to parse, our own, then the flags."""
+    # cmd.exe passes on the single quotes that the manual has around an argument.
+    argv = [shell.unescaped(re.sub(r"^'(.+=.*)'$", r"\1", each)) for each in argv]
     stated, flags = get_args_parser().parse_intermixed_args(argv), list(argv)
     blanks = (
         each.lstrip("+~").partition("=")[0] for each in stated.overrides if _BLANK.search(each)
@@ -102,9 +105,12 @@ def _override(argument: str) -> str:
         return argument
     if match[2].strip("'\"").startswith("~/") and ",~/" not in match[2]:
         argument = _hydra_quoted(match[1], str(Path(match[2].strip("'\"")).expanduser()))
+    # Without quotes, Hydra refuses a path's brackets and accents, and drops a backslash of a share.
+    as_path = [_hydra_quoted(*match.groups())] if _WINDOWS_PATH.fullmatch(match[2]) else []
+    is_share = re.match(r"\\\\\w", match[2])
     # Hydra takes no quotes around a key in braces, where users put them for a name with a blank.
     unquoted = _QUOTED_KEY.sub(lambda key: f"{key[1]}{written_key(key[3])}:", argument)
-    for spelling in (argument, unquoted):
+    for spelling in (*as_path, argument) if is_share else (argument, unquoted, *as_path):
         with suppress(HydraException):
             OverridesParser.create().parse_overrides([spelling])
             return names.quoted(spelling)
@@ -141,7 +147,7 @@ def rerun(hydra: Any) -> str:
         "name": hydra.job.config_name if hydra.job.config_name != "config" else None,
     }
     given = [f"--config-{flag}={value}" for flag, value in flags.items() if value]
-    return shlex.join(["python", "-m", "weaklink", *given, *overrides_of(hydra)])
+    return shell.command([*given, *overrides_of(hydra)])
 
 
 def _known_keys() -> dict[str, list[str]]:

@@ -5,7 +5,6 @@ each job leaves a record in its folder, and the records are collected whatever h
 """
 
 import json
-import shlex
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
@@ -20,7 +19,7 @@ from omegaconf import DictConfig
 from weaklink.cli import arguments, terminal
 from weaklink.errors import InputError, RunError, require
 from weaklink.storage import folder as folders
-from weaklink.tasks import sweep
+from weaklink.tasks import shell, sweep
 
 RECORD = "job.json"
 # Tells a sweep's records from those of an earlier one in the same folder.
@@ -84,7 +83,7 @@ def gathering(argv: Sequence[str]) -> Iterator[list[str]]:
             raise
         lost = error
     if _started:
-        _gather(*_started[0], shlex.join(["python", "-m", "weaklink", *argv]), lost)
+        _gather(*_started[0], shell.command(argv), lost)
 
 
 def _record(path: Path) -> dict[str, Any]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-import shlex
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from weaklink.errors import BLANK
+from weaklink.tasks import shell
 
 PROGRAM = "python -m weaklink"
 # Python takes these `design.*` keys as arguments of their own.
@@ -112,7 +112,7 @@ def nested(keys: Mapping[str, Any]) -> dict[str, Any]:
 
 def shell_word(key: str, value: Any) -> str:
     """KEY=VALUE, quoted for Hydra and then for the shell."""
-    return f"{key}={BLANK}" if value == BLANK else shlex.quote(f"{key}={_written(value)}")
+    return f"{key}={BLANK}" if value == BLANK else shell.quote(f"{key}={_written(value)}")
 
 
 def _written(value: Any) -> str:

@@ -1,6 +1,6 @@
 """Fits that say nothing about a part, and the command that makes one that does."""
 
-import shlex
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +9,8 @@ from weaklink.plugin import InputError, Loading, LogLinear
 
 # Those whose mean log strength is mu, the covariates and the lot, and nothing else.
 _PLAIN_STRENGTHS = ("loglinear", "batch")
+# A word of a command with its quotes, which are kept since they suit the user's own shell.
+_WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
 
 
 def refuse_unsuitable_fit(fit: weaklink.Fit, folder: Path | None) -> None:
@@ -69,11 +71,12 @@ def _refit_command(folder: Path | None, changes: dict[str, str]) -> str:
     if folder:
         with suppress(OSError, ValueError):
             first = (folder / "config.yaml").read_text(encoding="utf-8").partition("\n")[0]
-            words = shlex.split(first[2:]) if first.startswith("# python") else words
+            words = _WORD.findall(first[2:]) if first.startswith("# python") else words
 
     def is_replaced(word: str) -> bool:
-        key = word.lstrip("+~").partition("=")[0]
+        key = word.lstrip("+~'\"").partition("=")[0]
         return bool({key, key.partition(".")[0]} & {*changes, "task", "cv", "compare"})
 
     kept = (word for word in words if not is_replaced(word))
-    return shlex.join([*kept, *(f"{key}={value}" for key, value in changes.items())])
+    added = (f'"{key}={x}"' if "{" in x else f"{key}={x}" for key, x in changes.items())
+    return " ".join([*kept, *added])
