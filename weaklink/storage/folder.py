@@ -5,9 +5,9 @@ import hashlib
 import json
 import os
 import shutil
-import tempfile
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+import uuid
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -122,21 +122,31 @@ def write(folder: Path, files: Mapping[str, bytes], stale: Iterable[str] = ()) -
     """Write every file in full beside its place, then move them all in and remove the `stale`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as staging:
-            staged = {name: Path(staging, str(number)) for number, name in enumerate(files)}
+        with _staging_in(folder) as staging:
+            staged = {name: staging / str(number) for number, name in enumerate(files)}
             for name, content in files.items():
                 with staged[name].open("wb") as stream:
                     stream.write(content)
                     stream.flush()
                     os.fsync(stream.fileno())
             with signals.held_back():
-                _swap(folder, {**dict.fromkeys(stale), **staged}, Path(staging))
+                _swap(folder, {**dict.fromkeys(stale), **staged}, staging)
     except OSError as error:
         remedy = "Free some space or choose" if error.errno in NO_SPACE else "Choose"
         raise RunError(
             f"Could not write the results into {folder}: {error.strerror}. {remedy} another "
             "folder, and run again."
         ) from None
+
+
+@contextmanager
+def _staging_in(folder: Path) -> Iterator[Path]:
+    # On Windows, files from a `tempfile` folder would stay closed to colleagues on a shared drive.
+    (staging := folder / f"{STAGING}{uuid.uuid4().hex[:8]}").mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _swap(folder: Path, staged: Mapping[str, Path | None], staging: Path) -> None:
