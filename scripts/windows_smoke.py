@@ -2,7 +2,7 @@
 
 Usage: python scripts/windows_smoke.py [TRIAL...]
 
-Run it on Windows or under Wine, with weaklink[joblib] and the app installed. A failure exits with 1.
+Run it on Windows or under Wine, with weaklink[joblib] and the app installed.
 """
 
 import csv
