@@ -91,4 +91,4 @@ def test_a_strangers_tubes_reach_their_value(design_value, cli, shared):
     proposed = first_command(cli("task=check", "data.path=tubes.csv")[1])
     value = design_value(proposed)
     assert value == pytest.approx(from_stresses("tubes.csv"), rel=1e-6)
-    assert value == pytest.approx(63.21, rel=1e-3)
+    assert value == pytest.approx(63.21, abs=0.005)
