@@ -2,7 +2,7 @@
 
 Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N] [--limit SECONDS]
 
-BASELINE is a checkout of commit 092f024. The machine must be doing nothing else. Runs take turns,
+BASELINE is a checkout of commit 07c5e31. The machine must be doing nothing else. Runs take turns,
 so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
 Three have baselines of their own: `curves` has `pandas.read_csv`, `check-large` has `task=design`
 on the same table, and `exports` has the same design without its figure files and workbook.
@@ -122,6 +122,7 @@ def compiled_copy(checkout: Path, folder: Path) -> Path:
     plugins = checkout.glob("plugins/*/weaklink_*")
     for part in (checkout / "weaklink", checkout / "configs", *plugins):
         shutil.copytree(part, folder / part.name)
+    shutil.copytree(checkout / "docs" / "examples", folder / "docs" / "examples")
     compileall.compile_dir(folder, quiet=1)
     return folder
 

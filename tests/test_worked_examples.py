@@ -48,8 +48,8 @@ def test_timber_with_knots(run):
 
 def test_a_composites_b_basis_by_condition(run):
     values = run("A composite", "coupons/design.csv").set_index(["method", "group"])["value"]
-    assert values["recommended"].to_dict() == pytest.approx({"dry": 525, "wet": 380}, rel=0.015)
-    assert values["recommended", "wet"] >= 370
+    assert values["recommended"].to_dict() == pytest.approx({"dry": 540, "wet": 395}, rel=0.015)
+    assert values["recommended", "wet"] >= 390
     assert values["cmh17_b", "wet"] == pytest.approx(414, abs=1)
 
 

@@ -67,9 +67,10 @@ def listed(wanted: Condition) -> list[Value]:
 
 
 def _limit(sheet: Sheet, column: str, given: object) -> float:
-    number, unit = (given, None) if isinstance(given, float) else units.quantity(given) or (0, None)
-    factor = units.factor(unit.name, sheet.unit(column)) if unit else isinstance(given, float)
-    if not factor:
+    found = (given, None) if isinstance(given, float) else units.quantity(given)
+    number, unit = found or (0.0, None)
+    factor = units.factor(unit.name, sheet.unit(column)) if unit else 1.0
+    if not (found and factor):
         remedy = f"Give a number, in the unit of column {quote(column)}."
         raise InputError.of_key("data.where", given, remedy)
     return float(f"{number * factor:.14g}")

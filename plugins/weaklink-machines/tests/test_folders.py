@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,6 @@ from planted.curves import plant_curves
 from planted.judge import RIGHT, judge
 
 import weaklink
-from weaklink.cli.main import main
 from weaklink.plugin import InputError
 
 PLUGIN = Path(__file__).resolve().parents[1]
@@ -281,16 +282,17 @@ def test_shimadzus_rods_have_one_survivor():
 
 
 @pytest.mark.slow
-def test_the_worked_example(tmp_path, monkeypatch, capsys):
+def test_the_worked_example(tmp_path, monkeypatch):
     (tmp_path / "docs").symlink_to(CHECKOUT / "docs")
     monkeypatch.chdir(tmp_path)
     commands = re.search(r"```sh\n(.*?)```", (PLUGIN / "README.md").read_text(), re.S)[1]
     lines = commands.replace("\\\n", "").splitlines()
-    check, design = (shlex.split(line.removeprefix("python -m weaklink")) for line in lines)
-    main(check)
-    assert "bar_07" in capsys.readouterr().out
-    assert main(design) == 0
-    assert "SYNTHETIC" in capsys.readouterr().out
+    check, design = (
+        subprocess.run([sys.executable, *shlex.split(x)[1:]], capture_output=True, text=True)
+        for x in lines
+    )
+    assert "bar_07" in check.stdout
+    assert (design.returncode, "SYNTHETIC" in design.stdout) == (0, True)
     run = tmp_path / "outputs" / "curves"
     assert pd.read_csv(run / "specimens.csv")["file"].nunique() == 23
     assert "Each specimen&#39;s curve" in (run / "report.html").read_text(encoding="utf-8")

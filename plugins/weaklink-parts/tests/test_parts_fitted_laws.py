@@ -15,6 +15,7 @@ from weaklink.plugin import Damage
 
 BRIEF = {"name": "hmc", "chains": 2, "warmup": 30, "draws": 60, "retries": 0}
 YEAR = 365.25 * 86400
+RATES = [0.01, 1, 100, 10_000]
 ROD = {"name": "uniaxial_tension", "span": 10, "width": 1, "depth": 1}
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -44,7 +45,7 @@ def part(fitted, source, **keys):
 
 
 def at_rates(damage):
-    rate = np.tile([0.01, 1, 100, 10_000], 10)
+    rate = np.tile(RATES, 10)
     tests = pd.DataFrame({"strength": strengths() * rate ** (1 / 21), "rate": rate})
     return fit(tests, loading=ROD, data={"rate": "rate"}, damage=damage)
 
@@ -68,7 +69,12 @@ def test_the_tested_rod_returns_its_own_prediction_for_a_year(timed):
 
 def test_without_a_duration_it_is_for_the_median_test_and_says_so(timed):
     found = part(timed, rod(80))
-    assert found.table.p_failure[0] == pytest.approx(timed.predict(stress=80).p_failure[0], 1e-3)
+    own = timed.predict(stress=80, duration=timed.test_seconds).p_failure[0]
+    assert found.table.p_failure[0] == pytest.approx(own, rel=1e-6)
+    # A ramp does the damage of its peak, held for 1 / (n + 1) of its time.
+    ramp = np.median(timed.specimens.strength / np.tile(RATES, 10))
+    n = np.median(draws(timed, "damage_exponent"))
+    assert timed.test_seconds == pytest.approx(ramp / (n + 1), rel=1e-3)
     assert "median test" in found.page.alerts[0].title
 
 
@@ -80,18 +86,20 @@ def test_a_saved_fit_and_design_duration_give_the_same(timed, tmp_path):
 
 def test_a_cycle_and_a_proof_test_use_each_draws_own_exponent(timed):
     m, mu, n = (draws(timed, name) for name in ("weibull_modulus", "mu", "damage_exponent"))
+    inert = draws(timed, "inert_time")
 
     def risk(damage):
         return 10 * (45 * damage ** (1 / n) / np.exp(mu)) ** m
 
     def after(proof, load=1.0):
-        return -np.expm1(risk(5 * proof**n) - risk(5 * proof**n + load**n * YEAR / (n + 1)))
+        whole = 5 * proof**n + load**n * YEAR / (n + 1) + inert * max(proof, load) ** n
+        return -np.expm1(risk((5 + inert) * proof**n) - risk(whole))
 
     saw = pd.DataFrame({"time": [0, 1, 3], "load": [0, 1, 0]})
     found = part(timed, rod(45), duration="1year", history=saw, proof=2, proof_duration="5s")
     row = found.table.iloc[0]
     assert row.p_failure == pytest.approx(after(2.0).mean(), rel=1e-4)
-    assert row.proof_loss == pytest.approx(-np.expm1(-risk(5 * 2.0**n)).mean())
+    assert row.proof_loss == pytest.approx(-np.expm1(-risk((5 + inert) * 2.0**n)).mean())
     assert np.quantile(after(2.0, row.load_factor), 0.75) == pytest.approx(1e-3, rel=1e-3)
     assert np.quantile(after(row.proof_for_target), 0.75) == pytest.approx(1e-3, rel=1e-3)
     assert found.files["figures/time.png"]
