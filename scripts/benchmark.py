@@ -65,7 +65,7 @@ ROWS = {
     "two-origins": (TWO_ORIGINS, 1),
     "weibull": ("link=weibull data.path=<examples>/strengths.csv", 1),
     "design": ("task=design data.path=<examples>/strengths.csv", 1),
-    "check": ("task=check data.path=<examples>/bars.csv", 1),
+    "check": ("task=check data.path=<examples>/strengths.csv", 1),
     # Four of the study's 36 cells.
     "study": ("+experiment=simulation_study study.n=[100,500] study.sigma_theta=0.3 study.k=6", 1),
 }

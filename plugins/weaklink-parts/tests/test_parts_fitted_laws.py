@@ -72,7 +72,7 @@ def test_without_a_duration_it_is_for_the_median_test_and_says_so(timed):
     own = timed.predict(stress=80, duration=timed.test_seconds).p_failure[0]
     assert found.table.p_failure[0] == pytest.approx(own, rel=1e-6)
     # A ramp does the damage of its peak, held for 1 / (n + 1) of its time.
-    ramp = np.median(timed.specimens.strength / np.tile(RATES, 10))
+    ramp = np.sort(timed.specimens.strength / np.tile(RATES, 10))[20]
     n = np.median(draws(timed, "damage_exponent"))
     assert timed.test_seconds == pytest.approx(ramp / (n + 1), rel=1e-3)
     assert "median test" in found.page.alerts[0].title
