@@ -235,7 +235,8 @@ def _has_other_delimiter(row: Row) -> bool:
 
 def _have_names(rows: Sequence[Row]) -> bool:
     """Whether a row of words is as wide as the numbers, and none is so only at single blanks."""
-    width = max((len(filled(row)) for row in rows if any(map(is_number, row))), default=0)
+    widths = Counter(len(filled(row)) for row in rows if any(map(is_number, row)))
+    width = max(widths, key=widths.__getitem__, default=0)
     headers = [_words_of(row) for row in rows if not any(map(is_number, row))]
     words = (" ".join(each).split() for each in headers if 1 < len(each) < width)
     is_tight = any(len(each) == width and not any(map(is_number, each)) for each in words)

@@ -11,6 +11,7 @@ from weaklink.reading.cells import filled
 from weaklink.reading.labels import (
     has_unit,
     may_name_statistic,
+    names_statistic,
     result_rank,
     shape,
 )
@@ -173,7 +174,10 @@ def is_row_statistic(series: Series) -> bool:
     is_symbol = len(series.name) > 1 or series.name in "ns" or is_count
     if not (is_symbol and may_name_statistic(series.name)):
         return False
-    before = [x for x in series.table if x.place < series.place and x.may_be_results]
+    left = [each for each in series.table if each.place < series.place]
+    if left and names_statistic(left[-1].name):
+        return True
+    before = [each for each in left if each.may_be_results]
     return len(before) > 1 or (len(series.rows) == 1 and any(x.rows[1:] for x in before))
 
 

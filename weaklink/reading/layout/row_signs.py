@@ -101,7 +101,7 @@ class RowSigns:
 
         rare = {text for text, count in named.items() if is_rare(text, count)}
         # Among ids such as SA, SB and SC, the symbol SD is one more.
-        rare -= {x for x in rare if all(earlier_id(x, n) in counts for n in (1, 2, 3))}
+        rare -= {x for x in rare if sum(earlier_id(x, n) in counts for n in (1, 2, 3)) > 1}
         return np.array([not rare.isdisjoint(each) for each in labels])
 
 

@@ -73,7 +73,8 @@ class SpecimenRows:
         )
         ids = [shape(self._signs.id(each)) for each in below[:2] if self._kinds[each] == "n"]
         is_id = ("0" in shape(text) and shape(text) in ids) or self._is_next_id(index, text)
-        return bool(ids) and not (is_id or names_statistic(text))
+        heads_settings = any(each.endswith(":") for each in ids)
+        return bool(ids) and not (is_id or heads_settings or names_statistic(text))
 
     def _is_next_id(self, index: int, text: str) -> bool:
         """Whether it goes on with lettered ids, as a specimen does that has no result."""

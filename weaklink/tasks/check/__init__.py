@@ -158,7 +158,8 @@ def _grid_alone(request: Request) -> Grid | None:
             request.tables[0] if request.tables[0] is not None else getattr(reader, "path", None)
         )
         if isinstance(source, str | os.PathLike):
-            options = ReadOptions(sheet=getattr(reader, "sheet", None), decimal="point")
+            sheet = getattr(reader, "sheet", None)
+            options = ReadOptions(sheet=sheet, decimal="point", all_rows_count=True)
             return next(OpenFile(as_path(source), as_path(source).name, options).grids())
     return None
 
