@@ -242,3 +242,10 @@ def test_remarks_that_mark_survivors_leave_no_specimen_out(checked):
     assert (found.group, found.unit) == (None, "N/mm2")
     table = {"strength": STRENGTHS, "Comment": said, "Survived": said == "not broken"}
     assert checked(table).proposals[0].dotted["data.censored"] == "Survived"
+
+
+@pytest.mark.parametrize("header", ["N°", "Nº", "N."])
+def test_the_specimens_numbers_are_no_counts(checked, header):
+    table = {header: np.repeat(range(1, 21), 3), "Série": list("ABC") * 20, "strength": STRENGTHS}
+    result = checked(table)
+    assert (roles(result)[header] != "count", result.count) == (True, 60)

@@ -234,6 +234,9 @@ def passed_beside_failed(texts: Iterable[str]) -> tuple[str, str] | None:
 def named_roles(header: str) -> tuple[str, ...]:
     """All that a header may name, the likeliest first."""
     name, head = split_unit(header[:300])[0], _head(header)
+    # 'N°' is short for a specimen's number, where 'N' may be a count of them.
+    if re.fullmatch(r"[Nn] ?[°º.]", name.strip()):
+        return ("id",)
     roles = [role for role, words in _WORDS.items() if _pattern(words).search(head)]
     # 't1' is a first reading of t.
     for symbol in (head, re.sub(r" [1-9]$", "", head)):

@@ -153,7 +153,10 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
         members[:0] = [x for x in left if not any(has_unit(y.text) for y in _over(x))]
     if len(members) < 2:
         return None
-    return Results(members, evidence, text, unit_in(text), _are_replicates(members))
+    if replicates := _are_replicates(members):
+        # A summary or a list of settings below them holds no more of them.
+        members = [x for x in members if _are_replicates([y for y in members if y.head == x.head])]
+    return Results(members, evidence, text, unit_in(text), replicates)
 
 
 def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
