@@ -21,6 +21,7 @@ from weaklink.analyses.quadrature.distributions import (
     cumulative_hazard,
     interval_widths,
     log_likelihood,
+    spread_hazards,
 )
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
@@ -186,6 +187,16 @@ class WeibullTail(Tail):
         start = -fit.log_scale.mean, fit.weights @ fit.locations(fit.design[:1], np.arange(1))[:, 0]
         best = optimize.fmin(loss, start, xtol=1e-7, ftol=1e-9, disp=False)
         return math.exp(best[0]), math.exp(best[1])
+
+    @property
+    def hazards(self) -> Array:
+        """At the maximum likelihood for censored breaks too, so that fine steps change nothing."""
+        widths = self.regression.widths
+        if widths is None or self.known_scale:
+            return super().hazards
+        modulus, scale = self.estimates
+        high = np.exp(np.minimum(modulus * np.log(self.strengths / scale), 700))
+        return spread_hazards(high * np.exp(-modulus * widths), high)
 
     @cached_property
     def _posterior(self) -> tuple[Array, Array, Array]:
