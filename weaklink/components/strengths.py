@@ -12,6 +12,7 @@ from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
 from weaklink.model.data.tensors import Inputs
+from weaklink.model.interactions import interaction_terms
 from weaklink.model.interfaces.components import Strength
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
@@ -47,7 +48,7 @@ class LogLinear(Strength):
             "mu": Parameter(dist.Uniform(low, high), start=context.typical_log_strength),
             "beta": Parameter(self._effect_prior(context.covariate_sd), names),
         }
-        if terms := [term for term in added(self, "interactions") or () if set(term) <= set(names)]:
+        if terms := interaction_terms(self, context):
             members = np.array([np.isin(names, term) for term in terms])
             prior = self._effect_prior(np.where(members, context.covariate_sd, 1.0).prod(1))
             declared["interaction"] = Parameter(prior, tuple(map(":".join, terms)))

@@ -18,10 +18,12 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.data.identifiability import require_scatter_bounded
 from weaklink.model.data.intervals import in_interval, intervals_of
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import FitData, Inputs, Outcomes
 from weaklink.model.data.tested_rigs import Rigs, Size
+from weaklink.model.interactions import interaction_terms, require_interactions_act
 from weaklink.model.interfaces.components import (
     Flaws,
     Link,
@@ -45,7 +47,7 @@ from weaklink.model.parameters import (
 )
 from weaklink.model.priors.applying import informed_parameters, require_prior_applies
 from weaklink.model.priors.knowledge import Prior
-from weaklink.registry.component import Component, added
+from weaklink.registry.component import Component
 
 if TYPE_CHECKING:
     from torch import Generator, Tensor
@@ -207,12 +209,7 @@ class Model(ABC):
     @property
     def interacting(self) -> set[str]:
         """The covariates whose effects do not simply add."""
-        strength = self.parts.strength
-        key = strength.__dataclass_fields__.get(
-            "interactions"
-        )  # A plugin's may mean another thing.
-        terms = added(strength, "interactions") if key and key.metadata.get("added") else ()
-        return {name for term in terms or () for name in term}
+        return set().union(*interaction_terms(self.parts.strength, self.context))
 
     @cached_property
     def _own_declarations(self) -> dict[str, dict[str, Declaration]]:
@@ -232,7 +229,14 @@ class Model(ABC):
                     "One of them must rename it.",
                 )
             merged |= declarations
-        return ParameterSpace(merged)
+        space = ParameterSpace(merged)
+        if self.interacting:
+            values, inputs = (
+                space.constrain(space.start())[0],
+                Inputs.of(self.specimens, self.context),
+            )
+            require_interactions_act(self.parts.strength, self.context, values, inputs)
+        return space
 
     @cached_property
     def learns_stress(self) -> bool:
@@ -367,5 +371,7 @@ class Model(ABC):
 
     def fit_cautions(self, draws: Values) -> Iterator[Caution]:
         """The cautions of the model and its components, given posterior draws."""
+        if in_interval(self.specimens).any() and "sigma_theta" in draws:
+            require_scatter_bounded(draws["sigma_theta"].numpy())
         for component in self.components:
             yield from component.fit_cautions(self.context, draws)

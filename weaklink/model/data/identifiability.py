@@ -13,6 +13,8 @@ from weaklink.reading.grid import counted, listing, quote
 # The share of a covariate's spread that the others must leave unexplained. It is well above
 # round-off, to catch a column that was converted to another unit and rounded.
 _INDEPENDENT = 1e-3
+# A standard deviation of log strength that no material has: a factor of 22,000.
+_ABSURD_SCATTER = 10.0
 
 
 def check_identifiable(specimens: Specimens, prior: Prior | None = None) -> None:
@@ -70,6 +72,20 @@ def require_scatter_shown(specimens: Specimens) -> None:
         not optimize.linprog(0 * design[0], rows, limits + EXACT, bounds=(None, None)).success,
         "No specimen is known to have withstood more than a like one broke at, so these tests "
         "cannot show the scatter. Test in finer steps, or state it in prior.modulus or prior.cov.",
+        key="data.withstood",
+    )
+
+
+def require_scatter_bounded(log_sds: NDArray[np.float64]) -> None:
+    """Raise an `InputError` if the draws of the scatter have run off, as proof tests let them.
+
+    However large the scatter, half the specimens would fail any proof load. So only a clear rise of
+    that share with the load rules it out.
+    """
+    require(
+        np.quantile(log_sds, 0.975) < _ABSURD_SCATTER,
+        "These tests set no upper limit on the scatter, so they give no lower bound. Load some "
+        "specimens until they break, or use link=weibull with prior.modulus.",
         key="data.withstood",
     )
 
