@@ -1,7 +1,6 @@
 """Writes docs/keys.md from the classes of the built-in components: python scripts/write_keys.py"""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,44 +13,41 @@ from weaklink.tasks.key_groups import OPTIONS
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "keys.md"
 HEAD = """# Keys
 
-`scripts/write_keys.py` makes this page from the classes. `--help` shows the same for one command,
-and for plugins too. A key with no value beside it is not set by default.
+`scripts/write_keys.py` lists the built-in components here, with their keys and defaults. A key is
+typed after its group, as in `loading.span=40mm`. To see what each means, add `--help` to a command:
+
+    python -m weaklink task=design loading=four_point --help
 """
 
 
-def _item(key: str, default: Any, meaning: str) -> str:
-    setting = key if default in (None, ()) else f"{key}={shown(default)}"
-    return f"- `{setting}`: {meaning}"
+def _setting(key: str, default: Any) -> str:
+    return key if default in (None, ()) else f"{key}={shown(default)}"
 
 
-def _options(group: str, cls: Any) -> Iterator[str]:
-    for key, meaning in key_meanings(cls).items():
-        yield _item(f"{group}.{key}", getattr(cls, key, None), meaning)
+def _listed(settings: Iterable[str]) -> str:
+    return ", ".join(f"`{each}`" for each in settings)
+
+
+def _options(group: str, cls: Any) -> str:
+    settings = (_setting(key, getattr(cls, key, None)) for key in key_meanings(cls))
+    return f"- `{group}`: {_listed(settings)}"
 
 
 def _kind(kind: str, classes: dict[str, Any]) -> Iterator[str]:
-    """A key that several components share is given once."""
-    yield from (f"## `{kind}`", "")
+    """The section on one kind of component. The keys that all of them share are given once."""
+    settings = {
+        name: [_setting(key, default_keys(cls)[key]) for key in key_meanings(cls)]
+        for name, cls in classes.items()
+    }
+    first, *others = settings.values()
+    shared = [each for each in first if all(each in other for other in others)]
+    yield from ("", f"## `{kind}`", "")
+    if shared:
+        yield from (f"All take {_listed(shared)}.", "")
     for name, cls in classes.items():
-        yield f"- **{name}**{' (default)' * (name == DEFAULTS[kind])}: {summary(cls)}"
-    defaults: dict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
-    for name, cls in classes.items():
-        for key, meaning in key_meanings(cls).items():
-            defaults[key, meaning][name] = default_keys(cls)[key]
-    by_owners = defaultdict(list)
-    for (key, meaning), own in defaults.items():
-        first, *others = own.values()
-        apart = [f"{shown(value)} for {name}" for name, value in own.items() if value is not None]
-        if any(each != first for each in others):
-            first, meaning = None, f"{meaning} The default is {' and '.join(apart)}."
-        by_owners[tuple(own)].append(_item(f"{kind}.{key}", first, meaning))
-    for names, items in by_owners.items():
-        yield from [
-            "",
-            f"For {'all' if len(names) == len(classes) else ', '.join(names)}:",
-            "",
-            *items,
-        ]
+        own = _listed(each for each in settings[name] if each not in shared)
+        line = f"- **{name}**{' (default)' * (name == DEFAULTS[kind])}: {summary(cls)}"
+        yield f"{line} Keys: {own}." if own else line
 
 
 def page() -> str:
@@ -59,14 +55,11 @@ def page() -> str:
         kind: {name: each.cls for name, each in entries.items() if each.package == BUILT_IN}
         for kind, entries in registry().groups.items()
     }
-    lines = [HEAD, "## General", "", *(_item(key, None, text) for key, text in GENERAL.items())]
-    for group, cls in OPTIONS.items():
-        lines += _options(group, built_in["task"].get(group, cls))
+    lines = [HEAD, "## General keys and tasks", "", f"- In no group: {_listed(GENERAL)}"]
+    groups = {**OPTIONS, **built_in["task"]}
+    lines += [_options(group, cls) for group, cls in groups.items() if key_meanings(cls)]
     for kind in dict.fromkeys(["data", "loading", "material", *DEFAULTS]):
-        lines += ["", *_kind(kind, built_in[kind])]
-    lines += ["", "## The tasks' own keys", ""]
-    for name, cls in built_in["task"].items():
-        lines += _options(name, cls) if name not in OPTIONS else ()
+        lines += _kind(kind, built_in[kind])
     return "\n".join(lines) + "\n"
 
 
