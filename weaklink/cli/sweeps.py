@@ -6,7 +6,7 @@ each job leaves a record in its folder, and the records are collected whatever h
 
 import json
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -26,6 +26,8 @@ RECORD = "job.json"
 TOKEN = "WEAKLINK_SWEEP"
 
 _started: list[tuple[Path, str]] = []
+# To call if the launcher gives up on one job while others are still running.
+_waits: list[Callable[[], None]] = []
 
 
 class NoteSweepStart(Callback):
@@ -36,6 +38,11 @@ class NoteSweepStart(Callback):
             folders.check_destination(folder, saves_fit=False, names=names)
         except InputError as error:
             raise arguments.PastHydra(error) from None
+        if config.hydra.launcher.get("_target_", "").endswith(".SlurmLauncher"):
+            from weaklink.cli import slurm  # It needs submitit, which is optional.
+
+            slurm.watch_queue_if_no_accounts()
+            _waits.append(slurm.wait_for_jobs)
         _started.append((folder, config.hydra.job.env_set[TOKEN]))
 
 
@@ -72,6 +79,7 @@ def gathering(argv: Sequence[str]) -> Iterator[list[str]]:
     Yields the overrides that this needs. They are in no config, since the user may bring one.
     """
     _started.clear()
+    _waits.clear()
     lost = None
     try:
         yield [
@@ -79,6 +87,8 @@ def gathering(argv: Sequence[str]) -> Iterator[list[str]]:
             f"++hydra.callbacks.sweep_start._target_={__name__}.{NoteSweepStart.__name__}",
         ]
     except Exception as error:
+        for wait in _waits:
+            wait()
         if not (_started and _records(*_started[0])):
             raise
         lost = error
@@ -108,7 +118,7 @@ def _gather(folder: Path, token: str, rerun: str, lost: Exception | None) -> Non
     folders.publish(folder, result.files, inputs)
     terminal.say("", *result.summary, f"Report: {folder / 'report.html'}")
     if lost is not None:
-        killed = isinstance(lost, BrokenExecutor)
+        killed = isinstance(lost, BrokenExecutor) or type(lost).__name__ == "UncompletedJobError"
         reason = "a worker was killed" if killed else str(lost).strip().partition("\n")[0]
         reason = reason.rstrip(".")
         raise RunError(
