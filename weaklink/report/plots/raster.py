@@ -1,7 +1,8 @@
 """Drawing a figure in the house style, and saving it. Importing this loads Matplotlib."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import matplotlib.style
 import numpy as np
@@ -30,6 +31,22 @@ VECTOR_STYLE = {"svg.fonttype": "none", "svg.hashsalt": "weaklink", "pdf.fonttyp
 UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
+@contextmanager
+def _fonts_without_layout() -> Iterator[None]:
+    """Leave the layout tables out of embedded fonts. A PDF has no use for them, and cutting them
+    down to its glyphs takes a third of its time. Matplotlib has no setting for this.
+    """
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])
+    before = list(dropped)
+    dropped += ["GDEF", "GPOS", "GSUB", "MATH"]
+    try:
+        yield
+    finally:
+        dropped[:] = before
+
+
 class Drawing(Figure):
     """A figure that shows in a notebook without pyplot."""
 
@@ -55,7 +72,7 @@ class Drawing(Figure):
     def vector_files(self) -> dict[str, bytes]:
         """The figure as SVG and as PDF, by suffix."""
         files = {}
-        with matplotlib.style.context(["default", STYLE, VECTOR_STYLE]):
+        with matplotlib.style.context(["default", STYLE, VECTOR_STYLE]), _fonts_without_layout():
             # The layout is settled, and to work it out again would double the time.
             self.set_layout_engine(None)
             for kind, metadata in UNDATED.items():
