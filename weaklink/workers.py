@@ -6,6 +6,7 @@ once that is ready: nothing ever waits for one to start.
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import multiprocessing.connection
 import os
@@ -56,13 +57,15 @@ class _Pool:
         self._queue: list[_Call] = []
         self.workers: list[tuple[Any, threading.Thread]] = []
         self._failure: BaseException | None = None
+        self.unfinished = 0
 
-    def start(self, count: int = 1) -> None:
+    def start(self, count: int = 1, libraries: Sequence[str] = ()) -> None:
         """Have `count` workers, or as many as there are other cores, get ready."""
         context = loky.backend.get_context("loky")
         while len(self.workers) < min(count, self.cores - 1):
             ours, theirs = multiprocessing.Pipe()
-            process = context.Process(target=_serve, args=(theirs, os.getpid()), env=ONE_THREAD)
+            arguments = theirs, os.getpid(), libraries
+            process = context.Process(target=_serve, args=arguments, env=ONE_THREAD)
             process.start()
             theirs.close()
             feeder = threading.Thread(target=self._feed, args=(ours,), daemon=True)
@@ -75,7 +78,7 @@ class _Pool:
             process.terminate()
             process.join()
             feeder.join()
-        self.workers, self._queue, self._failure = [], [], None
+        self.workers, self._queue, self._failure, self.unfinished = [], [], None, 0
 
     def offer(self, function: Any, jobs: Sequence[Any], tick: progress.Tick) -> list[_Call]:
         # Pickled at once, since this thread may go on to fill the objects' caches.
@@ -83,6 +86,7 @@ class _Pool:
         calls = [_Call(function, job, tick, (pickled, cloudpickle.dumps(job))) for job in jobs]
         with self._changed:
             self._queue += calls
+            self.unfinished += len(calls)
             self._changed.notify_all()
         return calls
 
@@ -90,7 +94,7 @@ class _Pool:
         """Wait for these calls' results, and meanwhile run pending calls in this process."""
         try:
             while call := self._next(calls):
-                call.result, call.done = self._run_here(call), True
+                self._settle(call, self._run_here(call))
         except BaseException:
             self.stop()
             raise
@@ -112,6 +116,12 @@ class _Pool:
             call.tick(steps)
 
         return _on_one_core(call.function, call.job, tick)
+
+    def _settle(self, call: _Call, result: Any) -> None:
+        with self._changed:
+            call.result, call.done = result, True
+            self.unfinished -= 1
+            self._changed.notify_all()
 
     def _check(self) -> None:
         if self._failure:
@@ -137,9 +147,7 @@ class _Pool:
                 result, error = pickle.loads(message)
                 if error:
                     return self._fail(error)
-                with self._changed:
-                    call.result, call.done = result, True
-                    self._changed.notify_all()
+                self._settle(call, result)
         except Exception as error:
             self._fail(RunError(KILLED) if isinstance(error, EOFError | OSError) else error)
         finally:
@@ -197,10 +205,16 @@ def run(
         return pool.finish(pool.offer(function, jobs, tick))
 
 
-def prepare() -> None:
-    """Have a worker get ready for what `later` will offer it."""
+def prepare(libraries: Sequence[str] = ()) -> None:
+    """Have a worker get ready for what `later` will offer it. While idle it imports `libraries`."""
     with using() as pool:
-        pool.start()
+        pool.start(1, libraries)
+
+
+def has_idle() -> bool:
+    """Whether a worker has been started that has nothing to do."""
+    pool = _pool.get()
+    return pool is not None and len(pool.workers) > pool.unfinished
 
 
 def later(function: Callable[[], Result]) -> Callable[[], Result]:
@@ -210,10 +224,12 @@ def later(function: Callable[[], Result]) -> Callable[[], Result]:
         return function()
 
     pool = _pool.get()
-    if pool is None or not pool.workers:
-        return lambda: _on_one_core(call, None, lambda steps: None)
-    calls = pool.offer(call, [None], lambda steps: None)
-    return lambda: pool.finish(calls)[0]
+    if pool is not None and pool.workers:
+        # A plugin's component may hold what cannot be sent, such as a lock or an open file.
+        with suppress(pickle.PicklingError, TypeError):
+            calls = pool.offer(call, [None], lambda steps: None)
+            return lambda: pool.finish(calls)[0]
+    return lambda: _on_one_core(call, None, lambda steps: None)
 
 
 def _on_one_core(function: Any, job: Any, tick: progress.Tick) -> Any:
@@ -222,16 +238,20 @@ def _on_one_core(function: Any, job: Any, tick: progress.Tick) -> Any:
         return function(job, tick)
 
 
-def _serve(pipe: Any, parent: int) -> None:
+def _serve(pipe: Any, parent: int, libraries: Sequence[str]) -> None:
     """A worker's main loop: report ready, then answer each call with ticks and a result."""
     # Ctrl-C reaches the whole process group; the parent alone answers it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with, args=(parent,), daemon=True).start()
+    gc.set_threshold(100_000)  # As in `__main__`.
     for module in ("pyro", "weaklink.plugin"):
         load(module)
+    wanted = list(libraries)
     with suppress(EOFError, OSError):
         pipe.send("ready")
         while True:
+            while wanted and not pipe.poll():
+                load(wanted.pop(0))
             pickled = pipe.recv()
             try:
                 function, job = map(pickle.loads, pickled)

@@ -80,17 +80,24 @@ class NutsKernel:
         return self
 
     def sample(self, count: int) -> tuple[Tensor, dict[str, Tensor]]:
+        groups = self.z.split(_group_size(self.target.model))
+        # Pyro's own work is over half of a lone group's time, so an idle worker takes a share.
+        shares = 2 if len(groups) == 1 and workers.has_idle() else 1
         jobs = [
-            (starts.clone(), int(torch.randint(2**62, (), generator=self.random)))
-            for starts in self.z.split(_group_size(self.target.model))
+            (starts.clone(), {row: self._new_seed() for row in rows.tolist()})
+            for starts in groups
+            for rows in torch.arange(len(starts)).chunk(shares)
         ]
         run = partial(_in_lockstep, self.target, partial(self.chain, count))
-        groups = workers.run(run, jobs, "Sampling", len(self.z) * count)
-        chains = [each for group in groups for each in group]
+        results = workers.run(run, jobs, "Sampling", len(self.z) * count)
+        chains = [each for result in results for each in result]
         stats = {name: torch.stack([each[name] for each in chains])[None] for name in chains[0]}
         points = stats.pop("z")
         self.z = points[0, :, -1]
         return points, stats
+
+    def _new_seed(self) -> int:
+        return int(torch.randint(2**62, (), generator=self.random))
 
 
 def _group_size(model: Model) -> int:
@@ -98,17 +105,38 @@ def _group_size(model: Model) -> int:
     return max(LOCKSTEP_CELLS // cells, 1)
 
 
-def _in_lockstep(target: Target, chain: Any, job: tuple[Tensor, int], tick: Tick) -> list[Any]:
-    """Run a chain from each start. Each pauses when it needs a gradient, until all of them do."""
-    starts, seed = job
-    with pyro_session(seed):
-        chains = [greenlet(partial(chain, start, getcurrent().switch, tick)) for start in starts]
+def _in_lockstep(
+    target: Target, chain: Any, job: tuple[Tensor, dict[int, int]], tick: Tick
+) -> list[Any]:
+    """Run a chain from each row of a group's starts that has a seed.
+
+    Each pauses when it needs a gradient, until all of them do. The gradient is always taken for
+    the whole group, and each chain has its own random stream, so a chain's draws are the same to
+    the last bit whichever others run beside it.
+    """
+    points, seeds = job
+    lockstep, random = getcurrent(), torch.default_generator
+
+    def ask(z: Tensor) -> tuple[Tensor, Tensor]:
+        state = random.get_state()
+        answer = lockstep.switch(z)
+        random.set_state(state)
+        return answer
+
+    def run(row: int) -> dict[str, Tensor]:
+        random.manual_seed(seeds[row])
+        return chain(points[row].clone(), ask, tick)
+
+    with pyro_session(0):
+        chains = {row: greenlet(run) for row in seeds}
         # A chain hands over the point that it asks about, and at its end its result.
-        said = {each: each.switch() for each in chains}
-        while asking := [each for each in chains if not each.dead]:
-            log_density, gradient = target.gradient(torch.stack([said[c] for c in asking])[None])
-            for each, *answer in zip(asking, log_density[0], gradient[0], strict=True):
-                said[each] = each.switch(answer)
+        said = {row: each.switch(row) for row, each in chains.items()}
+        while asking := [row for row, each in chains.items() if not each.dead]:
+            for row in asking:
+                points[row] = said[row]
+            (log_density,), (gradient,) = target.gradient(points[None])
+            for row in asking:
+                said[row] = chains[row].switch((log_density[row], gradient[row]))
     return list(said.values())
 
 
@@ -125,11 +153,12 @@ def _chain(
     points, n_steps = [], [0]
 
     def potential(at: dict[str, Tensor]) -> Tensor:
-        z = at["z"].detach()
-        log_density, gradient = ask(z)
+        log_density, gradient = ask(at["z"].detach())
         n_steps[-1] += 1
-        # The value is exact. Pyro has one step length, so the gradient is scaled to give the kick.
-        return (z - at["z"]) @ (gradient * (kick / drift)) - log_density
+        # Pyro has one step length, so the gradient is scaled to give the kick. The value is exact.
+        energy = at["z"].dot(gradient * (-kick / drift))
+        torch.neg(log_density, out=energy.detach())
+        return energy
 
     kernel = pyro.infer.NUTS(
         potential_fn=potential,

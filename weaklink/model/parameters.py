@@ -158,6 +158,10 @@ def _from_real_line(piece: Tensor, prior: Any, transform: Any) -> tuple[Tensor, 
     """A parameter's value, and the log density of `piece`."""
     if transform is None:
         return piece, prior.log_prob(piece)
+    if type(prior).log_prob is torch.distributions.Uniform.log_prob:
+        # The same in a sixth of the operations. Every built-in strength has such a prior.
+        log_share = torch.nn.functional.logsigmoid(piece)
+        return prior.low + (prior.high - prior.low) * log_share.exp(), 2 * log_share - piece
     value = transform(piece)
     return value, prior.log_prob(value) + transform.log_abs_det_jacobian(piece, value)
 

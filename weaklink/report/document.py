@@ -7,10 +7,12 @@ import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from weaklink import workers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -174,6 +176,12 @@ class Page:
     def pictures(self) -> list[Picture]:
         blocks = (block for section in self.sections for block in section.blocks)
         return [block for block in blocks if isinstance(block, Picture)]
+
+    def draw_pictures(self) -> None:
+        """Draw the figures now, sharing them with any worker that has been started."""
+        offered = [workers.later(partial(getattr, each, "_drawn")) for each in self.pictures]
+        for picture, drawn in zip(self.pictures, offered, strict=True):
+            vars(picture)["_drawn"] = drawn()
 
 
 # Invisible, or able to reverse the digits that follow, or not encodable.

@@ -29,6 +29,9 @@ from weaklink.tasks.over_time import equivalents
 from weaklink.tasks.result import Result
 from weaklink.tasks.task import FIT_KEYS, Request, Task
 
+# What a worker imports while this process samples, to write the draws and the figures afterwards.
+WRITING = ("xarray", "h5netcdf", "weaklink.report.plots.raster", "scipy.special", __name__)
+
 
 @dataclass(frozen=True, kw_only=True)
 class FitTask(Task):
@@ -40,6 +43,8 @@ class FitTask(Task):
     _main_files: ClassVar = ("summary.csv", "metrics.json", "posterior.nc")
 
     def run(self, request: Request) -> Result:
+        if request.folder:
+            workers.prepare(WRITING)
         fitting, cv = Fitting(request), request.options(CvOptions, "cv")
         model, backend = fitting.model, build("inference", cv.inference)
         folds = len(set(assign_folds(model.specimens, cv)))
@@ -50,7 +55,10 @@ class FitTask(Task):
             if folds <= backend.fits_per_batch(cells(model, model.data)):
                 held_out = workers.later(held_out)
         fitted = replace(fitting.run(model), held_out=held_out() if held_out else None)
-        return result(fitted, request.recipe.columns, request.rerun)
+        made = result(fitted, request.recipe.columns, request.rerun)
+        if request.folder and made.page:
+            made.page.draw_pictures()
+        return made
 
 
 class Fitting:

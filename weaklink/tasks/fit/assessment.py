@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from weaklink import workers
@@ -20,6 +21,7 @@ from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.checks.predictive import Checks, check
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.effects import USUAL_INTERVAL, Effect, Profile, covariate_effects
+from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.analyses.scoring.crossval import HeldOut
 from weaklink.analyses.scoring.scores import Scores, forecast, score
 from weaklink.caution import Caution, in_order
@@ -98,24 +100,24 @@ def assess(
             "These tests set no upper limit on the scatter, so the lower bound is zero. Load some "
             "specimens until they break, or use link=weibull with prior.modulus.",
         )
+        at_peak = workers.later(partial(failure_curve, posterior, True, design.size, interval))
         checks = check(as_tested)
         worst = at_worst_condition(posterior, options)
-        peak_curve = failure_curve(posterior, True, design.size, interval)
-        flaws = FlawFindings.of(posterior, design, peak_curve, interval)
-        own_scale = model.peak_differs and not (model.specimens.censored.any() or flaws)
-        strength_curve = (
-            failure_curve(posterior, False, None, interval) if own_scale else peak_curve
-        )
+        own_scale = model.peak_differs and not model.specimens.censored.any()
+        strength_curve = None
+        if own_scale and not flaw_populations(posterior):
+            strength_curve = failure_curve(posterior, False, None, interval)
+        peak_curve = at_peak()
         return Assessment(
             verdict=verdict,
             scores=score(forecasts(), as_tested.model.specimens),
             design=design,
             peak_curve=peak_curve,
-            strength_curve=strength_curve,
+            strength_curve=strength_curve or peak_curve,
             checks=checks,
             effects=covariate_effects(posterior, interval),
             profiles=judged_profiles(posterior, checks.zone_p >= FAILS_BELOW),
-            flaws=flaws,
+            flaws=FlawFindings.of(posterior, design, peak_curve, interval),
             worst=worst,
             over_time=OverTime.of(as_tested, design, posterior, interval),
             interval=interval,

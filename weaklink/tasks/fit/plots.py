@@ -11,7 +11,7 @@ from weaklink.analyses.bounds.curves import Curve
 from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue
 from weaklink.analyses.checks.covariate_tails import TAIL, RangeTail
 from weaklink.analyses.empirical import plotting_positions
-from weaklink.lazy import special, stats, ticker
+from weaklink.lazy import special, ticker
 from weaklink.report.plots import marks
 from weaklink.report.plots.canvas import BLACK, ORANGE, label, legend, panels
 from weaklink.report.plots.zones import zone_axis
@@ -143,7 +143,8 @@ def covariate_tails(figure: Figure, tails: Sequence[RangeTail]) -> None:
     for axes, name in zip(panels(figure, names), names, strict=True):
         own = [each for each in tails if each.covariate == name]
         places, counts = np.arange(len(own)), np.array([each.count for each in own])
-        low, high = stats.binom.interval(0.95, counts, TAIL)
+        # The binomial's central 95%, without the half second that scipy.stats takes to import.
+        low, high = np.ceil(special.bdtrik([[0.025], [0.975]], counts, TAIL))
         colours = [ORANGE if each.fails else "#dcdcdc" for each in own]
         axes.bar(places, [x.below / x.count for x in own], 0.7, color=colours, edgecolor="#777777")
         marks.whiskers(axes, places, [low / counts, np.full(len(own), TAIL), high / counts], ms=4)
