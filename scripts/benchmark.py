@@ -1,16 +1,18 @@
-"""The wall time of whole commands to a converged answer, side by side with an earlier release.
+"""The wall time of whole commands to a converged answer, each beside a yardstick.
 
-Usage: python scripts/benchmark.py BASELINE [--only ROW...] [--repeats N] [--limit SECONDS]
+Usage: python scripts/benchmark.py [--release CHECKOUT] [--only ROW...] [--repeats N]
 
-BASELINE is a checkout of commit 07c5e31. The machine must be doing nothing else. Runs take turns,
-so that a machine whose speed drifts favours neither. Two rows need the `shared` reference data.
-Three have baselines of their own: `curves` has `pandas.read_csv`, `check-large` has `task=design`
-on the same table, and `exports` has the same design without its figure files and workbook.
+The machine must be doing nothing else. Runs take turns, so that a machine whose speed drifts
+favours neither side. The rows `nuts` and `hmc` stand beside `numpyro_crossarms.py`, which needs
+NumPyro, here or in --peer-python. `curves` stands beside `pandas.read_csv`, `check-large` beside
+`task=design` on the same table, and `exports` beside a design without figure files and workbook.
+The other rows stand beside the checkout of an earlier release, if one is given, and may be no
+slower. Four rows need the `shared` reference data.
 """
 
-import argparse
 import compileall
 import json
+import math
 import os
 import shutil
 import signal
@@ -19,12 +21,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 CHECKOUT = Path(__file__).resolve().parent.parent
-# For each repeat, our seconds and the baseline's.
+# For each repeat, our seconds and the yardstick's.
 Turns = list[list[float]]
 
 BARS = (
@@ -52,23 +57,26 @@ HARD_MIN = (
     "+experiment=crossarm link=hardmin data.proof_stress=18 data.unknown_share=0.2 baseline=null "
     "cv.with_fit=false"
 )
-# Each row's keys, and how many times as fast as the baseline it should be.
 ROWS = {
-    "bars": (f"link=weibull link.flaws=volume {BARS}", 2),
-    "boards": (f"link=weibull link.specimen_effect=true {BOARDS}", 2.5),
-    "boards-design": (f"task=design {BOARDS}", 2.5),
-    "hard-min": (f"{HARD_MIN} data.link=null", 2),
+    "bars": f"link=weibull link.flaws=volume {BARS}",
+    "boards": f"link=weibull link.specimen_effect=true {BOARDS}",
+    "boards-design": f"task=design {BOARDS}",
+    "hard-min": f"{HARD_MIN} data.link=null",
     # On the Softmin's specimens, it is in doubt whether the stress departs from theory at all.
-    "hard-min-plateau": (HARD_MIN, 2),
-    "crossarm": ("+experiment=crossarm", 1),
-    "real-boards": (REAL_BOARDS, 1),
-    "two-origins": (TWO_ORIGINS, 1),
-    "weibull": ("link=weibull data.path=<examples>/strengths.csv", 1),
-    "design": ("task=design data.path=<examples>/strengths.csv", 1),
-    "check": ("task=check data.path=<examples>/strengths.csv", 1),
+    "hard-min-plateau": HARD_MIN,
+    "crossarm": "+experiment=crossarm",
+    "real-boards": REAL_BOARDS,
+    "two-origins": TWO_ORIGINS,
+    "weibull": "link=weibull data.path=<examples>/strengths.csv",
+    "design": "task=design data.path=<examples>/strengths.csv",
+    "check": "task=check data.path=<examples>/strengths.csv",
     # Four of the study's 36 cells.
-    "study": ("+experiment=simulation_study study.n=[100,500] study.sigma_theta=0.3 study.k=6", 1),
+    "study": "+experiment=simulation_study study.n=[100,500] study.sigma_theta=0.3 study.k=6",
 }
+CROSSARMS = Path("reference", "crossarm.csv")
+PEER_DRAWS = 500
+# The seconds after which a run is stopped.
+LIMIT = 600
 CURVES, POINTS, LARGE_TABLE = 200, 20_000, 200_000
 # Prints the seconds of one statement, without imports, and the process's peak memory in MB.
 TIMED = """
@@ -83,17 +91,23 @@ READ_CURVES = "assert weaklink.check(folder).count == len([*folder.iterdir()])"
 READ_CSV = "for path in folder.iterdir(): pandas.read_csv(path, skiprows=[0, 1, 2, 4])"
 
 
-def converged(folder: Path) -> bool:
-    found = (json.loads(path.read_text()) for path in folder.rglob("metrics.json"))
-    return all(each.get("diagnostics", {}).get("converged", True) for each in found)
+class Timed(NamedTuple):
+    """seconds: infinite if the run did not converge. ess: its smallest bulk ESS, if it has one."""
+
+    seconds: float
+    ess: float | None = None
 
 
-def seconds(keys: list[str], package: Path, limit: float) -> float:
-    """A command's wall time: infinite if it does not converge, or is stopped at the `limit`."""
-    folder = Path(tempfile.mkdtemp(dir=package.parent))
+def weaklink(*keys: str) -> list[str]:
+    return [sys.executable, "-m", "weaklink", *keys, "hydra.run.dir=out"]
+
+
+def timed(command: list[str], package: Path) -> Timed:
+    """Run a command in a new folder, with `package` on its path."""
+    folder, name = Path(tempfile.mkdtemp(dir=package.parent)), package.name
     began = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, "-m", "weaklink", *keys, "hydra.run.dir=out"],
+        command,
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(package)},
         stdout=subprocess.DEVNULL,
@@ -102,19 +116,23 @@ def seconds(keys: list[str], package: Path, limit: float) -> float:
         start_new_session=True,
     ) as process:
         try:
-            _, errors = process.communicate(timeout=limit)
+            _, errors = process.communicate(timeout=LIMIT)
         except subprocess.TimeoutExpired:
-            print(f"  {package.name}: STOPPED after {limit:g} s", file=sys.stderr, flush=True)
-            return float("inf")
+            print(f"  {name}: STOPPED after {LIMIT} s", file=sys.stderr, flush=True)
+            return Timed(math.inf)
         finally:
             if process.returncode is None:  # Its workers would slow the next run.
                 os.killpg(process.pid, signal.SIGKILL)
     taken = time.perf_counter() - began
     if process.returncode:
-        sys.exit(f"{package.name} failed:\n{errors[-2000:]}")
-    note = "" if converged(folder) else ", NOT CONVERGED"
-    print(f"  {package.name}: {taken:.1f} s{note}", file=sys.stderr, flush=True)
-    return float("inf") if note else taken
+        sys.exit(f"{name} failed:\n{errors[-2000:]}")
+    metrics = (json.loads(path.read_text()) for path in folder.rglob("metrics.json"))
+    fits = [each["diagnostics"] for each in metrics if "diagnostics" in each]
+    converged = all(each["converged"] for each in fits)
+    notes = [f"bulk ESS {x['min_ess_bulk']:.0f}, tail {x['min_ess_tail']:.0f}" for x in fits]
+    notes += [] if converged else ["NOT CONVERGED"]
+    print(f"  {name}: {taken:.1f} s", *notes, sep=", ", file=sys.stderr, flush=True)
+    return Timed(taken if converged else math.inf, fits[0]["min_ess_bulk"] if fits else None)
 
 
 def compiled_copy(checkout: Path, folder: Path) -> Path:
@@ -147,71 +165,93 @@ def seconds_and_megabytes(statement: str, folder: Path, package: Path) -> tuple[
     return tuple(map(float, printed.split()))
 
 
-def time_curves(package: Path, repeats: int) -> Turns:
+def time_curves(package: Path, args: Namespace) -> Turns:
     few, many = (write_curves(package.parent / f"curves{n}", n) for n in (CURVES // 10, CURVES))
     for folder in few, many:
         _, megabytes = seconds_and_megabytes(READ_CURVES, folder, package)
         print(f"  {folder.name}: {megabytes:.0f} MB", file=sys.stderr, flush=True)
     return [
         [seconds_and_megabytes(each, many, package)[0] for each in (READ_CURVES, READ_CSV)]
-        for _ in range(repeats)
+        for _ in range(args.repeats)
     ]
 
 
-def time_large_check(package: Path, repeats: int) -> Turns:
+def time_large_check(package: Path, args: Namespace) -> Turns:
     path = package.parent / "large.csv"
     strengths = 300 * np.random.default_rng(0).weibull(10, LARGE_TABLE)
     rows = np.column_stack([np.arange(LARGE_TABLE) + 1, strengths])
     np.savetxt(path, rows, ["%d", "%.2f"], ",", header="specimen,strength (MPa)", comments="")
     runs = [[f"task={task}", f"data.path={path}"] for task in ("check", "design")]
-    return [[seconds(keys, package, limit=600) for keys in runs] for _ in range(repeats)]
+    return [[timed(weaklink(*keys), package).seconds for keys in runs] for _ in range(args.repeats)]
 
 
-def time_exports(package: Path, repeats: int) -> Turns:
+def time_exports(package: Path, args: Namespace) -> Turns:
     design = ["task=design", f"data.path={CHECKOUT / 'docs' / 'examples' / 'strengths.csv'}"]
     runs = design, [*design, "report.exports=false"]
-    return [[seconds(keys, package, limit=600) for keys in runs] for _ in range(repeats)]
+    return [[timed(weaklink(*keys), package).seconds for keys in runs] for _ in range(args.repeats)]
 
 
-# Rows with a baseline of their own: how each is timed, and its target as in `ROWS`.
-OWN_BASELINES = {
+def time_beside_numpyro(backend: str, package: Path, args: Namespace) -> Turns:
+    """NumPyro takes the draws that give it our ESS, judging by a first run that is not counted."""
+    path, turns = args.shared.resolve() / CROSSARMS, []
+
+    def peer(draws: float, seed: int) -> Timed:
+        script = CHECKOUT / "scripts" / "numpyro_crossarms.py"
+        command = [args.peer_python, script, path, round(draws), seed]
+        return timed(list(map(str, command)), package.with_name("numpyro"))
+
+    draws_per_ess = PEER_DRAWS / peer(PEER_DRAWS, args.repeats).ess
+    keys = "+experiment=crossarm", f"data.path={path}", "baseline=null", "cv.with_fit=false"
+    for seed in range(args.repeats):
+        ours = timed(weaklink(*keys, f"inference={backend}", f"seed={seed}"), package)
+        turns.append([ours.seconds, peer(draws_per_ess * ours.ess, seed).seconds])
+    return turns
+
+
+def time_beside_release(row: str, package: Path, args: Namespace) -> Turns:
+    keys = ROWS[row].split()
+    places = {"<shared>": args.shared.resolve(), "<examples>": CHECKOUT / "docs" / "examples"}
+    for mark, place in places.items():
+        keys = [key.replace(mark, str(place)) for key in keys]
+    runs = [weaklink(*keys, f"seed={seed}") for seed in range(args.repeats)]
+    release = package.with_name("release")
+    return [
+        [timed(run, package).seconds, timed(run, release).seconds if args.release else math.nan]
+        for run in runs
+    ]
+
+
+# How each row is timed, and how many times as fast as its yardstick it should be.
+MEASURES = {
+    "nuts": (partial(time_beside_numpyro, "nuts"), 1),
+    "hmc": (partial(time_beside_numpyro, "hmc"), 1.5),
     "curves": (time_curves, 1 / 3),
     "check-large": (time_large_check, 1),
     # They may add a second to about three.
     "exports": (time_exports, 0.75),
+    **{row: (partial(time_beside_release, row), 1) for row in ROWS},
 }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("baseline", type=Path)
+    parser = ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--release", type=Path)
+    parser.add_argument("--peer-python", default=sys.executable)
     parser.add_argument("--shared", type=Path, default=CHECKOUT.parent / "shared")
-    names = [*ROWS, *OWN_BASELINES]
-    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--only", nargs="+", choices=MEASURES, default=MEASURES)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--limit", type=float, default=600)
     args = parser.parse_args()
-    places = {"<shared>": args.shared.resolve(), "<examples>": CHECKOUT / "docs" / "examples"}
-    print("| Row | Seconds | Baseline | Times as fast | Target | |\n" + "|---" * 6 + "|")
+    print("| Row | Seconds | Yardstick | Times as fast | Target | |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as scratch:
-        checkouts = {"ours": CHECKOUT, "baseline": args.baseline}
-        packages = [compiled_copy(each, Path(scratch, name)) for name, each in checkouts.items()]
-        for name in args.only:
-            if name in OWN_BASELINES:
-                measure, target = OWN_BASELINES[name]
-                turns = measure(packages[0], args.repeats)
-            else:
-                keys, target = ROWS[name][0].split(), ROWS[name][1]
-                for mark, place in places.items():
-                    keys = [key.replace(mark, str(place)) for key in keys]
-                turns = [
-                    [seconds([*keys, f"seed={seed}"], package, args.limit) for package in packages]
-                    for seed in range(args.repeats)
-                ]
-            ours, theirs = map(statistics.median, zip(*turns, strict=True))
-            verdict = "met" if theirs / ours >= target else "MISSED"
+        package = compiled_copy(CHECKOUT, Path(scratch, "ours"))
+        if args.release:
+            compiled_copy(args.release, Path(scratch, "release"))
+        for row in args.only:
+            measure, target = MEASURES[row]
+            ours, theirs = map(statistics.median, zip(*measure(package, args), strict=True))
+            verdict = "" if math.isnan(theirs) else "met" if theirs / ours >= target else "MISSED"
             figures = f"{ours:.1f} | {theirs:.1f} | {theirs / ours:.2f} | {target:.2g}"
-            print(f"| `{name}` | {figures} | {verdict} |", flush=True)
+            print(f"| `{row}` | {figures} | {verdict} |", flush=True)
 
 
 if __name__ == "__main__":
