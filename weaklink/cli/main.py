@@ -1,12 +1,14 @@
 """`python -m weaklink`."""
 
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from types import FrameType
 
 import hydra
+from hydra._internal.hydra import Hydra
 from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
@@ -14,7 +16,7 @@ from yaml import YAMLError
 from weaklink.cli import arguments, search_path, sweeps, terminal
 from weaklink.cli.job import run_job
 from weaklink.errors import InputError, RunError
-from weaklink.registry.discovery import built_in_configs
+from weaklink.registry.discovery import built_in_configs, registry
 from weaklink.tasks.check import NotEnough
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -57,13 +59,26 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run_hydra() -> None:
+    # Hydra composes the config twice, the first time only to look for `hydra.mode`.
+    get_mode = Hydra.get_mode
+    if not _may_set_mode(sys.argv):
+        Hydra.get_mode = lambda *_, **__: None  # type: ignore[method-assign]
     try:
         hydra.main(str(built_in_configs()), "config", "1.3")(run_job)()
     except arguments.PastHydra as carrier:
         error = carrier.args[0]
     else:
         return
+    finally:
+        Hydra.get_mode = get_mode  # type: ignore[method-assign]
     raise error
+
+
+def _may_set_mode(argv: Sequence[str]) -> bool:
+    """Whether an argument, a user's config or a plugin's could set `hydra.mode`."""
+    configs = (path for _, folder in registry().config_folders for path in folder.rglob("*.yaml"))
+    typed = any(re.match(r"--?c|\W*hydra\b.*(mode|searchpath)", each) for each in argv)
+    return typed or any(b"hydra" in path.read_bytes() for path in configs)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

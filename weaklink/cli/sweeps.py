@@ -36,6 +36,11 @@ class NoteSweepStart(Callback):
         try:
             names = ("sweep.csv", *folders.REPORT_FILES)
             folders.check_destination(folder, saves_fit=False, names=names)
+            hydras = folder / "multirun.yaml"
+            require(
+                not hydras.is_file() or hydras.read_bytes().startswith(b"hydra:"),
+                f"{hydras} is no record of a sweep, and would be replaced. Choose another folder.",
+            )
         except InputError as error:
             raise arguments.PastHydra(error) from None
         if config.hydra.launcher.get("_target_", "").endswith(".SlurmLauncher"):
