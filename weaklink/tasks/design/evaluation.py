@@ -14,6 +14,7 @@ from weaklink.analyses.conditions import Case, case_codes
 from weaklink.caution import Caution, merged, said_once
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.components.pruning import pruned_model
+from weaklink.components.simulated import Simulated
 from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
@@ -24,7 +25,12 @@ from weaklink.registry.component import added
 from weaklink.specimens.table import Table
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
-from weaklink.tasks.design.candidates.tail_models import needs_sampler, passed_over, weibull_model
+from weaklink.tasks.design.candidates.tail_models import (
+    ZONED_WEIBULL,
+    needs_sampler,
+    passed_over,
+    weibull_model,
+)
 from weaklink.tasks.design.comparison import WeibullSummary, in_common_history
 from weaklink.tasks.design.grouping import mixture, split
 from weaklink.tasks.design.report.results import Evaluation, Group
@@ -40,7 +46,7 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
     recipe, options = request.recipe, request.report
     if level.duration is not None:
         require_law(recipe.parts.damage, "design.duration")
-    specimens = request.specimens()
+    specimens = read_specimens(request)
     if prior := recipe.parts.prior:
         prior.require_suits(specimens)
     by_label = split(_at_peak(recipe, specimens))
@@ -79,6 +85,17 @@ def evaluate(request: Request, level: DesignOptions) -> Evaluation:
         fields=fields,
         with_excluded=fitter.with_excluded() if any(x.by_id for x in specimens.excluded) else {},
     )
+
+
+def read_specimens(request: Request) -> Specimens:
+    """The run's specimens. Synthetic ones are drawn by zone if their strength needs zones."""
+    try:
+        return request.specimens()
+    except InputError:
+        chose_link = any(key.partition(".")[0] == "link" for key in request.overridden)
+        if chose_link or not isinstance(request.recipe.source, Simulated):
+            raise
+    return replace(request, keys={**request.keys, "link": ZONED_WEIBULL}).specimens()
 
 
 class _Fit(NamedTuple):
