@@ -15,6 +15,7 @@ import numpy as np
 from weaklink.analyses.quadrature.adaptive_grid import spread_evenly
 from weaklink.analyses.quadrature.distributions import Array, Flags
 from weaklink.analyses.quadrature.regression import Indices
+from weaklink.analyses.quadrature.tails import log_power_sums
 from weaklink.components.links.weibull import MODULI
 from weaklink.lazy import special
 
@@ -77,7 +78,7 @@ class CompetingOrigins:
     @cached_property
     def _log_exposures(self) -> Array:
         """The log of sum (strength / highest)^m, at each m of the grid."""
-        return np.log([np.exp(each * (self.logs - self.logs.max())).sum() for each in GRID])
+        return log_power_sums(self.logs - self.logs.max(), GRID)
 
     @cached_property
     def _points(self) -> tuple[Array, Array]:

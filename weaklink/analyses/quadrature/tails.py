@@ -13,6 +13,7 @@ from functools import cache, cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from numpy.typing import NDArray
 
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
@@ -25,6 +26,7 @@ from weaklink.analyses.quadrature.distributions import (
 )
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
+from weaklink.analyses.quadrature.roots import root_between
 from weaklink.lazy import optimize, special
 from weaklink.model.priors.knowledge import Belief
 
@@ -34,6 +36,8 @@ Array = NDArray[np.float64]
 PLAUSIBLE = 0.05
 MODULUS_NODES = 301
 BLOCK_SPECIMENS = 2000
+# Over moduli within this ratio, a polynomial of this degree gives `log_power_sums` to round-off.
+NARROW, DEGREE = 1.2, 20
 
 
 @lru_cache(maxsize=256)
@@ -66,6 +70,21 @@ def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tu
     return modulus, top[..., 0] + np.log(total / broke.sum()) / modulus
 
 
+def log_power_sums(logs: Array, moduli: Array) -> Array:
+    """The log of the sum of exp(m logs) at each modulus m: the risk that n specimens ran."""
+    top = logs.max()
+    blocks = np.array_split(logs - top, math.ceil(len(logs) / BLOCK_SPECIMENS))
+
+    def below_top(at: Array) -> Array:
+        return np.log(sum(np.exp(np.outer(at, block)).sum(1) for block in blocks))
+
+    low, high = moduli.min(), moduli.max()
+    # A long series has its moduli close together, and each sum is costly.
+    if len(moduli) > DEGREE and low < high < NARROW * low:
+        return moduli * top + Chebyshev.interpolate(below_top, DEGREE, (low, high))(moduli)
+    return moduli * top + below_top(moduli)
+
+
 def gamma_bound(
     log_risk: Callable[[float], Array],
     weights: Array,
@@ -89,7 +108,7 @@ def gamma_bound(
     near, reach = allowed, math.copysign(4 / math.sqrt(failures), excess(allowed))
     while excess(near) * excess(near + reach) > 0:
         near, reach = near + reach, 3 * reach
-    return optimize.brentq(excess, near, near + reach, xtol=1e-8)
+    return root_between(excess, near, near + reach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,9 +213,8 @@ class WeibullTail(Tail):
         widths = self.regression.widths
         if widths is None or self.known_scale:
             return super().hazards
-        modulus, scale = self.estimates
-        high = np.exp(np.minimum(modulus * np.log(self.strengths / scale), 700))
-        return spread_hazards(high * np.exp(-modulus * widths), high)
+        high = self._likeliest_hazard(self.strengths)
+        return spread_hazards(high * np.exp(-self.estimates[0] * widths), high)
 
     @cached_property
     def _posterior(self) -> tuple[Array, Array, Array]:
@@ -205,9 +223,7 @@ class WeibullTail(Tail):
         reach = 7 / math.sqrt(count)
         offsets = np.linspace(-max(reach, 20 / (count - 1)), reach, MODULUS_NODES)
         moduli, logs = modulus * np.exp(offsets), np.log(self.strengths / scale)
-        top = logs.max()
-        blocks = np.array_split(logs - top, math.ceil(len(logs) / BLOCK_SPECIMENS))
-        log_sums = moduli * top + np.log(sum(np.exp(np.outer(moduli, x)).sum(1) for x in blocks))
+        log_sums = log_power_sums(logs, moduli)
         terms = (count - 1) * np.log(moduli) + moduli * logs[self.broke].sum() - count * log_sums
         return moduli, log_sums, terms + math.lgamma(count) + math.log(offsets[1] - offsets[0])
 
@@ -237,8 +253,9 @@ class WeibullTail(Tail):
         return scale * math.exp(z / modulus)
 
     def hazard(self, levels: Array) -> Array:
-        if not self._closed_form:
-            return super().hazard(levels)
+        return self._likeliest_hazard(levels) if self._closed_form else super().hazard(levels)
+
+    def _likeliest_hazard(self, levels: Array) -> Array:
         modulus, scale = self.estimates
         return np.exp(np.minimum(modulus * np.log(levels / scale), 700))
 

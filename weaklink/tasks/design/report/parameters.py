@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.analyses.quadrature.from_specimens import has_lots
-from weaklink.analyses.quadrature.tails import Array, WeibullTail
+from weaklink.analyses.quadrature.tails import Array, WeibullTail, log_power_sums
 from weaklink.errors import InputError, require
 from weaklink.lazy import special
 from weaklink.model.data.intervals import exact_breaks, in_interval
@@ -149,8 +149,7 @@ class WeibullParameters:
         # A specimen's log cumulative hazard is its ratio times z, less a shift. The shifts follow
         # the ridge of the likelihood.
         z = modulus * np.log(specimens.strength / scale)
-        log_sums = np.array([np.log(np.exp(x * (z - z.max())).sum()) for x in (1, *ratios)])
-        ridge = log_sums[1:] - log_sums[0] + (ratios - 1) * z.max()
+        ridge = log_power_sums(z, ratios) - special.logsumexp(z)
         shifts = ridge[:, None] + np.linspace(-reach, max(reach, 16 / failures), SCALE_NODES)
 
         exact = exact_breaks(specimens)
@@ -158,12 +157,10 @@ class WeibullParameters:
         carried = specimens.strength if specimens.withstood is None else specimens.withstood
         z_carried = modulus * np.log((carried / scale).clip(1e-300))
         ranges, counts = np.unique(np.c_[z_carried, z][ranged], axis=0, return_counts=True)
+        logs -= np.exp(log_power_sums(z_carried, ratios)[:, None] - shifts)
         for row, ratio in enumerate(ratios):
-            risk = np.exp(ratio * z_carried - ridge[row]).sum()
-            logs[row] -= risk * np.exp(ridge[row] - shifts[row])
-            if len(ranges):
-                low, high = np.exp((ratio * ranges.T[..., None] - shifts[row]).clip(-600, 600))
-                logs[row] += counts @ np.log(-np.expm1(low - high) + 1e-300)
+            low, high = np.exp((ratio * ranges.T[..., None] - shifts[row]).clip(-600, 600))
+            logs[row] += counts @ np.log(-np.expm1(low - high) + 1e-300)
         log_strengths = math.log(scale) + shifts / (modulus * ratios[:, None])
         posterior = special.softmax(logs - np.log(ratios)[:, None])
         return _Grid(modulus * ratios, log_strengths, logs, posterior)
