@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from weaklink.reading.layout.detector import Curve
 from weaklink.reading.layout.layout import Layout
 from weaklink.reading.names import bare_name, free_name, unit_in
 from weaklink.reading.parts import Part, known_results
-from weaklink.reading.record import Account, LeftOutRow, Reading, left_out_rows
+from weaklink.reading.record import Account, LeftOutRow, Reading
 from weaklink.reading.sifting import sifted
 from weaklink.reading.table.columns import Columns, joined
 from weaklink.registry.listing import registered
@@ -36,24 +36,28 @@ class Found:
         for name, own in vars(self).items():
             own += getattr(other, name)
 
+    def leave_out(self, grid: Grid, ranges: Sequence[Fate]) -> None:
+        place = grid.file, grid.sheet or ""
+        self.left_out += [LeftOutRow(*place, x.cells, x.reason, x.proven) for x in ranges]
+
     def sift(self) -> None:
         self.parts, others = sifted(self.parts)
         self.unused += [(part.grid, why) for part, why in others]
 
 
-def assembled(name: str, found: Found, with_files: bool, with_sheets: bool) -> Reading:
-    """`with_files` and `with_sheets` add the columns that say where each specimen is from."""
+def assembled(name: str, found: Found, origins: Collection[str] = ()) -> Reading:
+    """`origins` may hold "file" and "sheet", for columns that say where each specimen is from."""
     parts, layouts = found.parts, _accounted(found)
     curves, in_order = _reviewed_curves(parts)
     require(len(in_order) != 1, one_curve(parts[0].grid.name))
     tables = [_row_of(curve, x.grid.name, at + 1) for at, (x, curve) in enumerate(in_order)]
     tables += [each.table.copy() for each in parts if each.table is not None]
     grids = [part.grid for part, _ in in_order] or [part.grid for part in parts]
-    origins = {}
-    for kind, labels in _origins(grids, with_files, with_sheets):
-        origins[kind] = free_name(kind, {x for each in tables for x in each.headers})
+    headers = {}
+    for kind, labels in _origins(grids, origins):
+        headers[kind] = free_name(kind, {x for each in tables for x in each.headers})
         for table, label in zip(tables, labels, strict=True):
-            table.add_label(origins[kind], label)
+            table.add_label(headers[kind], label)
     whole, digests = joined(name, tables), list(dict.fromkeys(each.sha256 for each in grids))
     return Reading(
         table=whole,
@@ -63,7 +67,7 @@ def assembled(name: str, found: Found, with_files: bool, with_sheets: bool) -> R
         cautions=[*found.cautions, *whole.cautions],
         account=Account(layouts, found.left_out, curves),
         sha256=hashlib.sha256(str(digests).encode()).hexdigest() if digests[1:] else digests[0],
-        origins=origins,
+        origins=headers,
         curves=[curve for _, curve in in_order],
     )
 
@@ -73,13 +77,13 @@ def _accounted(found: Found) -> list[Layout]:
     known, layouts = known_results(found.parts), []
     for part in found.parts:
         left_out, cautions = part.accounted(known)
-        found.left_out += left_out_rows(part.grid, left_out)
+        found.leave_out(part.grid, left_out)
         found.cautions += cautions
         found.notes += part.notes()
         layouts.append(replace(part.layout, left_out=left_out))
     for grid, why in found.unused:
         left_out = [Fate("all", why)] if why else fates(grid, Layout(blocks=()), known)
-        found.left_out += left_out_rows(grid, left_out)
+        found.leave_out(grid, left_out)
         found.cautions += unread_cautions(grid.name, left_out)
     return layouts
 
@@ -104,16 +108,14 @@ def _row_of(curve: Curve, name: str, number: int) -> Columns:
     return table
 
 
-def _origins(
-    grids: Sequence[Grid], with_files: bool, with_sheets: bool
-) -> Iterator[tuple[str, list[str]]]:
+def _origins(grids: Sequence[Grid], wanted: Collection[str]) -> Iterator[tuple[str, list[str]]]:
     files, sheets = [grid.file for grid in grids], [grid.sheet or "" for grid in grids]
     folders = [name.partition("/")[0] if "/" in name else "." for name in files]
     if 1 < len(set(folders)) <= len(set(files)) / 2:
         yield "folder", folders
-    if with_files:
+    if "file" in wanted:
         yield "file", files
-    if with_sheets and all(sheets):
+    if "sheet" in wanted and all(sheets):
         yield "sheet", sheets
 
 

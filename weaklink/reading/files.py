@@ -7,6 +7,7 @@ import pandas as pd
 
 from weaklink.errors import InputError
 from weaklink.reading.addresses import OPEN
+from weaklink.reading.assembling import Found, assembled
 from weaklink.reading.gathering import other_sheets_note, read_specimens
 from weaklink.reading.grid import Grid, listing, quote
 from weaklink.reading.layout.tables import plain_layout
@@ -53,8 +54,11 @@ def read_sheet(
 
 
 def read_table(source: Source, options: ReadOptions) -> Sheet:
-    if options.results or options.layout:
-        return Sheet(read_specimens(source, options), options.decimal, options.key("decimal"))
+    read = read_specimens if options.results or options.layout else _read_plain
+    return Sheet(read(source, options), options.decimal, options.key("decimal"))
+
+
+def _read_plain(source: Source, options: ReadOptions) -> Reading:
     if isinstance(source, pd.DataFrame):
         grid = frame_grid(source, options)
     elif isinstance(source, str | os.PathLike):
@@ -62,8 +66,7 @@ def read_table(source: Source, options: ReadOptions) -> Sheet:
     else:
         raise InputError("Only specimens can be read from a list of files. Give one file.")
     part = Part.of(grid, plain_layout(grid.between(0, grid.last_row or OPEN)))
-    assert part.table is not None
-    return Sheet(Reading.of_part(part), options.decimal, options.key("decimal"))
+    return assembled(grid.name, Found([part]))
 
 
 def _only_sheet(file: OpenFile, options: ReadOptions) -> Grid:

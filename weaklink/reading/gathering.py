@@ -27,7 +27,7 @@ from weaklink.reading.sheet import Source
 from weaklink.reading.sifting import REPEATED
 from weaklink.registry.listing import registered
 
-_readings: ContextVar[dict[Any, Reading] | None] = ContextVar("readings", default=None)
+_readings: ContextVar[dict[Any, Reading]] = ContextVar("readings")
 # A folder of curves is read several times over, and each leaves only a thin trace.
 _curves_read: dict[Any, list[Part]] = {}
 _MOST_CURVES_KEPT = 2000
@@ -36,8 +36,7 @@ _MOST_CURVES_KEPT = 2000
 @contextmanager
 def remembering() -> Iterator[None]:
     """Within this, a file is taken not to change, and is read only once for the same keys."""
-    known = _readings.get()
-    token = _readings.set({} if known is None else known)
+    token = _readings.set(_readings.get({}))
     try:
         yield
     finally:
@@ -45,8 +44,7 @@ def remembering() -> Iterator[None]:
 
 
 def read_specimens(source: Source, options: ReadOptions) -> Reading:
-    known = _readings.get()
-    known = {} if known is None else known
+    known = _readings.get({})
     key = id(source) if isinstance(source, pd.DataFrame) else repr(source), options
     if key not in known:
         known[key] = _Reader(options).read(source)
@@ -67,20 +65,20 @@ class _Reader:
         self._layouts = load_layouts(given) if given and not is_detector else []
 
     def read(self, source: Source) -> Reading:
-        with_sheets = self._options.sheet == ALL_SHEETS or isinstance(self._options.sheet, tuple)
+        sheet = self._options.sheet
+        origins = ["sheet"] if sheet == ALL_SHEETS or isinstance(sheet, tuple) else []
         if isinstance(source, pd.DataFrame):
             part = self._part(frame_grid(source, self._options))
-            return assembled(part.grid.name, Found([part]), with_files=False, with_sheets=False)
+            return assembled(part.grid.name, Found([part]))
         if isinstance(source, str | os.PathLike) and not is_collection(source):
             path = as_path(source)
-            found = self._in_file(self._open(path, path.name))
-            return assembled(path.name, found, with_files=False, with_sheets=with_sheets)
+            return assembled(path.name, self._in_file(self._open(path, path.name)), origins)
         is_list, (files, others) = isinstance(source, list | tuple), collected(source)
         found = self._in_files(files, is_list)
         if others:
             found.notes.append(f"Passed over as no results of tests: {listing(others, 12)}.")
         name = counted(len(files), "file") if is_list else str(source)
-        return assembled(name, found, with_files=True, with_sheets=with_sheets)
+        return assembled(name, found, ["file", *origins])
 
     def _open(self, path: Path, name: str) -> OpenFile:
         separator = next((each.separator for each in self._layouts if each.separator), None)
@@ -159,7 +157,8 @@ class _Reader:
         unused, key = [grid for grid, _ in found.unused], self._options.key("sheet")
         if not (titles or self._options.sheet == ALL_SHEETS or found.parts[0].curves):
             _ask_which_sheets(file, found, key)
-            found.notes += [other_sheets_note(found.parts[0].grid, unused, key)] * bool(unused)
+            if unused:
+                found.notes.append(other_sheets_note(found.parts[0].grid, unused, key))
         elif unused:
             others = listing(quote(grid.sheet or "") for grid in unused)
             found.notes.append(f"{file.name}: no further specimens stand in {others}.")

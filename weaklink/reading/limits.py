@@ -14,7 +14,7 @@ COVARIATES = 100
 VALUES = 50_000_000
 
 
-def check(name: str, count: int, limit: int, what: str, remedy: str) -> None:
+def check(name: str, count: int, limit: int, what: str, remedy: str = "Split the table.") -> None:
     require(count <= limit, f"{name}: {count:,} {what} is over the limit of {limit:,}. {remedy}")
 
 

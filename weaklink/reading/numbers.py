@@ -16,21 +16,8 @@ OTHER_MARK = {".": ",", ",": "."}
 _SIGN = "[-+\u2212\u2013]?"
 _SPACERS = " '\u2019\u00a0\u202f\u2009"
 _MISSING = {"", "-", "--", "\u2013", "\u2014", "?", "??", "na", "n/a", "n.a.", "#n/a", "nan"}
-_MISSING |= {
-    "null",
-    "none",
-    "unknown",
-    "unk",
-    "missing",
-    "n.d.",
-    "n/d",
-    "k.a.",
-    "k. a.",
-    "n.b.",
-    "s/d",
-}
-
-
+_MISSING |= {"null", "none", "unknown", "unk", "missing"}
+_MISSING |= {"n.d.", "n/d", "k.a.", "k. a.", "n.b.", "s/d"}
 # East Asian keyboards type these. Full NFKC would also turn 10² into 102.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 

@@ -82,9 +82,8 @@ class OpenFile:
     def named_sheets(self) -> list[str] | None:
         """Those that the key names; None if it is not set, or asks for all."""
         wanted, key = self._options.sheet, self._options.key("sheet")
-        if wanted is None or (
-            wanted == ALL_SHEETS and not (self.book and wanted in self.book.titles)
-        ):
+        is_title = self.book and wanted in self.book.titles
+        if wanted is None or (wanted == ALL_SHEETS and not is_title):
             return None
         if not self.book:
             raise InputError(f"{self.name} is a text file, with no sheets. Remove {key}.")
@@ -170,4 +169,4 @@ class OpenFile:
             filled = islice(re.finditer(r"\d[^\n]*", text), limits.SPECIMENS + 2 * _HEAD_LINES)
             if sum(1 for _ in filled) > limits.SPECIMENS + _HEAD_LINES:
                 count = text.count("\n", 0, -1)
-                limits.check(self.name, count, limits.SPECIMENS, "specimens", "Split the table.")
+                limits.check(self.name, count, limits.SPECIMENS, "specimens")

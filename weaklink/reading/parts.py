@@ -10,7 +10,7 @@ import numpy as np
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.reading.addresses import Area
-from weaklink.reading.cells import as_text, filled
+from weaklink.reading.cells import Row, as_text, filled
 from weaklink.reading.grid import Grid, listing, name_rows, quote
 from weaklink.reading.labels import names_statistic, shape
 from weaklink.reading.layout.accounting import Fate, KnownResults, fates, unread_cautions
@@ -24,8 +24,8 @@ from weaklink.reading.layout.statistics import is_exactly_mean
 from weaklink.reading.layout.stretching import with_landmarks
 from weaklink.reading.layout.tables import with_names
 from weaklink.reading.numbers import mostly_numbers
-from weaklink.reading.table.applying import applied, labels_of, turned_for
-from weaklink.reading.table.columns import Columns
+from weaklink.reading.table.applying import applied, labels_of
+from weaklink.reading.table.columns import Columns, TableColumn
 from weaklink.reading.vocabulary import hints_at
 from weaklink.registry.listing import registered
 
@@ -55,24 +55,18 @@ class Part:
         layout = with_landmarks(grid, layout)
         if layout.has_curves:
             curves, settings = _curves(grid, layout), fates(grid, layout, KnownResults())
-            return cls(
-                replace(grid, rows=[], numbers=[], folds=[]),
-                layout,
-                None,
-                curves,
-                settings=settings,
-            )
+            emptied = replace(grid, rows=[], numbers=[], folds=[])
+            return cls(emptied, layout, None, curves, settings=settings)
         return cls(grid, layout, applied(grid, layout), is_guessed=is_guessed)
 
     @cached_property
-    def results(self) -> Array:
-        column = self.table.find(self.layout.results) if self.table else None
-        return np.abs(column.values) if column else np.zeros(0)
+    def column(self) -> TableColumn | None:
+        """That of the strengths or loads."""
+        return self.table.find(self.layout.results) if self.table else None
 
-    @property
-    def unit(self) -> str | None:
-        column = self.table.find(self.layout.results) if self.table else None
-        return column.unit if column else None
+    @cached_property
+    def results(self) -> Array:
+        return np.abs(self.column.values) if self.column else np.zeros(0)
 
     @property
     def is_named(self) -> bool:
@@ -96,13 +90,11 @@ class Part:
         if self.curves:
             return self.settings, []
         found = fates(self.grid, self.layout, known)
-        cautions = [*unread_cautions(self.grid.name, found), *self._possible_statistics()]
-        return found, cautions
+        return found, [*unread_cautions(self.grid.name, found), *self._possible_statistics()]
 
     def _possible_statistics(self) -> Iterator[Caution]:
         """Name the rows that were read as specimens, though they have one sign of being none."""
-        table = self.table
-        column = table and table.find(self.layout.results)
+        table, column = self.table, self.column
         if not (table and column and self.is_guessed):
             return
         is_lone = column is table.columns[0]
@@ -112,7 +104,7 @@ class Part:
         doubtful = {at for at, x in enumerate(labels) if x in rare and names_statistic(x)}
         are_numbered = len(labels) > 5 and words.total() + labels.count("") < len(labels) / 4
         for block in np.unique(table.blocks)[:_MOST_LABELS]:
-            first, *_, last = np.flatnonzero(table.blocks == block)[[0, -1]].tolist()
+            first, last = np.flatnonzero(table.blocks == block)[[0, -1]].tolist()
             ends = (x for x in (first, last) if are_numbered and labels[x] in rare)
             doubtful |= {at for at in ends if not hints_at(labels[at], "retest")}
             has_id = labels[last] and shape(labels[last]) == shape(labels[last - 1])
@@ -136,17 +128,15 @@ class Part:
         read, headers = set(self.table.rows.tolist()), self.header_rows
         top, bottom = min([*headers, *read], default=0), max(read, default=0)
 
-        def why(index: int, number: int) -> str:
+        def why(number: int, row: Row) -> str:
             if number < top or number > bottom:
                 return "above the header" if number < top else "at the foot of the table"
             if number in headers:
                 return "as a further header"
-            return "as a row of units" if is_units_row(grid.rows[index]) else "among the specimens"
+            return "as a row of units" if is_units_row(row) else "among the specimens"
 
-        rows = (
-            (at, x) for at, x in enumerate(grid.numbers) if x not in read and x not in headers[:1]
-        )
-        return {number: why(index, number) for index, number in rows}
+        rows = zip(grid.numbers, grid.rows, strict=True)
+        return {x: why(x, row) for x, row in rows if x not in read and x not in headers[:1]}
 
     @cached_property
     def header_rows(self) -> list[int]:
@@ -166,11 +156,10 @@ class Part:
             numbers = [number for number, own in skipped.items() if own == why]
             rows = [f"{x} ({quote(filled(grid.row(x))[0])})" for x in numbers[:6]]
             yield f"{grid.name}: skipped {name_rows(rows, len(numbers))} {why}."
-        for block in self.layout.blocks[:1] if len(self.layout.blocks) == 1 and self.table else ():
-            sheet = turned_for(block, grid)
-            span = sheet.span(block.area().top, block.area().bottom)
-            gaps = [sheet.numbers[at] - 1 for at in span[1:] if sheet.follows_gap(at)]
-            if gaps and not (grid.is_frame or block.is_across):
+        if self.table and not (grid.is_frame or self.layout.blocks[1:]):
+            block = self.layout.blocks[0]
+            span = () if block.is_across else grid.span(block.area().top, block.area().bottom)
+            if gaps := [grid.numbers[at] - 1 for at in span[1:] if grid.follows_gap(at)]:
                 yield f"{grid.name}: skipped empty {name_rows(gaps)}."
         if self.layout.description and self.table:
             note = f"{grid.name} was read as having {self.layout.description}"
@@ -184,11 +173,11 @@ class Part:
 
 def known_results(parts: Sequence[Part]) -> KnownResults:
     tables = [each for each in parts if len(each.results)]
-    if not tables:
+    if not (tables and tables[0].column):
         return KnownResults()
     pools = [np.concatenate([each.results for each in tables])]
     pools += [pool for each in tables for pool in each.pools()]
-    return KnownResults([pool[np.isfinite(pool)] for pool in pools], tables[0].unit)
+    return KnownResults([pool[np.isfinite(pool)] for pool in pools], tables[0].column.unit)
 
 
 def _curves(grid: Grid, layout: Layout) -> dict[str, list[Curve]]:

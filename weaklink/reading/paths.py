@@ -75,7 +75,7 @@ def file_bytes(path: Path) -> bytes:
             near = suggest(path.name, siblings[:2000])
             raise InputError(f"There is no file {path.absolute()}.{near} Check the path.")
         require(path.is_file(), f"{path} is not a file. Give the path of a CSV file or a workbook.")
-        limits.check(path.name, path.stat().st_size, limits.FILE_BYTES, "bytes", "Split the table.")
+        limits.check(path.name, path.stat().st_size, limits.FILE_BYTES, "bytes")
         return path.read_bytes()
     except OSError as error:
         raise InputError(

@@ -1,14 +1,13 @@
 """All that came of reading: the table, and the account of how it was found."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from weaklink.caution import Caution
 from weaklink.reading.grid import Grid
-from weaklink.reading.layout.accounting import KnownResults
 from weaklink.reading.layout.detector import Curve
-from weaklink.reading.layout.layout import Layout, LeftOut
+from weaklink.reading.layout.layout import Layout
 from weaklink.reading.parts import Part
 from weaklink.reading.table.columns import Columns
 
@@ -21,10 +20,6 @@ class LeftOutRow(NamedTuple):
     cells: str
     reason: str
     proven: bool
-
-
-def left_out_rows(grid: Grid, found: Sequence[LeftOut]) -> list[LeftOutRow]:
-    return [LeftOutRow(grid.file, grid.sheet or "", x.cells, x.reason, x.proven) for x in found]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +48,3 @@ class Reading:
     sha256: str | None
     origins: Mapping[str, str] = field(default_factory=dict)
     curves: Sequence[Curve] = ()
-
-    @classmethod
-    def of_part(cls, part: Part) -> "Reading":
-        assert part.table is not None
-        found = part.accounted(KnownResults())[0]
-        notes, account = (
-            tuple(part.notes()),
-            Account([replace(part.layout, left_out=found)], left_out_rows(part.grid, found)),
-        )
-        return cls(
-            part.table, part.grid, part, notes, part.table.cautions, account, part.grid.sha256
-        )

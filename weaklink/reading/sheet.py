@@ -23,6 +23,7 @@ from weaklink.reading.table.columns import TableColumn
 
 Source: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 _SMALL_UNITS = ("psi", "Pa", "kPa", "lbf", "lb", "lbs")
+_QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)[ _]*(\D.*)")
 _WAY_OUT = " If that is no part of the table, set data.header_row and data.last_row."
 
 
@@ -115,11 +116,10 @@ class Sheet:
             has = "It seems to have no header: add a first row that names the columns."
         # With the header on the first row, there is no doubt about where the table begins.
         is_lower = self._decimal_key == "data.decimal" and (self._table.rows[:1] > 2).any()
-        way_out = " If its header was missed, set data.header_row and data.last_row." * int(
-            is_lower
-        )
+        if is_lower:
+            remedy += " If its header was missed, set data.header_row and data.last_row."
         raise InputError(
-            f"{self.name} has no column '{column}'.{near} {has} {remedy}".strip() + way_out
+            f"{self.name} has no column '{column}'.{near} {has} {remedy.strip()}".strip()
         )
 
     def unit(self, column: str) -> str | None:
@@ -145,10 +145,11 @@ class Sheet:
     def take_unit_from_cells(self, column: str, kinds: Sequence[str]) -> None:
         """If all are quantities such as '2 MPa/s', in one unit of these kinds, keep the numbers."""
         cells = self._column(column).cells
-        found = {cell: units.quantity(as_text(cell).replace(",", ".")) for cell in set(cells)}
-        own = {each[1] if each else None for each in found.values()}
+        found = {cell: _QUANTITY.fullmatch(as_text(cell)) for cell in set(cells)}
+        own = {each and units.parse(each[2]) for each in found.values()}
         if len(own) == 1 and (unit := own.pop()) and unit.kind in kinds:
-            numbers = {cell: each[0] for cell, each in found.items() if each}
+            # They stay text, so that 1,000 gets its decimal mark as any other number does.
+            numbers = {cell: each[1] for cell, each in found.items() if each}
             self._column(column).cells = np.array([numbers[cell] for cell in cells], dtype=object)
             self.set_unit(column, unit.name)
 
@@ -231,26 +232,16 @@ class Sheet:
         # A tally's row stands here once for each of its specimens.
         if not isinstance(self._selected, slice):
             where = where[np.sort(np.unique(self._selected[where], return_index=True)[1])]
-        if len(where):
-            cells = self.take(where[:6]).peek(column)
-            labels = [self.take(where[:6]).peek(each) for each in self.sets_apart]
-            groups = ["".join(f" of {quote(x[at])}" for x in labels) for at in range(len(cells))]
-            shown = (
-                f"row {row}{group} ({quote(cell) if cell else 'empty'})"
-                for row, group, cell in zip(self.rows[where], groups, cells, strict=False)
-            )
-            raise InputError(
-                f"{self.name}, column {quote(self.header(column))}, "
-                f"{listing(shown, total=len(where))}: {problem}"
-                f"{_WAY_OUT if self._in_doubt(where[0]) else ''}"
-            ).at(
-                table=self.name,
-                column=self.header(column),
-                rows=self.rows[where],
-                problem=problem,
-                key=key,
-                options=options,
-            )
+        if not len(where):
+            return
+        first, header = self.take(where[:6]), self.header(column)
+        cells = [f"({quote(cell) if cell else 'empty'})" for cell in first.peek(column)]
+        groups = ([f"of {quote(x)}" for x in first.peek(each)] for each in self.sets_apart)
+        shown = map(" ".join, zip([f"row {x}" for x in first.rows], *groups, cells, strict=True))
+        way_out = _WAY_OUT if self._in_doubt(where[0]) else ""
+        place = f"{self.name}, column {quote(header)}, {listing(shown, total=len(where))}"
+        error = InputError(f"{place}: {problem}{way_out}").at(key=key, options=options)
+        raise error.at(table=self.name, column=header, rows=self.rows[where], problem=problem)
 
     def take(self, indices: ArrayLike) -> "Sheet":
         """The rows at these indices, counted from 0. They keep their numbers and share notes."""
@@ -292,11 +283,8 @@ class Sheet:
             return self._decimal
         marks = numeric.proven_marks(lines)
         if len(marks) == 2:
-            self._refuse_texts(
-                column,
-                lambda text: text in marks.values(),
-                "decimal points and decimal commas are mixed. Use one of them throughout.",
-            )
+            problem = "decimal points and decimal commas are mixed. Use one of them throughout."
+            self._refuse_texts(column, lambda text: text in marks.values(), problem)
         if not marks and numeric.AMBIGUOUS.search(lines):
             marks = self._marks_in_file
             # Between commas, a point is a decimal point unless the file shows otherwise.

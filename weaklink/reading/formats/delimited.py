@@ -42,7 +42,7 @@ def split_text(text: str, name: str, delimiter: str) -> Grid:
     lines = text.count("\n") or text.count("\r")
     limits.check_extent(name, lines, 1)
     if delimiter.strip(" ") and len(text) > limits.CELLS:
-        limits.check(name, text.count(delimiter), limits.CELLS, "cells", "Split the table.")
+        limits.check(name, text.count(delimiter), limits.CELLS, "cells")
     grid = Grid(name, delimiter=delimiter)
     number = start = 0
     if lines > _SHORTEST_FOLD and delimiter == ALIGNED:
@@ -211,12 +211,9 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str]) -> str:
     if any(sum(mark in line for line in with_digits) > 0.8 * len(with_digits) for mark in "\t;"):
         present = [mark for mark in present if mark in "\t;|"]
     # A long run of bare numbers with one mark between them leaves no doubt.
-    marks = {mark for mark in present if mark in "".join(lines[-20:])}
-    if (
-        len(lines) > _SAMPLED_LINES
-        and len(marks) == 1
-        and not re.search(r"[^\W\deE]", "".join(lines[-20:]))
-    ):
+    tail = "".join(lines[-20:])
+    marks = {mark for mark in present if mark in tail}
+    if len(lines) > _SAMPLED_LINES and len(marks) == 1 and not re.search(r"[^\W\deE]", tail):
         return marks.pop()
     if "\t" not in present:
         present.insert(sum(bool(mark.strip()) for mark in present), ONE_COLUMN)

@@ -37,10 +37,6 @@ class SheetSurvey:
         if column > self.width:
             self.width = column
 
-    @property
-    def too_large(self) -> bool:
-        return not limits.within_extent(self.height, self.width)
-
 
 class XlsxScan:
     """Surveys one sheet of an xlsx file.
@@ -177,8 +173,11 @@ class OdsScan:
         width = _count(cell, "table:number-columns-spanned")
         if height * width > 1:
             survey.merges.append(Area(row, column - 1, row + height - 1, column + width - 2))
+        # So large a sheet is refused, and marking its cells would take the memory first.
+        if not limits.within_extent(survey.height, survey.width):
+            return
         kind = cell.get("office:value-type")
-        for each in self._rows if kind == "percentage" and not survey.too_large else ():
+        for each in self._rows if kind == "percentage" else ():
             survey.percentages[each] += self._columns
         if "error" in (kind, cell.get("calcext:value-type")):
             fault = Unreadable(self._text.strip() or cell.get("office:string-value") or "#VALUE!")
@@ -187,7 +186,7 @@ class OdsScan:
             fault = UNSAVED
         else:
             return
-        for each in () if survey.too_large else self._rows:
+        for each in self._rows:
             survey.unreadable[each].update(dict.fromkeys(self._columns, fault))
 
 
