@@ -19,9 +19,38 @@ from weaklink.reading.vocabulary import (
     says_survived,
 )
 from weaklink.specimens.guessing.column import label_codes
-from weaklink.specimens.intervals import broke_below
+from weaklink.specimens.intervals import broke_below, refuse_unread_intervals
+from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.labels import shown_cell
 from weaklink.specimens.records import Records
 from weaklink.specimens.roles import Roles
+
+
+def read_survivors(
+    keys: TableKeys, records: Records, roles: Roles, untested: bool
+) -> NDArray[np.bool_]:
+    """By their marks, or by the likes of 'no failure' in place of an origin."""
+    survived = np.zeros(len(records), dtype=bool)
+    if roles.strength:
+        refuse_unread_intervals(records, roles)
+    if roles.censored:
+        survived = _marked(records, roles.censored, broke=bool(keys.broke))
+    elif keys.censored is None or untested:
+        return survived
+    else:
+        _refuse_unread_survivors(records, keys._wanted or ())
+    if column := roles.origin:
+        sheet = records.per_specimen(column)
+        said = _said_to_survive(sheet, column)
+        if roles.censored:
+            problem = (
+                "the specimen did not break, but is not marked as a survivor. Correct one cell."
+            )
+            sheet.refuse(column, said & ~survived, problem)
+        elif count := int(said.sum()):
+            records.notes.append(f"Column {quote(column)} marks {counted(count, 'survivor')}.")
+            return said
+    return survived
 
 
 def _means_broke(column: str) -> bool:
@@ -60,7 +89,7 @@ def _survival(sheet: Sheet, column: str, broke: bool = False) -> NDArray[np.floa
     return survived
 
 
-def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool_]:
+def _marked(records: Records, column: str, broke: bool) -> NDArray[np.bool_]:
     """Which specimens survived. `broke` says that the column is that of `data.broke`."""
     sheet = records.per_specimen(column)
     empty = np.array(sheet.text(column)) == ""
@@ -88,24 +117,7 @@ def read_censored(records: Records, column: str, broke: bool) -> NDArray[np.bool
     return survived == 1
 
 
-def survivors_by_origin(
-    records: Records, column: str, marked: NDArray[np.bool_] | None
-) -> NDArray[np.bool_]:
-    """Those with the likes of 'no failure' for a mode. `marked` is from `read_censored`."""
-    sheet = records.per_specimen(column)
-    said = _said_to_survive(sheet, column)
-    if marked is not None:
-        problem = "the specimen did not break, but is not marked as a survivor. Correct one cell."
-        sheet.refuse(column, said & ~marked, problem)
-        return marked
-    if said.any():
-        records.notes.append(
-            f"Column {quote(column)} marks {counted(int(said.sum()), 'survivor')}."
-        )
-    return said
-
-
-def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None:
+def _refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None:
     """Counted as failures, survivors would make the material look weaker than it is."""
     sheet = records.sheet
     for column in records.unused():
@@ -135,19 +147,16 @@ def refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> None
         )
 
 
-def survivors_at_bottom(values: NDArray[np.float64], censored: NDArray[np.bool_]) -> list[Caution]:
+def survivors_at_bottom(values: NDArray[np.float64], censored: NDArray) -> Iterator[Caution]:
     """Specimens that broke below a limit are often marked 'censored' too."""
-    lowest = values[censored]
-    if len(lowest) < 2 or censored.all() or np.ptp(lowest) or lowest[0] > values[~censored].min():
-        return []
-    return [
-        Caution.unsafe(
+    lowest, broken = values[censored], values[~censored]
+    if len(lowest) > 1 and len(broken) and not np.ptp(lowest) and lowest[0] <= broken.min():
+        yield Caution.unsafe(
             "censored_at_bottom",
             f"All {len(lowest):,} survivors stand at {lowest[0]:g}, and none broke below it.",
             "They were taken to be stronger than that. If they broke below it, they are "
             "left-censored, and every bound here is too high: mark them with 'left' instead.",
         )
-    ]
 
 
 def survivors_as_group(values: NDArray[np.float64], specimens: Specimens) -> Iterator[Caution]:
@@ -225,14 +234,10 @@ def _mark_of(
 def _remedy(sheet: Sheet, column: str, marked: NDArray[np.bool_], roles: Roles) -> str:
     text, other = (sheet.peek(column)[side.argmax()] for side in (marked, ~marked))
     remedy = "mark them with yes in a column named 'censored'"
-    if _coded(sheet, column) is not None or (
-        yes_or_no(text) and (other == "" or yes_or_no(other) is False)
-    ):
+    is_ticked = yes_or_no(text) and (other == "" or yes_or_no(other) is False)
+    if is_ticked or _coded(sheet, column) is not None:
         remedy = f"set data.censored={quote(column)}"
     elif yes_or_no(text) is False and yes_or_no(other):
         remedy = f"set data.broke={quote(column)}"
     otherwise = f"delete column {quote(column)}" if roles.censored else "set data.censored=null"
-    return (
-        f"{quote(text) if text else 'an empty cell'}. If they did not break, {remedy}. "
-        f"If they did, {otherwise}."
-    )
+    return f"{shown_cell(text)}. If they did not break, {remedy}. If they did, {otherwise}."

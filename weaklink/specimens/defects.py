@@ -1,5 +1,7 @@
 """The defect list: a second table with a row for each defect."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,17 +33,11 @@ def read_defects(
     )
     known = {id_key(name): index for index, name in enumerate(records.ids)}
     specimen = np.array([known.get(id_key(t), -1) for t in sheet.text(id_header)], dtype=np.int64)
-    sheet.refuse(
-        id_header,
-        specimen < 0,
-        f"no such specimen in {records.sheet.name}. Correct the id, or delete the row.",
-    )
+    problem = f"no such specimen in {records.sheet.name}. Correct the id, or delete the row."
+    sheet.refuse(id_header, specimen < 0, problem)
     position = sheet.numbers(position_header, allow_empty=True)
-    sheet.refuse(
-        position_header,
-        np.isnan(position),
-        "no position. Fill it in. A specimen without defects needs no row.",
-    )
+    problem = "no position. Fill it in. A specimen without defects needs no row."
+    sheet.refuse(position_header, np.isnan(position), problem)
     asked = {name: header for name in keys._wanted or () if (header := sheet.find(name))}
     measurements = {name: sheet.numbers(header) for name, header in asked.items()}
     incomplete = []
@@ -59,14 +55,14 @@ def read_defects(
         ).at(table=sheet.name, column=position_header)
     position = position if spans is None else position / spans[specimen]
     defects = Defects(specimen, position + (centre or 0.0), measurements)
-    records.notes += _notes(sheet.name, defects, len(records), zones, incomplete)
+    records.notes += _notes(sheet.name, defects, len(records), zones)
+    if incomplete:
+        headers = listing(map(quote, incomplete))
+        records.notes.append(f"{sheet.name}: left out {headers}, with empty or unreadable cells.")
     return defects
 
 
-def _notes(
-    name: str, defects: Defects, specimens: int, zones: Zones, incomplete: list[str]
-) -> list[str]:
-    notes = []
+def _notes(name: str, defects: Defects, specimens: int, zones: Zones) -> Iterator[str]:
     total = len(defects.position)
     outside = int((zones.locate(defects.position) < 0).sum())
     span = f"the zones ({zones.edges[0]:g} to {zones.edges[-1]:g})"
@@ -76,14 +72,9 @@ def _notes(
             "origin of zones.start and zones.end."
         )
     if outside:
-        notes.append(f"{name}: {outside:,} of {total:,} defects lie outside {span}: left out.")
+        yield f"{name}: {outside:,} of {total:,} defects lie outside {span}: left out."
     if clear := specimens - len(np.unique(defects.specimen)):
-        notes.append(f"{name} has no row for {counted(clear, 'specimen')}: taken as defect-free.")
+        yield f"{name} has no row for {counted(clear, 'specimen')}: taken as defect-free."
     columns = [defects.specimen, defects.position, *defects.measurements.values()]
     if repeats := total - len(np.unique(np.column_stack(columns), axis=0)):
-        notes.append(f"{name}: {counted(repeats, 'row')} with the same numbers as another: kept.")
-    if incomplete:
-        notes.append(
-            f"{name}: left out {listing(map(quote, incomplete))}, with empty or unreadable cells."
-        )
-    return notes
+        yield f"{name}: {counted(repeats, 'row')} with the same numbers as another: kept."

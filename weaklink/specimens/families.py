@@ -76,8 +76,13 @@ def unused_family(records: Records, failure_zones: set[int]) -> Family | None:
         families = numbered_families(records, None)
     except InputError:
         return None
-    fits = families and failure_zones and max(failure_zones) <= len(families[0].members)
-    return families[0] if fits else None
+    if not (families and failure_zones and max(failure_zones) <= len(families[0].members)):
+        return None
+    records.notes.append(
+        f"The number of zones was taken from the columns of {quote(families[0].name)}. "
+        "If they are not zones, set zones.count."
+    )
+    return families[0]
 
 
 def labelled_family(records: Records, name: str, labels: Sequence[str]) -> Family | None:

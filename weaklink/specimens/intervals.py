@@ -57,21 +57,14 @@ def broke_below(sheet: Sheet, column: str, is_given: bool = False) -> NDArray[np
     # 'Left' alone may be a side, and -1 a level, unless the column is about censoring.
     is_mark = "origin" not in roles and (is_given or "cens" in bare_name(column))
     is_coded = "status" in roles and kinds <= {"-1", "0", "1", ""}
-    marks = (
-        {x for x in kinds if len(x) < 40 and x[:1].isalpha() and _says_left(x)}
-        if len(kinds) < 200
-        else set()
-    )
-    marks |= (
-        {x for x in kinds if x == "-1" or squash(x[:9]) in ("left", "l")}
-        if is_mark or is_coded
-        else set()
-    )
+    marks = set(filter(_says_left, kinds)) if len(kinds) < 200 else set()
+    if is_mark or is_coded:
+        marks |= {x for x in kinds if x == "-1" or squash(x[:9]) in ("left", "l")}
     return np.isin(texts, list(marks))
 
 
 def _says_left(text: str) -> bool:
-    word = squash(text)
+    word = squash(text) if len(text) < 40 and text[:1].isalpha() else ""
     is_named = re.search("cens|zens|below", word) and "left_censored" in named_roles(text)
     return bool(is_named) and "interval" not in word
 
@@ -83,25 +76,19 @@ def refuse_unread_intervals(records: Records, roles: Roles) -> None:
     if roles.withstood:
         return
     for column in dict.fromkeys(filter(None, [roles.censored, *records.unused()])):
-        roles_named = named_roles(column)
+        is_named_left = "left_censored" in named_roles(column)
         if not sheet.is_numeric(column):
             texts = sheet.peek(column)
             between = {x for x in set(texts) if re.fullmatch(r"(?i)interval\W*(cens\w*)?", x)}
             sheet.refuse(column, np.isin(texts, list(between)), _problem("interval"))
-        if column == roles.censored and "left_censored" not in roles_named:
+        if column == roles.censored and not is_named_left:
             continue
         marked = broke_below(sheet, column)
         if "interval" in bare_name(column):
             sheet.refuse(column, marked, _problem("interval"))
-        key = (
-            "data.withstood"
-            if roles.censored or "left_censored" in roles_named
-            else "data.censored"
-        )
+        key = "data.withstood" if roles.censored or is_named_left else "data.censored"
         problem = _problem("left", f"Set {key}={quote(column)} to read it so.")
-        sheet.refuse(
-            column, marked, problem, key=key, options=[column] * (column != roles.censored)
-        )
+        sheet.refuse(column, marked, problem, key, [] if column == roles.censored else [column])
     _refuse_lower_ends(records, results)
 
 
@@ -127,13 +114,9 @@ def _refuse_lower_ends(records: Records, results: str) -> None:
     elif lower and sheet.peek(lower) != sheet.peek(upper):
         remedy = f"Set data.withstood={quote(lower)}, with {quote(upper)} as the results."
         problem = _problem("interval", remedy)
-        raise InputError(f"{sheet.name}, columns {quote(lower)} and {quote(upper)}: {problem}").at(
-            table=sheet.name,
-            column=results,
-            problem=problem,
-            key="data.withstood",
-            options=[lower] * (upper == results),
-        )
+        error = InputError(f"{sheet.name}, columns {quote(lower)} and {quote(upper)}: {problem}")
+        error.at(key="data.withstood", options=[lower] if upper == results else [])
+        raise error.at(table=sheet.name, column=results, problem=problem)
 
 
 def withstood_shares(
@@ -145,12 +128,10 @@ def withstood_shares(
         shares[broke_below(records.view(roles.censored), roles.censored, is_given=True)] = 0
     if column := roles.withstood:
         sheet = records.per_specimen(column)
-        if (
-            marked := broke_below(sheet, column, is_given=True)
-        ).any() or "left_censored" in named_roles(column):
-            sheet.refuse(
-                column, marked & censored, "it is marked as a survivor too. Correct one mark."
-            )
+        marked = broke_below(sheet, column, is_given=True)
+        if marked.any() or "left_censored" in named_roles(column):
+            problem = "it is marked as a survivor too. Correct one mark."
+            sheet.refuse(column, marked & censored, problem)
             shares[marked] = 0
         else:
             shares = np.minimum(shares, _carried(sheet, column, roles.strength or "", results))

@@ -1,15 +1,21 @@
 """The `data.*` keys of a table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from weaklink.errors import require
 from weaklink.model.data.specimens import StrengthAt
 from weaklink.model.interfaces.source import DataSource
 from weaklink.reading.names import squash
 from weaklink.registry.component import added, added_key, key_of
-from weaklink.specimens.selection import Where
 
+# None stands for an empty cell.
+Value: TypeAlias = bool | int | float | str | None
+Values: TypeAlias = Value | tuple[Value, ...]
+# The values to keep, or some of `min`, `max` and `not`.
+Condition: TypeAlias = Values | Mapping[str, Values]
+Where: TypeAlias = Mapping[str, Condition]
 Repeats = Literal["refuse", "drop", "keep"]
 PositionFrom = Literal["start", "centre", "center"]
 # Each of these keys stands in place of the other.
@@ -150,12 +156,13 @@ class TableKeys(DataSource):
         return [each for each in (*names, *(self.where or ())) if isinstance(each, str)]
 
     @property
-    def _times(self) -> dict[str, float | str | None]:
-        return {key: added(self, key) for key in ("rate", "ramp_time", "held_for")}
+    def _times(self) -> dict[str, float | str]:
+        keys = ("held_for", "rate", "ramp_time")
+        return {key: value for key in keys if (value := added(self, key)) is not None}
 
     @property
     def _holds_loads(self) -> bool:
-        return added(self, "held_for") is not None
+        return "held_for" in self._times
 
     @property
     def _defect_id(self) -> str:

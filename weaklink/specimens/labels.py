@@ -23,6 +23,15 @@ def label_counts(texts: Iterable[str]) -> Counter[str]:
     return counts
 
 
+def spellings(texts: Iterable[str], most: int = 6) -> str:
+    """The different values, listed for a message."""
+    return listing(map(shown_cell, sorted(spelling_by_key(texts).values(), key=id_key)), most)
+
+
+def shown_cell(text: str) -> str:
+    return quote(text) if text else "an empty cell"
+
+
 def similar_labels(
     column: str, texts: Iterable[str], chosen: Iterable[str] | None = None
 ) -> Iterator[Caution]:

@@ -1,6 +1,6 @@
 """Bringing the lengths of the tables and the keys to one unit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from weaklink import units
@@ -9,6 +9,9 @@ from weaklink.errors import InputError
 from weaklink.model.interfaces.source import Setup, stated_lengths
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.records import Records
+from weaklink.specimens.rigs import columns_of
 
 
 @dataclass(frozen=True)
@@ -29,8 +32,14 @@ class LengthColumn:
         return f"column {quote(self.header)}"
 
 
-def length_columns(named: Iterable[tuple[str, Sheet | None, str | None]]) -> list[LengthColumn]:
-    """From each key with its table and column. Those along the specimen come first."""
+def length_columns(
+    keys: TableKeys, specimens: Sheet, defects: Sheet | None, untested: bool = False
+) -> list[LengthColumn]:
+    """Those that the keys name. Lengths along the specimen come first, and areas last."""
+    position = None if untested else keys.position
+    named = [("position", specimens, position), ("position", defects, keys._defect_position)]
+    for key, dimension in (keys.dimensions or {}).items():
+        named += [(key, specimens, name) for name in columns_of(dimension)]
     found = []
     for key, sheet, name in sorted(named, key=lambda each: each[0] not in ("position", "span")):
         if sheet is None or not name or not (header := sheet.find(name)):
@@ -51,9 +60,7 @@ def file_length_unit(columns: Sequence[LengthColumn]) -> str | None:
     return next((each.length for each in columns if each.length), None)
 
 
-def unify_lengths(
-    columns: Sequence[LengthColumn], setup: Setup, notes: list[str], cautions: list[Caution]
-) -> str | None:
+def unify_lengths(columns: Sequence[LengthColumn], setup: Setup, records: Records) -> str | None:
     """Converts the columns to the run's unit of length, which it returns."""
     target = setup.units.length or file_length_unit(columns)
     if target is None:
@@ -77,17 +84,12 @@ def unify_lengths(
         keys = [*stated_lengths(setup.loading), *stated_lengths(setup.zones, "zones")]
         bare += [key for key in keys if key not in setup.units.length_keys]
     if bare:
-        _assume(target, bare, columns, setup, notes, cautions)
+        _assume(target, bare, columns, setup, records)
     return target
 
 
 def _assume(
-    target: str,
-    bare: list[str],
-    columns: Sequence[LengthColumn],
-    setup: Setup,
-    notes: list[str],
-    cautions: list[Caution],
+    target: str, bare: list[str], columns: Sequence[LengthColumn], setup: Setup, records: Records
 ) -> None:
     """`bare` are the columns and keys with no unit."""
     in_file = {each.length for each in columns if each.length and not each.is_area}
@@ -101,8 +103,9 @@ def _assume(
         ).at(key=bare[-1] if " " not in bare[-1] else "data.units", problem=remedy)
     taken = f"With no unit given, {listing(bare)} {'were' if bare[1:] else 'was'} taken in {target}"
     if setup.untested or in_file:
-        notes.append(f"{taken}, the unit of the {'fit' if setup.untested else 'file'}'s lengths.")
+        source = "fit" if setup.untested else "file"
+        records.notes.append(f"{taken}, the unit of the {source}'s lengths.")
     else:
         finding = f"{taken}, like {listing(setup.units.length_keys)}."
         advice = f"In another unit, the stresses and sizes would be wrong. {remedy}"
-        cautions.append(Caution.unsafe("assumed_unit", finding, advice))
+        records.cautions.append(Caution.unsafe("assumed_unit", finding, advice))

@@ -1,33 +1,33 @@
 """From failure loads to stresses, in the right unit."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import units
+from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import Rigs
-from weaklink.model.interfaces.loading import Loading
+from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import quote
 from weaklink.registry.component import added
 from weaklink.specimens.records import Records
-from weaklink.specimens.short_beams import short_beam_cautions
+
+# In depths. Tests of shear strength use spans of up to 6, and those of bending 8 or more.
+SHORTEST_SPAN = 6.5
 
 
 def with_stresses(
-    specimens: Specimens,
-    records: Records,
-    column: str,
-    load: NDArray[np.float64],
-    setup: Setup,
-    section_unit: str | None,
+    specimens: Specimens, records: Records, column: str, setup: Setup, section_unit: str | None
 ) -> Specimens:
-    """`section_unit` is the length in whose square the file gave the sections' areas, if it did."""
-    sheet = records.per_specimen(column)
-    load_unit = sheet.unit(column)
+    """Turn `strength`, which still holds the column's loads, into stresses.
+
+    `section_unit` is the length in whose square the file gave the sections' areas, if it did.
+    """
+    sheet, load_unit = records.per_specimen(column), specimens.unit
     if units.kind_of(load_unit) not in (None, "force"):
         raise InputError(
             f"{sheet.name}, column {quote(column)} is given as data.load, but {load_unit} is no "
@@ -48,8 +48,8 @@ def with_stresses(
             f"data.load is set, but loading={rig.loading.name} cannot turn a load into a stress. "
             f"{remedy}, or read the column as it is with data.strength."
         )
-    records.cautions += short_beam_cautions(distinct)
-    stress = load * factors
+    records.cautions += _short_beam_cautions(distinct)
+    stress = specimens.strength * factors
     how = f"multiplied by {factors[0]:.6g} to give the peak stress of loading={rig.loading.name}"
     how = how if len(distinct) == 1 else "turned into peak stresses by each specimen's own rig"
     named = unit or f"{load_unit or 'load units'} per square {length or 'unit of length'}"
@@ -103,3 +103,27 @@ def _result_unit(
         f"The {missing} have no unit. The results are in {wanted} if they are in {implied}."
     )
     return wanted
+
+
+def _short_beam_cautions(rigs: Iterable[Rig]) -> Iterator[Caution]:
+    """Such a beam may break in shear, where the bending stress is no strength."""
+    if (span := min(map(_span_in_depths, rigs))) < SHORTEST_SPAN:
+        yield Caution.unsafe(
+            "short_beam",
+            f"The loads were turned into BENDING stresses, but the span is only {span:.2g} times "
+            "the depth. So short a beam often breaks in shear, at a stress many times lower.",
+            "For a short-beam shear strength, work out 0.75 x load / (width x depth) in a column, "
+            "and give that as data.strength. If they broke in bending, as concrete does, the "
+            "values stand.",
+        )
+
+
+def _span_in_depths(rig: Rig) -> float:
+    """Infinite unless the specimen is bent."""
+    loading = rig.loading
+    depth = getattr(loading, "depth", None) or getattr(loading, "diameter", None)
+    if not (loading.span and depth):
+        return np.inf
+    # A bending moment falls to nothing at an end, and a pull does not.
+    ends = loading.stress(np.array([0.0, loading.span]), loading.span)
+    return loading.span / depth if ends.min() == 0 else np.inf

@@ -1,17 +1,20 @@
 """Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
+import numpy as np
+
 from weaklink.errors import require
 from weaklink.reading import limits
 from weaklink.reading.files import read_sheet, read_table
 from weaklink.reading.opening import ReadOptions
 from weaklink.reading.sheet import Sheet, Source
+from weaklink.reading.vocabulary import named_role
 from weaklink.registry.component import added
-from weaklink.specimens.headings import fill_headings
+from weaklink.specimens.guessing.column import LEAST_IN_LEVEL
 from weaklink.specimens.keys import TableKeys
-from weaklink.specimens.leaving_out import selected
 from weaklink.specimens.records import Records, check_ids, read_records
 from weaklink.specimens.repeats import without_repeats
 from weaklink.specimens.roles import Roles
+from weaklink.specimens.selection import selected
 
 
 def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> Sheet:
@@ -31,7 +34,9 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
         all_rows_count=bool(results) and not (keys.where or keys.row_zone),
     )
     sheet = read_table(source, options)
-    fill_headings(sheet)
+    for header in sheet.unique_columns:
+        if named_role(header) in ("condition", "batch", "panel") and _heads_runs(sheet, header):
+            sheet.fill_down(header)
     if sheet.group_column:
         sheet.take_unit_from_cells(sheet.group_column, ("stress_rate", "force_rate"))
     stated = {(added(keys, "units") or {}).get(name) for name in results}
@@ -68,6 +73,19 @@ def open_tables(
     return sheet, defect_sheet
 
 
+def _heads_runs(sheet: Sheet, header: str) -> bool:
+    """Whether each label heads a run of empty cells, as merged cells do once saved as CSV.
+
+    Otherwise an empty cell may mean 'untreated'.
+    """
+    starts = np.flatnonzero(~sheet.is_empty(header))
+    if len(starts) < 2 or starts[0] != 0:
+        return False
+    labels = np.array(sheet.peek(header), dtype=object)[starts]
+    runs = np.diff(starts, append=len(sheet))
+    return bool(runs.min() >= LEAST_IN_LEVEL and (labels[1:] != labels[:-1]).all())
+
+
 def _covariate_names(keys: TableKeys) -> list[str]:
     return [name for each in keys._wanted or () for name in (each, f"{each}_1")]
 
@@ -90,7 +108,7 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     sure = keys.row_zone is not None
     records = read_records(sheet, roles.id, roles.row_zone, sure, roles.count)
     records = selected(records, keys.where or {}, added(keys, "exclude") or {}, roles.strength)
-    limits.check(sheet.name, len(records), limits.SPECIMENS, "specimens", "Split the table.")
+    limits.check(sheet.name, len(records), limits.SPECIMENS, "specimens")
     if roles.id:
         check_ids(records, roles.id)
     records.used |= roles.headers

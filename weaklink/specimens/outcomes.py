@@ -17,9 +17,9 @@ from weaklink.reading.numbers import is_missing
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import hints_at, says_survived
 from weaklink.specimens.guessing.column import is_plotting_position
+from weaklink.specimens.keys import Where
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records
-from weaklink.specimens.selection import Where
 
 # In MPa. The strongest fibres stay below this.
 STRONGEST = 50_000
@@ -31,34 +31,28 @@ def read_magnitudes(records: Records, column: str, what: str, where: Where) -> N
     texts = sheet.text(column)
     words = {text for text in texts if not text[:1].isdigit()}
     lost = sorted(x for x in words if is_missing(x) or hints_at(x, "lost"))
-    # A test with no result is left out only by a key, which the user sees.
-    keep = {
-        split_unit(column)[0] if sheet.matches(split_unit(column)[0]) == [column] else column: {
-            "not": [text or None for text in lost]
-        }
-    }
-    is_few = len(lost) < 10 and not any(map(says_survived, lost))
-    sheet.refuse(
-        column,
-        np.isin(texts, lost) if lost else (),
-        f"no {what}. Fill it in, or leave it out with data.where if it was never tested. A "
-        f"survivor needs the {what} that it withstood, and a mark. Leaving out one that broke "
-        "early raises the bound.",
-        key="data.where",
-        options=[{**where, **keep}] if is_few and np.isin(texts, lost).mean() < 0.5 else (),
-    )
+    if lost:
+        is_lost, name = np.isin(texts, lost), split_unit(column)[0]
+        # A test with no result is left out only by a key, which the user sees.
+        name = name if sheet.matches(name) == [column] else column
+        keep = {**where, name: {"not": [text or None for text in lost]}}
+        is_few = len(lost) < 10 and is_lost.mean() < 0.5 and not any(map(says_survived, lost))
+        problem = (
+            f"no {what}. Fill it in, or leave it out with data.where if it was never tested. A "
+            f"survivor needs the {what} that it withstood, and a mark. Leaving out one that broke "
+            "early raises the bound."
+        )
+        sheet.refuse(column, is_lost, problem, "data.where", [keep] if is_few else ())
     values = sheet.numbers(column)
-    negative = (values < 0).sum() > (values > 0).sum()
-    sheet.refuse(
-        column,
-        values >= 0 if negative else values <= 0,
-        f"most {what}s are negative, but not all. Give them one sign, and delete any zero."
-        if negative
-        else f"a {what} must be a positive number. Correct it, or delete the row.",
-    )
-    if negative:
+    if (values < 0).sum() > (values > 0).sum():
+        problem = (
+            f"most {what}s are negative, but not all. Give them one sign, and delete any zero."
+        )
+        sheet.refuse(column, values >= 0, problem)
         records.notes.append(f"Every {what} in column {quote(column)} is negative: signs dropped.")
-    values = np.abs(values)
+        values = -values
+    problem = f"a {what} must be a positive number. Correct it, or delete the row."
+    sheet.refuse(column, values <= 0, problem)
     # A slipped decimal mark or another unit is still a valid number, so it can only be pointed out.
     odd = np.abs(np.log10(values) - np.median(np.log10(values))) > 1.5
     if odd.any():
@@ -115,19 +109,15 @@ def read_origins(
     )
     origins = tuple(spelling[id_key(text)] for text in texts)
     records.cautions += similar_labels(column, origins)
-    tally = sorted(Counter(name for name in origins if name).items())
-    unknown = origins.count("") - int(censored.sum())
-    counts = listing(
-        [*(f"{quote(name)} {count}" for name, count in tally), f"unknown {unknown}"], 12
-    )
-    records.notes.append(f"Column {quote(column)} gives the origins: {counts}.")
+    tally = [f"{quote(name)} {count}" for name, count in sorted(Counter(origins).items()) if name]
+    tally.append(f"unknown {origins.count('') - censored.sum()}")
+    records.notes.append(f"Column {quote(column)} gives the origins: {listing(tally, 12)}.")
     return origins
 
 
-def check_places(
-    sheet: Sheet, column: str, zone: NDArray[np.int64], censored: NDArray[np.bool_]
-) -> list[str]:
-    """Survivors have no failure place. Returns a note of the broken specimens that lack one."""
+def check_places(records: Records, column: str, zone: NDArray, censored: NDArray) -> None:
+    """Survivors have no place of failure. Broken specimens that lack one are noted."""
+    sheet = records.view(column)
     sheet.refuse(
         column,
         censored & (zone >= 0),
@@ -141,13 +131,12 @@ def check_places(
         "this says that nothing broke. Mark survivors with yes in a column named 'censored', "
         "or empty the cell if the place is unknown.",
     )
-    if not unknown.any():
-        return []
-    return [
-        f"{sheet.name}, {name_rows(sheet.rows[unknown].tolist())}: no place of failure, so "
-        f"{counted(int(unknown.sum()), 'specimen')} counted as broken in an unknown zone. "
-        "If any did not break, mark it in a column named 'censored'."
-    ]
+    if unknown.any():
+        records.notes.append(
+            f"{sheet.name}, {name_rows(sheet.rows[unknown].tolist())}: no place of failure, so "
+            f"{counted(int(unknown.sum()), 'specimen')} counted as broken in an unknown zone. "
+            "If any did not break, mark it in a column named 'censored'."
+        )
 
 
 def refuse_long_table(sheet: Sheet, column: str, values: NDArray[np.float64]) -> None:

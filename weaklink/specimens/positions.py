@@ -10,7 +10,8 @@ from weaklink.model.interfaces.loading import Loading, has_span
 from weaklink.reading.grid import quote
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import says_survived
-from weaklink.specimens.keys import PositionFrom
+from weaklink.registry.component import added
+from weaklink.specimens.keys import PositionFrom, TableKeys
 from weaklink.specimens.records import Records
 
 Array = NDArray[np.float64]
@@ -26,14 +27,11 @@ def from_centre(origin: PositionFrom | None, loading: Loading) -> bool:
 
 
 def read_positions(
-    records: Records,
-    column: str,
-    specimens: Specimens,
-    loading: Loading,
-    origin: PositionFrom | None,
+    keys: TableKeys, records: Records, column: str, specimens: Specimens, loading: Loading
 ) -> Array:
     """On the scale of the zones' edges; NaN where none is given."""
     sheet, zones, rigs = records.per_specimen(column), specimens.zones, Rigs(loading, specimens)
+    origin = added(keys, "position_from")
     given = np.flatnonzero([not says_survived(text) for text in sheet.text(column)])
     position = np.full(len(sheet), np.nan)
     position[given] = sheet.take(given).numbers(column, allow_empty=True)
@@ -99,11 +97,8 @@ def _on_both_sides(records: Records, column: str, distance: Array, rigs: Rigs) -
 
 
 def _is_symmetric(rigs: Rigs) -> bool:
-    for size in rigs.sizes:
-        stress = size.rig.relative_stress(np.linspace(*size.rig.extent, 41))
-        if not np.allclose(stress, stress[::-1], atol=0.02):
-            return False
-    return True
+    profiles = (x.rig.relative_stress(np.linspace(*x.rig.extent, 41)) for x in rigs.sizes)
+    return all(np.allclose(stress, stress[::-1], atol=0.02) for stress in profiles)
 
 
 def _refuse_if_from_centre(sheet: Sheet, column: str, position: Array, rigs: Rigs) -> None:

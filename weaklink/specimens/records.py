@@ -17,8 +17,7 @@ from weaklink.reading.labels import names_statistic
 from weaklink.reading.names import id_key, spelling_by_key
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.guessing.column import label_codes
-from weaklink.specimens.labels import similar_labels
-from weaklink.specimens.selection import spellings
+from weaklink.specimens.labels import similar_labels, spellings
 
 
 @dataclass
@@ -104,9 +103,8 @@ class Records:
     def only(self, keep: NDArray[np.bool_]) -> "Records":
         """The specimens where `keep`, (n,), is true."""
         rows = np.flatnonzero(keep[self.owner])
-        kept = _gather(
-            self.sheet.take(rows), [self.ids[i] for i in self.owner[rows]], self.row_zone
-        )
+        ids = [self.ids[at] for at in self.owner[rows]]
+        kept = _gather(self.sheet.take(rows), ids, self.row_zone)
         own = {key: getattr(kept, key) for key in ("sheet", "ids", "owner", "first")}
         return replace(self, **own, _views={})
 
@@ -169,8 +167,8 @@ def read_records(
         sheet, texts = _written_out(sheet, texts, count)
         notes.append(f"By column {quote(count)}, {rows:,} rows stand for {len(sheet):,} specimens.")
     if row_zone and "" in texts:
-        for index, text in enumerate(texts):
-            texts[index] = text or (texts[index - 1] if index else "")
+        for index in range(1, len(texts)):
+            texts[index] = texts[index] or texts[index - 1]
         notes.append(f"{sheet.name}: rows with no id were taken to continue the specimen above.")
     records = _gather(sheet, texts, row_zone)
     if row_zone:
@@ -202,7 +200,7 @@ def _written_out(sheet: Sheet, ids: list[str], column: str) -> tuple[Sheet, list
     counts = sheet.numbers(column)
     sheet.refuse(column, (counts < 0) | (counts % 1 != 0), "a count must be 0 or a whole number.")
     require(counts.any(), f"{sheet.name}: every count is 0. Correct data.count.", key="data.count")
-    limits.check(sheet.name, int(counts.sum()), limits.SPECIMENS, "specimens", "Split the table.")
+    limits.check(sheet.name, int(counts.sum()), limits.SPECIMENS, "specimens")
     times = counts.astype(np.int64)
     names = [
         f"{name}#{turn + 1}" if name and count > 1 else name

@@ -32,18 +32,12 @@ def without_repeats(
     found = f"{sheet.name}, {name_rows(sheet.rows[again].tolist())}: these repeat {what}"
     kept = counted(int((~again).sum()), "specimen")
     if choice == "refuse":
-        problem = (
-            f"Set data.repeats=drop to count each of the {kept} once. If they are other specimens, "
-            + ("give each its own id." if id_column else "set data.repeats=keep.")
-        )
-        raise InputError(f"{found}. {problem}").at(
-            key="data.repeats",
-            options=("drop",) if id_column else ("drop", "keep"),
-            table=sheet.name,
-            column=label,
-            rows=sheet.rows[again],
-            problem=problem,
-        )
+        otherwise = "give each its own id" if id_column else "set data.repeats=keep"
+        problem = f"Set data.repeats=drop to count each of the {kept} once."
+        problem += f" If they are other specimens, {otherwise}."
+        error = InputError(f"{found}. {problem}")
+        error.at(key="data.repeats", options=("drop",) if id_column else ("drop", "keep"))
+        raise error.at(table=sheet.name, column=label, rows=sheet.rows[again], problem=problem)
     notes.append(f"{found}, and were left out. That leaves {kept}.")
     return sheet.take(np.flatnonzero(~again))
 
@@ -94,12 +88,8 @@ class _Results:
             is_sorted = len(set(np.sign(np.diff(self.values[:run]))) - {0}) == 1
             # Rounding takes digits from one of the two, and not now from one, now from the other.
             coarser = np.sign(self.steps[:run] - self.steps[start : start + run])[first != later]
-            if (
-                varied
-                and not is_sorted
-                and len(set(coarser)) == 1
-                and (first != later).mean() > 0.5
-            ):
+            is_rounded = len(set(coarser)) == 1 and (first != later).mean() > 0.5
+            if varied and is_rounded and not is_sorted:
                 again[start : start + run] |= count * chance**run < 1e-3
         half = count // 2
         again[half:] |= count == 2 * half >= 4 * _FEWEST and self._halves_match()

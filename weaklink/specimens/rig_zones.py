@@ -62,13 +62,9 @@ def zones_of_rig(
         )
         return None
     if failures and len(by_specimen) == len(failures.keys):
-        failures.refuse(
-            [
-                key is not None and its != own
-                for key, its in zip(failures.keys, by_specimen, strict=True)
-            ],
-            "this specimen's rig has no such zone. Empty the cell, or give positions instead.",
-        )
+        lacking = zip(failures.keys, by_specimen, strict=True)
+        problem = "this specimen's rig has no such zone. Empty the cell, or give positions instead."
+        failures.refuse([key is not None and its != own for key, its in lacking], problem)
     pairs = (quote(a) if a == b else f"{quote(a)} ({b})" for a, b in zip(labels, own, strict=True))
     notes.append(f"The zones are those of each specimen's own rig: {listing(pairs)}.")
     return replace(Zones.equal(len(own)), labels=labels, by_rig=True)

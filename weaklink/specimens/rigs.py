@@ -41,62 +41,51 @@ def read_rigs(records: Records, column: str | None, base: Loading) -> tuple[str,
     known = sorted({*registry().entries["loading"], base.name})
     texts = sheet.text(column)
     rigs = {text: rig_named(text, known) or "" for text in dict.fromkeys(texts)}
-    strange = [text for text, rig in rigs.items() if not rig]
-    sheet.refuse(
-        column,
-        [not rigs[text] for text in texts],
-        f"no such rig.{suggest(strange[0], known) if strange else ''} Type one of: "
-        f"{', '.join(known)}.",
-    )
+    if strange := [text for text, rig in rigs.items() if not rig]:
+        problem = f"no such rig.{suggest(strange[0], known)} Type one of: {', '.join(known)}."
+        sheet.refuse(column, [not rigs[text] for text in texts], problem)
     return tuple(rigs[text] for text in texts)
 
 
 def read_dimensions(
-    records: Records,
-    columns: Mapping[str, Dimension],
-    rigs: tuple[str, ...] | None,
-    setup: Setup,
+    records: Records, columns: Mapping[str, Dimension], rigs: tuple[str, ...] | None, setup: Setup
 ) -> Dimensions:
     """Specimens to predict may lack a column, and then take the loading's own value."""
     if not columns:
         return {}
-    readings = {
-        key: [
-            records.sheet.header(name, "Correct data.dimensions.")
-            for name in columns_of(given)
-            if records.sheet.find(name) or not setup.untested
-        ]
-        for key, given in columns.items()
-    }
-    headers = {key: own[0] for key, own in readings.items() if own}
     names = rigs or (setup.loading.name,) * len(records)
     keys = {n: [each.name for each in fields(loading_class(setup.loading, n))] for n in set(names)}
-    dimensions = {}
-    for key, header in headers.items():
-        has = np.array([key in keys[name] for name in names])
-        every = sorted({each for own in keys.values() for each in own} - {"start"})
+    every = sorted({each for own in keys.values() for each in own} - {"start"})
+    headers, dimensions = {}, {}
+    for key, given in columns.items():
+        present = (x for x in columns_of(given) if records.sheet.find(x) or not setup.untested)
+        if not (readings := [records.sheet.header(x, "Correct data.dimensions.") for x in present]):
+            continue
         require(
             key in every or (rigs and _of_any_loading(key)),
             f"data.dimensions has '{key}', which is no key of loading={listing(sorted(keys))}."
             f"{suggest(key, every)} Choose the loading too, or one of: {', '.join(every)}.",
         )
-        sheet = records.per_specimen(header)
-        own = {x: records.per_specimen(x).numbers(x, allow_empty=True) for x in readings[key]}
-        for name in readings[key] if len(own) > 1 else ():
-            problem = "a reading must be positive. Correct it, or empty the cell."
-            records.view(name).refuse(name, has & (own[name] <= 0), problem)
-        values = pd.DataFrame(own).mean(axis=1).to_numpy()
-        values = values * (2 if str(columns[key]).startswith(DOUBLED) else 1)
-        remedy = "Fill it in, or delete the row."
-        sheet.refuse(header, has & np.isnan(values), f"no {key}, which this rig needs. {remedy}")
-        sheet.refuse(
-            header,
-            ~has & (np.nan_to_num(values) != 0),
-            f"this specimen's rig has no {key}. Empty the cell, or correct the rig.",
-        )
-        dimensions[key] = np.where(has, values, np.nan)
+        has = np.array([key in keys[name] for name in names])
+        values = _mean_reading(records, key, readings, has)
+        headers[key] = readings[0]
+        dimensions[key] = 2 * values if str(given).startswith(DOUBLED) else values
     _check_rows(records, headers, names, dimensions, setup.loading)
     return dimensions
+
+
+def _mean_reading(records: Records, key: str, headers: list[str], has: NDArray) -> NDArray:
+    """`has` marks the specimens whose rig has this key. The others get NaN."""
+    own = {x: records.per_specimen(x).numbers(x, allow_empty=True) for x in headers}
+    for name in headers if len(own) > 1 else ():
+        problem = "a reading must be positive. Correct it, or empty the cell."
+        records.view(name).refuse(name, has & (own[name] <= 0), problem)
+    values, sheet = pd.DataFrame(own).mean(axis=1).to_numpy(), records.view(headers[0])
+    problem = f"no {key}, which this rig needs. Fill it in, or delete the row."
+    sheet.refuse(headers[0], has & np.isnan(values), problem)
+    problem = f"this specimen's rig has no {key}. Empty the cell, or correct the rig."
+    sheet.refuse(headers[0], ~has & (np.nan_to_num(values) != 0), problem)
+    return np.where(has, values, np.nan)
 
 
 def _of_any_loading(key: str) -> bool:

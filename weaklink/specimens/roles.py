@@ -40,7 +40,7 @@ class Roles:
 
 
 def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool) -> Roles:
-    def optional(key: str, default: str) -> str | None:
+    def optional(key: str, default: str = "") -> str | None:
         name = key_of(keys, key)
         if name is None:
             return None
@@ -49,13 +49,13 @@ def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool)
         return sheet.header(name, f"Correct data.{key}.")
 
     roles = Roles(batch=optional("batch", "batch"), synthetic=sheet.find("synthetic"))
-    roles.rig = optional("rig", "")
+    roles.rig = optional("rig")
     if not untested:
         _find_results(roles, keys, sheet)
-        roles.origin = optional("origin", "")
-        roles.count = optional("count", "")
-        roles.withstood = optional("withstood", "")
-        roles.censored = optional("broke", "") or optional("censored", "censored")
+        roles.origin = optional("origin")
+        roles.count = optional("count")
+        roles.withstood = optional("withstood")
+        roles.censored = optional("broke") or optional("censored", "censored")
     roles.id = optional("id", "specimen")
     if key_of(keys, "exclude") is not None and keys.id and not roles.id:
         named = (
@@ -74,11 +74,8 @@ def find_roles(keys: TableKeys, sheet: Sheet, untested: bool, has_defects: bool)
     elif (header := sheet.find("zone")) and header not in roles.headers:
         roles.row_zone = header
         # Specimens to predict may still carry failure zones under that name.
-        if (
-            keys.id
-            and sheet.find(keys.zone or "") != header
-            and len(set(sheet.peek(header))) < len(sheet)
-        ):
+        is_repeated = len(set(sheet.peek(header))) < len(sheet)
+        if keys.id and is_repeated and sheet.find(keys.zone or "") != header:
             sheet.header(
                 keys.id,
                 f"With its column {quote(header)} it looks like a long table, which needs ids: "

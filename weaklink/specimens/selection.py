@@ -1,27 +1,91 @@
-"""`data.where`: keeping only the specimens that have certain values."""
+"""Leaving out the tests that `data.where` and `data.exclude` name, each with its reason."""
 
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.errors import InputError, require, suggest
+from weaklink.model.data.specimens import Exclusion
 from weaklink.reading.cells import as_text
-from weaklink.reading.grid import listing, quote
-from weaklink.reading.names import id_key, spelling_by_key
-from weaklink.reading.numbers import is_number, narrow, parse
+from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.names import id_key
+from weaklink.reading.numbers import is_number, loose_values, narrow, parse
 from weaklink.reading.sheet import Sheet
+from weaklink.specimens.guessing.column import label_codes
+from weaklink.specimens.keys import Condition, Value, Values, Where
+from weaklink.specimens.labels import shown_cell, similar_labels, spellings
+from weaklink.specimens.records import Records
 
-# None stands for an empty cell.
-Value: TypeAlias = bool | int | float | str | None
-Values: TypeAlias = Value | tuple[Value, ...]
-# The values to keep, or some of `min`, `max` and `not`.
-Condition: TypeAlias = Values | Mapping[str, Values]
-Where: TypeAlias = Mapping[str, Condition]
+_LEADS = {"min": "at least ", "max": "at most ", "not": "anything but "}
 
-_TESTS = ("min", "max", "not")
+
+def selected(
+    records: Records, where: Where, exclude: Mapping[str, str], results: str | None
+) -> Records:
+    """The specimens that stay. This precedes any check, so that the others may be incomplete."""
+    if not (where or exclude):
+        return records
+    reasons = np.full(len(records), "", dtype=object)
+    conditions = [(records.sheet.header(x, "Correct data.where."), where[x]) for x in where]
+    for header, wanted in conditions:
+        _apply_condition(records, header, wanted, reasons)
+    meets_where = reasons == ""
+    _apply_exclusions(records, exclude, reasons)
+    keep = reasons == ""
+    require(keep.any(), "data.exclude leaves no specimen. Name fewer.", key="data.exclude")
+    kept = records.only(keep)
+    kept.sorting |= {x for x, _ in conditions if not label_codes(kept.view(x).peek(x)).any()}
+    kept.may_be_empty = {x for x, wanted in conditions if None in _listed(wanted)}
+    kept.left_out = frozenset(id_key(records.ids[at]) for at in np.flatnonzero(~keep))
+    cells = records.sheet.take(records.first).peek(results) if results else [""] * len(records)
+    values = np.abs(loose_values(cells))
+    kept.excluded = tuple(
+        Exclusion(records.ids[at], float(values[at]), reasons[at], bool(meets_where[at]))
+        for at in np.flatnonzero(~keep)
+    )
+    if where:
+        terms = listing(_described(*each) for each in conditions)
+        count = int(meets_where.sum())
+        kept.notes.append(
+            f"data.where kept {counted(count, 'specimen')}, with {terms}, and left out "
+            f"{len(records) - count:,} of the {len(records):,} in {records.sheet.name}."
+        )
+    return kept
+
+
+def _apply_condition(records: Records, header: str, wanted: Condition, reasons: NDArray) -> None:
+    """Give a reason to each specimen that is still kept, and fails this condition."""
+    view, keep = records.view(header), reasons == ""
+    found = matching(view, header, wanted)
+    texts = np.array(view.peek(header), dtype=object)
+    if not (keep & found).any():
+        raise InputError(
+            f"{view.name}: no specimen meets all of data.where. Those that meet the rest have "
+            f"{spellings(texts[keep], 20)} in column {quote(header)}."
+        )
+    records.cautions += similar_labels(header, texts, chosen=texts[found])
+    reasons[keep & ~found] = f"data.where asks for {_described(header, wanted)}"
+
+
+def _apply_exclusions(records: Records, exclude: Mapping[str, str], reasons: NDArray) -> None:
+    """Give their reasons to those that `data.exclude` names and `data.where` would keep."""
+    keys = np.array(list(map(id_key, records.ids)) if exclude else (), dtype=object)
+    stays, key = reasons == "", "data.exclude"
+    for name, reason in exclude.items():
+        found, named = keys == id_key(name), f"{key} names {quote(name)}"
+        if not found.any():
+            near, ids = suggest(name, records.ids[:5000]), listing(map(quote, records.ids))
+            raise InputError(
+                f"{named}, which is no specimen of {records.sheet.name}.{near} Its ids are {ids}."
+            ).at(key=key)
+        found &= stays
+        require(
+            found.sum() < 2, f"{named}, which several specimens have. Give each its own.", key=key
+        )
+        require(reason.strip(), f"{key} gives no reason for {quote(name)}.", key=key)
+        reasons[found] = reason.strip()
 
 
 def matching(sheet: Sheet, column: str, wanted: Condition) -> NDArray[np.bool_]:
@@ -29,7 +93,7 @@ def matching(sheet: Sheet, column: str, wanted: Condition) -> NDArray[np.bool_]:
     if not isinstance(wanted, Mapping):
         return _holding(sheet, column, wanted)
     require(
-        wanted and wanted.keys() <= {*_TESTS},
+        wanted and wanted.keys() <= _LEADS.keys(),
         f"data.where has {dict(wanted)} for {quote(column)}. Give values, or min, max or not.",
         key="data.where",
     )
@@ -39,27 +103,23 @@ def matching(sheet: Sheet, column: str, wanted: Condition) -> NDArray[np.bool_]:
     if wanted.keys() - {"not"}:
         rows = np.flatnonzero(found)
         values = sheet.take(rows).numbers(column, allow_empty=True)
-        low, high = (_limit(sheet, column, wanted.get(x, y)) for x, y in _OPEN_ENDS.items())
+        low = _limit(sheet, column, wanted.get("min", -np.inf))
+        high = _limit(sheet, column, wanted.get("max", np.inf))
         found[rows] = (low <= values) & (values <= high)
-    require(found.any(), f"{sheet.name}: no specimen has {described(column, wanted)}.")
+    require(found.any(), f"{sheet.name}: no specimen has {_described(column, wanted)}.")
     return found
 
 
-_OPEN_ENDS = {"min": -np.inf, "max": np.inf}
-
-
-def described(column: str, wanted: Condition) -> str:
+def _described(column: str, wanted: Condition) -> str:
     """A condition in words, such as "at most 30 in column 'knot'"."""
-    tests = wanted if isinstance(wanted, Mapping) else {"": wanted}
-    leads = {"": "", "min": "at least ", "max": "at most ", "not": "anything but "}
-    terms = (
-        leads[test] + " or ".join(_shown(_typed(x), bare=test in _OPEN_ENDS) for x in listed(each))
-        for test, each in tests.items()
-    )
+    terms = []
+    for test, values in wanted.items() if isinstance(wanted, Mapping) else [("", wanted)]:
+        show = str if test in ("min", "max") else shown_cell
+        terms.append(_LEADS.get(test, "") + " or ".join(show(_typed(x)) for x in _listed(values)))
     return f"{' and '.join(terms)} in column {quote(column)}"
 
 
-def listed(wanted: Condition) -> list[Value]:
+def _listed(wanted: Condition) -> list[Value]:
     """The values that a condition names one by one."""
     if isinstance(wanted, Mapping):
         return []
@@ -80,7 +140,7 @@ def _holding(
     sheet: Sheet, column: str, wanted: Values, may_lack: bool = False
 ) -> NDArray[np.bool_]:
     """The rows with any of the values. `may_lack` lets an empty cell or a flag be absent."""
-    values = listed(wanted)
+    values = _listed(wanted)
     require(values, f"data.where lists no value for {quote(column)}. Give one or more.")
     texts = sheet.peek(column) if may_lack else sheet.text(column)
     keys = np.array([id_key(text) for text in texts], dtype=object)
@@ -98,26 +158,17 @@ def _holding(
             is_flag = not np.isnan(sheet.flags(column)).all() and len(set(keys)) == 1
             require(
                 may_lack and not near and (is_flag or not text),
-                f"{sheet.name}: data.where asks for {_shown(text)} in column {quote(column)}, "
+                f"{sheet.name}: data.where asks for {shown_cell(text)} in column {quote(column)}, "
                 f"which no specimen has.{near} Its values are {spellings(texts, 20)}.",
             )
         found |= rows
     return found
 
 
-def spellings(texts: Sequence[str], most: int = 6) -> str:
-    """The different values, listed for a message."""
-    return listing(map(_shown, sorted(spelling_by_key(texts).values(), key=id_key)), most)
-
-
 def _typed(value: Value) -> str:
     if value is None:
         return ""
     return as_text(value) if isinstance(value, float) else str(value).strip()
-
-
-def _shown(text: str, bare: bool = False) -> str:
-    return text if bare else quote(text) if text else "an empty cell"
 
 
 def _equal_numbers(sheet: Sheet, column: str, text: str) -> NDArray[np.bool_]:

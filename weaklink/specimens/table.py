@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.caution import Caution, merged
 from weaklink.errors import InputError
@@ -26,16 +25,16 @@ from weaklink.specimens.guessing.cautions import (
     dimension_cautions,
     unused_column_cautions,
 )
-from weaklink.specimens.intervals import refuse_unread_intervals, withstood_shares
-from weaklink.specimens.keys import PositionFrom, TableKeys
-from weaklink.specimens.lengths import LengthColumn, file_length_unit, length_columns, unify_lengths
+from weaklink.specimens.intervals import withstood_shares
+from weaklink.specimens.keys import TableKeys
+from weaklink.specimens.lengths import file_length_unit, length_columns, unify_lengths
 from weaklink.specimens.levels import refuse_unbroken_levels
 from weaklink.specimens.loads import with_stresses
 from weaklink.specimens.normalising import normalised
 from weaklink.specimens.opening import open_specimens, open_tables, read_groups, read_rows
 from weaklink.specimens.records import Records
 from weaklink.specimens.rig_zones import rig_zone_names
-from weaklink.specimens.rigs import columns_of, read_dimensions, read_rigs
+from weaklink.specimens.rigs import read_dimensions, read_rigs
 from weaklink.specimens.roles import Roles, find_roles
 from weaklink.specimens.timing import with_times
 from weaklink.specimens.zone_cells import ZoneCells
@@ -83,19 +82,23 @@ class Table(TableKeys):
         records = read_rows(self, sheet, roles)
         groups = None if setup.untested else read_groups(self, records, roles)
         rigs = read_rigs(records, roles.rig, setup.loading)
-        lengths = self._lengths(sheet, defect_sheet, setup.untested)
-        length_unit = unify_lengths(lengths, setup, records.notes, records.cautions)
+        lengths = length_columns(self, sheet, defect_sheet, setup.untested)
+        length_unit = unify_lengths(lengths, setup, records)
         dimensions = read_dimensions(records, self.dimensions or {}, rigs, setup)
         spans = own_spans(setup.loading, rigs, dimensions)
-        censored = self._censored(records, roles, setup)
+        censored = censoring.read_survivors(self, records, roles, setup.untested)
 
         families = [] if records.row_zone else numbered_families(records, self._wanted)
         if self._wanted is None and not (roles.place or setup.untested or self.zone is None):
             # Labs take several readings of a dimension. With no places, those are no zones.
             families = [each for each in families if not names_a_dimension(each.name)]
-        evidence = self._evidence(records, roles, families, setup.zones, defect_sheet is not None)
-        rig_zones = rig_zone_names(setup.loading, rigs, dimensions)
-        evidence = replace(evidence, own_spans=spans is not None, rig_zones=rig_zones)
+        evidence = replace(
+            self._evidence(records, roles, families, setup.zones),
+            first_zone=self.first_zone,
+            positioned=roles.position is not None or defect_sheet is not None,
+            own_spans=spans is not None,
+            rig_zones=rig_zone_names(setup.loading, rigs, dimensions),
+        )
         zones = settle_zones(evidence, setup, records.notes)
         rows = None
         if evidence.rows:
@@ -146,9 +149,7 @@ class Table(TableKeys):
             is_stepped = self._holds_loads or roles.withstood
             if (roles.censored or self.censored is not None) and not is_stepped:
                 censoring.refuse_tied_failures(records, roles, censored, broke=bool(self.broke))
-            result = _with_places(
-                result, records, roles, evidence, setup, added(self, "position_from")
-            )
+            result = self._with_places(result, records, roles, evidence, setup)
             if why_peak and not self.strength_at:
                 records.notes.append(
                     f"Since {why_peak}, strength is the nominal peak stress "
@@ -177,26 +178,15 @@ class Table(TableKeys):
         header = sheet.find((self._results[1:] and sheet.results_column) or self._results[0])
         unit = sheet.unit(header) if header else None
         return RunUnits(
-            length=file_length_unit(self._lengths(sheet, defect_sheet, untested=False)),
+            length=file_length_unit(length_columns(self, sheet, defect_sheet)),
             load=unit if self.load else None,
             stress=None if self.load else unit,
         )
 
-    def _lengths(self, sheet: Sheet, defects: Sheet | None, untested: bool) -> list[LengthColumn]:
-        position = None if untested else self.position
-        named = [("position", sheet, position), ("position", defects, self._defect_position)]
-        for key, given in (self.dimensions or {}).items():
-            named += [(key, sheet, name) for name in columns_of(given)]
-        return length_columns(named)
-
     def _evidence(
-        self,
-        records: Records,
-        roles: Roles,
-        families: list[Family],
-        options: ZoneOptions,
-        has_defects: bool,
+        self, records: Records, roles: Roles, families: list[Family], options: ZoneOptions
     ) -> ZoneEvidence:
+        """What the table's own columns say of the zones."""
         failures = rows = None
         if roles.zone:
             failures = ZoneCells.read(records.per_specimen(roles.zone), roles.zone, options.labels)
@@ -205,31 +195,7 @@ class Table(TableKeys):
         family = families[0] if families else None
         if failures and not (family or rows or options.count or options.edges or options.labels):
             family = unused_family(records, failures.numbers)
-            if family:
-                records.notes.append(
-                    f"The number of zones was taken from the columns of {quote(family.name)}. "
-                    "If they are not zones, set zones.count."
-                )
-        return ZoneEvidence(
-            name=records.sheet.name,
-            failures=failures,
-            rows=rows,
-            family=family,
-            first_zone=self.first_zone,
-            positioned=roles.position is not None or has_defects,
-        )
-
-    def _censored(self, records: Records, roles: Roles, setup: Setup) -> NDArray[np.bool_]:
-        if roles.strength:
-            refuse_unread_intervals(records, roles)
-        marked = None
-        if roles.censored:
-            marked = censoring.read_censored(records, roles.censored, broke=bool(self.broke))
-        elif self.censored is not None and not setup.untested:
-            censoring.refuse_unread_survivors(records, self._wanted or ())
-        if roles.origin and (roles.censored or self.censored is not None):
-            marked = censoring.survivors_by_origin(records, roles.origin, marked)
-        return np.zeros(len(records), dtype=bool) if marked is None else marked
+        return ZoneEvidence(name=records.sheet.name, failures=failures, rows=rows, family=family)
 
     def _batch(self, records: Records, column: str | None) -> tuple[str, ...] | None:
         if column is None:
@@ -251,6 +217,29 @@ class Table(TableKeys):
         }
         return next((reason for reason, holds in reasons.items() if holds), None)
 
+    def _with_places(
+        self, result: Specimens, records: Records, roles: Roles, zoning: ZoneEvidence, setup: Setup
+    ) -> Specimens:
+        """Add the zone, position and origin of each failure."""
+        zones, censored, column, position = result.zones, result.censored, roles.place, None
+        if roles.origin:
+            listed = setup.model["link"].origins() if setup.continuous else None  # type: ignore[attr-defined]
+            origins = outcomes.read_origins(records, roles.origin, censored, listed)
+            result = replace(result, origin=origins)
+        if column is None:
+            if len(zones) > 1:
+                records.notes.append(
+                    "There is no column of places, so every failure zone is unknown."
+                )
+            return replace(result, zone=np.where(censored | (len(zones) > 1), -1, 0))
+        if zoning.failures:
+            zone = failure_indices(zoning.failures, zoning, zones, records.notes)
+        else:
+            position = positions.read_positions(self, records, column, result, setup.loading)
+            zone = zones.locate(position)
+        outcomes.check_places(records, column, zone, censored)
+        return replace(result, zone=zone, position=position)
+
     def _with_results(
         self, result: Specimens, records: Records, roles: Roles, setup: Setup, section: str | None
     ) -> Specimens:
@@ -269,47 +258,17 @@ class Table(TableKeys):
             cautions += censoring.survivors_at_bottom(values, result.censored)
             cautions += censoring.survivors_as_group(values, result)
         cautions += averaged_cautions(column)
-        unit = sheet.unit(column)
+        result = replace(result, strength=values, unit=sheet.unit(column))
         if self.load:
-            result = with_stresses(result, records, column, values, setup, section)
+            result = with_stresses(result, records, column, setup, section)
             cautions += dimension_cautions(result, setup.loading, self.dimensions or {})
-        else:
-            result = replace(result, strength=values, unit=unit)
         result = setup.with_units(normalised(result, records, self))
         result = replace(result, withstood=None if shares is None else shares * result.strength)
         cautions += outcomes.implausible_cautions(result, column)
-        unit = unit or (result.load_unit if self.load else result.unit)
-        result = with_times(result, records, values, unit, setup.loading, **self._times)
+        unit = sheet.unit(column) or (result.load_unit if self.load else result.unit)
+        result = with_times(result, records, self, (values, unit), setup.loading)
         cautions += unused_column_cautions(records, result, setup.loading, bool(self.load))
         return result
-
-
-def _with_places(
-    result: Specimens,
-    records: Records,
-    roles: Roles,
-    evidence: ZoneEvidence,
-    setup: Setup,
-    origin: PositionFrom | None,
-) -> Specimens:
-    """Add the zone, position and origin of each failure."""
-    zones, censored, column, position = result.zones, result.censored, roles.place, None
-    if roles.origin:
-        listed = setup.model["link"].origins() if setup.continuous else None  # type: ignore[attr-defined]
-        origins = outcomes.read_origins(records, roles.origin, censored, listed)
-        result = replace(result, origin=origins)
-    if column is None:
-        if len(zones) > 1:
-            records.notes.append("There is no column of places, so every failure zone is unknown.")
-        return replace(result, zone=np.where(censored | (len(zones) > 1), -1, 0))
-    sheet = records.per_specimen(column)
-    if evidence.failures:
-        zone = failure_indices(evidence.failures, evidence, zones, records.notes)
-    else:
-        position = positions.read_positions(records, column, result, setup.loading, origin)
-        zone = zones.locate(position)
-    records.notes += outcomes.check_places(sheet, column, zone, censored)
-    return replace(result, zone=zone, position=position)
 
 
 def _curve_cautions(records: Records) -> tuple[Caution, ...]:

@@ -13,16 +13,18 @@ from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Loading
 from weaklink.reading.grid import quote
 from weaklink.reading.vocabulary import named_roles
+from weaklink.specimens.keys import TableKeys
 from weaklink.specimens.records import Records
 
 Array = NDArray[np.float64]
-ColumnOrValue = float | str
+# The file's own strengths or loads, and their unit.
+Recorded = tuple[Array, str | None]
 
 
 class _Amounts:
     """What a key gives each specimen, from a column or as one value. An empty cell is NaN."""
 
-    def __init__(self, records: Records, key: str, given: ColumnOrValue) -> None:
+    def __init__(self, records: Records, key: str, given: float | str) -> None:
         self.records, self.key, self.given = records, key, given
         self.header = records.sheet.find(given) if isinstance(given, str) else None
         if self.header is None and (quantity := units.quantity(given)):
@@ -60,52 +62,38 @@ class _Amounts:
 
 
 def with_times(
-    specimens: Specimens,
-    records: Records,
-    recorded: Array,
-    recorded_unit: str | None,
-    loading: Loading,
-    *,
-    rate: ColumnOrValue | None,
-    ramp_time: ColumnOrValue | None,
-    held_for: ColumnOrValue | None,
+    specimens: Specimens, records: Records, keys: TableKeys, recorded: Recorded, loading: Loading
 ) -> Specimens:
-    """Add `rate` and `held_for`. `recorded` are the file's own strengths or loads."""
-    held = np.zeros(len(specimens))
-    if held_for is not None:
-        held = np.nan_to_num(_Amounts(records, "data.held_for", held_for).seconds())
-        specimens = replace(specimens, held_for=held)
-    if rate is not None:
-        given = _Amounts(records, "data.rate", rate)
+    """Add `rate` and `held_for`."""
+    given = {x: _Amounts(records, f"data.{x}", each) for x, each in keys._times.items()}
+    if held := given.get("held_for"):
+        specimens = replace(specimens, held_for=np.nan_to_num(held.seconds()))
+    if ramp := given.get("rate"):
         # A compression test may give its rates the sign of its loads.
-        sign = 1 if (given.values > 0).any() or not given.header else -1
-        given.refuse(sign * given.values <= 0, "a rate must be a positive number.")
-        rates = sign * given.values * _to_stress(given, specimens, recorded, recorded_unit, loading)
-    elif ramp_time is not None:
-        given = _Amounts(records, "data.ramp_time", ramp_time)
-        seconds = given.seconds()
+        sign = 1 if (ramp.values > 0).any() or not ramp.header else -1
+        ramp.refuse(sign * ramp.values <= 0, "a rate must be a positive number.")
+        rates = sign * ramp.values * _to_stress(ramp, specimens, recorded, loading)
+    elif ramp := given.get("ramp_time"):
+        seconds = ramp.seconds()
         rates = specimens.strength / np.where(seconds > 0, seconds, np.nan)
     else:
         return specimens
-    given.refuse(
-        np.isnan(rates) & (held == 0),
+    ramp.refuse(
+        np.isnan(rates) & (specimens.held_for == 0 if held else True),
         "a specimen that was not held under load needs a positive value here.",
     )
     return replace(specimens, rate=rates)
 
 
 def _to_stress(
-    given: _Amounts,
-    specimens: Specimens,
-    recorded: Array,
-    recorded_unit: str | None,
-    loading: Loading,
+    given: _Amounts, specimens: Specimens, recorded: Recorded, loading: Loading
 ) -> Array | float:
     """What turns the rates into the specimens' unit of strength a second."""
-    per_recorded = specimens.strength / recorded
+    results, recorded_unit = recorded
+    per_recorded = specimens.strength / results
     if given.label is None:
         given.assume(f"{recorded_unit or 'the unit of the results'} a second")
-        from_loads = not np.array_equal(specimens.strength, recorded)
+        from_loads = not np.array_equal(specimens.strength, results)
         if from_loads and given.header and "load" not in named_roles(given.header):
             given.records.cautions.append(
                 Caution.unsafe(
@@ -127,9 +115,8 @@ def _to_stress(
             per_load = Rigs(loading, specimens).stress_per_load
             if np.isfinite(per_load).all():
                 return factor * per_second * per_load
-    if units.kind_of(amount) == "stress" or (
-        units.kind_of(amount) == "force" and not recorded_unit
-    ):
+    kind = units.kind_of(amount)
+    if kind == "stress" or (kind == "force" and not recorded_unit):
         raise given.wrong_unit(
             "The unit of the results is not known: give it in their header, or with data.units."
         )

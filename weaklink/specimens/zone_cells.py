@@ -62,15 +62,12 @@ class ZoneCells:
         known: dict[int | str | None, int] = {zone_key(label): i for i, label in enumerate(labels)}
         choices = listing(map(quote, labels), 12)
         if first is not None:
-            known |= {first + index: index for index in range(len(labels))}
             if labels[0].isdigit():
-                known = {first + index: index for index in range(len(labels))}
-                choices = f"{first} to {first + len(labels) - 1}"
+                known, choices = {}, f"{first} to {first + len(labels) - 1}"
+            known |= {first + index: index for index in range(len(labels))}
         known[None] = -1
-        self.refuse(
-            [key not in known for key in self.keys],
-            f"no such zone. The zones are {choices}. {hint}",
-        )
+        problem = f"no such zone. The zones are {choices}. {hint}"
+        self.refuse([key not in known for key in self.keys], problem)
         return np.array([known[key] for key in self.keys], dtype=np.int64)
 
     def _check_one_kind(self) -> None:

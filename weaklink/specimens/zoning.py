@@ -1,7 +1,6 @@
 """Settling the zones from the config, the file and the loading."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -119,18 +118,13 @@ def _numbered_by_label(zones: Zones) -> bool:
 
 
 def _first_zone(evidence: ZoneEvidence) -> int:
-    if evidence.first_zone is not None:
-        return evidence.first_zone
-    if evidence.first_described is not None:
-        return evidence.first_described
-    return 0 if evidence.failures and 0 in evidence.failures.numbers else 1
+    lowest = 0 if evidence.failures and 0 in evidence.failures.numbers else 1
+    return next(x for x in (evidence.first_zone, evidence.first_described, lowest) if x is not None)
 
 
 def _check_options(options: ZoneOptions) -> None:
-    require(
-        options.count is None or options.count >= 1,
-        f"zones.count is {options.count}. Give 1 or more.",
-    )
+    if options.count is not None:
+        require(options.count >= 1, f"zones.count is {options.count}. Give 1 or more.")
     if options.labels is not None:
         keys = {zone_key(label.strip()) for label in options.labels} - {None}
         require(
@@ -232,9 +226,8 @@ def _span(evidence: ZoneEvidence, setup: Setup) -> tuple[float, float | None]:
 def _named_zones(
     cells: ZoneCells, evidence: ZoneEvidence, options: ZoneOptions, notes: list[str]
 ) -> Zones:
-    names = cells.names
-    keys: Sequence[str] = sorted(names)
-    labels = tuple(names[key] for key in keys)
+    names = dict(sorted(cells.names.items()))
+    labels = tuple(names.values())
     source = f"column {quote(cells.column)} of {evidence.name}"
     placed = any(value is not None for value in (options.start, options.end, options.edges))
     require(
@@ -244,7 +237,7 @@ def _named_zones(
     )
     count = _agreed(_stated_counts(evidence, options) | {source: len(labels)}, evidence.name)
     rows = Counter(cells.keys)
-    tally = listing((f"{quote(names[key])} ({counted(rows[key], 'row')})" for key in keys), 12)
+    tally = listing((f"{quote(names[key])} ({counted(rows[key], 'row')})" for key in names), 12)
     notes.append(
         f"The zones are names with no order: {tally}. If they lie along the specimen, list them "
         "in order in zones.labels."
