@@ -1,18 +1,16 @@
 """The paper's stress profile."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.components.stresses import require_ordered, zero_sum_directions
 from weaklink.errors import require
 from weaklink.lazy import dist
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.interfaces.components import Quantities, Stress
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import (
@@ -25,9 +23,6 @@ from weaklink.model.parameters import (
     as_tensor,
 )
 
-if TYPE_CHECKING:
-    from torch import Tensor
-
 DEFAULT_SIZE = 5
 # Exact positions can show a stress raiser over a fifth of the span, if the spline can.
 CONTINUOUS_SIZE = 12
@@ -37,7 +32,7 @@ PENALTY_PER_ZONE = 0.001
 COLLAPSED = 0.02
 
 
-def clamped_basis(at: NDArray[np.float64], size: int, degree: int) -> NDArray[np.float64]:
+def clamped_basis(at: Array, size: int, degree: int) -> Array:
     """The B-spline basis, by Cox and de Boor's recursion, since SciPy's is slow to import."""
     breaks = np.linspace(at[0], at[-1], size - degree + 1)
     basis = np.eye(size - degree)[np.searchsorted(breaks[1:-1], at, side="right")]
@@ -97,7 +92,7 @@ class BSpline(Stress):
             "own. Lower stress.size, or use stress=zones.",
         )
 
-    def basis(self, context: Context) -> NDArray[np.float64]:
+    def basis(self, context: Context) -> Array:
         """The clamped basis B (r, G), with equally spaced knots between the end midpoints."""
         return clamped_basis(context.zones.midpoints, *self._size_and_degree(context))
 

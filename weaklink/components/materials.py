@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Zones
 from weaklink.model.interfaces.source import Material
 
-Covariates = dict[str, NDArray[np.float64]]
+Covariates = dict[str, Array]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.components.levelling_off import may_level_off
 from weaklink.errors import InputError, require
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.context import Context
 from weaklink.model.interfaces.damage import RATES_DIFFER, Damage
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 EXPONENTS = (2.0, 500.0)
 USUAL_EXPONENT = 20.0

@@ -1,25 +1,21 @@
 """The built-in strength models."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interactions import interaction_terms
 from weaklink.model.interfaces.components import Strength
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Parameter, Values, as_tensor
 from weaklink.registry.component import added, added_key
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 LOT_SCALE = 1.5
 FEW_LOTS = 5

@@ -1,25 +1,20 @@
 """The stress profiles that need no spline."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.lazy import dist
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.interfaces.components import Stress
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
 
-if TYPE_CHECKING:
-    from torch import Tensor
 
-
-def zero_sum_directions(weights: NDArray[np.float64]) -> NDArray[np.float64]:
+def zero_sum_directions(weights: Array) -> Array:
     """Orthonormal rows, (d - 1, d), that are orthogonal to the positive `weights`.
 
     Saved draws are coordinates along these rows, so they come from a formula (a Householder
@@ -79,7 +74,7 @@ class Parametric(Stress):
     def __post_init__(self) -> None:
         self.require_positive("width", "exponent_scale", "raiser_scale")
 
-    def _bumps(self, context: Context) -> NDArray[np.float64]:
+    def _bumps(self, context: Context) -> Array:
         zones = context.zones
         width = self.width or (zones.span / 10 if context.continuous else zones.lengths.mean() / 2)
         places = np.array(list((self.raisers or {}).values()))

@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
+from weaklink.model.arrays import Array
 from weaklink.model.interfaces.loading import Loading
 from weaklink.model.interfaces.sketch import Sketch
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,18 +1,13 @@
 """Cutting draws or specimens into blocks, so that evaluating a model takes bounded memory."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # Draws x specimens x zones x cost, in one evaluation.
 BLOCK_CELLS = 150_000

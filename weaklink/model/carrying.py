@@ -1,16 +1,14 @@
 """Carrying a model to another size or rig: for a size that the keys name, and for predictions."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
+from weaklink.model.arrays import Flags, Indices, Tensor
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.data.tested_rigs import Size
@@ -20,11 +18,8 @@ from weaklink.model.model import Model
 from weaklink.model.parameters import Values
 from weaklink.registry.component import added
 
-if TYPE_CHECKING:
-    from torch import Tensor
-
 # Given specimens: the distribution of their log peak stress, and zone probabilities (S, n, r).
-Predictor = Callable[[Inputs], tuple[Mixture, "Tensor"]]
+Predictor = Callable[[Inputs], tuple[Mixture, Tensor]]
 
 ZONE_LENGTH_TOLERANCE = 0.2
 ASSUMPTIONS = (
@@ -59,7 +54,7 @@ class Carrier(ABC):
         """Whether two loadings with one profile may give different strengths."""
 
     @abstractmethod
-    def rows_of(self, size: Size) -> NDArray[np.int64]:
+    def rows_of(self, size: Size) -> Indices:
         """The tested specimens that count as being of this size."""
 
     @abstractmethod
@@ -92,7 +87,7 @@ class Carrier(ABC):
         """The tested specimens' covariates and defects, all in that one size."""
         return self.model.data.inputs
 
-    def beyond_tested(self, inputs: Inputs) -> NDArray[np.bool_]:
+    def beyond_tested(self, inputs: Inputs) -> Flags:
         """Whether each specimen's effective size lies outside the tested range, by over a tenth."""
         return np.zeros(len(inputs.batch), dtype=bool)
 

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import LOG_ROOT_TWO_PI
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 def normal_cdf(z: Tensor) -> Tensor:

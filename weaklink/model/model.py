@@ -13,11 +13,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Generator, Tensor
 from weaklink.model.data.identifiability import require_scatter_bounded
 from weaklink.model.data.intervals import in_interval, intervals_of
 from weaklink.model.data.specimens import History, Specimens
@@ -50,11 +50,7 @@ from weaklink.model.priors.knowledge import Prior
 from weaklink.registry.component import Component
 
 if TYPE_CHECKING:
-    from torch import Generator, Tensor
-
     from weaklink.model.carrying import Carrier
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -11,14 +11,14 @@ import numpy as np
 
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 
 if TYPE_CHECKING:
-    from torch import Tensor
     from torch.distributions import Distribution
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
-Values = dict[str, "Tensor"]
+Values = dict[str, Tensor]
 
 
 def as_tensor(value: Any) -> Tensor:

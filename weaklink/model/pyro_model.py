@@ -1,17 +1,13 @@
 """A model as a Pyro program, in its own parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from weaklink.lazy import dist, pyro, torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.model import Model
 from weaklink.model.parameters import Effects, JointParameter, Parameter, Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 def pyro_model(model: Model, draws: Values) -> Callable[[], None]:

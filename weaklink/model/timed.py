@@ -4,17 +4,16 @@ The parameters are those of the equivalent stress. Strengths and predictions are
 history: `Specimens.history` if they have one, and otherwise that of the median test.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Generator, Tensor
 from weaklink.model.continuum.continuum_model import ContinuumModel
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import History, Specimens
@@ -23,14 +22,11 @@ from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.interfaces.context import Context
 from weaklink.model.interfaces.damage import RATES_DIFFER, STRESSES_DIFFER, Timing
 from weaklink.model.mixture import Mixture
-from weaklink.model.model import Array, Model
+from weaklink.model.model import Model
 from weaklink.model.parameters import Declaration, Parameter, Values, as_tensor
 from weaklink.model.zoned.zone_model import ZoneModel
 from weaklink.reading.grid import listing, quote
 from weaklink.registry.component import added
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 # In log time, for the slope of the severity.
 STEP = 1e-3

@@ -8,7 +8,6 @@ specimens leave both far from normal.
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.components.links.softmin import Softmin
 from weaklink.components.loadings import UniaxialTension
@@ -19,6 +18,7 @@ from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.target import Target, cells
 from weaklink.lazy import stats
+from weaklink.model.arrays import Array
 from weaklink.model.building import build_model
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.model import Model, Parts
@@ -77,7 +77,7 @@ def _model() -> Model:
     return build_model(Parts(LogLinear(), Theory(), LINK, UniaxialTension(), Generic()), specimens)
 
 
-def _ranks(draws: Draws, y: NDArray[np.float64]) -> dict[str, NDArray[np.float64]]:
+def _ranks(draws: Draws, y: Array) -> dict[str, Array]:
     """The exact posterior's distribution function at each draw, which should be uniform."""
     shape = LINK.precision_shape + (len(y) - 1) / 2
     rate = LINK.precision_rate + len(y) * y.var() / 2
@@ -88,7 +88,7 @@ def _ranks(draws: Draws, y: NDArray[np.float64]) -> dict[str, NDArray[np.float64
     }
 
 
-def _check_uniform(name: str, ranks: NDArray[np.float64], allowance: float) -> None:
+def _check_uniform(name: str, ranks: Array, allowance: float) -> None:
     from arviz_stats.base import array_stats
 
     expect(np.isfinite(ranks).all(), f"its draws of {name} are not finite.")

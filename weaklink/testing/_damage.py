@@ -1,14 +1,12 @@
 """The contract of a law of damage."""
 
-from __future__ import annotations
-
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.errors import InputError
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.damage import Damage
 from weaklink.model.parameters import Values, as_tensor
@@ -16,9 +14,6 @@ from weaklink.testing._bench import Bench
 from weaklink.testing._model import check_optional_methods
 from weaklink.testing._probe import Probe
 from weaklink.testing._verdict import expect, expect_close, running
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 SECONDS = np.geomspace(1e-3, 1e9, 13)
 

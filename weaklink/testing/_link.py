@@ -1,13 +1,12 @@
 """The contract of a link: its four descriptions of a failure must be one distribution."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.building import build_model
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.interfaces.components import Chain, ContinuousLink, Link
@@ -17,9 +16,6 @@ from weaklink.testing._bench import Bench
 from weaklink.testing._model import check_optional_methods
 from weaklink.testing._probe import Probe
 from weaklink.testing._verdict import expect, expect_close, own_randomness, running
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # A link may integrate numerically, on a grid that depends on the whole batch.
 BATCH_TOLERANCE, PROBABILITY_TOLERANCE = 1e-4, 2e-3

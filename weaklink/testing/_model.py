@@ -1,20 +1,16 @@
 """The contracts of strength and stress components, and what they share with links."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.components import Strength, Stress
 from weaklink.model.parameters import Values
 from weaklink.testing._bench import Bench
 from weaklink.testing._probe import Function, Probe
 from weaklink.testing._verdict import expect, expect_close, running
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 def check_strength(strength: Strength, bench: Bench) -> None:

@@ -1,24 +1,20 @@
 """Calling a model component's functions in every way that the samplers and analyses do."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.model import Model
 from weaklink.model.parameters import Declaration, Values
 from weaklink.testing._verdict import expect, expect_close, running
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 Function = Callable[[Values, Inputs], Any]
 

@@ -5,16 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.components.links.scatter import Gumbel, Scatter
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.mixture import Mixture
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 MOST_GRID_NODES = 576
 # The grid leaves out the probability 1e-9 below it and exp(-19) above it.

@@ -5,17 +5,12 @@ by Newton's method. Between those, the trapezoid rule converges exponentially. G
 nodes do not: a Weibull integrand has an exponential tail on one side and a cliff on the other.
 """
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 from weaklink.components.links.minimum import Ending
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import LOG_ROOT_TWO_PI
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # The integrand is cut where its log has fallen this far.
 DROP = 12.5

@@ -1,15 +1,11 @@
 """The standard distributions of a zone's unseen flaw."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import LOG_ROOT_TWO_PI
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 class Scatter(Protocol):

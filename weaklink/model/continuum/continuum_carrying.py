@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Flags, Indices
 from weaklink.model.carrying import ASSUMPTIONS, Carrier, require_measured
 from weaklink.model.data.specimens import Defects, Specimens, Zones, defects_of
 from weaklink.model.data.tensors import Inputs
@@ -38,7 +38,7 @@ class ContinuumCarrier(Carrier):
     def differ(self, one: Loading, other: Loading) -> bool:
         return one != other
 
-    def rows_of(self, size: Size) -> NDArray[np.int64]:
+    def rows_of(self, size: Size) -> Indices:
         return size.rows
 
     def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:
@@ -88,7 +88,7 @@ class ContinuumCarrier(Carrier):
         inputs = model.inputs(Rigs(size.rig.loading, replace(tested, rig=None, dimensions={})))
         return inputs[torch.tensor(rows)]
 
-    def beyond_tested(self, inputs: Inputs) -> NDArray[np.bool_]:
+    def beyond_tested(self, inputs: Inputs) -> Flags:
         kinds, tested, new = self.model.flaw_kinds, self.model.data.inputs.geometry, inputs.geometry
         assert tested is not None and new is not None
         moduli = as_tensor([TYPICAL_MODULUS] * len(kinds))

@@ -1,18 +1,16 @@
 """The model under a continuous link, where zones are only the bins of its tables."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require, suggest
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Generator, Indices, Tensor
 from weaklink.model.continuum.continuum_carrying import ContinuumCarrier
 from weaklink.model.continuum.departure import Departure
 from weaklink.model.data.specimens import Zones
@@ -29,11 +27,6 @@ from weaklink.model.parameters import Declaration, Values, as_tensor
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
 from weaklink.registry.component import added
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
-
-Array = NDArray[np.float64]
 
 # A smooth profile is constant in each of this many equal cells.
 CELLS = 60
@@ -256,7 +249,7 @@ class ContinuumModel(Model):
 
 def _index_origins(
     link: ContinuousLink, given: tuple[str, ...] | None, count: int
-) -> tuple[tuple[str, ...], NDArray[np.int64]]:
+) -> tuple[tuple[str, ...], Indices]:
     """The flaw types, and each specimen's index among them."""
     seen = sorted(set(given or ()) - {""})
     origins = link.origins() or tuple(seen)

@@ -1,22 +1,18 @@
 """A stress component as a departure from theory, which is how a continuous link uses it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.interfaces.components import Quantities, Stress
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Declaration, Effects, Fixed, Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,10 +1,10 @@
 """Whether the data can tell the covariates' effects apart (the paper's assumption 1)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
 from weaklink.lazy import optimize
+from weaklink.model.arrays import Array
 from weaklink.model.data.intervals import EXACT, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.priors.knowledge import Prior
@@ -76,7 +76,7 @@ def require_scatter_shown(specimens: Specimens) -> None:
     )
 
 
-def require_scatter_bounded(log_sds: NDArray[np.float64]) -> None:
+def require_scatter_bounded(log_sds: Array) -> None:
     """Raise an `InputError` if the draws of the scatter have run off, as proof tests let them.
 
     However large the scatter, half the specimens would fail any proof load. So only a clear rise of
@@ -90,7 +90,7 @@ def require_scatter_bounded(log_sds: NDArray[np.float64]) -> None:
     )
 
 
-def _collinear_sets(correlation: NDArray[np.float64]) -> list[list[int]]:
+def _collinear_sets(correlation: Array) -> list[list[int]]:
     """Each covariate that the earlier ones explain, with those that it needs."""
     kept: list[int] = []
     sets = []

@@ -11,15 +11,13 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Flags, Tensor
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor
 
 if TYPE_CHECKING:
-    from torch import Tensor
-
     from weaklink.model.data.tensors import Inputs, Outcomes
     from weaklink.model.interfaces.context import Context
 
@@ -32,14 +30,14 @@ DEPTH = 8.0
 RELIABLE_FALL = 1e-3
 
 
-def in_interval(specimens: Specimens) -> NDArray[np.bool_]:
+def in_interval(specimens: Specimens) -> Flags:
     """Whether each specimen broke somewhere between `withstood` and `strength`, (n,)."""
     if specimens.withstood is None:
         return np.zeros(len(specimens), dtype=bool)
     return ~specimens.censored & (specimens.withstood < specimens.strength * (1 - EXACT))
 
 
-def exact_breaks(specimens: Specimens) -> NDArray[np.bool_]:
+def exact_breaks(specimens: Specimens) -> Flags:
     """Whether each specimen broke at its `strength`, (n,)."""
     return ~specimens.censored & ~in_interval(specimens)
 

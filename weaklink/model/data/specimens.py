@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from weaklink import units
 from weaklink.caution import Caution
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.registry.component import added
 
 if TYPE_CHECKING:
@@ -53,23 +54,23 @@ class Zones:
         return len(self.labels)
 
     @property
-    def midpoints(self) -> NDArray[np.float64]:
+    def midpoints(self) -> Array:
         edges = np.asarray(self.edges)
         return (edges[:-1] + edges[1:]) / 2
 
     @property
-    def lengths(self) -> NDArray[np.float64]:
+    def lengths(self) -> Array:
         return np.diff(self.edges)
 
     @property
     def span(self) -> float:
         return self.edges[-1] - self.edges[0]
 
-    def shares(self, positions: ArrayLike) -> NDArray[np.float64]:
+    def shares(self, positions: ArrayLike) -> Array:
         """Positions as shares of the way from the first edge to the last."""
         return (np.asarray(positions, dtype=float) - self.edges[0]) / self.span
 
-    def locate(self, positions: ArrayLike) -> NDArray[np.int64]:
+    def locate(self, positions: ArrayLike) -> Indices:
         """The index of each position's zone, or -1 outside the span.
 
         A zone holds its left edge; the last holds both.
@@ -89,11 +90,11 @@ class Defects:
     `specimen` holds row numbers in `Specimens`, counted from 0.
     """
 
-    specimen: NDArray[np.int64]
-    position: NDArray[np.float64]
-    measurements: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    specimen: Indices
+    position: Array
+    measurements: dict[str, Array] = field(default_factory=dict)
 
-    def per_zone(self, name: str, specimen_count: int, zones: Zones) -> NDArray[np.float64]:
+    def per_zone(self, name: str, specimen_count: int, zones: Zones) -> Array:
         """A measurement summed in each zone, (n, r). The name `count` counts the defects."""
         counted = name == "count" and name not in self.measurements
         values = np.ones(len(self.position)) if counted else self.measurements[name]
@@ -104,7 +105,7 @@ class Defects:
         return totals
 
 
-def defects_of(defects: Defects, rows: NDArray[np.int64]) -> Defects:
+def defects_of(defects: Defects, rows: Indices) -> Defects:
     """Those of some specimens, renumbered. A specimen may be among `rows` more than once."""
     order = np.argsort(defects.specimen, kind="stable")
     starts, ends = defects.specimen[order].searchsorted([rows, rows + 1])
@@ -174,19 +175,19 @@ class Specimens:
 
     ids: tuple[str, ...]
     zones: Zones
-    strength: NDArray[np.float64]
-    zone: NDArray[np.int64]
-    censored: NDArray[np.bool_]
-    covariates: NDArray[np.float64]
+    strength: Array
+    zone: Indices
+    censored: Flags
+    covariates: Array
     covariate_names: tuple[str, ...]
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     batch: tuple[str, ...] | None = None
     group: tuple[str, ...] | None = None
     defects: Defects | None = None
-    position: NDArray[np.float64] | None = None
+    position: Array | None = None
     origin: tuple[str, ...] | None = None
     rig: tuple[str, ...] | None = None
-    dimensions: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    dimensions: dict[str, Array] = field(default_factory=dict)
     strength_at: StrengthAt = "failure_zone"
     synthetic: bool = False
     source: str = ""
@@ -197,10 +198,10 @@ class Specimens:
     units: dict[str, str] = field(default_factory=dict)
     cautions: tuple[Caution, ...] = ()
     load_unit: str | None = None
-    rate: NDArray[np.float64] | None = None
-    held_for: NDArray[np.float64] | None = None
+    rate: Array | None = None
+    held_for: Array | None = None
     history: History | None = None
-    withstood: NDArray[np.float64] | None = None
+    withstood: Array | None = None
     file: tuple[str, ...] | None = None
     factors: dict[str, dict[str, str]] = field(default_factory=dict)
     excluded: tuple[Exclusion, ...] = ()
@@ -259,7 +260,7 @@ class Specimens:
         return {name: texts.get(name, name) for name in self.covariate_names}
 
     @property
-    def failures_per_zone(self) -> NDArray[np.int64]:
+    def failures_per_zone(self) -> Indices:
         return np.bincount(self.zone[self.zone >= 0], minlength=len(self.zones))
 
     @property

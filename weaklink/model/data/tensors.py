@@ -9,18 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.geometry.effective_sizes import Geometry
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 @dataclass(frozen=True, eq=False)

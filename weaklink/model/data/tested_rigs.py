@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.interfaces.loading import Loading, Rig, has_span, required_extent
 from weaklink.registry.discovery import registry
@@ -32,7 +32,7 @@ def own_loading(base: Loading, name: str | None, dimensions: Mapping[str, float]
 
 
 def own_loadings(
-    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
+    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, Array]
 ) -> list[Loading]:
     """Each specimen's loading; or `base` alone, if no specimen has a rig or dimension its own."""
     count = max(map(len, dimensions.values()), default=1)
@@ -43,8 +43,8 @@ def own_loadings(
 
 
 def own_spans(
-    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, NDArray[np.float64]]
-) -> NDArray[np.float64] | None:
+    base: Loading, names: tuple[str, ...] | None, dimensions: Mapping[str, Array]
+) -> Array | None:
     """Each specimen's span, or a disc's radius, unless all have that of `base`.
 
     Where they have their own, the zones and all positions are shares of them.
@@ -62,7 +62,7 @@ class Size:
     """A rig with its dimensions. rows: the specimens that were tested so, if any."""
 
     rig: Rig
-    rows: NDArray[np.int64]
+    rows: Indices
     label: str
 
 
@@ -77,13 +77,13 @@ class Rigs:
     specimens: Specimens
 
     @cached_property
-    def _table(self) -> NDArray[np.float64]:
+    def _table(self) -> Array:
         """A table (n, 1 + dimensions) of each specimen's rig code and dimensions; -1 for none."""
         specimens = self.specimens
         codes = np.unique(specimens.rig or [""] * len(specimens), return_inverse=True)[1]
         return np.nan_to_num(np.column_stack([codes, *specimens.dimensions.values()]), nan=-1.0)
 
-    def of_rows(self, rows: NDArray[np.int64]) -> Rig:
+    def of_rows(self, rows: Indices) -> Rig:
         """The rig with the median dimensions of these specimens, which share a loading's name."""
         specimens, first = self.specimens, rows[0]
         dimensions = {
@@ -95,19 +95,19 @@ class Rigs:
         return Rig(own, specimens.zones)
 
     @cached_property
-    def distinct(self) -> tuple[list[Rig], NDArray[np.int64]]:
+    def distinct(self) -> tuple[list[Rig], Indices]:
         """The different rigs, and each specimen's index among them."""
         _, first, index = np.unique(self._table, axis=0, return_index=True, return_inverse=True)
         return [self.of_rows(rows) for rows in first[:, None]], index.ravel()
 
     @cached_property
-    def stress_per_load(self) -> NDArray[np.float64]:
+    def stress_per_load(self) -> Array:
         """Each specimen's peak stress under a unit load, (n,); NaN if a dimension is missing."""
         rigs, index = self.distinct
         return np.array([self.specimens.stress_per_load(rig) or np.nan for rig in rigs])[index]
 
     @cached_property
-    def spans(self) -> NDArray[np.float64] | None:
+    def spans(self) -> Array | None:
         """Each specimen's own span or radius, or None; see `own_spans`."""
         return own_spans(self.base, self.specimens.rig, self.specimens.dimensions)
 
@@ -131,7 +131,7 @@ class Rigs:
             groups = [part for rows in groups for part in _split(rows, column)]
         return tuple(self.size(self.of_rows(rows).loading, np.sort(rows)) for rows in groups)
 
-    def size(self, loading: Loading, rows: NDArray[np.int64], zones: Zones | None = None) -> Size:
+    def size(self, loading: Loading, rows: Indices, zones: Zones | None = None) -> Size:
         known = {key: getattr(loading, key, None) for key in self.specimens.dimensions}
         words = [
             f"{key} {float(f'{value:.3g}'):g}" for key, value in known.items() if value is not None
@@ -148,7 +148,7 @@ class Rigs:
         return {k: v for k, v in stated.items() if v not in (None, getattr(type(base), k, None))}
 
 
-def _split(rows: NDArray[np.int64], column: NDArray[np.float64]) -> list[NDArray[np.int64]]:
+def _split(rows: Indices, column: Array) -> list[Indices]:
     """Cut at the widest gaps, until the values in each part are alike."""
     parts, waiting = [], [rows[np.argsort(column[rows], kind="stable")]]
     while waiting:

@@ -7,13 +7,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from weaklink.errors import InputError, require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.geometry.shapes import (
     NODES,
@@ -26,11 +26,6 @@ from weaklink.model.geometry.shapes import (
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing
-
-if TYPE_CHECKING:
-    from torch import Tensor
-
-Array = NDArray[np.float64]
 
 # Rigs count as alike while their spans and stresses differ by this share.
 SAME_RIG = 0.05

@@ -5,18 +5,15 @@ as a Chebyshev series. Where the section varies or there is a second stress, eac
 its `Rig.weights`.
 """
 
-from __future__ import annotations
-
 import math
 from hashlib import sha256
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from weaklink.model.arrays import Array
 from weaklink.model.interfaces.loading import Rig
-
-Array = NDArray[np.float64]
 
 FLAW_KINDS = ("length", "surface", "volume")
 # The series hold to about 1e-6 between these moduli.

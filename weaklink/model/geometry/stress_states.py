@@ -1,11 +1,9 @@
 """The states of stress in some rigs, for criteria other than independent action."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.model.arrays import Array
 from weaklink.model.interfaces.loading import Rig
-
-Array = NDArray[np.float64]
 
 PIECES = 8192
 # The second stress over the first. At a high modulus, a criterion changes fastest near 1.

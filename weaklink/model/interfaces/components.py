@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import dist, torch
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.geometry.effective_sizes import Geometry
 from weaklink.model.interfaces.context import Context
@@ -22,13 +23,10 @@ from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor
 from weaklink.registry.component import Component
 
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
-
 # A named quantity: its value, (...) or (..., len(labels)), and its labels.
-Quantities = dict[str, tuple["Tensor", Sequence[str] | None]]
+Quantities = dict[str, tuple[Tensor, Sequence[str] | None]]
 # The moduli and the mu of C flaw populations, (..., C) each, and the power (...) of their size.
-Flaws = tuple["Tensor", "Tensor", "Tensor | None"]
+Flaws = tuple[Tensor, Tensor, Tensor | None]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import require
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Rig
@@ -46,32 +46,30 @@ class Context:
 
     zones: Zones
     covariate_names: tuple[str, ...]
-    varies_by_zone: NDArray[np.bool_]
-    covariate_sd: NDArray[np.float64]
+    varies_by_zone: Flags
+    covariate_sd: Array
     batches: tuple[str, ...]
     defect_measurements: tuple[str, ...] | None
-    log_theory: NDArray[np.float64]
+    log_theory: Array
     log_peak: float
     mu_bounds: tuple[float, float]
     typical_log_strength: float
     log_strength_sd: float
     times_differ: bool = False
-    test_seconds: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
+    test_seconds: Array = field(default_factory=partial(np.zeros, 0))
     prior: Prior | None = None
     continuous: bool = False
     origins: tuple[str, ...] = ()
     traced: tuple[int, ...] = ()
-    from_defects: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, dtype=bool))
-    covariate_mean: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
-    log_levels: NDArray[np.float64] = field(default_factory=partial(np.zeros, 0))
-    log_sizes: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    from_defects: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    covariate_mean: Array = field(default_factory=partial(np.zeros, 0))
+    log_levels: Array = field(default_factory=partial(np.zeros, 0))
+    log_sizes: dict[str, Array] = field(default_factory=dict)
     rigs: Rigs | None = None
     mean_lot_effect: Callable[[Values], Any] | None = None
 
     @classmethod
-    def of(
-        cls, specimens: Specimens, rig: Rig, stress: NDArray[np.float64], material: Material
-    ) -> "Context":
+    def of(cls, specimens: Specimens, rig: Rig, stress: Array, material: Material) -> "Context":
         """The context of these specimens. `stress` is theory's in each zone, over the peak."""
         log_stress = np.log(stress)
         require(

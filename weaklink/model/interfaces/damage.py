@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.parameters import Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # Lives are sought between these log seconds, to about a millionth.
 LOG_LIVES, HALVINGS = (-100.0, 100.0), 28
@@ -28,8 +25,8 @@ RATES_DIFFER, STRESSES_DIFFER = 3.0, 1.05
 class Timing(NamedTuple):
     """The seconds (n,) that each test spent on its ramp, and then at its held load."""
 
-    ramp: NDArray[np.float64]
-    held: NDArray[np.float64]
+    ramp: Array
+    held: Array
 
     @classmethod
     def of(cls, specimens: Specimens) -> Timing:

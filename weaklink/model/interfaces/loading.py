@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import ClassVar, get_type_hints
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from weaklink import units
 from weaklink.errors import InputError, require
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Zones
 from weaklink.model.interfaces.sketch import Sketch
 from weaklink.registry.component import Component, added
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +33,7 @@ class Loading(Component):
     def __post_init__(self) -> None:
         self.require_positive("span")
 
-    def stress(self, x: NDArray[np.float64], span: float) -> NDArray[np.float64]:
+    def stress(self, x: Array, span: float) -> Array:
         """Nominal stress at distances 0 <= x <= span from the rig's start, on any scale."""
         raise NotImplementedError
 
@@ -53,7 +52,7 @@ class Loading(Component):
         """
         return None
 
-    def effective_section(self, flaws: str, modulus: NDArray[np.float64]) -> ArrayLike | None:
+    def effective_section(self, flaws: str, modulus: Array) -> ArrayLike | None:
         """The integral of (stress / peak)^m over the section's part in tension, at each m.
 
         It runs over the area for `flaws` = "volume", and round the perimeter for "surface".
@@ -178,7 +177,7 @@ class Rig:
             return np.interp(at, self.zones.edges, self._own_edges)
         return np.clip((at - self.extent[0]) * self.stretch, 0, self.span)
 
-    def relative_stress(self, positions: ArrayLike) -> NDArray[np.float64]:
+    def relative_stress(self, positions: ArrayLike) -> Array:
         """Nominal stress as a share of the peak."""
         stress = self.loading.stress(self.distance(positions), self.span)
         return np.asarray(stress, dtype=float) / self._peak
@@ -252,7 +251,7 @@ class Rig:
             low, high = x[max(best - 1, 0)], x[min(best + 1, points - 1)]
         return peak
 
-    def zone_stress(self) -> NDArray[np.float64]:
+    def zone_stress(self) -> Array:
         """Stress at the zone midpoints as a share of the peak, (r,)."""
         stress = self.relative_stress(self.zones.midpoints)
         for label, value in zip(self.zones.labels, stress, strict=True):

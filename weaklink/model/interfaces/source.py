@@ -1,15 +1,13 @@
 """The interfaces of what specimens come from: a material, and a data source."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.errors import require
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import LENGTHS, Defects, Specimens, Zones
 from weaklink.model.interfaces.loading import Loading
 from weaklink.registry.component import Component
@@ -39,7 +37,7 @@ class Material(Component):
 
     def defects(
         self, rng: np.random.Generator, count: int, zones: Zones
-    ) -> dict[str, NDArray[np.float64]] | Defects:
+    ) -> dict[str, Array] | Defects:
         """Random defects for `count` synthetic specimens.
 
         Either covariates by name, each (count, r), or a list to be summed per zone.

@@ -11,14 +11,13 @@ import numpy as np
 
 from weaklink.errors import require
 from weaklink.lazy import dist
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import Declaration, JointParameter, Parameter, Values, as_tensor
 from weaklink.model.priors.knowledge import Belief, Prior
 from weaklink.reading.grid import listing, quote
 from weaklink.reading.names import id_key
 
 if TYPE_CHECKING:
-    from torch import Tensor
-
     from weaklink.model.model import Model
 
 # A known value keeps this much doubt in its log, so that it has draws like any other parameter.

@@ -5,17 +5,15 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.caution import Severity
 from weaklink.errors import require
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.data.specimens import Specimens, level_name
 from weaklink.reading.grid import listing, quote
-
-Array = NDArray[np.float64]
 
 # Strengths count as reused if so many would match by chance less often than this.
 BY_CHANCE = 1e-3

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import optimize, special
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.priors.earlier_tests import Array, EarlierTests, measured_names
+from weaklink.model.priors.earlier_tests import EarlierTests, measured_names
 from weaklink.model.priors.options import PriorOptions
 from weaklink.reading.grid import listing, quote
 from weaklink.rounding import number

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.errors import InputError, require
 from weaklink.lazy import torch
+from weaklink.model.arrays import Indices, Tensor
 from weaklink.model.blocks import draw_blocks
 from weaklink.model.carrying import Carrier, Predictor
 from weaklink.model.data.specimens import Specimens, Zones
@@ -21,9 +20,6 @@ from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 POINTS_PER_ZONE = 2000
 CALIBRATION_SPECIMENS = 8
@@ -41,7 +37,7 @@ class ZoneCarrier(Carrier):
     def differ(self, one: Loading, other: Loading) -> bool:
         return False
 
-    def rows_of(self, size: Size) -> NDArray[np.int64]:
+    def rows_of(self, size: Size) -> Indices:
         return np.arange(len(self.model.specimens))
 
     def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:

@@ -1,26 +1,21 @@
 """The model under a link that sees each specimen as a chain of zones."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.lazy import dist, torch
+from weaklink.model.arrays import Array, Generator, Tensor
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.interfaces.components import Chain, Stress
 from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
-from weaklink.model.model import Array, Model
+from weaklink.model.model import Model
 from weaklink.model.parameters import Parameter, Values, as_tensor
 from weaklink.model.zoned.zone_carrying import ZoneCarrier
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 UNEQUAL_LENGTHS = 1.25
 MOST_EDGES_LISTED = 13

@@ -1,13 +1,10 @@
 """Ranking models of one data set by leave-one-out joint log density."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import workers
 from weaklink.analyses.bounds.design_values import DesignOptions, DesignValue, design_values
@@ -21,11 +18,10 @@ from weaklink.errors import InputError, RunError, require
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Parts
 from weaklink.progress import Tick
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.analyses.bounds.design_values import DesignOptions, leading_size
 from weaklink.analyses.bounds.population import Population, representative_count
@@ -17,6 +16,7 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import variant
 from weaklink.model.data.specimens import Specimens, defects_of
@@ -24,8 +24,6 @@ from weaklink.model.data.tested_rigs import Size
 from weaklink.model.model import Model
 from weaklink.model.parameters import Effects, as_tensor
 from weaklink.tasks.plan.truth import Truth
-
-Rows = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +60,7 @@ class Simulator:
         draws = Draws({name: each[None].numpy() for name, each in self.truth.values.items()}, {})
         return leading_size(Posterior(self.truth.model, draws, Inference(), self.seed))
 
-    def true_percentiles(self, level: DesignOptions) -> NDArray[np.float64]:
+    def true_percentiles(self, level: DesignOptions) -> Array:
         """The log of each series' true percentile."""
         model = self.truth.model
         inputs = model.carrier.inputs_at(self.size)
@@ -108,7 +106,7 @@ class Simulator:
             zone = int((torch.stack(after).diagonal() - before).round(decimals=6).argmax())
         return replace(self, truth=replace(self.truth, model=raised(zone))), zone
 
-    def layout(self, count: int) -> Rows:
+    def layout(self, count: int) -> Indices:
         """The rows of the population whose rigs and proof loads a series of this length copies."""
         # In order of size, so that evenly spaced ones have each size in its proportion.
         rows = np.concatenate([size.rows for size in self.truth.model.sizes])

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.analyses.empirical import proof_limits
 from weaklink.components.materials import Generic
@@ -16,6 +15,7 @@ from weaklink.components.simulated import DEFAULT_ZONES, GivenProfile, Simulated
 from weaklink.components.strengths import Batched, LogLinear
 from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array
 from weaklink.model.building import build_model
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.interfaces.components import ContinuousLink, Link
@@ -43,7 +43,7 @@ class Truth:
     model: Model
     values: Values
     link: Link
-    limits: NDArray[np.float64]
+    limits: Array
     unknown_share: float = 0.0
     pilot: Posterior | None = None
     prior: Prior | None = None

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.conditions import conditions, setting_label
 from weaklink.caution import Caution
+from weaklink.model.arrays import Flags
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import ALIKE
 from weaklink.model.model import Model
 from weaklink.report import wording as say
 
-Flags = NDArray[np.bool_]
 # Which specimens (n,) lie outside the tests in one respect, and a clause that says how.
 Excess = tuple[Flags, str]
 

@@ -1,10 +1,7 @@
 """Predictions for untested specimens."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,6 +19,7 @@ from weaklink.analyses.effects import USUAL_INTERVAL
 from weaklink.caution import Caution, in_order
 from weaklink.errors import InputError, require
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Tensor
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import Rigs
@@ -31,9 +29,6 @@ from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.tasks.predict.extrapolation import beyond_dimensions, covariate_cautions
 from weaklink.tasks.predict.reliability import reliability_columns, rough_tail_cautions
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 QUANTILES = {"strength": 0.5, "strength_q2.5": 0.025, "strength_q97.5": 0.975}
 MOST_TAIL_DRAWS = 20_000

@@ -1,20 +1,16 @@
 """The probability of failure under a load that may scatter, and the load for a stated index."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.analyses.bounds.random_load import Fragility, RandomLoad
 from weaklink.caution import Caution
 from weaklink.errors import require
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import as_tensor
-
-Array = NDArray[np.float64]
 
 # The predictive distribution is tabulated at these standard deviations from its mean.
 DEVIATIONS = np.sinh(np.linspace(np.arcsinh(-80), np.arcsinh(8), 48))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from weaklink.components.links.weibull.size_effect import POWERS
 from weaklink.components.links.weibull.strengths import FlawMixture, stress_at_break
 from weaklink.errors import InputError, require
 from weaklink.lazy import dist
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.geometry.effective_sizes import sizes_differ
 from weaklink.model.interfaces.components import Body, ContinuousLink, Flaws
@@ -31,9 +32,6 @@ from weaklink.model.parameters import (
 )
 from weaklink.reading.names import id_key
 from weaklink.registry.component import added, added_key
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 Kind = Literal["length", "surface", "volume"]
 

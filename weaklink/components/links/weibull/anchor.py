@@ -5,18 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Indices, Tensor
 from weaklink.model.interfaces.context import Context
 from weaklink.model.parameters import Values, as_tensor
 from weaklink.model.priors.knowledge import GUMBEL_SD
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 SPECIMENS = 32
 
@@ -99,6 +95,6 @@ class Anchor:
         return ((log_count / 2 - width.log()) * self.untraced).sum(-1)
 
 
-def _rows_at_even_ranks(levels: NDArray[np.float64]) -> NDArray[np.int64]:
+def _rows_at_even_ranks(levels: Array) -> Indices:
     ranks = np.linspace(0, len(levels) - 1, min(len(levels), SPECIMENS)).astype(int)
     return np.argsort(levels)[ranks]

@@ -1,21 +1,15 @@
 """Random failures under the continuous weakest link."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from weaklink.components.links.minimum import pick
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.lazy import torch
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.geometry.effective_sizes import Geometry
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import as_tensor
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 # Places are tabulated on so many pieces of the span, at moduli this far apart in their logs.
 PIECES, MODULUS_STEP = 2048, 0.05

@@ -8,7 +8,6 @@ Weibull strengths, times the place's share of that population's risk.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,13 +16,11 @@ from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.interfaces.components import Body, Flaws
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import LOG_ROOT_TWO_PI, Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # The log of nothing. Unlike -inf, it keeps derivatives finite.
 NEVER = -1e30

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.mixture import Mixture, normal_cdf
 from weaklink.model.parameters import as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # The mixture has a normal at each of these log risks.
 LOG_RISKS, STEP = np.linspace(-16.0, 3.25, 56, retstep=True)
