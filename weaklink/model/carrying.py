@@ -35,7 +35,10 @@ ASSUMPTIONS = (
 
 @dataclass(frozen=True)
 class Carrier(ABC):
-    """Carries a model's results to other sizes and rigs. Get it from `Model.carrier`."""
+    """Carries a model's results to other sizes and rigs. Get it from `Model.carrier`.
+
+    The defaults suit a model that knows only one size.
+    """
 
     model: Model
 
@@ -45,17 +48,17 @@ class Carrier(ABC):
     new_rig_cost: ClassVar[int] = 1
 
     @property
-    @abstractmethod
     def sizes(self) -> list[Size]:
         """The tested sizes that differ in strength under this model."""
+        return [max(self.model.sizes, key=lambda size: len(size.rows))]
 
-    @abstractmethod
     def differ(self, one: Loading, other: Loading) -> bool:
         """Whether two loadings with one profile may give different strengths."""
+        return False
 
-    @abstractmethod
     def rows_of(self, size: Size) -> Indices:
         """The tested specimens that count as being of this size."""
+        return np.arange(len(self.model.specimens))
 
     @abstractmethod
     def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:
@@ -66,18 +69,18 @@ class Carrier(ABC):
         """Raise `InputError` if these untested specimens lack something that the fit had."""
 
     @property
-    @abstractmethod
     def needs_tested_zones(self) -> bool:
         """Whether the effects of covariates hold only for zones as long as the tested ones."""
+        return bool(self.model.context.varies_by_zone.any())
 
     @property
-    @abstractmethod
     def expects_defects_in_grips(self) -> bool:
         """Whether defects outside the tested span are no surprise."""
+        return True  # A strength component may use them for the nearest zone.
 
-    @abstractmethod
     def _keeps_profile(self, rigs: list[Rig]) -> bool:
         """Whether a learned profile holds for all these rigs."""
+        return False
 
     def assumptions(self) -> tuple[str, ...]:
         """What is taken for granted in going to a size or rig that was not tested."""

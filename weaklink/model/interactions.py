@@ -7,7 +7,7 @@ from weaklink.lazy import torch
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.components import Strength
 from weaklink.model.interfaces.context import Context
-from weaklink.model.parameters import Values, as_tensor
+from weaklink.model.parameters import ParameterSpace, as_tensor
 from weaklink.registry.component import added
 
 
@@ -21,10 +21,11 @@ def interaction_terms(strength: Strength, context: Context) -> list[tuple[str, .
 
 
 def require_interactions_act(
-    strength: Strength, context: Context, values: Values, inputs: Inputs
+    strength: Strength, context: Context, space: ParameterSpace, inputs: Inputs
 ) -> None:
     """Raise `InputError` if a term changes no strength, as when a subclass reads `beta` alone."""
-    terms, values = interaction_terms(strength, context), values | {"mu": as_tensor(0.0)}
+    terms = interaction_terms(strength, context)
+    values = space.constrain(space.start())[0] | {"mu": as_tensor(0.0)}
     of_defects = {*np.compress(context.from_defects, context.covariate_names)}
     for term, step in zip(terms, torch.eye(len(terms), dtype=torch.float64), strict=True):
         require(

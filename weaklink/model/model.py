@@ -44,6 +44,7 @@ from weaklink.model.parameters import (
     ParameterSpace,
     Values,
     as_tensor,
+    merged_declarations,
 )
 from weaklink.model.priors.applying import informed_parameters, require_prior_applies
 from weaklink.model.priors.knowledge import Prior
@@ -65,14 +66,7 @@ class Parts:
     damage: Damage = field(default_factory=NoDamage)
     prior: Prior | None = None
 
-    kinds: ClassVar[tuple[str, ...]] = (
-        "strength",
-        "stress",
-        "link",
-        "loading",
-        "material",
-        "damage",
-    )
+    kinds: ClassVar = ("strength", "stress", "link", "loading", "material", "damage")
 
     def __post_init__(self) -> None:
         # An exponent is lent only to a law that would otherwise learn one.
@@ -93,14 +87,7 @@ class Model(ABC):
     """Components composed over one data set. Building it checks them, and loads no torch."""
 
     # The parameters that the summary shows first.
-    leading: ClassVar[tuple[str, ...]] = (
-        "mu",
-        "sigma_theta",
-        "beta",
-        "interaction",
-        "log_psi",
-        "gamma",
-    )
+    leading: ClassVar[list[str]] = ["mu", "sigma_theta", "beta", "interaction", "log_psi", "gamma"]
     # What a strength means under `data.strength_at=failure_zone`.
     strength_at_break: ClassVar[str]
     # False where zones are only the bins of tables and scores.
@@ -108,6 +95,10 @@ class Model(ABC):
 
     context: Context
     stress: Stress
+    # Whether the recorded strength is something other than the nominal peak stress.
+    peak_differs: bool
+    # Theory's log stress (n,) where each specimen broke, less the peak's; 0 where unknown.
+    _log_at_break: Array
     # The origins that each have a stress profile of their own; empty if they share one.
     profile_origins: tuple[str, ...] = ()
     # How long the tests took. It is None unless there is a law of damage.
@@ -129,16 +120,18 @@ class Model(ABC):
             "specimen broke. Give peak stresses or loads, with data.strength_at=peak.",
             key="data.strength_at",
         )
-        self.components = self._components()
+        self.components: list[ModelComponent] = [parts.strength, self.stress, parts.link]
+        if self.timing:
+            self.components.append(self.parts.damage)
         for component in self.components:
             component.check(self.context)
 
     @abstractmethod
     def _lay_out(self) -> tuple[Context, Stress]:
-        """What the components may know of the data, and the stress component as it is used."""
+        """What the components may know of the data, and the stress component as it is used.
 
-    def _components(self) -> tuple[ModelComponent, ...]:
-        return self.parts.strength, self.stress, self.parts.link
+        It also sets `peak_differs` and `_log_at_break`.
+        """
 
     # What the data are.
 
@@ -171,16 +164,6 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def _log_at_break(self) -> Array:
-        """Theory's log stress where each specimen broke, less the peak's; 0 where unknown."""
-
-    @property
-    @abstractmethod
-    def peak_differs(self) -> bool:
-        """Whether the recorded strength is something other than the nominal peak stress."""
-
-    @property
-    @abstractmethod
     def carrier(self) -> Carrier:
         """How this model's results are carried to other sizes and rigs."""
 
@@ -191,7 +174,7 @@ class Model(ABC):
         """The declarations of each component, by its kind."""
         return {
             kind: {name: self.informed.get(name, each) for name, each in own.items()}
-            for kind, own in self._own_declarations.items()
+            for kind, own in self._declare().items()
         }
 
     @cached_property
@@ -199,7 +182,7 @@ class Model(ABC):
         """The parameters whose priors come from the `prior.*` keys."""
         if not (prior := self.parts.prior):
             return {}
-        own = {name: x for each in self._own_declarations.values() for name, x in each.items()}
+        own = {name: x for each in self._declare().values() for name, x in each.items()}
         return informed_parameters(self, prior, own)
 
     @property
@@ -207,31 +190,15 @@ class Model(ABC):
         """The covariates whose effects do not simply add."""
         return set().union(*interaction_terms(self.parts.strength, self.context))
 
-    @cached_property
-    def _own_declarations(self) -> dict[str, dict[str, Declaration]]:
-        return self._declare()
-
     def _declare(self) -> dict[str, dict[str, Declaration]]:
         return {each.kind: dict(each.parameters(self.context)) for each in self.components}
 
     @cached_property
     def space(self) -> ParameterSpace:
-        merged: dict[str, Declaration] = {}
-        for kind, declarations in self.declared.items():
-            for name in declarations:
-                require(
-                    name not in merged,
-                    f"The {kind} component declares '{name}', as another component does. "
-                    "One of them must rename it.",
-                )
-            merged |= declarations
-        space = ParameterSpace(merged)
+        space = ParameterSpace(merged_declarations(self.declared))
         if self.interacting:
-            values, inputs = (
-                space.constrain(space.start())[0],
-                Inputs.of(self.specimens, self.context),
-            )
-            require_interactions_act(self.parts.strength, self.context, values, inputs)
+            inputs = Inputs.of(self.specimens, self.context)
+            require_interactions_act(self.parts.strength, self.context, space, inputs)
         return space
 
     @cached_property
@@ -318,13 +285,12 @@ class Model(ABC):
 
         For a survivor, or a break that is known only to an interval, it is a log probability.
         """
-        intervals = outcomes.log_withstood is not None and intervals_of(
-            inputs, outcomes, self.context
-        )
-        if not intervals:
-            return self._log_likelihood(values, inputs, outcomes)
-        terms = self._log_likelihood(values, intervals.inputs, intervals.outcomes)
-        return intervals.log_likelihood(terms)
+        if outcomes.log_withstood is not None and (
+            intervals := intervals_of(inputs, outcomes, self.context)
+        ):
+            terms = self._log_likelihood(values, intervals.inputs, intervals.outcomes)
+            return intervals.log_likelihood(terms)
+        return self._log_likelihood(values, inputs, outcomes)
 
     @abstractmethod
     def _log_likelihood(self, values: Values, inputs: Inputs, outcomes: Outcomes) -> Tensor:
@@ -361,9 +327,8 @@ class Model(ABC):
         """The model's cautions that need no fit."""
         if prior := self.parts.prior:
             yield from prior.reuse_cautions(self.specimens)
-            yield from (
-                Caution(*each) for each in (prior.earlier.cautions if prior.earlier else ())
-            )
+            if prior.earlier:
+                yield from (Caution(*each) for each in prior.earlier.cautions)
 
     def fit_cautions(self, draws: Values) -> Iterator[Caution]:
         """The cautions of the model and its components, given posterior draws."""

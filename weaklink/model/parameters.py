@@ -73,6 +73,20 @@ class Fixed:
 Declaration = Parameter | Effects | Fixed
 
 
+def merged_declarations(by_kind: Mapping[str, Mapping[str, Declaration]]) -> dict[str, Declaration]:
+    """The declarations of all components, which must not share a name."""
+    merged: dict[str, Declaration] = {}
+    for kind, declarations in by_kind.items():
+        for name in declarations:
+            require(
+                name not in merged,
+                f"The {kind} component declares '{name}', as another component does. "
+                "One of them must rename it.",
+            )
+        merged |= declarations
+    return merged
+
+
 class ParameterSpace:
     """Maps unconstrained vectors (..., D) to named values and their log prior."""
 

@@ -18,7 +18,6 @@ from weaklink.model.continuum.continuum_model import ContinuumModel
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.data.tensors import Inputs, Outcomes
-from weaklink.model.interfaces.components import ModelComponent
 from weaklink.model.interfaces.context import Context
 from weaklink.model.interfaces.damage import RATES_DIFFER, STRESSES_DIFFER, Timing
 from weaklink.model.mixture import Mixture
@@ -28,8 +27,28 @@ from weaklink.model.zoned.zone_model import ZoneModel
 from weaklink.reading.grid import listing, quote
 from weaklink.registry.component import added
 
+# The methods that `Timed` calls by super() are those of the class that follows it.
+# mypy: disable-error-code="safe-super"
+
 # In log time, for the slope of the severity.
 STEP = 1e-3
+
+
+def _require_times(specimens: Specimens, law: str) -> None:
+    require(
+        specimens.rate is not None or specimens.held_for is not None,
+        f"{law} needs to know how long each test took. Give its rate in data.rate, its time to "
+        "failure in data.ramp_time, or the time that its load was held in data.held_for.",
+        key="data.rate",
+    )
+    timeless = np.flatnonzero(np.add(*Timing.of(specimens)) <= 0)
+    require(
+        not len(timeless),
+        f"{specimens.source}: specimen {listing([quote(specimens.ids[row]) for row in timeless])} "
+        f"was not held, and has no rate. For a break on the way up, {law} needs the rate of "
+        "loading: give it in data.rate.",
+        key="data.rate",
+    )
 
 
 def _times_differ(specimens: Specimens) -> bool:
@@ -50,44 +69,28 @@ class Timed(Model):
     timing: Timing
 
     def _lay_out(self) -> tuple[Context, Any]:
-        context, stress = super()._lay_out()  # type: ignore[safe-super]
+        context, stress = super()._lay_out()
         specimens, law = self.specimens, f"damage={self.parts.damage.name}"
         self.timing = Timing.of(specimens)
-        context = replace(context, test_seconds=np.add(*self.timing))
         require(
             not in_interval(specimens).any(),
             f"{law} needs each test's whole history, which a break between two loads "
             "(data.withstood) does not give. Leave out those specimens, or the law.",
             key="data.withstood",
         )
-        if specimens.history:
-            # They were brought to one history by a fit, which has learned the law already.
-            return replace(context, times_differ=True), stress
-        require(
-            specimens.rate is not None or specimens.held_for is not None,
-            f"{law} needs to know how long each test took. Give its rate in data.rate, its time to "
-            "failure in data.ramp_time, or the time that its load was held in data.held_for.",
-            key="data.rate",
-        )
-        timeless = [quote(specimens.ids[row]) for row in np.flatnonzero(np.add(*self.timing) <= 0)]
-        require(
-            not timeless,
-            f"{specimens.source}: specimen {listing(timeless)} was not held, and has no rate. For "
-            f"a break on the way up, {law} needs the rate of loading: give it in data.rate.",
-            key="data.rate",
-        )
-        self.parts = replace(self.parts, damage=added(self.parts.damage, "suited_to")(specimens))
-        return replace(context, times_differ=_times_differ(specimens)), stress
-
-    def _components(self) -> tuple[ModelComponent, ...]:
+        # Specimens with one history were brought to it by a fit, which has learned the law already.
+        if not specimens.history:
+            _require_times(specimens, law)
+            suited = added(self.parts.damage, "suited_to")(specimens)
+            self.parts = replace(self.parts, damage=suited)
         require(
             not self.peak_differs,
-            f"damage={self.parts.damage.name} needs each test's nominal peak stress, and cannot "
-            "use the stress where it broke. Give peak stresses or loads, with "
-            "data.strength_at=peak.",
+            f"{law} needs each test's nominal peak stress, and cannot use the stress where it "
+            "broke. Give peak stresses or loads, with data.strength_at=peak.",
             key="data.strength_at",
         )
-        return *super()._components(), self.parts.damage
+        differ = bool(specimens.history) or _times_differ(specimens)
+        return replace(context, test_seconds=np.add(*self.timing), times_differ=differ), stress
 
     def log_severity(self, values: Values, history: History | None = None) -> Tensor:
         ramp, held = (as_tensor([seconds]) for seconds in history or self.timing.history)
@@ -103,9 +106,8 @@ class Timed(Model):
         declared = super()._declare()
         link = declared["link"]
         anchored = [n for n, each in link.items() if isinstance(each, Parameter) and each.anchor]
-        link |= {
-            name: self._anchored_at_equivalent_stress(link[name], anchored) for name in anchored
-        }
+        for name in anchored:
+            link[name] = self._anchored_at_equivalent_stress(link[name], anchored)
         # An anchor sees only the values that are declared before it.
         return {"damage": declared["damage"]} | declared
 
@@ -129,13 +131,13 @@ class Timed(Model):
         return replace(parameter, anchor=anchor, **joint)
 
     def predictive(self, values: Values, inputs: Inputs) -> Mixture:
-        return super().predictive(values, inputs).shifted(-self.log_severity(values))  # type: ignore[safe-super]
+        return super().predictive(values, inputs).shifted(-self.log_severity(values))
 
     def strengths(self, values: Values, inputs: Inputs, at_peak: bool = True) -> Mixture:
-        return super().strengths(values, inputs, at_peak).shifted(-self.log_severity(values))  # type: ignore[safe-super]
+        return super().strengths(values, inputs, at_peak).shifted(-self.log_severity(values))
 
     def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
-        drawn, peak = super().draw(values, inputs, generator)  # type: ignore[safe-super]
+        drawn, peak = super().draw(values, inputs, generator)
         severity = self.log_severity(values)
         return replace(drawn, log_strength=drawn.log_strength - severity), peak - severity
 
@@ -143,7 +145,7 @@ class Timed(Model):
         """The likelihood of the equivalent stress. A held break's is a density of log time."""
         severity, log_slope = self._severity_and_slope(values, outcomes)
         equivalent = replace(outcomes, log_strength=outcomes.log_strength + severity)
-        return super()._log_likelihood(values, inputs, equivalent) + log_slope  # type: ignore[safe-super]
+        return super()._log_likelihood(values, inputs, equivalent) + log_slope
 
     def _severity_and_slope(self, values: Values, outcomes: Outcomes) -> tuple[Tensor, Any]:
         """The log severity, and the log Jacobian from the log of what was observed."""
@@ -160,7 +162,7 @@ class Timed(Model):
         return severity, slope.clamp_min(1e-300).log() * ~outcomes.censored
 
     def statements(self) -> Iterator[str]:
-        yield from super().statements()  # type: ignore[safe-super]
+        yield from super().statements()
         yield (
             "Each test counts as the steady stress that would do the same damage in one second, "
             "and mu and the modulus are those of that stress. One law holds from the shortest test "

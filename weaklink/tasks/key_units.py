@@ -1,6 +1,6 @@
 """Keys with units, such as `loading.span=40mm`, turned into plain numbers in the run's units."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, get_type_hints
@@ -14,6 +14,7 @@ from weaklink.registry.component import added, typed
 from weaklink.registry.discovery import DEFAULTS, build
 from weaklink.specimens.table import Table
 from weaklink.tasks.key_groups import class_of
+from weaklink.tasks.proposal import texts_in
 from weaklink.units import Unit
 
 # Given a key, its text, its number and its unit, returns what is to stand in its place.
@@ -118,7 +119,7 @@ def _is_plugin(cls: type | None) -> bool:
 
 
 def _takes_numbers(cls: type | None, name: str, value: Any) -> bool:
-    if not any(units.quantity(text) for text in _texts(value)):
+    if not any(units.quantity(text) for text in texts_in(value)):
         return False
     # The sizes to simulate are sets of loading keys, of any type.
     if cls is None or (cls.__module__.startswith("weaklink.") and name == "sizes"):
@@ -128,14 +129,6 @@ def _takes_numbers(cls: type | None, name: str, value: Any) -> bool:
     except (InputError, KeyError):
         return True
     return False
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, Mapping | list | tuple):
-        for each in value.values() if isinstance(value, Mapping) else value:
-            yield from _texts(each)
 
 
 def _of_file(headers: RunUnits, material: str | None, stated: Mapping[str, Unit]) -> RunUnits:

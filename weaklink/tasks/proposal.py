@@ -73,27 +73,27 @@ class Proposal:
 
 def dotted(keys: Mapping[str, Any]) -> dict[str, Any]:
     """Flatten nested keys: {"loading": {"name": NAME, "span": 40}} gives "loading.span": 40."""
-    return dict(_dotted(keys))
-
-
-def _dotted(keys: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    flat: dict[str, Any] = {}
     for group, value in keys.items():
         if isinstance(value, Mapping):
-            for key, each in value.items():
-                yield group if key == "name" else f"{group}.{key}", each
+            flat |= {group if key == "name" else f"{group}.{key}": x for key, x in value.items()}
         else:
-            yield f"design.{group}" if group in _LEVEL else group, value
+            flat[f"design.{group}" if group in _LEVEL else group] = value
+    return flat
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    """Every text in a key's value, however deeply it lies in lists and dicts."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from texts_in(each)
 
 
 def blank_keys(keys: Mapping[str, Any]) -> list[str]:
     """The keys whose value is, or contains, the placeholder `BLANK`."""
-
-    def holds_one(value: Any) -> bool:
-        if isinstance(value, Mapping | list | tuple):
-            return any(map(holds_one, value.values() if isinstance(value, Mapping) else value))
-        return isinstance(value, str) and value == BLANK
-
-    return [key for key, value in _dotted(keys) if holds_one(value)]
+    return [key for key, value in dotted(keys).items() if BLANK in texts_in(value)]
 
 
 def nested(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,20 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from weaklink.components.links.softmin import Softmin
-from weaklink.components.loadings import UniaxialTension
-from weaklink.components.materials import Generic
-from weaklink.components.strengths import LogLinear
-from weaklink.components.stresses import Theory
 from weaklink.inference.backend import Inference
 from weaklink.inference.diagnostics import Draws
 from weaklink.inference.target import Target, cells
 from weaklink.lazy import stats
 from weaklink.model.arrays import Array
-from weaklink.model.building import build_model
-from weaklink.model.data.specimens import Specimens, Zones
-from weaklink.model.model import Model, Parts
 from weaklink.model.parameters import as_tensor
-from weaklink.testing._bench import Bench
+from weaklink.testing._bench import Bench, model_of, plain_specimens
 from weaklink.testing._verdict import expect, own_randomness, running
 
 LOG_STRENGTH = np.array([2.6, 3.3, 2.9, 3.1, 2.8, 3.0, 3.2, 2.7, 3.9, 4.2])
@@ -36,7 +29,8 @@ APPROXIMATION = 0.6
 
 
 def check_backend(backend: Inference, bench: Bench) -> None:
-    model = _model()
+    setup = Bench().setup()  # The posterior is known only for the defaults.
+    model = model_of(setup, plain_specimens(np.exp(LOG_STRENGTH)), LINK)
     fits = min(backend.fits_per_batch(cells(model, model.data)), len(KEPT))
     expect(fits >= 1, "fits_per_batch() must be 1 or more.")
     data = replace(model.data, size=fits, weights=as_tensor(KEPT[:fits])[:, None])
@@ -61,20 +55,6 @@ def check_backend(backend: Inference, bench: Bench) -> None:
         )
         for name, ranks in _ranks(draws, LOG_STRENGTH[kept]).items():
             _check_uniform(name, ranks, APPROXIMATION * draws.diagnostics.approximate)
-
-
-def _model() -> Model:
-    count = len(LOG_STRENGTH)
-    specimens = Specimens(
-        ids=tuple(map(str, range(count))),
-        zones=Zones.equal(1),
-        strength=np.exp(LOG_STRENGTH),
-        zone=np.zeros(count, dtype=np.int64),
-        censored=np.zeros(count, dtype=bool),
-        covariates=np.zeros((count, 1, 0)),
-        covariate_names=(),
-    )
-    return build_model(Parts(LogLinear(), Theory(), LINK, UniaxialTension(), Generic()), specimens)
 
 
 def _ranks(draws: Draws, y: Array) -> dict[str, Array]:

@@ -11,6 +11,7 @@ from weaklink.components.links.softmin import Softmin
 from weaklink.components.loadings import Cantilever
 from weaklink.components.strengths import LogLinear
 from weaklink.components.stresses import Theory
+from weaklink.model.arrays import Array
 from weaklink.model.building import build_model
 from weaklink.model.data.specimens import Defects, Specimens, Zones
 from weaklink.model.interfaces.source import Material, Setup, ZoneOptions
@@ -42,10 +43,10 @@ class _Flawed(Material):
 class Bench:
     """The arguments of `check_component`."""
 
-    data: Choice
-    zones: Mapping[str, Any] | None
-    loading: Choice
-    material: Choice
+    data: Choice = None
+    zones: Mapping[str, Any] | None = None
+    loading: Choice = None
+    material: Choice = None
 
     def setup(self) -> Setup:
         return Setup(
@@ -66,19 +67,37 @@ class Bench:
     def model(self, component: Component) -> Model:
         """A model made of this component and the simplest built-in ones."""
         setup = self.setup()
-        parts: dict[str, Any] = {**setup.model, component.kind: component}
         if self.data is not None:
-            specimens = build("data", self.data).read(setup)
-            return build_model(
-                Parts(**parts, loading=setup.loading, material=setup.material), specimens
-            )
+            return model_of(setup, build("data", self.data).read(setup), component)
         specimens = _made_up(self.made_up_zones(), setup.material if self.material else _Flawed())
         if component.kind == "damage":
             rates = np.resize([0.01, 0.1, 1.0, 10.0], SPECIMENS)
             held = 60.0 * (np.arange(SPECIMENS) % 3 == 0)
             specimens = replace(specimens, rate=rates, held_for=held, strength_at="peak")
-        loading = setup.loading if self.loading else Cantilever()
-        return build_model(Parts(**parts, loading=loading, material=setup.material), specimens)
+        setup = setup if self.loading else replace(setup, loading=Cantilever())
+        return model_of(setup, specimens, component)
+
+
+def model_of(setup: Setup, specimens: Specimens, *components: Component) -> Model:
+    """The model with the setup's components, but for those given."""
+    parts: dict[str, Any] = setup.model | {each.kind: each for each in components}
+    return build_model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
+
+
+def plain_specimens(strength: Array, **others: Any) -> Specimens:
+    """Synthetic specimens that all broke, by default in their one zone and with no covariates."""
+    count = len(strength)
+    plain = Specimens(
+        ids=tuple(map(str, range(count))),
+        zones=Zones.equal(1),
+        strength=strength,
+        zone=np.zeros(count, dtype=np.int64),
+        censored=np.zeros(count, dtype=bool),
+        covariates=np.zeros((count, 1, 0)),
+        covariate_names=(),
+        synthetic=True,
+    )
+    return replace(plain, **others)
 
 
 def _made_up(zones: Zones, material: Material) -> Specimens:
@@ -90,17 +109,14 @@ def _made_up(zones: Zones, material: Material) -> Specimens:
         drawn = {name: drawn.per_zone(name, SPECIMENS, zones) for name in drawn.measurements}
     covariates = {"density": np.broadcast_to(rng.uniform(0.5, 1.5, (SPECIMENS, 1)), shape), **drawn}
     mu = material.typical().get("mu", np.mean(material.mu_bounds or 3.0))
-    return Specimens(
-        ids=tuple(map(str, range(SPECIMENS))),
+    return plain_specimens(
+        np.exp(rng.normal(mu, 0.25, SPECIMENS)),
         zones=zones,
-        strength=np.exp(rng.normal(mu, 0.25, SPECIMENS)),
         zone=rng.integers(len(zones), size=SPECIMENS),
-        censored=np.zeros(SPECIMENS, dtype=bool),
         covariates=np.stack(list(covariates.values()), -1),
         covariate_names=tuple(covariates),
         batch=tuple(f"lot{row % 3}" for row in range(SPECIMENS)),
         defects=defects,
-        synthetic=True,
     )
 
 

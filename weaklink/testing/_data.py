@@ -8,13 +8,11 @@ import numpy as np
 
 from weaklink.components.simulated import Simulated
 from weaklink.errors import InputError, suggest
-from weaklink.model.building import build_model
 from weaklink.model.data.specimens import Defects, Specimens
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.interfaces.source import DataSource, Material, ZoneOptions
-from weaklink.model.model import Parts
 from weaklink.registry.component import added
-from weaklink.testing._bench import Bench
+from weaklink.testing._bench import Bench, model_of
 from weaklink.testing._verdict import expect, expect_close, own_randomness, running
 
 SPECIMENS = 40
@@ -53,14 +51,6 @@ def check_loading(loading: Loading, bench: Bench) -> None:
             straight = np.interp(x, corners, loading.stress(np.array(corners, dtype=float), span))
             problem = "stress() is not straight between its stress_corners(). List them all."
             expect_close(straight / stress.max(), stress / stress.max(), 1e-6, problem)
-    for flaws in ("surface", "volume"):
-        with running("effective_section()", "`modulus` is an array."):
-            section = loading.effective_section(flaws, np.geomspace(0.4, 600, 9))
-        sizes = np.broadcast_to(1.0 if section is None else section, 9)
-        expect(
-            np.isfinite(sizes).all() and (sizes > 0).all() and (np.diff(sizes) <= 0).all(),
-            f"effective_section('{flaws}') must be positive, and cannot rise with the modulus.",
-        )
     _check_along_the_axis(loading, x, span, stress)
     with running("stress_per_load()"):
         factor = loading.stress_per_load(span)
@@ -76,13 +66,17 @@ def check_loading(loading: Loading, bench: Bench) -> None:
 def _check_along_the_axis(loading: Loading, x: Any, span: float, stress: Any) -> None:
     inside, moduli = x[1:-1, None], np.geomspace(0.4, 600, 9)
     for flaws in ("surface", "volume"):
+        with running("effective_section()", "`modulus` is an array."):
+            whole = loading.effective_section(flaws, moduli)
         with running("effective_section_at()", "x is a column and `modulus` a row."):
-            section = added(loading, "effective_section_at")(inside.copy(), span, flaws, moduli)
-            sizes = np.broadcast_to(1.0 if section is None else section, (len(inside), 9))
-        expect(
-            np.isfinite(sizes).all() and (sizes > 0).all() and (np.diff(sizes) <= 0).all(),
-            f"effective_section_at('{flaws}') must be positive, and cannot rise with the modulus.",
-        )
+            at = added(loading, "effective_section_at")(inside.copy(), span, flaws, moduli)
+            at = np.broadcast_to(1.0 if at is None else at, (len(inside), 9))
+        whole = np.broadcast_to(1.0 if whole is None else whole, 9)
+        for name, sizes in (("effective_section", whole), ("effective_section_at", at)):
+            expect(
+                np.isfinite(sizes).all() and (sizes > 0).all() and (np.diff(sizes) <= 0).all(),
+                f"{name}('{flaws}') must be positive, and cannot rise with the modulus.",
+            )
     with running("second_stress()"):
         second = added(loading, "second_stress")(x.copy(), span)
     expect(
@@ -156,8 +150,7 @@ def check_source(source: DataSource, bench: Bench) -> None:
         asked.count in (None, len(zones)) and asked.edges in (None, tuple(zones.edges)),
         "read() ignores setup.zones. Follow it, or raise InputError.",
     )
-    parts: dict[str, Any] = setup.model
-    build_model(Parts(**parts, loading=setup.loading, material=setup.material), specimens)
+    model_of(setup, specimens)
     fitted = ZoneOptions(labels=zones.labels, edges=zones.edges if zones.measured else None)
     with running("read() with setup.untested"):
         try:

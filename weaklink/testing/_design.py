@@ -13,7 +13,7 @@ from weaklink.tasks.design.candidates.candidate import Candidate
 from weaklink.tasks.design.standards.conventional import apply
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.standard import Standard
-from weaklink.testing._bench import Bench
+from weaklink.testing._bench import Bench, plain_specimens
 from weaklink.testing._verdict import expect, expect_close, own_randomness, running
 
 LOTS = 6
@@ -92,15 +92,10 @@ def _specimens(bench: Bench, count: int) -> Specimens:
         return build("data", bench.data).read(bench.setup())
     scores = special.ndtri((np.arange(count) + 0.5) / count)
     order = np.random.default_rng(0).permutation(count)
-    return Specimens(
-        ids=tuple(map(str, range(count))),
+    return plain_specimens(
+        500 * np.exp(0.08 * scores[order]),
         zones=Zones.equal(1, 0, 1),
-        strength=500 * np.exp(0.08 * scores[order]),
         zone=np.full(count, -1),
-        censored=np.zeros(count, dtype=bool),
-        covariates=np.zeros((count, 1, 0)),
-        covariate_names=(),
         batch=tuple(f"lot{rank % LOTS}" for rank in order),
         strength_at="peak",
-        synthetic=True,
     )

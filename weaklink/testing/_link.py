@@ -200,26 +200,12 @@ def _check_continuous(link: ContinuousLink, bench: Bench) -> None:
     shares = [
         ((drawn.log_strength <= grid[row])[..., None] & broke).double().mean(0) for row in kept
     ]
-    for found, wanted, tolerance, fault in (
-        (below[-1].sum(-1), 1.0, PROBABILITY_TOLERANCE, "does not integrate to one"),
-        (
-            1 - survival[1:],
-            below.sum(-1),
-            PROBABILITY_TOLERANCE,
-            "of a survivor disagrees with that of a failure",
-        ),
-        (cdf, below.sum(-1), PROBABILITY_TOLERANCE, "disagrees with distribution()"),
-        (
-            mixture.zone_probabilities(),
-            below[-1],
-            PROBABILITY_TOLERANCE,
-            "disagrees with the zones of distribution()",
-        ),
-        (
-            torch.stack(shares),
-            below[[row - 1 for row in kept]],
-            SAMPLING_TOLERANCE,
-            "is not what draw() draws from",
-        ),
-    ):
-        expect_close(found - wanted, 0.0, tolerance, f"log_likelihood() {fault}.")
+    for fault, miss in {
+        "does not integrate to one": below[-1].sum(-1) - 1,
+        "of a survivor disagrees with that of a failure": 1 - survival[1:] - below.sum(-1),
+        "disagrees with distribution()": cdf - below.sum(-1),
+        "disagrees with the zones of distribution()": mixture.zone_probabilities() - below[-1],
+    }.items():
+        expect_close(miss, 0.0, PROBABILITY_TOLERANCE, f"log_likelihood() {fault}.")
+    miss = torch.stack(shares) - below[[row - 1 for row in kept]]
+    expect_close(miss, 0.0, SAMPLING_TOLERANCE, "log_likelihood() is not what draw() draws from.")

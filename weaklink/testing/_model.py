@@ -1,15 +1,14 @@
 """The contracts of strength and stress components, and what they share with links."""
 
 from dataclasses import replace
-from typing import Any
 
 from weaklink.lazy import torch
 from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.interfaces.components import Strength, Stress
-from weaklink.model.parameters import Values
+from weaklink.model.parameters import Values, as_tensor
 from weaklink.testing._bench import Bench
-from weaklink.testing._probe import Function, Probe
+from weaklink.testing._probe import Probe
 from weaklink.testing._verdict import expect, expect_close, running
 
 
@@ -19,7 +18,9 @@ def check_strength(strength: Strength, bench: Bench) -> None:
 
     def variance(values: Values, inputs: Inputs) -> Tensor:
         extra = strength.extra_variance(values, inputs)
-        return torch.zeros(inputs.batch.shape[-1:], dtype=torch.float64) if extra is None else extra
+        # It may leave out any dimension along which it is constant.
+        shape = (*values["sigma_theta"].shape, inputs.batch.shape[-1])
+        return (as_tensor(0.0) if extra is None else extra).expand(shape)
 
     probe.check_at_start("mean()", strength.mean, (n, r))
     check_optional_methods(probe)
@@ -28,18 +29,8 @@ def check_strength(strength: Strength, bench: Bench) -> None:
     for inputs in (known, replace(known, batch=known.batch.where(torch.arange(n) % 2 == 0, -1))):
         probe.inputs = inputs
         probe.check("mean()", strength.mean, (n, r), by_specimen=True)
-        extra = probe.check("extra_variance()", _spread_out(variance), (n,), by_specimen=True)
+        extra = probe.check("extra_variance()", variance, (n,), by_specimen=True)
         expect((extra >= 0).all(), "extra_variance() is negative.")
-
-
-def _spread_out(by_specimen: Function) -> Function:
-    """Broadcast a variance, which may leave out any dimension along which it is constant."""
-
-    def full(values: Values, inputs: Inputs) -> Any:
-        leading = values["sigma_theta"].shape  # of the bench's link
-        return by_specimen(values, inputs).expand(*leading, inputs.batch.shape[-1])
-
-    return full
 
 
 def check_stress(stress: Stress, bench: Bench) -> None:

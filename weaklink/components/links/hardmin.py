@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from weaklink.components.links.minimum import Ending, Minimum, pick
+from weaklink.components.links.minimum import Ending, Minimum
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.lazy import dist, torch
 from weaklink.model.arrays import Generator, Tensor
-from weaklink.model.interfaces.components import Chain, Link, Quantities
+from weaklink.model.interfaces.components import Chain, Link, Quantities, pick
 from weaklink.model.interfaces.context import Context
 from weaklink.model.mixture import Mixture
 from weaklink.model.parameters import Declaration, Fixed, Parameter, Values, as_tensor

@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from weaklink.components.links.scatter import Gumbel, Scatter
 from weaklink.lazy import torch
 from weaklink.model.arrays import Tensor
+from weaklink.model.interfaces.components import pick
 from weaklink.model.mixture import Mixture
 
 MOST_GRID_NODES = 576
@@ -141,10 +140,3 @@ class Ending:
         """The weights of each zone's cumulative hazard, and of its first two derivatives."""
         first = self._standing / self.minimum.sigma
         return self._standing, first, first / self.minimum.sigma
-
-
-def pick(by_zone: Tensor, zone: Tensor) -> Tensor:
-    """Each specimen's entry for its zone: (..., r, n or 1) and (..., n) -> (..., n)."""
-    *leading, n = np.broadcast_shapes(by_zone[..., 0, :].shape, zone.shape)
-    index = zone.expand(*leading, n).unsqueeze(-2)
-    return by_zone.expand(*leading, -1, n).gather(-2, index).squeeze(-2)

@@ -53,10 +53,6 @@ class ContinuumCarrier(Carrier):
         )
 
     @property
-    def needs_tested_zones(self) -> bool:
-        return bool(self.model.context.varies_by_zone.any())
-
-    @property
     def expects_defects_in_grips(self) -> bool:
         defects, zones = self.model.specimens.defects, self.model.specimens.zones
         return defects is not None and bool((zones.locate(defects.position) < 0).any())

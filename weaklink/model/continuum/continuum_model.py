@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def midpoint_stress(rig: Rig) -> Array:
 class ContinuumModel(Model):
     """A model that integrates the stress along each specimen, in that specimen's own rig."""
 
-    leading = ("mu", "weibull_modulus", *Model.leading[1:])
+    leading: ClassVar = ["mu", "weibull_modulus", *Model.leading[1:]]
     strength_at_break = "theory's stress where it broke"
     has_zones = False
 
@@ -75,10 +75,10 @@ class ContinuumModel(Model):
             f"{specimens.source}: specimen {listing(stranded)} broke where theory gives no stress. "
             "Correct its position or the loading, or empty the cell if the place is unknown.",
         )
-        # Of the places of failure; where only the zone is known, of its middle.
+        # Where only the zone is known, its middle stands for the place.
         middle = shapes.at(shape, zones.shares(zones.midpoints)[specimens.zone])
-        self.log_stress = np.log(np.where(exact | (specimens.zone < 0), self._stress, middle))
-        self.at_break = specimens.strength_at == "failure_zone" and bool(
+        self._log_at_break = np.log(np.where(exact | (specimens.zone < 0), self._stress, middle))
+        self.peak_differs = specimens.strength_at == "failure_zone" and bool(
             shapes.at(np.arange(shapes.count)[:, None], np.linspace(0, 1, 101)).min() < 1 - 1e-9
         )
         self.shape_count = shapes.count
@@ -101,7 +101,7 @@ class ContinuumModel(Model):
         for column in np.flatnonzero(from_defects):
             amounts = measured[names[column]]
             means[column] = amounts.sum() / max(len(amounts), 1)
-        levels = np.log(specimens.strength) - self.at_break * self.log_stress
+        levels = np.log(specimens.strength) - self.peak_differs * self._log_at_break
         known = self._origin[~specimens.censored]
         modulus, kinds = np.array([TYPICAL_MODULUS]), set(self.flaw_kinds)
         return replace(
@@ -121,7 +121,7 @@ class ContinuumModel(Model):
     def _edges(self, zones: Zones) -> Array:
         """The cells' edges, as shares: those of the zones, and more where the stress needs them."""
         edges = zones.shares(zones.edges)
-        fine = self.at_break or (not self.stress_is_theory and self.stress.inner.smooth)
+        fine = self.peak_differs or (not self.stress_is_theory and self.stress.inner.smooth)
         edges = np.union1d(edges, np.linspace(0, 1, CELLS + 1) if fine else edges)
         return np.r_[edges[np.r_[np.diff(edges) > 1e-7, False]], 1.0]
 
@@ -129,25 +129,18 @@ class ContinuumModel(Model):
     def carrier(self) -> ContinuumCarrier:
         return ContinuumCarrier(self)
 
-    @property
-    def _log_at_break(self) -> Array:
-        return self.log_stress
-
-    @property
-    def peak_differs(self) -> bool:
-        return self.at_break
-
     @cached_property
     def cost(self) -> int:
-        specimens, cost = self.specimens, max(component.cost for component in self.components)
+        specimens = self.specimens
         cells = len(self._edges(specimens.zones)) - 1
         each = len(specimens.zones) + cells * self.shape_count / len(specimens)
-        each += 2 * cells * self.at_break
+        each += 2 * cells * self.peak_differs
         if specimens.defects is not None:
             each += 3 * np.bincount(specimens.defects.specimen, minlength=1).max()
         if "sigma_theta" in self.space.free:
-            each += QUADRATURE_NODES * (1 + 2 * cells * self.at_break)
-        return max(cost, math.ceil(max(len(self.context.origins), 1) * each / len(specimens.zones)))
+            each += QUADRATURE_NODES * (1 + 2 * cells * self.peak_differs)
+        own = math.ceil(max(len(self.context.origins), 1) * each / len(specimens.zones))
+        return max(own, super().cost)
 
     @property
     def drawing_cost(self) -> int:
@@ -212,7 +205,7 @@ class ContinuumModel(Model):
             middles = (geometry.edges[:-1] + geometry.edges[1:]) / 2
             own = torch.bucketize(middles, as_tensor(cells.shares(cells.edges[1:-1])))
             log_rho = self.stress.log_rho(values).index_select(-1, own)
-        return Body(inputs, geometry, shift, defect_shift, log_rho, spread, self.at_break)
+        return Body(inputs, geometry, shift, defect_shift, log_rho, spread, self.peak_differs)
 
     def predictive(self, values: Values, inputs: Inputs) -> Mixture:
         return self.link.distribution(values, replace(self.body(values, inputs), at_break=False))
@@ -223,7 +216,7 @@ class ContinuumModel(Model):
         return self.link.distribution(values, body).pooled()
 
     def below_peak(self, values: Values, inputs: Inputs) -> Tensor:
-        if not self.at_break:
+        if not self.peak_differs:
             return as_tensor([[0.0]])
         recorded, peak = (self.strengths(values, inputs, at).moments()[0] for at in (False, True))
         return (recorded - peak)[..., None]
@@ -233,7 +226,7 @@ class ContinuumModel(Model):
 
     def draw(self, values: Values, inputs: Inputs, generator: Generator) -> tuple[Outcomes, Tensor]:
         drawn = self.link.draw(values, self.body(values, inputs), generator)
-        below = drawn.log_stress if self.at_break else None
+        below = drawn.log_stress if self.peak_differs else None
         return drawn, drawn.log_strength if below is None else drawn.log_strength - below
 
     def statements(self) -> Iterator[str]:

@@ -182,6 +182,12 @@ class FitData:
     weights: Tensor | None = None
     fixed: Values = field(default_factory=dict)
 
+    @classmethod
+    def stack(cls, sets: Sequence[FitData]) -> Self:
+        """A fit for each of these data sets, which are of one size."""
+        inputs = Inputs.stack([each.inputs for each in sets])
+        return cls(inputs, Outcomes.stack([each.outcomes for each in sets]), len(sets))
+
     def select(self, fits: Sequence[int]) -> FitData:
         index = torch.tensor(list(fits))
         stacked = self.outcomes.zone.dim() > 1

@@ -305,6 +305,11 @@ class ContinuousLink(Link):
 
 def at_zone(by_zone: Tensor, zone: Tensor) -> Tensor:
     """Each specimen's entry for its zone: (..., n, r) and (..., n) -> (..., n)."""
-    shape = np.broadcast_shapes(by_zone.shape[:-1], zone.shape)
-    zones_first = by_zone.expand(*shape, -1).mT
-    return zones_first.gather(-2, zone.expand(shape).unsqueeze(-2)).squeeze(-2)
+    return pick(by_zone.mT, zone)
+
+
+def pick(by_zone: Tensor, zone: Tensor) -> Tensor:
+    """`at_zone` with the zones before the specimens: (..., r, n or 1) and (..., n) -> (..., n)."""
+    *leading, n = np.broadcast_shapes((*by_zone.shape[:-2], by_zone.shape[-1]), zone.shape)
+    index = zone.expand(*leading, n).unsqueeze(-2)
+    return by_zone.expand(*leading, -1, n).gather(-2, index).squeeze(-2)

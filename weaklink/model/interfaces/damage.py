@@ -104,10 +104,8 @@ class NoDamage(Damage):
 
     def data_cautions(self, specimens: Specimens) -> Iterator[Caution]:
         held, rates = specimens.held_for, specimens.rate
-        rates_differ = rates is not None and np.fmax.reduce(rates) > RATES_DIFFER * np.fmin.reduce(
-            rates
-        )
-        if not specimens.history and (rates_differ or (held is not None and held.any())):
+        differ = rates is not None and np.fmax.reduce(rates) > RATES_DIFFER * np.fmin.reduce(rates)
+        if not specimens.history and (differ or (held is not None and held.any())):
             yield Caution.unsafe(
                 "unused_times",
                 "The tests differ in their time under load, and damage=none POOLS them.",

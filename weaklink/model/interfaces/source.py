@@ -108,16 +108,15 @@ class Setup:
     zones: ZoneOptions = field(default_factory=ZoneOptions)
     untested: bool = False
     levels: dict[str, tuple[str, ...]] | None = None
+    model: dict[str, Component] = field(default_factory=dict)
+    seed: int = 0
+    units: RunUnits = field(default_factory=RunUnits)
 
     @property
     def continuous(self) -> bool:
         """Whether the run's link needs no zones."""
         link: Any = self.model.get("link")
         return link is not None and not link.needs_zones()
-
-    model: dict[str, Component] = field(default_factory=dict)
-    seed: int = 0
-    units: RunUnits = field(default_factory=RunUnits)
 
     def with_units(self, specimens: Specimens) -> Specimens:
         """These specimens, with the run's units wherever their source named none."""

@@ -8,12 +8,11 @@ import numpy as np
 
 from weaklink.errors import InputError, require
 from weaklink.lazy import torch
-from weaklink.model.arrays import Indices, Tensor
+from weaklink.model.arrays import Tensor
 from weaklink.model.blocks import draw_blocks
 from weaklink.model.carrying import Carrier, Predictor
 from weaklink.model.data.specimens import Specimens, Zones
 from weaklink.model.data.tensors import Inputs
-from weaklink.model.data.tested_rigs import Size
 from weaklink.model.geometry.effective_sizes import one_rig
 from weaklink.model.interfaces.components import Chain
 from weaklink.model.interfaces.loading import Loading, Rig
@@ -29,16 +28,6 @@ class ZoneCarrier(Carrier):
     """Carries a zone model. A new span or profile is a new rig; a section changes only loads."""
 
     new_rig_cost = 10
-
-    @property
-    def sizes(self) -> list[Size]:
-        return [max(self.model.sizes, key=lambda size: len(size.rows))]
-
-    def differ(self, one: Loading, other: Loading) -> bool:
-        return False
-
-    def rows_of(self, size: Size) -> Indices:
-        return np.arange(len(self.model.specimens))
 
     def require_serves(self, tested: Rig, rigs: list[Rig]) -> None:
         require(
@@ -76,15 +65,7 @@ class ZoneCarrier(Carrier):
 
     @property
     def needs_tested_zones(self) -> bool:
-        context = self.model.context
-        return bool(context.varies_by_zone.any()) or context.defect_measurements is not None
-
-    @property
-    def expects_defects_in_grips(self) -> bool:
-        return True  # A strength component may use them for the nearest zone.
-
-    def _keeps_profile(self, rigs: list[Rig]) -> bool:
-        return False
+        return super().needs_tested_zones or self.model.specimens.defects is not None
 
     def predictor(self, values: Values, new_rig: Rig | None) -> Predictor:
         if new_rig is None:

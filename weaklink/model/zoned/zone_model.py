@@ -8,7 +8,7 @@ import numpy as np
 
 from weaklink.caution import Caution
 from weaklink.lazy import dist, torch
-from weaklink.model.arrays import Array, Generator, Tensor
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import Inputs, Outcomes
 from weaklink.model.interfaces.components import Chain, Stress
 from weaklink.model.interfaces.context import Context
@@ -47,21 +47,14 @@ class ZoneModel(Model):
             self.carrier.require_even(self.rigs.distinct[0], remedy)
         context = Context.of(self.specimens, self.rig, self.rig.zone_stress(), self.parts.material)
         self.carrier.require_serves(self.rig, self.rigs.distinct[0])
+        below_peak, at_zone = context.log_theory - context.log_peak, specimens.strength_at != "peak"
+        self._log_at_break = np.where(specimens.zone >= 0, below_peak[specimens.zone], 0.0)
+        self.peak_differs = at_zone and bool(np.abs(below_peak).max() > 1e-9)
         return context, self.parts.stress
 
     @property
     def carrier(self) -> ZoneCarrier:
         return ZoneCarrier(self)
-
-    @property
-    def _log_at_break(self) -> Array:
-        context, zone = self.context, self.specimens.zone
-        return np.where(zone >= 0, context.log_theory[zone] - context.log_peak, 0.0)
-
-    @cached_property
-    def peak_differs(self) -> bool:
-        context, at_zone = self.context, self.specimens.strength_at == "failure_zone"
-        return at_zone and bool(np.abs(context.log_theory - context.log_peak).max() > 1e-9)
 
     @cached_property
     def _constants(self) -> tuple[Tensor, Tensor]:

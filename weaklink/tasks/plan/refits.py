@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -21,8 +21,8 @@ from weaklink.inference.seeds import subseed
 from weaklink.model.building import build_model
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.data.specimens import Specimens
-from weaklink.model.data.tensors import FitData, Inputs, Outcomes
-from weaklink.model.model import Model, Parts
+from weaklink.model.data.tensors import FitData
+from weaklink.model.model import Parts
 from weaklink.model.parameters import Effects
 from weaklink.progress import Tick
 from weaklink.tasks.plan.series import Simulator, without_places
@@ -86,8 +86,10 @@ class Refitter:
         # Series in which different origins were seen have different parameters.
         for origins in dict.fromkeys(each.context.origins for each in models.values()):
             alike = {n: each for n, each in models.items() if each.context.origins == origins}
-            typical, data = _stacked(list(alike.values()))
-            results = infer(typical, data, self.inference, seed)
+            # They share the priors and the start of the one with the median scatter.
+            by_scatter = sorted(alike.values(), key=lambda each: each.context.log_strength_sd)
+            data = FitData.stack([each.data for each in alike.values()])
+            results = infer(by_scatter[len(alike) // 2], data, self.inference, seed)
             for (number, model), draws in zip(alike.items(), results, strict=True):
                 step = max(draws.shape[0] * draws.shape[1] // DRAWS, 1)
                 thinned = replace(draws, values={k: v[:, ::step] for k, v in draws.values.items()})
@@ -132,11 +134,3 @@ def _can_be_fitted(specimens: Specimens) -> bool:
     except InputError:
         return False
     return True
-
-
-def _stacked(models: Sequence[Model]) -> tuple[Model, FitData]:
-    """The series' data in one tensor, and a typical model whose priors and start they share."""
-    by_scatter = sorted(models, key=lambda each: each.context.log_strength_sd)
-    inputs = Inputs.stack([each.data.inputs for each in models])
-    outcomes = Outcomes.stack([each.data.outcomes for each in models])
-    return by_scatter[len(models) // 2], FitData(inputs, outcomes, len(models))

@@ -84,10 +84,8 @@ class Predict(PredictOptions, Task):
 
     def _predict(self, request: Request, fit: SavedFit, level: DesignOptions) -> Prediction:
         posterior, columns = posterior_at_duration(fit.posterior, level.duration), fit.columns
-        source, loading = (
-            build("data", request.quantities.as_numbers("data")),
-            _chosen_loading(request),
-        )
+        source = build("data", request.quantities.as_numbers("data"))
+        loading = _chosen_loading(request)
         asked = set(loading) if isinstance(loading, Mapping) else {"name"} if loading else set()
         if self.length:
             asked |= {"span", *lengthwise_keys(posterior.model.rig.loading)}

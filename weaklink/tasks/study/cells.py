@@ -88,11 +88,7 @@ def run_cell(cell: StudyCell, parts: Parts, inference: Inference, seed: int) -> 
     source = replace(source, log_psi=tuple(log_psi))
     sets = [source.read(replace(setup, seed=subseed(seed, each))) for each in range(cell.datasets)]
     model = build_model(parts, sets[0])
-    data = FitData(
-        Inputs.stack([Inputs.of(each, model.context) for each in sets]),
-        Outcomes.stack([Outcomes.of(each) for each in sets]),
-        len(sets),
-    )
+    data = FitData.stack([FitData(Inputs.of(x, model.context), Outcomes.of(x)) for x in sets])
     typical = parts.material.typical()
     truth = {
         "mu": typical.get("mu"),

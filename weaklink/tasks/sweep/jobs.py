@@ -7,6 +7,8 @@ import pandas as pd
 
 from weaklink.caution import Caution, merged
 
+DIAGNOSTICS = ("converged", "divergences", "min_ess_bulk", "max_r_hat", "seconds")
+
 
 @dataclass(frozen=True, eq=False)
 class SweepJob:
@@ -34,17 +36,11 @@ class SweepJob:
         row = {"job": self.number, **self.settings}
         row |= {"status": "ok" if self.error is None else "failed", "error": self.error or ""}
         row |= {key: self.metrics[key] for key in ("synthetic",) if key in self.metrics}
-        for section, prefix, keys in (
-            (
-                "diagnostics",
-                "",
-                ("converged", "divergences", "min_ess_bulk", "max_r_hat", "seconds"),
-            ),
-            ("held_out", "held_out_", tuple(self.metrics.get("held_out", ()))),
-            ("design_value", "design_", ("estimate", "lower_bound")),
-        ):
-            if section in self.metrics:
-                row |= {prefix + key: self.metrics[section][key] for key in keys}
+        if found := self.metrics.get("diagnostics"):
+            row |= {key: found[key] for key in DIAGNOSTICS}
+        row |= {f"held_out_{key}": each for key, each in self.metrics.get("held_out", {}).items()}
+        if found := self.metrics.get("design_value"):
+            row |= {f"design_{key}": found[key] for key in ("estimate", "lower_bound")}
         if self.summary is not None:
             for name, estimate in self.summary.iterrows():
                 row |= {f"{name}_mean": estimate["mean"], f"{name}_sd": estimate["sd"]}

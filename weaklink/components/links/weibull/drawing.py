@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from weaklink.components.links.minimum import pick
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.lazy import torch
 from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.geometry.effective_sizes import Geometry
+from weaklink.model.interfaces.components import pick
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import as_tensor
 

@@ -11,14 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.components.links.minimum import Ending, Minimum, pick
+from weaklink.components.links.minimum import Ending, Minimum
 from weaklink.components.links.quadrature import log_convolved
 from weaklink.components.links.scatter import SCATTERS
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.lazy import torch
 from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import Outcomes
-from weaklink.model.interfaces.components import Body, Flaws
+from weaklink.model.interfaces.components import Body, Flaws, pick
 from weaklink.model.mixture import normal_cdf
 from weaklink.model.parameters import LOG_ROOT_TWO_PI, Values, as_tensor
 
