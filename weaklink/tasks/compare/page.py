@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from weaklink.analyses.scoring.scores import Score
 from weaklink.report import notices
 from weaklink.report import wording as say
 from weaklink.report.assumptions import reading_notes
@@ -44,14 +45,12 @@ def _flags(candidate: RankedModel) -> str:
     return ", ".join(flag for flag, raised in flags.items() if raised)
 
 
-def _nats(value: float, se: float) -> str:
-    return f"{value:z.1f} ± {se:.1f}"
+def _nats(score: Score) -> str:
+    return f"{score.value:z.1f} ± {score.se:.1f}"
 
 
 def _line(rank: int, candidate: RankedModel, unit: str | None) -> str:
-    behind = (
-        "best" if rank == 1 else f"behind by {_nats(candidate.behind.value, candidate.behind.se)}"
-    )
+    behind = "best" if rank == 1 else f"behind by {_nats(candidate.behind)}"
     bound = say.with_unit(say.lower_bound(candidate.design.lower_bound), unit)
     flags = f" ({_flags(candidate)})" if _flags(candidate) else ""
     return f"  {rank}. {candidate.label}: {behind}; lower bound {bound}{flags}"
@@ -62,8 +61,8 @@ def _ranking(comparison: Comparison, canvas: Canvas) -> Iterator[Block]:
     rows: list[list[str | Cell]] = [
         [
             Cell(f"{rank}. {each.label}", _flags(each)),
-            _nats(each.elpd.value, each.elpd.se),
-            "0" if rank == 1 else _nats(each.behind.value, each.behind.se),
+            _nats(each.elpd),
+            "0" if rank == 1 else _nats(each.behind),
             "best" if rank == 1 else "tied" if each.within_noise else "worse",
             f"{each.loo.max_pareto_k:z.2f}",
             str(each.loo.refitted),

@@ -114,16 +114,9 @@ def _fit_or_explain(
         posterior = Posterior.of(model, inference, seed)
         loo = leave_one_out(posterior)
         require(np.isfinite(loo.pointwise).all(), "It gives some specimen no held-out density.")
-        values = design_values(posterior, design)
-        return RankedModel(
-            label,
-            loo,
-            posterior.diagnostics,
-            values.strength,
-            _total(loo.pointwise),
-            model.unit,
-            (*Verdict(posterior).at(design), *_score_cautions(loo)),
-        )
+        value, elpd = design_values(posterior, design).strength, _total(loo.pointwise)
+        cautions = (*Verdict(posterior).at(design), *_score_cautions(loo))
+        return RankedModel(label, loo, posterior.diagnostics, value, elpd, model.unit, cautions)
     except RunError:  # The machine's fault, and no mark against the model.
         raise
     except Exception as error:  # A plugin may raise anything, and must not stop the rest.
@@ -142,11 +135,7 @@ def compare(
     """Fit and rank the candidates. Each is a function that builds its parts, and may fail alone."""
     attempt = partial(_fit_or_explain, specimens, inference, design, seed)
     results = workers.run(attempt, list(candidates.items()), "Candidates", len(candidates))
-    failed = {
-        label: result
-        for label, result in zip(candidates, results, strict=True)
-        if isinstance(result, str)
-    }
+    failed = {label: x for label, x in zip(candidates, results, strict=True) if isinstance(x, str)}
     fitted = [each for each in results if isinstance(each, RankedModel)]
     reasons = " ".join(f"[{label}]: {reason}" for label, reason in failed.items())
     require(fitted, f"No candidate could be fitted. {reasons}")

@@ -82,8 +82,7 @@ class Simulator:
         profiles = theory + np.log1p(departure) * np.eye(len(labels))
 
         def raised(zone: int) -> Model:
-            stress = GivenProfile(profile=tuple(profiles[zone]))
-            return variant(model, stress=stress)
+            return variant(model, stress=GivenProfile(profile=tuple(profiles[zone])))
 
         if label is not None:
             require(

@@ -57,11 +57,10 @@ def predict_untested(
     if options.length and tested.measured and has_span(chosen):
         chosen = _scaled(chosen, options.length, chosen.span or tested.span, stated)
     transferred = options.length is not None or not _same_profile(tested, chosen)
-    rig = (
-        carrier.new_rig(tested, chosen, options.length)
-        if transferred
-        else Rig(chosen, tested.zones)
-    )
+    if transferred:
+        rig = carrier.new_rig(tested, chosen, options.length)
+    else:
+        rig = Rig(chosen, tested.zones)
     if reader is not None:
         specimens = _read(model, rig, reader, run)
     else:
@@ -73,8 +72,7 @@ def predict_untested(
         own = transferred or named or loading is not None
         asked = model.rigs.size(rig.loading, like.rows[:0], rig.zones)
         specimens = one_of_each(model, [asked] if own else sizes)
-        covariates = np.zeros((len(specimens), len(rig.zones), 0))
-        specimens = replace(specimens, covariates=covariates)
+        specimens = replace(specimens, covariates=np.zeros((len(specimens), len(rig.zones), 0)))
         if own:
             specimens = replace(specimens, rig=None, dimensions={})
     specimens = _in_units(specimens, run)

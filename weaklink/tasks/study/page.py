@@ -27,12 +27,9 @@ def binomial_band(datasets: int) -> tuple[float, float]:
 def page(study: Study, rerun: str) -> Page:
     table = study.table()
     table[["least", "most"]] = [binomial_band(count) for count in table["datasets"]]
-    fits = study.estimates.drop_duplicates([*FACTORS, "dataset"])
-    alerts = [notices.SYNTHETIC]
-    lines = [
-        *([f"All {len(fits)} fits converged."] if fits["converged"].all() else []),
-        *_findings(table),
-    ]
+    fits, alerts, lines = _converged(study.estimates), [notices.SYNTHETIC], list(_findings(table))
+    if all(fits):
+        lines.insert(0, f"All {len(fits)} fits converged.")
     by_setting = study.estimates.groupby(SETTING)
     sections = [
         Section("Findings", [Bullets(lines), _overview(table)]),
@@ -49,6 +46,11 @@ def page(study: Study, rerun: str) -> Page:
     grid = "; ".join(f"{key}: {', '.join(values)}" for key, values in levels.items())
     subtitle = f"{len(fits)} synthetic data sets with known parameters. {grid}."
     return Page("Simulation study", subtitle, alerts, sections, [*notices.lines(alerts), *lines])
+
+
+def _converged(estimates: pd.DataFrame) -> list[bool]:
+    """Whether each data set's fit converged."""
+    return estimates.drop_duplicates([*FACTORS, "dataset"])["converged"].tolist()
 
 
 def _where(row: pd.Series) -> str:
@@ -96,7 +98,7 @@ def _overview(table: pd.DataFrame) -> PageTable:
 
 
 def _figures(name: str, estimates: pd.DataFrame, table: pd.DataFrame) -> Iterator[Block]:
-    canvas = Canvas.of(True, list(estimates.drop_duplicates([*FACTORS, "dataset"])["converged"]))
+    canvas = Canvas.of(True, _converged(estimates))
     yield canvas.picture(
         f"bias_{name}",
         "Posterior mean less the truth. Boxes hold the middle half of the data sets, with the "
@@ -117,6 +119,5 @@ def _figures(name: str, estimates: pd.DataFrame, table: pd.DataFrame) -> Iterato
 
 
 def cautions(study: Study) -> list[Caution]:
-    converged = study.estimates.drop_duplicates([*FACTORS, "dataset"])["converged"]
-    short = int((~converged).sum())
-    return [notices.unconverged_series(short, len(converged))] if short else []
+    fits = _converged(study.estimates)
+    return [] if all(fits) else [notices.unconverged_series(fits.count(False), len(fits))]
