@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -28,6 +29,7 @@ def read_sheet(
     expect: Sequence[str] = (),
     group: str = "data",
     sheet_key: str = "sheet",
+    within: Any = None,
     results: Sequence[str] = (),
 ) -> Sheet:
     """Read a table from a CSV, TSV, text, xlsx, xls or ods file, or from a DataFrame.
@@ -38,6 +40,7 @@ def read_sheet(
     expect: columns that the table may have. They help to find the header, and the first of them
         picks the sheet.
     group, sheet_key: how messages spell the config keys, as in `data.decimal` and `data.sheet`.
+    within: an object with the row numbers `header` and `last`, either of which may be None.
     results: in a table of specimens, the column of their results, or one for each group. Groups
         that are laid out beside or below each other are then joined into one long table.
     """
@@ -49,6 +52,8 @@ def read_sheet(
         group=group,
         sheet_key=sheet_key,
         results=tuple(results),
+        header_row=within and within.header,
+        last_row=within and within.last,
     )
     return read_table(source, options)
 
