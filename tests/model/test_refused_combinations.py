@@ -11,6 +11,7 @@ from making import certain
 from weaklink import InputError
 from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.api.calls import request_of
+from weaklink.model.building import build_model
 from weaklink.plugin import LogLinear, Parameter, as_tensor, dist
 
 TERMS = (("wet", "hot"),)
@@ -53,6 +54,8 @@ def test_a_subclass_gets_interactions_only_if_its_mean_has_them(link):
     keys = {"data": {"covariates": ["wet", "hot"]}, "link": link}
     model = model_of(CELLS, strength=Shifted(interactions=TERMS), **keys)
     assert model.space.free["interaction"].labels == ("wet:hot",)
+    dry = model.specimens.take(np.flatnonzero(CELLS["wet"] == 0))
+    assert "interaction" in build_model(model.parts, dry).space.free
     for cls in (OwnMean, OwnParameters):
         assert "interaction" not in model_of(CELLS, strength=cls(), **keys).space.free
         with pytest.raises(InputError, match=f"strength={cls.name}") as refusal:

@@ -1,5 +1,7 @@
 """The interactions of a model's covariates, and the check that its strength really has them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from weaklink.errors import require
@@ -26,6 +28,8 @@ def require_interactions_act(
     """Raise `InputError` if a term changes no strength, as when a subclass reads `beta` alone."""
     terms = interaction_terms(strength, context)
     values = space.constrain(space.start())[0] | {"mu": as_tensor(0.0)}
+    # A product may be zero for all the specimens, as in the model of one condition.
+    inputs = replace(inputs, covariates=torch.ones_like(inputs.covariates))
     of_defects = {*np.compress(context.from_defects, context.covariate_names)}
     for term, step in zip(terms, torch.eye(len(terms), dtype=torch.float64), strict=True):
         require(
