@@ -25,6 +25,11 @@ def synthetic(seed=0, zones=None, data=None, **choices):
     return Recipe.of(choices, zones, seed).model()
 
 
+def typical(distribution, count):
+    """A sample at even quantiles, which has no luck in it."""
+    return distribution.ppf((np.arange(count) + 0.5) / count)
+
+
 def quiet_fit(*args, **keys):
     """`weaklink.fit`, for fits too short to pass its convergence check."""
     with warnings.catch_warnings():

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from making import BRIEF, SHORT, quiet_fit, synthetic
 
 from weaklink import InputError
@@ -48,21 +49,18 @@ def test_units_and_row_order_do_not_change_the_conclusions(
 
 @pytest.mark.parametrize("link", ["softmin", "hardmin"])
 @pytest.mark.parametrize(
-    ("spoil", "warning"),
+    ("spoil", "code"),
     [
-        (lambda table: table.head(10), "Only 10 specimens broke"),
-        (lambda table: table.head(24).assign(strength=20.0), "only 1 different values"),
-        (
-            lambda table: table.head(24).assign(failure_zone="2"),
-            "Every located failure is in zone 2",
-        ),
+        (lambda table: table.head(10), "few_specimens"),
+        (lambda table: table.head(24).assign(strength=20.0), "coarse_strengths"),
+        (lambda table: table.head(24).assign(failure_zone="2"), "one_failure_zone"),
     ],
 )
-def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, warning, request):
+def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, code, request):
     if link == "hardmin":
         request.getfixturevalue("undrawn")
     fit = quiet_fit(spoil(table), link=link, inference=BRIEF)
-    assert warning in " ".join(fit.warnings)
+    assert code in codes(fit)
     fit.save(tmp_path)
     assert np.isfinite(pd.read_csv(tmp_path / "summary.csv", index_col=0)).all(axis=None)
     value = json.loads((tmp_path / "metrics.json").read_text())["design_value"]
@@ -70,19 +68,19 @@ def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, w
 
 
 @pytest.mark.parametrize(
-    ("keys", "warning"),
+    ("keys", "code"),
     [
-        ({"material": {"mu_bounds": [0, 2.95]}}, "mu leans on a bound"),
-        ({"link": {"k": "learn"}, "data": {"covariates": []}}, "say little about k"),
-        ({"zones": {"edges": [0, 1, 2, 3, 4, 9]}}, "zones differ in length"),
-        ({}, "the spline shrinks onto it"),
-        ({"link": {"precision_rate": 1.0}}, "prior on sigma_theta inflates"),
-        ({"loading": "cantilever", "data": {"covariates": []}}, "data.strength_at=peak"),
+        ({"material": {"mu_bounds": [0, 2.95]}}, "mu_at_bound"),
+        ({"link": {"k": "learn"}, "data": {"covariates": []}}, "unlearned_k"),
+        ({"zones": {"edges": [0, 1, 2, 3, 4, 9]}}, "unequal_zones"),
+        ({}, "collapsed_spline"),
+        ({"link": {"precision_rate": 1.0}}, "inflated_scatter"),
+        ({"loading": "cantilever", "data": {"covariates": []}}, "strength_at_break"),
     ],
 )
-def test_a_result_that_rests_on_an_assumption_says_so(table, keys, warning):
+def test_a_result_that_rests_on_an_assumption_says_so(table, keys, code):
     fit = quiet_fit(table.drop(columns="synthetic"), inference=BRIEF | {"chains": 16}, **keys)
-    assert warning in " ".join(fit.warnings)
+    assert code in codes(fit)
 
 
 def test_strengths_in_another_unit_than_the_materials_are_refused(table):

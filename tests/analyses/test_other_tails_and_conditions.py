@@ -1,12 +1,12 @@
 """What an ordinary fit says of other tails and of its weakest condition, on synthetic data."""
 
 import json
-import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from making import SHORT, certain, quiet_fit
+from cautioned import codes
+from making import SHORT, certain, quiet_fit, typical
 from scipy import stats
 
 from weaklink.analyses.bounds.design_values import DesignOptions, design_values
@@ -17,10 +17,6 @@ from weaklink.api.calls import request_of
 
 WEIBULL, LOGNORMAL = stats.weibull_min(6, scale=100), stats.lognorm(0.2, scale=100)
 A_BASIS = DesignOptions(content=0.99, confidence=0.95)
-
-
-def typical(distribution, count):
-    return distribution.ppf((np.arange(count) + 0.5) / count)
 
 
 def model_of(tests, **keys):
@@ -42,7 +38,8 @@ def test_a_lognormal_fit_is_told_how_much_lower_a_weibull_tail_would_be():
     posterior = lognormal_fit(strengths)
     own = design_values(posterior, A_BASIS).strength.lower_bound
     lower = 1 - WeibullTail(strengths).bound(0.99, 0.95) / own
-    assert re.search(f"Weibull tail.* {lower:.0%} lower. task=design", caution(posterior))
+    assert caution(posterior).code == "other_tail"
+    assert f" {lower:.0%} " in caution(posterior)
 
 
 def test_nothing_is_said_of_a_tail_that_is_ruled_out_or_hardly_lower_or_higher():
@@ -84,4 +81,4 @@ def test_the_report_gives_the_bound_at_the_weakest_condition(tmp_path, undrawn):
         np.exp(5.5 - factor * scatter.std(ddof=1)), rel=0.01
     )
     assert "Strength at state = wet, lower bound" in page
-    assert any("At the weakest, state = wet" in each for each in fit.warnings)
+    assert "state = wet" in codes(fit)["mixed_conditions"]

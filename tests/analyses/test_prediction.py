@@ -1,8 +1,10 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes, raised_cautions
 from flawed import sure_fit
 from making import SHORT, certain, quiet_fit, synthetic
 from scipy import special, stats
@@ -99,8 +101,9 @@ def test_softmin_predictions_match_their_closed_form_and_flag_extrapolation():
     fit = fit_of(stated, data={"covariates": ["defect"]}, link="softmin")
     defects = np.array([[1, 2.0, 0.5, 1, 1], [1, 1, 1, 1, 50]])
     table = pd.DataFrame(defects, columns=[f"defect_{zone}" for zone in range(1, 6)])
-    with pytest.warns(UserWarning, match="1 of 2 specimens have a covariate outside"):
+    with raised_cautions() as raised:
         result = fit.predict(table, stress=15.0)
+    assert "untested_covariate" in raised
     weights = special.softmax(0.5 * defects, axis=1)
     failed = stats.norm.cdf(np.log(15.0), 3 - 0.1 * defects, np.hypot(0.2, 0.01))
     assert result.filter(like="p_zone").to_numpy() == pytest.approx(weights)
@@ -109,8 +112,7 @@ def test_softmin_predictions_match_their_closed_form_and_flag_extrapolation():
 
 
 def cautions_of(fit, *specimens, **keys):
-    result = weaklink.run("predict", *specimens, fit=fit, progress=False, **keys)
-    return {each.code: each for each in result.warnings}
+    return codes(weaklink.run("predict", *specimens, fit=fit, progress=False, **keys))
 
 
 def test_a_clear_board_is_outside_tests_that_all_had_defects():
@@ -120,7 +122,7 @@ def test_a_clear_board_is_outside_tests_that_all_had_defects():
     fit = sure_fit(tests.assign(strength=range(30, 39)), {"mu": 3.5, "weibull_modulus": 8.0})
     assert "untested_covariate" not in cautions_of(fit, tests)
     said = cautions_of(fit, tests.head(1) * 0)["untested_covariate"]
-    assert "largest knot is 0, and the tests had 20 to 40" in said
+    assert "knot" in said and "20 to 40" in said
 
 
 def test_conditions_that_were_never_tested_together_are_named():
@@ -146,7 +148,7 @@ def test_another_length_scales_a_four_point_rig_as_a_whole():
     longer = fit.predict(length=120)
     assert longer["strength"].item() / median(fit) == pytest.approx(3 ** (-1 / MODULUS), rel=2e-3)
     assert longer.attrs["loading"]["inner_span"] == 60
-    assert "The span is 120, and the tests had only 40" in " ".join(longer.attrs["assumptions"])
+    assert re.search(r"span\D+120\D+40", " ".join(longer.attrs["assumptions"]))
     assert fit.predict(length=120, loading={"inner_span": 30}).attrs["loading"]["inner_span"] == 30
     assert "rig_changes_shape" in cautions_of(fit, loading={"span": 120})
 
@@ -214,8 +216,9 @@ def test_report_interval_sets_the_quoted_interval():
 def test_a_new_lot_carries_the_variance_between_lots():
     stated = {"mu": 3.0, "sigma_theta": 0.1, "sigma_batch": 0.2, "batch_effect": [0.3, 0, 0, 0, 0]}
     fit = fit_of(stated, data={"batches": 5}, link="softmin", strength="batch")
-    with pytest.warns(UserWarning, match="variation between lots"):
+    with raised_cautions() as raised:
         result = fit.predict(pd.DataFrame({"specimen": ["a", "b"], "batch": ["lot1", "new"]}))
+    assert "new_lot" in raised
     within = np.hypot(0.1, 0.01)
     expected = np.exp(stats.norm.ppf(0.05, [3.3, 3.0], [within, np.hypot(within, 0.2)]))
     assert result["lower_percentile"].tolist() == pytest.approx(expected, rel=1e-4)

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from cautioned import codes
 from making import BRIEF, SHORT, certain, synthetic
 from scipy import stats
 
@@ -94,7 +95,7 @@ def test_checks_pass_the_true_model_and_catch_a_wrong_one(link):
     assert not list(check_cautions(right))
     assert checked(model, mu=3.1).strength_p < 0.01
     uniform = build_model(replace(model.parts, loading=build("loading", None)), model.specimens)
-    assert "where the specimens broke" in " ".join(check_cautions(checked(uniform)))
+    assert "places_misfit" in codes(check_cautions(checked(uniform)))
 
 
 @pytest.mark.slow
@@ -176,6 +177,7 @@ def test_comparison_names_the_best_calls_a_tie_and_survives_a_failure():
 
     flat = replace(model.parts, loading=build("loading", None))
     clear = run(broken=broken, flat=lambda: flat)
-    assert "The best model is [true]" in clear.verdict
+    assert [each.label for each in clear.ranked] == ["true", "flat"]
+    assert "[true]" in clear.verdict and "tie" not in clear.verdict
     assert clear.failed == {"broken": "ZeroDivisionError: boom"}
     assert "It is a tie" in run(twin=lambda: model.parts).verdict

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,6 +27,4 @@ def test_another_width_is_named_and_is_unsafe_if_flaws_were_counted_by_length(fl
     said = {x.code: x for x in found.warnings if x.code in ("larger_section", "untested_dimension")}
     assert found.table.extrapolated.item() or not code
     assert list(said) == [code] * bool(code)
-    assert all(
-        f"width is {change['width']}, and the tests had only 360" in x for x in said.values()
-    )
+    assert all(re.search(rf"width\D+{change['width']}\D+360", x) for x in said.values())

@@ -1,17 +1,13 @@
 """A file to predict may show that its specimens are not like the fitted ones."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import raised_cautions
 
 import weaklink
 
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.filterwarnings("ignore::weaklink.caution.CautionWarning"),
-]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -37,8 +33,6 @@ def fit(tmp_path_factory):
     ],
 )
 def test_columns_that_contradict_the_prediction_get_a_caution(fit, columns, keys, expected):
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always")
+    with raised_cautions() as raised:
         fit.predict(pd.DataFrame([{"specimen": "a"} | columns]), **keys)
-    codes = {getattr(each.message.args[0], "code", None) for each in raised}
-    assert codes & {"untested_condition", "unused_dimension"} == expected
+    assert raised.keys() & {"untested_condition", "unused_dimension"} == expected

@@ -109,7 +109,7 @@ def test_a_full_disk_or_bad_input_leaves_the_earlier_run(cli, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", fill_up)
     run = cli(*SMALL, "seed=1")
-    assert (run.code, "No space left" in run.err) == (1, True)
+    assert (run.code, os.strerror(errno.ENOSPC) in run.err) == (1, True)
     assert contents(run.folder) == before
 
 

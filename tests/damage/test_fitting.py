@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import torch
+from cautioned import codes
 from crack_growth import YEAR, Glass
 from flawed import model_of, sure_fit
 from making import SHORT, quiet_fit, values_of
@@ -25,10 +26,6 @@ RATES = [0.01, 0.1, 1.0, 10.0]
 
 def ramps(count=10, seed=0, rates=RATES):
     return Glass().ramps(rates, count, np.random.default_rng(seed))
-
-
-def codes(fit):
-    return {each.code for each in fit.warnings}
 
 
 def log_likelihood(table, **data):
@@ -90,7 +87,12 @@ def test_a_fit_finds_the_glass_whose_cracks_were_integrated(fit):
     wide = fit.design_value(0.95, 0.999, "1year")
     truth = glass.stress_for(YEAR, 0.05)
     assert abs(wide["estimate"] - truth) < wide["estimate"] - wide["lower_bound"]
-    assert not codes(fit) & {"law_scatter", "levelling_off", "vague_exponent", "unused_times"}
+    assert not codes(fit).keys() & {
+        "law_scatter",
+        "levelling_off",
+        "vague_exponent",
+        "unused_times",
+    }
 
 
 @pytest.mark.slow
@@ -133,7 +135,7 @@ def test_tests_at_the_inert_strength_give_the_true_value_for_a_year():
     fit = quiet_fit(capped, **KEYS, **keys, inference=SHORT)
     wide, truth = fit.design_value(0.95, 0.99, "1year"), Glass().stress_for(YEAR, 0.05)
     assert abs(wide["estimate"] - truth) < wide["estimate"] - wide["lower_bound"]
-    assert codes(fit) & {"inert_strength", "levelling_off"} == {"inert_strength"}
+    assert codes(fit).keys() & {"inert_strength", "levelling_off"} == {"inert_strength"}
     # However short the load, the stress that a specimen stands is no higher.
     brief, briefer = (fit.equivalent_stress(100.0, seconds) for seconds in (1e-9, 1e-12))
     assert brief == pytest.approx(briefer, rel=1e-4)
@@ -205,7 +207,7 @@ def test_a_condition_tested_at_one_rate_borrows_its_exponent(wet_rows):
     table = ramps()
     table["wet"] = table.index.isin(wet_rows) * 1
     model = model_of(table, damage="power_law", data={"rate": "rate", "covariates": "wet"})
-    found = {each.code for each in data_cautions(model)}
+    found = codes(data_cautions(model))
     assert ("borrowed_exponent" in found) == (wet_rows[0] == 10)
 
 
@@ -215,7 +217,7 @@ def test_set_loads_show_through_each_specimens_own_depth(levels):
     table = pd.DataFrame({"load": 300 + 7.0 * (np.arange(30) % levels), "depth": depth})
     data = {"load": "load", "dimensions": {"depth": "depth"}}
     model = model_of(table, data=data, loading={"name": "three_point", "span": 40, "width": 4})
-    assert ("coarse_strengths" in {each.code for each in data_cautions(model)}) == (levels == 3)
+    assert ("coarse_strengths" in codes(data_cautions(model))) == (levels == 3)
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 """What the tests of the design engine share."""
 
-import numpy as np
+from making import typical
 from scipy import stats
 
 import weaklink
@@ -23,14 +23,6 @@ def judge(tests, **keys):
 
 def values(result):
     return result.table.set_index("method").value
-
-
-def codes(result):
-    return [each.code for each in result.warnings]
-
-
-def typical(distribution, count):
-    return distribution.ppf((np.arange(count) + 0.5) / count)
 
 
 def weibull(modulus, scale, count):

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
-from design.designing import codes, design, judge, typical, values, weibull
-from making import SHORT
+from cautioned import codes
+from design.designing import design, judge, values, weibull
+from making import SHORT, typical
 from scipy import special, stats
 from stranger import Level, Lottery
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from coverage_of_design import candidates_of, study
-from design.designing import typical
+from making import typical
 from scipy import stats
 
 from weaklink.analyses.bounds.design_values import DesignOptions

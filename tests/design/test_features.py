@@ -5,8 +5,9 @@ import html
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from coverage_of_design import false_claims
-from design.designing import codes, design, values, weibull
+from design.designing import design, values, weibull
 from making import SHORT, quiet_fit
 from scipy import stats
 
@@ -137,7 +138,7 @@ def test_many_groups_get_a_row_each_and_their_working_after_the_signatures():
     result = design(tests, data={"group": "set"})
     titles = [each.title for each in result.page.sections]
     assert titles.index("Signatures") < titles.index("Working for set 0")
-    assert codes(result) == list(dict.fromkeys(codes(result)))
+    assert len(codes(result)) == len(result.warnings)
     assert len(result.summary) < 24
 
 

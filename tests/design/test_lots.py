@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from coverage_of_design import sample
-from design.designing import design, typical, weibull
+from design.designing import design, weibull
+from making import typical
 from scipy import stats
 
 import weaklink

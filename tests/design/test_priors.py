@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from coverage_of_design import sample
-from design.designing import codes, design, judge, values, weibull
+from design.designing import design, judge, values, weibull
 from making import SHORT, quiet_fit
 from scipy import stats
 

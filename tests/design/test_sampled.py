@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from design.designing import typical
-from making import SHORT
+from cautioned import codes
+from making import SHORT, typical
 from scipy import stats
 
 import weaklink
@@ -70,7 +70,7 @@ def test_a_bound_beyond_the_proof_load_is_cautioned():
         pd.DataFrame({"strength": strengths.clip(max=100), "censored": censored})
     )
     assert table.value["recommended"] > table.value["nonparametric"] == 100
-    assert repr(result).count("No specimen was loaded above 100") == 1
+    assert repr(result).count(codes(result)["bound_beyond_tests"].finding) == 1
 
 
 @pytest.fixture
@@ -125,4 +125,4 @@ def test_what_is_assumed_of_a_covariate_is_said():
         "design", table, None, {"data": {"covariates": ["wet", "heat"]}}
     ).specimens()
     (mixture,) = covariate_cautions(specimens)
-    assert "the tested mixture of heat." in mixture
+    assert (mixture.code, "heat" in mixture, "wet" in mixture) == ("tested_mixture", True, False)

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from scipy import stats
 
 import weaklink
@@ -69,7 +70,7 @@ def test_each_group_gets_what_it_would_get_alone(coupons):
     wet = design(coupons, data={"where": {"state": "wet"}})
     pd.testing.assert_series_equal(values(grouped)["wet"], values(wet)["all"])
     assert grouped.figures == ["groups", "contours", "probability_plot_1", "probability_plot_2"]
-    assert "POOLED" not in repr(grouped) + repr(wet)
+    assert not [code for code in codes(grouped) | codes(wet) if code.startswith("pooled")]
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,7 @@ def test_an_unused_column_that_sets_specimens_apart_is_not_pooled_in_silence(
 
 def test_columns_that_are_constant_or_mere_measurements_raise_no_caution(coupons):
     tests = coupons[:30].assign(width=4.0, moe=np.arange(30.0), run=np.arange(30) % 2)
-    assert "POOLED" not in repr(design(tests))
+    assert not [code for code in codes(design(tests)) if code.startswith("pooled")]
 
 
 def test_a_group_with_too_few_specimens_gets_reasons_and_spoils_no_other(coupons):

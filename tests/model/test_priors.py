@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from crack_growth import Glass
 from flawed import model_of
 from making import BRIEF, SHORT, quiet_fit
@@ -22,10 +23,6 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 KEYS = {"link": "weibull", "stress": "theory", "inference": SHORT}
 FIVE = pd.DataFrame({"strength": [91.2, 104.5, 83.9, 99.0, 110.3]})
-
-
-def codes(cautions):
-    return {each.code for each in cautions}
 
 
 def conflicts(fit):
@@ -89,7 +86,7 @@ def test_the_conflict_check_is_exact_for_a_known_modulus(modulus, contradicted):
     logs, m = np.log(FIVE["strength"].to_numpy() / 100), np.geomspace(0.5, 500, 2000)
     weights = m**4 * np.exp(m * logs.sum()) / np.exp(m[:, None] * logs).sum(1) ** 5
     found = Prior.of(PriorOptions(modulus=modulus)).scatter_conflict("weibull", -np.log(m), weights)
-    assert codes(found) == ({"prior_conflict"} if contradicted else set())
+    assert list(codes(found)) == ["prior_conflict"] * contradicted
 
 
 @pytest.mark.slow
@@ -97,7 +94,7 @@ def test_a_known_modulus_gives_the_exact_bound_and_is_saved(tmp_path):
     fit = quiet_fit(FIVE, prior={"modulus": 30}, **KEYS)
     exact = (-np.log(0.95) * (FIVE["strength"] ** 30).sum() / stats.gamma.ppf(0.75, 5)) ** (1 / 30)
     assert fit.design_value()["lower_bound"] == pytest.approx(exact, rel=1e-3)
-    assert "prior_conflict" in codes(fit.warnings)
+    assert "prior_conflict" in codes(fit)
     fit.save(tmp_path)
     assert weaklink.load(tmp_path).design_value() == fit.design_value()
 
@@ -117,7 +114,7 @@ def test_an_earlier_fit_lends_what_one_fit_of_both_series_would_learn(earlier, t
     level = draws.flat("mu") + draws.flat("beta")[:, 1]
     assert fit.summary["mean"]["mu"] == pytest.approx(level.mean(), abs=0.15 * level.std())
     assert fit.summary["sd"]["mu"] == pytest.approx(level.std(), rel=0.15)
-    assert not codes(fit.warnings) & {"prior_conflict", "prior_reuses_tests", "few_lots"}
+    assert not codes(fit).keys() & {"prior_conflict", "prior_reuses_tests", "few_lots"}
     fit.save(tmp_path)
     assert weaklink.load(tmp_path)._posterior.model.parts.prior == fit._posterior.model.parts.prior
 

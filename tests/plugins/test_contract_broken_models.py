@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from broken_components import assert_told, collector
 
 from weaklink.components.links.hardmin import Hardmin
 from weaklink.components.links.softmin import Softmin
@@ -10,15 +11,7 @@ from weaklink.plugin import Effects, LogLinear, Parameter, Stress, as_tensor, di
 from weaklink.registry.discovery import build
 from weaklink.testing import check_component
 
-BROKEN = []
-
-
-def told(message):
-    def record(cls):
-        BROKEN.append(pytest.param(cls, message, id=cls.__name__))
-        return cls
-
-    return record
+BROKEN, told = collector()
 
 
 class Shifted(LogLinear):
@@ -204,8 +197,7 @@ class ClaimsASizeEffect(Softmin):
 
 @pytest.mark.parametrize(("cls", "message"), BROKEN)
 def test_the_fault_is_named(cls, message):
-    with pytest.raises(AssertionError, match=f"^{cls.__name__}: .*({message})"):
-        check_component(cls)
+    assert_told(cls, message)
 
 
 def test_the_base_of_the_broken_components_is_sound():

@@ -35,7 +35,7 @@ def register_task():
     ],
 )
 def test_a_task_that_does_not_read_a_group_refuses_it(task, group, keys):
-    with pytest.raises(weaklink.InputError, match=f"no effect on task={task}") as refusal:
+    with pytest.raises(weaklink.InputError, match=f"task={task}") as refusal:
         weaklink.run(task, **{group: keys})
     assert refusal.value.key == f"{group}.{next(iter(keys))}"
 

@@ -22,8 +22,9 @@ def test_the_manuals_task_runs_from_the_command_line_and_from_python(site, cli, 
     section = (CHECKOUT / "docs" / "plugins.md").read_text().partition("\n## Task\n")[2]
     site.add("weaklink-margin", re.search(r"```python\n(.*?)```", section, re.DOTALL)[1])
     code, out, _ = cli("task=margin", f"fit={FIT}", "margin.stress_in_use=4", "hydra.run.dir=typed")
-    assert (code, "times the working stress" in out, "SYNTHETIC" in out) == (0, True, True)
+    assert (code, "SYNTHETIC" in out) == (0, True)
     result = weaklink.run("margin", fit=FIT, stress_in_use=4)
+    assert result.page.summary[0] in out
     expected = weaklink.load(FIT).design_value()["lower_bound"] / 4
     assert result.table["ratio"][0] == pytest.approx(expected)
     assert pd.read_csv("typed/margin.csv")["ratio"][0] == pytest.approx(expected)

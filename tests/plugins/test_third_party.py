@@ -55,7 +55,7 @@ def test_they_fit_and_their_fit_serves_every_task_or_is_refused_by_name(tests):
     assert 0.85 < plan.table["bound_share"][0] < 1.05
     lent = weaklink.fit(tests.iloc[:5, :1] * 1.01, link="weibull", prior={"fit": "run"})
     assert lent.summary.loc["weibull_modulus", "mean"] == pytest.approx(1.28 / LOG_SD, rel=0.3)
-    with pytest.raises(weaklink.InputError, match="link=lottery has no size effect"):
+    with pytest.raises(weaklink.InputError, match=r"link=lottery.*size effect"):
         run("predict", fit="run", length=200)
     if "accept" in registered("task"):
         weak = pd.DataFrame({"strength": [60, 66, 63, 71, 58]})

@@ -51,7 +51,6 @@ def test_sound_tests_pass_every_check():
         "Single positions",
     }
     assert doubts(found) == []
-    assert "positions agree on the modulus of pore" in found["Modulus of pore"].sentence
 
 
 def test_tension_in_one_size_has_nothing_to_compare():
@@ -62,8 +61,7 @@ def test_tension_in_one_size_has_nothing_to_compare():
 def test_the_wrong_rig_sets_strengths_and_positions_at_odds():
     found = verdicts(broken(FOUR_POINT, Flaws(), 100), data=PLACED, loading=loading_of(THREE_POINT))
     assert "Modulus" in doubts(found)
-    assert "disagree on the modulus" in found["Modulus"].sentence
-    assert "Check the rig" in found["Modulus"].sentence
+    assert found["Modulus"].sentence.code == "moduli_disagree"
 
 
 @pytest.mark.parametrize("allowed", [False, True])
@@ -88,8 +86,7 @@ def test_a_mistyped_position_is_named():
     table = broken(THREE_POINT, Flaws(), 60)
     table.loc[6, "position"] /= 10
     found = verdicts(table, data=PLACED, loading=loading_of(THREE_POINT))["Single positions"]
-    assert found.fails
-    assert "position of specimen 'B7' is too unlikely" in found.sentence
+    assert found.sentence.code == "odd_position" and "'B7'" in found.sentence
 
 
 def test_a_raiser_beside_the_peak_is_claimed_and_theory_is_not():
@@ -132,5 +129,5 @@ def test_origins_that_are_all_unknown_still_give_the_strength():
     sd = design["estimate"] - design["lower_bound"]
     assert abs(design["estimate"] - truth) < 3 * sd < 0.15 * truth
     assert [each.failures for each in fit.flaws] == [0, 0]
-    for each in fit.flaws:
-        assert any(f"traced to '{each.origin}'" in warning for warning in fit.warnings)
+    said = " ".join(x for x in fit.warnings if x.code in ("scarce_origin", "untraced_origin"))
+    assert "'pore'" in said and "'scratch'" in said

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from departures import claims, judged
 from flawed import ROUGH, exact_bound
 from making import quiet_fit
@@ -29,7 +30,7 @@ def test_a_plain_sample_gets_the_conditional_bound(shared, name, keys, right):
     assert exact == pytest.approx(right, abs=0.06)
     assert fit.design_value()["lower_bound"] == pytest.approx(exact, rel=0.01)
     assert not any("zones" in warning for warning in fit.warnings)
-    assert any("no stress profile to learn" in note for note in fit.notes)
+    assert not fit.learned_profile and any("profile" in note for note in fit.notes)
 
 
 @pytest.mark.parametrize("link", ["softmin", "hardmin", "weibull"])
@@ -37,7 +38,7 @@ def test_strengths_alone_need_no_key_under_any_link(link):
     table = pd.DataFrame({"strength": [31, 44, 52, 58, 70, 49]})
     fit = quiet_fit(table, link=link, inference=ROUGH)
     assert 10 < fit.design_value()["lower_bound"] < 40
-    assert any("no stress profile to learn" in note for note in fit.notes)
+    assert not fit.learned_profile and any("profile" in note for note in fit.notes)
 
 
 def test_two_lengths_are_not_pooled(shared):
@@ -72,8 +73,7 @@ def test_bars_that_follow_theory_have_one_answer(shared, count):
     modulus = fit.flaws[0].modulus
     assert np.median(modulus) == pytest.approx(10.2, abs=0.3 * modulus.std())
     assert fit.design_value()["estimate"] == pytest.approx(331.5, rel=0.005)
-    cautions = set(fit.warnings) - set(fit.diagnostics["problems"])
-    assert [each for each in cautions if "did not converge" not in each] == []
+    assert codes(fit).keys() <= {"not_converged"}
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_glass_fibres_defy_the_size_effect(shared):
     fit = glass(shared)
     for name, best in (("weibull_modulus", 6.329), ("mu", 0.6034)):
         assert fit.summary["mean"][name] == pytest.approx(best, abs=0.3 * fit.summary.sd[name])
-    (warning,) = (each for each in fit.warnings if "size effect does not hold" in each)
+    warning = codes(fit)["size_effect_misfit"]
     assert "link.specimen_effect=true" in warning
     assert float(warning.split("the tests show ")[1][:4]) == pytest.approx(0.65, abs=0.04)
 
@@ -110,5 +110,5 @@ def test_glass_fibres_defy_the_size_effect(shared):
 def test_the_specimen_effect_is_not_said_to_mend_what_it_does_not(shared):
     """By maximum likelihood it gains 1.4 nats here, where a free size effect gains 6.4."""
     fit = glass(shared, specimen_effect=True)
-    (warning,) = (each for each in fit.warnings if "size effect does not hold" in each)
+    warning = codes(fit)["size_effect_misfit"]
     assert "link.specimen_effect=true" not in warning

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import codes
 from flawed import ROUGH, model_of, sure_fit
 from making import quiet_fit, values_of
 from scipy import stats
@@ -24,10 +25,6 @@ def fibres(power, count=60, spans=(2.0, 20.0)):
 
 def link(power, **keys):
     return {"name": "weibull", "size_effect": power, **keys}
-
-
-def codes(fit):
-    return {each.code for each in fit.warnings}
 
 
 def test_the_risk_goes_as_a_power_of_the_effective_size_and_the_places_are_unchanged():
@@ -72,8 +69,7 @@ def test_a_failed_check_points_to_the_learned_size_effect_which_finds_the_truth(
         power: quiet_fit(table, data=SPANS, link=link(power), inference=ROUGH)
         for power in (1, 0.4, "learn")
     }
-    (misfit,) = (each for each in fits[1].warnings if each.code == "size_effect_misfit")
-    assert "link.size_effect=learn" in misfit
+    assert "link.size_effect=learn" in codes(fits[1])["size_effect_misfit"]
     assert "size_effect_misfit" not in codes(fits[0.4]) | codes(fits["learn"])
     row = fits["learn"].summary.loc["size_effect"]
     assert abs(row["mean"] - 0.4) < 3 * row["sd"] < 0.35

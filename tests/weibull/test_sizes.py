@@ -261,9 +261,9 @@ def test_a_learned_profile_is_carried_to_another_section_but_no_other_rig():
         replace(THREE_POINT, width=8), 0.5
     )
     for asked in ({"length": 80}, {"loading": loading_of(FOUR_POINT)}):
-        with pytest.raises(weaklink.InputError, match="Refit with stress=theory"):
+        with pytest.raises(weaklink.InputError, match="stress=theory"):
             fit.predict(**asked)
-    with pytest.raises(weaklink.InputError, match="Refit with stress=theory"):
+    with pytest.raises(weaklink.InputError, match="stress=theory"):
         fit.predict(pd.DataFrame([asdict(FOUR_POINT)]), data=OWN_RIGS)
 
 

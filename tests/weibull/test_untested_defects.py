@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from cautioned import raised_cautions
 from flawed import model_of, request
 from making import BRIEF, certain
 
@@ -74,22 +75,25 @@ def test_own_spans_and_their_defects_are_converted_to_the_fits_unit():
 
 
 @pytest.mark.parametrize(
-    ("positions", "caution"),
-    [([700, 1700], "1 of 2 defects lie outside"), ([700], "starts at position 0, .* at 600")],
+    ("positions", "code"),
+    [([700, 1700], "defects_outside_span"), ([700], "moved_span")],
 )
-def test_defects_that_are_lost_or_moved_by_another_span_get_a_caution(positions, caution, recwarn):
+def test_defects_that_are_lost_or_moved_by_another_span_get_a_caution(positions, code):
     fit = boards([1200] * 9, start=600, zones={"start": 600, "end": 1800})
-    fit.predict(ONE, defects=knots(positions))
-    assert not [each for each in recwarn if "loading.start" in str(each.message)]
-    with pytest.warns(UserWarning, match=caution):
+    with raised_cautions() as as_tested:
+        fit.predict(ONE, defects=knots(positions))
+    with raised_cautions() as moved:
         fit.predict(ONE, defects=knots(positions), loading={"span": 1200})
+    assert not as_tested.keys() & {"defects_outside_span", "moved_span"}
+    assert code in moved
 
 
 def test_a_board_with_no_knots_is_outside_boards_that_all_had_some():
     fit = boards([1200] * 9, loading={"span": 1200})
     two = pd.DataFrame({"specimen": ["a", "clear"]})
-    with pytest.warns(UserWarning, match="number of defects is 0, and the tests had 4 to 4"):
+    with raised_cautions() as raised:
         assert fit.predict(two, defects=knots([600])).extrapolated.tolist() == [False, True]
+    assert "untested_covariate" in raised
 
 
 def test_each_size_has_its_own_proof_stress():

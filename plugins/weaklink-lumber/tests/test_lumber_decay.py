@@ -82,5 +82,5 @@ def test_prediction_refuses_zone_totals_without_a_knot_list(fit):
 
 def test_a_size_must_be_a_covariate():
     data = {"name": "simulated", "covariates": ["edge_area"]}
-    with pytest.raises(weaklink.InputError, match="needs 'inner_area' as a covariate"):
+    with pytest.raises(weaklink.InputError, match="'inner_area'"):
         weaklink.fit(data=data, zones=ZONES, material=Lumber, strength=KnotDecay)

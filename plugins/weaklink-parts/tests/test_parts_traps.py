@@ -107,5 +107,5 @@ def test_thin_layers_keep_their_edges(risk, box, saved):
     [("part", "predict.duration"), ("part", "predict.load"), ("design", "part.duration")],
 )
 def test_a_time_or_load_given_to_another_task_is_refused(task, key):
-    with pytest.raises(InputError, match=f"{key} has no effect on task={task}"):
+    with pytest.raises(InputError, match=f"{key} .*task={task}"):
         Request({"task": task, "part": {"path": "part.csv"}}, frozenset([key]), "").perform()
