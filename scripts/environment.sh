@@ -1,6 +1,8 @@
 # Sourced by scripts/run and scripts/test. Sets $root and $python.
 root="$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)"
 python="$root/.venv/bin/python"
+# Whatever pip has not compiled must be compiled only once.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   local supported='import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))'
@@ -15,6 +17,7 @@ find_python() {
 }
 
 # prepare_environment NAME PACKAGE...: installs the packages, editable, unless that is done already.
+# It passes pip the array $pip_options, if that is set.
 prepare_environment() {
   local stamp="$root/.venv/.ready-$1" wanted base package editable=()
   shift
@@ -28,7 +31,8 @@ prepare_environment() {
     "$base" -m venv "$root/.venv"
   fi
   for package in "$@"; do editable+=(--editable "$package"); done
-  "$python" -m pip install --quiet --constraint "$root/constraints.txt" "${editable[@]}" >&2
+  "$python" -m pip install --quiet --constraint "$root/constraints.txt" \
+    ${pip_options[@]+"${pip_options[@]}"} "${editable[@]}" >&2
   # Any install is enough for scripts/run.
   echo "$wanted" | tee "$root/.venv/.ready-run" >"$stamp"
 }
