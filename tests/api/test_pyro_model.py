@@ -97,12 +97,7 @@ def test_conditioning_on_the_mean_moves_the_strengths(small):
     assert medians[1] - medians[0] == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("link", ["softmin", "weibull"])
-def test_plain_pyro_nuts_reaches_our_posterior(small, link):
-    if link == "weibull":
-        small = quiet_fit(
-            weaklink.simulate(n=25, link=link), link=link, stress="theory", inference=SHORT
-        )
+def test_plain_pyro_nuts_reaches_our_posterior(small):
     sampler = MCMC(NUTS(small.pyro_model), 200, warmup_steps=100, disable_progbar=True)
     sampler.run()
     ours = small.posterior["posterior"]

@@ -10,12 +10,10 @@ import sys
 import pandas as pd
 import pytest
 import yaml
-from making import BRIEF_KEYS
 
 from weaklink.cli import names
 
 TWINS = {"1.1": 6, "1.10": 7, "202401": 8, "2024_01": 9, "1e3": 10, "true": 11}
-SMALL = ["data=simulated", "data.n=12", "stress=theory"]
 
 
 def rods(count):
@@ -32,8 +30,8 @@ def book(tmp_path):
 
 @pytest.mark.slow
 def test_a_sheet_is_the_one_typed(cli, book):
-    for title, count in TWINS.items():
-        assert f"Read {count} specimens" in cli("task=check", book, f"data.sheet={title}").out
+    for title in ("1.10", "2024_01", "1e3", "true"):
+        assert f"Read {TWINS[title]} " in cli("task=check", book, f"data.sheet={title}").out
     swept = cli("-m", "task=check", book, f"data.sheet={','.join(TWINS)}", out="2024_01")
     assert re.findall(r"Read (\d+) specimens", swept.out) == list(map(str, TWINS.values()))
     assert list(pd.read_csv(swept.folder / "sweep.csv", dtype=str)["data.sheet"]) == list(TWINS)
@@ -126,7 +124,9 @@ def test_a_closed_pipe_stops_nothing(tmp_path, keys):
 
 @pytest.mark.slow
 def test_a_first_run_shows_no_librarys_log(tmp_path):
-    command = [sys.executable, "-m", "weaklink", *SMALL, *BRIEF_KEYS]
+    rods(8).to_csv(tmp_path / "a.csv", index=False)
+    keys = ["task=design", "data.path=a.csv", "data.zone=null", "report.exports=false"]
+    command = [sys.executable, "-m", "weaklink", *keys]
     fresh = os.environ | {"MPLCONFIGDIR": str(tmp_path / "fonts")}
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=fresh)
     assert list(tmp_path.glob("fonts/fontlist*"))

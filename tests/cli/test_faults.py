@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from making import BRIEF_KEYS
+from joblib.externals.loky import get_reusable_executor
 
 from weaklink.storage import folder as folders
 
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 
 SMALL = ["data=simulated", "data.n=20", "stress=theory"]
 # Large enough that each chain is a job of its own.
-ENDLESS = [*SMALL, "data.n=8000", "inference.warmup=10", "inference.draws=1000000", "cores=3"]
+ENDLESS = [*SMALL, "data.n=8000", "inference.warmup=10", "inference.draws=1000000"]
 linux = pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="finds processes in /proc")
 
 
@@ -82,8 +82,9 @@ def start(tmp_path):
 def test_a_fault_during_sampling(start, tmp_path, fault, code, message):
     folders.publish(tmp_path / "run", {"fit.json": b"earlier", "report.html": b"earlier"})
     before = contents(tmp_path / "run")
-    process = start(*ENDLESS, "hydra.run.dir=run")
-    workers = until(lambda: len(found := busy_workers(process.pid)) == 2 and found)
+    count = 2 if fault == "worker" else 1  # The death of one worker must end the other.
+    process = start(*ENDLESS, f"cores={count + 1}", "hydra.run.dir=run")
+    workers = until(lambda: len(found := busy_workers(process.pid)) == count and found)
     if fault == "ctrl-c":
         os.killpg(process.pid, signal.SIGINT)
     else:
@@ -145,7 +146,7 @@ LAUNCHERS = {
 
 
 @pytest.mark.usefixtures("undrawn")
-def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path):
+def test_launchers_give_the_results_of_a_plain_sweep(cli, request):
     # One sweep holds both a fit and a cell of the study.
     keys = ["-m", "+experiment=simulation_study", "task=fit,study", "cv.with_fit=false", *SMALL]
     keys += ["study.n=20", "study.k=2", "study.sigma_theta=0.1", "study.loading=tension"]
@@ -157,8 +158,8 @@ def test_launchers_give_the_results_of_a_plain_sweep(cli, start, tmp_path):
         return jobs.to_csv(), (folder / "1/study.csv").read_text()
 
     plain = results(cli(*keys, out="plain").folder)
+    request.addfinalizer(lambda: get_reusable_executor().shutdown())  # joblib keeps its workers.
     for name, launcher in LAUNCHERS.items():
-        process = start(*keys, *BRIEF_KEYS, *launcher, f"hydra.sweep.dir={name}")
-        _, errors = process.communicate(timeout=300)
-        assert process.returncode == 0, errors
-        assert results(tmp_path / name) == plain, name
+        run = cli(*keys, *launcher, out=name)
+        assert run.code == 0, run.err
+        assert results(run.folder) == plain, name

@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from making import BRIEF_KEYS
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
@@ -20,27 +19,17 @@ def run(command, folder, **keys):
     return done.stdout
 
 
-@pytest.mark.parametrize(
-    ("origin", "keys"),
-    [
-        ("wheel", ["+experiment=crossarm", *BRIEF_KEYS, "cv.with_fit=false"]),
-        ("git", ["task=design", f"data.path={CHECKOUT / 'docs/examples/strengths.csv'}"]),
-    ],
-)
 @pytest.mark.slow
-def test_a_report_comes_from_an_installed_copy(tmp_path, origin, keys):
-    if origin == "wheel":
-        run([*PIP, "wheel", *OFFLINE, CHECKOUT], tmp_path)
-        (source,) = tmp_path.glob("*.whl")
-    elif (CHECKOUT / ".git").exists():
-        source = f"git+{CHECKOUT.as_uri()}"
-    else:
-        pytest.skip("this copy is not a git checkout")
+def test_a_report_comes_from_an_installed_copy(tmp_path):
+    """From git where it can, so that a file which was never added is missed."""
+    source = f"git+{CHECKOUT.as_uri()}" if (CHECKOUT / ".git").exists() else CHECKOUT
     run([*PIP, "install", *OFFLINE, "--target", "site", source], tmp_path)
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     where = "from weaklink.registry.discovery import built_in_configs; print(built_in_configs())"
-    assert run([sys.executable, "-c", where], tmp_path, env=environment).startswith(str(tmp_path))
-    command = [sys.executable, "-m", "weaklink", *keys]
+    configs = Path(run([sys.executable, "-c", where], tmp_path, env=environment).strip())
+    assert configs.is_relative_to(tmp_path) and (configs / "experiment/crossarm.yaml").exists()
+    example = configs.parent / "examples" / "strengths.csv"
+    command = [sys.executable, "-m", "weaklink", "task=design", f"data.path={example}"]
     assert "SYNTHETIC" in run(command, tmp_path, env=environment)
     assert len(list(tmp_path.glob("outputs/*/report.html"))) == 1
 

@@ -70,6 +70,7 @@ def test_a_simulated_file_reads_back_as_the_same_specimens(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("undrawn")
 def test_cv_refits_at_the_best_k(cli):
     run = cli("task=cv", *SMALL, "cv.folds=3", "cv.k=[1,5,9]", "design=b_basis")
     table = pd.read_csv(run.folder / "cv.csv")
@@ -111,6 +112,7 @@ def test_tasks_of_many_fits_use_hmc_unless_told_otherwise(cli, task):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("undrawn")
 def test_compare_ranks_the_rest_when_one_candidate_fails(cli):
     run = cli(
         "task=compare",
@@ -189,6 +191,7 @@ def test_a_sweep_keeps_the_other_jobs_when_one_fails(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("undrawn")
 def test_named_failure_modes_fit_once_the_zero_rows_are_out(cli, shared, tmp_path):
     source = shared / "data" / "failure-modes" / "wire.csv"
     keys = ["data.strength=strength_mg", "data.zone=location", "link=hardmin", "stress=zones"]

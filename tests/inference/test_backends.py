@@ -45,12 +45,17 @@ def built_in(kind):
     return [name for name, entry in registry().entries[kind].items() if entry.package == "weaklink"]
 
 
-@pytest.mark.parametrize(
-    ("strength", "stress", "link"),
-    list(itertools.product(*map(built_in, ("strength", "stress", "link")))),
-)
+def every_pair():
+    """Triples among which each strength meets each stress and each link, and so do those."""
+    strengths, stresses, links = map(built_in, ("strength", "stress", "link"))
+    assert len(strengths) <= min(len(stresses), len(links))
+    for (row, stress), (column, link) in itertools.product(enumerate(stresses), enumerate(links)):
+        yield strengths[(row + column) % len(strengths)], stress, link
+
+
+@pytest.mark.parametrize(("strength", "stress", "link"), list(every_pair()))
 @pytest.mark.slow
-def test_every_combination_runs_under_every_backend(strength, stress, link):
+def test_every_pair_of_components_runs_under_every_backend(strength, stress, link):
     data = {"n": 16, "batches": 2, "strength_at": "peak"}
     model = synthetic(
         strength=strength,

@@ -1,4 +1,4 @@
-"""Every backend, at its default settings, against the independently computed posteriors."""
+"""The backends, at their default settings, against the independently computed posteriors."""
 
 import json
 
@@ -33,16 +33,14 @@ CASES = {
     "link.flaws={{pore:volume,scratch:surface}} "
     "data.dimensions={{span:span,inner_span:inner_span,width:width,depth:depth}}",
 }
-# A law of damage asks nothing of NUTS that the other cases do not.
+# Every backend samples the same `Target`, so the quickest takes each model, and the others a few.
 RUNS = [(case, "hmc") for case in CASES]
-RUNS += [(case, "nuts") for case in CASES if case not in ("rates", "vessels")]
+RUNS += [("crossarm", "nuts"), ("tension", "nuts"), ("fibres", "nuts"), ("crossarm", "svi")]
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(
-    ("case", "backend"), [*RUNS, ("crossarm", "svi"), ("lumber-softmin", "svi")]
-)
+@pytest.mark.parametrize(("case", "backend"), RUNS)
 def test_matches_the_reference_posterior(shared, tmp_path, request, case, backend):
     if backend != "hmc":
         request.getfixturevalue("undrawn")

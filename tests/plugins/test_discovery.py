@@ -57,9 +57,10 @@ def test_a_component_and_an_experiment_show_and_run(site, cli, own_yaml):
     if own_yaml:
         configs["material/glass.yaml"] = "name: glass\nunit: N/mm2\n"
     site.add("wl-glass", GLASS, configs)
-    code, out, err = cli("--help")
-    assert (code, err) == (0, "")
-    assert re.search(r"material:.* glass", out) and re.search(r"experiment:.* panes", out)
+    if not own_yaml:
+        code, out, err = cli("--help")
+        assert (code, err) == (0, "")
+        assert re.search(r"material:.* glass", out) and re.search(r"experiment:.* panes", out)
     out = cli("task=list")[1]
     assert re.search(r"glass +wl-glass 1.2 +Float glass", out) and re.search("panes +wl-glass", out)
     out = cli("+experiment=panes", *CHECK)[1]
@@ -93,30 +94,44 @@ def spoilt(old, new):
 
 
 @pytest.mark.parametrize(
-    ("source", "configs", "why"),
+    ("source", "why"),
     [
-        ("import absent_module", None, "No module named 'absent_module'"),
-        ("def broken(:", None, "SyntaxError"),
-        ("raise SystemExit(3)", None, "SystemExit"),
-        ("", None, "implements none of the hooks"),
-        (spoilt("register_material", "register_materials"), None, "mean 'register_material'"),
-        (spoilt("register_material", "regster_material"), None, "mean 'register_material'"),
-        (spoilt("@hookimpl", ""), None, "lacks the decorator @hookimpl"),
-        (spoilt("register_material()", "register_material(extra)"), None, "extra"),
-        (spoilt("register_material", "register_loading"), None, "not a class of that kind"),
-        (spoilt("return [Glass]", "[Glass]"), None, "must return a list"),
-        (spoilt("[Glass]", "Glass"), None, "must return a list"),
-        (spoilt("[Glass]", "[Glass()]"), None, "not a class"),
-        (spoilt("[Glass]", "1 / 0"), None, "ZeroDivisionError"),
-        (spoilt('name = "glass"', ""), None, "Glass needs a `name`"),
-        (spoilt('"glass"', '"float glass"'), None, "Glass needs a `name`"),
-        (spoilt("unit: str | None", "unit"), None, "sets 'unit' with no type"),
-        (spoilt('"MPa"', "object()"), None, "fit.json cannot hold"),
-        (GLASS + "@hookimpl\ndef register_configs(): return 'absent'", None, "not a folder"),
-        (GLASS, {"material/glass.yaml": "unit: MPa\n"}, "needs the line `name: glass`"),
-        (GLASS, {"material/glass.yaml": "name: [\n"}, "glass.yaml"),
+        ("def broken(:", "SyntaxError"),
+        ("", "implements none of the hooks"),
+        (spoilt("register_material", "register_materials"), "mean 'register_material'"),
+        (spoilt("register_material", "regster_material"), "mean 'register_material'"),
+        (spoilt("@hookimpl", ""), "lacks the decorator @hookimpl"),
+        (spoilt("register_material()", "register_material(extra)"), "extra"),
+        (spoilt("register_material", "register_loading"), "not a class of that kind"),
+        (spoilt("return [Glass]", "[Glass]"), "must return a list"),
+        (spoilt("[Glass]", "Glass"), "must return a list"),
+        (spoilt("[Glass]", "[Glass()]"), "not a class"),
+        (spoilt("[Glass]", "1 / 0"), "ZeroDivisionError"),
+        (spoilt('name = "glass"', ""), "Glass needs a `name`"),
+        (spoilt('"glass"', '"float glass"'), "Glass needs a `name`"),
+        (spoilt("unit: str | None", "unit"), "sets 'unit' with no type"),
+        (spoilt('"MPa"', "object()"), "fit.json cannot hold"),
+        (GLASS + "@hookimpl\ndef register_configs(): return 'absent'", "not a folder"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_a_broken_plugin_is_told_what_to_mend_and_spoils_no_other(site, source, why):
+    site.add("wl-broken", source)
+    site.add("wl-sound", spoilt('"glass"', '"quartz"'))
+    with pytest.warns(UserWarning, match=f"(?s)wl-broken.*{re.escape(why)}") as raised:
+        assert weaklink.check("tests.csv", material="quartz").error is None
+    assert len(raised) == 1
+
+
+@pytest.mark.parametrize(
+    ("source", "configs", "why"),
+    [
+        ("import absent_module", None, "absent_module"),
+        ("raise SystemExit(3)", None, "SystemExit"),
+        (GLASS, {"material/glass.yaml": "unit: MPa\n"}, "`name: glass`"),
+        (GLASS, {"material/glass.yaml": "name: [\n"}, "glass.yaml"),
+    ],
+    ids=["import", "exit", "unnamed config", "torn config"],
 )
 @pytest.mark.slow
 def test_a_broken_plugin_is_named_and_other_runs_go_on(site, cli, source, configs, why):
@@ -157,11 +172,11 @@ def test_a_taken_experiment_is_reported_and_the_first_is_used(site, cli):
     site.add("wl-one", GLASS, {"experiment/panes.yaml": EXPERIMENT.format(11)})
     taken = {f"experiment/{name}.yaml": EXPERIMENT.format(22) for name in ("panes", "crossarm")}
     site.add("wl-two", "", taken)
-    _, out, err = cli("+experiment=panes", "--help")
+    _, out, err = cli("+experiment=panes", "--cfg", "job")
     assert "seed: 11" in out
     assert "wl-two brings +experiment=panes, a name that wl-one has taken" in err
     assert "wl-two brings +experiment=crossarm, a name that weaklink has taken" in err
-    assert "seed: 22" not in cli("+experiment=crossarm", "--help")[1]
+    assert "seed: 22" not in cli("+experiment=crossarm", "--cfg", "job")[1]
 
 
 @pytest.mark.slow

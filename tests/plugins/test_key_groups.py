@@ -3,6 +3,7 @@
 import pytest
 
 import weaklink
+from weaklink.plugin import example_file
 
 NAMESAKE = """
 from dataclasses import dataclass
@@ -52,13 +53,5 @@ def test_a_released_task_keeps_its_name_and_its_keys(site, cli, undrawn):
     assert cli("task=report", "report.prior=wide")[:2] == (0, "every 7 days, wide\n")
     assert weaklink.run("report", interval=30, prior="wide").lines == ["every 30 days, wide"]
     assert cli("task=list")[0] == 0
-    assert (
-        cli(
-            "task=design",
-            "data=simulated",
-            "data.n=8",
-            "data.covariates=[]",
-            "report.exports=false",
-        )[0]
-        == 0
-    )
+    tests = f"data.path={example_file('strengths.csv')}"
+    assert cli("task=design", tests, "report.exports=false")[0] == 0

@@ -18,6 +18,7 @@ FIT = CHECKOUT / "tests" / "fixtures" / "format_1"
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.slow
+@pytest.mark.rendered
 def test_the_manuals_task_runs_from_the_command_line_and_from_python(site, cli, tmp_path):
     section = (CHECKOUT / "docs" / "plugins.md").read_text().partition("\n## Task\n")[2]
     site.add("weaklink-margin", re.search(r"```python\n(.*?)```", section, re.DOTALL)[1])

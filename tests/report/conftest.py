@@ -1,4 +1,7 @@
-"""Small real fits, made once, and a report of every kind."""
+"""Small real fits, made once, and a report of every kind.
+
+The reports are kept, so every test that asks for one must be marked `rendered`.
+"""
 
 import json
 from dataclasses import replace

@@ -5,6 +5,8 @@ import re
 import pytest
 from chromium import browser as browser
 
+pytestmark = pytest.mark.rendered
+
 PHONE = 375
 # A4 less the page's two margins of 16 mm, in CSS pixels.
 PRINTABLE = int((210 - 2 * 16) / 25.4 * 96)

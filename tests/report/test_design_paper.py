@@ -16,6 +16,8 @@ from weaklink.api.calls import request_of
 from weaklink.tasks.design.report.letters import letters
 from weaklink.tasks.design.report.parameters import WeibullParameters
 
+pytestmark = pytest.mark.rendered
+
 HEADER = (
     "group,n,mean,sd,modulus,modulus_low,modulus_high,characteristic_strength,"
     "characteristic_strength_low,characteristic_strength_high,letters,unit,level"
@@ -156,7 +158,7 @@ def test_the_workbook_holds_numbers_as_numbers_and_names_as_text(paper):
     assert moduli == pytest.approx(paper.tables["weibull"].modulus.tolist(), rel=1e-12)
 
 
-def test_a_key_turns_the_files_for_print_off(discs, undrawn):
+def test_a_key_turns_the_files_for_print_off(discs):
     files = design(discs[:15], report={"exports": False}).files
     assert {name.rpartition(".")[2] for name in files} == {"csv", "png", "html"}
     assert "weibull.csv" in files

@@ -14,6 +14,8 @@ from weaklink.report.plots import canvas
 from weaklink.tasks import compare
 from weaklink.tasks.fit import plots as strength
 
+pytestmark = pytest.mark.rendered
+
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISION = {
     "normal": np.eye(3),

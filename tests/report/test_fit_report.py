@@ -10,6 +10,8 @@ from weaklink.analyses.effects import Interval
 from weaklink.tasks.fit import findings, page
 from weaklink.tasks.fit.tables import parameter_blocks
 
+pytestmark = pytest.mark.rendered
+
 
 def test_a_fit_that_did_not_converge_says_so_first(reports):
     report = reports.of("hostile")

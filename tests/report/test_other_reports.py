@@ -9,6 +9,8 @@ from weaklink.tasks.study.cells import Study
 from weaklink.tasks.study.page import binomial_band
 from weaklink.tasks.sweep.jobs import Sweep, SweepJob
 
+pytestmark = pytest.mark.rendered
+
 
 def test_no_report_shows_a_missing_number_or_grows_large(report):
     assert not re.search(r"\b(nan|None|inf)\b", f"{report.text} {report.terminal}")

@@ -209,6 +209,7 @@ def test_bad_keys_are_named(keys, blamed):
 
 
 @pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.rendered
 def test_the_worked_example_finds_the_weak_lot_and_the_drift():
     table = pd.read_csv(example_file("production.csv")).replace("W01", "<b>$W^$批")
     found = accept(table, example_file("qualification.csv"), data={"batch": "lot"})

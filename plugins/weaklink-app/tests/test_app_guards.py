@@ -45,15 +45,17 @@ def progress(server, run):
     return json.loads(fetch(server, f"/runs/{run}/progress")[1])
 
 
-def finished(server, entered):
-    run = view(server, entered, "ask", "design")["entered"]["runs"]
-    while progress(server, run)["running"]:
-        pass
-    return run
+@pytest.fixture(scope="module")
+def answered(server):
+    """What the page holds once it has asked for a design value, which has since been found."""
+    entered = view(server, {"data.path": upload(server)}, "ask", "design")["entered"]
+    while progress(server, entered["runs"])["running"]:
+        time.sleep(0.1)
+    return entered
 
 
-def test_every_address_needs_the_token_our_host_name_and_our_origin(server):
-    run = finished(server, {"data.path": upload(server)})
+def test_every_address_needs_the_token_our_host_name_and_our_origin(server, answered):
+    run = answered["runs"]
     requests = dict.fromkeys(["/", "/static/page.js"]) | {"/view": "{}", "/files": "a"}
     requests |= {"/folders": '{"name": "a", "members": {}}'}
     of_a_run = ("progress", "report.html", "folder.zip", "files/design.csv")
@@ -83,7 +85,7 @@ def test_it_listens_on_the_loopback_address_alone(server):
     assert ours == [f"0100007F:{server.port:04X}"]
 
 
-def test_a_browser_can_name_no_file_of_the_servers(server):
+def test_a_browser_can_name_no_file_of_the_servers(server, answered):
     private = server.home / "private.csv"
     private.write_text("position,stress,strength\n0,1,7771\n1,2,7772\n2,1,7773\n")
     own = {"data.path": upload(server)}
@@ -95,7 +97,7 @@ def test_a_browser_can_name_no_file_of_the_servers(server):
         assert "runs" not in reply["entered"]
     assert fetch(server, "/static/../guards.py")[0] == 404
     assert fetch(server, "/runs/../report.html")[0] == 404
-    assert fetch(server, f"/runs/{finished(server, own)}/files/../../tests.csv")[0] == 404
+    assert fetch(server, f"/runs/{answered['runs']}/files/../../tests.csv")[0] == 404
 
 
 @pytest.mark.parametrize(
@@ -107,11 +109,8 @@ def test_typed_text_holds_no_path_and_no_interpolation(server, text):
     assert "runs" not in reply["entered"]
 
 
-def test_a_run_that_ends_between_two_requests_is_shown_at_the_next(server):
-    entered = view(server, {"data.path": upload(server)}, "ask", "design")["entered"]
-    while progress(server, entered["runs"])["running"]:
-        pass
-    assert "<iframe" in view(server, entered)["html"]
+def test_a_run_that_ends_between_two_requests_is_shown_at_the_next(server, answered):
+    assert "<iframe" in view(server, answered)["html"]
 
 
 def test_only_the_pages_own_questions_can_be_asked(server):
@@ -166,6 +165,7 @@ def test_it_opens_the_browser_and_its_end_during_a_run_leaves_nothing(serving, t
         # A server that is killed cannot end its worker, which must notice in the midst of its fit.
         while end != "Ctrl-C" and (stage := progress(server, run))["share"] is None:
             assert stage["running"]
+            time.sleep(0.1)
         while not (tmp_path / "opened").exists():
             time.sleep(0.1)
         assert len(processes_marked(mark)) >= 3

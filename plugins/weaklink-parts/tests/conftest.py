@@ -1,5 +1,4 @@
 from functools import cache
-from pathlib import Path
 
 import meshio
 import numpy as np
@@ -11,14 +10,6 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity, linear_s
 from weaklink_parts import assessment, material
 from weaklink_parts.grid import unit_grid
 from weaklink_parts.options import PartOptions
-
-
-@pytest.fixture(scope="session")
-def shared():
-    folder = Path(__file__).resolve().parents[4] / "shared"
-    if not folder.is_dir():
-        pytest.skip("the reference data at ../shared is absent")
-    return folder
 
 
 @pytest.fixture

@@ -84,6 +84,7 @@ def test_a_saved_fit_and_design_duration_give_the_same(timed, tmp_path):
     pd.testing.assert_frame_equal(found.table, part(timed, rod(35), duration=YEAR).table)
 
 
+@pytest.mark.rendered
 def test_a_cycle_and_a_proof_test_use_each_draws_own_exponent(timed):
     m, mu, n = (draws(timed, name) for name in ("weibull_modulus", "mu", "damage_exponent"))
     inert = draws(timed, "inert_time")
@@ -117,6 +118,7 @@ class Logarithmic(Damage):
         return -(1 - 0.03 * (held + ramp / 20).log()).clamp_min(0.01).log()
 
 
+@pytest.mark.rendered
 def test_a_plugins_own_law_serves_steady_loads_and_refuses_others_by_name():
     fitted = at_rates(Logarithmic())
     m, mu = draws(fitted, "weibull_modulus"), draws(fitted, "mu")

@@ -190,6 +190,7 @@ def test_a_fit_with_no_section_is_told_the_keys_that_it_lacks():
     ]
 
 
+@pytest.mark.rendered
 def test_a_population_that_no_specimen_showed_still_counts(plain):
     flaws = {"pore": "volume", "scratch": "surface"}
     fitted = fit(bars(origin="pore"), {"flaws": flaws}, data={"origin": "origin"}, confidence=0.9)
@@ -249,6 +250,7 @@ def test_bad_keys_are_refused(plain, keys, message):
         ({"stress_scale": 1e-6}, "part_hardly_loaded"),
     ],
 )
+@pytest.mark.rendered
 def test_a_part_far_from_the_specimens_is_doubted(plain, keys, code):
     found = part(plain, **keys)
     assert code in codes(found) - codes(part(plain))
@@ -323,6 +325,7 @@ def test_the_risk_density_adds_up_and_lies_where_the_stress_is(box, saved, tmp_p
     assert found.table.load_factor.is_monotonic_increasing
 
 
+@pytest.mark.rendered
 def test_a_table_is_pictured_only_with_coordinates():
     bare = weaklink.run("part", UNIT_CUBE, weibull=GIVEN)
     assert bare.figures == ["probability"] and "risk.vtu" not in bare.files

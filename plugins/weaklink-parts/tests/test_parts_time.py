@@ -190,6 +190,7 @@ def test_a_part_without_a_duration_says_first_that_it_holds_for_an_instant():
 
 
 @pytest.mark.slow
+@pytest.mark.rendered
 def test_a_proof_test_without_time_cuts_off_the_weak_parts_and_is_doubted():
     found = part(stated=INERT, proof=0.9, stress_scale=3)
     assert found.table.p_failure[0] == pytest.approx(-np.expm1(0.675**10 - 0.75**10), rel=1e-5)
