@@ -42,20 +42,18 @@ class Case:
     rows: NDArray[np.int64]
 
 
+def whole_covariates(specimens: Specimens) -> NDArray[np.bool_]:
+    """Whether each covariate (p,) describes the whole specimen, and neither zones nor defects."""
+    listed = ("count", *specimens.defects.measurements) if specimens.defects else ()
+    by_zone = np.ptp(specimens.covariates, axis=1).any(0)
+    return ~(by_zone | np.isin(specimens.covariate_names, listed))
+
+
 def conditions(specimens: Specimens) -> Conditions | None:
     """The tested conditions; None if no covariate is one."""
-    values = specimens.covariates[:, 0]
-    most = min(MOST_VALUES, len(specimens) / LEAST_REPEATS)
-    by_zone = np.ptp(specimens.covariates, axis=1).any(axis=0)
-    listed = () if specimens.defects is None else ("count", *specimens.defects.measurements)
-    columns = np.flatnonzero(
-        [
-            not (varies or name in listed) and 1 < len(np.unique(column)) <= max(most, 2)
-            for name, column, varies in zip(
-                specimens.covariate_names, values.T, by_zone, strict=True
-            )
-        ]
-    )
+    values, most = specimens.covariates[:, 0], min(MOST_VALUES, len(specimens) / LEAST_REPEATS)
+    counts = np.array([len(np.unique(column)) for column in values.T])
+    columns = np.flatnonzero(whole_covariates(specimens) & (counts > 1) & (counts <= max(most, 2)))
     if not len(columns):
         return None
     settings, codes = np.unique(values[:, columns], axis=0, return_inverse=True)

@@ -33,11 +33,9 @@ def posterior_at_duration(posterior: Posterior, seconds: float | None = None) ->
     if not model.timing:
         return posterior
     history = model.timing.history if seconds is None else History(0.0, seconds)
-    return (
-        posterior
-        if model.specimens.history == history
-        else _converted_to_history(posterior, history)
-    )
+    if model.specimens.history == history:
+        return posterior
+    return _converted_to_history(posterior, history)
 
 
 @once_per_fit

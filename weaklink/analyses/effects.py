@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.checks.predictive import BAND
 from weaklink.analyses.conditions import setting_label
 from weaklink.analyses.interactions import fitted_terms
 from weaklink.inference.posterior import Posterior
@@ -17,7 +16,7 @@ Array = NDArray[np.float64]
 
 # With more settings of its partners than this, an effect is given at three of them.
 MOST_SETTINGS = 24
-USUAL_INTERVAL = 0.95
+USUAL_INTERVAL, BAND = 0.95, (0.025, 0.5, 0.975)
 
 
 def band_of(level: float) -> tuple[float, float, float]:
@@ -107,12 +106,9 @@ def covariate_effects(posterior: Posterior, level: float = USUAL_INTERVAL) -> tu
         whole = not (listed or model.context.varies_by_zone[column])
         reference, *_ = specimens.levels.get(specimens.listed_as[name], [None])
         words = model.parts.material.words(name)
-        effects += [
-            Effect(
-                name, whole, step, _percent(slope * step, level), reference, listed, words, where
-            )
-            for where, slope in _slopes(posterior, column)
-        ]
+        for where, slope in _slopes(posterior, column):
+            change = _percent(slope * step, level)
+            effects.append(Effect(name, whole, step, change, reference, listed, words, where))
     return tuple(effects)
 
 
@@ -129,11 +125,8 @@ def _typical_step(model: Model, column: int) -> float:
 def _slopes(posterior: Posterior, column: int) -> Iterator[tuple[str, Array]]:
     """Draws of a covariate's slope, at each tested setting of those that it interacts with."""
     specimens, beta = posterior.model.specimens, posterior.draws.flat("beta")[:, column]
-    names, terms = (
-        specimens.covariate_names,
-        fitted_terms(specimens, posterior.model.parts.strength),
-    )
-    name, listed = names[column], specimens.listed_as
+    names, listed = specimens.covariate_names, specimens.listed_as
+    name, terms = names[column], fitted_terms(specimens, posterior.model.parts.strength)
     partners = dict.fromkeys(listed[x] for term in terms if name in term for x in term if x != name)
     if not partners:
         yield "", beta

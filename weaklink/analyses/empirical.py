@@ -73,10 +73,8 @@ def imputed_log_peaks(posterior: Posterior) -> Array:
     model, values = posterior.model, posterior.values(16)
     levels, random = model.log_peak_stress.copy(), generator(posterior.seed, "imputed")
     for rows in row_blocks(model, values, np.flatnonzero(in_interval(model.specimens))):
-        tests, strengths = (
-            model.data.outcomes[rows],
-            model.strengths(values, model.data.inputs[rows]),
-        )
+        tests = model.data.outcomes[rows]
+        strengths = model.strengths(values, model.data.inputs[rows])
         assert tests.log_withstood is not None
         low, high = tests.log_withstood.maximum(tests.log_strength - 20), tests.log_strength
         start, end = (strengths.cdf(each).mean(0) for each in (low, high))

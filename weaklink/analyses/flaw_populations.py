@@ -81,11 +81,8 @@ class _Tested:
 
 def flaw_populations(posterior: Posterior) -> tuple[FlawPopulation, ...]:
     """One population for each origin; none unless the link declares `weibull_flaws`."""
-    model = posterior.model
-    flaws, geometry = (
-        model.weibull_flaws(posterior.values(len(posterior))),
-        model.data.inputs.geometry,
-    )
+    model, geometry = posterior.model, posterior.model.data.inputs.geometry
+    flaws = model.weibull_flaws(posterior.values(len(posterior)))
     if flaws is None or geometry is None:
         return ()
     kinds, origins = geometry.kinds, model.context.origins or (None,)

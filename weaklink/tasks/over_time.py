@@ -26,14 +26,9 @@ from weaklink.report.plots.canvas import BLACK, ORANGE, WIDE, Canvas, label, leg
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DURATIONS = [
-    units.seconds(each, "duration")
-    for each in ("1s", "5s", "1min", "1h", "1day", "30days", "1year", "10years", "50years")
-]
-TICKS = [
-    units.seconds(each, "duration")
-    for each in ("1ms", "1s", "1min", "1h", "1day", "1year", "50years")
-]
+MINUTE, HOUR, DAY, YEAR = (units.convert(1, each, "s") for each in ("min", "h", "day", "year"))
+DURATIONS = [1.0, 5.0, MINUTE, HOUR, DAY, 30 * DAY, YEAR, 10 * YEAR, 50 * YEAR]
+TICKS = [0.001, 1.0, MINUTE, HOUR, DAY, YEAR, 50 * YEAR]
 # Glass is quoted at these.
 QUOTED = (5.0, 60.0)
 CURVE_POINTS = 30
@@ -173,9 +168,8 @@ def equivalents(posterior: Posterior) -> pd.DataFrame:
     specimens = posterior.model.specimens
     columns = {"specimen": specimens.ids, "strength": specimens.strength}
     for seconds in QUOTED:
-        columns[f"strength_{seconds:g}s"] = posterior_at_duration(
-            posterior, seconds
-        ).model.specimens.strength
+        converted = posterior_at_duration(posterior, seconds).model.specimens
+        columns[f"strength_{seconds:g}s"] = converted.strength
     return pd.DataFrame(columns).assign(survived=specimens.censored, synthetic=specimens.synthetic)
 
 

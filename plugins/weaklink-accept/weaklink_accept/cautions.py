@@ -48,9 +48,8 @@ def cautions(found: Inspection) -> Iterator[Caution]:
 def drift_finding(series: Series, drift: Drift) -> str:
     (before, after), lots = drift.ends, series.lots
     verb = "falls" if after < before else "rises"
-    change = (
-        f"strength {verb} by about {say.percent(100 * (after / (before or 1) - 1), signed=False)}"
-    )
+    amount = say.percent(100 * (after / (before or 1) - 1), signed=False)
+    change = f"strength {verb} by about {amount}"
     if drift.quantity == "scatter":
         change = f"scatter {verb} from a CV of about {before:.1%} to {after:.1%}"
     when = f"over the {len(lots)} lots"
@@ -72,10 +71,8 @@ def _differences(found: Inspection, series: Series) -> Iterator[str]:
     measured = [_measures(each) for each in described]
     for key in sorted({key for each in measured for key in each}):
         values = np.concatenate([each.get(key, []) for each in measured])
-        values = values[values > 0]
-        if len(values) and values.max() > values.min() * (
-            OTHER_RATE if key == "rate" else OTHER_SIZE
-        ):
+        values, allowed = values[values > 0], OTHER_RATE if key == "rate" else OTHER_SIZE
+        if len(values) and values.max() > values.min() * allowed:
             yield f"the {key} runs from {say.number(values.min())} to {say.number(values.max())}"
     if series.lots:
         lots = np.median([lot.specimens.strength.mean() for lot in series.lots])

@@ -119,16 +119,11 @@ def inspect(request: Request, task: AcceptTask) -> Inspection:
     tested = production.specimens
     times, order = read_times(request, tested, task.date)
     groups = _rows_by_label(tested.group, tested)
-    series = [
-        _series(
-            task,
-            label,
-            _match(known, label),
-            _lots(_as_one_sample(tested.take(x)), times[x]),
-            len(groups),
-        )
-        for label, x in groups.items()
-    ]
+    series = []
+    for label, rows in groups.items():
+        own = _match(known, label)
+        lots = _lots(_as_one_sample(tested.take(rows)), times[rows])
+        series.append(_series(task, label, own, lots, len(groups)))
     return Inspection(reference, production, series, task.risk, unit, order)
 
 

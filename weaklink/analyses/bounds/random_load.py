@@ -89,9 +89,8 @@ class RandomLoad:
         """The mean load that gives this reliability index; 0 if none does. `near` is a guess."""
 
         def excess(log_mean: float) -> float:
-            return (
-                float(self.index(self.failure_probability(fragility, math.exp(log_mean)))) - index
-            )
+            probability = self.failure_probability(fragility, math.exp(log_mean))
+            return float(self.index(probability)) - index
 
         for reach in (1.0, 5.0, 60.0):
             low, high = math.log(near) - reach, math.log(near) + reach

@@ -34,10 +34,8 @@ def other_tail_cautions(posterior: Posterior, design: Design) -> Iterator[Cautio
     if not weibull.solvable:
         return
     yield from _unequal_scatter(model, residuals)
-    level, shape = (
-        (design.options.content, design.options.confidence),
-        model.parts.link.tail_shape(),
-    )
+    level = design.options.content, design.options.confidence
+    shape = model.parts.link.tail_shape()
     bounds = {each.name: each.bound(*level) for each in (weibull, lognormal)}
     own = (design.peak_stress or design.strength).lower_bound
     plain = np.ptp(expected) <= 1e-9 and exact_breaks(model.specimens).all()

@@ -84,19 +84,13 @@ def _check_moduli_and_sizes(posterior: Posterior) -> Iterator[FlawCheck]:
 def _size_effect(model: Model, flaws: tuple[FlawPopulation, ...]) -> Array | None:
     """What its size adds to each specimen's log strength; None if that needs no check."""
     geometry, beta = model.data.inputs.geometry, model.space.free.get("beta")
-    if (
-        len(model.sizes) == 1
-        or geometry is None
-        or beta is None
-        or "size_effect" in model.space.free
-    ):
+    is_learned = "size_effect" in model.space.free
+    if len(model.sizes) == 1 or geometry is None or beta is None or is_learned:
         return None
     if tuple(beta.labels or ()) != model.context.covariate_names:
         return None
     seen = [each for each in flaws if not each.scarce] or list(flaws)
-    moduli, mus = (
-        np.array([np.median(getattr(f, key)) for f in seen]) for key in ("modulus", "mu")
-    )
+    moduli, mus = np.transpose([(np.median(each.modulus), np.median(each.mu)) for each in seen])
     sizes, index = EffectiveSizes(model.rigs.distinct[0]), model.rigs.distinct[1]
     log_sizes = np.array([sizes.logs(f.kind, m)[index] for f, m in zip(seen, moduli, strict=True)])
     strengths, modulus = mus[:, None] - log_sizes / moduli[:, None], moduli.mean()
@@ -235,9 +229,8 @@ def _odd_positions(posterior: Posterior) -> Iterator[FlawCheck]:
     model, values = posterior.model, posterior.values(PLACE_DRAWS)
     specimens, outcomes = model.specimens, model.data.outcomes
     assert outcomes.origin is not None and outcomes.position is not None
-    if specimens.position is None or not len(
-        exact := np.flatnonzero(np.isfinite(specimens.position))
-    ):
+    exact = np.flatnonzero([] if specimens.position is None else np.isfinite(specimens.position))
+    if not len(exact):
         return
     parts = []
     for rows in row_blocks(model, values, exact):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW, FlawCheck
-from weaklink.analyses.checks.loss_checks import FEWEST_FAILURES, check_losses
+from weaklink.analyses.checks.loss_checks import FEWEST_FAILURES, check_losses, common_value_p
 from weaklink.analyses.duration import (
     Array,
     log_equivalents,
@@ -82,10 +82,9 @@ def check_law(posterior: Posterior) -> Iterator[FlawCheck]:
 
 
 def _check_equal_scatter(levels: list[Level], likelihoods: Array) -> FlawCheck:
-    ratio = 2 * (likelihoods.max(1).sum() - likelihoods.sum(0).max())
     # Bartlett's correction, for levels with few failures.
-    ratio /= 1 + np.mean([1 / (2 * (each.broke.sum() - 1)) for each in levels])
-    p, moduli = float(special.chdtrc(len(levels) - 1, ratio)), MODULI[likelihoods.argmax(1)]
+    correction = 1 + float(np.mean([1 / (2 * (each.broke.sum() - 1)) for each in levels]))
+    p, moduli = common_value_p(likelihoods, correction), MODULI[likelihoods.argmax(1)]
     sentence = "The scatter is the same at every rate or held stress, as one law needs."
     if p < FAILS_BELOW:
         widest, narrowest = levels[moduli.argmin()], levels[moduli.argmax()]

@@ -8,10 +8,11 @@ one multiple serves them all.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from weaklink.analyses.checks.flaw_checks import FlawCheck
 from weaklink.analyses.duration import severity_of_a_year, typical_severity
@@ -57,8 +58,8 @@ def _check_conditions(posterior: Posterior, expected: Array) -> Iterator[FlawChe
     for name, values in zip(specimens.covariate_names, specimens.covariates.mean(1).T, strict=True):
         halves = values > values.mean(), values <= values.mean()
         losses = [_fit_loss(posterior, expected, rows, ~specimens.censored) for rows in halves]
-        if len(known := [each for each in losses if each]) == 2:
-            found.append((_equal_losses_p(known), name))
+        if len(known := [each.log_likelihood for each in losses if each]) == 2:
+            found.append((common_value_p(known), name))
     if not found:
         return
     p, name = min(found)
@@ -83,10 +84,8 @@ def _check_origins(posterior: Posterior, expected: Array) -> Iterator[FlawCheck]
             losses[name] = loss
     if len(losses) < 2:
         return
-    p, worst = (
-        _equal_losses_p([*losses.values()]),
-        min(losses, key=lambda name: losses[name].change),
-    )
+    p = common_value_p([each.log_likelihood for each in losses.values()])
+    worst = min(losses, key=lambda name: losses[name].change)
     sentence, change = "The loss with time is the same for every origin.", losses[worst].change
     if p < ORIGINS_DIFFER and change < 0:
         sentence = Caution.unsafe(
@@ -131,7 +130,8 @@ def _fit_loss(posterior: Posterior, expected: Array, rows: Flags, broke: Flags) 
     return OwnLoss(log_likelihood, math.expm1(change))
 
 
-def _equal_losses_p(losses: Sequence[OwnLoss]) -> float:
-    likelihoods = np.array([each.log_likelihood for each in losses])
-    ratio = 2 * (likelihoods.max(1).sum() - likelihoods.sum(0).max())
-    return float(special.chdtrc(len(losses) - 1, ratio))
+def common_value_p(log_likelihoods: ArrayLike, correction: float = 1.0) -> float:
+    """The likelihood-ratio test that K subsets share a parameter, from their profiles (K, grid)."""
+    logs = np.asarray(log_likelihoods)
+    ratio = 2 * (logs.max(1).sum() - logs.sum(0).max())
+    return float(special.chdtrc(len(logs) - 1, ratio / correction))

@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
-from weaklink.analyses.checks.covariate_tails import (
-    RangeTail,
-    check_covariate_tails,
-)
+from weaklink.analyses.checks.covariate_tails import RangeTail, check_covariate_tails
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
 from weaklink.analyses.checks.law_checks import check_law
 from weaklink.analyses.duration import posterior_at_duration
+from weaklink.analyses.effects import BAND
 from weaklink.analyses.empirical import imputed_log_peaks, proof_limits, share_broken
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
@@ -23,7 +21,6 @@ from weaklink.model.blocks import draw_blocks
 
 Array = NDArray[np.float64]
 
-BAND = (0.025, 0.5, 0.975)
 UNKNOWN, SURVIVED = "unknown", "survived"
 
 
@@ -88,9 +85,8 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
             survived = peak > limits
             levels = np.minimum(peak, limits) if at_peak else recorded
             cdfs.append(share_broken(levels, survived, grid))
-            counts.append(
-                tally(np.where(rng.random(len(zone)) < unlocated_share, -1, zone), survived)
-            )
+            hidden = rng.random(len(zone)) < unlocated_share
+            counts.append(tally(np.where(hidden, -1, zone), survived))
             weakest.append(levels[~survived].min(initial=np.inf))
     shown = np.array([True] * zone_count + [unlocated.any(), survivors])
     all_counts = np.array([tally(specimens.zone, specimens.censored), *counts])[:, shown]

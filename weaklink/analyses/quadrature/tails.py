@@ -41,10 +41,10 @@ NARROW, DEGREE = 1.2, 20
 
 
 @lru_cache(maxsize=256)
-def tolerance_factor(count: int, content: float, confidence: float) -> float:
+def tolerance_factor(count: int, content: float, confidence: float, pooled_df: int = 0) -> float:
     """The k for which a normal sample's mean less k standard deviations is the lower bound."""
-    root = math.sqrt(count)
-    return float(special.nctdtrit(count - 1, special.ndtri(content) * root, confidence)) / root
+    root, freedom = math.sqrt(count), pooled_df or count - 1
+    return float(special.nctdtrit(freedom, special.ndtri(content) * root, confidence)) / root
 
 
 def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tuple[Array, Array]:
@@ -199,9 +199,8 @@ class WeibullTail(Tail):
         def loss(logs: Array) -> float:
             modulus = math.exp(logs[0])
             z = modulus * (fit.logs - logs[1])
-            return (
-                -log_likelihood("gumbel", z, fit.survived, modulus * widths).sum() - exact * logs[0]
-            )
+            terms = log_likelihood("gumbel", z, fit.survived, modulus * widths)
+            return -terms.sum() - exact * logs[0]
 
         start = -fit.log_scale.mean, fit.weights @ fit.locations(fit.design[:1], np.arange(1))[:, 0]
         best = optimize.fmin(loss, start, xtol=1e-7, ftol=1e-9, disp=False)

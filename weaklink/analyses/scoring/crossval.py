@@ -10,22 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
-from weaklink.analyses.scoring.psis import left_out_weights
-from weaklink.analyses.scoring.scores import (
-    Forecasts,
-    Scores,
-    as_numbers,
-    forecast,
-    score,
-)
+from weaklink.analyses.at_draws import thinned_draws
+from weaklink.analyses.scoring.psis import left_out_densities
+from weaklink.analyses.scoring.scores import Forecasts, Scores, as_numbers, forecast, score
 from weaklink.errors import require
 from weaklink.inference.backend import Inference, infer
 from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
-from weaklink.lazy import special
-from weaklink.model.blocks import row_blocks
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model
@@ -150,15 +142,10 @@ def leave_one_out(posterior: Posterior) -> Loo:
     """PSIS-LOO, with exact refits where importance sampling cannot be trusted."""
     model, count = posterior.model, len(posterior.model.specimens)
     values = thinned_draws(posterior, count, least=1000, most=4000)
-    blocks = []
-    for rows in row_blocks(model, values, np.arange(count)):
-        # All that the fit saw of a specimen is left out, but only its strength and zone are scored.
-        seen = scored = log_likelihoods(model, values, rows).numpy()
-        if model.data.outcomes.position is not None:
-            scored = log_likelihoods(model, values, rows, binned=True).numpy()
-        log_weights, pareto_k = left_out_weights(seen)
-        blocks.append((special.logsumexp(log_weights + scored, axis=0), pareto_k))
-    pointwise, pareto_k = (np.concatenate(column) for column in zip(*blocks, strict=True))
+    # All that the fit saw of a specimen is left out, but only its strength and zone are scored.
+    seen = model.data.outcomes
+    scored = seen if seen.position is None else seen.binned()
+    pointwise, pareto_k = left_out_densities(model, values, scored)
     high = int((pareto_k > MAX_PARETO_K).sum())
     worst = np.argsort(-pareto_k)[: min(high, MOST_REFITS)]
     mended = 0

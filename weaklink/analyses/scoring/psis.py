@@ -3,13 +3,31 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.inference.diagnostics import UNDEFINED
 from weaklink.lazy import special
+from weaklink.model.blocks import row_blocks
+from weaklink.model.data.tensors import Outcomes
+from weaklink.model.model import Model
+from weaklink.model.parameters import Values
 
 Array = NDArray[np.float64]
 
 # In logs: the most and least of such weights differ by a tenth.
 EVEN_WEIGHTS = 0.1
+
+
+def left_out_densities(model: Model, values: Values, scored: Outcomes) -> tuple[Array, Array]:
+    """The log density (n,) of each `scored` outcome with its specimen left out, and Pareto k."""
+    blocks = []
+    for rows in row_blocks(model, values, np.arange(len(model.specimens))):
+        seen = own = log_likelihoods(model, values, rows).numpy()
+        if scored is not model.data.outcomes:
+            own = model.log_likelihood(values, model.data.inputs[rows], scored[rows]).numpy()
+        log_weights, pareto_k = left_out_weights(seen)
+        blocks.append((special.logsumexp(log_weights + own, axis=0), pareto_k))
+    densities, pareto_k = np.concatenate(blocks, axis=1)
+    return densities, pareto_k
 
 
 def left_out_weights(log_likelihood: Array) -> tuple[Array, Array]:

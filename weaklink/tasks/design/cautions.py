@@ -5,16 +5,17 @@ Plain facts about the tests are stated in `report/front.py`. What differs betwee
 caution's finding, so that its advice is given only once.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.bounds.sizes import named_size
 from weaklink.analyses.cautions.bound_cautions import TOO_MANY_BELOW, failures_below, unreached
+from weaklink.analyses.cautions.fit_cautions import data_cautions
 from weaklink.analyses.cautions.other_tail import CLEARLY_LOWER
 from weaklink.analyses.checks.covariate_tails import covariate_tail_cautions, tails_along_covariates
-from weaklink.analyses.conditions import Case, conditions
+from weaklink.analyses.conditions import conditions
 from weaklink.analyses.quadrature.tails import PLAUSIBLE, LognormalTail, NormalTail, WeibullTail
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
@@ -24,7 +25,7 @@ from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC, Recommendation
 from weaklink.tasks.design.candidates.recommending import Judgement
 from weaklink.tasks.design.candidates.tail_models import needs_sampler
-from weaklink.tasks.design.report.verdicts import no_fit, shortfall, tail_name, weakest_case
+from weaklink.tasks.design.report.verdicts import no_fit, shortfall, tail_name
 from weaklink.tasks.design.standards.conventional import Conventional, Outlier
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 from weaklink.tasks.design.standards.screening import LEVEL
@@ -41,7 +42,29 @@ MUCH_LOWER = 0.2
 OUTLYING = 0.03
 
 
-def choice_cautions(
+def group_cautions(judgement: Judgement, level: DesignOptions, group_count: int) -> list[Caution]:
+    """The cautions of a group's tests, of its candidates' fits, and of the choice among them."""
+    weibull, specimens = judgement.weibull, judgement.weibull.specimens
+    own = [
+        *_choice_cautions(specimens, judgement.choice, level, group_count),
+        *judgement.cautions,
+        *data_cautions(weibull),
+        *_model_cautions(weibull),
+        *_cautions_against_tests(judgement, level),
+        *_case_cautions(judgement),
+        *covariate_cautions(specimens),
+        *_covariate_misfit_cautions(specimens, judgement),
+    ]
+    # A series of a usual size needs no caution, and a prior is meant for a short one.
+    is_usual = {
+        "few_specimens": (~specimens.censored).sum() >= USUAL_BREAKS or weibull.parts.prior,
+        "few_lots": len(set(specimens.batch or ())) >= USUAL_LOTS,
+    }
+    found = [*own, *_candidate_cautions(judgement.pooled, own)]
+    return [each for each in found if not is_usual.get(each.code)]
+
+
+def _choice_cautions(
     specimens: Specimens, choice: Recommendation, level: DesignOptions, group_count: int
 ) -> Iterator[Caution]:
     """Doubts about the choice among the tails. Among several groups, chance explains more."""
@@ -120,23 +143,10 @@ def _two_flaw_cautions(choice: Recommendation, group_count: int) -> Iterator[Cau
         )
 
 
-def without_plain_facts(cautions: Iterable[Caution], weibull: Model) -> list[Caution]:
-    """The cautions, less those about a series of a usual size. A prior is meant for a short one."""
-    specimens = weibull.specimens
-    is_usual = {
-        "few_specimens": (~specimens.censored).sum() >= USUAL_BREAKS or weibull.parts.prior,
-        "few_lots": len(set(specimens.batch or ())) >= USUAL_LOTS,
-    }
-    return [each for each in cautions if not is_usual.get(each.code)]
-
-
-def lot_cautions(weibull: Model) -> Iterator[Caution]:
-    """The cautions about lots that a sampled fit would give, where nothing is sampled."""
+def _model_cautions(weibull: Model) -> Iterator[Caution]:
+    # A sampled fit gives those about lots itself.
     if not needs_sampler(weibull):
         yield from weibull.parts.strength.fit_cautions(weibull.context, {})
-
-
-def size_cautions(weibull: Model) -> Iterator[Caution]:
     if (named := named_size(weibull, list(weibull.sizes))) and not len(named.rows):
         yield Caution.unsafe(
             "named_size_not_used",
@@ -146,15 +156,14 @@ def size_cautions(weibull: Model) -> Iterator[Caution]:
         )
 
 
-def against_tests(
-    specimens: Specimens, cases: Sequence[Case], judgement: Judgement, level: DesignOptions
-) -> Iterator[Caution]:
+def _cautions_against_tests(judgement: Judgement, level: DesignOptions) -> Iterator[Caution]:
     """Whether the tests reached the recommended value, and bear it out."""
     if (value := judgement.choice.value) is None:
         return
+    specimens, cases = judgement.comparable, judgement.cases
     for case in cases:
         levels, survived = specimens.strength[case.rows], specimens.censored[case.rows]
-        if case.label == weakest_case(judgement):
+        if case.label == judgement.weakest_case:
             yield from unreached(levels, survived, value, "the recommended value")
         below, expected, p = failures_below(levels, survived, value, 1 - level.content)
         if p < TOO_MANY_BELOW / len(cases):
@@ -166,7 +175,7 @@ def against_tests(
             )
 
 
-def case_cautions(judgement: Judgement) -> Iterator[Caution]:
+def _case_cautions(judgement: Judgement) -> Iterator[Caution]:
     unjudged = [each.case.label for each in judgement.alone if each.choice is None]
     if judgement.apart and unjudged:
         yield Caution.unsafe(
@@ -200,7 +209,7 @@ def covariate_cautions(specimens: Specimens) -> Iterator[Caution]:
         )
 
 
-def covariate_misfit_cautions(specimens: Specimens, judgement: Judgement) -> Iterator[Caution]:
+def _covariate_misfit_cautions(specimens: Specimens, judgement: Judgement) -> Iterator[Caution]:
     """Whether too many specimens broke low in some range of a covariate, under the tail used."""
     if specimens.covariate_names and not judgement.deciding:
         shares = -np.expm1(-judgement.pooled.leading.fit.hazards)
@@ -208,7 +217,7 @@ def covariate_misfit_cautions(specimens: Specimens, judgement: Judgement) -> Ite
         yield from covariate_tail_cautions(tails)
 
 
-def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iterator[Caution]:
+def _candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iterator[Caution]:
     """The cautions of the plausible candidates' own fits: each code once, and none that is `known`.
 
     The Weibull's count even if it is ruled out, since a mistyped position can do that.
@@ -223,16 +232,15 @@ def candidate_cautions(choice: Recommendation, known: Sequence[Caution]) -> Iter
         said |= {caution.code for caution in new}
 
 
-def surprising_outliers(
-    specimens: Specimens, judgement: Judgement, flagged: Sequence[Outlier], group_count: int
-) -> list[int]:
+def _surprising_rows(judgement: Judgement, flagged: Sequence[Outlier], groups: int) -> list[int]:
     """The rows among `flagged` that no tail, fitted to the other specimens, would expect."""
-    scatter, weibull = specimens.strength, judgement.pooled.named("weibull")
+    specimens, weibull = judgement.comparable, judgement.pooled.named("weibull")
+    scatter = specimens.strength
     if weibull and weibull.fit.modulus:
         # What is left once lots, covariates and sizes are allowed for.
         scatter = weibull.fit.hazards.clip(1e-100, 1e100) ** (1 / weibull.fit.modulus)
     distances = np.abs(np.log(scatter / np.median(scatter)))
-    share = OUTLYING / len(scatter) / group_count
+    share = OUTLYING / len(scatter) / groups
     found: list[int] = []
     for row in sorted({each.row for each in flagged}, key=lambda row: -distances[row]):
         others = np.delete(np.arange(len(scatter)), [*found, row])
@@ -248,22 +256,21 @@ def surprising_outliers(
 
 
 def outlier_cautions(
-    specimens: Specimens,
-    rows: Sequence[int],
-    value: float | None,
-    value_of: Callable[[Specimens], float | None] | None,
+    judgement: Judgement,
+    flagged: Sequence[Outlier],
+    group_count: int,
+    value_of: Callable[[Specimens], float | None],
 ) -> Iterator[Caution]:
-    """The notice of these outliers, with their effect on the value.
-
-    value_of: gives the recommended value of other specimens; None if that would take long.
-    """
-    if not rows:
+    """The notice of surprising outliers. `value_of` recommends a value for other specimens."""
+    if not (rows := _surprising_rows(judgement, flagged, group_count)):
         return
+    specimens, value = judgement.weibull.specimens, judgement.choice.value
+    is_quick = not (needs_sampler(judgement.weibull) or specimens.placed)
     names = [say.specimen(specimens.ids[x], specimens.strength[x], specimens.unit) for x in rows]
     noun, verb, them = ("Specimens", "lie", "them") if names[1:] else ("Specimen", "lies", "it")
     finding = f"{noun} {say.listed(names)} {verb} further out than any of the tails would expect."
     rest = np.setdiff1d(np.arange(len(specimens)), rows)
-    if value and value_of and (other := value_of(specimens.take(rest))):
+    if value and is_quick and (other := value_of(specimens.take(rest))):
         finding += f" Without {them} the value would be {say.higher_or_lower(other / value)}."
     yield Caution.notice(
         "outlier_kept",

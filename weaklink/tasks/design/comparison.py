@@ -17,7 +17,7 @@ from weaklink.analyses.quadrature.from_specimens import has_lots, indicators, re
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Indices, Regression
 from weaklink.model.data.specimens import Specimens
-from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw, at_one_duration
 
 # The chance of any false claim, about either quantity of any pair.
 LEVEL = 0.05
@@ -86,9 +86,8 @@ class Ratio(NamedTuple):
     def of(cls, log_ratio: Estimate, level: float) -> Ratio:
         """The two-sided interval that misses with the chance `level`."""
         reach = special.stdtrit(log_ratio.freedom, 1 - level / 2) * log_ratio.error
-        return cls(
-            *np.exp((log_ratio.centre + np.array([0, -reach, reach])).clip(-700, 700)).tolist()
-        )
+        logs = log_ratio.centre + np.array([0, -reach, reach])
+        return cls(*np.exp(logs.clip(-700, 700)).tolist())
 
     @property
     def differs(self) -> bool:
@@ -100,14 +99,13 @@ class WeibullSummary:
     """One Weibull distribution for each of a group's cases, with one modulus for all.
 
     strengths: the log characteristic strength of a new lot, by the label of the case.
-    specimens: as they were fitted. case_rows: those of each case.
+    specimens: as they were fitted.
     lots: each case's strength in the tested lots; empty without lots.
     """
 
     strengths: dict[str, Estimate]
     modulus: Estimate
     specimens: Specimens
-    case_rows: dict[str, Indices]
     lots: dict[str, LotLevels]
 
     @classmethod
@@ -115,7 +113,7 @@ class WeibullSummary:
         cls, specimens: Specimens, cases: Sequence[Case], law: FittedLaw | None = None
     ) -> WeibullSummary | None:
         """Fits the strengths alone, with no prior. None if too few broke."""
-        specimens = law.applied(specimens) if law else specimens
+        specimens = at_one_duration(specimens, law)
         fit = regression(specimens, indicators(len(specimens), [case.rows for case in cases]))
         if not fit.solvable:
             return None
@@ -133,7 +131,7 @@ class WeibullSummary:
         moduli = fit.log_scale._replace(values=-fit.log_scale.values)
         # The scale lies on a coarse grid, where moments are exact and quantiles are not.
         modulus = Estimate(moduli.mean, math.sqrt(moduli.variance * of_modulus), 4 * freedom)
-        return cls(strengths, modulus, specimens, {x.label: x.rows for x in cases}, by_lot)
+        return cls(strengths, modulus, specimens, by_lot)
 
     @property
     def weakest(self) -> str:
@@ -165,10 +163,7 @@ def compare(groups: Mapping[str, WeibullSummary], confidence: float = 1 - LEVEL)
             case = min(shared, key=lambda x: first.strengths[x].centre + second.strengths[x].centre)
             cases, note = (case, case), case and f"At {case}."
         elif any(cases):
-            sides = (
-                f"{x} at {case}" if case else x
-                for x, case in zip((name, other), cases, strict=True)
-            )
+            sides = (f"{x} at {at}" if at else x for x, at in [(name, cases[0]), (other, cases[1])])
             note = f"They share no case: this is {' against '.join(sides)}."
         rest = [each for each in groups.values() if each not in (first, second)]
         paired = _difference_within_lots(
@@ -241,6 +236,4 @@ def _inflations(fit: Regression) -> tuple[float, float]:
     ratios = ((covariance @ scores) ** 2).sum(1) / covariance.diagonal()
     log_odds = replace(fit, scatter="normal").expected_log_density - fit.expected_log_density
     least = 1 + (LOGNORMAL_INFLATION - 1) * min(2 * float(special.expit(log_odds)), 1)
-    return max(float(ratios[0]), 1.0) * (1 + SHORT_SERIES / broke.sum()), max(
-        float(ratios[1]), least
-    )
+    return max(ratios[0], 1.0) * (1 + SHORT_SERIES / broke.sum()), max(ratios[1], least)

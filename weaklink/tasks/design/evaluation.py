@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from weaklink import progress
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.cautions.fit_cautions import data_cautions
-from weaklink.analyses.conditions import Case, case_codes
+from weaklink.analyses.conditions import case_codes
 from weaklink.caution import Caution, merged, said_once
 from weaklink.components.loadings import FourPoint, UniaxialTension
 from weaklink.components.pruning import pruned_model
@@ -19,7 +18,6 @@ from weaklink.components.strengths import LogLinear
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.damage import require_law
-from weaklink.model.model import Model
 from weaklink.model.priors.options import PriorOptions
 from weaklink.registry.component import added
 from weaklink.specimens.table import Table
@@ -27,7 +25,6 @@ from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
 from weaklink.tasks.design.candidates.tail_models import (
     ZONED_WEIBULL,
-    needs_sampler,
     passed_over,
     weibull_model,
 )
@@ -98,12 +95,6 @@ def read_specimens(request: Request) -> Specimens:
     return replace(request, keys={**request.keys, "link": ZONED_WEIBULL}).specimens()
 
 
-class _Fit(NamedTuple):
-    weibull: Model
-    cases: Sequence[Case]
-    judgement: Judgement
-
-
 @dataclass(frozen=True, eq=False)
 class _Fitter:
     """Fits a run's groups, as they are or with other specimens in them."""
@@ -112,15 +103,14 @@ class _Fitter:
     level: DesignOptions
     by_label: Mapping[str, Specimens]
 
-    def fit(self, label: str, specimens: Specimens) -> _Fit | InputError:
+    def fit(self, label: str, specimens: Specimens) -> Judgement | InputError:
         """The fit to these specimens in the place of a group's own, or why there is none."""
         recipe = self.request.recipe
         try:
             require_scatter(specimens, recipe.parts.prior)
             weibull = weibull_model(recipe.parts, specimens, self.request.overridden)
             others = [own for other, own in self.by_label.items() if other != label]
-            recommender = Recommender(weibull, recipe, others)
-            return _Fit(weibull, recommender.cases, recommender.at(self.level))
+            return Recommender(weibull, recipe, others).at(self.level)
         except InputError as error:
             return error
 
@@ -141,7 +131,7 @@ class _Fitter:
     def group(
         self,
         label: str,
-        fit: _Fit | InputError,
+        fit: Judgement | InputError,
         values: Conventional,
         standards: Mapping[str, Standard],
     ) -> Group:
@@ -149,44 +139,20 @@ class _Fitter:
         column = named if isinstance(named, str) else ""
         if isinstance(fit, InputError):
             return Group(label, self.by_label[label], _recommended(fit), values, column=column)
-        (weibull, cases, judgement), level, count = fit, self.level, len(self.by_label)
-        specimens, choice = weibull.specimens, judgement.choice
-        comparable = judgement.law.applied(specimens) if judgement.law else specimens
-        flagged = outliers(comparable, case_codes(weibull))
-        own = [
-            *cautions.choice_cautions(specimens, choice, level, count),
-            *judgement.cautions,
-            *data_cautions(weibull),
-            *cautions.lot_cautions(weibull),
-            *cautions.size_cautions(weibull),
-            *cautions.against_tests(comparable, cases, judgement, level),
-            *cautions.case_cautions(judgement),
-            *cautions.covariate_cautions(specimens),
-            *cautions.covariate_misfit_cautions(specimens, judgement),
-        ]
-        is_quick = not (needs_sampler(weibull) or specimens.placed)
+        specimens, level, count = fit.weibull.specimens, self.level, len(self.by_label)
+        flagged = outliers(fit.comparable, case_codes(fit.weibull))
         doubts = [
-            *own,
-            *cautions.candidate_cautions(judgement.pooled, own),
-            *cautions.outlier_cautions(
-                specimens,
-                cautions.surprising_outliers(comparable, judgement, flagged, count),
-                choice.value,
-                (lambda rest: self.limit(label, rest).value) if is_quick else None,
-            ),
-            *cautions.standard_cautions(standards, values, specimens, choice.value, level),
+            *cautions.group_cautions(fit, level, count),
+            *cautions.outlier_cautions(fit, flagged, count, lambda x: self.limit(label, x).value),
+            *cautions.standard_cautions(standards, values, specimens, fit.choice.value, level),
         ]
-        doubts = cautions.without_plain_facts(doubts, weibull)
-        recommended = _recommended(fit)
-        return Group(
-            label, specimens, recommended, values, judgement, cases, flagged, doubts, column
-        )
+        return Group(label, specimens, _recommended(fit), values, fit, flagged, doubts, column)
 
 
-def _recommended(fit: _Fit | InputError) -> Limit:
+def _recommended(fit: Judgement | InputError) -> Limit:
     if isinstance(fit, InputError):
         return Limit(None, str(fit))
-    return Limit(fit.judgement.choice.value, reason(fit.judgement))
+    return Limit(fit.choice.value, reason(fit))
 
 
 def _fields(request: Request, level: DesignOptions, all_: Iterable[Standard]) -> frozenset[str]:
@@ -216,13 +182,13 @@ def _merged_cautions(groups: Sequence[Group], specimens: Specimens) -> Iterator[
 
 
 def _summaries(groups: Sequence[Group]) -> dict[str, WeibullSummary]:
-    fitted = [group for group in groups if group.judgement]
+    fitted = {group.label: group.judgement for group in groups if group.judgement}
     if len(fitted) < 2:
         return {}
-    laws = in_common_history([group.law for group in fitted if group.law])
+    laws = in_common_history([each.law for each in fitted.values() if each.law])
     summaries = {
-        group.label: WeibullSummary.of(group.specimens, group.cases, law)
-        for group, law in zip_longest(fitted, laws)
+        label: WeibullSummary.of(each.weibull.specimens, each.cases, law)
+        for (label, each), law in zip_longest(fitted.items(), laws)
     }
     return {label: each for label, each in summaries.items() if each}
 
@@ -231,9 +197,8 @@ def _loading(request: Request, specimens: Specimens) -> str:
     loading = request.recipe.parts.loading
     stated = [f"{k} {v:g}" for k, v in vars(loading).items() if isinstance(v, int | float)]
     own = [f"each specimen's own {key}" for key in specimens.dimensions]
-    if isinstance(loading, FourPoint) and not (
-        loading.inner_span or "inner_span" in specimens.dimensions
-    ):
+    has_own_heads = "inner_span" in specimens.dimensions
+    if isinstance(loading, FourPoint) and not (loading.inner_span or has_own_heads):
         stated.append("heads taken to be at the third points")
     is_stated = "loading" in request.overridden or own or specimens.rig
     if loading == UniaxialTension() and not is_stated:
@@ -264,7 +229,7 @@ def _at_peak(recipe: Recipe, specimens: Specimens) -> Specimens:
     return replace(specimens, strength=np.exp(model.log_peak_stress), strength_at="peak")
 
 
-def _refusal(fit: _Fit | InputError, level: DesignOptions) -> str | None:
+def _refusal(fit: Judgement | InputError, level: DesignOptions) -> str | None:
     """Why the standards' methods, which take one sample and know nothing of time, do not apply."""
     if isinstance(fit, InputError):
         return str(fit)

@@ -142,8 +142,10 @@ class ExactCandidate(FittedCandidate):
 class IntegratedCandidate(FittedCandidate):
     """A regression on lots, covariates or sizes. Its value is for the weakest of the `cases`."""
 
+    regression: Regression
+
     def __init__(self, name: str, fit: Regression, cases: Sequence[Case], model: str) -> None:
-        self.name, self.fit, self.regression, self.cases, self.model = name, fit, fit, cases, model
+        self.name, self.regression, self.cases, self.model = name, fit, cases, model
         self.strengths, self.survived = np.exp(fit.logs), fit.survived
         self.hazards, self.gaussian = fit.hazards, fit.scatter == "normal"
         self.log_support = fit.expected_log_density
@@ -158,14 +160,15 @@ class IntegratedCandidate(FittedCandidate):
         return self._values[level]
 
     def _value_for(self, case: Case, level: DesignOptions) -> Value:
-        logs = log_percentile(self.fit, case.rows, level.content)
+        logs = log_percentile(self.regression, case.rows, level.content)
         bound, estimate = np.exp([logs.quantile(1 - level.confidence), logs.quantile(0.5)]).tolist()
         return Value(bound, estimate, case.label)
 
     def curve(self, levels: Array) -> Array:
-        centres = (self.fit.logs - self._scale * self.fit.residuals)[self.some_specimens()]
+        fit = self.regression
+        centres = (fit.logs - self._scale * fit.residuals)[self.some_specimens()]
         z = (np.log(levels)[:, None] - centres) / self._scale
-        return -np.expm1(-cumulative_hazard(self.fit.scatter, z)).mean(1)
+        return -np.expm1(-cumulative_hazard(fit.scatter, z)).mean(1)
 
 
 class OriginsCandidate(FittedCandidate):

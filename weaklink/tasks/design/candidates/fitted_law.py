@@ -49,17 +49,20 @@ class FittedLaw:
             duration,
         )
 
-    def applied(self, specimens: Specimens) -> Specimens:
-        """The tested specimens, with the strengths that they would have had in `history`."""
-        severity = self._severity(self.typical, np.array(self.history)[:, None])
-        strength = np.exp(self.log_equivalents - severity)
-        return replace(specimens, strength=strength, rate=None, held_for=None)
-
     def doubt(self, rows: Indices) -> float:
         """The standard deviation that the law adds to those log strengths, taken together."""
-        tests = self._severity(self.draws, self.times[:, rows[:: len(rows) // MOST_TESTS + 1]])
-        wanted = self._severity(self.draws, np.array(self.history)[:, None])
-        return float((tests - wanted).mean(-1).std())
+        tests = self.severity(self.draws, self.times[:, rows[:: len(rows) // MOST_TESTS + 1]])
+        return float((tests - self.severity(self.draws)).mean(-1).std())
 
-    def _severity(self, values: Values, times: Array) -> Array:
+    def severity(self, values: Values, times: Array | None = None) -> Array:
+        """The log severity of ramps and holds (2, n), or by default of `history`."""
+        times = np.array(self.history)[:, None] if times is None else times
         return self.damage.log_severity(values, *as_tensor(times)).numpy()
+
+
+def at_one_duration(specimens: Specimens, law: FittedLaw | None) -> Specimens:
+    """The tested specimens, with the strengths that they would have had in the law's history."""
+    if law is None:
+        return specimens
+    strength = np.exp(law.log_equivalents - law.severity(law.typical))
+    return replace(specimens, strength=strength, rate=None, held_for=None)

@@ -24,9 +24,8 @@ class PluginCandidate(FittedCandidate):
         self.name, self.candidate, self.specimens = candidate.name, candidate, specimens
         self.strengths, self.survived = specimens.strength, specimens.censored
         self.withstood = self.strengths if specimens.withstood is None else specimens.withstood
-        self.hazards = spread_hazards(
-            *(_hazards(self, x) for x in (self.withstood, self.strengths))
-        )
+        low, high = _hazards(self, self.withstood), _hazards(self, self.strengths)
+        self.hazards = spread_hazards(low, high)
         gain = self._log_likelihood(self) - self._log_likelihood(weibull)
         self.log_support = weibull.log_support + gain - (candidate.parameter_count - 2)
 

@@ -24,7 +24,7 @@ from weaklink.model.priors.knowledge import Prior
 from weaklink.tasks.design.candidates import tail_models as models
 from weaklink.tasks.design.candidates.choice import Recommendation, choose
 from weaklink.tasks.design.candidates.fitted import Candidates
-from weaklink.tasks.design.candidates.fitted_law import FittedLaw
+from weaklink.tasks.design.candidates.fitted_law import FittedLaw, at_one_duration
 from weaklink.tasks.design.candidates.prior_checks import conflicts, weigh_without_prior
 from weaklink.tasks.design.candidates.sampled import sampled_candidates
 from weaklink.tasks.design.candidates.series import Series
@@ -39,23 +39,12 @@ PLACES_MISLEAD = ("moduli_disagree", "places_misfit", "odd_position")
 
 @dataclass(frozen=True, eq=False)
 class SingleCase:
-    """What one case gives by itself. Its `candidates` are None if there is a `refusal`."""
+    """What one case gives by itself. Its `choice` is None if there is a `refusal`."""
 
     case: Case
     specimens: Specimens
-    candidates: Candidates | None
-    refusal: str
-    level: DesignOptions
-    law: FittedLaw | None
-
-    @cached_property
-    def choice(self) -> Recommendation | None:
-        if self.candidates is None:
-            return None
-        level, law = self.level, self.law
-        margin = special.ndtri(level.confidence) * law.doubt(self.case.rows) if law else 0.0
-        ranked = _rank_limit(self.specimens, level, law)
-        return choose(self.candidates, level, ranked, margin)
+    choice: Recommendation | None
+    refusal: str = ""
 
     @property
     def value(self) -> float | None:
@@ -66,12 +55,15 @@ class SingleCase:
 class Judgement:
     """A group's recommended value, with its cases pooled and apart.
 
+    weibull: the Weibull candidate's model, which has the specimens and their sizes.
     pooled: from all the specimens, with one scatter. alone: empty if there is only one case.
     scatter_p: of the test of one scatter; None if fewer than two cases could be fitted alone.
     without_prior: what the tests give alone; None if there is no prior, or they are too few.
     assumptions: what it takes for granted beyond the tails, a sentence each.
     """
 
+    weibull: Model
+    cases: Sequence[Case]
     pooled: Recommendation
     alone: tuple[SingleCase, ...] = ()
     scatter_p: float | None = None
@@ -82,6 +74,11 @@ class Judgement:
     @property
     def law(self) -> FittedLaw | None:
         return self.pooled.leading.fit.law
+
+    @cached_property
+    def comparable(self) -> Specimens:
+        """The specimens, with their strengths for the value's time under load."""
+        return at_one_duration(self.weibull.specimens, self.law)
 
     @property
     def apart(self) -> bool:
@@ -100,6 +97,13 @@ class Judgement:
     @property
     def choice(self) -> Recommendation:
         return (self.deciding.choice if self.deciding else None) or self.pooled
+
+    @property
+    def weakest_case(self) -> str:
+        """The label of the case that the value is for; empty if there is only one."""
+        if self.deciding:
+            return self.deciding.case.label
+        return chosen.value.holds_for if (chosen := self.choice.chosen) else ""
 
 
 class Recommender:
@@ -120,11 +124,13 @@ class Recommender:
         candidates, plain = self._candidates(level), self._without_prior(level)
         if self.prior:
             weigh_without_prior(candidates, plain.pooled if plain else None)
-        pooled = choose(candidates, level, self._rank_limit(level, candidates.fitted[0].law))
+        law, mixed = candidates.fitted[0].law, mixture(self.weibull)
+        ranked = _rank_limit(at_one_duration(self.specimens, law), level, law)
+        pooled = choose(candidates, level, Limit(None, mixed) if mixed else ranked)
         alone = tuple(self._single_cases(level, pooled.leading.fit.law, plain))
         # Only the tests can say whether the cases scatter alike.
         scatter_p = plain.scatter_p if plain else None if self.prior else _scatter_p(alone)
-        judgement = Judgement(pooled, alone, scatter_p, plain)
+        judgement = Judgement(self.weibull, self.cases, pooled, alone, scatter_p, plain)
         cautions, assumptions = self._prior_cautions(judgement), self._assumptions(judgement)
         return replace(judgement, cautions=tuple(cautions), assumptions=tuple(assumptions))
 
@@ -174,7 +180,7 @@ class Recommender:
         if len(self.cases) == 1:
             return
         # One law serves every case.
-        specimens = models.strengths_only(law.applied(self.specimens) if law else self.specimens)
+        specimens = models.strengths_only(at_one_duration(self.specimens, law))
         # Without their defects and origins, the strengths scatter more than a prior says.
         same_scatter = self.specimens.defects is None and not self.series.has_origins
         prior = self.prior if same_scatter else None
@@ -185,16 +191,13 @@ class Recommender:
                 require_scatter(own, prior)
                 candidates = replace(series, prior=prior).candidates()
             except InputError as error:
-                yield SingleCase(case, own, None, str(error), level, law)
+                yield SingleCase(case, own, None, str(error))
                 continue
             if prior:
                 weigh_without_prior(candidates, plain.alone[number].choice if plain else None)
-            yield SingleCase(case, own, candidates, "", level, law)
-
-    def _rank_limit(self, level: DesignOptions, law: FittedLaw | None) -> Limit:
-        if mixed := mixture(self.weibull):
-            return Limit(None, mixed)
-        return _rank_limit(law.applied(self.specimens) if law else self.specimens, level, law)
+            margin = special.ndtri(level.confidence) * law.doubt(case.rows) if law else 0.0
+            ranked = _rank_limit(own, level, law)
+            yield SingleCase(case, own, choose(candidates, level, ranked, margin))
 
     def _prior_cautions(self, judgement: Judgement) -> Iterator[Caution]:
         if not (self.prior and (plain := judgement.without_prior)):
@@ -266,7 +269,7 @@ def _rank_limit(specimens: Specimens, level: DesignOptions, law: FittedLaw | Non
 
 def _scatter_p(alone: Sequence[SingleCase]) -> float | None:
     """The p-value of the test that the cases share one scatter."""
-    cases = [each.candidates for each in alone if each.candidates]
+    cases = [each.choice for each in alone if each.choice]
     tails = [[case.named(name) for case in cases] for name in ("weibull", "lognormal")]
-    fits = [[(x.log_support, *x.log_scale) for x in each if x] for each in tails if all(each)]
+    fits = [[(x.fit.log_support, *x.fit.log_scale) for x in y if x] for y in tails if all(y)]
     return common_scatter_p(np.array(fits).swapaxes(0, 1)) if len(cases) > 1 else None

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
-from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
+from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.design_values import (
     Design,
     DesignOptions,
@@ -25,7 +25,7 @@ from weaklink.analyses.duration import duration_extrapolation_cautions, posterio
 from weaklink.analyses.quadrature.distributions import spread_hazards
 from weaklink.analyses.quadrature.regression import Indices
 from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array
-from weaklink.analyses.scoring.psis import left_out_weights
+from weaklink.analyses.scoring.psis import left_out_densities
 from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.inference.backend import Inference
@@ -50,11 +50,9 @@ HAZARD_DRAWS, CURVE_DRAWS, CURVE_POINTS = 400, 15, 24
 STEADY, MOST_DRAWS = 0.0015, 20_000
 # That takes too long for a model with more cells than this.
 CHEAP_CELLS = 600
-# Cautions of a candidate's fit, and why they say nothing of the recommended value.
-LEFT_OUT = dict.fromkeys(
-    ("weak_specimen", "strengths_misfit"),
-    "the candidate's lower tail is checked, and may rule it out",
-) | dict.fromkeys(["size_effect_misfit"], "other candidates do without Weibull's size effect")
+# These cautions of a candidate's fit say nothing of the recommended value. Its lower tail is
+# checked anyway, and other candidates do without Weibull's size effect.
+LEFT_OUT = ("weak_specimen", "strengths_misfit", "size_effect_misfit")
 
 
 class SampledCandidate(FittedCandidate):
@@ -190,15 +188,10 @@ def _hazards_and_means(posterior: Posterior) -> tuple[Array, Array]:
 
 def _left_out_density(posterior: Posterior) -> tuple[float, int]:
     """The PSIS-LOO density of the strengths or lives, and how many have too high a Pareto k."""
-    model, count = posterior.model, len(posterior.model.specimens)
-    values, total, unreliable = thinned_draws(posterior, count, least=400, most=1000), 0.0, 0
-    for rows in row_blocks(model, values, np.arange(count)):
-        weights, pareto_k = left_out_weights(log_likelihoods(model, values, rows).numpy())
-        unreliable += int((pareto_k > MAX_PARETO_K).sum())
-        tests = model.data.outcomes[rows].unplaced()
-        densities = model.log_likelihood(values, model.data.inputs[rows], tests).numpy()
-        total += float(special.logsumexp(weights + densities, axis=0).sum())
-    return total, unreliable
+    model = posterior.model
+    values = thinned_draws(posterior, len(model.specimens), least=400, most=1000)
+    densities, pareto_k = left_out_densities(model, values, model.data.outcomes.unplaced())
+    return float(densities.sum()), int((pareto_k > MAX_PARETO_K).sum())
 
 
 def _curve(posterior: Posterior, levels: Array, rows: Indices) -> Array:

@@ -112,9 +112,8 @@ class Series:
         """Fits a tail to one sample."""
         specimens, prior = self.specimens, self.prior
         tail = kind(specimens.strength, specimens.censored, specimens.withstood)
-        known = (
-            prior.scale("weibull" if tail.scatter == "gumbel" else "lognormal") if prior else None
-        )
+        shape: knowledge.Tail = "weibull" if tail.scatter == "gumbel" else "lognormal"
+        known = prior.scale(shape) if prior else None
         if prior and isinstance(tail, NormalTail):
             # Its scale is a standard deviation, in units of the geometric mean.
             cov, mean = prior.cov or prior.log_sd, specimens.strength[tail.broke].mean()

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from weaklink.analyses.conditions import SIZE
+from weaklink.analyses.conditions import SIZE, whole_covariates
 from weaklink.analyses.interactions import with_interactions
 from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.regression import Indices
@@ -145,12 +145,8 @@ def origin_numbers(weibull: Model) -> Indices:
 
 def flaw_kinds(weibull: Model) -> tuple[str, ...]:
     """Where each origin's flaws lie. A link that sees zones has them in the length."""
-    link = weibull.parts.link
-    return (
-        link.flaw_kinds(weibull.context.origins)
-        if isinstance(link, ContinuousLink)
-        else ("length",)
-    )
+    link, origins = weibull.parts.link, weibull.context.origins
+    return link.flaw_kinds(origins) if isinstance(link, ContinuousLink) else ("length",)
 
 
 def learning_link(weibull: Model) -> Link | None:
@@ -188,10 +184,7 @@ def rivals(weibull: Model, chosen: Link | None = None) -> Builders:
 
 def strengths_only(specimens: Specimens) -> Specimens:
     """The specimens with only their outcomes, their lots and the covariates of the whole piece."""
-    listed = ("count", *specimens.defects.measurements) if specimens.defects else ()
-    whole = ~np.ptp(specimens.covariates, axis=1).any(0) & ~np.isin(
-        specimens.covariate_names, listed
-    )
+    whole = whole_covariates(specimens)
     bare = replace(_unplaced(specimens), origin=None, defects=None, rig=None, dimensions={})
     return replace(bare, covariates=bare.covariates * whole).without_constant_covariates()
 

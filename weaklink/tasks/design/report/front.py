@@ -10,9 +10,8 @@ from weaklink.model.data.specimens import Exclusion
 from weaklink.report import wording as say
 from weaklink.report.document import Block, Bullets, Card, Cards, PageTable, Section, Text
 from weaklink.tasks.design.candidates.choice import NON_PARAMETRIC
-from weaklink.tasks.design.report import durations
 from weaklink.tasks.design.report.results import Evaluation, Group
-from weaklink.tasks.design.report.verdicts import title, weakest_case
+from weaklink.tasks.design.report.verdicts import title
 from weaklink.tasks.design.standards.limits import fewest_for_rank
 
 MOST_CARDS, MOST_REASONS, MOST_NAMED = 4, 30, 30
@@ -64,19 +63,18 @@ def _level(content: float, confidence: float | None) -> str:
 
 def values_key(evaluation: Evaluation) -> list[str]:
     limits = (x.conventional.limits[k] for x in evaluation.groups for k in evaluation.own_standards)
-    return ["* The method that the standard itself would choose."] * any(
-        x.preferred for x in limits
-    )
+    is_starred = any(each.preferred for each in limits)
+    return ["* The method that the standard itself would choose."] * is_starred
 
 
 def reasons(evaluation: Evaluation) -> list[str]:
     """Why each value is recommended. For many groups, only what their table does not show."""
     groups = evaluation.groups
-    times = said_once({group.title: [durations.of_value(group)] for group in groups if group.law})
+    times = said_once({group.title: [group.duration_line] for group in groups if group.law})
     found = {group.title: [group.recommended.note] for group in groups}
     for group in groups if len(groups) > MOST_CARDS else ():
         if group.judgement and group.recommended.value is not None:
-            case = weakest_case(group.judgement)
+            case = group.judgement.weakest_case
             found[group.title] = [case and f"The value is for the weakest case: {case}."]
     lines = [*times, *said_once(found)]
     for group in groups:
@@ -131,21 +129,16 @@ def tested(evaluation: Evaluation) -> str:
     specimens, groups = evaluation.specimens, len(evaluation.groups)
     words = say.counted(len(specimens), "synthetic " * specimens.synthetic + "specimen")
     words += f" in {groups} groups" * (groups > 1)
-    return words + f" from {say.counted(len(set(specimens.batch or ())), 'lot')}" * bool(
-        specimens.batch
-    )
+    lots = len(set(specimens.batch or ()))
+    return words + f" from {say.counted(lots, 'lot')}" * bool(lots)
 
 
 def _tested(evaluation: Evaluation) -> Iterator[str]:
     specimens = evaluation.specimens
     survivors, ranged = int(specimens.censored.sum()), int(in_interval(specimens).sum())
+    outcomes = f"{len(specimens) - survivors} broke and {survivors} survived"
     yield (
-        f"{tested(evaluation)}. "
-        + (
-            f"{len(specimens) - survivors} broke and {survivors} survived."
-            if survivors
-            else "All broke."
-        )
+        f"{tested(evaluation)}. {outcomes if survivors else 'All broke'}."
         + f" For {ranged}, the strength is known only within a range." * bool(ranged)
         + " The source does not give the unit of strength." * (not evaluation.unit)
     )

@@ -63,7 +63,7 @@ def _summary(evaluation: Evaluation) -> Iterator[str]:
     for group in evaluation.groups if len(evaluation.groups) <= front.MOST_CARDS else ():
         if alone := group.judgement.alone if group.judgement else ():
             values = [f"{each.case.label}: {group.shown(each.value)}" for each in alone]
-            shared = ", under the law of damage of all," if alone[0].law else ""
+            shared = ", under the law of damage of all," if group.law else ""
             listed = "; ".join(say.capped(values, 6, "cases.csv"))
             yield group.about(f"Each case alone{shared} gives: {listed}")
     yield from (*front.exclusions(evaluation), *front.assumptions(evaluation))

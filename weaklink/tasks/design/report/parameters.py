@@ -109,11 +109,8 @@ class WeibullParameters:
         left, right = np.transpose(
             [_crossings(*x, height) for x in zip(strengths, logs, strict=True)]
         )
-        log_strengths, moduli = (
-            np.r_[left, right[::-1], left[0]],
-            np.r_[moduli, moduli[::-1], moduli[0]],
-        )
-        return np.exp(log_strengths.clip(-700, 700)), moduli
+        log_strengths = np.r_[left, right[::-1], left[0]]
+        return np.exp(log_strengths.clip(-700, 700)), np.r_[moduli, moduli[::-1], moduli[0]]
 
     @property
     def _ends(self) -> tuple[float, float]:

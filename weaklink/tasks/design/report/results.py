@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.conditions import Case
 from weaklink.analyses.quadrature.regression import Indices
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
@@ -25,6 +24,7 @@ from weaklink.tasks.design.standards import c1239
 from weaklink.tasks.design.standards.conventional import Conventional, Outlier
 from weaklink.tasks.design.standards.limits import Limit
 from weaklink.tasks.design.standards.standard import Standard
+from weaklink.tasks.over_time import OverTime, history_line
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,6 @@ class Group:
     recommended: Limit
     conventional: Conventional
     judgement: Judgement | None = None
-    cases: Sequence[Case] = ()
     outliers: Sequence[Outlier] = ()
     cautions: Sequence[Caution] = ()
     column: str = ""
@@ -68,6 +67,31 @@ class Group:
     @property
     def law(self) -> FittedLaw | None:
         return self.judgement.law if self.judgement else None
+
+    @property
+    def duration_line(self) -> str:
+        """A sentence on the time that the value is for; empty without a law of damage."""
+        return history_line(self.law.history, self.law.duration) if self.law else ""
+
+    @cached_property
+    def over_time(self) -> OverTime | None:
+        """The lowest bounds of the tails that stand, scaled to meet the recommended value."""
+        judgement, value = self.judgement, self.recommended.value
+        if not (judgement and value):
+            return None
+        sampled = [(x, own) for x in judgement.pooled.candidates if (own := x.fit.over_time)]
+        standing = [each for each in sampled if each[0].stands] or sampled
+        if not standing:
+            return None
+        lowest, shown = min(standing, key=lambda each: each[0].bound)
+        factor = value / lowest.bound
+        bounds = factor * np.min([own.bounds for _, own in standing], axis=0)
+        rows = factor * np.min([own.table.lower_bound for _, own in standing], axis=0)
+        # The percentile's estimate must fall too, where two flaws or one case alone set the value.
+        chosen = judgement.choice.chosen
+        fall = chosen.value.estimate / lowest.value.estimate if chosen else 1
+        table = shown.table.assign(lower_bound=rows, estimate=shown.table.estimate * fall)
+        return replace(shown, bounds=bounds, table=table)
 
     @property
     def deciding_rows(self) -> Indices:

@@ -111,13 +111,9 @@ def _diagnostics(group: Group, single: SinglePoint) -> PageTable:
         rows.append(["Scatter within batches", finding, statistic, "", ""])
     for name, level in [*single.significance.items(), ("non-parametric", None)]:
         finding = "" if level is None else "Not rejected" if level > screening.LEVEL else "Rejected"
-        rows.append(
-            [
-                title(name),
-                "Used" if name == single.method else finding,
-                "" if level is None else "OSL < 0.0001" if level < 1e-4 else f"OSL {level:.3g}",
-                *(group.shown(single.by(name, basis).value) for basis in ("A", "B")),
-            ]
-        )
+        finding = "Used" if name == single.method else finding
+        statistic = "" if level is None else "OSL < 0.0001" if level < 1e-4 else f"OSL {level:.3g}"
+        bases = [group.shown(single.by(name, basis).value) for basis in ("A", "B")]
+        rows.append([title(name), finding, statistic, *bases])
     header = ["CMH-17 diagnostics", "Finding", "Statistic", "A-basis", "B-basis"]
     return PageTable(header, rows, words=3)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from weaklink.tasks.design.report import durations
 from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.standards_page import pooling_diagnostics, remarked
 from weaklink.tasks.design.report.verdicts import grounds, verdict
@@ -116,13 +115,13 @@ def _further_tables(evaluation: Evaluation) -> Iterator[tuple[str, pd.DataFrame]
     if cases:
         table = pd.DataFrame(cases, columns=CASE_COLUMNS)
         yield "cases", table.astype({"value": float, "scatter_p": float})
-    timed = {x.name: own.table for x in evaluation.groups if (own := durations.over_time(x))}
+    timed = {x.name: x.over_time.table for x in evaluation.groups if x.over_time}
     if timed:
         yield "durations", pd.concat(timed, names=["group"]).reset_index(0).reset_index(drop=True)
 
 
 def _limits(evaluation: Evaluation, group: Group) -> Iterator[tuple[str, Limit]]:
-    note = f"{group.recommended.note} {durations.of_value(group)}".strip()
+    note = f"{group.recommended.note} {group.duration_line}".strip()
     yield "recommended", Limit(group.recommended.value, note)
     if plain := group.without_prior:
         yield "recommended_without_prior", plain

@@ -48,16 +48,9 @@ def verdict(candidate: Weighed, choice: Recommendation) -> str:
     return f"{used}: the weakest specimens are {way} than it expects."
 
 
-def weakest_case(judgement: Judgement) -> str:
-    """The label of the case that the value is for; empty if there is only one."""
-    if judgement.deciding:
-        return judgement.deciding.case.label
-    return chosen.value.holds_for if (chosen := judgement.choice.chosen) else ""
-
-
 def reason(judgement: Judgement) -> str:
     """Why this value is recommended, or why none is."""
-    where, why = weakest_case(judgement), grounds(judgement.choice)
+    where, why = judgement.weakest_case, grounds(judgement.choice)
     if judgement.deciding:
         return (
             f"The cases scatter differently, so each is judged alone. The weakest is {where}. {why}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from weaklink.analyses.quadrature.from_specimens import has_lots
@@ -14,7 +14,6 @@ from weaklink.report import wording as say
 from weaklink.tasks.design.comparison import Pair, Ratio
 from weaklink.tasks.design.report.letters import letters
 from weaklink.tasks.design.report.parameters import WeibullParameters
-from weaklink.tasks.design.report.verdicts import weakest_case
 
 if TYPE_CHECKING:
     from weaklink.tasks.design.report.results import Evaluation, Group
@@ -32,8 +31,8 @@ class WeibullRow:
     specimens: Specimens
     fit: WeibullParameters | None
     notes: list[str]
-    letters: str
-    modulus_letters: str
+    letters: str = ""
+    modulus_letters: str = ""
 
     @property
     def moments(self) -> tuple[float, float] | None:
@@ -45,41 +44,37 @@ class WeibullRow:
 
 
 def weibull_rows(evaluation: Evaluation) -> list[WeibullRow]:
-    samples = {group.label: _sample(evaluation, group) for group in evaluation.groups}
-    fits, notes = {}, {}
-    for group in evaluation.groups:
-        specimens, case = samples[group.label]
-        fit = WeibullParameters(specimens, evaluation.interval)
-        try:
-            notes[group.label], fits[group.label] = [*_notes(evaluation, group, fit, case)], fit
-        except InputError:
-            notes[group.label] = ["The breaks were too few or too alike for a Weibull fit."]
+    rows = {group.label: _row(evaluation, group) for group in evaluation.groups}
+    fits, pairs = {k: row.fit for k, row in rows.items() if row.fit}, evaluation.pairs
 
     def lettered(parameter: int, ratio: Callable[[Pair], Ratio]) -> dict[str, str]:
-        compared = evaluation.summaries if evaluation.pairs else ()
-        ranked = sorted(
-            compared, key=lambda x: -fits[x].tail.estimates[parameter] if x in fits else 0
-        )
-        return letters(ranked, [(x.first, x.second) for x in evaluation.pairs if ratio(x).differs])
+        compared = evaluation.summaries if pairs else ()
+        estimates = {label: fit.tail.estimates[parameter] for label, fit in fits.items()}
+        ranked = sorted(compared, key=lambda label: -estimates.get(label, 0))
+        return letters(ranked, [(x.first, x.second) for x in pairs if ratio(x).differs])
 
-    both = lettered(1, lambda pair: pair.strength), lettered(0, lambda pair: pair.modulus)
+    strengths, moduli = lettered(1, lambda x: x.strength), lettered(0, lambda x: x.modulus)
     return [
-        WeibullRow(group, own, fits.get(label), notes[label], *(x.get(label, "") for x in both))
-        for group, (label, (own, _)) in zip(evaluation.groups, samples.items(), strict=True)
+        replace(row, letters=strengths.get(label, ""), modulus_letters=moduli.get(label, ""))
+        for label, row in rows.items()
     ]
 
 
-def _sample(evaluation: Evaluation, group: Group) -> tuple[Specimens, str]:
-    """The specimens of the group's weakest size or condition, at one time under load; its label."""
-    if summary := evaluation.summaries.get(group.label):
-        specimens, case = summary.specimens, summary.weakest
-    else:
-        specimens = group.law.applied(group.specimens) if group.law else group.specimens
-        case = weakest_case(group.judgement) if group.judgement else ""
-    for each in group.cases if group.cases[1:] else ():
-        if each.label == case:
-            return specimens.take(each.rows), case
-    return specimens, ""
+def _row(evaluation: Evaluation, group: Group) -> WeibullRow:
+    """The fit to the group's weakest size or condition, at one time under load."""
+    specimens, case = group.specimens, ""
+    if judgement := group.judgement:
+        summary = evaluation.summaries.get(group.label)
+        specimens = summary.specimens if summary else judgement.comparable
+        case = summary.weakest if summary else judgement.weakest_case
+        rows = {each.case.label: each.case.rows for each in judgement.alone}
+        specimens, case = (specimens.take(rows[case]), case) if case in rows else (specimens, "")
+    fit = WeibullParameters(specimens, evaluation.interval)
+    try:
+        return WeibullRow(group, specimens, fit, [*_notes(evaluation, group, fit, case)])
+    except InputError:
+        note = "The breaks were too few or too alike for a Weibull fit."
+        return WeibullRow(group, specimens, None, [note])
 
 
 def _notes(
@@ -89,7 +84,7 @@ def _notes(
     specimens, survivors = fit.specimens, len(fit.specimens) - fit.tail.failures
     if case:
         yield f"The Weibull fit is for the weakest case alone, {case}."
-    elif group.cases[1:]:
+    elif group.judgement and group.judgement.alone:
         yield "The Weibull fit pools several sizes or conditions."
     if group.law:
         yield (

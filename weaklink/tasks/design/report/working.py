@@ -8,7 +8,7 @@ from weaklink.report.plots.canvas import Canvas
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.choice import Recommendation, Weighed
 from weaklink.tasks.design.candidates.recommending import SCATTER_DIFFERS, Judgement
-from weaklink.tasks.design.report import durations, plots, standards_page
+from weaklink.tasks.design.report import plots, standards_page
 from weaklink.tasks.design.report.results import Evaluation, Group
 from weaklink.tasks.design.report.verdicts import distance, title, verdict
 
@@ -40,9 +40,9 @@ def blocks(evaluation: Evaluation, number: int, canvas: Canvas) -> Iterator[Bloc
         caption.append("Each test is drawn at its strength for the value's time under load.")
     drawn = plots.probability_plots, group, evaluation.level, unit
     yield canvas.picture(f"probability_plot{suffix}", " ".join(filter(None, caption)), *drawn)
-    if over_time := durations.over_time(group):
+    if group.over_time:
         yield Heading("Strength over time")
-        yield from over_time.blocks(canvas, f"strength_over_time{suffix}")
+        yield from group.over_time.blocks(canvas, f"strength_over_time{suffix}")
     yield Heading("Screening for outliers")
     yield _outliers(group, unit)
     yield from standards_page.blocks(evaluation, group)
@@ -82,14 +82,9 @@ def _candidates(group: Group, choice: Recommendation, unit: str | None) -> PageT
         ]
         for each in choice.candidates
     ]
-    others = [(title(name), None, why) for name, why in choice.unfitted.items()]
-    rows += [
-        [name, note, "", "", group.shown(value), distance(value, choice)]
-        for name, value, note in [
-            *others,
-            ("Non-parametric", choice.ranked.value, choice.ranked.note),
-        ]
-    ]
+    rows += [[title(name), why, "", "", "none", ""] for name, why in choice.unfitted.items()]
+    ranked, note = choice.ranked.value, choice.ranked.note
+    rows.append(["Non-parametric", note, "", "", group.shown(ranked), distance(ranked, choice)])
     header = ["Tail", "Finding", "Weight", *(say.titled(x, unit) for x in ("Estimate", "Bound"))]
     caption = (
         "The weights add up to 100%, and say how well each single tail fits beside the others. The "
@@ -134,9 +129,5 @@ def _outliers(group: Group, unit: str | None) -> Block:
     )
     if len(group.outliers) > MOST_OUTLIERS:
         caption += " The rest are marked in specimens.csv."
-    return PageTable(
-        ["Specimen", "Among", say.titled("Strength", unit), "Residual", "Critical"],
-        rows,
-        caption,
-        words=2,
-    )
+    header = ["Specimen", "Among", say.titled("Strength", unit), "Residual", "Critical"]
+    return PageTable(header, rows, caption, words=2)

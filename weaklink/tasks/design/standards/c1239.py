@@ -85,12 +85,6 @@ def _population(
         note = "The other specimens count as survivors, which leaves it no unbiasing or bounds."
         return Parameters(origin, failures, modulus, scale, note=note)
     unbiasing, moduli, pivots = factors(failures, level)
-    return Parameters(
-        origin,
-        failures,
-        modulus,
-        scale,
-        modulus * unbiasing,
-        (modulus / moduli[1], modulus / moduli[0]),
-        (scale * math.exp(-pivots[1] / modulus), scale * math.exp(-pivots[0] / modulus)),
-    )
+    of_modulus = modulus / moduli[1], modulus / moduli[0]
+    of_scale = scale * math.exp(-pivots[1] / modulus), scale * math.exp(-pivots[0] / modulus)
+    return Parameters(origin, failures, modulus, scale, modulus * unbiasing, of_modulus, of_scale)

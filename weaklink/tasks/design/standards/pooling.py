@@ -8,8 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.quadrature.tails import Array, NormalTail
-from weaklink.lazy import special
+from weaklink.analyses.quadrature.tails import Array, NormalTail, tolerance_factor
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.cmh17 import CONFIDENCE, CONTENT, Basis, SinglePoint
 from weaklink.tasks.design.standards.limits import Diagnostic, Limit
@@ -81,9 +80,8 @@ class Pooling:
             remarks += f" Variation between batches could not be checked{where}."
         limits = {}
         for label, each in self.conditions.items():
-            mean, root = each.strengths.mean(), math.sqrt(len(each.strengths))
-            shift = special.ndtri(CONTENT[basis]) * root
-            factor = float(special.nctdtrit(freedom, shift, CONFIDENCE)) / root
+            mean, count = each.strengths.mean(), len(each.strengths)
+            factor = tolerance_factor(count, CONTENT[basis], CONFIDENCE, freedom)
             value = mean - factor * pooled * (1 if scatter == "sd" else mean)
             note = f"{how}, k = {factor:.3f}. {remarks}"
             limits[label] = Limit.positive(value, note, diagnostics)

@@ -48,10 +48,8 @@ class En14358(TimberStandard):
         factor = tolerance_factor(count, CONTENT, CONFIDENCE)
         log_sd, log_floor = _floored(logs.std(ddof=1))
         variation, floor = _floored(strengths.std(ddof=1) / mean)
-        if (
-            count >= screening.FEWEST
-            and screening.significance(LognormalTail(strengths)) <= screening.LEVEL
-        ):
+        tail = LognormalTail(strengths)
+        if count >= screening.FEWEST and screening.significance(tail) <= screening.LEVEL:
             log_floor += " A test of fit rejects the lognormal shape that this method assumes."
         ranked = Limit(None, f"It needs {FEWEST_RANKED} specimens, and there are {count}.")
         if count >= FEWEST_RANKED:
