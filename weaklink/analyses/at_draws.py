@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
 from weaklink.model.blocks import row_blocks, specimen_cells
@@ -52,7 +52,7 @@ def log_likelihoods(model: Model, values: Values, rows: Tensor, binned: bool = F
     return model.log_likelihood(values, model.data.inputs[rows], outcomes)
 
 
-def expected_logs(posterior: Posterior) -> NDArray[np.float64]:
+def expected_logs(posterior: Posterior) -> Array:
     """Each specimen's mean log peak stress at failure, (n,)."""
     model, values = posterior.model, posterior.values(16)
     count, alike = len(model.specimens), _share_one_distribution(model)

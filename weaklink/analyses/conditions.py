@@ -1,7 +1,5 @@
 """Covariates that take only a few values: conditions that the lab set, rather than chance."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.lazy import special
 from weaklink.model.data.specimens import Specimens, level_name
 from weaklink.model.data.tested_rigs import Size
@@ -29,9 +28,9 @@ class Conditions:
     """
 
     names: tuple[str, ...]
-    columns: NDArray[np.int64]
-    settings: NDArray[np.float64]
-    of_specimen: NDArray[np.int64]
+    columns: Indices
+    settings: Array
+    of_specimen: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +38,10 @@ class Case:
     """The specimens of one condition and size. The label is empty if there is no other."""
 
     label: str
-    rows: NDArray[np.int64]
+    rows: Indices
 
 
-def whole_covariates(specimens: Specimens) -> NDArray[np.bool_]:
+def whole_covariates(specimens: Specimens) -> Flags:
     """Whether each covariate (p,) describes the whole specimen, and neither zones nor defects."""
     listed = ("count", *specimens.defects.measurements) if specimens.defects else ()
     by_zone = np.ptp(specimens.covariates, axis=1).any(0)
@@ -61,7 +60,7 @@ def conditions(specimens: Specimens) -> Conditions | None:
     return Conditions(tuple(names), columns, settings, codes.ravel())
 
 
-def case_codes(model: Model) -> NDArray[np.int64]:
+def case_codes(model: Model) -> Indices:
     """A code (n,) for each specimen, shared by those of one size and condition."""
     codes = np.zeros(len(model.specimens), np.int64)
     for number, case in enumerate(tested_cases(model.specimens, model.sizes)):
@@ -88,7 +87,7 @@ def tested_cases(specimens: Specimens, sizes: Sequence[Size] = ()) -> list[Case]
     return cases
 
 
-def common_scatter_p(fits: NDArray[np.float64]) -> float:
+def common_scatter_p(fits: Array) -> float:
     """The p-value of a test that all cases share one scatter; nearly Bartlett's if normal.
 
     fits: (cases, tails, 3): each tail's log evidence, and the mean and variance of its log scale.

@@ -1,14 +1,13 @@
 """A fit under a law of damage, seen as if every specimen had been loaded for the same time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from weaklink import rounding, units
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import once_per_fit
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
@@ -16,8 +15,6 @@ from weaklink.model.building import build_model
 from weaklink.model.data.specimens import History
 from weaklink.model.interfaces.damage import require_law
 from weaklink.model.parameters import Values, as_tensor
-
-Array = NDArray[np.float64]
 
 
 def posterior_at_duration(posterior: Posterior, seconds: float | None = None) -> Posterior:

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.conditions import setting_label
 from weaklink.analyses.interactions import fitted_terms
 from weaklink.inference.posterior import Posterior
 from weaklink.model.model import Model
-
-Array = NDArray[np.float64]
 
 # With more settings of its partners than this, an effect is given at three of them.
 MOST_SETTINGS = 24
@@ -86,7 +84,7 @@ class Profile:
     departures: tuple[Interval, ...]
     curve_positions: Array
     curve_theory: Array
-    departs: NDArray[np.bool_] | None = None
+    departs: Flags | None = None
     origin: str | None = None
 
 

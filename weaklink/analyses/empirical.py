@@ -1,8 +1,8 @@
 """Empirical distributions of tests in which some strengths are censored."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
@@ -10,19 +10,17 @@ from weaklink.model.blocks import row_blocks
 from weaklink.model.data.intervals import EXACT, in_interval
 from weaklink.model.model import Model
 
-Array = NDArray[np.float64]
-
 EM_STEPS = 1000
 
 
-def kaplan_meier(levels: Array, censored: NDArray[np.bool_]) -> tuple[Array, Array]:
+def kaplan_meier(levels: Array, censored: Flags) -> tuple[Array, Array]:
     """The sorted levels, and the estimated share broken at each, ties taken one by one."""
     order = np.lexsort((censored, levels))
     at_risk = np.arange(len(levels), 0, -1)
     return levels[order], 1 - np.cumprod(1 - ~censored[order] / at_risk)
 
 
-def turnbull(levels: Array, censored: NDArray[np.bool_], withstood: Array) -> tuple[Array, Array]:
+def turnbull(levels: Array, censored: Flags, withstood: Array) -> tuple[Array, Array]:
     """The levels by which something broke, and the estimated share broken by each.
 
     Each break lies above its `withstood`, or at its level if the two are equal.
@@ -40,14 +38,14 @@ def turnbull(levels: Array, censored: NDArray[np.bool_], withstood: Array) -> tu
     return ends, mass.cumsum()[:-1]
 
 
-def share_broken(levels: Array, censored: NDArray[np.bool_], at: Array) -> Array:
+def share_broken(levels: Array, censored: Flags, at: Array) -> Array:
     """The Kaplan-Meier estimate of the share broken at or below each of `at`."""
     ordered, share = kaplan_meier(levels, censored)
     return np.append(0.0, share)[np.searchsorted(ordered, at, side="right")]
 
 
 def plotting_positions(
-    levels: Array, censored: NDArray[np.bool_], withstood: Array | None = None
+    levels: Array, censored: Flags, withstood: Array | None = None
 ) -> tuple[Array, Array]:
     """The broken specimens' levels, and the middle of the Kaplan-Meier step at each.
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.sizes import plain_inputs
@@ -21,8 +22,6 @@ from weaklink.model.geometry.stress_states import stress_states
 from weaklink.model.interfaces.loading import Rig
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-
-Array = NDArray[np.float64]
 
 FEW_FAILURES = 5
 CHARACTERISTIC = 1 - np.exp(-1)

@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.conditions import conditions
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
@@ -22,7 +22,6 @@ from weaklink.model.model import Parts
 from weaklink.reading.grid import listing, quote
 from weaklink.registry.component import added
 
-Array = NDArray[np.float64]
 Term = tuple[str, ...]
 
 # The chance of finding any interaction where all effects add.

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from weaklink import units
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.bounds.design_values import Design, bound, draws_for_bounds, percentile_draws
-from weaklink.analyses.duration import Array, posterior_at_duration, steady_seconds
+from weaklink.analyses.duration import posterior_at_duration, steady_seconds
 from weaklink.analyses.effects import USUAL_INTERVAL, band_of
 from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
@@ -68,7 +68,7 @@ class OverTime:
     seconds: Array
     median_band: Array
     bounds: Array
-    tests: tuple[Array, Array, NDArray[np.bool_]]
+    tests: tuple[Array, Array, Flags]
     interval: float
 
     @classmethod

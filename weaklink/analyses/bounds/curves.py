@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.population import populations, representative_count
 from weaklink.analyses.effects import USUAL_INTERVAL, band_of
@@ -13,8 +13,6 @@ from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.parameters import as_tensor
-
-Array = NDArray[np.float64]
 
 CURVE_POINTS = 40
 CURVE_RANGE = (1e-4, 0.995)

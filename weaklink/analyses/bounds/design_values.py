@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.resampling import resampled_draws
@@ -32,8 +32,6 @@ from weaklink.model.parameters import Values
 
 if TYPE_CHECKING:
     from torch import Tensor
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.bounds.design_values import Design, draws_for_bounds, percentile_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import dist, special, torch
@@ -23,7 +23,6 @@ from weaklink.model.parameters import Parameter, Values, as_tensor
 if TYPE_CHECKING:
     from torch import Tensor
 
-Array = NDArray[np.float64]
 
 # In logs.
 NOTABLE = 0.03

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from weaklink.analyses.arrays import Array
 from weaklink.errors import InputError, require
 from weaklink.lazy import optimize, special
 
-Array = NDArray[np.float64]
 LoadDistribution = Literal["gumbel", "lognormal", "normal"]
 # Given steady levels of load (K,), returns the probability of failure under each (K,).
 Fragility = Callable[[Array], Array]

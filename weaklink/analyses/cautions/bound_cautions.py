@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.bounds.prior_shifts import prior_shifts
 from weaklink.analyses.empirical import share_broken
@@ -12,8 +12,6 @@ from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
 from weaklink.model.model import Model
-
-Array = NDArray[np.float64]
 
 FEW_LOADED = 5
 # The bound was fitted to these same tests, so a true model is accused far less often than this.
@@ -82,9 +80,7 @@ def _prior_shift_cautions(posterior: Posterior, design: Design) -> Iterator[Caut
             yield Caution.notice("prior_lowers_bound", f"{prior} lowers {by}", advice)
 
 
-def unreached(
-    levels: Array, survived: NDArray[np.bool_], bound: float, subject: str
-) -> Iterator[Caution]:
+def unreached(levels: Array, survived: Flags, bound: float, subject: str) -> Iterator[Caution]:
     """Warns if few tests or none went as far as `bound`. They ended at `levels`."""
     loaded, stopped = int((levels >= bound).sum()), int((survived & (levels < bound)).sum())
     if not loaded:
@@ -103,7 +99,7 @@ def unreached(
 
 
 def failures_below(
-    levels: Array, survived: NDArray[np.bool_], bound: float, share: float
+    levels: Array, survived: Flags, bound: float, share: float
 ) -> tuple[int, float, float]:
     """How many broke below `bound`; how many should; and the chance of so many, were that so."""
     below = int((~survived & (levels < bound)).sum())

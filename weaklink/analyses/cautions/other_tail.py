@@ -1,17 +1,16 @@
 """Whether the scatter that a fit leaves has another shape than it assumes, which gives less."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
-from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array, LognormalTail, WeibullTail
+from weaklink.analyses.quadrature.tails import PLAUSIBLE, LognormalTail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior

@@ -1,7 +1,5 @@
 """All of a fit's cautions, worked out once. Whatever is made from a fit asks here."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
 

@@ -5,14 +5,12 @@ breaks below it in every range of every covariate, which a truncated product tes
 weighs how many broke below, and how far.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.conditions import MOST_VALUES, setting_label
@@ -22,8 +20,6 @@ from weaklink.lazy import special, torch
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor
-
-Array = NDArray[np.float64]
 
 TAIL = 0.1
 # A smaller excess over that share passes, however many tests show it.
@@ -96,7 +92,7 @@ def _depth_p(count: int, depth: float) -> float:
     return float(chances @ special.gammaincc(lows, depth))
 
 
-def _ranges(specimens: Specimens) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
+def _ranges(specimens: Specimens) -> Iterator[tuple[str, str, Flags]]:
     """Each covariate's levels or ranges, with a label and the specimens that lie there."""
     listed = np.array([*specimens.listed_as.values()])
     for name in dict.fromkeys(listed.tolist()):

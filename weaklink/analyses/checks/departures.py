@@ -9,8 +9,8 @@ where zones are mere bins, too many failures in a fifth of the span around a zon
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.effects import Profile, stress_profiles
 from weaklink.analyses.empirical import proof_limits
@@ -21,8 +21,6 @@ from weaklink.lazy import special
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import variant
 from weaklink.model.model import Model
-
-Array = NDArray[np.float64]
 
 # The chance of any false claim in one report.
 FALSE_CLAIM = 0.05
@@ -61,7 +59,7 @@ def judged_profiles(posterior: Posterior, places_reproduced: bool = True) -> lis
     return judged
 
 
-def _stretches(zones: int, wide: bool) -> NDArray[np.int64]:
+def _stretches(zones: int, wide: bool) -> Indices:
     """Rows that mark each zone and then, if `wide`, each run over a fifth of the zones."""
     each, run = np.eye(zones, dtype=np.int64), round(zones / 5) if wide else 1
     runs = [each[first : first + run].sum(0) for first in range(zones - run + 1)]
@@ -88,9 +86,7 @@ def _counts_by_theory(posterior: Posterior, origins: int) -> Array:
     return np.reshape(counts, (-1, origins, r)).transpose(1, 0, 2).astype(float)
 
 
-def _shares_and_inflation(
-    repeats: Array, stretches: NDArray[np.int64], observed: int
-) -> tuple[Array, Array]:
+def _shares_and_inflation(repeats: Array, stretches: Indices, observed: int) -> tuple[Array, Array]:
     """Each stretch's share, and the factor by which doubt about it widens a binomial's variance."""
     totals = repeats.sum(1, keepdims=True)
     shares = stretches @ (repeats.sum(0) + 0.5) / (totals.sum() + 0.5 * repeats.shape[1])
@@ -99,7 +95,7 @@ def _shares_and_inflation(
     return shares, 1 + excess * observed / max(totals.mean(), 1)
 
 
-def _best_shares(model: Model, counts: NDArray[np.int64]) -> Array:
+def _best_shares(model: Model, counts: Indices) -> Array:
     """Theory's shares at the sharpness that suits the counts best, integrated within the zones.
 
     Neither a fixed k nor the use of zone midpoints means anything physically, so a departure must
@@ -116,7 +112,7 @@ def _best_shares(model: Model, counts: NDArray[np.int64]) -> Array:
 
 
 def _direction(
-    counts: NDArray[np.int64], total: int, shares: Array, inflation: Array | float, level: float
+    counts: Indices, total: int, shares: Array, inflation: Array | float, level: float
 ) -> Array:
     """1 for a place with more failures than chance allows, -1 for fewer, and otherwise 0."""
     own, rest = counts / inflation, (total - counts) / inflation

@@ -1,14 +1,12 @@
 """Checks of what the continuous weakest link takes for granted, each with its finding in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.analyses.bounds.design_values import fit_without_prior
 from weaklink.analyses.duration import posterior_at_duration
@@ -29,8 +27,6 @@ from weaklink.model.interfaces.damage import NoDamage
 from weaklink.model.model import Model
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing, quote
-
-Array = NDArray[np.float64]
 
 # A check of a fit fails when its p is below this.
 FAILS_BELOW = 0.01

@@ -4,20 +4,17 @@ Under one law, the equivalent stresses have one distribution at all of these lev
 fitted to each level's, after taking out what sizes, covariates and lots explain.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW, FlawCheck
 from weaklink.analyses.checks.loss_checks import FEWEST_FAILURES, check_losses, common_value_p
 from weaklink.analyses.duration import (
-    Array,
     log_equivalents,
     severity_of_a_year,
     typical_law,
@@ -26,8 +23,6 @@ from weaklink.analyses.duration import (
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
-
-Flags = NDArray[np.bool_]
 
 MOST_LEVELS = 8
 # Rates, and held stresses, that lie closer than these factors are one level.
@@ -144,7 +139,7 @@ def _rate_and_stress_levels(posterior: Posterior, expected: Array) -> list[Level
         on_arrival[ramped] = (np.log(stress) - expected)[ramped] + severity
     unit, never, levels = model.unit or "", np.full(len(specimens), -np.inf), []
 
-    def add(rows: NDArray[np.int64], label: str, start: Array, end: Array, broke: Flags) -> None:
+    def add(rows: Indices, label: str, start: Array, end: Array, broke: Flags) -> None:
         if broke[rows].sum() >= FEWEST_FAILURES:
             typical = float(np.median((expected - np.log(stress))[rows[broke[rows]]]))
             levels.append(Level(label, start[rows], end[rows], broke[rows], typical))
@@ -158,7 +153,7 @@ def _rate_and_stress_levels(posterior: Posterior, expected: Array) -> list[Level
     return sorted(levels, key=lambda each: each.severity)
 
 
-def _clusters(values: Array, rows: NDArray[np.int64], gap: float) -> list[NDArray[np.int64]]:
+def _clusters(values: Array, rows: Indices, gap: float) -> list[Indices]:
     """Groups rows at the gaps in their values, or into equal parts if there are no gaps."""
     rows = rows[np.argsort(values[rows], kind="stable")]
     steps = np.diff(np.log(values[rows]))

@@ -5,8 +5,6 @@ power law, that multiple is the fitted exponent over its own. A likelihood ratio
 one multiple serves them all.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.checks.flaw_checks import FlawCheck
 from weaklink.analyses.duration import severity_of_a_year, typical_severity
-from weaklink.analyses.quadrature.distributions import Array, Flags
 from weaklink.analyses.quadrature.tails import weibull_estimates
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior

@@ -1,12 +1,10 @@
 """Posterior predictive checks: the tests repeated inside the fitted model."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.checks.covariate_tails import RangeTail, check_covariate_tails
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
@@ -18,8 +16,6 @@ from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
 from weaklink.model.blocks import draw_blocks
-
-Array = NDArray[np.float64]
 
 UNKNOWN, SURVIVED = "unknown", "survived"
 
@@ -46,7 +42,7 @@ class Checks:
     observed_cdf: Array
     cdf_band: Array
     endings: tuple[str, ...]
-    observed_counts: NDArray[np.int64]
+    observed_counts: Indices
     count_band: Array
     strength_p: float
     zone_p: float
@@ -73,7 +69,7 @@ def check(posterior: Posterior, of_flaws: bool = True) -> Checks:
     unlocated_share = unlocated[~specimens.censored].mean()
     rng = np.random.default_rng(subseed(posterior.seed, "unlocated"))
 
-    def tally(zone: NDArray[np.int64], survived: NDArray[np.bool_]) -> NDArray[np.int64]:
+    def tally(zone: Indices, survived: Flags) -> Indices:
         ending = np.where(survived, zone_count + 1, np.where(zone < 0, zone_count, zone))
         return np.bincount(ending, minlength=zone_count + 2)
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from weaklink.analyses.arrays import Array
 
 # In nats below the peak.
 NEGLIGIBLE = 11.0

@@ -11,12 +11,10 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.lazy import special
 
-Array = NDArray[np.float64]
-Flags = NDArray[np.bool_]
 Scatter = Literal["gumbel", "normal"]
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
@@ -151,7 +149,7 @@ def percentile(
     return z
 
 
-def _place(position: Array, count: int) -> tuple[NDArray[np.int64], Array]:
+def _place(position: Array, count: int) -> tuple[Indices, Array]:
     """The cell of a table, and how far along it. Beyond the table its last cells run on."""
     cell = position.clip(0, count - 2).astype(np.int64)
     return cell, position - cell

@@ -12,9 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.quadrature.adaptive_grid import spread_evenly
-from weaklink.analyses.quadrature.distributions import Array, Flags
-from weaklink.analyses.quadrature.regression import Indices
 from weaklink.analyses.quadrature.tails import log_power_sums
 from weaklink.components.links.weibull import MODULI
 from weaklink.lazy import special

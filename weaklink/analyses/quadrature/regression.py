@@ -1,53 +1,26 @@
 """The posterior of a log-linear model with censoring, lots and sizes, by quadrature.
 
-It takes no sampling and no torch, so its bounds do not depend on a seed. Specimen i from lot l
-breaks at the log strength
-
-    design[i] @ beta + lot_effect[l] + scale * (scatter - size_effect * log_size[i])
+It takes no sampling and no torch, so its bounds do not depend on a seed.
 
 Unless they are given, the priors are flat in beta, in the log of the scale and in a learned size
-effect. The scale, the scatter between lots and the size effect go on a grid. At each of its nodes
-the rest of the posterior is log-concave, so Newton's method finds its mode. Evenly spread points
-round those modes are then weighted by the true density.
+effect. The scale, the scatter between lots and the size effect go on a grid. Evenly spread points
+round the mode at each of its nodes are then weighted by the true density.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from weaklink.analyses.quadrature.adaptive_grid import (
-    Array,
-    Axis,
-    Weighted,
-    mass_on_grid,
-    spread_evenly,
-)
-from weaklink.analyses.quadrature.distributions import (
-    LOG_ROOT_TWO_PI,
-    Flags,
-    Scatter,
-    cumulative_hazard,
-    log_likelihood,
-    slopes,
-    spread_hazards,
-)
-from weaklink.analyses.quadrature.priors import (
-    KnownEffects,
-    KnownLots,
-    LotPrior,
-    log_density_of_log,
-)
+from weaklink.analyses.arrays import Array, Flags, Indices
+from weaklink.analyses.quadrature.adaptive_grid import Axis, Weighted, mass_on_grid, spread_evenly
+from weaklink.analyses.quadrature.censored_model import LOT_NODES, CensoredModel, Modes, Nodes
+from weaklink.analyses.quadrature.distributions import Scatter, cumulative_hazard, spread_hazards
+from weaklink.analyses.quadrature.priors import log_density_of_log
 from weaklink.lazy import special
-from weaklink.model.priors.knowledge import Belief
-
-Indices = NDArray[np.int64]
 
 SIZE_EFFECTS = (0.0, 2.0)
 # Intervals may not rule out a scale of zero or infinity, so it has the range of `link=weibull`.
@@ -56,41 +29,8 @@ CENSORED_LOG_SCALES = np.log([1 / 500, 2])
 COPIES = 1e-3
 # Large series get fewer points, since their posteriors are narrow.
 MOST_POINTS, FEWEST_POINTS, POINTS_TIMES_SPECIMENS = 8192, 512, 1_000_000
-BLOCK_CELLS = 100_000
-LOT_NODES = 5
 # In nats below the peak.
 NEGLIGIBLE = 14.0
-
-
-class _Nodes(NamedTuple):
-    """K nodes of the grid, (K,) each. `lot_sd` is in units of the scale.
-
-    log_prior: with the factors of the likelihood that the node alone settles.
-    """
-
-    scale: Array
-    lot_sd: Array
-    size_effect: Array
-    log_prior: Array
-
-    def take(self, which: Indices | slice) -> _Nodes:
-        return _Nodes(*(each[which] for each in self))
-
-
-class _Modes(NamedTuple):
-    """The conditional modes at K nodes, with p coefficients and L lots.
-
-    beta: (K, p). precision: (K, p, p), of beta with the lots integrated out.
-    lots, lot_precision: (K, L). lot_slopes: (K, p, L), how far each lot's mode falls as beta rises.
-    log_mass: (K,), by Laplace's approximation.
-    """
-
-    beta: Array
-    precision: Array
-    lots: Array
-    lot_precision: Array
-    lot_slopes: Array
-    log_mass: Array
 
 
 class _Points(NamedTuple):
@@ -102,27 +42,8 @@ class _Points(NamedTuple):
     log_likelihood: Array
 
 
-@dataclass(frozen=True, eq=False)
-class Regression:
-    """A censored regression of n log strengths, with a random effect of the lot.
-
-    logs, survived: (n,). design: (n, p), whose first column is ones.
-    lot: (n,), numbered from 0. lot_prior: None without lots.
-    widths: (n,), how far below `logs` each break may lie; None if all are exact.
-    log_sizes: moduli (K,) -> the log of each specimen's effective size (K, n).
-    """
-
-    scatter: Scatter
-    logs: Array
-    survived: Flags
-    design: Array
-    lot: Indices
-    lot_prior: LotPrior | KnownLots | None = None
-    widths: Array | None = None
-    known_scale: Belief | None = None
-    known_effects: KnownEffects | None = None
-    log_sizes: Callable[[Array], Array] | None = None
-    size_effect: float | Literal["learn"] = 1.0
+class Regression(CensoredModel):
+    """A censored regression of log strength, with its posterior at N weighted points."""
 
     @classmethod
     def of_one_sample(cls, scatter: Scatter, logs: Array, survived: Flags) -> Regression:
@@ -217,15 +138,6 @@ class Regression:
         return spread_hazards(cumulative_hazard(self.scatter, self.residuals - widths), high)
 
     @cached_property
-    def _centre(self) -> float:
-        return float(self.logs[~self.survived].mean())
-
-    @cached_property
-    def _least_squares(self) -> Array:
-        """The matrix (p, n) that fits the coefficients to the failures alone, to start from."""
-        return np.linalg.pinv(self.design * ~self.survived[:, None]).astype(float)
-
-    @cached_property
     def _rough_misses(self) -> Array:
         """The least-squares residuals (n,) of the failures, and 0 for survivors."""
         logs = self.logs - self._centre
@@ -237,35 +149,6 @@ class Regression:
             return math.exp(self.known_scale.mean)
         spread = float(self._rough_misses[~self.survived].std())
         return spread if self.widths is None else max(spread, 0.02)
-
-    @cached_property
-    def _lot_order(self) -> tuple[Indices, Indices]:
-        order = self.lot.argsort(kind="stable")
-        return order, np.flatnonzero(np.diff(self.lot[order], prepend=-1))
-
-    def _by_lot(self, terms: Array) -> Array:
-        """Sums terms (..., n) within each lot: (..., L)."""
-        order, starts = self._lot_order
-        return np.add.reduceat(terms[..., order] if len(starts) > 1 else terms, starts, axis=-1)
-
-    def _blocks(self, count: int, copies: int) -> Iterator[slice]:
-        step = max(BLOCK_CELLS // (copies * len(self.logs)), 1)
-        return (slice(start, start + step) for start in range(0, count, step))
-
-    def _offsets(self, nodes: _Nodes) -> Array:
-        """What each specimen's size adds to its log risk: (K, n)."""
-        assert self.log_sizes
-        scales, which = np.unique(nodes.scale, return_inverse=True)
-        log_sizes = self.log_sizes(1 / scales)
-        return (log_sizes - log_sizes.mean(1, keepdims=True))[which] * nodes.size_effect[:, None]
-
-    def _standardised(self, nodes: _Nodes) -> Array:
-        """The log strengths (K, n) in units of the scale, as if all were of one size."""
-        logs = (self.logs - self._centre) / nodes.scale[:, None]
-        return logs + self._offsets(nodes) if self.log_sizes else logs
-
-    def _widths(self, nodes: _Nodes) -> Array | None:
-        return None if self.widths is None else self.widths / nodes.scale[:, None]
 
     def _scale_axis(self, nodes: int) -> Axis:
         """The axis of the log of the scale over `_rough_sd`."""
@@ -289,19 +172,14 @@ class Regression:
         return points[kept], logs[kept]
 
     @cached_property
-    def _nodes(self) -> _Nodes:
+    def _nodes(self) -> Nodes:
         return self._nodes_at(self._grid[0])
 
     @cached_property
-    def _modes(self) -> _Modes:
+    def _modes(self) -> Modes:
         return self._modes_at(self._nodes)
 
-    @property
-    def _exact_breaks(self) -> int:
-        intervals = 0 if self.widths is None else np.count_nonzero(self.widths)
-        return int((~self.survived).sum() - intervals)
-
-    def _nodes_at(self, points: Array) -> _Nodes:
+    def _nodes_at(self, points: Array) -> Nodes:
         scale, failures = self._rough_sd * np.exp(points[:, 0]), (~self.survived).sum()
         log_prior = (self.design.shape[1] - self._exact_breaks) * np.log(scale)
         if self.known_scale:
@@ -315,58 +193,7 @@ class Regression:
             log_prior += np.log(width) + self.lot_prior.log_density(lot_sd, noise)
         learned = self.size_effect == "learn"
         size_effect = points[:, -1] if learned else np.full(len(points), self.size_effect)
-        return _Nodes(scale, lot_sd / scale, size_effect, log_prior)
-
-    def _modes_at(self, nodes: _Nodes) -> _Modes:
-        blocks = self._blocks(len(nodes.scale), self.design.shape[1])
-        parts = [self._newton(nodes.take(block)) for block in blocks]
-        return _Modes(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def _newton(self, nodes: _Nodes) -> _Modes:
-        x, broke, lot_prior = self.design, ~self.survived, nodes.lot_sd[:, None] ** -2
-        logs, widths = self._standardised(nodes), self._widths(nodes)
-        beta = logs @ self._least_squares.T
-        lots = self._by_lot((logs - beta @ x.T) * broke) / (
-            self._by_lot(broke.astype(float)) + lot_prior
-        )
-        z = logs - beta @ x.T - lots[:, self.lot]
-        # No specimen starts far up the steep side of its density.
-        beta[:, 0] += np.maximum(z.max(1) - 3, 0)
-        for _ in range(50):
-            z = logs - beta @ x.T - lots[:, self.lot]
-            first, second = slopes(self.scatter, z, self.survived, widths)
-            weighted = second[:, None] * x.T
-            lot_precision, coupling = self._by_lot(second) + lot_prior, self._by_lot(weighted)
-            lot_slopes = coupling / lot_precision[:, None]
-            precision = weighted @ x - coupling @ lot_slopes.swapaxes(1, 2)
-            precision += 1e-10 * np.eye(x.shape[1]) * (1 + second.sum(1))[:, None, None]
-            lot_pull = self._by_lot(first) - lots * lot_prior
-            pull = first @ x - np.einsum("kpl,kl->kp", lot_slopes, lot_pull)
-            log_prior = nodes.log_prior
-            if self.known_effects:
-                penalty, slope, curvature = self.known_effects.penalty(beta, nodes.scale)
-                log_prior, pull, precision = (
-                    log_prior - penalty,
-                    pull - slope,
-                    precision + curvature,
-                )
-            step = np.linalg.solve(precision, pull[..., None])[..., 0]
-            lot_step = lot_pull / lot_precision - np.einsum("kpl,kp->kl", lot_slopes, step)
-            log_mass = (
-                log_prior
-                + log_likelihood(self.scatter, z, self.survived, widths).sum(1)
-                - (lots**2 * lot_prior + np.log(lot_precision / lot_prior)).sum(1) / 2
-                - np.linalg.slogdet(precision)[1] / 2
-            )
-            gain = (pull * step).sum(1) + (lot_pull**2 / lot_precision).sum(1)
-            if ((gain < 1e-4) | (log_mass + 2 * gain < log_mass.max() - 20)).all():
-                break
-            rise = -(step @ x.T + lot_step[:, self.lot])
-            # Inside a wide interval the likelihood is flat, so a step may overshoot either way.
-            rise = rise if widths is None else np.abs(rise)
-            damping = 2 / np.maximum(rise.max(1, keepdims=True), 2)
-            beta, lots = beta + damping * step, lots + damping * lot_step
-        return _Modes(beta, precision, lots, lot_precision, lot_slopes, log_mass)
+        return Nodes(scale, lot_sd / scale, size_effect, log_prior)
 
     @cached_property
     def _points(self) -> _Points:
@@ -382,26 +209,10 @@ class Regression:
         log_proposal = np.log(count * shares[node]) + np.log(even * (1 - even) / width).sum(1)
         log_proposal -= np.linalg.slogdet(root)[1][node]
         blocks = self._blocks(count, LOT_NODES)
-        logs = np.concatenate([self._over_lots(node[block], away[block]) for block in blocks])
+        logs = np.concatenate([self._over_lots(nodes, modes, node[x], away[x]) for x in blocks])
         log_cell = np.median(log_mass - modes.log_mass)
         log_weight = logs + nodes.log_prior[node] + log_cell - log_proposal
         beta, scale = modes.beta[node] + away, nodes.scale[node]
         if self.known_effects:
             log_weight -= self.known_effects.penalty(beta, scale)[0]
         return _Points(node, beta, log_weight, logs - self._exact_breaks * np.log(scale))
-
-    def _over_lots(self, node: Indices, away: Array) -> Array:
-        """The log likelihood, with each lot's effect integrated by Gauss and Hermite's rule."""
-        nodes, modes = self._nodes.take(node), self._modes
-        # Where the integrand is normal, one node is exact.
-        uncensored = self._exact_breaks == len(self.logs)
-        normal = not self.lot_prior or (self.scatter == "normal" and uncensored)
-        at, weights = np.polynomial.hermite_e.hermegauss(1 if normal else LOT_NODES)
-        width, lot_sd = modes.lot_precision[node] ** -0.5, nodes.lot_sd[:, None]
-        middle = modes.lots[node] - np.einsum("npl,np->nl", modes.lot_slopes[node], away)
-        lots = middle + width * at[:, None, None]
-        z = self._standardised(nodes) - (modes.beta[node] + away) @ self.design.T
-        z = z - lots[..., self.lot]
-        terms = self._by_lot(log_likelihood(self.scatter, z, self.survived, self._widths(nodes)))
-        terms += (np.log(weights) + at**2 / 2)[:, None, None] - (lots / lot_sd) ** 2 / 2
-        return (np.logaddexp.reduce(terms) + np.log(width / lot_sd) - LOG_ROOT_TWO_PI).sum(1)

@@ -14,8 +14,8 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.polynomial import Chebyshev
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
 from weaklink.analyses.quadrature.distributions import (
     Scatter,
@@ -29,8 +29,6 @@ from weaklink.analyses.quadrature.regression import Regression
 from weaklink.analyses.quadrature.roots import root_between
 from weaklink.lazy import optimize, special
 from weaklink.model.priors.knowledge import Belief
-
-Array = NDArray[np.float64]
 
 # The data rule out a tail whose probability, beside the others, is less than this.
 PLAUSIBLE = 0.05
@@ -47,7 +45,7 @@ def tolerance_factor(count: int, content: float, confidence: float, pooled_df: i
     return float(special.nctdtrit(freedom, special.ndtri(content) * root, confidence)) / root
 
 
-def weibull_estimates(logs: Array, broke: NDArray[np.bool_] | None = None) -> tuple[Array, Array]:
+def weibull_estimates(logs: Array, broke: Flags | None = None) -> tuple[Array, Array]:
     """Log strengths (..., n) -> the modulus and the log scale (...), by maximum likelihood.
 
     Specimens outside `broke`, (n,), count as survivors at their strengths.
@@ -122,12 +120,12 @@ class Tail:
     scatter: ClassVar[Scatter]
 
     strengths: Array
-    survived: NDArray[np.bool_] | None = None
+    survived: Flags | None = None
     withstood: Array | None = None
     known_scale: Belief | None = None
 
     @cached_property
-    def broke(self) -> NDArray[np.bool_]:
+    def broke(self) -> Flags:
         return np.ones(len(self.strengths), bool) if self.survived is None else ~self.survived
 
     @cached_property

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.quadrature.adaptive_grid import Array, Axis, mass_on_grid
-from weaklink.analyses.quadrature.distributions import Flags
+from weaklink.analyses.arrays import Array, Flags
+from weaklink.analyses.quadrature.adaptive_grid import Axis, mass_on_grid
 from weaklink.analyses.quadrature.tails import WeibullTail, gamma_bound
 from weaklink.lazy import special
 

@@ -1,15 +1,13 @@
 """Refitting without some specimens, and scoring the predictions for them."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import workers
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.scoring.psis import left_out_densities
 from weaklink.analyses.scoring.scores import Forecasts, Scores, as_numbers, forecast, score
@@ -67,7 +65,7 @@ class HeldOut:
         return as_numbers(self.scores) | folds
 
 
-def assign_folds(specimens: Specimens, options: CvOptions) -> NDArray[np.int64]:
+def assign_folds(specimens: Specimens, options: CvOptions) -> Indices:
     """Each specimen's fold. With fewer specimens or lots than folds, each is its own."""
     groups = np.arange(len(specimens))
     if options.group:
@@ -82,7 +80,7 @@ def assign_folds(specimens: Specimens, options: CvOptions) -> NDArray[np.int64]:
 
 def refits(
     model: Model,
-    held: NDArray[np.bool_],
+    held: Flags,
     inference: Inference,
     seed: int,
     ks: Sequence[float] | None = None,
@@ -97,13 +95,13 @@ def refits(
     ]
 
 
-def held_rows(model: Model, options: CvOptions) -> NDArray[np.bool_]:
+def held_rows(model: Model, options: CvOptions) -> Flags:
     check_identifiable(model.specimens, model.parts.prior)
     folds = assign_folds(model.specimens, options)
     return folds == np.unique(folds)[:, None]
 
 
-def score_folds(posteriors: Sequence[Posterior], held: NDArray[np.bool_]) -> HeldOut:
+def score_folds(posteriors: Sequence[Posterior], held: Flags) -> HeldOut:
     with workers.threads(1):
         parts = [
             forecast(each, np.flatnonzero(rows))
@@ -132,7 +130,7 @@ class Loo:
     unreliable: how many had a high Pareto k and no converged refit.
     """
 
-    pointwise: NDArray[np.float64]
+    pointwise: Array
     max_pareto_k: float
     refitted: int
     unreliable: int

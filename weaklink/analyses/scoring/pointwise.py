@@ -1,7 +1,5 @@
 """Each specimen's log likelihood and a repeat of its test, at each draw."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
@@ -36,11 +35,11 @@ class Pointwise:
     survives or if the real failure's is unknown.
     """
 
-    draws: NDArray[np.int64]
-    log_likelihood: NDArray[np.float64]
-    strength: NDArray[np.float64]
+    draws: Indices
+    log_likelihood: Array
+    strength: Array
     zone: NDArray[np.int16]
-    censored: NDArray[np.bool_]
+    censored: Flags
 
 
 def pointwise(posterior: Posterior) -> Pointwise:

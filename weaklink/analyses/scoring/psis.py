@@ -1,8 +1,8 @@
 """Weighting a fit's draws as if one specimen had been left out, by Pareto smoothing (PSIS)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.inference.diagnostics import UNDEFINED
 from weaklink.lazy import special
@@ -10,8 +10,6 @@ from weaklink.model.blocks import row_blocks
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
-
-Array = NDArray[np.float64]
 
 # In logs: the most and least of such weights differ by a tenth.
 EVEN_WEIGHTS = 0.1

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
@@ -18,8 +18,6 @@ from weaklink.model.blocks import row_blocks
 from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor
-
-Array = NDArray[np.float64]
 
 SCORE_NAMES = ("rmse", "mae", "brier", "hit_rate", "top2_rate", "chi2", "kl", "log_density")
 BOOTSTRAPS = 200
@@ -44,7 +42,7 @@ class Forecasts:
         breaks before its test is stopped, since only such specimens can be scored on them.
     """
 
-    rows: NDArray[np.int64]
+    rows: Indices
     log_strength: Array
     zones: Array
     log_density: Array
@@ -56,7 +54,7 @@ class Forecasts:
         return cls(*(np.concatenate(column)[order] for column in columns))
 
 
-def forecast(posterior: Posterior, rows: NDArray[np.int64] | None = None) -> Forecasts:
+def forecast(posterior: Posterior, rows: Indices | None = None) -> Forecasts:
     model = posterior.model
     rows = np.arange(len(model.specimens)) if rows is None else rows
     values = thinned_draws(posterior, 4 * len(model.specimens), least=200, most=1000)

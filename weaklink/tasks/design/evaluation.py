@@ -23,11 +23,7 @@ from weaklink.registry.component import added
 from weaklink.specimens.table import Table
 from weaklink.tasks.design import cautions
 from weaklink.tasks.design.candidates.recommending import Judgement, Recommender, require_scatter
-from weaklink.tasks.design.candidates.tail_models import (
-    ZONED_WEIBULL,
-    passed_over,
-    weibull_model,
-)
+from weaklink.tasks.design.candidates.tail_models import ZONED_WEIBULL, passed_over, weibull_model
 from weaklink.tasks.design.comparison import WeibullSummary, in_common_history
 from weaklink.tasks.design.grouping import mixture, split
 from weaklink.tasks.design.report.results import Evaluation, Group

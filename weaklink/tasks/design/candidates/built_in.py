@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from weaklink.analyses.quadrature.distributions import Array
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, Tail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.errors import require

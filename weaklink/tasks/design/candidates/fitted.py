@@ -11,14 +11,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.cautions.fit_cautions import origin_cautions
 from weaklink.analyses.conditions import Case
 from weaklink.analyses.flaw_populations import is_scarce
-from weaklink.analyses.quadrature.distributions import Array, Flags, cumulative_hazard
+from weaklink.analyses.quadrature.distributions import cumulative_hazard
 from weaklink.analyses.quadrature.origins import CompetingOrigins
 from weaklink.analyses.quadrature.percentiles import log_percentile
-from weaklink.analyses.quadrature.regression import Indices, Regression
+from weaklink.analyses.quadrature.regression import Regression
 from weaklink.analyses.quadrature.tails import NormalTail, Tail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution

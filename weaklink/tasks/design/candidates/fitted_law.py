@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.duration import log_equivalents, typical_law
-from weaklink.analyses.quadrature.distributions import Array
-from weaklink.analyses.quadrature.regression import Indices
 from weaklink.inference.posterior import Posterior
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.interfaces.damage import Damage

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.quadrature.distributions import Array, spread_hazards
+from weaklink.analyses.quadrature.distributions import spread_hazards
 from weaklink.errors import require
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.candidates.candidate import Candidate

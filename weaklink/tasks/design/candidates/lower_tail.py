@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from weaklink.analyses.quadrature.tails import Array, normal_hazard, weibull_estimates
+from weaklink.analyses.arrays import Array, Flags
+from weaklink.analyses.quadrature.tails import normal_hazard, weibull_estimates
 
 # The weakest fifth is checked, at no more than this many ranks.
 SHARE, RANKS = 0.2, 12
@@ -32,7 +32,7 @@ class TailCheck:
         return min(self.weak_p, self.strong_p) >= RULED_OUT_BELOW
 
 
-def check_tail(hazards: Array, survived: NDArray[np.bool_], weibull: bool) -> TailCheck:
+def check_tail(hazards: Array, survived: Flags, weibull: bool) -> TailCheck:
     """Tests the weakest specimens against a fit, given each test's fitted cumulative hazard (n,).
 
     The surprise is judged against samples that were fitted in the same way, since a fit leans
@@ -44,7 +44,7 @@ def check_tail(hazards: Array, survived: NDArray[np.bool_], weibull: bool) -> Ta
     return TailCheck(float(np.mean(weaker <= weak)), float(np.mean(stronger <= strong)))
 
 
-def _surprise(hazards: Array, broke: NDArray[np.bool_]) -> tuple[Array, Array]:
+def _surprise(hazards: Array, broke: Flags) -> tuple[Array, Array]:
     """Sorted hazards (..., n) -> the least chance of so early a failure, and of so late a one.
 
     By the r-th failure all specimens together have run up a hazard that is Gamma(r), whenever the

@@ -1,7 +1,5 @@
 """The candidates that need the sampler: those with places, defects, times or a plugin's model."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -11,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
+from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.design_values import (
     Design,
@@ -23,8 +22,7 @@ from weaklink.analyses.cautions.verdict import Verdict
 from weaklink.analyses.conditions import SIZE
 from weaklink.analyses.duration import duration_extrapolation_cautions, posterior_at_duration
 from weaklink.analyses.quadrature.distributions import spread_hazards
-from weaklink.analyses.quadrature.regression import Indices
-from weaklink.analyses.quadrature.tails import PLAUSIBLE, Array
+from weaklink.analyses.quadrature.tails import PLAUSIBLE
 from weaklink.analyses.scoring.psis import left_out_densities
 from weaklink.caution import Caution
 from weaklink.errors import InputError

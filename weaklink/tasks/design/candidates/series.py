@@ -1,7 +1,5 @@
 """One group's specimens, with the ways of fitting a candidate to them that need no sampler."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,9 +7,9 @@ from typing import cast
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.conditions import Case, conditions
 from weaklink.analyses.interactions import interaction_columns
-from weaklink.analyses.quadrature.distributions import Array
 from weaklink.analyses.quadrature.from_specimens import indicators, regression
 from weaklink.analyses.quadrature.origins import CompetingOrigins
 from weaklink.analyses.quadrature.regression import Regression

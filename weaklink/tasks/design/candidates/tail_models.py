@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from weaklink.analyses.arrays import Indices
 from weaklink.analyses.conditions import SIZE, whole_covariates
 from weaklink.analyses.interactions import with_interactions
 from weaklink.analyses.quadrature.from_specimens import has_lots
-from weaklink.analyses.quadrature.regression import Indices
 from weaklink.components.links.hardmin import Hardmin
 from weaklink.components.links.softmin import Softmin
 from weaklink.components.links.weibull import Weibull

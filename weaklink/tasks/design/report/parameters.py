@@ -5,8 +5,6 @@ the posterior's under a prior that is flat in the logs of both parameters. They 
 specimen broke, or if the tests were stopped at a set number of breaks.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.from_specimens import has_lots
-from weaklink.analyses.quadrature.tails import Array, WeibullTail, log_power_sums
+from weaklink.analyses.quadrature.tails import WeibullTail, log_power_sums
 from weaklink.errors import InputError, require
 from weaklink.lazy import special
 from weaklink.model.data.intervals import exact_breaks, in_interval

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.empirical import plotting_positions
-from weaklink.analyses.quadrature.distributions import Array
 from weaklink.lazy import ticker
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import Specimens
@@ -60,7 +59,7 @@ def weibull_paper(shares: Array) -> Array:
     return np.log(-np.log1p(-shares))
 
 
-def drawn_ranks(count: int, most: int) -> NDArray[np.int64]:
+def drawn_ranks(count: int, most: int) -> Indices:
     """The ranks to draw: all of the weakest specimens, and ever fewer of the stronger."""
     return np.unique(np.geomspace(1, count, most).round().astype(int)) - 1
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from weaklink.analyses.arrays import Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
-from weaklink.analyses.quadrature.regression import Indices
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.report.options import ReportOptions

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from weaklink.analyses.quadrature.tails import Array, weibull_estimates
+from weaklink.analyses.arrays import Array, Flags
+from weaklink.analyses.quadrature.tails import weibull_estimates
 
 FIELD = "ceramics"
 DESCRIPTION = (
@@ -58,7 +58,7 @@ def factors(count: int, level: float = LEVEL) -> tuple[float, Array, Array]:
 
 def c1239(
     strengths: Array,
-    survived: NDArray[np.bool_],
+    survived: Flags,
     origins: Sequence[str] | None = None,
     level: float = LEVEL,
 ) -> list[Parameters]:
@@ -73,9 +73,7 @@ def c1239(
     return [_population(name, strengths, ~survived & (names == name), level) for name in known]
 
 
-def _population(
-    origin: str, strengths: Array, broke: NDArray[np.bool_], level: float
-) -> Parameters:
+def _population(origin: str, strengths: Array, broke: Flags, level: float) -> Parameters:
     failures = int(broke.sum())
     if failures < FEWEST or not np.ptp(strengths[broke]):
         return Parameters(origin, failures, note=f"It needs {FEWEST} failures that differ.")

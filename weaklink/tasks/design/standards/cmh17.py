@@ -9,8 +9,8 @@ from typing import Literal
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import (
-    Array,
     LognormalTail,
     NormalTail,
     WeibullTail,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.roots import root_between
-from weaklink.analyses.quadrature.tails import Array
 from weaklink.lazy import special
 
 

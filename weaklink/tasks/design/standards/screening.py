@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from weaklink.analyses.quadrature.tails import Array, Tail, WeibullTail
+from weaklink.analyses.arrays import Array
+from weaklink.analyses.quadrature.tails import Tail, WeibullTail
 from weaklink.lazy import special, stats
 
 LEVEL = 0.05
