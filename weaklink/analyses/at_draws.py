@@ -1,23 +1,18 @@
 """Evaluating a model at many draws within a memory and time budget."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.blocks import row_blocks, specimen_cells
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # Draws x specimens x zones x cost, in one analysis.
 ANALYSIS_CELLS = 30_000_000

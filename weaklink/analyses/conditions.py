@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.model.data.specimens import Specimens, level_name
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.model import Model

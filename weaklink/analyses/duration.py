@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from weaklink import rounding, units
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import once_per_fit
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array
 from weaklink.model.building import build_model
 from weaklink.model.data.specimens import History
 from weaklink.model.interfaces.damage import require_law

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.conditions import setting_label
 from weaklink.analyses.interactions import fitted_terms
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.model import Model
 
 # With more settings of its partners than this, an effect is given at three of them.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.intervals import EXACT, in_interval
 from weaklink.model.model import Model

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.sizes import plain_inputs
 from weaklink.components.links.weibull.hazards import Hazards
 from weaklink.components.links.weibull.size_effect import log_size_factor
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array
 from weaklink.model.continuum.continuum_model import ContinuumModel
 from weaklink.model.data.tensors import Inputs
 from weaklink.model.data.tested_rigs import Size

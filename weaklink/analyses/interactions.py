@@ -10,12 +10,12 @@ from itertools import combinations, product
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.conditions import conditions
 from weaklink.caution import Caution
 from weaklink.components.strengths import LogLinear
 from weaklink.errors import require
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.interfaces.components import Strength
 from weaklink.model.model import Parts

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from weaklink import units
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.bounds.design_values import Design, bound, draws_for_bounds, percentile_draws
 from weaklink.analyses.duration import posterior_at_duration, steady_seconds
 from weaklink.analyses.effects import USUAL_INTERVAL, band_of
 from weaklink.analyses.flaw_populations import flaw_populations
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.data.specimens import History
 from weaklink.model.parameters import as_tensor
 from weaklink.report import wording as say

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.population import populations, representative_count
 from weaklink.analyses.effects import USUAL_INTERVAL, band_of
 from weaklink.analyses.empirical import plotting_positions
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.parameters import as_tensor
 

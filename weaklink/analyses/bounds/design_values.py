@@ -10,11 +10,9 @@ tested size and condition, and so is that of `weakest_case`.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.bounds.population import log_percentiles, representative_count
 from weaklink.analyses.bounds.resampling import resampled_draws
@@ -25,13 +23,11 @@ from weaklink.errors import InputError
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.without_prior import without_prior
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import build_model
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.parameters import Values
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,11 +1,8 @@
 """The population that the tested specimens came from, with the doubt about its defects."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,14 +11,12 @@ from weaklink.analyses.conditions import conditions
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.blocks import BLOCK_CELLS, draw_blocks, draw_count, specimen_cells
 from weaklink.model.data.tested_rigs import Size
 from weaklink.model.mixture import Mixture
 from weaklink.model.model import Model
 from weaklink.model.parameters import Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 @dataclass(frozen=True, eq=False)

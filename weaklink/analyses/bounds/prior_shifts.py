@@ -4,25 +4,19 @@ Flat means flat in the log for the scatter between specimens, under which the bo
 sample has exactly its stated confidence.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.bounds.design_values import Design, draws_for_bounds, percentile_draws
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import dist, special, torch
+from weaklink.model.arrays import Array, Tensor
 from weaklink.model.model import Model
 from weaklink.model.parameters import Parameter, Values, as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
-
 
 # In logs.
 NOTABLE = 0.03

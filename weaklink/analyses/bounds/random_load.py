@@ -9,9 +9,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink.analyses.arrays import Array
 from weaklink.errors import InputError, require
 from weaklink.lazy import optimize, special
+from weaklink.model.arrays import Array
 
 LoadDistribution = Literal["gumbel", "lognormal", "normal"]
 # Given steady levels of load (K,), returns the probability of failure under each (K,).

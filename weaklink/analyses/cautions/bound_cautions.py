@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.bounds.prior_shifts import prior_shifts
 from weaklink.analyses.empirical import share_broken
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.model import Model
 
 FEW_LOADED = 5

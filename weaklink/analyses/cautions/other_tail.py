@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.bounds.design_values import Design
 from weaklink.analyses.conditions import case_codes, common_scatter_p, tested_cases
@@ -15,6 +14,7 @@ from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.model import Model
 from weaklink.rounding import lower_bound

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW
 from weaklink.analyses.conditions import MOST_VALUES, setting_label
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.parameters import as_tensor

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.effects import Profile, stress_profiles
 from weaklink.analyses.empirical import proof_limits
@@ -18,6 +17,7 @@ from weaklink.components.stresses import Theory
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.blocks import draw_blocks, specimen_cells
 from weaklink.model.building import variant
 from weaklink.model.model import Model

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.analyses.bounds.design_values import fit_without_prior
 from weaklink.analyses.duration import posterior_at_duration
@@ -20,6 +19,7 @@ from weaklink.inference.hmc import Hmc
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
 from weaklink.lazy import special, torch
+from weaklink.model.arrays import Array
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model, variant
 from weaklink.model.geometry.effective_sizes import EffectiveSizes

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import expected_logs
 from weaklink.analyses.checks.flaw_checks import FAILS_BELOW, FlawCheck
 from weaklink.analyses.checks.loss_checks import FEWEST_FAILURES, check_losses, common_value_p
@@ -23,6 +22,7 @@ from weaklink.analyses.duration import (
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags, Indices
 
 MOST_LEVELS = 8
 # Rates, and held stresses, that lie closer than these factors are one level.

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.checks.flaw_checks import FlawCheck
 from weaklink.analyses.duration import severity_of_a_year, typical_severity
 from weaklink.analyses.quadrature.tails import weibull_estimates
 from weaklink.caution import Caution
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags
 from weaklink.reading.grid import quote
 
 FEWEST_FAILURES = 4

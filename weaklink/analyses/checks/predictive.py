@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import once_per_fit, thinned_draws
 from weaklink.analyses.checks.covariate_tails import RangeTail, check_covariate_tails
 from weaklink.analyses.checks.flaw_checks import FlawCheck, check_flaws
@@ -15,6 +14,7 @@ from weaklink.analyses.empirical import imputed_log_peaks, proof_limits, share_b
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator, subseed
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.model.blocks import draw_blocks
 
 UNKNOWN, SURVIVED = "unknown", "survived"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
+from weaklink.model.arrays import Array
 
 # In nats below the peak.
 NEGLIGIBLE = 11.0

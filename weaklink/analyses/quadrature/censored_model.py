@@ -17,7 +17,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.quadrature.distributions import (
     LOG_ROOT_TWO_PI,
     Scatter,
@@ -25,6 +24,7 @@ from weaklink.analyses.quadrature.distributions import (
     slopes,
 )
 from weaklink.analyses.quadrature.priors import KnownEffects, KnownLots, LotPrior
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.model.priors.knowledge import Belief
 
 BLOCK_CELLS = 100_000

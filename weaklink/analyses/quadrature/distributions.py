@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags, Indices
 
 Scatter = Literal["gumbel", "normal"]
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.quadrature.distributions import Scatter, interval_widths
 from weaklink.analyses.quadrature.priors import KnownEffects, KnownLots, LotPrior
 from weaklink.analyses.quadrature.regression import Regression
 from weaklink.errors import require
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.priors.knowledge import Prior, Tail
 

@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.quadrature.adaptive_grid import spread_evenly
 from weaklink.analyses.quadrature.tails import log_power_sums
 from weaklink.components.links.weibull import MODULI
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags, Indices
 
 GRID = np.geomspace(*MODULI, 500)
 POINTS, CHAINS, SWEEPS = 8192, 512, 25

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from weaklink.analyses.arrays import Indices
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
 from weaklink.analyses.quadrature.distributions import percentile
 from weaklink.analyses.quadrature.regression import Regression
+from weaklink.model.arrays import Indices
 
 MIXTURE_POINTS, MOST_MEMBERS = 2048, 60
 

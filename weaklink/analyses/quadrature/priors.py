@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.distributions import LOG_ROOT_TWO_PI
+from weaklink.model.arrays import Array
 from weaklink.model.priors.knowledge import Belief
 
 # Lots count as alike if their sd is about this share of the noise in a lot's mean, or less.

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.quadrature.adaptive_grid import Axis, Weighted, mass_on_grid, spread_evenly
 from weaklink.analyses.quadrature.censored_model import LOT_NODES, CensoredModel, Modes, Nodes
 from weaklink.analyses.quadrature.distributions import Scatter, cumulative_hazard, spread_hazards
 from weaklink.analyses.quadrature.priors import log_density_of_log
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags, Indices
 
 SIZE_EFFECTS = (0.0, 2.0)
 # Intervals may not rule out a scale of zero or infinity, so it has the range of `link=weibull`.

@@ -15,7 +15,6 @@ from typing import ClassVar
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
 from weaklink.analyses.quadrature.distributions import (
     Scatter,
@@ -28,6 +27,7 @@ from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
 from weaklink.analyses.quadrature.roots import root_between
 from weaklink.lazy import optimize, special
+from weaklink.model.arrays import Array, Flags
 from weaklink.model.priors.knowledge import Belief
 
 # The data rule out a tail whose probability, beside the others, is less than this.

@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.quadrature.adaptive_grid import Axis, mass_on_grid
 from weaklink.analyses.quadrature.tails import WeibullTail, gamma_bound
 from weaklink.lazy import special
+from weaklink.model.arrays import Array, Flags
 
 MODULUS_RATIOS = (0.1, 0.7)
 # One very weak specimen cannot rule out a second modulus near 1, which would then set the bound.

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from weaklink import workers
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.scoring.psis import left_out_densities
 from weaklink.analyses.scoring.scores import Forecasts, Scores, as_numbers, forecast, score
@@ -16,6 +15,7 @@ from weaklink.inference.backend import Inference, infer
 from weaklink.inference.diagnostics import MAX_PARETO_K
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import subseed
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.model.data.identifiability import check_identifiable
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.model import Model

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink import workers
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
@@ -16,6 +15,7 @@ from weaklink.inference.diagnostics import Draws
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.seeds import generator
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.model.blocks import row_blocks, specimen_cells
 
 # Draws x specimens bounds the size, and that x zones x cost the wait. Beyond either, the draws are

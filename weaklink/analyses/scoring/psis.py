@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.at_draws import log_likelihoods
 from weaklink.inference.diagnostics import UNDEFINED
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.tensors import Outcomes
 from weaklink.model.model import Model

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import log_likelihoods, thinned_draws
 from weaklink.analyses.duration import posterior_at_duration
 from weaklink.analyses.empirical import proof_limits
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import special, torch
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.blocks import row_blocks
 from weaklink.model.data.intervals import exact_breaks
 from weaklink.model.data.specimens import Specimens

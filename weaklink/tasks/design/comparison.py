@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from weaklink.analyses.arrays import Indices
 from weaklink.analyses.conditions import Case
 from weaklink.analyses.quadrature.adaptive_grid import Weighted
 from weaklink.analyses.quadrature.from_specimens import has_lots, indicators, regression
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
+from weaklink.model.arrays import Indices
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.candidates.fitted_law import FittedLaw, at_one_duration
 

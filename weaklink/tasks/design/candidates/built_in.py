@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, Tail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.errors import require
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.priors.knowledge import Prior
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS, Candidate

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags, Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.cautions.fit_cautions import origin_cautions
 from weaklink.analyses.conditions import Case
@@ -24,6 +23,7 @@ from weaklink.analyses.quadrature.tails import NormalTail, Tail, WeibullTail
 from weaklink.analyses.quadrature.two_flaws import TwoFlaws
 from weaklink.caution import Caution
 from weaklink.errors import require
+from weaklink.model.arrays import Array, Flags, Indices
 from weaklink.tasks.design.candidates.candidate import TWO_FLAWS
 from weaklink.tasks.design.candidates.lower_tail import TailCheck, check_tail
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.duration import log_equivalents, typical_law
 from weaklink.inference.posterior import Posterior
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.data.specimens import History, Specimens
 from weaklink.model.interfaces.damage import Damage
 from weaklink.model.parameters import Values, as_tensor

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.quadrature.distributions import spread_hazards
 from weaklink.errors import require
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.candidates.candidate import Candidate
 from weaklink.tasks.design.candidates.fitted import FittedCandidate, Value

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.quadrature.tails import normal_hazard, weibull_estimates
+from weaklink.model.arrays import Array, Flags
 
 # The weakest fifth is checked, at no more than this many ranks.
 SHARE, RANKS = 0.2, 12

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from weaklink import workers
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.at_draws import thinned_draws
 from weaklink.analyses.bounds.design_values import (
     Design,
@@ -32,6 +31,7 @@ from weaklink.inference.mcmc import MarkovChain
 from weaklink.inference.posterior import Posterior
 from weaklink.inference.without_prior import prior_conflicts
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.blocks import row_blocks
 from weaklink.model.building import build_model
 from weaklink.model.model import Model

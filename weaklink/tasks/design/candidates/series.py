@@ -7,7 +7,6 @@ from typing import cast
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.conditions import Case, conditions
 from weaklink.analyses.interactions import interaction_columns
 from weaklink.analyses.quadrature.from_specimens import indicators, regression
@@ -15,6 +14,7 @@ from weaklink.analyses.quadrature.origins import CompetingOrigins
 from weaklink.analyses.quadrature.regression import Regression
 from weaklink.analyses.quadrature.tails import NormalTail, Tail
 from weaklink.errors import InputError, require
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.geometry.effective_sizes import EffectiveSizes
 from weaklink.model.interfaces.components import Strength

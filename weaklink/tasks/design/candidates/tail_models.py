@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from weaklink.analyses.arrays import Indices
 from weaklink.analyses.conditions import SIZE, whole_covariates
 from weaklink.analyses.interactions import with_interactions
 from weaklink.analyses.quadrature.from_specimens import has_lots
@@ -17,6 +16,7 @@ from weaklink.components.loadings import UniaxialTension
 from weaklink.components.pruning import pruned_model
 from weaklink.components.stresses import Theory
 from weaklink.errors import InputError
+from weaklink.model.arrays import Indices
 from weaklink.model.building import build_model
 from weaklink.model.data.specimens import Specimens, Zones, level_name
 from weaklink.model.data.tested_rigs import Rigs

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.from_specimens import has_lots
 from weaklink.analyses.quadrature.tails import WeibullTail, log_power_sums
 from weaklink.errors import InputError, require
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 from weaklink.model.data.intervals import exact_breaks, in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.candidates.recommending import require_scatter

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import ndtri
 
-from weaklink.analyses.arrays import Array, Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.analyses.empirical import plotting_positions
 from weaklink.lazy import ticker
+from weaklink.model.arrays import Array, Indices
 from weaklink.model.data.intervals import in_interval
 from weaklink.model.data.specimens import Specimens
 from weaklink.report.plots import marks

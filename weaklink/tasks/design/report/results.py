@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.analyses.arrays import Indices
 from weaklink.analyses.bounds.design_values import DesignOptions
 from weaklink.caution import Caution
+from weaklink.model.arrays import Indices
 from weaklink.model.data.specimens import Specimens
 from weaklink.report.options import ReportOptions
 from weaklink.report.wording import number

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array, Flags
 from weaklink.analyses.quadrature.tails import weibull_estimates
+from weaklink.model.arrays import Array, Flags
 
 FIELD = "ceramics"
 DESCRIPTION = (

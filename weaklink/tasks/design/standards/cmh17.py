@@ -9,13 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import (
     LognormalTail,
     NormalTail,
     WeibullTail,
     tolerance_factor,
 )
+from weaklink.model.arrays import Array
 from weaklink.report.wording import counted
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, hanson_koopmans, rank, rank_limit

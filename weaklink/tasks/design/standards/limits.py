@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.roots import root_between
 from weaklink.lazy import special
+from weaklink.model.arrays import Array
 
 
 class Diagnostic(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import NormalTail, tolerance_factor
+from weaklink.model.arrays import Array
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.cmh17 import CONFIDENCE, CONTENT, Basis, SinglePoint
 from weaklink.tasks.design.standards.limits import Diagnostic, Limit

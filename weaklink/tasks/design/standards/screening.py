@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import Tail, WeibullTail
 from weaklink.lazy import special, stats
+from weaklink.model.arrays import Array
 
 LEVEL = 0.05
 # The fewest specimens that the test of fit takes.

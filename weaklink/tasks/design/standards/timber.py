@@ -6,8 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from weaklink.analyses.arrays import Array
 from weaklink.analyses.quadrature.tails import LognormalTail, NormalTail, tolerance_factor
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Specimens
 from weaklink.tasks.design.standards import screening
 from weaklink.tasks.design.standards.limits import Limit, rank_limit
