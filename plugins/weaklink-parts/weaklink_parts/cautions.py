@@ -20,19 +20,17 @@ _CHECK_UNITS = (
 
 
 def cautions(assessment: PartAssessment) -> list[Caution]:
-    part, leading = assessment.part, assessment.leading
+    part, load_factor = assessment.part, assessment.rows[0]["load_factor_median"]
     found = [*part.cautions, *(text for each in part.regions.values() for text in each.cautions)]
-    if leading.row["load_factor_median"] > 500:
+    if load_factor > 500:
         finding = "The part would stand over 500 times its load."
         found.append(Caution.unsafe("part_hardly_loaded", finding, _CHECK_UNITS))
-    if leading.row["load_factor_median"] < 0.02:
+    if load_factor < 0.02:
         finding = "The part would not stand a fiftieth of its load."
         found.append(Caution.notice("part_far_overloaded", finding, _CHECK_UNITS))
-    for exposure in leading.exposures:
-        found += _concentration_cautions(
-            exposure, FEW_CELLS_OF_A_SECTION if part.is_turned else FEW_CELLS
-        )
-        found += _extrapolation_cautions(exposure)
+    few = FEW_CELLS_OF_A_SECTION if part.is_turned else FEW_CELLS
+    for exposure in assessment.leading.exposures:
+        found += [*_concentration_cautions(exposure, few), *_extrapolation_cautions(exposure)]
     return [*found, *assessment.material.cautions, *_duration_cautions(assessment)]
 
 

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
@@ -72,10 +72,8 @@ class PartMaterial:
     fit: weaklink.Fit | None = None
     assumptions: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
-
-    @property
-    def is_fitted(self) -> bool:
-        return self.fit is not None
+    # A cache, since every criterion asks for the same equivalent loads.
+    _log_equivalents: dict[tuple[Stage, ...], Floats] = field(default_factory=dict, init=False)
 
     @property
     def synthetic(self) -> bool:
@@ -90,16 +88,6 @@ class PartMaterial:
     def has_law(self) -> bool:
         return bool(self.test_seconds) or any(each.growth for each in self.populations)
 
-    def require_law(self, key: str) -> None:
-        if self.has_law:
-            return
-        stated = "state n and B, as in 'part.weibull={volume:{modulus:10,scale:400,n:20,B:100}}'"
-        raise InputError(
-            f"{key} needs a law of strength over time, and there is none. Fit with "
-            "damage=power_law and the tests' data.rate, data.ramp_time or data.held_for; with one "
-            f"rate, give damage.exponent too. Or, in place of a fit, {stated}."
-        ).at(key=key)
-
     def log_equivalent(self, stages: Sequence[Stage]) -> Floats:
         """The log of the one load (draws,) that does the same damage as these stages."""
         if not (self.fit and self.test_seconds):
@@ -109,11 +97,6 @@ class PartMaterial:
             times = np.concatenate([each.times for each in stages])
             self._log_equivalents[key] = np.log(self.fit.equivalent_stress(loads, times))
         return self._log_equivalents[key]
-
-    @cached_property
-    def _log_equivalents(self) -> dict[tuple[Stage, ...], Floats]:
-        """A cache, since every criterion asks for the same equivalent loads."""
-        return {}
 
 
 def given(options: PartOptions) -> PartMaterial:

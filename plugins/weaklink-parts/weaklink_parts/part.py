@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
@@ -19,7 +19,7 @@ from weaklink_parts.reading.frd import read_frd
 from weaklink_parts.reading.table import read_table
 from weaklink_parts.reading.vtk import read_vtk
 from weaklink_parts.region import FileContents
-from weaklink_parts.scaling import Scaling, scaling
+from weaklink_parts.scaling import Part, scaled_part
 from weaklink_parts.settling import settle
 from weaklink_parts.surface import Surface, likelier_order, outer_surface, share_in_plane
 from weaklink_parts.tensors import Floats
@@ -32,13 +32,6 @@ _OTHER_RESULTS = re.compile(
 _IN_PLANE = 0.75
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Part(FileContents):
-    """All the copies of a model, in the material's units. Shapes keep the file's coordinates."""
-
-    scaling: Scaling
-
-
 def read_part(
     source: str | Path | pd.DataFrame, material: PartMaterial, options: PartOptions
 ) -> Part:
@@ -47,16 +40,7 @@ def read_part(
         kind: np.concatenate([each.powers for each in material.populations if each.kind == kind])
         for kind in dict.fromkeys(each.kind for each in material.populations)
     }
-    model = _read_model(source, moduli, options)
-    scales = scaling(model.name, model.stress_unit, model.length_unit, material, options)
-    length, stress, copies = scales.length.factor, scales.stress.factor, options.copies
-    whole = replace(
-        model,
-        regions={kind: r.scaled(length, stress, copies) for kind, r in model.regions.items()},
-        volume=model.volume and model.volume * length**3 * copies,
-        cautions=(*model.cautions, *scales.cautions),
-    )
-    return Part(**vars(whole), scaling=scales)
+    return scaled_part(_read_model(source, moduli, options), material, options)
 
 
 def _read_model(
@@ -64,32 +48,18 @@ def _read_model(
 ) -> FileContents:
     if not isinstance(source, pd.DataFrame):
         source = Path(source).expanduser()
-    suffix = source.suffix.lower() if isinstance(source, Path) else ""
-    if isinstance(source, Path) and suffix in _MESH_READERS:
-        unused = ["sheet"] if options.history is not None else ["sheet", "decimal", "encoding"]
-        unused.append("material")
-        if suffix == ".frd":
-            unused.append("components")
-        _refuse_keys(options, unused, f"a {suffix} file")
-        return _mesh_contents(_MESH_READERS[suffix](source, options), moduli, options)
-    if _OTHER_RESULTS.fullmatch(suffix):
-        raise InputError(
-            f"part.path: {suffix} files are not read. Save the step that you need as one .vtu "
-            "file, as ParaView can, or export a table of integration points."
-        )
+        if (suffix := source.suffix.lower()) in _MESH_READERS:
+            # The table of part.history is read with these two.
+            of_tables = ["decimal", "encoding"] if options.history is None else []
+            of_vtk = ["components"] if suffix == ".frd" else []
+            _refuse_keys(options, ["sheet", *of_tables, "material", *of_vtk], f"a {suffix} file")
+            return _mesh_contents(_MESH_READERS[suffix](source, options), moduli, options)
+        if _OTHER_RESULTS.fullmatch(suffix):
+            raise InputError(
+                f"part.path: {suffix} files are not read. Save the step that you need as one .vtu "
+                "file, as ParaView can, or export a table of integration points."
+            )
     _refuse_keys(options, ["field", "components", "cuts", "axisymmetric"], "a table")
-    return _table_contents(source, moduli, options)
-
-
-def _refuse_keys(options: PartOptions, keys: list[str], what: str) -> None:
-    for key in keys:
-        if getattr(options, key):
-            raise InputError(f"part.{key} has no meaning for {what}. Leave it out.")
-
-
-def _table_contents(
-    source: Path | pd.DataFrame, moduli: Mapping[FlawKind, Floats], options: PartOptions
-) -> FileContents:
     table = read_table(source, options)
     for kind in moduli.keys() - table.regions.keys():
         column = "area" if kind == "surface" else "volume"
@@ -98,6 +68,12 @@ def _table_contents(
             f"'{column}'. Leaving those flaws out would be unsafe. Add such rows, or give a mesh."
         )
     return replace(table, regions={kind: table.regions[kind] for kind in moduli})
+
+
+def _refuse_keys(options: PartOptions, keys: list[str], what: str) -> None:
+    for key in keys:
+        if getattr(options, key):
+            raise InputError(f"part.{key} has no meaning for {what}. Leave it out.")
 
 
 def _mesh_contents(

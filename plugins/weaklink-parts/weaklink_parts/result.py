@@ -70,7 +70,7 @@ class CriterionResult:
             probability = self.probability(self.service.at_load(math.exp(log_load))).mean()
             return index - float(RandomLoad.index(probability))
 
-        return _root(excess)
+        return _load_at_root(excess)
 
     def failure_load(self, mean: float) -> float:
         """The median load factor among the parts that fail under a load with this mean."""
@@ -98,7 +98,12 @@ class CriterionResult:
             service = self.service.at_load(math.exp(log_load))
             return _log_excess(self.probability(service), confidence, probability)
 
-        return _root(excess)
+        return _load_at_root(excess)
+
+    @cached_property
+    def allowed_load(self) -> float:
+        """The lower bound of the load factor at which the probability reaches the target."""
+        return self.load_factor(self.target, self.confidence)
 
     def proof_loss(self, factor: float | None) -> Floats:
         """The share of parts (draws,) that a proof test at this load breaks."""
@@ -118,7 +123,7 @@ class CriterionResult:
         if excess(-_REACH) <= 0:
             return 0.0
         # A proof test does damage too, so a higher one need not leave less risk.
-        highest = math.log(_root(excess_loss))
+        highest = math.log(_load_at_root(excess_loss))
         low = -_REACH
         for high in highest - np.linspace(20, 0, 11) / np.median(self.risk.moduli, axis=1).min():
             if excess(high) <= 0:
@@ -126,45 +131,13 @@ class CriterionResult:
             low = high
         return math.nan
 
-    @cached_property
-    def draws(self) -> Floats:
-        """The probability of failure in this service, for each posterior draw."""
-        return self.probability(self.service)
-
-    @cached_property
-    def row(self) -> dict[str, float]:
-        probabilities = self.draws
-        return {
-            "p_failure": probabilities.mean(),
-            "p_failure_upper": np.quantile(probabilities, self.confidence),
-            "load_factor": self.load_factor(self.target, self.confidence),
-            "load_factor_median": self.load_factor(self.target, 0.5),
-            "target": self.target,
-            "confidence": self.confidence,
-        }
-
-    @cached_property
-    def proof_row(self) -> dict[str, float]:
-        if (proof := self.service.proof) is None:
-            return {}
-        needed = self.proof_for_target()
-        return {
-            "proof": proof.factor,
-            "proof_duration": proof.seconds,
-            "proof_loss": self.proof_loss(proof.factor).mean(),
-            "p_failure_without_proof": self.probability(self.service.with_proof(None)).mean(),
-            "proof_for_target": needed,
-            "proof_for_target_loss": needed
-            if math.isnan(needed)
-            else self.proof_loss(needed).mean(),
-        }
-
 
 def _log_excess(probabilities: Floats, confidence: float, allowed: float) -> float:
+    """The log ratio of the probability's upper bound to the allowed one."""
     return math.log(max(np.quantile(probabilities, confidence), 1e-300) / allowed)
 
 
-def _root(excess: Callable[[float], float]) -> float:
+def _load_at_root(excess: Callable[[float], float]) -> float:
     """The load at whose log the rising `excess` passes 0, or the end of the reach."""
     excess = cache(excess)
     near, far = 0.0, -0.25 if excess(0.0) > 0 else 0.25

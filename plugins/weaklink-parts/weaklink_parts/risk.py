@@ -30,9 +30,8 @@ class Risk:
         logs = self.logs + self.moduli * log_factor
         if not self.spread.any():
             return _failure(logs)
-        slopes = self.moduli * np.maximum(self.spread, 1e-12)
-        weakness, weights = _normal_rule(logs, slopes)
-        return np.vecdot(_failure(logs[..., None] + slopes[..., None] * weakness), weights)
+        shifts, weights = self._shifts(logs)
+        return np.vecdot(_failure(logs[..., None] + shifts), weights)
 
     def log_hazard(self) -> Floats:
         """The log of -log(1 - P) for each draw, which is nearly straight in the log of the load."""
@@ -46,9 +45,7 @@ class Risk:
             left = self.logs + np.log(-np.expm1(np.fmin(proof.logs - self.logs, 0)))
         if not self.spread.any():
             return _failure(left)
-        slopes = self.moduli * np.maximum(self.spread, 1e-12)
-        weakness, weights = _normal_rule(self.logs, slopes)
-        shifts = slopes[..., None] * weakness
+        shifts, weights = self._shifts(self.logs)
         # The survivors are rarely the weak parts.
         removed = np.exp(np.minimum(proof.logs[..., None] + shifts, 50)).sum(0)
         weights = weights * np.exp(removed.min(1, keepdims=True) - removed)
@@ -69,20 +66,22 @@ class Risk:
             low, high = np.where(over, low, middle), np.where(over, middle, high)
         return np.exp(low)
 
+    def _shifts(self, logs: Floats) -> tuple[Floats, Floats]:
+        """A quadrature over `spread`: shifts in log risk (populations, draws, nodes), and weights.
+
+        The nodes are dense where the risk passes 1. With a high modulus, failure sets in there
+        like a step, which Gauss-Hermite would miss.
+        """
+        slopes = self.moduli * np.maximum(self.spread, 1e-12)
+        step = np.clip((-logs / slopes).min(0), -_REACH, _REACH)
+        width = np.minimum(1 / slopes.max(0), 1)
+        low, high = (np.arcsinh((end - step) / width) for end in (-_REACH, _REACH))
+        stretched = np.linspace(low, high, _NODES, axis=1)
+        nodes = step[:, None] + width[:, None] * np.sinh(stretched)
+        weights = np.cosh(stretched) * np.exp(-(nodes**2) / 2)
+        return slopes[..., None] * nodes, weights / weights.sum(1, keepdims=True)
+
 
 def _failure(logs: Floats) -> Floats:
+    """The probability of failure, from each population's log risk."""
     return -np.expm1(-np.exp(np.minimum(logs, 50)).sum(0))
-
-
-def _normal_rule(logs: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """Nodes and weights (draws, nodes) for a standard normal, dense where the risk passes 1.
-
-    With a high modulus, failure sets in there like a step, which Gauss-Hermite would miss.
-    """
-    step = np.clip((-logs / slopes).min(0), -_REACH, _REACH)
-    width = np.minimum(1 / slopes.max(0), 1)
-    ends = (np.arcsinh((end - step) / width) for end in (-_REACH, _REACH))
-    stretched = np.linspace(next(ends), next(ends), _NODES, axis=1)
-    nodes = step[:, None] + width[:, None] * np.sinh(stretched)
-    weights = np.cosh(stretched) * np.exp(-(nodes**2) / 2)
-    return nodes, weights / weights.sum(1, keepdims=True)

@@ -1,10 +1,11 @@
-"""From the units of a part's file to those of its material."""
+"""From a file's model to the whole part, in the units of its material."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from weaklink.plugin import Caution, InputError, units, wording
 from weaklink_parts.material import PartMaterial
 from weaklink_parts.options import PartOptions
+from weaklink_parts.region import FileContents
 
 # The unit of length that goes with a unit of stress, as loads in N or lbf imply.
 _USUAL_LENGTHS = {"MPa": "mm", "ksi": "in", "psi": "in"}
@@ -33,43 +34,45 @@ class Conversion:
         return f"{what}{stated}{times} were taken to be in {self.target or otherwise}"
 
 
-@dataclass(frozen=True)
-class Scaling:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Part(FileContents):
+    """All the copies of a model, in the material's units. Shapes keep the file's coordinates."""
+
     stress: Conversion
     length: Conversion
-    cautions: tuple[Caution, ...] = ()
 
 
-def scaling(
-    name: str, stress: str | None, length: str | None, material: PartMaterial, options: PartOptions
-) -> Scaling:
-    """The conversions for a file that states these units of `stress` and `length`."""
-    stress = _stated(name, stress, options.stress_unit, "stress")
-    length = _stated(name, length, options.length_unit, "length")
+def scaled_part(model: FileContents, material: PartMaterial, options: PartOptions) -> Part:
+    """The whole part that a file's model stands for."""
+    name = model.name
+    stress_unit = _file_unit(name, model.stress_unit, options.stress_unit, "stress")
+    length_unit = _file_unit(name, model.length_unit, options.length_unit, "length")
     if options.stress_unit and not material.unit:
         remedy = (
             "The material's strengths have no unit to convert it to. Fit with material.unit, give "
             "the scale of part.weibull a unit, as in 600MPa, or set part.stress_scale instead."
         )
         raise InputError.of_key("part.stress_unit", options.stress_unit, remedy)
-    target, cautions = material.length_unit, []
-    if length and not target and not options.length_scale:
+    target, cautions = material.length_unit, model.cautions
+    if length_unit and not target and not options.length_scale:
         matches = (each for unit, each in _USUAL_LENGTHS.items() if units.same(unit, material.unit))
         usual = next(matches, None)
-        target = usual if material.is_fitted else None
-        if not units.same(length, usual or "mm"):
-            cautions.append(_assumed_length(name, length, target, material))
-    return Scaling(
-        _conversion(name, "stress", stress, material.unit, options.stress_scale),
-        _conversion(name, "length", length, target, options.length_scale),
-        tuple(cautions),
-    )
+        target = usual if material.fit else None
+        if not units.same(length_unit, usual or "mm"):
+            cautions += (_assumed_length(name, length_unit, target, material),)
+    stress = _conversion(name, "stress", stress_unit, material.unit, options.stress_scale)
+    length = _conversion(name, "length", length_unit, target, options.length_scale)
+    factors = length.factor, stress.factor, options.copies
+    regions = {kind: each.scaled(*factors) for kind, each in model.regions.items()}
+    volume = model.volume and model.volume * length.factor**3 * options.copies
+    whole = replace(model, regions=regions, volume=volume, cautions=cautions)
+    return Part(**vars(whole), stress=stress, length=length)
 
 
 def _assumed_length(name: str, length: str, target: str | None, material: PartMaterial) -> Caution:
     unstated = "The size for which the Weibull scale holds has"
     remedy = "give that size in part.weibull, as in size:1mm3"
-    if material.is_fitted:
+    if material.fit:
         unstated, remedy = "Those of the specimens have", "fit with units on the lengths"
     return Caution.unsafe(
         "part_length_unit_assumed",
@@ -79,7 +82,7 @@ def _assumed_length(name: str, length: str, target: str | None, material: PartMa
     )
 
 
-def _stated(name: str, by_file: str | None, by_key: str | None, what: str) -> str | None:
+def _file_unit(name: str, by_file: str | None, by_key: str | None, what: str) -> str | None:
     if by_file and by_key and not units.same(by_file, by_key):
         remedy = f"The headers of {name} say {by_file}. Leave out the key, or mend the headers."
         raise InputError.of_key(f"part.{what}_unit", by_key, remedy)

@@ -82,7 +82,7 @@ class Service:
         """The service at another multiple of the load. The proof test stays as it was."""
         return replace(self, use=replace(self.use, factor=factor))
 
-    def lasting(self, seconds: float) -> "Service":
+    def with_duration(self, seconds: float) -> "Service":
         return replace(self, use=replace(self.use, seconds=seconds))
 
     def with_proof(self, factor: float | None) -> "Service":

@@ -24,7 +24,7 @@ def settle(
     mesh: Mesh, blocks: Sequence[CellBlock], criteria: Sequence[Criterion], moduli: Floats
 ) -> Region:
     """Integration points for these cells or faces, fine enough for every one of `moduli`."""
-    cells = _CellsInOrder(mesh, blocks)
+    cells = _NumberedCells(mesh, blocks)
     tried = np.unique(np.quantile(moduli, [0, 0.5, 1]))
     level, excess = _raise_orders(cells, criteria, tried)
 
@@ -58,7 +58,7 @@ def settle(
     )
 
 
-class _CellsInOrder:
+class _NumberedCells:
     """The cells of several blocks, numbered in one sequence."""
 
     def __init__(self, mesh: Mesh, blocks: Sequence[CellBlock]) -> None:
@@ -91,7 +91,7 @@ class _CellsInOrder:
 
 
 def _raise_orders(
-    cells: _CellsInOrder, criteria: Sequence[Criterion], moduli: Floats
+    cells: _NumberedCells, criteria: Sequence[Criterion], moduli: Floats
 ) -> tuple[Indices, float]:
     """Each cell's level, and the error that is left as a multiple of the tolerance.
 

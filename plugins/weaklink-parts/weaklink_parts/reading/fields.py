@@ -8,7 +8,7 @@ import numpy as np
 from weaklink.plugin import Caution, InputError, wording
 from weaklink_parts.options import PartOptions
 from weaklink_parts.reading import names
-from weaklink_parts.reading.vtk_grid import GridField
+from weaklink_parts.reading.vtk_grid import GridField, VtkGrid
 from weaklink_parts.tensors import COMPONENTS, Floats
 
 _ASSUMED = (
@@ -27,17 +27,10 @@ class StressField(NamedTuple):
     cautions: tuple[Caution, ...]
 
 
-def choose_stress(
-    name: str,
-    at_nodes: Mapping[str, GridField],
-    at_cells: Mapping[str, GridField],
-    options: PartOptions,
-    *,
-    is_plane: bool,
-) -> StressField:
+def choose_stress(name: str, grid: VtkGrid, options: PartOptions, *, is_plane: bool) -> StressField:
     """The mesh's stress field. The section of a round part needs only xx, yy, zz and xy."""
     needed = COMPONENTS[:4] if is_plane else COMPONENTS
-    by_place = _tensors(at_nodes, needed), _tensors(at_cells, needed)
+    by_place = _tensors(grid.at_nodes, needed), _tensors(grid.at_cells, needed)
     every = [*by_place[0], *by_place[1]]
     if not options.field and (imaginary := list(filter(names.is_imaginary_stress, every))):
         raise InputError(
@@ -53,7 +46,7 @@ def choose_stress(
         if wanted:
             (field,) = wanted
             place = f"{name}, field '{field}'"
-            stress, how = _in_order(place, tensors[field], options.components, needed)
+            stress, how = _as_six_components(place, tensors[field], options.components, needed)
             note = f"{name}: read '{field}' {'in the cells' if by_cell else 'at the nodes'}, {how}."
             guessed = Caution.unsafe(
                 "stress_field_guessed",
@@ -65,8 +58,9 @@ def choose_stress(
     asked = f"no tensor '{options.field}'" if options.field else "no tensor named like a stress"
     raise InputError(
         f"{name} has {asked}. Its tensors: {_listed(every)}. All its fields: "
-        f"{_listed([*at_nodes, *at_cells])}. Set part.field to the whole stress, with six or nine "
-        "components. A share of it, such as an initial stress, will not do, nor will von Mises'."
+        f"{_listed([*grid.at_nodes, *grid.at_cells])}. Set part.field to the whole stress, with "
+        "six or nine components. A share of it, such as an initial stress, will not do, nor will "
+        "von Mises'."
     )
 
 
@@ -101,9 +95,10 @@ def _has_mises(field: GridField) -> bool:
     return bool(stated.any() and np.abs(mises - stated).max() < 1e-3 * stated.max())
 
 
-def _in_order(
+def _as_six_components(
     place: str, field: GridField, given: Sequence[str] | None, needed: Sequence[str]
 ) -> tuple[Floats, str]:
+    """The field in the order of `COMPONENTS`, and a phrase on how its own order was found."""
     values, labels = field.values.astype(float), field.labels
     own = _places(labels, needed)
     all_components = all(names.split_component(label)[1] for label in labels)

@@ -9,19 +9,16 @@ from weaklink.plugin import InputError, read_sheet, units
 from weaklink_parts.options import PartOptions
 from weaklink_parts.service import Cycle
 
-_COLUMNS = "Give one cycle in the columns time and load, where a load of 1 is that of part.path."
+_HEADERS = ("time", "load")
+_REMEDY = "Give one cycle in the columns time and load, where a load of 1 is that of part.path."
 _LOAD_UNITS = {None: 1.0, "-": 1.0, "1": 1.0, "%": 0.01}
 
 
 def read_cycle(source: str | Path | pd.DataFrame, options: PartOptions) -> Cycle:
     sheet = read_sheet(
-        source,
-        decimal=options.decimal,
-        encoding=options.encoding,
-        expect=("time", "load"),
-        group="part",
+        source, decimal=options.decimal, encoding=options.encoding, expect=_HEADERS, group="part"
     )
-    time, load = sheet.header("time", _COLUMNS), sheet.header("load", _COLUMNS)
+    time, load = (sheet.header(each, _REMEDY) for each in _HEADERS)
     if (seconds := units.factor(sheet.unit(time) or "s", "s")) is None:
         raise InputError(
             f"{sheet.name}: '{sheet.unit(time)}' is no unit of time. Give s, min or h."
@@ -31,10 +28,8 @@ def read_cycle(source: str | Path | pd.DataFrame, options: PartOptions) -> Cycle
             f"{sheet.name} gives the load in {sheet.unit(load)}. Divide it by the load of the "
             "finite-element model, so that 1 stands for the stresses of part.path."
         ).at(key="part.history", table=sheet.name, column=load)
-    times, loads = (
-        sheet.numbers(time) * seconds,
-        sheet.numbers(load) * _LOAD_UNITS[sheet.unit(load)],
-    )
+    times = sheet.numbers(time) * seconds
+    loads = sheet.numbers(load) * _LOAD_UNITS[sheet.unit(load)]
 
     falls = np.diff(times, prepend=-np.inf) < 0
     sheet.refuse(time, falls, "earlier than the row above. Give the time since the cycle began.")

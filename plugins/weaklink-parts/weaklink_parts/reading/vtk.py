@@ -57,7 +57,7 @@ def read_vtk(path: Path, options: PartOptions) -> Mesh:
         cells.check_plane_mesh(name, options)
     elements = _PLANE if is_plane else _SOLIDS
 
-    stress = choose_stress(name, grid.at_nodes, grid.at_cells, options, is_plane=is_plane)
+    stress = choose_stress(name, grid, options, is_plane=is_plane)
     blocks = cells.blocks_of(name, _runs(name, grid, types, elements), by_cell=stress.by_cell)
     in_part = np.zeros(len(grid.points), dtype=bool)
     for block in blocks:
@@ -67,20 +67,13 @@ def read_vtk(path: Path, options: PartOptions) -> Mesh:
     if stray.any() or (is_plane and np.isin(types, _OTHER_FACES).any()):
         raise cells.unreadable_cells(name, "shells, beams or polygons beside its other cells")
 
-    notes = [stress.note]
+    notes: tuple[str, ...] = (stress.note,)
     if markers.any():
-        notes.append(f"{name}: skipped {markers.sum()} faces and lines that mark the part.")
+        notes += (f"{name}: skipped {markers.sum()} faces and lines that mark the part.",)
     points = np.pad(grid.points.astype(float), [(0, 0), (0, 3 - grid.points.shape[1])])
     cautions = *stress.cautions, *_ghost_cautions(name, hidden, duplicate)
     return Mesh(
-        name,
-        points,
-        stress.values,
-        blocks,
-        stress.by_cell,
-        stress.order_assumed,
-        (*notes,),
-        cautions,
+        name, points, stress.values, blocks, stress.by_cell, stress.order_assumed, notes, cautions
     )
 
 

@@ -1,4 +1,7 @@
-"""VTK's legacy format, .vtk, up to version 5.1: text, or text with big-endian arrays."""
+"""VTK's legacy format, .vtk, up to version 5.1: text, or text with big-endian arrays.
+
+meshio is not used, for the reasons in vtk_xml.py.
+"""
 
 import re
 from dataclasses import replace

@@ -24,7 +24,7 @@ _TIME_TICKS = [
 
 def probability_against_load(figure: Figure, found: PartAssessment) -> None:
     leading = found.leading
-    target, bound = leading.target, leading.row["load_factor"]
+    target, bound = leading.target, leading.allowed_load
     lowest = min(target / 100, 1e-3)
     start = leading.load_factor(lowest, 0.95)
     end = found.outcomes[-1].load_factor(max(0.9, target), 0.5)
@@ -48,7 +48,7 @@ def probability_against_time(figure: Figure, found: PartAssessment) -> None:
     start = min(use.cycle.period or 1.0, asked / 2)
     times = np.geomspace(start, max(2 * asked, units.seconds("60year", "")), _POINTS)
 
-    axes = _curves(figure, found, times, [found.service.lasting(time) for time in times])
+    axes = _curves(figure, found, times, [found.service.with_duration(time) for time in times])
     if use.seconds:
         axes.axvline(use.seconds, color="grey", ls=":", label=say.duration(use.seconds))
     low, high = axes.dataLim.minposy, axes.dataLim.y1
@@ -66,7 +66,7 @@ def _curves(figure: Figure, found: PartAssessment, at: Floats, services: Sequenc
         draws = np.array([outcome.probability(each) for each in services])
         colour, dashes = _LINES[outcome.criterion]
         axes.plot(at, draws.mean(1), dashes, color=colour, label=TITLES[outcome.criterion])
-        if outcome is leading and found.material.is_fitted:
+        if outcome is leading and found.material.fit:
             low, high = np.quantile(draws, [0.05, 0.95], axis=1)
             axes.fill_between(at, low, high, color=colour, alpha=0.18, lw=0, label="90% band")
     if found.service.proof:

@@ -23,11 +23,9 @@ def page(found: PartAssessment, rerun: str) -> Page:
         alerts.insert(0, notices.SYNTHETIC)
     lines = list(sentences.findings(found))
     canvas = Canvas.of(material.synthetic, [material.fit.converged if material.fit else True])
-    where = [
-        block
-        for pair in enumerate(found.leading.exposures)
-        for block in _break_location_blocks(found, canvas, *pair)
-    ]
+    where: list[Any] = []
+    for place, exposure in enumerate(found.leading.exposures):
+        where += _break_location_blocks(found, canvas, place, exposure)
     notes = [*part.notes, *(note for each in part.regions.values() for note in each.notes)]
     sections = [
         Section("Findings", [_cards(found), Bullets(lines), *_model_picture(found, canvas)]),
@@ -44,12 +42,12 @@ def page(found: PartAssessment, rerun: str) -> Page:
 
 
 def _cards(found: PartAssessment) -> Cards:
-    row, copies = found.leading.row, found.options.copies
+    row, copies = found.rows[0], found.options.copies
     of_load = f"for a failure probability of {say.plain(row['target'])}"
     of_probability = sentences.when(found)
     if found.service.proof:
         of_probability += ", after the proof test"
-    if found.material.is_fitted:
+    if found.material.fit:
         of_load += f"; lower bound at {say.share(row['confidence'])} confidence"
         of_probability += f"; {sentences.uncertainty(found)}"
     cards = [
@@ -75,7 +73,7 @@ def _model_picture(found: PartAssessment, canvas: Canvas) -> Iterator[Any]:
 
 def _probability_sections(found: PartAssessment, canvas: Canvas) -> Iterator[Section]:
     band = ""
-    if found.material.is_fitted:
+    if found.material.fit:
         band = " Lines are posterior means. The band belongs to the most cautious criterion."
     caption = f"Every stress is taken to grow in step with the load.{band}"
     by_load = canvas.picture("probability", caption, curves.probability_against_load, found)
@@ -98,7 +96,7 @@ def _criteria_table(found: PartAssessment) -> PageTable:
         "load_factor": ("Load factor", say.lower_bound),
     }
     caption = "Tests in one state of stress cannot choose a criterion. The most cautious is first."
-    if found.material.is_fitted:
+    if found.material.fit:
         caption += (
             " The probability is the mean over all that the tests allow. A few pessimistic draws "
             "can carry it above the upper bound."
@@ -106,22 +104,21 @@ def _criteria_table(found: PartAssessment) -> PageTable:
     else:
         del columns["p_failure_upper"], columns["load_factor_median"]
     rows = [
-        [TITLES[each.criterion], *(write(each.row[key]) for key, (_, write) in columns.items())]
-        for each in found.outcomes
+        [TITLES[row["criterion"]], *(write(row[key]) for key, (_, write) in columns.items())]
+        for row in found.rows
     ]
     return PageTable(["Criterion", *(title for title, _ in columns.values())], rows, caption)
 
 
 def _proof_table(found: PartAssessment) -> PageTable:
     rows = []
-    for each in found.outcomes:
-        row = each.proof_row
+    for row in found.rows:
         if (needed := row["proof_for_target"]) > 0:
             for_target = [sentences.rounded_up(needed), probability(row["proof_for_target_loss"])]
         else:
             for_target = ["none serves" if math.isnan(needed) else "none is needed", ""]
-        shares = row["proof_loss"], row["p_failure_without_proof"], each.row["p_failure"]
-        rows.append([TITLES[each.criterion], *map(probability, shares), *for_target])
+        shares = row["proof_loss"], row["p_failure_without_proof"], row["p_failure"]
+        rows.append([TITLES[row["criterion"]], *map(probability, shares), *for_target])
     header = ["Criterion", "Share lost", "Probability without it", "Probability after it"]
     caption = "Proof loads are multiples of the file's load, and are rounded up."
     return PageTable([*header, "Proof load for the target", "Share then lost"], rows, caption)
@@ -180,7 +177,7 @@ def _populations_table(found: PartAssessment) -> PageTable:
                 probability(found.leading.probability_of_population(place)),
             ]
         )
-    scale = say.titled("Scale", found.part.scaling.stress.unit)
+    scale = say.titled("Scale", found.part.stress.unit)
     header = ["Flaws", "Modulus", scale, "Effective size, specimen", "Effective size, part"]
     caption = (
         "Medians, under the most cautious criterion. The scale is the characteristic strength of "

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def rounded_up(load: float) -> str:
 
 
 def size(found: PartAssessment, value: float, dimension: int) -> str:
-    unit = found.part.scaling.length.unit
+    unit = found.part.length.unit
     return say.with_unit(say.number(value, 4), unit and units.power(unit, dimension))
 
 
@@ -62,7 +63,7 @@ def when(found: PartAssessment) -> str:
 
 def uncertainty(found: PartAssessment) -> str:
     """The two-sided interval of the probability of failure, and its upper bound."""
-    row = found.table.iloc[0]
+    row = found.rows[0]
     low, high = probability(row["p_failure_low"]), probability(row["p_failure_high"])
     bound, confidence = probability(row["p_failure_upper"]), say.share(row["confidence"])
     interval = f"{say.share(found.interval)} interval {low} to {high}"
@@ -70,7 +71,7 @@ def uncertainty(found: PartAssessment) -> str:
 
 
 def findings(found: PartAssessment) -> Iterator[str]:
-    row, fitted = found.leading.row, found.material.is_fitted
+    row, fitted = found.rows[0], found.material.fit
     which = "a part that has survived the proof test" if found.service.proof else "the part"
     bound = f" ({uncertainty(found)})" if fitted else ""
     yield (
@@ -90,10 +91,11 @@ def findings(found: PartAssessment) -> Iterator[str]:
         f"On these figures the given load {verdict} the target. No safety factor is included."
     )
     yield from _reliability_findings(found)
-    yield from _proof_findings(found)
+    if found.service.proof:
+        yield from _proof_findings(found.rows)
     title, others = TITLES[found.leading.criterion], len(found.outcomes) - 1
     if others:
-        gain = found.outcomes[-1].row["load_factor"] / row["load_factor"] - 1
+        gain = found.rows[-1]["load_factor"] / row["load_factor"] - 1
         yield (
             f"These figures are by the most cautious of {others + 1} criteria: {title}. The least "
             f"cautious allows {100 * gain:.1f}% more load."
@@ -114,11 +116,11 @@ def findings(found: PartAssessment) -> Iterator[str]:
 
 
 def _reliability_findings(found: PartAssessment) -> Iterator[str]:
-    row, unit = found.table.iloc[0], found.part.scaling.stress.unit
+    row, unit = found.rows[0], found.part.stress.unit
     if found.options.load.cov:
         yield f"That is a reliability index of {row['reliability_index']:.2f}."
     if index := found.options.reliability_index:
-        row = found.table.sort_values("mean_load_factor").iloc[0]
+        row = min(found.rows, key=lambda each: each["mean_load_factor"])
         yield (
             f"The reliability index is {index:g} at a mean load of "
             f"{say.lower_bound(row['mean_load_factor'])} times the file's, or a peak stress of "
@@ -132,16 +134,14 @@ def _reliability_findings(found: PartAssessment) -> Iterator[str]:
         )
 
 
-def _proof_findings(found: PartAssessment) -> Iterator[str]:
-    if not (row := found.leading.proof_row):
-        return
+def _proof_findings(rows: list[dict[str, Any]]) -> Iterator[str]:
+    row = rows[0]
     held = say.duration(row["proof_duration"]) if row["proof_duration"] else "an instant"
     yield (
         f"The proof test, at {say.plain(row['proof'])} times the file's load for {held}, breaks "
         f"{say.probability(row['proof_loss'])} of the parts. Without it, the probability in "
         f"service would be {probability(row['p_failure_without_proof'])}."
     )
-    rows = [each.proof_row for each in found.outcomes]
     # This picks a NaN if there is one.
     highest = rows[np.argmax([each["proof_for_target"] for each in rows])]
     if math.isnan(needed := highest["proof_for_target"]):
@@ -170,15 +170,15 @@ def _what_was_read(found: PartAssessment) -> str:
 
 
 def _units_sentence(found: PartAssessment) -> str:
-    scaling = found.part.scaling
+    stress, length = found.part.stress, found.part.length
     of_stress = of_length = "the specimens' unit"
-    if not found.material.is_fitted:
+    if not found.material.fit:
         of_stress = "the unit of the Weibull scale"
         of_length = "the unit for whose volume or area that scale holds"
     return (
-        f"The file's {scaling.stress.described('stresses', of_stress)}. Its "
-        f"{scaling.length.described('lengths', of_length)}. The peak stress is then "
-        f"{say.with_unit(say.number(found.peak), scaling.stress.unit)}."
+        f"The file's {stress.described('stresses', of_stress)}. Its "
+        f"{length.described('lengths', of_length)}. The peak stress is then "
+        f"{say.with_unit(say.number(found.peak), stress.unit)}."
     )
 
 
