@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from weaklink.plugin import InputError, Sheet, read_sheet
-from weaklink_app.fields import Form, menu
+from weaklink_app.fields import Form, as_list, menu
 from weaklink_app.table import ShownColumn, ShownTable, corrections, unit_menu
 
 ROLE = "defect role:"
@@ -27,7 +27,7 @@ class DefectList:
 
     def __init__(self, form: Form, sheet: Sheet) -> None:
         self._form, self.sheet = form, sheet
-        self.headers = [each for each in sheet.columns if sheet.columns.count(each) == 1]
+        self.headers = sheet.unique_columns
         chosen = corrections(form, ROLE, self.headers).items()
         self._chosen = {header: role for header, role in chosen if role in ROLES}
 
@@ -37,7 +37,9 @@ class DefectList:
         file, sheet = keys.get("data.defects"), keys.get("data.defects_sheet")
         if not (file or sheet):
             return None
-        found = _opened(file or tests, sheet, keys.get("data.decimal"), keys.get("data.encoding"))
+        found = _read_list(
+            file or tests, sheet, keys.get("data.decimal"), keys.get("data.encoding")
+        )
         return None if found is None else cls(form, found)
 
     @property
@@ -46,7 +48,7 @@ class DefectList:
 
     def covariate_keys(self, keys: Mapping[str, Any]) -> dict[str, list[str]]:
         """The covariates of these keys, with the measurements that the user has chosen."""
-        names = _covariates(keys)
+        names = as_list(keys.get("data.covariates"))
         kept = [name for name in names if self._header(name) not in self._chosen]
         added = [header for header, role in self._chosen.items() if role == "measurement"]
         if kept == names and not added:
@@ -70,16 +72,14 @@ class DefectList:
 
     def _roles(self, keys: Mapping[str, Any]) -> dict[str | None, str]:
         """The role of each column that these keys name, by its header."""
-        roles = {self._header(name): "measurement" for name in _covariates(keys)}
+        roles = {self._header(name): "measurement" for name in as_list(keys.get("data.covariates"))}
         roles[self._header(keys.get(_KEYS["id"], keys.get("data.id", "specimen")))] = "id"
         roles[self._header(keys.get(_KEYS["position"], "position"))] = "position"
         return roles
 
     def _header(self, name: str | None) -> str | None:
-        try:
-            return self.sheet.find(name) if name else None
-        except InputError:
-            return None
+        headers = self.sheet.matches(name) if name else []
+        return headers[0] if len(headers) == 1 else None
 
 
 def displaced(entered: Mapping[str, str], changes: Mapping[str, str]) -> list[str]:
@@ -88,13 +88,8 @@ def displaced(entered: Mapping[str, str], changes: Mapping[str, str]) -> list[st
     return [name for name, role in entered.items() if name.startswith(ROLE) and role in taken]
 
 
-def _covariates(keys: Mapping[str, Any]) -> list[str]:
-    names = keys.get("data.covariates") or []
-    return [names] if isinstance(names, str) else list(names)
-
-
 @lru_cache(maxsize=4)
-def _opened(
+def _read_list(
     file: Path, sheet: str | None, decimal: str | None, encoding: str | None
 ) -> Sheet | None:
     try:

@@ -136,14 +136,15 @@ class Form:
 
     def add_component(
         self, kind: str, preset: str | None, scope: str = ""
-    ) -> tuple[FormField, Any]:
-        """Add the menu of what is installed. Return it with the chosen class, if there is one."""
+    ) -> tuple[FormField, dict[str, FormField]]:
+        """Add the menu of what is installed, and a field for each key of the chosen one."""
         classes = registered(kind)
         names = [name for name in (*words.CHOICES, *classes) if name in classes]
         chooser = self.add(kind, scope=scope, options=menu(names), preset=preset, spelled=True)
-        if cls := classes.get(chooser.shown):
-            chooser.hint = words.first_sentence(cls.__doc__)
-        return chooser, cls
+        if (cls := classes.get(chooser.shown)) is None:
+            return chooser, {}
+        chooser.hint = words.first_sentence(cls.__doc__)
+        return chooser, self.add_keys(cls, kind, scope)
 
     def values(self, fields: Iterable[FormField]) -> dict[str, Any]:
         """The value of each field that is set and was not refused, by its key."""
@@ -152,6 +153,11 @@ class Form:
 
 def menu(choices: Iterable[Any]) -> dict[str, Any]:
     return {as_text(each): each for each in choices}
+
+
+def as_list(names: str | Iterable[str] | None) -> list[str]:
+    """The value of a key that names one column, several or none."""
+    return [names] if isinstance(names, str) else list(names or ())
 
 
 def as_text(value: Any) -> str:

@@ -1,7 +1,6 @@
 """What can be asked of a fit: a prediction, the risk of a part, a plan, or a plugin's task."""
 
 from pathlib import Path
-from typing import Any
 
 from weaklink.plugin import units
 from weaklink_app.asking import Question, TaskForm, offered_tasks, option_fields
@@ -57,7 +56,7 @@ class FromFit:
         if (task := self.tasks.get(name)) is None:
             return None
         fields = [*task.first, *task.others]
-        keys: dict[str, Any] = task.keys()
+        keys = task.keys()
         if name == "predict":
             fields += [*self.typed, *self.untested, *self.rig.fields]
             keys = task.keys([*self.untested, *self.rig.fields])

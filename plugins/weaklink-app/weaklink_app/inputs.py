@@ -58,25 +58,25 @@ class Inputs:
         A mended file keeps all of them. No other may be read by what was said of an earlier one.
         """
         if self.file is None or new.file is None or "example" in self.entered:
-            return self._named(*_OF_ANY_TESTS)
+            return self._entries_starting(*_OF_ANY_TESTS)
         was, now = self._unaided_check(self.file), new._unaided_check(new.file)
         if len(was.table) and _columns(was) == _columns(now):
             if self.file != new.file and _is_mended(was, now):
                 return self.entered
-            dropped = self._named(*_OF_THE_ROWS)
+            dropped = self._entries_starting(*_OF_THE_ROWS)
             return {name: text for name, text in self.entered.items() if name not in dropped}
         if self.file != new.file:
-            return self._named(*_OF_ANY_TESTS)
+            return self._entries_starting(*_OF_ANY_TESTS)
         # A length that was typed with no unit is in the sheet's own.
         in_one_unit = was.length_unit in (None, now.length_unit)
-        return self._named("data.path", *_OF_ANY_TESTS, *_OF_THE_WORKBOOK * in_one_unit)
+        return self._entries_starting("data.path", *_OF_ANY_TESTS, *_OF_THE_WORKBOOK * in_one_unit)
 
-    def _named(self, *starts: str) -> dict[str, str]:
+    def _entries_starting(self, *starts: str) -> dict[str, str]:
         return {name: text for name, text in self.entered.items() if name.startswith(starts)}
 
     def _unaided_check(self, file: Path) -> Any:
         """The sheet's own columns and units, before any of the user's corrections."""
-        return Reading(Form(self._named(*_SOURCE, *_OPENING), self._uploads), file).check
+        return Reading(Form(self._entries_starting(*_SOURCE, *_OPENING), self._uploads), file).check
 
 
 def _columns(check: Any) -> list[list[str]]:

@@ -1,5 +1,6 @@
 """What can be asked of a file of tests: its design value, a fit, and any other installed task."""
 
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from weaklink.plugin import Proposal, registered
 from weaklink_app import words
 from weaklink_app.asking import Question, TaskForm, offered_tasks, option_fields
-from weaklink_app.fields import BLANK, Form, FormField, menu
+from weaklink_app.fields import BLANK, Form, FormField, as_list, menu
 from weaklink_app.reading import Reading
 from weaklink_app.rig import RigForm, material_fields
 from weaklink_app.selection import Selection
@@ -46,10 +47,9 @@ class Tests:
         self.defect_table = listed.table(proposed) if (listed := reading.defect_list) else None
 
         self.readings, self._design = self._choose_design()
-        self.link, self._fit = self._choose_fit()
+        self.link, self.link_keys, self._fit = self._choose_fit()
         self.rig.adopt(self._fit | self._design, self.check.length_unit)
-        for each in (*reading.settings, *self.material):
-            each.preset = self._design.get(each.key, each.preset)
+        _preset([*reading.settings, *self.material], self._design)
         self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
         self.fit_needs_rig = _names_rig(self._fit)
         self.options = option_fields(form)
@@ -80,13 +80,15 @@ class Tests:
         chooser = self.form.add("reading", options=by_title, preset=next(iter(by_title), None))
         return chooser, by_title.get(chooser.shown, {})
 
-    def _choose_fit(self) -> tuple[FormField, dict[str, Any]]:
+    def _choose_fit(self) -> tuple[FormField, list[FormField], dict[str, Any]]:
+        """The menu of models, the chosen one's fields, and the keys that were proposed for it."""
         found = self.proposals("fit")
         by_link = {each.dotted["link"]: each for each in found}
-        chooser, _ = self.form.add_component("link", next(iter(by_link), None))
+        chooser, fields = self.form.add_component("link", next(iter(by_link), None))
         # A model that was not proposed reads the file as the last that was, which has zones.
         proposal = by_link.get(chooser.shown, found[-1] if found else Proposal("fit"))
-        return chooser, proposal.dotted
+        _preset(fields.values(), proposal.dotted)
+        return chooser, list(fields.values()), proposal.dotted
 
     def _lay_out_design(self) -> None:
         form = self.form
@@ -109,7 +111,6 @@ class Tests:
         self.subset = self._subset()
         baseline = self.form.add("baseline", options=self.model["stress"][0].options, spelled=True)
         self.scoring = [baseline, self.form.add("cv.with_fit", bool, preset=False)]
-        self.link_keys = self._keys_of(self.link, self._fit)
         # A part needs to know this one, so it is not left among the settings.
         self.flaws = [each for each in self.link_keys if each.key == "link.flaws"]
         self.link_keys = [each for each in self.link_keys if each not in self.flaws]
@@ -130,23 +131,15 @@ class Tests:
     def _component(
         self, kind: str, default: str | None, proposed: dict[str, Any]
     ) -> list[FormField]:
-        chooser, _ = self.form.add_component(kind, proposed.get(kind, default))
-        return [chooser, *self._keys_of(chooser, proposed)]
-
-    def _keys_of(self, chooser: FormField, proposed: dict[str, Any]) -> list[FormField]:
-        cls = registered(chooser.key).get(chooser.shown)
-        fields = list(self.form.add_keys(cls, chooser.key).values()) if cls else []
-        for each in fields:
-            each.preset = proposed.get(each.key, each.preset)
-        return fields
+        chooser, fields = self.form.add_component(kind, proposed.get(kind, default))
+        _preset(fields.values(), proposed)
+        return [chooser, *fields.values()]
 
     @property
     def kept_apart(self) -> list[str]:
         """Columns of sizes or rigs, which make groups though that is not their role."""
-        groups = self._design.get("data.group") or []
         by_role = [each.header for each in self.table.groups]
-        listed = [groups] if isinstance(groups, str) else groups
-        return [each for each in listed if each not in by_role]
+        return [each for each in as_list(self._design.get("data.group")) if each not in by_role]
 
     @property
     def result_unit(self) -> str | None:
@@ -200,6 +193,11 @@ class Tests:
         sheet = [self.reading.sheet.shown] * (len(self.reading.sheet.options) > 1)
         subject = " · ".join([self.reading.file.name, *sheet, *about])
         return Question(name, task.taken(keys) | task.keys(self.scoring * (name == "fit")), subject)
+
+
+def _preset(fields: Iterable[FormField], proposed: dict[str, Any]) -> None:
+    for each in fields:
+        each.preset = proposed.get(each.key, each.preset)
 
 
 def _names_rig(keys: dict[str, Any]) -> bool:

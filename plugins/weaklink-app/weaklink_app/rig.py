@@ -17,7 +17,8 @@ class RigForm:
     """A rig's menu and fields. `columns` has the header of each dimension that the file gives."""
 
     def __init__(self, form: Form, preset: str | None, scope: str = "") -> None:
-        self.chooser, cls = form.add_component("loading", preset, scope)
+        self.chooser, fields = form.add_component("loading", preset, scope)
+        cls = registered("loading").get(self.chooser.shown)
         self.name = self.chooser.shown if cls else None
         self.usual: list[FormField] = []
         self.others: list[FormField] = []
@@ -29,7 +30,7 @@ class RigForm:
         with suppress(InputError, TypeError):  # Some keys may have no default.
             self._along_span = [f"loading.{key}" for key in lengthwise_keys(cls())]
         dimensions = {each.key: each for each in rig_dimensions(cls)}
-        for key, field in form.add_keys(cls, "loading", scope).items():
+        for key, field in fields.items():
             dimension = dimensions.get(key)
             self._measures[field.key] = dimension.measure if dimension else None
             if field.takes_file or field.preset == BLANK or (dimension and dimension.usual):
@@ -86,10 +87,9 @@ class RigForm:
 
 
 def material_fields(form: Form) -> list[FormField]:
-    chooser, cls = form.add_component("material", next(iter(registered("material"))))
-    fields = form.add_keys(cls, "material")
-    if "unit" in fields:
-        fields["unit"].options = menu(filter(None, [cls.unit, *units.names("stress")]))
+    chooser, fields = form.add_component("material", next(iter(registered("material"))))
+    if unit := fields.get("unit"):
+        unit.options = menu(filter(None, [unit.preset, *units.names("stress")]))
     return [chooser, *fields.values()]
 
 

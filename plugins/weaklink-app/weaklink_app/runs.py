@@ -55,13 +55,13 @@ class Run:
         self.uploads: dict[str, Path] = dict(fit.uploads) if fit else {}
         if fit:
             link(fit.folder, self.folder)
-        keys = {key: self._local(value) for key, value in question.keys.items()}
+        keys = {key: self._link_upload(value) for key, value in question.keys.items()}
         path = keys.pop("data.path", None)
         keys = ({"fit": FIT_FOLDER} if fit else {}) | keys
         self.proposal = Proposal(self.task, path=path).filled(keys)
         store.runs[self.id] = self
 
-    def _local(self, value: Any) -> Any:
+    def _link_upload(self, value: Any) -> Any:
         """Put an upload in the folder, and return its name there."""
         if not isinstance(value, Path):
             return value

@@ -74,7 +74,7 @@ class Selection:
             block = {"cells": self._address, "runs": _RUNS[self.runs.shown]}
             alone = {key: layout.get(key) for key in ("sheet", "separator")} | {"blocks": [block]}
             # The reader finds the block's header and units.
-            if (tried := self._check_with(self._written(alone))).layout is None:
+            if (tried := self._check_with(self._layout_file(alone))).layout is None:
                 self.range.error = f"These cells cannot be read as tests. {tried.problem}"
                 return {}
             (block,) = tried.layout["layouts"][0]["blocks"]
@@ -82,9 +82,9 @@ class Selection:
                 layout = layout | _with_group(layout, block, reason)
             else:
                 layout = alone | (_with_group({}, block, reason) if reason else {})
-        return done | {f"{CELLS}data.layout": id_of(self._written(layout))}
+        return done | {f"{CELLS}data.layout": id_of(self._layout_file(layout))}
 
-    def _written(self, layout: dict[str, Any]) -> Path:
+    def _layout_file(self, layout: dict[str, Any]) -> Path:
         text = yaml.safe_dump({"layouts": [layout]}, allow_unicode=True, sort_keys=False)
         return self._form.uploads.write(text, "layout.yaml")
 

@@ -134,7 +134,7 @@ class Tab:
             run.cancel()
         for each in self.running.values():
             if each.ended.is_set():
-                self._take_up(each)
+                self._show_outcome(each)
         fit = self.shown and self.shown.fit
         if action in ("example", "restart"):
             example = EXAMPLES.get(subject)
@@ -194,7 +194,7 @@ class Tab:
         elif run := self._ask("fit" if fit else task, None):
             self._kept["next"] = f"{run.id} {task}" if task != run.task else ""
             if run.ended.is_set():
-                self._take_up(run)
+                self._show_outcome(run)
         else:
             self._kept["shown"] = ""
 
@@ -220,14 +220,14 @@ class Tab:
                 return each
         if earlier := self.running.get(task):
             earlier.cancel()
-            self._take_up(earlier)
+            self._show_outcome(earlier)
         run = Run(self._store, question, self.inputs.entered, fit)
         run.start()
         for name in ("runs", "awaited"):
             self._kept[name] = f"{self._kept[name]} {run.id}".strip()
         return run
 
-    def _take_up(self, run: Run) -> None:
+    def _show_outcome(self, run: Run) -> None:
         """Show how a run ended, and ask what was waiting for it."""
         self._kept["awaited"] = self._kept["awaited"].replace(run.id, "").strip()
         later = self.runs[self.runs.index(run) + 1 :]

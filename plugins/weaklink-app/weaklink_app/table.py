@@ -1,6 +1,6 @@
 """A file as the page shows it: its cells, and the menus over its columns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,7 +98,7 @@ class ShownTable:
         return len(self._cells) > MOST_ROWS or self._cells.shape[1] > MOST_COLUMNS
 
 
-def corrections(form: Form, prefix: str, headers: list[str]) -> dict[str, str]:
+def corrections(form: Form, prefix: str, headers: Iterable[str]) -> dict[str, str]:
     """The menus of roles or of units that the user has changed, by header."""
     return {each: text for each in headers if (text := form.entered.get(prefix + each))}
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from weaklink_app.fields import BLANK, Form, FormField, menu
@@ -50,17 +51,17 @@ class TypedSpecimen:
         for each, values in zip(self._defects, listed.values(), strict=True):
             if len(values) != (count := len(listed[_header(self._defects[0])])):
                 each.refuse(f"Give a number for each position: {count} in all.")
-        keys = {each.key: BLANK for each in self.fields if each.needed}
-        keys |= {"data.path": self._written("specimen.csv", row, [row.values()])}
+        keys: dict[str, Any] = {each.key: BLANK for each in self.fields if each.needed}
+        keys |= {"data.path": self._csv_file("specimen.csv", row, [row.values()])}
         if listed:
             rows = zip(*listed.values(), strict=False)
-            keys |= {"data.defects": self._written("its_defects.csv", listed, rows)}
+            keys |= {"data.defects": self._csv_file("its_defects.csv", listed, rows)}
             keys |= {"data.defect_id": "specimen", "data.defect_position": "position"}
         # The fit's own file may have had other names and units, and its specimens other sizes.
         unused = dict.fromkeys(["data.dimensions", "data.rig", "data.units", "data.row_zone"])
         return keys | {"data.id": "specimen", "data.decimal": "point"} | unused
 
-    def _written(self, name: str, headers: Iterable[str], rows: Iterable[Iterable[Any]]) -> Any:
+    def _csv_file(self, name: str, headers: Iterable[str], rows: Iterable[Iterable[Any]]) -> Path:
         text = io.StringIO()
         csv.writer(text).writerows([["specimen", *headers], *([NAME, *row] for row in rows)])
         return self._form.uploads.write(text.getvalue(), name)

@@ -121,7 +121,7 @@ class Disc(Loading):
 
     def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
         """What the hoop and radial stress gain over their values at b. inward: 1 - (r / b)^2."""
-        raise NotImplementedError
+        return np.zeros_like(inward), np.zeros_like(inward)  # Within a ring, both are even.
 
     def stress(self, x: Array, span: float) -> Array:
         return self._principal(x)[0]
@@ -232,9 +232,6 @@ class RingOnRing(Disc):
 
     name: ClassVar[str] = "ring_on_ring"
     load_spread: ClassVar[float] = 1.0
-
-    def _rise_within_load(self, inward: Array, poisson: float) -> tuple[Array, Array]:
-        return np.zeros_like(inward), np.zeros_like(inward)
 
     def rig_sketch(self) -> Sketch:
         return self._sketch(0.5, ())
