@@ -44,6 +44,22 @@ def test_a_random_load_and_the_reverse_question_match_an_integral(assess, name, 
     assert row.failure_stress == pytest.approx(median, rel=0.005)
 
 
+@pytest.mark.parametrize("moduli", [(4, 40), (3, 80)])
+def test_a_random_load_follows_the_bend_where_other_flaws_take_over(assess, moduli):
+    table = pd.DataFrame(
+        {"volume": [1, np.nan], "area": [np.nan, 1], "s1": 150.5, "s2": 0, "s3": 0}
+    )
+    scales = 3000, 270
+    flaws = [{"modulus": m, "scale": scale} for m, scale in zip(moduli, scales, strict=True)]
+    weibull = dict(zip(("volume", "surface"), flaws, strict=True))
+
+    def steady(factor):
+        return -np.expm1(-((150.5 * factor / np.array(scales)) ** moduli).sum())
+
+    found = assess(table, weibull=weibull, load_cov=0.2).table.p_failure[0]
+    assert found == pytest.approx(integral(steady, LOADS["gumbel"]), rel=1e-3)
+
+
 def test_a_steady_load_has_an_index_too(assess):
     row = assess(CUBE, scale=400, reliability_index=3).table.iloc[0]
     strength = stats.weibull_min(10, scale=400)

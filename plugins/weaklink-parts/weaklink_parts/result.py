@@ -21,7 +21,6 @@ from weaklink_parts.tensors import Floats
 MOST_LOST = 1 - 1e-6
 # Loads are sought within this distance of the file's, and to this precision, in logs.
 _REACH, _PRECISION = 30.0, 1e-8
-_TABULATED_LOADS = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +58,9 @@ class CriterionResult:
         """The probability against a steady load that lasts as long as the service."""
         steady = replace(self, load=RandomLoad())
         ends = steady.load_factor(1e-12, 0.99), steady.load_factor(0.999, 0.01)
-        loads = np.geomspace(*ends, _TABULATED_LOADS)
-        risks = (self.risk_over(self.service.at_load(load).stages) for load in loads)
-        return Fragility(np.log(loads), np.array([each.log_hazard() for each in risks]))
+        return Fragility.tabulated(
+            lambda load: self.risk_over(self.service.at_load(load).stages).log_hazard(), *ends
+        )
 
     def load_factor_at_index(self, index: float) -> float:
         """The multiple of the (mean) service load that gives this reliability index."""
