@@ -96,6 +96,7 @@ def assert_carried(way, fit, keys, expected, folder):
         expected = expected - {"mixed_conditions"}  # Each is assessed in its own condition.
     if way == "task=part":
         expected = expected - {"more_biaxial"}  # It is assessed under each criterion.
+        expected = expected - {"unread_interaction"}  # It reads them.
     if way == "task=design":
         expected = expected - {"few_specimens"}  # It states a usual number of tests calmly.
     if way == "task=design" and "own" not in expected:

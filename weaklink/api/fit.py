@@ -32,6 +32,7 @@ from weaklink.registry.discovery import Choice
 from weaklink.specimens.table import Table
 from weaklink.storage import netcdf, saved_fit
 from weaklink.tasks import fit as fitting
+from weaklink.tasks import sources
 from weaklink.tasks.as_read import with_reading
 from weaklink.tasks.fit.assessment import FitResult, assess
 from weaklink.tasks.result import Result
@@ -125,12 +126,25 @@ class Fit:
     @property
     def summary(self) -> pd.DataFrame:
         """The table of `summary.csv`, indexed by parameter."""
+        self._note_parameters_read()
         return self._posterior.summary()
 
     @property
     def posterior(self) -> xr.DataTree:
         """The draws and the data in ArviZ's layout: `posterior.nc` with every group."""
+        self._note_parameters_read()
         return self._tree.copy(deep=True)
+
+    def _note_parameters_read(self) -> None:
+        """Cautions the running task, which may be from a release that had only `beta`."""
+        if self._posterior.model.interacting:
+            caution = Caution.unsafe(
+                "unread_interaction",
+                "The fit's covariates interact, and this task reads its parameters itself. If it "
+                "knows only beta, its numbers are wrong where the covariates meet.",
+                "Update its plugin, or fit one combination alone with data.where.",
+            )
+            sources.note(caution.code, lambda: [caution])
 
     @cached_property
     def _tree(self) -> xr.DataTree:

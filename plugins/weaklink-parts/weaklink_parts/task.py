@@ -24,6 +24,7 @@ class PartTask(PartOptions, Task):
     key_groups: ClassVar = ("design", "report", "predict", "fit", "cores")
     cautions_left_out: ClassVar[Mapping[str, str]] = {
         "more_biaxial": "A part is assessed under each criterion, in its own state of stress.",
+        "unread_interaction": "A part's strength includes the fit's interactions.",
         "mixed_conditions": "A part is assessed in the one condition of part.covariates.",
     }
     refused_elsewhere: ClassVar = {"duration": "Use design.duration."}
