@@ -92,10 +92,16 @@ READ_CSV = "for path in folder.iterdir(): pandas.read_csv(path, skiprows=[0, 1, 
 
 
 class Timed(NamedTuple):
-    """seconds: infinite if the run did not converge. ess: its smallest bulk ESS, if it has one."""
+    """A run's wall time, and the smallest bulk ESS of its fit, if it made one."""
 
-    seconds: float
+    taken: float
+    converged: bool
     ess: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        """The time to a sound answer."""
+        return self.taken if self.converged else math.inf
 
 
 def weaklink(*keys: str) -> list[str]:
@@ -119,7 +125,7 @@ def timed(command: list[str], package: Path) -> Timed:
             _, errors = process.communicate(timeout=LIMIT)
         except subprocess.TimeoutExpired:
             print(f"  {name}: STOPPED after {LIMIT} s", file=sys.stderr, flush=True)
-            return Timed(math.inf)
+            return Timed(LIMIT, False)
         finally:
             if process.returncode is None:  # Its workers would slow the next run.
                 os.killpg(process.pid, signal.SIGKILL)
@@ -132,7 +138,7 @@ def timed(command: list[str], package: Path) -> Timed:
     notes = [f"bulk ESS {x['min_ess_bulk']:.0f}, tail {x['min_ess_tail']:.0f}" for x in fits]
     notes += [] if converged else ["NOT CONVERGED"]
     print(f"  {name}: {taken:.1f} s", *notes, sep=", ", file=sys.stderr, flush=True)
-    return Timed(taken if converged else math.inf, fits[0]["min_ess_bulk"] if fits else None)
+    return Timed(taken, converged, fits[0]["min_ess_bulk"] if fits else None)
 
 
 def compiled_copy(checkout: Path, folder: Path) -> Path:
@@ -192,7 +198,10 @@ def time_exports(package: Path, args: Namespace) -> Turns:
 
 
 def time_beside_numpyro(backend: str, package: Path, args: Namespace) -> Turns:
-    """NumPyro takes the draws that give it our ESS, judging by a first run that is not counted."""
+    """NumPyro takes the draws that give it our ESS, judging by a first run that is not counted.
+
+    Its time counts even if it misses our limit on R-hat with so few draws.
+    """
     path, turns = args.shared.resolve() / CROSSARMS, []
 
     def peer(draws: float, seed: int) -> Timed:
@@ -204,7 +213,7 @@ def time_beside_numpyro(backend: str, package: Path, args: Namespace) -> Turns:
     keys = "+experiment=crossarm", f"data.path={path}", "baseline=null", "cv.with_fit=false"
     for seed in range(args.repeats):
         ours = timed(weaklink(*keys, f"inference={backend}", f"seed={seed}"), package)
-        turns.append([ours.seconds, peer(draws_per_ess * ours.ess, seed).seconds])
+        turns.append([ours.seconds, peer(draws_per_ess * ours.ess, seed).taken])
     return turns
 
 

@@ -100,6 +100,13 @@ def sweep_on_two_workers() -> None:
     assert BOUNDS[0] == bound("sweep/0") > bound("sweep/1")
 
 
+def fit_on_two_cores() -> None:
+    for cores in (1, 2):
+        succeed([*WEAKLINK, "data.path=plain.csv", f"cores={cores}", f"hydra.run.dir=on{cores}"])
+    for name in ("summary.csv", "figures/probability_plot.png"):
+        assert Path("on1", name).read_bytes() == Path("on2", name).read_bytes(), name
+
+
 def ctrl_c() -> None:
     # Ctrl-C reaches all who share a console, so the run gets one of its own and signals itself.
     interrupted = (
@@ -109,8 +116,9 @@ def ctrl_c() -> None:
         "threading.Timer(10, console.GenerateConsoleCtrlEvent, (0, 0)).start()\n"
         "weaklink.__main__.run()"
     )
+    endless = ["+experiment=crossarm", "inference.draws=1000000", "hydra.run.dir=stopped"]
     done = subprocess.run(
-        [sys.executable, "-c", interrupted, "+experiment=crossarm", "hydra.run.dir=stopped"],
+        [sys.executable, "-c", interrupted, *endless],
         stdin=subprocess.DEVNULL,
         capture_output=True,
         creationflags=subprocess.CREATE_NO_WINDOW,
@@ -158,6 +166,7 @@ TRIALS = {
         result_held_open,
         page_gives_a_value,
         sweep_on_two_workers,
+        fit_on_two_cores,
         ctrl_c,
     )
 }
