@@ -1,6 +1,7 @@
 """Kinds of sheet that an earlier release misread, each on a synthetic input of its own."""
 
 from datetime import timedelta
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +35,12 @@ def summary(values):
     return lines(("Mean", f"{np.mean(values):.1f}"), ("SD", f"{np.std(values, ddof=1):.1f}"))
 
 
+def beside(rows):
+    """The dry specimens, with these rows to their right."""
+    table = [("No", "strength"), *enumerate(DRY, start=1)]
+    return lines(*((*x, "", *y) for x, y in zip_longest(table, rows, fillvalue=())))
+
+
 def by_group(specimens):
     groups = pd.Series(specimens.strength).groupby(list(specimens.group or [""] * len(specimens)))
     return {name: sorted(values.round(6)) for name, values in groups}
@@ -54,6 +61,9 @@ def check(tmp_path):
 
 COMMAS = "".join(f"{value}\n".replace(".", ",") for value in DRY)
 MEAN = round(np.mean(DRY), 1)
+AT_MEAN = [*DRY[:3], 51.8, 52.4]
+CODED = {"G1": DRY[:4], "G2": DRY[4:8], "G3": WET[:4]}
+DESCRIBED = list(pd.Series(DRY).describe().round(3).items())
 SHEETS = {
     "ranked tables": (
         "".join(f"{x}\nRank,Strength (MPa),Pf,ln\n{ranked(y)}\n" for x, y in BOTH.items()),
@@ -112,6 +122,49 @@ SHEETS = {
         + lines(*((name, *x[:4], round(np.mean(x[:4]), 2)) for name, x in BOTH.items())),
         {name: x[:4] for name, x in BOTH.items()},
     ),
+    "a page break": (
+        f"Dry\nNo,strength\n{numbered(DRY[:6])}\nPage 2\nNo,strength\n"
+        f"{lines(*enumerate(DRY[6:], start=7))}\nWet\nNo,strength\n{numbered(WET)}",
+        BOTH,
+    ),
+    "cubes of each day": (
+        "Strength (MPa)\nDate,Cube 1,Cube 2,Cube 3\n"
+        + lines(*((f"2024-03-1{n}", *DRY[n::3][:3]) for n in range(3))),
+        {"": DRY[:9]},
+    ),
+    "groups that are numbered like their specimens": (
+        "Strength (MPa)\nMaterial,# 1,# 2,# 3,# 4,Mean,SD\n"
+        + lines(*((x, *y, round(np.mean(y), 1), round(np.std(y), 1)) for x, y in CODED.items())),
+        CODED,
+    ),
+    "a confidence interval": (
+        f"No,strength\n{numbered(DRY)}{summary(DRY)}95% CI lower,48.0\n95% CI upper,54.1\n",
+        {"": DRY},
+    ),
+    "a description below": (f"No,strength\n{numbered(DRY)}\n{lines(*DESCRIBED)}", {"": DRY}),
+    "a description beside": (beside(DESCRIBED), {"": DRY}),
+    "a histogram beside": (
+        beside([("Bin", "Frequency"), *zip(range(45, 61, 5), (1, 3, 4, 2), strict=True)]),
+        {"": DRY},
+    ),
+    "a short label for each group's mean": (
+        "Group,strength\n"
+        + "".join(
+            lines((name, x[0]), *(("", each) for each in x[1:]), ("Avg", round(np.mean(x), 2)))
+            for name, x in BOTH.items()
+        ),
+        BOTH,
+    ),
+    "last specimens that equal statistics": (
+        f"No,strength\n{numbered(AT_MEAN)}{summary(AT_MEAN)}",
+        {"": AT_MEAN},
+    ),
+    "settings below the groups": (
+        "Strength (MPa)\n\nNo,Dry,Wet\n"
+        + lines(*zip(range(1, 11), DRY, WET, strict=True))
+        + "\nOrder no.,A-47\nLoad cell (kN),50\nTemperature,23\nHumidity,50\n",
+        BOTH,
+    ),
     "lined up with blanks": (
         "Test no.   Dry strength (MPa)   Wet strength (MPa)\n"
         + "".join(f"{n:<11}{x:<21}{y}\n" for n, (x, y) in enumerate(zip(DRY, WET, strict=True))),
@@ -126,6 +179,26 @@ def test_the_first_command_reads_just_the_specimens(check, kind):
     found = check(text).specimens
     assert by_group(found) == {name: sorted(values) for name, values in groups.items()}
     assert "unread_results" not in codes(found)
+
+
+@pytest.mark.parametrize("header", ["", "No,strength\n"])
+def test_values_from_the_literature_are_named_and_no_group(check, header):
+    quoted = f"Literature values\n{header}{numbered(WET)}"
+    own = "Ours\nNo,strength\n" if header else "No,strength\nOurs\n"
+    found = check(f"{own}{numbered(DRY)}\n{quoted}").specimens
+    assert (found.strength.tolist(), codes(found)) == (DRY, ["unread_results"])
+
+
+def test_groups_that_are_named_beside_their_first_rows_are_not_pooled_in_silence(check):
+    names = ["dry", *[""] * 9, "wet", *[""] * 9]
+    found = check("strength,Remark\n" + lines(*zip(DRY + WET, names, strict=True))).specimens
+    assert codes(found) == ["pooled_column"]
+
+
+def test_stray_remarks_on_weak_specimens_make_no_groups(check):
+    remarks = [*[""] * 11, *["ok", "photo"] * 3, *["kept"] * 3]
+    rows = lines(*zip([*DRY, *WET[:7], 9.1, 9.6, 8.8], remarks, strict=True))
+    assert check(f"strength,Remark\n{rows}").specimens.group is None
 
 
 def test_commas_that_may_part_columns_are_a_question(check):

@@ -2,7 +2,10 @@
 """What the words beside a number, or above it, say that it is."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from weaklink import units
 from weaklink.reading.cells import Row, as_text, filled
@@ -15,7 +18,7 @@ _STATISTIC = re.compile(
     r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
     r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
-    r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?koeff[^\W_]*|spannweite|"
+    r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?k(oeff[^\W_]*)?|spannweite|"
     r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
     r"desv[^\W_]*(_[^\W_]+)?|dev(iazione)?_st[^\W_]*|"
     r"(kleinst|grösst|größt)wert|gemiddelde|aantal|medel(värde)?|gennemsnit|keskiarvo|"
@@ -26,10 +29,11 @@ _STATISTIC = re.compile(
 # 'Mean of lot A' and '5th percentile', but not the id 'Average 3'.
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|mittelwert|"
-    r"moyenne|\S*fra[ck]til\w*|weibull\S*|char(act\w*|akt\w*|\.)|cara[ct]+[eé]r\w*|[ab]-basis|"
-    r"\d+ ?%[ -]?(quantil\w*|value|wert)|number of|no\. of)( .+)?"
+    r"moyenne|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|[ab]-basis|"
+    r"confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|ci (low|high|upp)\w*|"
+    r"(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
 )
-_STATISTIC_SYMBOL = re.compile(r"(n|s|s_?d|s_?e_?m?|c_?v|var|x̄|x|v|ν|m|mw|vk|dp|σ_?[0θ]?)(_?[%=])?")
+_STATISTIC_SYMBOL = re.compile(r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|mw|vk|d[pe]|σ_?[0θ]?)(_?[%=])?")
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
 _RULE = re.compile(r"[-=_:`]{3,}")
 # A column of results may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.
@@ -45,11 +49,31 @@ def names_statistic(text: str) -> bool:
     return bool(_STATISTIC.fullmatch(fold(name)) or _STATISTIC_PHRASE.fullmatch(name.rstrip(":")))
 
 
+@lru_cache(maxsize=4096)
 def may_name_statistic(text: str) -> bool:
     """Also true for symbols such as 'SD' or 'n', which could be the name of a specimen."""
     if not text or (text[-1].isdigit() and text[0] != "σ" and " " not in text):
         return False
     return names_statistic(text) or bool(_STATISTIC_SYMBOL.fullmatch(fold(split_unit(text)[0])))
+
+
+def label_statistics(labels: Sequence[str]) -> list[bool]:
+    """Which of a column's labels are those of statistics."""
+    counts, in_runs = Counter(labels), {x for x, below in pairwise(labels) if x == below}
+    times = Counter(count for label, count in counts.items() if may_name_statistic(label))
+    found = [False]
+    for label in labels:
+        # Such a label comes once for each group. A grade such as 'average' fills many rows.
+        count, goes_on = counts[label], found[-1]
+        is_rare = count == 1 or (count * 4 <= len(labels) and (len(label) > 1 or times[count] > 1))
+        is_named = may_name_statistic(label) or (goes_on and label.endswith("%"))
+        found.append(is_named and label not in in_runs and (goes_on or is_rare))
+    return found[1:]
+
+
+def earlier_id(label: str) -> str:
+    """'SC' for 'SD'."""
+    return label[:-1] + "".join(chr(max(ord(last) - 1, 0)) for last in label[-1:])
 
 
 @lru_cache(maxsize=4096)
@@ -85,7 +109,7 @@ def names_setting(label: str) -> bool:
     unit, roles = unit_in(label), set(named_roles(label)) - {"id", "note", *RESULT_ROLES}
     if hints_at(label, "retest"):
         return False
-    by_word = roles and not is_symbol(label) and not re.search(r"\d$", label)
+    by_word = roles and not is_symbol(label) and not re.search(r"(\d| [A-Z])$", label)
     return bool(by_word or hints_at(label, "limit") or names_other_quantity("", unit))
 
 

@@ -1,15 +1,12 @@
 """Setting aside the sheets and files that repeat or summarise others, or hold no results."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from weaklink.reading.layout.accounting import CURVE
-from weaklink.reading.layout.results import are_statistics
-from weaklink.reading.layout.series import Array
 from weaklink.reading.layout.specimen_rows import STATISTICS
-from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.layout.statistics import are_statistics, is_copy, last_digits
 from weaklink.reading.names import bare_name
 from weaklink.reading.parts import Part, known_results
 
@@ -59,7 +56,7 @@ def _curves_or_tables(curves: Sequence[Part], tables: Sequence[Part]) -> dict[Pa
 
 def _repeats_or_summarises(part: Part, others: Sequence[Part]) -> str | None:
     values, pools = part.results[np.isfinite(part.results)], known_results(others).pools
-    if any(_is_copy(values, each) for each in (pools[0], *(x.results for x in others))):
+    if any(is_copy(values, each) for each in (pools[0], *(x.results for x in others))):
         return REPEATED
     column = part.table.find(part.layout.results) if part.table else None
     if column and len(values) < len(pools[0]) / 2:
@@ -67,18 +64,3 @@ def _repeats_or_summarises(part: Part, others: Sequence[Part]) -> str | None:
         if len(cells) <= 100 and are_statistics(values, last_digits(list(cells)), pools):
             return STATISTICS
     return None
-
-
-def _is_copy(values: Array, theirs: Array) -> bool:
-    """Whether they all stand among the others, as most of them or in one run."""
-    if len(values) == len(theirs) > 4:
-        step = max(last_digits(each[:20].tolist()).min() for each in (values, theirs))
-        if np.abs(values - theirs).max() <= 0.51 * step < values.std() / 2:
-            return True
-    ours, others = (each.round(9).tolist() for each in (values, theirs))
-    if len(ours) < 2 or not Counter(ours) <= Counter(others):
-        return False
-    starts = (at for at, value in enumerate(others) if value == ours[0])
-    return len(ours) >= 0.6 * len(others) or any(
-        others[at : at + len(ours)] == ours for at in starts
-    )

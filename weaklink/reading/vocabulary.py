@@ -150,10 +150,12 @@ _HINTS = {
     "on_ring": "ring lastring* anneau anillo anel",
     "retest": "retest* re_test* repeat* spare* extra additional reserve* replacement* "
     "wiederholung* nachprüf* nachtest ersatz* zusatz* contre_essai reprise répétition* "
-    "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* adicional",
+    "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* riprova adicional",
     "limit": "requir* spec specif* target limit* nominal* expected datasheet data_sheet literature "
     "capacity load_cell preload pre_load soll* *anforderung* *grenzwert mindest* datenblatt "
-    "vorkraft kraftaufnehmer cella_di* exig* requis* valeur_cible fiche_technique ficha_t*",
+    "vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* valeur_cible fiche_technique "
+    "ficha_t*",
+    "quoted": "literatur* littérature letteratura published datasheet data_sheet datenblatt",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
     "cass* rot* anulad* annul*",

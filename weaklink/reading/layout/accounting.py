@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.caution import Caution
@@ -14,6 +16,7 @@ from weaklink.reading.cells import cell_at
 from weaklink.reading.grid import Grid, listing
 from weaklink.reading.labels import (
     NAMES_A_STRESS,
+    label_statistics,
     may_name_statistic,
     names_other_quantity,
     names_setting,
@@ -21,10 +24,10 @@ from weaklink.reading.labels import (
 )
 from weaklink.reading.layout.curves import is_curve
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
-from weaklink.reading.layout.results import are_statistics, repeats
-from weaklink.reading.layout.series import Array, Scan, Series, counts_up
+from weaklink.reading.layout.series import Scan, Series, counts_up
 from weaklink.reading.layout.specimen_rows import SETTING, STATISTICS
-from weaklink.reading.layout.statistics import LONGEST_SUMMARY, last_digits
+from weaklink.reading.layout.statistics import Array, are_statistics, is_copy, last_digits
+from weaklink.reading.layout.summaries import LONGEST_SUMMARY
 from weaklink.reading.names import is_unit, unit_in, without_brackets
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import hints_at
@@ -33,6 +36,8 @@ CURVE = "the points of a curve"
 UNNAMED, UNREAD = "a column with no header", "no part of the table"
 # A number within this factor of the results that were read could be one more.
 _SAME_ORDER = 3
+# A longer run of numbers is no list of statistics or settings.
+_MOST_LABELLED = 40
 
 # The fields of a `Fate` after its cells.
 _Verdict = tuple[str, bool, bool]
@@ -93,6 +98,13 @@ class _Account:
     def _scan(self) -> Scan:
         return Scan(self._grid, (), ())
 
+    @cached_property
+    def _is_read(self) -> NDArray[np.bool_]:
+        is_read = np.zeros((len(self._grid.rows), self._grid.width), dtype=bool)
+        for area in self._areas_read():
+            is_read[self._grid.slices(area)] = True
+        return is_read
+
     def _areas_read(self) -> Iterator[Area]:
         for block, table in zip(self._layout.blocks, self._tables, strict=True):
             area = block.area()
@@ -115,10 +127,7 @@ class _Account:
         grid = self._grid
         flat = np.frombuffer("".join(grid.kinds).encode(), np.uint8)
         is_number = (flat == ord("n")).reshape(len(grid.rows), grid.width)
-        unread = is_number.copy()
-
-        for area in self._areas_read():
-            unread[grid.slices(area)] = False
+        unread = is_number & ~self._is_read
         for each in self._layout.left_out:
             area = Area.parse(each.cells)
             rows, places = grid.slices(area)
@@ -134,71 +143,95 @@ class _Account:
                 yield from self._judged(place, run.tolist())
 
     def _judged(self, place: int, run: list[int]) -> Iterator[tuple[Area, _Verdict]]:
-        """A run of numbers down one column is judged whole, or else number by number."""
-        series = next((x for x in self._scan.series if x.place == place and run[0] in x.body), None)
-        whole = self._fate_of_run(place, run, series)
-        for rows in [run] if whole else [[index] for index in run]:
-            area = Area(self._grid.numbers[rows[0]], place, self._grid.numbers[rows[-1]], place)
-            yield area, whole or self._fate_of_cell(rows[0], place, series)
+        """The numbers of one run down a column: those with labels, and the stretches between."""
+        grid, scan = self._grid, self._scan
+        series = next((x for x in scan.series if x.place == place and run[0] in x.body), None)
+        first, last = grid.header_row or 0, grid.last_row or grid.numbers[-1]
+        if grid.numbers[run[-1]] < first or grid.numbers[run[0]] > last:
+            reasons = ["outside data.header_row and data.last_row"] * len(run)
+        elif series and any(map(is_curve, series.table)):
+            reasons = [CURVE] * len(run)
+        elif len(run) > _MOST_LABELLED:
+            reasons = [""] * len(run)
+        else:
+            reasons = self._reasons_by_label(place, run, series)
+        for reason, pairs in groupby(zip(run, reasons, strict=True), lambda pair: pair[1]):
+            rows = [index for index, _ in pairs]
+            for own in [rows] if reason or len(rows) > 2 else [[index] for index in rows]:
+                judge = self._fate_of_stretch if own[1:] else self._fate_of_lone_number
+                area = Area(grid.numbers[own[0]], place, grid.numbers[own[-1]], place)
+                yield area, (reason, True, False) if reason else judge(place, own, series)
+
+    def _caption(self, index: int, place: int, series: Series | None) -> tuple[str, str | None]:
+        """A number's label and unit: from beside it, or from above if it is alone in its column."""
+        if series and series.name and series.rows == [index] and index == series.body.start:
+            return series.name, series.unit
+        kinds, label = self._scan.kinds[index], self._scan.label_left_of(index, place)
+        after = self._scan.text(index, place + 1) if kinds[place + 1 : place + 2] == "t" else ""
+        # Words that were read, or that stand before a number that was, are a specimen's.
+        is_read, start = self._is_read[index], max(len(kinds[:place].rstrip("n-")) - 1, 0)
+        label = "" if is_read[start:place].any() else label
+        after = "" if is_read[place + 1 : place + 3].any() else after
+        if is_unit(after):
+            return label, without_brackets(after)
+        return label or after, unit_in(label)
+
+    def _reasons_by_label(self, place: int, run: list[int], series: Series | None) -> list[str]:
+        """A number that is outside the table, and labelled as no specimen, is proven to be none."""
+        captions = [self._caption(index, place, series) for index in run]
+        labels = [label for label, _ in captions]
+        name, unit = "", None
+        if series and (self._is_beside(run[0]) or run[0] in series.body[:LONGEST_SUMMARY]):
+            name, unit = (series.name, series.unit) if len(run) < 3 else (name, unit)
+        reasons = []
+        for (label, own), is_statistic in zip(captions, label_statistics(labels), strict=True):
+            is_setting = names_setting(name) or (names_setting(label) and labels.count(label) == 1)
+            is_setting = is_setting or names_other_quantity("", own or unit)
+            is_statistic = is_statistic or may_name_statistic(name)
+            reasons.append(STATISTICS if is_statistic else SETTING if is_setting else "")
+        return reasons
+
+    def _is_beside(self, index: int) -> bool:
+        return any(table.top <= self._grid.numbers[index] <= table.bottom for table in self._tables)
 
     def _values(self, place: int, rows: list[int]) -> tuple[Array, Array]:
         cells = [self._grid.rows[index][place] for index in rows[:2000]]
         return np.abs(loose_values(cells)), last_digits(cells)
 
-    def _fate_of_run(self, place: int, run: list[int], series: Series | None) -> _Verdict | None:
-        grid, known = self._grid, self._known
-        first, last = grid.header_row or 0, grid.last_row or grid.numbers[-1]
-        if grid.numbers[run[-1]] < first or grid.numbers[run[0]] > last:
-            return "outside data.header_row and data.last_row", True, False
-        if series and any(map(is_curve, series.table)):
-            return CURVE, True, False
-        values, steps = self._values(place, run)
-        labels = {self._scan.label_left_of(index, place) for index in run[:20]}
-        if len(run) < 3 or (
-            len(run) <= 40 and any(may_name_statistic(x) or names_setting(x) for x in labels if x)
-        ):
-            return None
-        if known.pools and repeats(values, known.pools):
-            return "the same results in another order", True, False
-        if len(run) <= 200 and are_statistics(values, steps, known.pools):
+    def _fate_of_stretch(self, place: int, rows: list[int], series: Series | None) -> _Verdict:
+        known, (values, steps) = self._known, self._values(place, rows)
+        if len(rows) > 3 and any(is_copy(values, pool) for pool in known.pools):
+            return "the same results again", True, False
+        if len(rows) <= 200 and are_statistics(values, steps, known.pools):
             return STATISTICS, True, False
-        is_named = (
-            series is not None and series.head is not None and series.body.start >= run[0] - 2
-        )
+        is_named = series and series.header and series.body.start >= rows[0] - 2
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
-        is_other = counts_up(values) or names_other_quantity(name, unit)
+        # Ids and a histogram's classes go up in even steps, which results never do.
+        is_even = len(rows) > 3 and values[1] != values[0] and np.allclose(np.diff(values, 2), 0)
+        is_other = (
+            is_even or (values[0] <= 1 and counts_up(values)) or names_other_quantity(name, unit)
+        )
         is_other = is_other or bool(series and series.is_under_other_quantity)
-        beside = any(x.top <= grid.numbers[run[0]] <= x.bottom for x in self._tables)
-        reason = UNNAMED if beside and not name else UNREAD
+        reason = UNNAMED if self._is_beside(rows[0]) and not name else UNREAD
         return reason, False, not is_other and known.could_be(values, unit)
 
-    def _fate_of_cell(self, index: int, place: int, series: Series | None) -> _Verdict:
-        """A lone number stands apart from the table, so that one more sign is a proof."""
-        scan, (value, step) = self._scan, self._values(place, [index])
-        label, after = scan.label_left_of(index, place), scan.text(index, place + 1)
-        is_beside = any(x.top <= self._grid.numbers[index] <= x.bottom for x in self._tables)
-        is_under = series and (is_beside or index - series.body.start < LONGEST_SUMMARY)
-        above = series if is_under else None
-        unit = without_brackets(after) if is_unit(after) else unit_in(label)
-        unit = unit or (above.unit if above else None)
-        texts = [label or ("" if is_unit(after) else after), above.name if above else ""]
-        is_id = bool(re.search(r"\d\D?$", label)) or hints_at(label, "retest")
-        if any(map(may_name_statistic, texts)):
-            return STATISTICS, True, False
-        if any(map(names_setting, filter(None, texts))) or names_other_quantity("", unit):
-            return SETTING, True, False
+    def _fate_of_lone_number(self, place: int, rows: list[int], series: Series | None) -> _Verdict:
+        (index,), (value, step) = rows, self._values(place, rows)
+        label, unit = self._caption(index, place, series)
+        beside = self._scan.label_left_of(index, place)
+        is_id = label in ("", beside) and (
+            re.search(r"\d\D?$", beside) or hints_at(beside, "retest")
+        )
         # Above the table, a setting stands beside its name, or alone below it.
         is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
-        is_named = bool(label) and not is_id and result_rank(label, unit) < NAMES_A_STRESS
-        is_named |= bool(
-            above and above.name and len(above.rows) == 1 and above.rank < NAMES_A_STRESS
-        )
-        if is_above and is_named:
+        is_in_results = series and series.rows[1:] and series.rank > 1
+        is_named = label and not is_id and result_rank(label, unit) < NAMES_A_STRESS
+        if is_above and is_named and not is_in_results:
             return SETTING, True, False
         if not is_id and are_statistics(value, step, self._known.pools):
             return STATISTICS, True, False
         # Split at blanks, a sentence has numbers too.
-        is_prose = self._grid.delimiter == " " and scan.kinds[index][place] != "n"
+        is_prose = self._grid.delimiter == " " and self._scan.kinds[index][place] != "n"
         is_title = is_above and len(self._grid.kinds[index].strip()) == 1
         return UNREAD, False, not (is_prose or is_title) and self._known.could_be(value, unit)
 

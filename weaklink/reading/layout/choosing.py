@@ -53,14 +53,14 @@ def proposed_layout(grid: Grid, results: Sequence[str], detector: str | None = N
         raise OnlyCurves(one_curve(grid.name))
     best = found[0][1]
     _refuse_unmet_list(grid, results, best)
-    alike = {name: x for name, x in found[::-1] if x.evidence > best.evidence - _ALIKE}
+    alike: dict[str, Layout] = {}
+    for name, layout in (each for each in found if each[1].evidence > best.evidence - _ALIKE):
+        alike.setdefault(name, layout)
     if len({tuple(block.cells for block in x.blocks) for x in alike.values()}) > 1:
-        ways = [
-            f"{name} ({listing(x.cells for x in alike[name].blocks)})" for name in sorted(alike)
-        ]
+        ways = [f"{name} ({listing(x.cells for x in alike[name].blocks)})" for name in alike]
         problem = f"Its specimens could be read in several ways: {listing(ways)}."
         raise InputError(f"{grid.name}: {problem} Choose one by its name with data.layout.").at(
-            key="data.layout", options=sorted(alike), problem=problem, table=grid.name
+            key="data.layout", options=list(alike), problem=problem, table=grid.name
         )
     return best
 

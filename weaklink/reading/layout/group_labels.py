@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import compress, pairwise, zip_longest
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from weaklink.reading.cells import as_text, filled
 from weaklink.reading.labels import is_aside, may_name_statistic, without_unit
 from weaklink.reading.layout.headers import is_units_row
 from weaklink.reading.layout.series import Series
+from weaklink.reading.layout.statistics import Array
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import name_lots
 
@@ -21,6 +22,8 @@ _MOST_TITLE_ROWS = 14
 
 # The cell or cells of a text, for each piece; None where a piece has none.
 Level = Sequence[Area | None]
+# The cells that name each piece's group, or a made-up text.
+Groups = list[list[Area] | str]
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,31 @@ class Piece:
     title: int | None
 
 
-def group_labels(pieces: Sequence[Piece]) -> tuple[list[list[Area] | str], Level | None]:
-    """Each piece's group, as cells or a made-up text; and its lot, if there are lots within groups.
+def group_labels(pieces: Sequence[Piece]) -> tuple[Groups, Level | None]:
+    """Each piece's group; and its lot, if there are lots within groups."""
+    begins = [True, *(not _is_next_page(*pair) for pair in pairwise(pieces))]
+    groups, lots = _labels(list(compress(pieces, begins)))
+    owners = np.cumsum(begins) - 1
+    return [groups[at] for at in owners], lots and [lots[at] for at in owners]
 
-    A row of titles counts only if it tells pieces apart that the nearer rows do not.
-    """
+
+def _is_next_page(last: Piece, piece: Piece) -> bool:
+    """Whether it repeats the header, under no title of its own, and its ids go on."""
+    old, new = last.series, piece.series
+    if piece.title is not None or old.head == new.head or old.name != new.name:
+        return False
+    titles = (new.scan.grid.text(area) for area in _titles(piece) if area)
+    is_numbered_on = _id_numbers(piece)[0] - 1 in _id_numbers(last)
+    return is_numbered_on and all(map(_PAGE_OR_DATE.search, titles))
+
+
+def _id_numbers(piece: Piece) -> Array:
+    ids = (piece.series.scan.text(index, piece.places.start) for index in piece.series.rows)
+    return loose_values(re.sub(r"^\D*", "", each) for each in ids)
+
+
+def _labels(pieces: Sequence[Piece]) -> tuple[Groups, Level | None]:
+    """A row of titles counts only if it tells pieces apart that the nearer rows do not."""
     grid = pieces[0].series.scan.grid
     titles = list(zip_longest(*map(_titles, pieces)))
     first = pieces[0].series.head
@@ -79,12 +102,7 @@ def _numbered_anew(pieces: Sequence[Piece]) -> bool:
 
 def _numbered_on(pieces: Sequence[Piece]) -> bool:
     """Whether tables side by side go on with the ids of the last, as one wrapped list does."""
-    ids = [
-        piece.series.scan.text(index, piece.places.start)
-        for piece in pieces
-        for index in piece.series.rows
-    ]
-    return bool((np.diff(loose_values(ids)) == 1).all())
+    return bool((np.diff(np.concatenate(list(map(_id_numbers, pieces)))) == 1).all())
 
 
 def _name_area(piece: Piece) -> Area | None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from weaklink.reading.cells import Row, as_text, cell_at, filled
@@ -22,6 +22,7 @@ class Heading(NamedTuple):
     place: int
 
 
+@lru_cache(maxsize=4096)
 def is_units_row(row: Row) -> bool:
     cells = filled(row)
     if not cells or any(map(is_value, cells)):

@@ -1,9 +1,10 @@
 """Choosing the series that hold the specimens' results."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
+from string import digits
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from weaklink.reading.labels import (
 from weaklink.reading.layout.curves import is_curve
 from weaklink.reading.layout.headers import Heading
 from weaklink.reading.layout.series import Scan, Series, counts_up
-from weaklink.reading.layout.statistics import equals, last_digits, statistics_of
+from weaklink.reading.layout.statistics import Array, are_statistics, is_copy, last_digits
 from weaklink.reading.names import bare_name, count_expected, split_unit, squash, unit_in
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import named_role
@@ -59,7 +60,7 @@ def find_results(scan: Scan) -> Results | None:
     if not (rest := rest if curves else rest or scan.series):
         return None
     found = _asked_for(scan.results, rest) or _likeliest(rest)
-    strengths = [each for each in found.series if not each.is_under_other_quantity]
+    strengths = [x for x in found.series if not (x.is_under_other_quantity or x.is_quoted)]
     found.series = _without_copies(strengths or found.series)
     return found
 
@@ -73,7 +74,11 @@ def _asked_for(names: Sequence[str], series: list[Series]) -> Results | None:
     own = [each for each in series if each.is_called(names)]
     if names[1:]:
         own = own or [x for x in series if not x.header and str(x.place + 1) in names]
-        return Results(own, ASKED_FOR, GATHERED, replicates=_are_replicates(own)) if own else None
+        return (
+            Results(own, ASKED_FOR, GATHERED, replicates={*_replicates(own)} >= {*own})
+            if own
+            else None
+        )
     # Beside 'Strength (MPa)', the same may stand in psi.
     exact = [each for each in own if each.name == names[0]] or own[:1]
     own = [x for x in own if all(x.head != y.head or x.name == y.name for y in exact)]
@@ -114,9 +119,8 @@ def _likeliest(series: list[Series]) -> Results:
                 return found
     evidence = NAMED if best.rank else HEADED if best.header else BARE
     peers = peers_of(best)
-    together = sorted([best, *peers], key=lambda each: each.place)
-    if _are_replicates(together):
-        return Results(together, evidence, GATHERED, replicates=True)
+    if replicates := _replicates(sorted([best, *peers], key=lambda each: each.place)):
+        return Results(replicates, evidence, GATHERED, replicates=True)
     own = [x for x in series if x.header and bare_name(x.name) == bare_name(best.name)] or [best]
     own = [x for x in own if x.unit == best.unit or x.head != best.head]
     chosen = _with_other_tables(own, series)
@@ -153,10 +157,8 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
         members[:0] = [x for x in left if not any(has_unit(y.text) for y in _over(x))]
     if len(members) < 2:
         return None
-    if replicates := _are_replicates(members):
-        # A summary or a list of settings below them holds no more of them.
-        members = [x for x in members if _are_replicates([y for y in members if y.head == x.head])]
-    return Results(members, evidence, text, unit_in(text), replicates)
+    replicates = _replicates(members)
+    return Results(replicates or members, evidence, text, unit_in(text), bool(replicates))
 
 
 def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
@@ -184,22 +186,26 @@ def is_row_statistic(series: Series) -> bool:
     return len(before) > 1 or (len(series.rows) == 1 and any(x.rows[1:] for x in before))
 
 
-def _are_replicates(members: list[Series]) -> bool:
-    """Whether they are numbered specimens, and an earlier column names each row's group."""
-    members = [each for each in members if each.head == members[0].head]
-    stems = {re.sub(r"\d+$", "", split_unit(each.name)[0]) for each in members}
-    tails = [re.sub(r"^\D+", "", split_unit(each.name)[0]) for each in members]
-    if len(members) < 3 or len(stems) > 1 or not counts_up(loose_values(tails)):
-        return False
-    place = group_place(members[0])
-    if place is None or named_role(stems.pop()) in ("condition", "batch", "panel"):
-        return False
-    first = members[0]
+def _replicates(members: list[Series]) -> list[Series]:
+    """Those that are numbered specimens, if an earlier column names each row's group.
+
+    Columns after them hold statistics, and so do tables below that are not numbered.
+    """
+    first, heads = members[0], {each.head for each in members}
+    names = {x: split_unit(x.name)[0] for x in first.scan.series if x.head in heads}
+    stem = names[first].rstrip(digits)
+    numbered = [each for each in names if names[each].rstrip(digits) == stem]
+    numbered.sort(key=lambda each: (each.head or 0, each.place))
+    turns = loose_values(names[x].removeprefix(stem) for x in numbered if x.head == first.head)
+    place = group_place(first)
+    if len(turns) < 3 or not counts_up(turns) or place is None or not first.header:
+        return []
     labels = [first.scan.text(index, place) for index in first.rows[:50]]
-    is_condition = first.header and named_role(first.header.name(place)) in ("condition", "batch")
-    shapes = Counter(map(shape, labels))
-    are_ids = "0" in (usual := max(shapes, key=shapes.__getitem__)) and usual.endswith("0")
-    return bool(is_condition or not are_ids or len(labels) < len(members))
+    are_ids = Counter(map(shape, labels)).most_common(1)[0][0].endswith("0")
+    are_sets = named_role(first.header.name(place)) in ("condition", "batch", "date")
+    rows_are_groups = are_sets or not are_ids or len(labels) < len(turns)
+    columns_are_groups = named_role(stem) in ("condition", "batch", "panel")
+    return numbered if rows_are_groups and not columns_are_groups else []
 
 
 def group_place(series: Series) -> int | None:
@@ -227,57 +233,31 @@ def _common_name(series: list[Series]) -> str:
 
 
 def _without_copies(series: list[Series]) -> list[Series]:
-    """Less those that only sort the others' results again, or summarise them."""
+    """Less the later tables that only give the others' results again, or summarise them."""
     kept = list(series)
-    for each in series[::-1] if series[1:] else ():
-        others = [x for x in kept if x != each]
-        is_later_table = others and (each.head != others[0].head or _has_own_columns(each))
-        if is_later_table and (
-            repeats(each.values, [x.values for x in others]) or _summarises(each, others)
-        ):
+    for each in series[:0:-1]:
+        others, kinds = [x for x in kept if x != each], each.scan.kinds[each.head or 0]
+        stands_apart = each.head is not None and " " in kinds[: each.place].strip()
+        if (each.head != others[0].head or stands_apart) and _is_made_from(each, others):
             kept = others
     return kept
 
 
-def _has_own_columns(series: Series) -> bool:
-    header = series.header
-    return bool(header and " " in series.scan.kinds[header.at][: series.place].strip())
-
-
-def repeats(values: np.ndarray, others: Sequence[np.ndarray]) -> bool:
-    """Whether the numbers are all those of another series, or of all the others, in a new order."""
-    ours = Counter(values.round(9).tolist())
-    for theirs in (*others, np.concatenate(others)):
-        common = (ours & Counter(theirs.round(9).tolist())).total()
-        is_reordered = len(values) != len(theirs) or bool((values != theirs).any())
-        is_sorted = len(set(np.sign(np.diff(values))) - {0}) == 1
-        if common == len(values) >= max(4, 0.6 * len(theirs)) and is_reordered and is_sorted:
-            return True
-    return False
-
-
-def _summarises(series: Series, others: list[Series]) -> bool:
-    if len(series.rows) > max(len(each.rows) for each in others) / 2:
+def _is_made_from(series: Series, others: list[Series]) -> bool:
+    values, theirs = series.values, [each.values for each in others]
+    if len(values) > 3 and any(is_copy(values, x) for x in (*theirs, np.concatenate(theirs))):
+        return True
+    if len(values) > max(map(len, theirs)) / 2:
         return False
-    pools = [pool for each in others for pool in pools_of(each)]
     cells = [series.scan.grid.rows[index][series.place] for index in series.rows]
-    return are_statistics(np.abs(series.values), last_digits(cells), pools)
+    return are_statistics(np.abs(values), last_digits(cells), [*chain(*map(_pools, others))])
 
 
-def pools_of(series: Series) -> list[np.ndarray]:
+def _pools(series: Series) -> Iterator[Array]:
     """Its numbers: all of them, and those of each label in the columns of words."""
     scan, values = series.scan, np.abs(series.values)
-    pools = [values]
+    yield values
     for place in range(min(scan.grid.width, 30)):
         labels = np.array([scan.text(index, place) for index in series.rows])
         if 1 < len(set(labels)) <= min(len(labels) / 3, 40):
-            pools += [values[labels == label] for label in set(filled(labels))]
-    return pools
-
-
-def are_statistics(values: np.ndarray, steps: np.ndarray, pools: Sequence[np.ndarray]) -> bool:
-    """Whether each number equals some statistic of some pool."""
-    pools = [pool[np.isfinite(pool)] for pool in pools]
-    known = [x for pool in pools if len(pool) > 1 for x in statistics_of(pool).values()]
-    pairs = zip(values, steps, strict=True)
-    return all(any(equals(value, step, exact) for exact in known) for value, step in pairs)
+            yield from (values[labels == label] for label in set(filled(labels)))

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink.reading.labels import may_name_statistic, shape
+from weaklink.reading.labels import earlier_id, label_statistics, may_name_statistic, shape
 from weaklink.reading.layout.series import Series
-from weaklink.reading.layout.statistics import Numbers, last_digits
+from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.layout.summaries import Numbers
 from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import hints_at
 
@@ -29,6 +30,10 @@ class RowSigns:
         near = [place for place in others if place in own] or others
         before = (place for place in near if place < series.place)
         self.id_place = next(filter(self._is_mostly_filled, before), None)
+        # Statistics have a width too, so only an empty cell there tells anything.
+        self._ids_are_measured = any(
+            x.place == self.id_place and x.is_measured for x in series.table
+        )
         self._label_places = [*near[:_MOST_LABEL_COLUMNS], *self._unnamed_edges(others)]
 
     def _is_mostly_filled(self, place: int) -> bool:
@@ -37,14 +42,19 @@ class RowSigns:
 
     def _unnamed_edges(self, others: list[int]) -> list[int]:
         """A label may also stand right beside the table, under no header."""
+        header, columns = self._series.header, self._scan.columns
         left, right = min([*others, self._series.place]) - 1, max(self._own) + 1
-        while len(self._own) == 1 and right in self._numeric:
+        while right < len(columns) and (
+            len(self._own) == 1 if right in self._numeric else header and header.name(right)
+        ):
             right += 1
         # One that follows another group's number is that number's.
         edges = [right] if left - 1 in self._numeric else [left, right]
-        header, width = self._series.header, self._scan.grid.width
-        free = (place for place in edges if 0 <= place < width and place not in others)
-        return [place for place in free if not (header and header.name(place))]
+        free = [x for x in edges if 0 <= x < len(columns) and not (header and header.name(x))]
+        # Between tables side by side, a table's own labels go on to its last row.
+        rows = self._series.rows[-_FOOT_ROWS:]
+        lowest = {x: max((at for at in rows if columns[x][at] == "t"), default=0) for x in free}
+        return [place for place in free if lowest[place] == max(lowest.values())]
 
     def id(self, index: int) -> str:
         return "" if self.id_place is None else self._scan.text(index, self.id_place)
@@ -74,40 +84,30 @@ class RowSigns:
         rows, numbers.steps[seen] = rows[seen], last_digits(cells[seen])
         ids, labels = [self.id(x) for x in rows], [list(self.labels(x)) for x in rows]
         in_pattern = _in_pattern(ids)
-        has_ids = in_pattern.mean() >= 0.5
-        counts = Counter(text for each in labels for text in each)
-        is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
-        labelled = self._labelled(labels, counts) & ~is_retest
-        usual = ((in_pattern & has_ids) | is_retest) & ~labelled
-        numbers.labelled[seen], numbers.usual[seen] = labelled, usual
-        if has_ids or self.id_place is None:
-            numbers.odd[seen] = ~usual & (has_ids or [bool(each) for each in labels])
+        is_filled = in_pattern.mean() >= 0.5
+        has_ids = is_filled and not self._ids_are_measured
         # Beside longer groups, a column's gap is no empty row. A lost specimen keeps its id.
-        numbers.apart[seen] = [
-            grid.follows_gap(index) or (has_ids and not own) or (skips and not self.id(index - 1))
+        apart = [
+            grid.follows_gap(index) or (is_filled and not own) or (skips and not self.id(index - 1))
             for index, own, skips in zip(rows, ids, np.diff(rows, prepend=rows[0]) > 1, strict=True)
         ]
+        is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
+        labelled = _labelled(labels, apart, {self.id(index - 1) for index in rows}) & ~is_retest
+        usual = ((in_pattern & has_ids) | is_retest) & ~labelled
+        numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart
+        if is_filled or self.id_place is None:
+            numbers.odd[seen] = ~usual & (has_ids or [bool(each) for each in labels])
         return numbers
 
-    def _labelled(self, labels: list[list[str]], counts: Counter[str]) -> np.ndarray:
-        """Which rows are labelled as statistics."""
-        named = {text: count for text, count in counts.items() if may_name_statistic(text)}
-        times, total = Counter(named.values()), len(self._series.rows)
 
-        def is_rare(text: str, count: int) -> bool:
-            """Such a label comes once for each group. A grade such as 'average' fills many rows."""
-            has_fellows = times[count] > 1 and count * 4 <= total
-            return count == 1 or has_fellows or (len(text) > 3 and count * 5 <= total)
-
-        rare = {text for text, count in named.items() if is_rare(text, count)}
-        # Among ids such as SA, SB and SC, the symbol SD is one more.
-        rare -= {x for x in rare if sum(earlier_id(x, n) in counts for n in (1, 2, 3)) > 1}
-        return np.array([not rare.isdisjoint(each) for each in labels])
-
-
-def earlier_id(label: str, steps: int) -> str:
-    """What a lettered id this many rows above would be."""
-    return label[:-1] + chr(max(ord(label[-1]) - steps, 0))
+def _labelled(labels: list[list[str]], apart: list[bool], ids: set[str]) -> np.ndarray:
+    """Which rows are labelled as statistics."""
+    likeliest = [max(each, key=may_name_statistic, default="") for each in labels]
+    labelled, texts = np.array(label_statistics(likeliest)), ids.union(*labels)
+    # Among ids such as SA, SB and SC, the symbol SD is one more.
+    for at in np.flatnonzero(labelled[1:]) + 1:
+        labelled[at] = apart[at] or labelled[at - 1] or earlier_id(likeliest[at]) not in texts
+    return labelled
 
 
 def _in_pattern(ids: list[str]) -> np.ndarray:

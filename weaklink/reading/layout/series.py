@@ -8,33 +8,30 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from weaklink import units
-from weaklink.reading.cells import Cell, Row, as_text, cell_at, filled
+from weaklink.reading.cells import Cell, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import (
     is_aside,
     is_comment,
-    is_title_row,
-    may_name_statistic,
+    label_statistics,
     names_other_quantity,
+    names_setting,
     names_statistic,
     result_rank,
-    shape,
     without_comment_mark,
 )
-from weaklink.reading.layout.headers import Header, is_units_row
-from weaklink.reading.names import bare_name, count_expected, unit_in
+from weaklink.reading.layout.headers import Header
+from weaklink.reading.layout.statistics import Array
+from weaklink.reading.layout.top import Top
+from weaklink.reading.names import count_expected, unit_in
 from weaklink.reading.numbers import is_value, loose_values, size_ratio, typical_size
-from weaklink.reading.vocabulary import named_role
-
-Array = NDArray[np.float64]
+from weaklink.reading.vocabulary import hints_at, named_role
 
 # A header is looked for this far above the first number: past units, rules and spoilt tests.
 _REACH = 12
 _TEXT_OVER_NUMBER = re.compile(r"(?<![t -])[t -]*+(?=n)")
-_SYMBOL = re.compile(r"[^\W\d_](\d\d?|_\w{1,4})?")
 
 
 @dataclass(eq=False)
@@ -95,7 +92,7 @@ class Series:
         over = self.header.over(self.place)[:1] if self.header and not self.rank else []
         return any(named_role(each.text) == "property" and unit_in(each.text) for each in over)
 
-    @property
+    @cached_property
     def may_be_results(self) -> bool:
         """Whether its numbers are measured, and its name does not rule strengths out."""
         is_id = named_role(self.name) == "id" and not re.search(r"\d|\b[A-Z]$", self.name)
@@ -114,15 +111,32 @@ class Series:
 
     @cached_property
     def is_summary(self) -> bool:
-        """Whether its rows are labelled as statistics."""
+        """Whether its rows are labelled as statistics, or as settings of several kinds."""
         labels = [self.scan.label_left_of(index, self.place) for index in self.rows[:20]]
-        return len(set(filter(may_name_statistic, labels))) > 0.7 * len(labels)
+        found = label_statistics(labels)
+        # Groups such as 'Material A' are named like settings, but none by a quantity.
+        if any(names_other_quantity(x, unit_in(x)) or hints_at(x, "limit") for x in labels):
+            settings = (names_setting(x) and labels.count(x) == 1 for x in labels)
+            found = list(map(max, found, settings))
+        return any(found[:2]) and sum(found) > 0.7 * len(labels)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether its header names a quantity."""
+        return bool(self.rank or names_other_quantity(self.name, self.unit))
+
+    @property
+    def is_quoted(self) -> bool:
+        """Whether a title above it says that its numbers are from the literature or a datasheet."""
+        over = self.header.over(self.place)[:1] if self.header else []
+        return any(hints_at(each.text, "quoted") for each in over)
 
 
 def counts_up(values: Array) -> bool:
     """Whether they begin as the numbers of specimens do."""
     steps = np.diff(values[:12])
-    return len(steps) > 0 and values[0] % 1 == 0 and bool((steps == 1).mean() >= 0.7)
+    is_long = len(steps) > 2 or (len(steps) > 0 and values[0] <= 1)
+    return is_long and values[0] % 1 == 0 and bool((steps == 1).mean() >= 0.7)
 
 
 class Scan:
@@ -137,9 +151,10 @@ class Scan:
         self.told = grid.numbers.index(grid.header_row) if grid.header_row else None
         self.kinds = list(grid.kinds)
         self._mask_prose()
-        self.numbered_headers = sorted(set(self._headers_with_numbers()))
-        for index in self.numbered_headers:
-            self.kinds[index] = re.sub("[n-]", "t", self.kinds[index])
+        self.numbered_headers = dict(self._headers_with_numbers())
+        for index, stop in self.numbered_headers.items():
+            kinds = self.kinds[index]
+            self.kinds[index] = re.sub("[n-]", "t", kinds[:stop]) + kinds[stop:]
         flat = "".join(self.kinds)
         self.columns = [flat[place :: grid.width] for place in range(grid.width)]
 
@@ -173,33 +188,33 @@ class Scan:
         places = {str(place + 1) for place in range(self.grid.width)}
         return len(self.results) > 1 or any(is_value(x) for x in {*self.results} - places)
 
-    def _headers_with_numbers(self) -> Iterator[int]:
-        """Groups may be named by numbers, such as temperatures."""
-        if self.told is not None:
-            yield self.told
+    def _headers_with_numbers(self) -> Iterator[tuple[int, int]]:
+        """The index of each row that names groups or specimens by numbers, and where it ends."""
+        rows, width = self.grid.rows, self.grid.width
         for index, (kinds, below) in enumerate(pairwise(self.kinds[:2000])):
-            above = self.kinds[index - 1] if index else ""
             if "n" not in kinds or "n" not in below:
                 continue
-            texts = [as_text(cell) for cell in self.grid.rows[index]]
-            is_listed = self._are_results_named_by_numbers and {*self.results} <= {*texts}
-            if not all(re.fullmatch(r"\D*|-?\d+", text) for text in texts) and not is_listed:
+            texts = [as_text(cell) for cell in rows[index]]
+            if self._are_results_named_by_numbers and {*self.results} <= {*texts}:
+                yield index, width
                 continue
-            lead = len(below) - len(below.lstrip())
+            # Another table may stand beyond the first column that is empty in both rows.
+            lead, ends = len(below) - len(below.lstrip()), range(kinds.index("n"), width)
+            stop = next((at for at in ends if kinds[at] == below[at] == " "), width)
+            above, texts = self.kinds[index - 1][:stop] if index else "", texts[:stop]
+            numbers = [text for text, kind in zip(texts, kinds, strict=False) if kind == "n"]
+            is_first = "n" not in above or self.grid.follows_gap(index)
+            if not (is_first and numbers[1:] and all(x.lstrip("-").isdigit() for x in numbers)):
+                continue
+            has_digits = any(re.search(r"\d", text) for text in {*texts} - {*numbers})
             over_ids = kinds[lead] + below[lead] == "tn" and named_role(texts[lead]) == "id"
             under_name = kinds[lead] == " " and above[lead : lead + 1] == "t" and "n" not in above
-            is_first = not index or "n" not in above or self.grid.follows_gap(index)
-            numbers = [text for text in texts if text.isdigit()]
-            in_turn = len(numbers) > 2 and numbers == [str(at + 1) for at in range(len(numbers))]
-            in_turn = (
-                in_turn
-                and kinds[lead] == "t"
-                and not counts_up(loose_values(self.grid.rows[index + 1][lead + 1 :]))
-            )
-            if is_listed or (
-                is_first and kinds.count("n") > 1 and (over_ids or under_name or in_turn)
-            ):
-                yield index
+            in_turn = numbers[2:] and numbers == [str(at + 1) for at in range(len(numbers))]
+            in_turn = in_turn and not counts_up(loose_values(rows[index + 1][lead + 1 :]))
+            if (in_turn and kinds[lead] == "t") or ((over_ids or under_name) and not has_digits):
+                yield index, width if "n" in below[stop:] and not in_turn else stop
+        if self.told is not None:
+            yield self.told, width
 
     @cached_property
     def series(self) -> list[Series]:
@@ -214,7 +229,7 @@ class Scan:
                 continue
             first = run.end() + start
             rows = [index for index in range(run.start() + start, first) if kinds[index] == "t"]
-            top = _Top(self, place, first, rows[-_REACH:])
+            top = Top(self, place, first, rows[-_REACH:])
             head = self.told if self.told is not None and not found else top.head
             if found and (head is None or not top.begins_table(found[-1], head)):
                 continue
@@ -231,124 +246,3 @@ class Scan:
         heads = (each.head for each in self.series if each.name == series.name)
         rows = self.grid.rows[: next(heads) or 0][-50:]
         return {next((x for x in filled(row) if not is_value(x)), "") for row in rows} - {""}
-
-
-class _Top:
-    """The rows of words above a column's numbers, which begin in the row at `first`.
-
-    Other tables may stand beside it, so a row is judged only between the nearest empty columns.
-    """
-
-    def __init__(self, scan: Scan, place: int, first: int, rows: list[int]) -> None:
-        self._scan, self._grid, self._place, self._first, self._rows = (
-            scan,
-            scan.grid,
-            place,
-            first,
-            rows,
-        )
-        near = slice(rows[-1] if rows else first, first + 3)
-        start, stop = place, place + 1
-        while start and scan.columns[start - 1][near].strip():
-            start -= 1
-        while stop < scan.grid.width and scan.columns[stop][near].strip():
-            stop += 1
-        self._places = slice(start, stop)
-
-    def _kinds(self, index: int) -> str:
-        return self._scan.kinds[index][self._places]
-
-    def _cells(self, index: int) -> Row:
-        return self._grid.rows[index][self._places]
-
-    def _over_numbers(self, index: int) -> str:
-        """The kinds of a row's cells in the columns where the first specimen has numbers."""
-        pairs = zip(self._kinds(index), self._kinds(self._first), strict=True)
-        return "".join(ours for ours, theirs in pairs if theirs == "n")
-
-    def _is_expected(self, index: int) -> bool:
-        return count_expected((self._scan.text(index, self._place),), self._scan.expected) > 0
-
-    def _says_results(self, index: int) -> bool:
-        text = self._scan.text(index, self._place)
-        return self._is_expected(index) or result_rank(text, unit_in(text)) > 0
-
-    def _is_specimen(self, index: int) -> bool:
-        """Whether a row with words in place of a result is like the first row that has one."""
-        if index in self._scan.numbered_headers:
-            return False
-        ours, theirs = (shape(as_text(cell_at(self._cells(x), 0))) for x in (index, self._first))
-        over = self._over_numbers(index)
-        is_beside_statistic = "tn" in self._kinds(index)[-2:] and over.count("t") > 1
-        return ("n" in over and not is_beside_statistic) or ("0" in ours and ours == theirs)
-
-    @property
-    def head(self) -> int | None:
-        """The row that names the numbers."""
-        words = [x for x in self._rows if self._says_results(x) or not self._is_specimen(x)]
-        while words[1:] and self._is_below_names(words[-1], words[-2]):
-            words.pop()
-        # A lone title over several columns of numbers is the name of none.
-        over = self._over_numbers(words[-1]) if words else ""
-        is_title = over.count(" ") > 1 and len(filled(self._cells(words[-1]))) == 1
-        return words[-1] if words and not (is_title and not self._says_results(words[-1])) else None
-
-    def _is_below_names(self, index: int, upper: int) -> bool:
-        """Whether a row of words holds units, symbols or a section's title, under the names."""
-        ours, theirs = (filled(self._cells(each)) for each in (index, upper))
-        is_adjacent = not self._grid.follows_gap(index)
-        if self._is_expected(index) or is_units_row(self._cells(index)):
-            return is_adjacent and not self._is_expected(index)
-        if self._says_results(index):
-            return False
-        is_named = self._says_results(upper) or is_units_row(self._cells(upper))
-        if "n" in self._kinds(upper):
-            return False
-        whole = zip(self._scan.kinds[index], self._scan.kinds[self._first], strict=True)
-        if is_title_row(self._cells(index)) and (ours[1:] or list(whole).count(("t", "n")) < 2):
-            is_header = len(ours) < len(theirs) <= len(self._kinds(self._first))
-            # 'MOR' and 'Strength (MPa)' are names, and 'Strength of pine' may be a title.
-            name = self._scan.text(upper, self._place)
-            return is_header or (is_named and (bool(unit_in(name)) or " " not in name))
-        if self._scan.kinds[upper].count("t") == 1 < self._scan.kinds[index].count("t"):
-            return False
-        pairs = zip(self._kinds(index), self._kinds(upper), strict=True)
-        is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs and is_adjacent
-        are_symbols = all(_SYMBOL.fullmatch(as_text(cell)) for cell in ours)
-        return is_full and (are_symbols or (is_named and self._grid.is_aligned))
-
-    def header(self, head: int) -> Header:
-        """The header at `head`, with those of the rows below it that belong to it."""
-        lower = []
-        for index in () if self._grid.is_frame else range(head + 1, min(self._first, head + 5)):
-            kinds = self._kinds(index)
-            has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and index in self._rows
-            is_label = has_no_id or self._over_numbers(index).count("t") > 1
-            is_label = is_label and "n" not in kinds and not self._is_specimen(index)
-            is_label = is_label and not as_text(self._cells(index)[0]).endswith(":")
-            if is_label or is_units_row(self._cells(index)):
-                lower.append(index)
-            elif kinds.strip():
-                break
-        return Header(self._grid, head, tuple(lower), (self._places.start, self._places.stop))
-
-    def begins_table(self, last: Series, head: int) -> bool:
-        """Whether words among a series' numbers head another, and are no remark on a specimen."""
-        name, over = self._scan.text(head, self._place), self._over_numbers(head)
-        if "±" in name and name[0].isdigit():
-            return False
-        if (
-            last.header is None
-            or bare_name(name) == bare_name(last.name)
-            or self._says_results(head)
-        ):
-            return True
-        if over.count("t") > 1 and is_units_row(self._cells(self._first - 1)):
-            return True
-        is_named = last.rank or last.is_called(self._scan.expected)
-        if is_title_row(self._cells(head)):
-            is_lone = len(filled(self._cells(last.header.at))) == 1 or len(over) == 1
-            return is_lone and not is_named
-        is_apart = self._grid.follows_gap(head) or "n" not in self._kinds(head - 1)
-        is_short = self._scan.columns[self._place].count("n", last.body.start, head) < 4
-        return " " not in over and (is_apart or over.count("t") > 1 or (is_short and not is_named))

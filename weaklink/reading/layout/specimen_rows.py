@@ -6,21 +6,23 @@ from itertools import groupby
 
 from weaklink.reading.cells import as_text, filled
 from weaklink.reading.labels import (
+    earlier_id,
     is_title_row,
     may_name_statistic,
     names_setting,
     names_statistic,
     shape,
 )
-from weaklink.reading.layout.row_signs import RowSigns, earlier_id
+from weaklink.reading.layout.row_signs import RowSigns
 from weaklink.reading.layout.series import Series
-from weaklink.reading.layout.statistics import LONGEST_SUMMARY, Numbers
+from weaklink.reading.layout.summaries import Numbers
 from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import size_ratio, typical_size
 from weaklink.reading.vocabulary import hints_at, named_role
 
 STATISTICS, SETTING = "statistics of the specimens", "a setting or a limit"
 _BELOW, _OTHER_QUANTITY = "it stands below the table", "another quantity, by its title and unit"
+_QUOTED = "quoted from elsewhere, by its title"
 # A closing number with an odd label, and this many times off the rest, is no result.
 _FAR_OFF = 8
 
@@ -67,27 +69,24 @@ class SpecimenRows:
         cells = self._grid.rows[index][max(self._places[0] - 1, 0) : self._places[-1] + 2]
         if not is_title_row(cells):
             return False
-        text, below = (
-            as_text(filled(cells)[0]),
-            self._series.body[index + 1 - self._series.body.start :],
-        )
-        ids = [shape(self._signs.id(each)) for each in below[:2] if self._kinds[each] == "n"]
-        is_id = ("0" in shape(text) and shape(text) in ids) or self._is_next_id(index, text)
+        text, below = as_text(filled(cells)[0]), range(index + 1, self._series.body.stop)[:2]
+        ids = [self._signs.id(each) for each in below if self._kinds[each] == "n"]
+        # A specimen with no result has nothing but its id.
+        is_id = "0" in shape(text) and shape(text) in map(shape, ids)
+        is_id = is_id or text in map(earlier_id, ids)
         heads_settings = any(each.endswith(":") for each in ids)
         return bool(ids) and not (is_id or heads_settings or names_statistic(text))
-
-    def _is_next_id(self, index: int, text: str) -> bool:
-        """Whether it goes on with lettered ids, as a specimen does that has no result."""
-        before = (self._signs.id(index - step) for step in (1, 2))
-        return all(x == earlier_id(text, step) for step, x in enumerate(before, start=1))
 
     def _section(self, title: int | None, body: range) -> Section:
         rows = [index for index in body if self._kinds[index] == "n"]
         name = "" if title is None else as_text(filled(self._grid.rows[title])[-1])
         if named_role(name) == "property" and unit_in(name):
             return Section(title, [], dict.fromkeys(rows, (_OTHER_QUANTITY, True)))
+        if hints_at(name, "quoted"):
+            return Section(title, [], dict.fromkeys(rows, (_QUOTED, False)))
         numbers = self._signs.numbers(rows)
-        fates = _summaries(numbers) if self._scan.results else {}
+        summaries = numbers.summaries() if self._scan.results else {}
+        fates = {at: (STATISTICS if x else _BELOW, x) for at, x in summaries.items()}
         fates |= self._foot(rows, numbers, fates) if self._grid.last_row is None else {}
         section = Section(title, left_out={rows[at]: fate for at, fate in fates.items()})
         in_one_cell = (x for x in body if self._kinds[x] == "t" and self._is_mean_with_sd(x))
@@ -102,7 +101,9 @@ class SpecimenRows:
         return section
 
     def _is_mean_with_sd(self, index: int) -> bool:
-        is_labelled = any(may_name_statistic(each.split()[0]) for each in self._signs.labels(index))
+        is_labelled = any(
+            "±" in x or may_name_statistic(x.split()[0]) for x in self._signs.labels(index)
+        )
         return is_labelled and "±" in self._scan.text(index, self._series.place)
 
     def _foot(self, rows: list[int], numbers: Numbers, known: Fates) -> Fates:
@@ -119,7 +120,7 @@ class SpecimenRows:
             is_far = size_ratio(numbers.values[at] or typical, typical) > _FAR_OFF
             is_unlike = stands_out or bool(found) or label.endswith(":")
             if numbers.labelled[at] and (stands_out or names_statistic(label)):
-                found[at] = STATISTICS, stands_out or at + 1 in found
+                found[at] = STATISTICS, stands_out or at + 1 in found | known
             elif not numbers.usual[at] and is_unlike and self._is_setting(rows[at]):
                 found[at] = SETTING, True
             elif at in known or (numbers.odd[at] and is_far and stands_out):
@@ -134,11 +135,12 @@ class SpecimenRows:
         # A row of results may be labelled by its condition, such as 'Aged'.
         if self._grid.kinds[index].count("n") > 2 and not hints_at(label, "limit"):
             return False
+        if self._signs.id_place is None:
+            # Without ids, words further along the row are a remark.
+            beside = self._scan.label_left_of(index, self._series.place)
+            label = beside if beside or self._places[1:] else label
         is_twin = label in self._scan.preamble(self._series)
-        is_in_ids = self._signs.id_place is not None or len(self._places) == 1
-        return (
-            bool(label) and is_in_ids and (label.endswith(":") or names_setting(label) or is_twin)
-        )
+        return bool(label) and (label.endswith(":") or names_setting(label) or is_twin)
 
     def _last_specimen(self, last: int, body: range, left_out: Fates) -> int:
         """Specimens with no result may follow the last that has one. Remarks have no id."""
@@ -156,31 +158,3 @@ class SpecimenRows:
             if len(kinds) > (signs.id_place in self._own):
                 last = index
         return last
-
-
-def _summaries(numbers: Numbers) -> Fates:
-    """The statistics, and whatever else stands among them, by their turn among the numbers."""
-    count, fates = len(numbers.values), _summary_at_top(numbers)
-    unlike = numbers.odd | numbers.labelled
-    for run in [each for each in numbers.summaries() if each.start > len(fates)]:
-        end = next((at for at in range(run.stop, count) if not unlike[at]), count)
-        # The next group may be named on its first row alone.
-        if run.stop < end < count and numbers.apart[end - 1] and not numbers.labelled[end - 1]:
-            end -= not (numbers.apart[end] or numbers.usual[end])
-        # With no ids, only their number shows that specimens go on.
-        if count - end < 3 and not numbers.usual[end:].any():
-            end = count
-        for at in range(run.start, end):
-            fates[at] = (STATISTICS, True) if at in run or numbers.labelled[at] else (_BELOW, False)
-    return fates
-
-
-def _summary_at_top(numbers: Numbers) -> Fates:
-    """The rows before the first specimen, if they would be a summary below the last."""
-    top = int((~(numbers.odd | numbers.labelled)).argmax())
-    if not (1 < top <= LONGEST_SUMMARY or (top == 1 and numbers.labelled[0])):
-        return {}
-    first = len(numbers.values) - top
-    run = next((each for each in numbers.rolled(top).summaries() if each.stop > first), ())
-    proven = [bool(numbers.labelled[at] or first + at in run) for at in range(top)]
-    return {at: (STATISTICS, each) for at, each in enumerate(proven)} if run else {}

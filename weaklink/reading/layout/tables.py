@@ -18,10 +18,19 @@ from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.group_labels import Piece, group_labels
 from weaklink.reading.layout.headers import Header
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
-from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results, group_place
+from weaklink.reading.layout.results import (
+    BARE,
+    HEADED,
+    NAMED,
+    Results,
+    find_results,
+    group_place,
+    is_row_statistic,
+)
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
 from weaklink.reading.names import count_expected, free_name, split_unit
+from weaklink.reading.vocabulary import named_role
 
 # A sheet with more rows than this does not have a column for each specimen.
 _MOST_ROWS_ACROSS = 100
@@ -56,6 +65,9 @@ class Across(Detector):
             len(grid.rows) <= _MOST_ROWS_ACROSS and grid.numbers[-1] <= 10 * _MOST_ROWS_ACROSS
         )
         if not is_small or grid.header_row or max(x.count("n") for x in grid.kinds) < 3:
+            return
+        # Split at blanks, the words of a title would stand over the numbers.
+        if grid.delimiter == " " and any("tt" in kinds for kinds in grid.kinds):
             return
         scan = Scan(grid.turned, (*results, *grid.expected), results)
         if (found := find_results(scan)) and self._is_likely(scan, found):
@@ -161,8 +173,8 @@ class _Builder:
             for stretch in section.stretches
         ]
         named = {x for each in labels for text in each.values() for x in text[1:].split()}
-        for index in self._scan.numbered_headers:
-            places = [at for at, kind in enumerate(self._grid.kinds[index]) if kind == "n"]
+        for index, stop in self._scan.numbered_headers.items():
+            places = [at for at, kind in enumerate(self._grid.kinds[index][:stop]) if kind == "n"]
             areas = (self._address(Area.cell(self._grid.numbers[index], at)) for at in places)
             self._left_out += [LeftOut(x, "a name in the header") for x in areas if x not in named]
         return Layout(
@@ -209,7 +221,8 @@ class _Builder:
             for columns in self._columns.values():
                 name = columns.shared.setdefault(place, free_name("group", self._taken))
             if len({(each.series.head, each.title) for each in pieces}) == 1 and series.header:
-                return [{}] * len(pieces), name
+                # Days are no conditions. The guess at their column may make them lots.
+                return [{}] * len(pieces), None if named_role(name) == "date" else name
         groups, lots = group_labels(pieces)
         if not any(groups):
             return [{}] * len(pieces), None
@@ -260,6 +273,8 @@ class _Builder:
                 max([section.stretches[-1][-1], *section.left_out]),
             )
             is_read[[*columns.own, *columns.shared], section.stretches[0].start : last + 1] = True
+        for each in filter(is_row_statistic, self._results.series[0].table):
+            is_read[each.place, each.rows] = True
         return float(is_read[is_number].mean())
 
     def _description(self, pieces: list[Piece]) -> str:

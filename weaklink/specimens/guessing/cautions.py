@@ -13,6 +13,7 @@ from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading, numeric_keys
 from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
 from weaklink.specimens.guessing.column import (
     Array,
@@ -193,15 +194,15 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     sets = crossed(_kept_apart(specimens), *(x for x in codes if sorts(np.bincount(x))))
     # A column that sorts the specimens in the same way gets a caution of its own.
     spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
-    spare = [each for each in spare if not each.is_numeric or len(each.counts) <= _MOST_SIZES]
-    sets = crossed(sets, *(each.codes for each in spare if each.has_levels))
-    yield from _pooled_runs(records, np.log(specimens.strength), sets)
+    levelled = (x for x in spare if not x.is_numeric or len(x.counts) <= _MOST_SIZES)
+    sets = crossed(sets, *(each.codes for each in levelled if each.has_levels))
+    logs = np.log(specimens.strength)
+    yield from _pooled_runs(records.sheet, spare, logs, sets)
     for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
         stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]
         parts = [re.split(r"[-_/. ]+", stem)[:4] for stem in stems]
         for texts in zip_longest(*parts, fillvalue=""):
             part = Column(header, None, texts)
-            logs = np.log(specimens.strength)
             if part.has_levels and p_of_levels(logs, sets, part.codes) < CLEAR_DIFFERENCE:
                 yield Caution.unsafe(
                     "pooled_column",
@@ -213,22 +214,24 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
                 return
 
 
-def _pooled_runs(records: Records, logs: Array, sets: Codes) -> Iterator[Caution]:
-    """Groups may be told apart by nothing but a gap, or a summary, between their rows."""
-    sheet, table = records.sheet, records.sheet.reading.table
-    if sheet.grid.is_frame or not sheet.reading.part or sheet.layout.startswith("a row"):
-        return
-    # Lost specimens leave gaps in a column too, but none in the sheet.
-    gaps = np.isin(table.rows - 1, sheet.grid.numbers, invert=True) & (not sheet.grid.folds)
-    runs = np.cumsum(gaps | (np.diff(table.blocks, prepend=0) != 0))[sheet.indices]
-    if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
-        rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
-        yield Caution.unsafe(
-            "pooled_column",
-            f"The specimens were POOLED over the rows {listing(rows)}, which stand apart and "
-            "whose strengths clearly differ.",
-            "If they are groups, name them in a column of their own, or by a title above each.",
-        )
+def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
+    """Groups may be told apart only by a gap, a summary, or a word beside each one's first row."""
+    table, grid = sheet.reading.table, sheet.grid
+    splits = [np.cumsum(each.filled) for each in spare if each.filled[0] and not each.is_numeric]
+    if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
+        # Lost specimens leave gaps in a column too, but none in the sheet.
+        gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
+        splits.append(np.cumsum(gaps | (np.diff(table.blocks, prepend=0) != 0))[sheet.indices])
+    for runs in splits:
+        if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
+            rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
+            yield Caution.unsafe(
+                "pooled_column",
+                f"The specimens were POOLED over the rows {listing(rows)}, which stand apart and "
+                "whose strengths clearly differ.",
+                "If they are groups, name them in every row of a column, or by a title above each.",
+            )
+            return
 
 
 def averaged_cautions(header: str) -> Iterator[Caution]:

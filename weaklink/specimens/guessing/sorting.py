@@ -118,10 +118,7 @@ class Sorter:
         # Under a header that does not speak of the break, 'outside' may be where they were kept.
         sides = [x for x in self._with("zone", "rough_place") if x.header not in self.known]
         waiting += [each for each in sides if not _OF_THE_BREAK & {*words.named_roles(each.header)}]
-        waiting = [
-            x for x in waiting if x.column.has_levels and not x.column.is_rounded_measurement
-        ]
-        waiting = [each for each in waiting if "origin" not in words.named_roles(each.header)]
+        waiting = [each for each in waiting if self._may_be_condition(each.column)]
         while waiting:
             p = [self._p_beside_lots(each) for each in waiting]
             if min(p) >= CLEAR_DIFFERENCE:
@@ -135,6 +132,15 @@ class Sorter:
             large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
             if not column.is_numeric and large and self._splits_well(column):
                 self._group_by(each, "a few words that repeat", False)
+
+    def _may_be_condition(self, column: Column) -> bool:
+        if not column.has_levels or column.is_rounded_measurement:
+            return False
+        # Stray remarks of many kinds single out a weak specimen now and then.
+        sizes = np.bincount(crossed(self.sets, column.codes)[column.filled])
+        are_stray = len(column.counts) > 2 and not column.is_mostly_filled
+        are_stray = are_stray and sizes[sizes >= LEAST_IN_GROUP].sum() < 0.8 * sizes.sum()
+        return not (are_stray or "origin" in words.named_roles(column.header))
 
     def _without_needless_groups(self, given: Codes) -> None:
         for each in self._with("group"):
