@@ -20,6 +20,7 @@ def lognormal_bound(values):
     return np.exp(logs.mean() - factor * logs.std(ddof=1))
 
 
+@pytest.mark.slow
 def test_the_first_step_ends_with_commands_and_shows_no_error(cli):
     code, out, err = cli(f"task=check data.path={shlex.quote(str(example_file('bars.csv')))}")
     assert code == 2
@@ -33,6 +34,7 @@ def test_the_first_step_ends_with_commands_and_shows_no_error(cli):
     assert "loading and loading.span are still ???" in err
 
 
+@pytest.mark.slow
 def test_loads_become_the_stresses_of_beam_theory(checked, cli, strengths):
     table = {"Force (kN)": strengths / 1000, "b (cm)": 0.4 * AS_MADE, "h (cm)": 0.3}
     commands = checked(table, material={"unit": "MPa"}).commands
@@ -68,6 +70,7 @@ def test_a_load_with_no_dimensions_is_offered_as_it_is(checked, designed, streng
 BENT = {"name": "four_point", "span": 40, "inner_span": 20}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("columns", "keys", "expected"),
     [
@@ -219,6 +222,7 @@ def test_numbered_grades_are_not_fitted_as_a_line(checked, strengths):
     assert fit.dotted == {"data.where": {"grade": "2"}, "link": "weibull"}
 
 
+@pytest.mark.slow
 def test_compare_needs_no_count_of_zones():
     keys = {"data": {"position": "position"}, "loading": {"span": 2400}, "progress": False}
     with warnings.catch_warnings(action="ignore"):

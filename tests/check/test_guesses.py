@@ -99,6 +99,7 @@ def test_the_users_word_goes_before_a_guess():
     assert weaklink.check(pd.DataFrame(table), roles={"B": "lot"}).problem.key == "check.roles"
 
 
+@pytest.mark.slow
 def test_noise_is_seldom_taken_for_a_condition():
     rng, found = np.random.default_rng(2), []
     for _ in range(20):

@@ -1,6 +1,8 @@
 import runpy
 from pathlib import Path
 
+import pytest
+
 from weaklink.cli.keys import OPTIONS
 from weaklink.plugin import key_meanings
 from weaklink.registry.discovery import BUILT_IN, registry
@@ -23,6 +25,7 @@ def test_every_built_in_key_has_a_meaning():
     assert bare == []
 
 
+@pytest.mark.slow
 def test_help_explains_the_keys_of_the_task_at_hand_and_no_others(cli):
     _, out, _ = cli("task=design loading=four_point loading.span=40 'data.path=\"$a.csv\"' --help")
     text = " ".join(out.split())

@@ -47,6 +47,7 @@ def test_loads_with_rates_of_stress_get_a_command(checked):
     assert checked(table).proposals[0].keys["data"]["rate"] == "Stress rate"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("undrawn")
 def test_a_prediction_takes_the_keys_of_the_fitted_rig(cli):
     rig = {"name": "four_point", "span": 2700, "inner_span": 900}

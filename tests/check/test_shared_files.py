@@ -13,7 +13,10 @@ from weaklink.plugin import example_file
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 TABLES, STRENGTHS = SHARED / "faults" / "tables", SHARED / "data" / "strengths"
-pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="there is no folder ../shared")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not SHARED.is_dir(), reason="there is no folder ../shared"),
+]
 
 B_BASIS = {"design": {"content": 0.9, "confidence": 0.95}}
 FINISHES = {"Polished": 639.4, "Ground": 422.8, "Blasted": 384.1}

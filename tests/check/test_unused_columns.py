@@ -57,6 +57,7 @@ def test_a_column_that_would_change_the_stresses(inner, expected):
     assert codes(table, data={"load": "force"}, loading=rig) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("undrawn")
 def test_the_caution_goes_wherever_the_fit_goes(tmp_path):
     def carries(result):

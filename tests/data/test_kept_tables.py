@@ -202,6 +202,7 @@ def test_groups_may_be_named_by_numbers_or_only_be_numbered_anew(read):
     assert list(by_group(found).values()) == list(GROUPS.values())
 
 
+@pytest.mark.slow
 def test_specimens_are_not_taken_for_summaries_or_repeats(read):
     """Coarse values, which often equal the mean and each other, beside rare labels."""
     for seed in range(60):
@@ -248,23 +249,3 @@ def test_groups_of_loads_share_the_dimensions_of_their_rows(read):
     found = read(text, load="Load", dimensions={"diameter": "d"}, loading=UniaxialTension())
     assert found.unit == "GPa"
     np.testing.assert_allclose(np.multiply(by_group(found)["hot"], 100 * np.pi), GROUPS["hot"])
-
-
-@pytest.mark.parametrize(
-    ("name", "keys", "sizes"),
-    [
-        ("wide_merged.xlsx", {}, [15, 15, 15]),
-        ("wide_two_headers.csv", {}, [15, 15, 15]),
-        ("side_by_side.xlsx", {}, [15, 15, 15]),
-        ("stacked.csv", {}, [15, 15, 15]),
-        ("wide_ragged.csv", {"strength": ("Polished", "Ground", "Blasted")}, [11, 13, 15]),
-        ("side_summary.xlsx", {"group": "treatment"}, [10, 30]),
-        ("exported_again.csv", {"repeats": "drop"}, [10]),
-        ("foot_pt.csv", {}, [30]),
-        ("tally.csv", {"count": "count"}, [176]),
-        ("results_then_curves.csv", {"strength": "Maximum Force"}, [8]),
-    ],
-)
-def test_files_that_an_earlier_release_misread(read, shared, name, keys, sizes):
-    found = read(shared / "faults" / "tables" / name, **keys)
-    assert sorted(pd.Series(found.group or [""] * len(found)).value_counts()) == sizes

@@ -144,6 +144,7 @@ def test_the_template_can_be_fitted(read):
     assert (specimens.covariates.shape, specimens.synthetic) == ((20, 5, 1), True)
 
 
+@pytest.mark.slow
 def test_reading_needs_no_torch():
     code = "import sys, weaklink.specimens.table; sys.exit('torch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -73,6 +73,7 @@ def test_levels_by_zone_in_a_wide_table_and_a_long_one(read):
         assert specimens.covariates[..., 0].tolist() == [[0, 1], [0, 0], [1, 0]]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_levels_are_fitted_worded_saved_and_predicted(tmp_path):
     typical = {"dry": 100, "hot": 80, "wet": 60}

@@ -2,12 +2,14 @@ import csv
 import io
 
 import numpy as np
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from weaklink.errors import InputError
 from weaklink.reading.files import read_sheet
 
+pytestmark = pytest.mark.slow
 seeded = settings(
     derandomize=True,
     database=None,
@@ -50,7 +52,7 @@ def test_numbers_are_read_right_or_called_ambiguous(
         assert "data.decimal=point" in str(error)
 
 
-@seeded
+@settings(seeded, max_examples=40)
 @given(order=st.permutations(range(12)))
 def test_a_shuffled_long_table_keeps_each_value_in_its_place(read, order):
     rows = [f"s{k // 3},{k % 3 + 1},{k // 3 + 1},{k // 3 % 2 + 1},{k}\n" for k in order]

@@ -142,6 +142,7 @@ def test_a_unit_is_told_from_a_symbol(header, unit):
     assert unit_in(header) == unit
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("undrawn")
 def test_a_saved_fit_converts_the_keys_and_the_file_to_predict(tmp_path):
     table = bars("kN").assign(**{"pore (µm)": [50, 30, 20, 70, 60, 10, 45, 15]})

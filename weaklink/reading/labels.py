@@ -81,12 +81,8 @@ def result_rank(name: str, unit: str | None) -> int:
     """How surely a header names what the tests measured: 0 not, 1 by its unit, more by a word."""
     kind = units.kind_of(unit)
     roles = [role for role in named_roles(name) if role not in NAMES_OF_SETS]
-    if (
-        kind not in (None, "stress", "force")
-        or unit == "%"
-        or names_statistic(name)
-        or hints_at(name, "limit")
-    ):
+    is_other = kind not in (None, "stress", "force") or unit == "%"
+    if is_other or names_statistic(name) or hints_at(name, "limit"):
         return 0
     said = next((role for role in roles if role in RESULT_ROLES), None)
     if roles and roles[0] != said and (not kind or roles[0] in ("property", "measurement")):

@@ -1,6 +1,7 @@
 """Giving a fate to every number that is no part of a specimen, whoever made the layout."""
 
 import re
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -117,7 +118,7 @@ class _Account:
 
     def _ids_beyond(self, block: Block) -> Iterator[Area]:
         """The specimens' numbers may count on past the last result."""
-        sheet, area = self._grid.turned if block.is_across else self._grid, block.area()
+        sheet, area = block.sheet(self._grid), block.area()
         for place in block.by_place(block.shared) if area.bottom < OPEN else ():
             cells = [cell_at(sheet.row(area.bottom + step), place) for step in range(200)]
             further = int(np.cumprod(np.diff(loose_values(cells)) == 1).sum())
@@ -204,7 +205,8 @@ class _Account:
             return "the same results again", True, False
         if len(rows) <= 200 and are_statistics(values, steps, known.pools):
             return STATISTICS, True, False
-        is_named = series and series.header and series.body.start >= rows[0] - 2
+        # A header says nothing of numbers that stand far below the last of its own.
+        is_named = series and rows[0] - series.body.start - bisect(series.rows, rows[0]) < 3
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
         # Ids and a histogram's classes go up in even steps, which results never do.
         is_even = len(rows) > 3 and values[1] != values[0] and np.allclose(np.diff(values, 2), 0)

@@ -90,12 +90,8 @@ def _table_names(members: list[Series]) -> dict[int, str]:
     results = {each.place for each in members}
     # Testing machines put no header over their specimens' names.
     labels = [scan.text(index, 0) for index in members[0].rows[:200]]
-    if (
-        0 not in names
-        and scan.results
-        and len(set(labels)) == len(labels)
-        and all(x[:1].isalpha() for x in labels)
-    ):
+    are_names = len(set(labels)) == len(labels) and all(x[:1].isalpha() for x in labels)
+    if are_names and scan.results and 0 not in names:
         names = {0: free_name("label", names.values())} | names
     # Words beside the first specimen and a later one may name their groups.
     beside = max(names, default=0) + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from weaklink.reading.addresses import Area, place_of
+from weaklink.reading.grid import Grid
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +45,10 @@ class Block:
         """The cells whose texts its labels take."""
         references = (text[1:].split() for text in self.labels.values() if text.startswith("="))
         return [Area.parse(address) for each in references for address in each]
+
+    def sheet(self, grid: Grid) -> Grid:
+        """The grid, turned if need be so that the block runs down."""
+        return grid.turned if self.is_across else grid
 
     def area(self, cells: str | None = None) -> Area:
         """Its cells, or any others, on a sheet that is turned so that the block runs down."""

@@ -157,7 +157,9 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
         members[:0] = [x for x in left if not any(has_unit(y.text) for y in _over(x))]
     if len(members) < 2:
         return None
-    replicates = _replicates(members)
+    replicates, head = _replicates(members), max(members, key=lambda each: len(each.rows)).head
+    # Settings further down may stand under the same title.
+    members = [each for each in members if each.head == head or len(each.rows) > 2]
     return Results(replicates or members, evidence, text, unit_in(text), bool(replicates))
 
 

@@ -28,7 +28,8 @@ class RowSigns:
         self._numeric = {x.place for x in series.table}
         others = sorted({*own, *shared} - {series.place})
         near = [place for place in others if place in own] or others
-        before = (place for place in near if place < series.place)
+        unnamed_ids = [x.place for x in self._scan.series if not x.header and x.counts_up]
+        before = (place for place in (*unnamed_ids[:1], *near) if place < series.place)
         self.id_place = next(filter(self._is_mostly_filled, before), None)
         # Statistics have a width too, so only an empty cell there tells anything.
         self._ids_are_measured = any(

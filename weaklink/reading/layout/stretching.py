@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from weaklink.errors import InputError
 from weaklink.reading.addresses import OPEN, Area
-from weaklink.reading.cells import as_text, cell_at
+from weaklink.reading.cells import as_text
 from weaklink.reading.grid import Grid, quote
 from weaklink.reading.labels import has_unit
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
@@ -19,7 +19,7 @@ def with_landmarks(grid: Grid, layout: Layout) -> Layout:
     """Note for each block the texts that show where it begins and ends."""
     blocks = []
     for block in layout.blocks:
-        sheet, area = grid.turned if block.is_across else grid, block.area()
+        sheet, area = block.sheet(grid), block.area()
         others = [x.area() for x in layout.blocks if _share_columns(x, block)]
         top = max((x.bottom + 1 for x in others if x.bottom < area.top), default=1)
         bottom = min((x.top - 1 for x in others if x.top > area.bottom), default=OPEN)
@@ -86,15 +86,13 @@ def stretched(grid: Grid, layout: Layout) -> Layout:
     """The layout with each block moved to its header, and ending where its specimens do."""
     moved: list[tuple[Block, Block]] = []
     for block in sorted(layout.blocks, key=lambda each: each.area()):
-        sheet, area = grid.turned if block.is_across else grid, block.area()
+        sheet, area = block.sheet(grid), block.area()
         before = [pair for pair in moved if _share_columns(pair[0], block)]
         old, new = (each.area().bottom for each in before[-1]) if before else (0, 0)
         shift = _shift_of_header(sheet, block, new) if block.header else new - old
-        is_last = not any(
-            _share_columns(x, block) and x.area().top > area.top for x in layout.blocks
-        )
+        below = [x for x in layout.blocks if _share_columns(x, block) and x.area().top > area.top]
         top = area.top + shift
-        fitted = area._replace(top=top, bottom=_last_row(sheet, block, top, is_last))
+        fitted = area._replace(top=top, bottom=_last_row(sheet, block, top, is_last=not below))
         labels = {key: _moved_label(x, block, shift, before) for key, x in block.labels.items()}
         moved.append((block, replace(block, cells=block.address(fitted), labels=labels)))
     fitted_blocks = {id(old): new for old, new in moved}
@@ -104,11 +102,9 @@ def stretched(grid: Grid, layout: Layout) -> Layout:
 
 def _shift_of_header(sheet: Grid, block: Block, after: int) -> int:
     cells = [(block.area(address), text) for address, text in block.header.items()]
-    (first, text), *_ = cells
     for index in sheet.span(after + 1, OPEN):
-        shift = sheet.numbers[index] - first.top
-        is_here = " ".join(as_text(cell_at(sheet.rows[index], first.left)).split()) == text
-        if is_here and all(sheet.text(area.moved(shift)) == own for area, own in cells):
+        shift = sheet.numbers[index] - cells[0][0].top
+        if all(sheet.text(area.moved(shift)) == text for area, text in cells):
             return shift
     area, text = next(((x, own) for x, own in cells if sheet.text(x) != own), cells[0])
     raise InputError(
@@ -124,9 +120,8 @@ def _last_row(sheet: Grid, block: Block, top: int, is_last: bool) -> int:
         has_numbers = _has_numbers(sheet, block, index)
         if has_numbers and block.until and _label(sheet, block, index) == block.until:
             break
-        if _ends_block(sheet, block, index) and (
-            not is_last or (rows and sheet.follows_gap(index))
-        ):
+        may_end = not is_last or (rows and sheet.follows_gap(index))
+        if may_end and _ends_block(sheet, block, index):
             break
         rows += [sheet.numbers[index]] * has_numbers
     return max(rows[: len(rows) - block.tail], default=top)

@@ -61,10 +61,8 @@ class Across(Detector):
     name: ClassVar[str] = "across"
 
     def propose(self, grid: Grid, results: Sequence[str]) -> Iterable[Layout]:
-        is_small = (
-            len(grid.rows) <= _MOST_ROWS_ACROSS and grid.numbers[-1] <= 10 * _MOST_ROWS_ACROSS
-        )
-        if not is_small or grid.header_row or max(x.count("n") for x in grid.kinds) < 3:
+        is_tall = len(grid.rows) > _MOST_ROWS_ACROSS or grid.numbers[-1] > 10 * _MOST_ROWS_ACROSS
+        if is_tall or grid.header_row or max(x.count("n") for x in grid.kinds) < 3:
             return
         # Split at blanks, the words of a title would stand over the numbers.
         if grid.delimiter == " " and any("tt" in kinds for kinds in grid.kinds):
@@ -105,11 +103,9 @@ def plain_layout(grid: Grid) -> Layout:
     if series := max(scan.series, key=fit, default=None):
         whole = replace(series, body=range(series.body.start, len(grid.rows)))
         return _Builder(scan, Results([whole], BARE)).layout()
-    rows = [at for at, row in enumerate(grid.rows[:200]) if not is_aside(row, grid.delimiter)] or [
-        0
-    ]
-    found = (count_expected(grid.rows[at], grid.expected) for at in rows)
-    at = max(zip(found, rows, strict=True), key=lambda x: (x[0], len(filled(grid.rows[x[1]]))))[1]
+    rows = {at: row for at, row in enumerate(grid.rows[:200]) if not is_aside(row, grid.delimiter)}
+    fits = {at: (count_expected(row, grid.expected), len(filled(row))) for at, row in rows.items()}
+    at = max(fits, key=fits.__getitem__, default=0)
     header = Header(grid, at if scan.told is None else scan.told)
     names = {letters_of(p): name for p in range(grid.width) if (name := header.name(p))}
     top = grid.numbers[header.at] + 1
@@ -121,7 +117,7 @@ def with_names(block: Block, grid: Grid) -> Block:
     """A block that names no columns takes their names from the header above its numbers."""
     if block.names:
         return block
-    grid, area = grid.turned if block.is_across else grid, block.area()
+    grid, area = block.sheet(grid), block.area()
     places, rows = area.places[: grid.width - area.left], grid.span(area.top, area.bottom)
     inside = (x for x in Scan(grid, (), ()).series if x.place in places and {*x.rows} & {*rows})
     series = next(inside, None)
@@ -151,13 +147,14 @@ class _Builder:
         first = by_table[0]
         for each in self._columns.values():
             # A name in the corner stands over the specimens' numbers, but is that of the results.
-            each.shared |= {
-                place: "number" for place, x in each.shared.items() if x == results.name
-            }
-        others = [x for each in self._columns.values() for x in each.shared.values()]
-        others += [x for s, c in self._columns.items() for p, x in c.own.items() if p != s.place]
-        self._taken = others
-        self._name = free_name(results.name, others) if results.name else first.name
+            each.shared |= {at: "number" for at, x in each.shared.items() if x == results.name}
+        self._taken = [
+            name
+            for series, columns in self._columns.items()
+            for place, name in (columns.shared | columns.own).items()
+            if place != series.place
+        ]
+        self._name = free_name(results.name, self._taken) if results.name else first.name
         if not self._name and len(by_table) == 1:
             self._name = str(first.place + 1)
 
@@ -245,9 +242,7 @@ class _Builder:
         if len(self._columns) > 1:
             # A table's ids may go on below its last result.
             ids = [x.place for x in series.table if x.counts_up]
-            shared |= {
-                place: own.pop(place) for place in ids if place in own and own.keys() - {place}
-            }
+            shared |= {at: own.pop(at) for at in ids if at in own and len(own) > 1}
         units = {place: header.unit(place) for place in (*own, *shared)} if header else {}
         units[series.place] = units.get(series.place) or self._results.unit
         units = {p: x for p, x in units.items() if x and x != split_unit((own | shared)[p])[1]}
@@ -268,10 +263,8 @@ class _Builder:
         is_number = kinds.reshape(self._grid.width, -1) == ord("n")
         is_read = np.zeros_like(is_number)
         for series, section in sections:
-            columns, last = (
-                self._columns[series],
-                max([section.stretches[-1][-1], *section.left_out]),
-            )
+            columns = self._columns[series]
+            last = max([section.stretches[-1][-1], *section.left_out])
             is_read[[*columns.own, *columns.shared], section.stretches[0].start : last + 1] = True
         for each in filter(is_row_statistic, self._results.series[0].table):
             is_read[each.place, each.rows] = True

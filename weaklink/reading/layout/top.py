@@ -115,11 +115,8 @@ class Top:
         name, over = self._scan.text(head, self._place), self._over_numbers(head)
         if "±" in name and name[0].isdigit():
             return False
-        if (
-            last.header is None
-            or bare_name(name) == bare_name(last.name)
-            or self._says_results(head)
-        ):
+        is_repeated = bare_name(name) == bare_name(last.name)
+        if last.header is None or is_repeated or self._says_results(head):
             return True
         if over.count("t") > 1 and is_units_row(self._cells(self._first - 1)):
             return True

@@ -22,11 +22,6 @@ from weaklink.reading.table.columns import Columns, TableColumn, joined
 _PERCENTAGE = re.compile(r"(.*\d) ?%")
 
 
-def turned_for(block: Block, grid: Grid) -> Grid:
-    """The grid on which the block runs down."""
-    return grid.turned if block.is_across else grid
-
-
 def labels_of(block: Block, grid: Grid) -> dict[str, str]:
     def text(label: str) -> str:
         if not label.startswith("="):
@@ -47,7 +42,7 @@ def applied(grid: Grid, layout: Layout) -> Columns:
 
 def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     block = layout.blocks[number]
-    grid, area = turned_for(block, whole), block.area()
+    grid, area = block.sheet(whole), block.area()
     own, given = block.by_place(block.names), block.by_place(block.units)
     names = dict(sorted((block.by_place(block.shared) | own).items()))
     numbers, rows = _records(grid, area, names, whole, layout)
@@ -71,9 +66,8 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     table = Columns(name, shown, np.full(len(shown), number))
     for place, header in names.items():
         letter = "" if block.is_across else letters_of(place)
-        column = TableColumn(
-            header, given.get(place) or unit_in(header), cells[kept, place], letter
-        )
+        unit = given.get(place) or unit_in(header)
+        column = TableColumn(header, unit, cells[kept, place], letter)
         table.columns.append(_with_unit_of_cells(column))
     for header, text in labels_of(block, whole).items():
         table.add_label(header, text, unit_in(header))
@@ -105,12 +99,8 @@ def _check_widths(grid: Grid, block: Block, numbers: list[int], rows: list[Row])
     """In a text file, a stray delimiter moves every later value to the wrong column."""
     named = max(block.by_place({**block.shared, **block.names})) + 1
     above = grid.span(block.area().top - 4, block.area().top - 1)
-    widest = max(
-        [
-            named,
-            *(len(grid.rows[at]) for at in above if "n" not in grid.kinds[at] or at == above[-1]),
-        ]
-    )
+    headers = (grid.rows[at] for at in above if "n" not in grid.kinds[at] or at == above[-1])
+    widest = max([named, *map(len, headers)])
     for number, row in zip(numbers, rows, strict=True):
         is_spilt = len(row) > widest and any(map(is_value, filled(row[named : named + 1])))
         if is_spilt or (grid.delimiter == " " and len(row) != named):

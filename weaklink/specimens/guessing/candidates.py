@@ -192,21 +192,24 @@ def _read_position(column: Column) -> tuple[str, str] | None:
     return "position", "by its name and values"
 
 
-def is_inside_or_outside(column: Column) -> bool:
-    """As labs note where a disc broke, by its load ring, or a bar, by its loading rollers."""
-    said = [text for text in column.levels[:10] if not is_missing(text)]
+def _sides(column: Column) -> list[set[str]]:
+    """For each of its first entries, the sides of a ring or of the rollers that it speaks of."""
     hints = ("inside", "outside", "between", "on_ring")
-    sides = [[words.hints_at(text, side) for side in hints] for text in said]
-    has_outside = any(each[1] for each in sides)
-    return all(map(any, sides)) and any(x[0] or (x[2] and has_outside) for x in sides)
+    said = (text for text in column.levels[:10] if not is_missing(text))
+    return [{side for side in hints if words.hints_at(text, side)} for text in said]
+
+
+def is_inside_or_outside(column: Column) -> bool:
+    """Whether it notes where a disc broke by its load ring, or a bar by its loading rollers."""
+    sides = _sides(column)
+    named = set().union(*sides)
+    return all(sides) and ("inside" in named or {"between", "outside"} <= named)
 
 
 def _read_side(column: Column) -> tuple[str, str]:
-    said = [text for text in column.levels[:10] if not is_missing(text)]
-    two_sides = all(words.hints_at(x, "inside") or words.hints_at(x, "outside") for x in said)
-    if not two_sides or any(words.hints_at(text, "between") for text in said):
-        return "rough_place", "it says roughly where each broke, and every break counts"
-    return "zone", "its cells say inside or outside"
+    if all(each & {"inside", "outside"} and "between" not in each for each in _sides(column)):
+        return "zone", "its cells say inside or outside"
+    return "rough_place", "it says roughly where each broke, and every break counts"
 
 
 def _by_cells(column: Column) -> tuple[str, str] | None:

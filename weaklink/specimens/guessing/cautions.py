@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -64,8 +65,7 @@ def unused_column_cautions(
         # Numbers that differ from class to class, such as percentages, describe no specimen.
         classes = len(set(specimens.strength))
         columns = [x for x in columns if not x.is_numeric or len(x.counts) <= classes / 2]
-    assumed = _assumed_dimensions(specimens, loading) if from_loads else []
-    for key in assumed:
+    for key in _assumed_dimensions(specimens, loading) if from_loads else ():
         yield Caution.unsafe(
             "assumed_dimension",
             f"The loads were turned into stresses with loading.{key} at its default, since it was "
@@ -76,16 +76,10 @@ def unused_column_cautions(
     if not columns:
         return
     # What is in use already comes first, as it would in a guess at the whole table.
-    used = {"load" if from_loads else "strength": specimens.strength, **specimens.dimensions}
-    used |= {
-        role: values
-        for role in ("batch", "rate")
-        if (values := getattr(specimens, role)) is not None
-    }
-    known = {f"\0{role}": role for role in used}
-    stand_ins = [
-        Column(f"\0{role}", None, np.asarray(used[role]).astype(str).tolist()) for role in used
-    ]
+    used: dict[str, Any] = {"load" if from_loads else "strength": specimens.strength}
+    used |= {**specimens.dimensions, "batch": specimens.batch, "rate": specimens.rate}
+    known = {f"\0{role}": role for role in used if used[role] is not None}
+    stand_ins = [Column(x, None, np.asarray(used[known[x]]).astype(str).tolist()) for x in known]
     sets = _kept_apart(specimens)
     guesses = guess_roles([*stand_ins, *columns], known, specimens.strength, sets)
     for each in guesses[len(stand_ins) :]:
@@ -151,15 +145,9 @@ def is_normalised(header: str, unit: str | None) -> bool:
 def _unread_key(guess: Guess, specimens: Specimens, loading: Loading, from_loads: bool) -> str:
     """The key of a plugin's rig that a column is named like, if it holds other values than that."""
     key = key_named(guess.header, numeric_keys(type(loading)))
-    is_known = key in RIG_KEYS and (
-        not from_loads or any(key in x for x in loading.dimension_sets())
-    )
-    if (
-        not key
-        or is_known
-        or key in ("start", *specimens.dimensions)
-        or not guess.column.is_numeric
-    ):
+    sets_stress = any(key in keys for keys in loading.dimension_sets())
+    is_known = key in RIG_KEYS and (sets_stress or not from_loads)
+    if not (key and guess.column.is_numeric) or is_known or key in ("start", *specimens.dimensions):
         return ""
     values = guess.column.values * (units.factor(guess.column.unit, specimens.length_unit) or 1)
     return "" if np.allclose(values, getattr(loading, key) or 0, rtol=SAME_DIMENSION - 1) else key
@@ -274,10 +262,8 @@ def dimension_cautions(
 
 
 def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:
-    is_size = guess.role in RIG_KEYS
-    if not (
-        differs_in_size(guess.column, sets) if is_size else varies_within(sets, guess.column.codes)
-    ):
+    is_size, column = guess.role in RIG_KEYS, guess.column
+    if not (differs_in_size(column, sets) if is_size else varies_within(sets, column.codes)):
         return
     looks_like, remedy = _POOLED[guess.role]
     found = (

@@ -12,11 +12,10 @@ from numpy.typing import NDArray
 from weaklink.lazy import special
 from weaklink.model.data.tested_rigs import ALIKE
 from weaklink.reading import numbers as numeric
-from weaklink.reading.layout.statistics import last_digits
+from weaklink.reading.layout.statistics import Array, last_digits
 from weaklink.reading.names import id_key
 
 Codes = NDArray[np.int64]
-Array = NDArray[np.float64]
 
 MOST_LEVELS = 40
 LEAST_IN_LEVEL = 3
@@ -53,10 +52,7 @@ class Column:
         """Those of a column of numbers, with NaN for any other cell; else NaN throughout."""
         if not numeric.mostly_numbers(self.texts):
             return np.full(len(self.texts), np.nan)
-        lines = numeric.narrow("\n".join(text.replace("\n", " ") for text in self.texts))
-        mark = next(iter(numeric.proven_marks(lines)), "," if "," in lines else ".")
-        plain = numeric.parse_plain(lines, mark)
-        return numeric.parse(lines.split("\n"), mark) if plain is None else plain
+        return numeric.loose_values(self.texts)
 
     @cached_property
     def values(self) -> Array:
@@ -148,9 +144,8 @@ def is_plotting_position(values: Array) -> bool:
     distinct = np.unique(values)
     if len(distinct) < 4 or not (0 < distinct[0] < 0.25 and 0.75 < distinct[-1] <= 1):
         return False
-    return bool(
-        np.abs(distinct - np.linspace(distinct[0], distinct[-1], len(distinct))).max() < 0.011
-    )
+    even = np.linspace(distinct[0], distinct[-1], len(distinct))
+    return np.allclose(distinct, even, rtol=0, atol=0.011)
 
 
 def label_codes(texts: Sequence[str], most: float = np.inf) -> Codes:

@@ -15,12 +15,7 @@ from weaklink.specimens.guessing.candidates import (
     guess_role_from_column,
     rank_as_result,
 )
-from weaklink.specimens.guessing.column import (
-    Array,
-    Codes,
-    Column,
-    p_of_trend,
-)
+from weaklink.specimens.guessing.column import Array, Codes, Column, p_of_trend
 from weaklink.specimens.guessing.dimensions import is_another_reading, settle_dimensions
 from weaklink.specimens.guessing.roles import (
     EXPECTED_DIFFERENCE,
@@ -91,9 +86,7 @@ def _find_results(guesses: Sequence[Guess]) -> None:
     best = [
         x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
     ]
-    best = [
-        each for each in best if not may_name_statistic(each.header) or len(each.header) < 2
-    ] or best
+    best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
@@ -106,15 +99,13 @@ def _find_results(guesses: Sequence[Guess]) -> None:
     if len(best) > 1:
         unnamed = [each for rank, _, each in ranked if rank == BY_UNIT < top]
         best += [each for each in unnamed if _are_alike([best[0].column, each.column])]
+        reason = f"one of {len(best)} columns that are alike, so each is a group"
+    elif top > BY_UNIT:
+        reason = "by its name and unit" if best[0].column.unit else "by its name and values"
+    else:
+        reason = "by its unit" if top > BY_VALUES else "the only column of measured numbers"
     for each in best:
-        each.role = role
-        each.reason = "by its name and unit" if each.column.unit else "by its name and values"
-        if top <= BY_UNIT:
-            each.reason = (
-                "by its unit" if top > BY_VALUES else "the only column of measured numbers"
-            )
-        if len(best) > 1:
-            each.reason = f"one of {len(best)} columns that are alike, so each is a group"
+        each.role, each.reason = role, reason
 
 
 def _leave_doubt(others: Sequence[Column], several: bool) -> bool:
@@ -150,9 +141,7 @@ def _settle_counts(
     guesses: Sequence[Guess], known: Mapping[str, str], results: Sequence[Guess]
 ) -> None:
     """Beside a tally's classes, whole numbers that rise and fall are counts, under any name."""
-    if not any(each.column.is_classes for each in results):
-        return
-    if any(each.role == "count" for each in guesses):
+    if any(x.role == "count" for x in guesses) or not any(x.column.is_classes for x in results):
         return
     for each in guesses:
         column, steps = each.column, np.diff(each.column.values)
@@ -182,18 +171,14 @@ def _settle_times(guesses: Sequence[Guess], logs: Array, results: Sequence[Guess
         else:
             each.role, each.reason = "ramp_time", "a time for each test"
     for each in guesses:
-        if each.role in ("rate", "ramp_time"):
-            rates = log_rates(each, logs)
-            trend = p_of_trend(logs, np.zeros(len(logs), np.int64), rates)
-            each.differs = has_several_rates(each, logs) and trend < EXPECTED_DIFFERENCE
-        elif each.role == "held_for":
+        if each.role == "held_for":
             each.differs = bool(np.nan_to_num(each.column.numbers).any())
-    if any(
-        each.role in ("rate", "ramp_time") and has_several_rates(each, logs) for each in guesses
-    ):
-        for each in guesses:
-            if each.role == "condition" and words.named_role(each.header) == "rate":
-                each.role, each.reason = "unused", "another column gives the rate"
+        elif each.role in ("rate", "ramp_time") and has_several_rates(each, logs):
+            trend = p_of_trend(logs, np.zeros(len(logs), np.int64), _log_rates(each, logs))
+            each.differs = trend < EXPECTED_DIFFERENCE
+            for speed in guesses:
+                if speed.role == "condition" and words.named_role(speed.header) == "rate":
+                    speed.role, speed.reason = "unused", "another column gives the rate"
 
 
 def _settle_verdicts(guesses: Sequence[Guess], logs: Array) -> None:
@@ -229,12 +214,12 @@ def _settle_remarks(guesses: Sequence[Guess], known: Mapping[str, str]) -> None:
                 each.role, each.reason = "unused", "it only remarks on the survivors"
 
 
-def log_rates(guess: Guess, logs: Array) -> Array:
+def _log_rates(guess: Guess, logs: Array) -> Array:
     return guess.column.logs if guess.role == "rate" else logs - guess.column.logs
 
 
 def has_several_rates(guess: Guess, logs: Array) -> bool:
-    rates = log_rates(guess, logs)
+    rates = _log_rates(guess, logs)
     # A rate that follows from a time scatters with the specimen's stiffness too.
     least = np.log(ONE_RATE) * (1 if guess.role == "rate" else 2)
     return bool(np.isfinite(rates).any() and np.nanmax(rates) - np.nanmin(rates) > least)

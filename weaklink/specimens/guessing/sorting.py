@@ -101,9 +101,7 @@ class Sorter:
             labels = column.has_levels or not column.is_numeric
             differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
             if not varies_within(self.sets, column.codes):
-                each.reason = "it is the same throughout" + (
-                    " each group" if self.sets.any() else ""
-                )
+                each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
             elif differs or (column.has_levels and self._splits_well(column)):
                 self._group_by(each, "a condition by its name", differs)
             else:
@@ -145,19 +143,16 @@ class Sorter:
     def _without_needless_groups(self, given: Codes) -> None:
         for each in self._with("group"):
             others = [other.column.codes for other in self._with("group") if other is not each]
-            if each.header not in self.known and not varies_within(
-                crossed(given, *others), each.column.codes
-            ):
+            is_needed = varies_within(crossed(given, *others), each.column.codes)
+            if not (is_needed or each.header in self.known):
                 each.role, each.reason = "unused", "it is the same throughout each group"
 
     def _lots(self) -> None:
         """A panel, an operator or a day is one of many that might have been, as a lot is."""
         for each in self._with("panel", "operator", "date"):
             column, lots = each.column, [lot.column.codes for lot in self._with("batch")]
-            repeats = len(column.counts) <= column.counts.sum() / 2
-            if each.header in self.known or not (
-                repeats and varies_within(self.sets, column.codes)
-            ):
+            too_many = len(column.counts) > column.counts.sum() / 2
+            if each.header in self.known or too_many or not varies_within(self.sets, column.codes):
                 continue
             within = crossed(self.sets, *lots)
             differs = p_of_levels(self.logs, within, column.codes) < CLEAR_DIFFERENCE

@@ -71,8 +71,8 @@ def checked(request: Request, roles: Mapping[str, str]) -> Checked:
         try:
             return _with_suggestions(result, request, roles)
         except InputError as error:
-            grid = _grid_alone(request)
-            return replace(result, error=result.error or error, problem=error, grid=grid)
+            view = View(grid=_grid_alone(request))
+            return replace(result, error=result.error or error, problem=error, view=view)
 
 
 def _as_typed(request: Request) -> Checked:
@@ -133,13 +133,14 @@ def _with_suggestions(result: Checked, request: Request, roles: Mapping[str, str
             result = replace(result, notes=sheet.notes, warnings=doubts)
     else:
         result = replace(result, warnings=[*result.warnings, *first.specimens.cautions])
+    reader = build("data", nested(first.keys).get("data", {}))
     return replace(
         result,
         proposals=tuple(made.proposals),
         choices=(*choices, *first.choices),
         notes=(*result.notes, *made.left_out),
         specimens=first.specimens,
-        view=View.of(build("data", nested(first.keys).get("data", {})), source),
+        view=View(reader.open_table(source), reader),
     )
 
 
@@ -154,9 +155,8 @@ def _grid_alone(request: Request) -> Grid | None:
     """The cells of a file in which no table was found, so that a front end can still show them."""
     with suppress(InputError):
         reader = build("data", request.quantities.without_units("data"))
-        source = (
-            request.tables[0] if request.tables[0] is not None else getattr(reader, "path", None)
-        )
+        source = request.tables[0]
+        source = getattr(reader, "path", None) if source is None else source
         if isinstance(source, str | os.PathLike):
             sheet = getattr(reader, "sheet", None)
             options = ReadOptions(sheet=sheet, decimal="point", all_rows_count=True)

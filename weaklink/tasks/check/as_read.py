@@ -36,13 +36,10 @@ def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
         f"{f' {unit}' if unit else ''}, taken as {meaning[specimens.strength_at]}."
     )
     places = [f"{a:g} to {b:g}" for a, b in zip(zones.edges, zones.edges[1:], strict=False)]
-    rows = [
-        [label, place if zones.measured else "not given", str(count)]
-        for label, place, count in zip(
-            zones.labels, places, specimens.failures_per_zone, strict=True
-        )
-    ]
     if len(zones) > 1:
+        places = places if zones.measured else ["not given"] * len(zones)
+        counts = map(str, specimens.failures_per_zone)
+        rows = list(map(list, zip(zones.labels, places, counts, strict=True)))
         yield from ["", *columns([["zone", "position", "failures"], *rows]), ""]
     covariates = dict(zip(specimens.covariate_names, specimens.covariates.T, strict=True))
     rows = [
@@ -60,7 +57,5 @@ def specimen_lines(specimens: Specimens, unit: str | None) -> Iterator[str]:
         for name, value, ending in zip(specimens.ids[:ROWS_SHOWN], strength, endings, strict=False)
     ]
     shown = slice(None if len(zones) > 1 else 2)
-    yield from [
-        "",
-        *columns([row[shown] for row in (["first specimens", "strength", "zone"], *rows)]),
-    ]
+    yield ""
+    yield from columns([row[shown] for row in (["first specimens", "strength", "zone"], *rows)])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -14,10 +14,9 @@ from weaklink.caution import Caution
 from weaklink.errors import BLANK, InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.reading.addresses import letters_of
-from weaklink.reading.grid import Grid, counted
+from weaklink.reading.grid import counted
 from weaklink.reading.layout.detector import Curve
 from weaklink.reading.layout.saving import as_data
-from weaklink.reading.sheet import Sheet
 from weaklink.report.wording import columns, shortened
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES
 from weaklink.tasks.as_read import left_out_table
@@ -53,14 +52,13 @@ class Checked(Result):
     specimens: Specimens | None = None
     survey: Survey | None = None
     as_typed: Sequence[str] = ()
-    view: View | None = None
-    grid: Grid | None = None
+    view: View = field(default_factory=View)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         guesses = self.survey.guesses if self.survey else ()
         rows = [(each.header, each.role, each.column.unit or "", each.reason) for each in guesses]
-        sheet = self._view.sheet
+        sheet = self.view.sheet
         tables = {
             "columns": pd.DataFrame(rows, columns=TABLE_COLUMNS),
             "left_out": left_out_table([] if sheet is None else [sheet.reading.account]),
@@ -89,46 +87,33 @@ class Checked(Result):
         return given.pop() if len(given) == 1 else None
 
     @property
-    def _sheet(self) -> Sheet | None:
-        return self.survey.sheet if self.survey else None
-
-    @property
-    def _view(self) -> View:
-        return self.view or View(None, grid=self.grid)
-
-    @property
     def cells(self) -> pd.DataFrame:
         """The file's first rows as text, labelled as a spreadsheet would label them.
 
         For several files or sheets, it is the table into which they were joined.
         """
-        return self._view.cells
+        return self.view.cells
 
     @property
     def cell_kinds(self) -> pd.DataFrame:
         """For each of `cells`: specimen, excluded, header, group, left_out, guessed or ""."""
-        return self._view.kinds
+        return self.view.kinds_and_ids[0]
 
     @property
     def cell_ids(self) -> pd.DataFrame:
         """For each of `cells`, the id by which `data.exclude` knows its specimen; else ""."""
-        return self._view.ids
+        return self.view.kinds_and_ids[1]
 
     @property
     def layout(self) -> dict[str, Any] | None:
         """What layout.yaml would hold. `data.layout` takes it as a YAML file."""
-        sheet = self._view.sheet
+        sheet = self.view.sheet
         return None if sheet is None else as_data(sheet.reading.account.layouts)
 
     @property
     def curves(self) -> list[Curve]:
         """The load curves from which the specimens were made, if any."""
-        sheet = self._view.sheet
-        return (
-            []
-            if sheet is None
-            else [x for own in sheet.reading.account.curves.values() for x in own]
-        )
+        return [] if self.view.sheet is None else list(self.view.sheet.reading.curves)
 
     @property
     def row_kinds(self) -> dict[int, str]:
@@ -138,10 +123,15 @@ class Checked(Result):
         return {at: next((kinds[x] for x in kinds if x in row), "skipped") for at, row in rows}
 
     @property
+    def left_out_rows(self) -> list[int]:
+        return [row for row, kind in self.row_kinds.items() if kind == "left_out"]
+
+    @property
     def letters(self) -> dict[str, str]:
         """The column of `cells` under each header. One that the layout gave has none."""
-        if (sheet := self._sheet) is None:
+        if self.survey is None:
             return {}
+        sheet = self.survey.sheet
         in_turn = map(letters_of, range(len(sheet.columns)))
         pairs = zip(sheet.columns, sheet.letters if sheet.reading.part else in_turn, strict=True)
         return {header: letter for header, letter in pairs if letter}
@@ -149,13 +139,14 @@ class Checked(Result):
     @property
     def sheets(self) -> tuple[str, ...]:
         """The names of a workbook's sheets."""
-        if self.error and self.error.key == "data.sheet" and self._sheet is None:
-            return tuple(map(str, self.error.options))
-        return () if self._sheet is None else self._sheet.grid.sheet_names
+        if self.survey:
+            return self.survey.sheet.grid.sheet_names
+        asked = self.error.options if self.error and self.error.key == "data.sheet" else ()
+        return tuple(map(str, asked))
 
     @property
     def sheet(self) -> str | None:
-        return None if self._sheet is None else self._sheet.grid.sheet
+        return self.survey.sheet.grid.sheet if self.survey else None
 
     @property
     def _lines(self) -> list[str]:
@@ -168,14 +159,9 @@ class Checked(Result):
         # Without places of failure there is one zone, and nothing to say of it.
         is_placed = self.specimens is None or self.specimens.placed
         notes = [x for x in self.notes if is_placed or not re.search(r"\bzones?\b|strength_at", x)]
-        found = self.tables["left_out"].head(MOST_LEFT_OUT).itertuples()
         left_out = [
-            [
-                "",
-                shortened(f"{x.sheet} {x.cells}".strip(), 40),
-                x.reason + ("" if x.proven else " (a guess)"),
-            ]
-            for x in found
+            ["", shortened(f"{sheet} {cells}".strip(), 40), why + " (a guess)" * (not proven)]
+            for _, sheet, cells, why, proven in self.tables["left_out"].to_numpy()[:MOST_LEFT_OUT]
             if not self.curves
         ]
         parts = [

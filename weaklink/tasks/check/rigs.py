@@ -1,12 +1,13 @@
 """The registered rigs that suit a table's dimensions, and what each still needs to be told."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from weaklink.errors import BLANK, InputError
 from weaklink.model.interfaces.loading import has_span, numeric_keys
+from weaklink.reading.vocabulary import SECTION
 from weaklink.registry.discovery import DEFAULTS
 from weaklink.registry.listing import registered
 from weaklink.registry.meanings import key_meanings
@@ -15,8 +16,6 @@ from weaklink.specimens.rigs import Dimension, columns_of
 from weaklink.tasks.check.stated import Keys
 from weaklink.tasks.proposal import Blank
 
-# A bar's stresses, unlike its loads, can be used without these.
-SECTION = ("width", "depth", "thickness", "diameter", "area")
 # A rig that lacks this many more keys than another is hardly the one that the table describes.
 TOO_MANY_MORE = 4
 
@@ -30,7 +29,7 @@ class RigChoice:
     dimensions: dict[str, Dimension]
     missing: tuple[str, ...]
     # If there are several, the user is still to choose among them.
-    options: tuple[str, ...] = field(default=())
+    options: tuple[str, ...] = ()
 
     @property
     def keys(self) -> Keys:
@@ -74,7 +73,8 @@ def stated_rig(stated: Keys, columns: dict[str, Dimension], loads: bool, placed:
     # A section is given in one way only.
     own = {k: v for k, v in own.items() if k in (*needed, *typed) or all(k not in s for s in sets)}
     if has_span(cls):
-        needed = needed if loads else [key for key in needed if key not in SECTION]
+        # A bar's stresses, unlike its loads, can be used without its section.
+        needed = needed if loads else [key for key in needed if key not in (*SECTION, "area")]
         needed = dict.fromkeys(["span", *needed]) if placed and cls.dimension_sets() else needed
     return RigChoice(name, cls, own, tuple(key for key in needed if key not in given))
 
@@ -116,10 +116,7 @@ def rig_choices(
         if {*each.missing} <= {*usual.missing} <= {*numeric_keys(each.cls)}
         and each.dimensions == usual.dimensions
     ]
-    usual = next(
-        (each for each in served if each.unstressed_at_start and each.missing == usual.missing),
-        usual,
-    )
-    names = tuple(each.name for each in (*served, *(r for r in rigs if r not in served)))
-    first = RigChoice(usual.name, usual.cls, usual.dimensions, usual.missing, names)
-    return [first, *(each for each in rigs if each not in served)]
+    beams = (x for x in served if x.unstressed_at_start and x.missing == usual.missing)
+    others = [each for each in rigs if each not in served]
+    names = tuple(each.name for each in (*served, *others))
+    return [replace(next(beams, usual), options=names), *others]

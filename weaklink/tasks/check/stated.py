@@ -35,11 +35,8 @@ def stated_keys(request: Request) -> Keys:
             keys[kind] = name
         add(kind, given, default_keys(registry().find(kind, name).cls))
     add("zones", request.keys.get("zones") or {}, asdict(ZoneOptions()))
-    add(
-        "design",
-        request.keys.get("design") or {},
-        default_keys(registry().find("task", "design").cls),
-    )
+    design = default_keys(registry().find("task", "design").cls)
+    add("design", request.keys.get("design") or {}, design)
     return keys | ({"seed": seed} if (seed := request.keys.get("seed")) else {})
 
 

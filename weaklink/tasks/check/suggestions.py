@@ -21,6 +21,8 @@ from weaklink.tasks.check.trial import Trial, Trials, joined
 from weaklink.tasks.proposal import Blank, Proposal, nested
 
 LAW = "power_law"
+# A command does without these, if it does not run with them.
+_DISPENSABLE = ("data.position", "data.origin", "data.zone", "material.unit")
 _MEANINGS = {
     "design.duration": "How long the load must be carried, such as 10min or 50year.",
     "damage.exponent": "Of crack growth, such as 16 for glass. One rate cannot give it.",
@@ -93,9 +95,8 @@ class Suggestions:
             rigs = [stated_rig(keys | {"loading": x}, columns, loads, placed) for x in names]
             rigs = [each for each in rigs if each.missing]
             usual = replace(stated_rig(keys, {}, False, False), missing=())
-            return [
-                replace(max(rigs, key=lambda x: len(x.missing), default=usual), dimensions=columns)
-            ]
+            neediest = max(rigs, key=lambda each: len(each.missing), default=usual)
+            return [replace(neediest, dimensions=columns)]
         own = stated_rig(keys, columns, loads, placed)
         if not (loads or placed):
             return [replace(own, missing=() if has_span(own.cls) else own.missing)]
@@ -194,11 +195,8 @@ class Suggestions:
         self, task: str, title: str, keys: Keys, blanks: list[Blank], fallbacks: Keys | None = None
     ) -> Trial | None:
         """If it runs, and pools no groups."""
-        stated = self.survey.stated
-        spare = dict.fromkeys(["data.position", "data.origin", "data.zone", "material.unit"]) | (
-            fallbacks or {}
-        )
-        spare = {key: value for key, value in spare.items() if key not in stated}
+        spare = dict.fromkeys(_DISPENSABLE) | (fallbacks or {})
+        spare = {key: value for key, value in spare.items() if key not in self.survey.stated}
         keys = self.survey.shortened(keys)
         tried = {"link": "weibull"} | keys
         if (found := self.trials.with_fallbacks(task, tried, spare)) is None:

@@ -39,6 +39,8 @@ from weaklink.tasks.check.stated import Keys, listed, without
 NEAR_ZERO = 0.15
 # These keys hold the texts of cells, and not only the names of columns.
 _OF_CELLS = ("data.where", "data.exclude")
+# Each of these has a key of its name.
+_KEYED_ROLES = ("strength", "load", "censored", "broke", "batch", "rig", "origin", "withstood")
 # A command names at most this many tests to leave out. More are chosen by their mark.
 MOST_EXCLUDED = 20
 
@@ -122,25 +124,15 @@ class Survey:
         """The columns that are named like a key which only a plugin's rig has."""
         keys = {key for cls in registered("loading").values() for key in numeric_keys(cls)}
         keys -= {"start", *RIG_KEYS, *(key.removeprefix("loading.") for key in self.stated)}
-        numeric = (
-            x for x in self.guesses if x.column.is_numeric and x.role not in ("strength", "load")
-        )
-        return {key: each.header for each in numeric if (key := key_named(each.header, keys))}
+        others = (x.column for x in self.guesses if x.role not in ("strength", "load"))
+        headers = [each.header for each in others if each.is_numeric]
+        return {key: header for header in headers if (key := key_named(header, keys))}
 
     @property
     def reading(self) -> Keys:
         """The keys that every suggestion has."""
         keys: Keys = {}
-        for role in (
-            "strength",
-            "load",
-            "censored",
-            "broke",
-            "batch",
-            "rig",
-            "origin",
-            "withstood",
-        ):
+        for role in _KEYED_ROLES:
             if headers := self.headers(role):
                 keys[f"data.{role}"] = headers[0] if len(headers) == 1 else headers
         results = self.headers("strength", "load")
@@ -191,9 +183,8 @@ class Survey:
             for row in np.flatnonzero(mark.marks_invalid).tolist():
                 said = (each[row] for each in remarks if each[row])
                 reasons[ids[row]] = next(said, f"{mark.column.texts[row]} in column {mark.header}")
-        if len(reasons) <= MOST_EXCLUDED and all(
-            re.fullmatch(r"[\w .-]+", x, re.ASCII) for x in reasons
-        ):
+        are_plain = all(re.fullmatch(r"[\w .-]+", each, re.ASCII) for each in reasons)
+        if are_plain and len(reasons) <= MOST_EXCLUDED:
             return {"data.exclude": reasons}
         marked = {
             x.header: {"not": sorted({*np.array(x.column.texts)[x.marks_invalid].tolist()})}
@@ -230,9 +221,8 @@ class Survey:
             near_zero = column.is_numeric and column.values.min() < NEAR_ZERO * column.values.max()
             centred = words.hints_at(column.header, "centre") or bool((column.values < 0).any())
             centred = not self.of_discs and (centred or bool(near_zero and unstressed_at_start))
-            return {"data.position": column.header} | (
-                {"data.position_from": "centre"} if centred else {}
-            )
+            origin = {"data.position_from": "centre"} if centred else {}
+            return {"data.position": column.header} | origin
         if (zones := self.having("zone")) and (with_positions or not self.of_discs):
             return {"data.zone": zones[0].header}
         asks = any(map(words.names_a_place, self.sheet.columns)) and not self.row_zone

@@ -9,10 +9,7 @@ from weaklink.reading import vocabulary as words
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import numbered_families
 from weaklink.specimens.guessing.candidates import rank_as_result
-from weaklink.specimens.guessing.column import (
-    Column,
-    varies_within,
-)
+from weaklink.specimens.guessing.column import Column, varies_within
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES, Guess
 from weaklink.specimens.intervals import other_end
@@ -33,13 +30,11 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         are_lots = words.name_lots(set(sheet.peek(made_up)))
         role = "rate" if sheet.unit(made_up) else "batch" if are_lots else "group"
         known.setdefault(made_up, role)
-    for header in sheet.reading.origins.values():
+    for kind, header in sheet.reading.origins.items():
         labels = Column(header, None, sheet.peek(header))
         # Files within folders of their own are most likely the parts of those.
-        is_group = labels.has_levels and len(labels.counts) > 1
-        is_group &= (
-            header != sheet.reading.origins.get("file") or "folder" not in sheet.reading.origins
-        )
+        is_part = kind == "file" and "folder" in sheet.reading.origins
+        is_group = labels.has_levels and len(labels.counts) > 1 and not is_part
         role = "batch" if words.name_lots(labels.levels) else "group"
         known.setdefault(header, role if is_group else "unused")
     known = known if {"strength", "load"} & {*known.values()} else _two_ends(sheet) | known

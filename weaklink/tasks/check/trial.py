@@ -53,11 +53,7 @@ class Trials:
             refusal = error
         key, options = refusal.key or "", refusal.options
         # An answer to a key that holds several adds to those that it has.
-        adds = (
-            bool(options)
-            and isinstance(options[0], dict)
-            and len(options[0]) > len(keys.get(key) or ())
-        )
+        adds = any(isinstance(x, dict) and len(x) > len(keys.get(key) or ()) for x in options[:1])
         is_open = options and (key not in keys or adds)
         if is_open and (found := self.with_fallbacks(task, keys | {key: options[0]}, fallbacks)):
             choices = (Blank(key, refusal.problem, tuple(options)), *found.choices)
@@ -77,9 +73,8 @@ class Trials:
 
     def run(self, task: str, keys: Keys) -> Trial:
         known, (table, defects) = without(keys, "design", "inference"), self.request.tables
-        if no_rig := any(
-            value == BLANK for key, value in keys.items() if key.startswith("loading")
-        ):
+        no_rig = any(value == BLANK for key, value in keys.items() if key.startswith("loading"))
+        if no_rig:
             known = without(known, *_NEED_THE_RIG) | {"data.zone": None}
             known |= {"data.strength": keys["data.load"]} if "data.load" in keys else {}
             # A rate of stress cannot be read while loads stand as strengths.
@@ -91,15 +86,10 @@ class Trials:
             known["damage.exponent"] = 20
         given = nested(known) | {"task": "check"}
         request = Request(given, frozenset(known), "", tables=(table, defects))
-        # What is tried here must not be carried into the check's own cautions.
-        read_by = repr(
-            [
-                without(known, "strength", "stress", "link"),
-                request.recipe.setup.continuous,
-                known.get("link.flaws"),
-            ]
-        )
+        of_model = request.recipe.setup.continuous, known.get("link.flaws")
+        read_by = repr([without(known, "strength", "stress", "link"), *of_model])
         if read_by not in self._read:
+            # What is tried here must not be carried into the check's own cautions.
             with sources.noting():
                 self._read[read_by] = request.specimens()
         specimens = self._read[read_by]

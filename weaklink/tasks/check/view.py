@@ -1,6 +1,6 @@
 """A file's cells for a front end to show, each with what the reading made of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from weaklink.reading.addresses import Area, letters_of
 from weaklink.reading.cells import as_text
 from weaklink.reading.grid import Grid
-from weaklink.reading.sheet import Sheet, Source
+from weaklink.reading.sheet import Sheet
 from weaklink.specimens.opening import read_rows
 from weaklink.specimens.records import row_ids
 from weaklink.specimens.roles import find_roles
@@ -22,46 +22,26 @@ MOST_ROWS = 500
 class View:
     """sheet: None if no table was found in `grid`. keys: those that choose among its rows."""
 
-    sheet: Sheet | None
+    sheet: Sheet | None = None
     keys: Any = None
-    grid: Grid | None = field(default=None)
-
-    @classmethod
-    def of(cls, keys: Any, source: Source) -> "View":
-        return cls(keys.open_table(source), keys)
+    grid: Grid | None = None
 
     @cached_property
     def cells(self) -> pd.DataFrame:
-        sheet, rows, numbers = self.sheet, list[list[str]](), list[int]()
-        if sheet is not None and sheet.reading.part is None:
-            columns = (each.cells[: MOST_ROWS - 1] for each in sheet.reading.table.columns)
-            rows = [
-                list(sheet.columns),
-                *(list(map(as_text, x)) for x in zip(*columns, strict=True)),
-            ]
+        grid = self.grid if self.sheet is None else self.sheet.grid
+        rows, numbers = (grid.rows[:MOST_ROWS], grid.numbers[:MOST_ROWS]) if grid else ([], [])
+        if self.sheet is not None and self.sheet.reading.part is None:
+            columns = (each.cells[: MOST_ROWS - 1] for each in self.sheet.reading.table.columns)
+            rows = [self.sheet.columns, *zip(*columns, strict=True)]
             numbers = list(range(1, len(rows) + 1))
-        elif grid := self.grid if sheet is None else sheet.grid:
-            rows = [list(map(as_text, row)) for row in grid.rows[:MOST_ROWS]]
-            numbers = grid.numbers[:MOST_ROWS]
-        width = max(map(len, rows), default=0)
-        rows = [row + [""] * (width - len(row)) for row in rows]
-        return pd.DataFrame(rows, self._shown(numbers), dtype=object).rename(columns=letters_of)
-
-    def _shown(self, numbers: list[int]) -> list[int]:
-        """A DataFrame's rows go by its index, below a header numbered 0."""
-        index = self.sheet.grid.index if self.sheet is not None else None
-        return numbers if index is None else [index[x - 2] if x > 1 else 0 for x in numbers]
-
-    @property
-    def kinds(self) -> pd.DataFrame:
-        return self._marked[0]
-
-    @property
-    def ids(self) -> pd.DataFrame:
-        return self._marked[1]
+        # A DataFrame's rows go by its index, below a header numbered 0.
+        if grid and grid.index is not None:
+            numbers = [grid.index[number - 2] if number > 1 else 0 for number in numbers]
+        texts = pd.DataFrame([list(map(as_text, row)) for row in rows], numbers, dtype=object)
+        return texts.where(texts.notna(), "").rename(columns=letters_of)
 
     @cached_property
-    def _marked(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def kinds_and_ids(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         kinds, ids = np.full((2, *self.cells.shape), "", dtype=object)
         if (sheet := self.sheet) is not None:
             names, kept = self._specimens(sheet)
@@ -94,12 +74,10 @@ class View:
         for number in sheet.header_rows:
             kinds[grid.slices(Area(number, 0, number, grid.width))] = "header"
         for block in layout.blocks:
-            for kind, areas in (
-                ("header", map(Area.parse, block.header)),
-                ("group", block.label_cells),
-            ):
-                for area in areas:
-                    kinds[grid.slices(area)] = kind
+            for address in block.header:
+                kinds[grid.slices(Area.parse(address))] = "header"
+            for area in block.label_cells:
+                kinds[grid.slices(area)] = "group"
         for at in np.argsort(numbers, kind="stable")[: 20 * MOST_ROWS].tolist():
             block = layout.blocks[table.blocks[at]]
             own = block.by_place(block.names)
