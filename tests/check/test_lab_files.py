@@ -67,7 +67,9 @@ def test_days_to_failure_are_times_and_the_lowest_load_may_leave_survivors(check
     assert "censored_at_bottom" not in [each.code for each in found.warnings]
 
 
-@pytest.mark.parametrize("headers", [("E1t (GPa)", "F1tu (MPa)"), ("Em,g (MPa)", "ft,0 (MPa)")])
+@pytest.mark.parametrize(
+    "headers", [("E1t (GPa)", "F1tu (MPa)"), ("Em,g (MPa)", "ft,0 (MPa)"), ("E_GPa", "fm_MPa")]
+)
 def test_the_symbol_of_a_strength_is_told_from_that_of_a_modulus(checked, headers):
     result = checked(dict(zip(headers, (STRENGTHS[::-1] * 4, STRENGTHS), strict=True)))
     assert [roles(result)[each] for each in headers] == ["unused", "strength"]

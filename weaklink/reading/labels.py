@@ -11,7 +11,7 @@ from weaklink import units
 from weaklink.reading.cells import Row, as_text, filled
 from weaklink.reading.names import fold, split_unit, unit_in
 from weaklink.reading.numbers import is_value
-from weaklink.reading.vocabulary import hints_at, is_symbol, named_roles
+from weaklink.reading.vocabulary import hints_at, is_symbol, name_in, named_roles
 
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
@@ -117,9 +117,7 @@ def has_unit(label: str) -> bool:
 
 
 def without_unit(label: str) -> str:
-    if not has_unit(label):
-        return label
-    return re.sub(rf"[_ ]{re.escape(unit_in(label) or '')}$", "", split_unit(label)[0])
+    return name_in(label) if has_unit(label) else label
 
 
 def is_comment(row: Row, delimiter: str | None) -> bool:

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-from weaklink.reading.names import split_unit, squash
+from weaklink.reading.names import split_unit, squash, unit_in
 
 # A header may name several of these. They are tried in this order against its unit and values.
 _WORDS = {
@@ -84,7 +84,7 @@ _WORDS = {
     "condition": "condition* environment* temp temperature* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
     "aging ageing aged mc rh moisture humidity medium state layup glass ceramic brand "
-    "cure curing storage exposure soak* immersion "
+    "cure curing storage exposure soak* immersion humidité humedad umidade umidità "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "
     "qualité matériau état grupo tratam* condición condição especie calidad clase gruppo "
@@ -302,8 +302,14 @@ def hints_at(header: str, hint: str) -> bool:
     return _pattern(_HINTS[hint]).search(_words(header)) is not None
 
 
+def name_in(header: str) -> str:
+    """'Load' from 'Load (N)' and from 'Load_N'."""
+    unit = re.escape(unit_in(header) or "")
+    return re.sub(rf"[_ ]{unit}$", "", split_unit(header)[0])
+
+
 def _head(header: str) -> str:
-    return _QUALIFIER.sub("", _words(split_unit(header[:300])[0]))
+    return _QUALIFIER.sub("", _words(name_in(header[:300])))
 
 
 def _words(text: str) -> str:

@@ -97,7 +97,10 @@ class RowSigns:
         usual = ((in_pattern & has_ids) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart
         if is_filled or self.id_place is None:
-            numbers.odd[seen] = ~usual & (has_ids or [bool(each) for each in labels])
+            # Words under a header after the results are remarks, which any specimen may have.
+            places = [x for x in self._label_places if x < self._series.place or x not in self._own]
+            has_label = [any(self._scan.kinds[index][x] == "t" for x in places) for index in rows]
+            numbers.odd[seen] = ~usual & (has_ids or has_label)
         return numbers
 
 

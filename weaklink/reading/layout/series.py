@@ -116,7 +116,9 @@ class Series:
         found = label_statistics(labels)
         # Groups such as 'Material A' are named like settings, but none by a quantity.
         if any(names_other_quantity(x, unit_in(x)) or hints_at(x, "limit") for x in labels):
-            settings = (names_setting(x) and labels.count(x) == 1 for x in labels)
+            settings = (
+                (x.endswith(":") or names_setting(x)) and labels.count(x) == 1 for x in labels
+            )
             found = list(map(max, found, settings))
         return any(found[:2]) and sum(found) > 0.7 * len(labels)
 
@@ -191,7 +193,9 @@ class Scan:
     def _headers_with_numbers(self) -> Iterator[tuple[int, int]]:
         """The index of each row that names groups or specimens by numbers, and where it ends."""
         rows, width = self.grid.rows, self.grid.width
-        for index, (kinds, below) in enumerate(pairwise(self.kinds[:2000])):
+        # A DataFrame has no other header, and a table that is read for no results has no groups.
+        is_plain = self.grid.is_frame or (self.expected and not self.results)
+        for index, (kinds, below) in enumerate(pairwise(self.kinds[: 2 if is_plain else 2000])):
             if "n" not in kinds or "n" not in below:
                 continue
             texts = [as_text(cell) for cell in rows[index]]
@@ -209,6 +213,11 @@ class Scan:
             has_digits = any(re.search(r"\d", text) for text in {*texts} - {*numbers})
             over_ids = kinds[lead] + below[lead] == "tn" and named_role(texts[lead]) == "id"
             under_name = kinds[lead] == " " and above[lead : lead + 1] == "t" and "n" not in above
+            # Numbers that each have a name above them are a specimen whose first cell is empty.
+            names = {
+                self.text(index - 1, at) for at, kind in enumerate(kinds[:stop]) if kind == "n"
+            }
+            under_name = under_name and len(names - {""}) < len(numbers)
             in_turn = numbers[2:] and numbers == [str(at + 1) for at in range(len(numbers))]
             in_turn = in_turn and not counts_up(loose_values(rows[index + 1][lead + 1 :]))
             if (in_turn and kinds[lead] == "t") or ((over_ids or under_name) and not has_digits):

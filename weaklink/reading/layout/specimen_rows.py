@@ -25,6 +25,7 @@ _BELOW, _OTHER_QUANTITY = "it stands below the table", "another quantity, by its
 _QUOTED = "quoted from elsewhere, by its title"
 # A closing number with an odd label, and this many times off the rest, is no result.
 _FAR_OFF = 8
+_MOST_SETTINGS = 10
 
 # By row: why it is left out, and whether that is proven.
 Fates = dict[int, tuple[str, bool]]
@@ -101,9 +102,8 @@ class SpecimenRows:
         return section
 
     def _is_mean_with_sd(self, index: int) -> bool:
-        is_labelled = any(
-            "±" in x or may_name_statistic(x.split()[0]) for x in self._signs.labels(index)
-        )
+        labels = self._signs.labels(index)
+        is_labelled = any("±" in each or may_name_statistic(each.split()[0]) for each in labels)
         return is_labelled and "±" in self._scan.text(index, self._series.place)
 
     def _foot(self, rows: list[int], numbers: Numbers, known: Fates) -> Fates:
@@ -113,32 +113,40 @@ class SpecimenRows:
         for at in range(len(rows) - 1, 0, -1):
             if at in known and known[at][1]:
                 continue
-            label = next(self._signs.labels(rows[at]), "")
+            label = self._own_label(rows[at])
             is_short = len(filled(self._grid.rows[rows[at]])) < width
             follows_summary = at - 1 in known or numbers.labelled[at - 1]
             stands_out = bool(numbers.apart[at] or is_short or follows_summary)
+            is_unlike = not numbers.usual[at] and (stands_out or found or label.endswith(":"))
+            is_setting = is_unlike and self._is_setting(rows[at], label)
+            # Results are of one size. Other tables' numbers, such as a part's stresses, are not.
             is_far = size_ratio(numbers.values[at] or typical, typical) > _FAR_OFF
-            is_unlike = stands_out or bool(found) or label.endswith(":")
-            if numbers.labelled[at] and (stands_out or names_statistic(label)):
+            is_doubtful = is_setting or (label and numbers.odd[at] and is_far and stands_out)
+            is_below = known or any(map(self._grid.follows_gap, rows[1 : at + 1][-_MOST_SETTINGS:]))
+            is_marked = label.endswith(":") or unit_in(label) or hints_at(label, "limit")
+            is_in_words = any(map(names_statistic, self._signs.labels(rows[at])))
+            if numbers.labelled[at] and (stands_out or is_in_words):
                 found[at] = STATISTICS, stands_out or at + 1 in found | known
-            elif not numbers.usual[at] and is_unlike and self._is_setting(rows[at]):
+            elif is_setting and (is_below or is_marked):
                 found[at] = SETTING, True
-            elif at in known or (numbers.odd[at] and is_far and stands_out):
+            elif at in known or (is_doubtful and self._scan.results):
                 found[at] = _BELOW, False
             else:
                 break
         return found
 
-    def _is_setting(self, index: int) -> bool:
-        """The next table's settings have twins above the first."""
-        label = next(self._signs.labels(index), "")
+    def _own_label(self, index: int) -> str:
+        """The words before a row's number, unless other rows have them too, as they do a flaw."""
+        label = self._scan.label_left_of(index, self._series.place)
+        label = label or next(self._signs.labels(index), "")
+        rows = (self._grid.rows[each] for each in self._series.rows[-200:])
+        return label if sum(label in row for row in rows) == 1 else ""
+
+    def _is_setting(self, index: int, label: str) -> bool:
+        """Whether a row is a setting. Those of the next table have twins above the first."""
         # A row of results may be labelled by its condition, such as 'Aged'.
         if self._grid.kinds[index].count("n") > 2 and not hints_at(label, "limit"):
             return False
-        if self._signs.id_place is None:
-            # Without ids, words further along the row are a remark.
-            beside = self._scan.label_left_of(index, self._series.place)
-            label = beside if beside or self._places[1:] else label
         is_twin = label in self._scan.preamble(self._series)
         return bool(label) and (label.endswith(":") or names_setting(label) or is_twin)
 
@@ -151,9 +159,10 @@ class SpecimenRows:
             is_like = shape(signs.id(index)) in shapes and (signs.id(index) or "n" in kinds)
             # In a lone column, a slip such as '5l.7' has nothing beside it.
             has_digit = any(map(str.isdigit, self._scan.text(index, self._series.place)[:2]))
-            is_slip = len(self._own) == 1 and has_digit and not grid.follows_gap(index)
+            is_slip = len(self._own) == 1 and has_digit
+            goes_on = (is_like or is_slip) and not grid.follows_gap(index)
             is_summary = index in left_out or any(map(names_statistic, signs.labels(index)))
-            if is_summary or not (is_like or is_slip or grid.last_row or grid.is_frame):
+            if is_summary or not (goes_on or grid.last_row or grid.is_frame):
                 break
             if len(kinds) > (signs.id_place in self._own):
                 last = index

@@ -64,7 +64,10 @@ class Numbers:
             run = max([run, *rivals], key=self._weight)
             among = range(min(run), start := self._next_specimen(max(run) + 1))
             is_specimen[among.start : among.stop] = False
-            found |= {row: row in run or bool(self.labelled[row]) for row in among}
+            # A lone match with no label may be chance, unless it is exact and closes the column.
+            is_exact = self.steps[first] < np.nanstd(self.values) / 20
+            is_sure = len(run) > 1 or (is_exact and start == len(rows))
+            found |= {row: bool((row in run and is_sure) or self.labelled[row]) for row in among}
         return found
 
     def _weight(self, run: Run) -> tuple[int, int, bool]:
@@ -127,7 +130,8 @@ class Numbers:
 
     def _is_telling(self, row: int, names: set[str], specimens: Array) -> bool:
         is_far = not 0.7 * specimens.min() < self.values[row] < 1.4 * specimens.max()
-        return bool(is_far or (names & _SCATTERS and self.values[row] > 200 * self.steps[row]))
+        is_exact = names & _SCATTERS and self.values[row] > 200 * self.steps[row]
+        return bool(is_far or (is_exact and not (self.usual[row] or self._heads_specimens(row))))
 
     def _proves(self, run: Run, specimens: Array) -> bool:
         first, labelled = min(run), [row for row in run if self.labelled[row]]
@@ -146,15 +150,15 @@ class Numbers:
         telling = [row for row in run if row not in means and _TELLING in run[row]]
         if len(specimens) < 4:
             return False
+        if not self._may_end_above(max(run) + 1):
+            return bool(means and telling and stands_out[first])
         if means and telling:
             return bool(stands_out[first] or self.steps[first] < specimens.std() / 4)
-        if not self._may_end_above(max(run) + 1):
-            return False
         if means:
             return bool(self.apart[first] and not self.usual[first])
         is_total = "total" in run[first] and not self.usual[first] and first + 1 == len(self.values)
         return any(
-            (stands_out[x] or is_total) and self.values[x] > 9 * self.steps[x] for x in telling
+            (stands_out[x] or is_total) and self.values[x] > 99 * self.steps[x] for x in telling
         )
 
     def _may_end_above(self, row: int) -> bool:

@@ -19,6 +19,7 @@ from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import is_missing, is_number, is_value, mostly_numbers
 from weaklink.reading.table.columns import Columns, TableColumn, joined
 
+_UNPARTED = re.compile(r"[\d.,]+ {2,}\d")
 _PERCENTAGE = re.compile(r"(.*\d) ?%")
 
 
@@ -46,6 +47,8 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     own, given = block.by_place(block.names), block.by_place(block.units)
     names = dict(sorted((block.by_place(block.shared) | own).items()))
     numbers, rows = _records(grid, area, names, whole, layout)
+    if grid.delimiter and layout.evidence:
+        _check_parted(grid, area, is_first_of_several=number == 0 and len(layout.blocks) > 1)
     if grid.delimiter and area.left == 0 and len(layout.blocks) == 1:
         _check_widths(grid, block, numbers, rows)
     width = max([max(names) + 1, *map(len, rows)])
@@ -93,6 +96,19 @@ def _records(
     numbers, rows = grid.records(area.top, area.bottom)
     kept = [at for at, row in enumerate(rows) if is_record(row)]
     return [numbers[at] for at in kept], [rows[at] for at in kept]
+
+
+def _check_parted(grid: Grid, area: Area, is_first_of_several: bool) -> None:
+    """A row that is parted at too few blanks, or too many, would hide or move a specimen."""
+    above = [len(grid.rows[index]) for index in grid.span(area.top - 4, area.top - 1)]
+    widest = max(above) if above and is_first_of_several and grid.delimiter == " " else grid.width
+    for index in grid.span(area.top - 1, area.bottom)[:50]:
+        row = grid.rows[index]
+        require(
+            len(row) <= widest and not any(_UNPARTED.match(as_text(cell)) for cell in row),
+            f"{grid.name}, row {grid.numbers[index]} cannot be parted into the header's columns. "
+            "Put a tab or a semicolon between them, or set data.header_row and data.last_row.",
+        )
 
 
 def _check_widths(grid: Grid, block: Block, numbers: list[int], rows: list[Row]) -> None:

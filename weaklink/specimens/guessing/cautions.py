@@ -205,12 +205,13 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
 def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
     """Groups may be told apart only by a gap, a summary, or a word beside each one's first row."""
     table, grid = sheet.reading.table, sheet.grid
-    splits = [np.cumsum(each.filled) for each in spare if each.filled[0] and not each.is_numeric]
+    starts = [each.filled for each in spare if each.filled[0] and not each.is_numeric]
     if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
         # Lost specimens leave gaps in a column too, but none in the sheet.
         gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
-        splits.append(np.cumsum(gaps | (np.diff(table.blocks, prepend=0) != 0))[sheet.indices])
-    for runs in splits:
+        is_new = gaps | (np.diff(table.blocks, prepend=0) != 0)
+        starts.append(np.diff(np.cumsum(is_new)[sheet.indices], prepend=0) > 0)
+    for runs in (np.cumsum(each, dtype=np.int64) for each in starts):
         if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
             rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
             yield Caution.unsafe(

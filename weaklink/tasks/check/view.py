@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink.reading.addresses import Area, letters_of
-from weaklink.reading.cells import as_text
+from weaklink.reading.cells import as_text, cell_at
 from weaklink.reading.grid import Grid
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.opening import read_rows
@@ -37,8 +37,9 @@ class View:
         # A DataFrame's rows go by its index, below a header numbered 0.
         if grid and grid.index is not None:
             numbers = [grid.index[number - 2] if number > 1 else 0 for number in numbers]
-        texts = pd.DataFrame([list(map(as_text, row)) for row in rows], numbers, dtype=object)
-        return texts.where(texts.notna(), "").rename(columns=letters_of)
+        width = max(map(len, rows), default=0)
+        texts = [[as_text(cell_at(row, place)) for place in range(width)] for row in rows]
+        return pd.DataFrame(texts, numbers, dtype=object).rename(columns=letters_of)
 
     @cached_property
     def kinds_and_ids(self) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,0 +1,52 @@
+"""A header with nothing but specimens below it loses no row in silence."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import weaklink
+from weaklink.plugin import read_sheet
+
+
+def plain_table(seed):
+    """Synthetic, with empty cells, whole numbers, outliers and words in any of its columns."""
+    rng = np.random.default_rng(seed)
+    count = int(rng.integers(5, 25))
+    columns = {
+        "remark": rng.choice(["knot", "edge", "grip"], count),
+        "width (mm)": rng.normal(20, 1, count).round(rng.integers(2)),
+        "density": rng.integers(400, 500, count),
+        "No": np.arange(1, count + 1),
+    }
+    table = pd.DataFrame(
+        {
+            x: pd.Series(y).mask(rng.random(count) < rng.choice([0, 0.2, 0.7]))
+            for x, y in columns.items()
+        }
+    )
+    outliers = rng.choice([1, 0.1, 12], count, p=[0.9, 0.05, 0.05])
+    table["strength"] = (rng.normal(200, 20, count) * outliers).round(rng.integers(2))
+    others = list(rng.permutation(list(columns))[: rng.integers(5)])
+    return table[list(rng.permutation([*others, "strength"]))]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_frame", [False, True])
+def test_every_row_is_read_or_named(read, save, is_frame):
+    for seed in range(100):
+        table = plain_table(seed)
+        source = table if is_frame else save(table.to_csv(index=False, float_format="%g"))
+        assert len(read_sheet(source, expect=["strength"], decimal="point")) == len(table), seed
+        found = read(source, id=None, decimal="point")
+        is_named = "unread_results" in [each.code for each in found.cautions]
+        assert is_named or found.strength.tolist() == table.strength.tolist(), seed
+
+
+def test_a_first_specimen_with_an_empty_first_cell_is_no_header(read):
+    text = "remark,width (mm),strength (MPa)\n,4,210\n3,4,340\n,4,355\n,4,361\n"
+    assert read(text).strength.tolist() == [210, 340, 355, 361]
+
+
+def test_a_row_that_is_not_parted_into_cells_is_no_header(save):
+    path = save("Load (kN)    Count;\n76.87        3;\n74.84;\n79.21;\n77.77;\n")
+    assert "row 2" in str(weaklink.check(path).problem)
