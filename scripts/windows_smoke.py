@@ -24,7 +24,7 @@ HEADER = "Résistance d'essai 5% $x (MPa)"
 DESIGN = ["task=design", "data.path=plain.csv", "report.exports=false"]
 PATIENCE = 600
 # What Linux gives for the tests of seeds 0 and 1.
-BOUNDS = 241.8, 181.9
+BOUNDS = 241.8, 181.2
 
 
 def write_tests(path: Path, header: str, seed: int = 0) -> None:
