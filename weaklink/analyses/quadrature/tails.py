@@ -25,7 +25,6 @@ from weaklink.analyses.quadrature.distributions import (
 )
 from weaklink.analyses.quadrature.percentiles import log_percentile
 from weaklink.analyses.quadrature.regression import Regression
-from weaklink.analyses.quadrature.roots import root_between
 from weaklink.lazy import optimize, special
 from weaklink.model.arrays import Array, Flags
 from weaklink.model.priors.knowledge import Belief
@@ -106,7 +105,7 @@ def gamma_bound(
     near, reach = allowed, math.copysign(4 / math.sqrt(failures), excess(allowed))
     while excess(near) * excess(near + reach) > 0:
         near, reach = near + reach, 3 * reach
-    return root_between(excess, near, near + reach)
+    return optimize.brentq(excess, near, near + reach, xtol=1e-8)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.analyses.quadrature.roots import root_between
-from weaklink.lazy import special
+from weaklink.lazy import optimize, special
 from weaklink.model.arrays import Array
 
 
@@ -77,7 +76,7 @@ def hanson_koopmans_factor(count: int, upper: int, content: float, confidence: f
         simpson = np.mean(covered[:-1:2] + 4 * covered[1::2] + covered[2::2]) / 6
         return start + (1 - start) * float(simpson) - confidence
 
-    return root_between(excess, 0.1, 1e3)
+    return optimize.brentq(excess, 0.1, 1e3)
 
 
 def hanson_koopmans(strengths: Array, upper: int, content: float, confidence: float) -> Limit:
