@@ -139,27 +139,25 @@ def test_a_rerun_removes_its_own_stale_files_and_none_of_the_users(tmp_path):
     }
 
 
-LAUNCHERS = {
-    "joblib": ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"],
-    "submitit": ["hydra/launcher=submitit_local"],
-}
-
-
+@pytest.mark.parametrize(
+    ("launcher", "task", "result"),
+    [
+        (["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"], "fit", "0/summary.csv"),
+        (["hydra/launcher=submitit_local"], "study", "study.csv"),
+    ],
+    ids=["joblib", "submitit"],
+)
 @pytest.mark.usefixtures("undrawn")
-def test_launchers_give_the_results_of_a_plain_sweep(cli, request):
-    # One sweep holds both a fit and a cell of the study.
-    keys = ["-m", "+experiment=simulation_study", "task=fit,study", "cv.with_fit=false", *SMALL]
+def test_a_launcher_gives_the_results_of_a_plain_sweep(cli, request, launcher, task, result):
+    request.addfinalizer(lambda: get_reusable_executor().shutdown())  # joblib keeps its workers.
+    keys = ["-m", "+experiment=simulation_study", f"task={task}", "cv.with_fit=false", *SMALL]
     keys += ["study.n=20", "study.k=2", "study.sigma_theta=0.1", "study.loading=tension"]
     keys += ["study.datasets=2"]
 
-    def results(folder):
-        jobs = pd.read_csv(folder / "sweep.csv").drop(columns="seconds")
-        assert jobs["status"].tolist() == ["ok", "ok"]
-        return jobs.to_csv(), (folder / "1/study.csv").read_text()
-
-    plain = results(cli(*keys, out="plain").folder)
-    request.addfinalizer(lambda: get_reusable_executor().shutdown())  # joblib keeps its workers.
-    for name, launcher in LAUNCHERS.items():
-        run = cli(*keys, *launcher, out=name)
+    def results(run):
         assert run.code == 0, run.err
-        assert results(run.folder) == plain, name
+        jobs = pd.read_csv(run.folder / "sweep.csv").drop(columns="seconds")
+        assert jobs["status"].tolist() == ["ok"]
+        return jobs.to_csv(), (run.folder / result).read_text()
+
+    assert results(cli(*keys, *launcher, out="launched")) == results(cli(*keys, out="plain"))

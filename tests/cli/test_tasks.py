@@ -178,6 +178,7 @@ def test_a_study_resumes_and_does_not_depend_on_how_its_cells_were_spread(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("undrawn")
 def test_a_sweep_keeps_the_other_jobs_when_one_fails(cli):
     run = cli("-m", *SMALL, "cv.folds=2", "data.link={k:5}", "link.k=2,-1,5")
     assert run.code == 0
@@ -212,18 +213,24 @@ def test_list_names_every_component_and_its_package(cli):
     assert ["crossarm", "weaklink"] in lines
 
 
-@pytest.mark.parametrize(
-    "keys", [["--help"], ["task=check", "data.path={template}"], ["task=list"]]
-)
+QUICK_COMMANDS = """
+import runpy, sys
+for keys in ["--help"], ["task=check", f"data.path={sys.argv[1]}"], ["task=list"]:
+    sys.argv[1:] = keys
+    try:
+        runpy.run_module("weaklink", run_name="__main__")
+    except SystemExit as stop:
+        assert not stop.code, keys
+    assert {"hydra", "torch", "matplotlib", "xarray"} & set(sys.modules) == {"hydra"}, keys
+"""
+
+
 @pytest.mark.slow
-def test_quick_commands_do_not_import_torch(keys, tmp_path):
+def test_quick_commands_do_not_import_torch(tmp_path):
     template = built_in_configs().parent / "docs" / "template.csv"
-    command = [sys.executable, "-X", "importtime", "-m", "weaklink"]
-    command += [key.format(template=template) for key in keys]
-    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
-    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "hydra" in imported
-    assert not {"torch", "matplotlib", "xarray"} & imported
+    command = [sys.executable, "-c", QUICK_COMMANDS, template]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.slow

@@ -167,7 +167,7 @@ def test_a_duration_is_for_the_weakest_condition():
     wet = tests.assign(strength=0.7 * tests.strength, rate=0.7 * tests.rate, wet=1)
     tests = pd.concat([tests.assign(wet=0), wet], ignore_index=True)
     keys = {"data": {"rate": "rate", "covariates": "wet"}, "damage": "power_law"}
-    result = design(tests, design={"duration": "1year"}, inference=SHORT, **keys)
+    result = design(tests, design={"duration": "1year"}, inference=SHORT | {"chains": 8}, **keys)
     truth = stats.weibull_min(12, scale=70).ppf(0.05) / (365.25 * 86400) ** (1 / 18)
     assert 0.92 * truth < values(result)["recommended"] < truth
 

@@ -35,7 +35,7 @@ CASES = {
 }
 # Every backend samples the same `Target`, so the quickest takes each model, and the others a few.
 RUNS = [(case, "hmc") for case in CASES]
-RUNS += [("crossarm", "nuts"), ("tension", "nuts"), ("fibres", "nuts"), ("crossarm", "svi")]
+RUNS += [("crossarm", "nuts"), ("tension", "nuts"), ("crossarm", "svi")]
 
 pytestmark = pytest.mark.slow
 

@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import runpy
 import shlex
 import shutil
 import signal
@@ -16,6 +15,7 @@ from urllib.parse import parse_qs, urlsplit
 import pandas as pd
 import pytest
 from chromium import browser as browser
+from commands import command
 
 import weaklink
 from weaklink.plugin import Request, Result
@@ -154,11 +154,9 @@ def run_commands():
     """Run commands as `python -m weaklink` does, but in this process, which has its libraries."""
 
     def run(commands, folder):
-        for command in commands.splitlines():
-            argv = shlex.split(command)[2:]
-            with chdir(folder), mock.patch("sys.argv", argv), pytest.raises(SystemExit) as stop:
-                runpy.run_module("weaklink", run_name="__main__")
-            assert stop.value.code == 0
+        for line in commands.splitlines():
+            with chdir(folder):
+                assert command(*shlex.split(line)[3:]) == 0
 
     return run
 

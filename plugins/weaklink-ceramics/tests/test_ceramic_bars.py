@@ -1,11 +1,10 @@
 import json
 import math
-import runpy
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
+from commands import command
 from scipy import integrate, stats
 from weaklink_ceramics import Ceramic, RoundBar
 
@@ -13,13 +12,6 @@ import weaklink
 from weaklink.testing import check_component
 
 BRIEF = [f"inference.{key}" for key in ("chains=4", "warmup=20", "draws=100", "retries=0")]
-
-
-def command(*argv):
-    """`python -m weaklink`, in this process: its exit code."""
-    with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
-        runpy.run_module("weaklink", run_name="__main__")
-    return stop.value.code
 
 
 def run(folder, *keys):

@@ -1,12 +1,11 @@
 import json
 import math
-import runpy
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
+from commands import command
 from weaklink_lumber import Lumber, PublishedBoards
 
 import weaklink
@@ -17,13 +16,6 @@ REAL = Path(__file__).resolve().parents[4] / "shared" / "data" / "lumber-tension
 ZONES = {"count": 8, "start": 24, "end": 120}
 HEADER = '"surface","x","y","var_x","var_y","cov","area_over","matching"'
 BRIEF = ["cores=1", *(f"inference.{key}" for key in ("chains=4", "warmup=20", "draws=40"))]
-
-
-def command(*argv):
-    """`python -m weaklink`, in this process: its exit code."""
-    with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
-        runpy.run_module("weaklink", run_name="__main__")
-    return stop.value.code
 
 
 def read(folder, **keys):

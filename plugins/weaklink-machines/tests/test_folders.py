@@ -2,14 +2,13 @@
 
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from commands import command
 from planted.curves import plant_curves
 from planted.judge import RIGHT, judge
 
@@ -282,17 +281,15 @@ def test_shimadzus_rods_have_one_survivor():
 
 
 @pytest.mark.slow
-def test_the_worked_example(tmp_path, monkeypatch):
+def test_the_worked_example(tmp_path, monkeypatch, capsys):
     (tmp_path / "docs").symlink_to(CHECKOUT / "docs")
     monkeypatch.chdir(tmp_path)
     commands = re.search(r"```sh\n(.*?)```", (PLUGIN / "README.md").read_text(), re.S)[1]
-    lines = commands.replace("\\\n", "").splitlines()
-    check, design = (
-        subprocess.run([sys.executable, *shlex.split(x)[1:]], capture_output=True, text=True)
-        for x in lines
-    )
-    assert "bar_07" in check.stdout
-    assert (design.returncode, "SYNTHETIC" in design.stdout) == (0, True)
+    for line, printed in zip(
+        commands.replace("\\\n", "").splitlines(), ("bar_07", "SYNTHETIC"), strict=True
+    ):
+        assert command(*shlex.split(line)[3:]) == 0
+        assert printed in capsys.readouterr().out
     run = tmp_path / "outputs" / "curves"
     assert pd.read_csv(run / "specimens.csv")["file"].nunique() == 23
     assert "Each specimen&#39;s curve" in (run / "report.html").read_text(encoding="utf-8")

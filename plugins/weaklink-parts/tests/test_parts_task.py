@@ -1,15 +1,14 @@
 """From a fit to a part, on the command line and in Python."""
 
 import re
-import runpy
 import shlex
 import warnings
-from unittest import mock
 
 import meshio
 import numpy as np
 import pandas as pd
 import pytest
+from commands import command
 from weaklink_parts import example
 
 import weaklink
@@ -47,13 +46,6 @@ def part(fitted, source=UNIT_CUBE, **keys):
 
 def codes(result):
     return {each.code for each in result.warnings}
-
-
-def command(*argv):
-    """`python -m weaklink`, in this process: its exit code."""
-    with mock.patch("sys.argv", ["weaklink", *argv]), pytest.raises(SystemExit) as stop:
-        runpy.run_module("weaklink", run_name="__main__")
-    return stop.value.code
 
 
 @pytest.fixture(scope="module")
