@@ -11,8 +11,6 @@ import weaklink
 from weaklink import progress, workers
 from weaklink.errors import InputError, RunError
 
-pytestmark = pytest.mark.slow
-
 
 def shared_out(folder, in_worker):
     """Two jobs, one in this process and one in a worker: ours waits until the other has begun."""
@@ -36,6 +34,7 @@ def refuse():
     raise InputError("No such zone.")
 
 
+@pytest.mark.slow
 def test_results_keep_their_order_and_a_workers_error_arrives_as_it_was(tmp_path_factory):
     with workers.using(2):
         found = shared_out(tmp_path_factory.mktemp("jobs"), workers._own_cores)
@@ -45,6 +44,7 @@ def test_results_keep_their_order_and_a_workers_error_arrives_as_it_was(tmp_path
         assert workers.run(lambda job, tick: 2 * job, [1, 2, 3], "Jobs", 3) == [2, 4, 6]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_reported_without_pgrep_or_psutil(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr("loky.backend.utils.psutil", None)
@@ -52,6 +52,7 @@ def test_a_killed_worker_is_reported_without_pgrep_or_psutil(tmp_path, monkeypat
         shared_out(tmp_path, lambda: os._exit(1))
 
 
+@pytest.mark.slow
 def test_a_run_ends_quietly_without_pgrep_or_psutil():
     script = """
 import sys
@@ -82,6 +83,7 @@ def test_a_launchers_job_takes_the_cores_that_it_was_given(monkeypatch, environm
 
 
 @pytest.mark.parametrize("cores", [1, 2])
+@pytest.mark.slow
 def test_a_call_for_later_is_made_once_on_one_core(tmp_path, cores):
     def call():
         with workers.using() as pool, (tmp_path / "calls").open("a") as calls:

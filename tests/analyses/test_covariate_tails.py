@@ -40,7 +40,6 @@ def test_false_alarms_stay_under_one_in_a_hundred():
     assert np.mean([any(each.fails for each in tails) for tails in series]) <= 0.01
 
 
-@pytest.mark.slow
 def test_lamellae_with_large_knots_break_lower_than_predicted(shared):
     data = {"strength": "MOR", "covariates": ["Quality", "max_knot"]}
     brief = {"name": "hmc", "chains": 4, "warmup": 20, "draws": 20, "retries": 0}

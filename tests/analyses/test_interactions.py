@@ -45,6 +45,7 @@ def test_the_f_test_is_that_of_a_two_way_analysis_of_variance():
     assert p == pytest.approx(2 * stats.t.sf(abs(t), 56))
 
 
+@pytest.mark.slow
 def test_effects_that_add_are_seldom_said_to_interact():
     cells = dict.fromkeys(itertools.product("AB", "xyz", "pq"), 1.0)
     names = ["one", "two", "three"]

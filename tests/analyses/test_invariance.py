@@ -11,7 +11,7 @@ from making import BRIEF, SHORT, quiet_fit, synthetic
 from weaklink import InputError
 from weaklink.tasks.simulate import specimen_tables
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,7 @@ def plain(table):
     ("stress_unit", "area_unit", "shuffled"),
     [(1e6, 645.16, False), (1e-3, 1e-6, True)],
 )
+@pytest.mark.slow
 def test_units_and_row_order_do_not_change_the_conclusions(
     table, plain, stress_unit, area_unit, shuffled
 ):
@@ -56,6 +57,7 @@ def test_units_and_row_order_do_not_change_the_conclusions(
         (lambda table: table.head(24).assign(failure_zone="2"), "one_failure_zone"),
     ],
 )
+@pytest.mark.slow
 def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, code, request):
     if link == "hardmin":
         request.getfixturevalue("undrawn")
@@ -78,6 +80,7 @@ def test_poor_data_gives_a_warning_and_never_nan(table, tmp_path, link, spoil, c
         ({"loading": "cantilever", "data": {"covariates": []}}, "strength_at_break"),
     ],
 )
+@pytest.mark.slow
 def test_a_result_that_rests_on_an_assumption_says_so(table, keys, code):
     fit = quiet_fit(table.drop(columns="synthetic"), inference=BRIEF | {"chains": 16}, **keys)
     assert code in codes(fit)

@@ -14,6 +14,7 @@ from weaklink.model.building import build_model
 from weaklink.registry.discovery import build
 
 
+@pytest.mark.slow
 def test_survivors_of_a_low_load_leave_the_closed_form_as_it_was():
     model = synthetic(stress="theory", data={"n": 33, "covariates": []})
     y = 3 + 0.3 * stats.norm.ppf((np.arange(30) + 0.5) / 30)

@@ -73,6 +73,7 @@ def test_under_a_proof_load_forecasts_are_of_the_specimens_that_break():
 
 
 @pytest.mark.parametrize("link", ["softmin", "hardmin"])
+@pytest.mark.slow
 def test_checks_pass_the_true_model_and_catch_a_wrong_one(link):
     truth = TRUTH | ({"sigma_zone": 0.2} if link == "hardmin" else {})
     data = {

@@ -17,8 +17,6 @@ import weaklink
 from weaklink.analyses.scoring import pointwise
 from weaklink.storage import netcdf
 
-pytestmark = pytest.mark.slow
-
 LARGE = {"log_likelihood", "posterior_predictive"}
 STRENGTHS = np.exp(np.random.default_rng(0).normal(3, 0.2, 30))
 PROOF = 23.0
@@ -47,6 +45,7 @@ def file(fit, tmp_path_factory):
         return tree.load()
 
 
+@pytest.mark.slow
 def test_the_log_likelihood_is_weibulls(fit, file):
     draws = file["posterior"].to_dataset()
     modulus, mu = (draws[name].values.reshape(32, 80, 1) for name in ("weibull_modulus", "mu"))
@@ -58,17 +57,20 @@ def test_the_log_likelihood_is_weibulls(fit, file):
     xr.testing.assert_identical(file, fit.posterior)
 
 
+@pytest.mark.slow
 def test_loo_agrees_with_our_comparison(file):
     ours = weaklink.compare(RODS, links=["weibull"], inference=SHORT, progress=False).table
     assert arviz_stats.loo(file).elpd == pytest.approx(ours["elpd"][0], abs=0.2)
 
 
+@pytest.mark.slow
 def test_loo_pit_ranks_the_breaks_as_their_strengths_do(file):
     shares = arviz_stats.loo_pit(file, var_names="strength")["strength"].to_numpy()
     broke = ~RODS["censored"]
     assert stats.spearmanr(shares[broke], RODS["strength"][broke]).statistic > 0.98
 
 
+@pytest.mark.slow
 def test_repeats_are_stopped_as_the_tests_were(file):
     repeats = file["posterior_predictive"].to_dataset()
     assert float(repeats["strength"].max()) == pytest.approx(PROOF)
@@ -76,6 +78,7 @@ def test_repeats_are_stopped_as_the_tests_were(file):
     assert float(repeats["censored"].mean()) == pytest.approx(RODS["censored"].mean(), abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_predictive_check_draws(arviz_plots, file):
     import matplotlib.pyplot as plt
 
@@ -88,6 +91,7 @@ def test_the_predictive_check_draws(arviz_plots, file):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_divergences_survive_saving_and_are_marked(arviz_plots, tmp_path):
     fit = quiet_fit(RODS, inference=BRIEF)
     diverging = np.arange(64).reshape(4, 16) % 7 == 0
@@ -99,6 +103,7 @@ def test_divergences_survive_saving_and_are_marked(arviz_plots, tmp_path):
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_many_draws_are_thinned_and_many_specimens_left_out_of_the_file(
     fit, file, monkeypatch, tmp_path
 ):

@@ -14,8 +14,6 @@ from joblib.externals.loky import get_reusable_executor
 
 from weaklink.storage import folder as folders
 
-pytestmark = pytest.mark.slow
-
 SMALL = ["data=simulated", "data.n=20", "stress=theory"]
 # Large enough that each chain is a job of its own.
 ENDLESS = [*SMALL, "data.n=8000", "inference.warmup=10", "inference.draws=1000000"]
@@ -79,6 +77,7 @@ def start(tmp_path):
         ("parent", -9, ""),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_during_sampling(start, tmp_path, fault, code, message):
     folders.publish(tmp_path / "run", {"fit.json": b"earlier", "report.html": b"earlier"})
     before = contents(tmp_path / "run")
@@ -98,6 +97,7 @@ def test_a_fault_during_sampling(start, tmp_path, fault, code, message):
 
 
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_a_full_disk_or_bad_input_leaves_the_earlier_run(cli, monkeypatch):
     before = contents(cli(*SMALL).folder)
     assert cli("data.path=absent.csv").code == 2
@@ -148,6 +148,7 @@ def test_a_rerun_removes_its_own_stale_files_and_none_of_the_users(tmp_path):
     ids=["joblib", "submitit"],
 )
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_a_launcher_gives_the_results_of_a_plain_sweep(cli, request, launcher, task, result):
     request.addfinalizer(lambda: get_reusable_executor().shutdown())  # joblib keeps its workers.
     keys = ["-m", "+experiment=simulation_study", f"task={task}", "cv.with_fit=false", *SMALL]

@@ -14,7 +14,6 @@ from weaklink.plugin import Result, Task
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format_1"
 RODS = pd.DataFrame({"strength": range(40, 60), "failure_zone": [1, 2] * 10})
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.filterwarnings("ignore::UserWarning"),
     pytest.mark.usefixtures("undrawn"),
 ]
@@ -36,6 +35,7 @@ def b_basis(tmp_path_factory):
         (["--config-dir=mine", "+experiment=strict"], (0.99, 0.75)),
     ],
 )
+@pytest.mark.slow
 def test_predict_keeps_the_fits_level_unless_asked(cli, tmp_path, b_basis, keys, level):
     experiment = tmp_path / "mine" / "experiment" / "strict.yaml"
     experiment.parent.mkdir(parents=True)
@@ -47,6 +47,7 @@ def test_predict_keeps_the_fits_level_unless_asked(cli, tmp_path, b_basis, keys,
     assert row["lower_bound"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_python_keeps_it_too(b_basis, tmp_path):
     fit = weaklink.load(b_basis)
     assert (fit.content, fit.confidence) == (0.9, 0.95)
@@ -58,6 +59,7 @@ def test_python_keeps_it_too(b_basis, tmp_path):
     assert (again.content, again.confidence) == (0.9, 0.8)
 
 
+@pytest.mark.slow
 def test_a_task_that_is_handed_the_fit_itself_keeps_it_too(b_basis):
     class Level(Task):
         name = "level"

@@ -11,7 +11,7 @@ from weaklink import InputError
 from weaklink.storage import folder as folders
 from weaklink.storage.inputs import named_files
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("undrawn")]
+pytestmark = pytest.mark.usefixtures("undrawn")
 SIMULATE = ["task=simulate", "data.n=12", "data.covariates=[]"]
 FIT = ["data.path=run/synthetic.csv", "stress=theory"]
 
@@ -21,6 +21,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("name", ["specimens.csv", "design.csv", "left_out.csv"])
+@pytest.mark.slow
 def test_an_input_named_like_a_result_survives(cli, tmp_path, name):
     pd.DataFrame({"strength": [41, 47, 38, 52, 44, 49, 45, 43]}).to_csv(name, index=False)
     before = (tmp_path / name).read_bytes()
@@ -33,6 +34,7 @@ def test_an_input_named_like_a_result_survives(cli, tmp_path, name):
     ("flags", "name"),
     [([], "synthetic.csv"), ([], "config.yaml"), (["-m"], "sweep.csv"), (["-m"], "0/job.json")],
 )
+@pytest.mark.slow
 def test_a_users_file_is_refused_before_any_work(cli, tmp_path, monkeypatch, flags, name):
     monkeypatch.setattr("weaklink.tasks.task.Request.perform", lambda _: pytest.fail("it ran"))
     path = tmp_path / "run" / name
@@ -43,6 +45,7 @@ def test_a_users_file_is_refused_before_any_work(cli, tmp_path, monkeypatch, fla
 
 
 @pytest.mark.parametrize("flags", [[], ["-m"]])
+@pytest.mark.slow
 def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
     made = cli(*SIMULATE).folder / "synthetic.csv"
     before = made.read_bytes()
@@ -52,6 +55,7 @@ def test_an_earlier_result_that_is_read_is_not_cleared_away(cli, flags):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
 def test_saving_from_python_spares_what_was_read(tmp_path):
     made = weaklink.run("simulate", data={"n": 12, "covariates": []}).save(tmp_path)
     before = (path := made / "synthetic.csv").read_bytes()
@@ -63,6 +67,7 @@ def test_saving_from_python_spares_what_was_read(tmp_path):
         weaklink.design(other, progress=False).save(other.parent)
 
 
+@pytest.mark.slow
 def test_the_config_that_was_read_is_not_replaced(cli):
     before = contents(cli(*SIMULATE).folder)
     run = cli("--config-path=run", "seed=1", brief=False)
@@ -70,6 +75,7 @@ def test_the_config_that_was_read_is_not_replaced(cli):
     assert contents(run.folder).items() >= before.items()
 
 
+@pytest.mark.slow
 def test_a_folder_named_like_a_keys_value_can_be_used_again(cli):
     assert [cli(*SIMULATE, f"seed={seed}", out="simulate").code for seed in (1, 2)] == [0, 0]
 

@@ -143,6 +143,7 @@ def test_tests_at_the_inert_strength_give_the_true_value_for_a_year():
     assert "levelling_off" in codes(sure_fit(capped, TRUTH, damage=law, **keys))
 
 
+@pytest.mark.slow
 def test_slow_ramps_level_off_only_if_they_show_it():
     def learned(table):
         return model_of(table, damage="power_law", data={"rate": "rate"}).parts.damage.inert_time
@@ -152,7 +153,6 @@ def test_slow_ramps_level_off_only_if_they_show_it():
     assert sum(learned(ramps(seed=seed)) == "learn" for seed in range(20)) <= 2
 
 
-@pytest.mark.slow
 def test_a_misfit_of_the_law_is_reported():
     wide = ramps(20)
     wide.loc[:19, "strength"] *= stats.lognorm(0.3).rvs(20, random_state=0)

@@ -85,7 +85,6 @@ def test_competing_origins_match_a_plain_grid(untraced):
     assert special.softmax(log_p)[holds].sum() == pytest.approx(0.95, abs=0.006)
 
 
-@pytest.mark.slow
 def test_origins_alone_need_no_sampler_and_a_scarce_one_is_cautioned(monkeypatch):
     monkeypatch.delattr("weaklink.tasks.design.candidates.recommending.sampled_candidates")
     tests = pd.DataFrame({"strength": weibull(10, 100, 30), "mode": ["edge", "grip"] * 15})

@@ -15,7 +15,6 @@ import weaklink
 from weaklink.analyses.quadrature.tails import WeibullTail
 
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.usefixtures("undrawn"),
     pytest.mark.filterwarnings("ignore:A fit did NOT converge"),
 ]
@@ -54,6 +53,7 @@ def test_one_weibull_is_not_charged_for_two():
 
 
 @pytest.mark.parametrize("bent", [True, False])
+@pytest.mark.slow
 def test_an_ordinary_fit_cautions_of_two_flaws_with_the_figure(bent):
     tests = pd.DataFrame({"strength": two_flaws(60)[0] if bent else weibull(10, 100, 60)})
     fit = quiet_fit(tests, link="weibull", inference=SHORT)
@@ -87,6 +87,7 @@ def test_a_case_too_small_to_judge_still_counts():
     assert "case_too_small" in codes(result)
 
 
+@pytest.mark.slow
 def test_an_ordinary_fit_cautions_of_unequal_scatter():
     keys = {"data": {"covariates": ["state"]}, "link": "weibull", "inference": SHORT}
     assert "unequal_scatter" in codes(quiet_fit(conditions(9)[0], **keys))
@@ -99,6 +100,7 @@ def test_a_named_size_that_was_not_tested_is_not_passed_over_in_silence(span):
     assert ("named_size_not_used" in codes(result)) is (span == 400)
 
 
+@pytest.mark.slow
 def test_a_value_with_lots_and_a_covariate_does_not_move_with_the_seed():
     rng = np.random.default_rng(0)
     tests = pd.DataFrame({"strength": rng.weibull(10, 18), "batch": list("abc") * 6})
@@ -107,6 +109,7 @@ def test_a_value_with_lots_and_a_covariate_does_not_move_with_the_seed():
     pd.testing.assert_frame_equal(first.table, second.table)
 
 
+@pytest.mark.slow
 def test_groups_are_compared_in_strength_and_in_modulus():
     sets = {"a": (10, 100), "b": (10, 100), "strong": (10, 130), "tight": (40, 100)}
     tests = pd.concat(
@@ -124,10 +127,12 @@ def test_groups_are_compared_in_strength_and_in_modulus():
     assert np.log(pairs.modulus_ratio_high["a", "b"]) == pytest.approx(reach, rel=0.06)
 
 
+@pytest.mark.slow
 def test_equal_groups_seldom_get_a_claim():
     assert false_claims("lognormal", [12] * 3, 0, "", 40) < 0.05 + 2 * (0.05 * 0.95 / 40) ** 0.5
 
 
+@pytest.mark.slow
 def test_many_groups_get_a_row_each_and_their_working_after_the_signatures():
     tests = pd.DataFrame(
         {
@@ -149,6 +154,7 @@ def rate_tests():
     return pd.DataFrame({"strength": (19 * rate * limits) ** (1 / 19), "rate": rate})
 
 
+@pytest.mark.slow
 def test_a_duration_gives_the_strength_for_that_time_and_no_standard_does():
     keys = {"data": {"rate": "rate"}, "damage": "power_law", "inference": SHORT}
     result = design(rate_tests(), design={"duration": "1year"}, **keys)
@@ -162,6 +168,7 @@ def test_a_duration_gives_the_strength_for_that_time_and_no_standard_does():
     assert "lasts 1 year" in html.unescape(result.files["report.html"].decode())
 
 
+@pytest.mark.slow
 def test_a_duration_is_for_the_weakest_condition():
     tests = rate_tests()
     wet = tests.assign(strength=0.7 * tests.strength, rate=0.7 * tests.rate, wet=1)
@@ -172,6 +179,7 @@ def test_a_duration_is_for_the_weakest_condition():
     assert 0.92 * truth < values(result)["recommended"] < truth
 
 
+@pytest.mark.slow
 def test_one_rate_and_a_stated_exponent_serve_groups_and_say_which_time():
     tests = rate_tests()[20:].assign(set=["slow"] * 20 + ["fast"] * 20)
     keys = {"damage": {"name": "power_law", "exponent": 18}, "inference": SHORT}
@@ -194,6 +202,7 @@ def test_a_duration_without_a_law_is_refused():
         ("sizes_unequal_scatter", {"dimensions": {"span": "gauge_length"}}, 1.165),
     ],
 )
+@pytest.mark.slow
 def test_files_of_unequal_scatter_get_their_widest_case(shared, file, keys, expected):
     result = design(shared / f"faults/bounds/{file}.csv", data=keys)
     assert values(result)["recommended"] == pytest.approx(expected, rel=5e-4)
@@ -205,6 +214,7 @@ def test_the_glass_fibres_learn_their_size_effect(shared):
     assert values(result)["weibull_size_effect"] == pytest.approx(0.691, abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_caution_says_which_groups_it_holds_for():
     def few(*counts):
         tests = pd.concat(

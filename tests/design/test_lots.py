@@ -28,6 +28,7 @@ def pair(*groups):
     return compare(dict(zip("ab", summaries, strict=True)))[0]
 
 
+@pytest.mark.slow
 def test_shared_lots_cancel_and_lots_of_their_own_do_not():
     levels = np.array([-0.2, -0.05, 0.1, 0.2])
     shared, own = (pair(in_lots(levels + 0.1), in_lots(levels, name)) for name in (0, 4))

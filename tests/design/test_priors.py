@@ -27,7 +27,6 @@ def known_modulus_bound(strengths, failures, modulus=10):
 
 
 @pytest.mark.parametrize(("modulus", "expected"), [(10, 48.86), ([8, 12], 45.07)])
-@pytest.mark.slow
 def test_a_contradicted_modulus_gives_its_value_the_one_without_and_a_caution(modulus, expected):
     result = design(FIVE, prior={"modulus": modulus})
     found = values(result)

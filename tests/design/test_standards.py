@@ -292,7 +292,6 @@ def test_batches_with_no_scatter_within_them_give_the_value_of_their_means(modif
     assert not rows["cmh17_b_pooled_sd"].preferred
 
 
-@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_design_run_normalises_pools_and_takes_a_known_cv():
     thickness = np.tile([2.0, 2.1, 1.9], 12)

@@ -143,7 +143,6 @@ def test_a_fit_that_falls_short_tries_again_within_its_bound_and_says_so(backend
 
 
 @pytest.mark.parametrize(("draws", "at_last", "attempts"), [(200, 300, 1), (20, 20, 2)])
-@pytest.mark.slow
 def test_only_the_fit_that_falls_short_runs_on_or_is_retried_if_that_is_hopeless(
     monkeypatch, draws, at_last, attempts
 ):
@@ -235,7 +234,6 @@ def test_each_divergence_is_flagged_at_its_draw_and_counts_are_still_taken():
 
 
 @pytest.mark.parametrize("backend", ["hmc", "nuts"])
-@pytest.mark.slow
 def test_the_samplers_flag_the_draws_that_run_into_a_wall(backend):
     model = synthetic(stress="theory", data={"n": 10, "covariates": []})
     y = np.log(model.specimens.strength)

@@ -48,7 +48,6 @@ def paper_gamma_prior(gamma, centre, sums, sigma_gamma):
 @pytest.mark.parametrize(
     ("prior", "scale", "size"), [("theory", 0.2, 5), ("theory", 0.2, 4), ("flat", 1.0, 4)]
 )
-@pytest.mark.slow
 def test_log_posterior_matches_the_paper_with_theta_integrated_numerically(prior, scale, size):
     model = synthetic(stress={"prior": prior, "scale": scale, "size": size}, **CROSSARM)
     middles = np.array([9.6, 28.8, 48.0, 67.2, 86.4])

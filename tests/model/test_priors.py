@@ -129,7 +129,6 @@ def test_an_effect_is_lent_against_any_reference_and_may_be_contradicted(earlier
     assert any("state=wet" in each for each in conflicts(fit))
 
 
-@pytest.mark.slow
 def test_a_scatter_that_is_net_of_a_covariate_is_not_lent_to_specimens_without_it():
     tests = series(1, 30, 0).assign(density=np.linspace(0, 1, 30))
     first = quiet_fit(tests, data={"covariates": "density"}, inference=BRIEF)

@@ -71,7 +71,6 @@ CASES = [
         for x in CASES
     ],
 )
-@pytest.mark.slow
 def test_keeps_its_contract(kind, name, keys, bench):
     if name in EXAMPLES:
         pytest.importorskip(f"weaklink_{EXAMPLES[name]}", reason="the example is not installed")

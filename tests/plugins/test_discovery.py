@@ -133,7 +133,6 @@ def test_a_broken_plugin_is_told_what_to_mend_and_spoils_no_other(site, source, 
     ],
     ids=["import", "exit", "unnamed config", "torn config"],
 )
-@pytest.mark.slow
 def test_a_broken_plugin_is_named_and_other_runs_go_on(site, cli, source, configs, why):
     site.add("wl-broken", source, configs)
     site.add("wl-sound", spoilt('"glass"', '"quartz"'))
@@ -179,7 +178,6 @@ def test_a_taken_experiment_is_reported_and_the_first_is_used(site, cli):
     assert "seed: 22" not in cli("+experiment=crossarm", "--cfg", "job")[1]
 
 
-@pytest.mark.slow
 def test_a_config_that_hides_another_plugins_component_is_reported(site, cli):
     site.add("wl-one", GLASS)
     site.add("wl-two", "", {"material/glass.yaml": "name: generic\n"})

@@ -13,7 +13,6 @@ from weaklink.plugin import registered
 from weaklink.testing import check_component
 
 pytestmark = [
-    pytest.mark.slow,
     pytest.mark.usefixtures("installed", "undrawn"),
     pytest.mark.filterwarnings("ignore::UserWarning"),  # Too few draws to converge.
 ]
@@ -47,6 +46,7 @@ def test_they_keep_their_contracts():
         check_component(registered(kind)[name])
 
 
+@pytest.mark.slow
 def test_they_fit_and_their_fit_serves_every_task_or_is_refused_by_name(tests):
     run("fit", tests, **READING, **THEIRS, inference=BRIEF).save("run")
     assert {"level", "tilt"} <= set(weaklink.load("run").summary.index)
@@ -65,6 +65,7 @@ def test_they_fit_and_their_fit_serves_every_task_or_is_refused_by_name(tests):
             run("part", fit="run", path=str(MESH))
 
 
+@pytest.mark.slow
 def test_they_are_checked_simulated_and_scored(tests):
     assert len(run("simulate", **THEIRS).table) == 200
     assert weaklink.check(tests, **READING, **THEIRS).error is None
@@ -74,6 +75,7 @@ def test_they_are_checked_simulated_and_scored(tests):
     assert list(ranked["error"]) == ["", ""]
 
 
+@pytest.mark.slow
 def test_they_give_a_design_value(tests):
     values = run("design", tests, **READING, **THEIRS).table.set_index("method")["value"]
     assert 0.85 * PERCENTILE < values["recommended"] < 1.05 * PERCENTILE

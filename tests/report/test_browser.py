@@ -15,6 +15,7 @@ CLIPPED = """[...document.querySelectorAll('.scroll, td, th, pre')]
     .filter(each => each.scrollWidth > each.clientWidth + 1).map(each => each.innerText)"""
 
 
+@pytest.mark.slow
 def test_a_report_stands_alone_and_fits_a_phone_and_a4(browser, report, tmp_path):
     file = tmp_path / "report.html"
     file.write_bytes(report.files["report.html"])

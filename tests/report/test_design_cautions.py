@@ -44,7 +44,6 @@ def test_clean_samples_seldom_get_a_caution():
     assert np.mean(["unsafe" in each for each in found]) <= 0.03
 
 
-@pytest.mark.slow
 def test_three_batches_of_six_are_described_and_not_cautioned():
     result = design(ideal(stats.norm(100, 5), 18), {"batch": list("abc") * 6}, **B_BASIS)
     assert not result.warnings
@@ -90,6 +89,7 @@ def test_a_remark_on_a_standard_is_on_its_row():
     assert f"{1 - row.value / value(result):.0%} less than the recommended" in row.note
 
 
+@pytest.mark.slow
 def test_a_standard_gets_a_caution_only_in_its_own_field_and_for_gross_trouble():
     strengths = np.sort(ideal(stats.weibull_min(5, scale=50), 1000))
     assert "en14358_not_lognormal" not in severities(design(strengths))
@@ -101,6 +101,7 @@ def test_a_standard_gets_a_caution_only_in_its_own_field_and_for_gross_trouble()
     assert "standard_gives_less" not in severities(design(low))
 
 
+@pytest.mark.slow
 def test_a_tail_that_is_only_just_ruled_out_is_cautioned_where_it_gives_much_less():
     def cautioned(count, scatter):
         return "tail_barely_ruled_out" in severities(design(ideal(stats.lognorm(scatter), count)))

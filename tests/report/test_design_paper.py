@@ -207,7 +207,6 @@ def test_breaks_within_ranges_count_as_censored():
     assert fit.modulus[1:] == pytest.approx(ends, rel=3e-3)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "data", "modulus"),
     [

@@ -27,6 +27,7 @@ def test_numbers_keep_three_digits_and_bounds_round_down(value, nearest, down):
 
 @settings(derandomize=True, database=None, deadline=None)
 @given(st.floats(1e-30, 1e30))
+@pytest.mark.slow
 def test_a_lower_bound_is_never_raised_and_loses_under_one_percent(value):
     assert 0.99 * value <= float(say.lower_bound(value)) <= value
 

@@ -25,7 +25,7 @@ from weaklink.analyses.checks.flaw_checks import check_flaws
 from weaklink.inference.posterior import Posterior
 from weaklink.registry.discovery import build
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 PLACED = {"position": "position"}
 
@@ -39,6 +39,7 @@ def doubts(found):
     return [name for name, each in found.items() if each.fails]
 
 
+@pytest.mark.slow
 def test_sound_tests_pass_every_check():
     bars = [THREE_POINT, Bar("four_point", 120, 40, 8, 6)]
     table = broken(bars, PORES_AND_SCRATCHES, 100)
@@ -58,6 +59,7 @@ def test_tension_in_one_size_has_nothing_to_compare():
     assert (list(found), doubts(found)) == (["Single positions"], [])
 
 
+@pytest.mark.slow
 def test_the_wrong_rig_sets_strengths_and_positions_at_odds():
     found = verdicts(broken(FOUR_POINT, Flaws(), 100), data=PLACED, loading=loading_of(THREE_POINT))
     assert "Modulus" in doubts(found)
@@ -65,6 +67,7 @@ def test_the_wrong_rig_sets_strengths_and_positions_at_odds():
 
 
 @pytest.mark.parametrize("allowed", [False, True])
+@pytest.mark.slow
 def test_specimens_that_differ_as_a_whole_need_the_specimen_effect(allowed):
     bars = [replace(THREE_POINT, span=span) for span in (10, 200)]
     table, link = broken(bars, Flaws(), 50, specimen_sd=0.25), {"specimen_effect": allowed}
@@ -74,6 +77,7 @@ def test_specimens_that_differ_as_a_whole_need_the_specimen_effect(allowed):
         assert "link.specimen_effect=true" in found[name].sentence
 
 
+@pytest.mark.slow
 def test_the_wrong_kind_of_flaw_fails_the_size_effect():
     bars = [Bar(span=10, width=1, depth=1), Bar(span=40, width=8, depth=8)]
     table = broken(bars, Flaws(kind="volume"), 40).drop(columns="position")
@@ -82,6 +86,7 @@ def test_the_wrong_kind_of_flaw_fails_the_size_effect():
     assert "link.flaws" in found["Size effect"].sentence
 
 
+@pytest.mark.slow
 def test_a_mistyped_position_is_named():
     table = broken(THREE_POINT, Flaws(), 60)
     table.loc[6, "position"] /= 10
@@ -89,6 +94,7 @@ def test_a_mistyped_position_is_named():
     assert found.sentence.code == "odd_position" and "'B7'" in found.sentence
 
 
+@pytest.mark.slow
 def test_a_raiser_beside_the_peak_is_claimed_and_theory_is_not():
     for flaws, raised in ((Flaws(), False), (Flaws(raised=raiser(10, 18)), True)):
         said = np.array([claims(judged(each)) for each in fitted(THREE_POINT, flaws, 3, 200, 9)])
@@ -104,6 +110,7 @@ def with_scratches(count):
 
 
 @pytest.mark.parametrize("failures", [0, 1])
+@pytest.mark.slow
 def test_an_origin_with_hardly_any_failures_gets_only_a_bound(failures, tmp_path):
     table, link = with_scratches(failures), link_of({"pore": Flaws(), "scratch": Flaws()})
     fit = quiet_fit(table, link=link, data={"origin": "origin"}, inference=ROUGH)
@@ -118,6 +125,7 @@ def test_an_origin_with_hardly_any_failures_gets_only_a_bound(failures, tmp_path
         assert "not estimated" in page and "1 failure traced to it" in page
 
 
+@pytest.mark.slow
 def test_origins_that_are_all_unknown_still_give_the_strength():
     weakest, link = Bar("four_point", 120, 40, 8, 6), link_of(PORES_AND_SCRATCHES)
     table = broken([THREE_POINT, weakest], PORES_AND_SCRATCHES, 100).assign(origin="?")

@@ -8,7 +8,7 @@ from departures import claims, judged
 from flawed import ROUGH, exact_bound
 from making import quiet_fit
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 THREE_POINT = {"name": "three_point", "span": 40}
 MANY = ROUGH | {"chains": 8}
@@ -23,6 +23,7 @@ MANY = ROUGH | {"chains": 8}
         ("mor", {"loading": THREE_POINT, "zones": {"count": 20}}, 289.6),
     ],
 )
+@pytest.mark.slow
 def test_a_plain_sample_gets_the_conditional_bound(shared, name, keys, right):
     path = shared / "faults" / f"{name}.csv"
     fit = quiet_fit(path, link="weibull", inference=MANY, **keys)
@@ -34,6 +35,7 @@ def test_a_plain_sample_gets_the_conditional_bound(shared, name, keys, right):
 
 
 @pytest.mark.parametrize("link", ["softmin", "hardmin", "weibull"])
+@pytest.mark.slow
 def test_strengths_alone_need_no_key_under_any_link(link):
     table = pd.DataFrame({"strength": [31, 44, 52, 58, 70, 49]})
     fit = quiet_fit(table, link=link, inference=ROUGH)
@@ -62,12 +64,14 @@ def follows_theory(shared, **keys):
 
 
 @pytest.mark.parametrize("link", ["softmin", "weibull"])
+@pytest.mark.slow
 def test_bars_that_follow_theory_show_no_departure(shared, link):
     fit = follows_theory(shared, link=link, zones={"count": 10})
     assert not claims(judged(fit._posterior)).any()
 
 
 @pytest.mark.parametrize("count", [3, 20])
+@pytest.mark.slow
 def test_bars_that_follow_theory_have_one_answer(shared, count):
     fit = follows_theory(shared, link="weibull", stress="theory", zones={"count": count})
     modulus = fit.flaws[0].modulus
@@ -84,6 +88,7 @@ def test_bars_that_follow_theory_have_one_answer(shared, count):
         ({"name": "hardmin", "scatter": "weibull"}, "bspline"),
     ],
 )
+@pytest.mark.slow
 def test_the_grips_raiser_is_found_at_its_size(shared, link, stress):
     keys = {"data": {"strength": "mor", "position": "position"}, "loading": {"span": 40}}
     keys |= {"link": link, "stress": stress, "zones": {"count": 5}, "inference": ROUGH}
@@ -98,6 +103,7 @@ def glass(shared, **link):
     return quiet_fit(path, link={"name": "weibull", **link}, data=data, inference=ROUGH)
 
 
+@pytest.mark.slow
 def test_glass_fibres_defy_the_size_effect(shared):
     fit = glass(shared)
     for name, best in (("weibull_modulus", 6.329), ("mu", 0.6034)):
@@ -107,6 +113,7 @@ def test_glass_fibres_defy_the_size_effect(shared):
     assert float(warning.split("the tests show ")[1][:4]) == pytest.approx(0.65, abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_specimen_effect_is_not_said_to_mend_what_it_does_not(shared):
     """By maximum likelihood it gains 1.4 nats here, where a free size effect gains 6.4."""
     fit = glass(shared, specimen_effect=True)

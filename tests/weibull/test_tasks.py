@@ -13,7 +13,7 @@ from making import BRIEF, BRIEF_KEYS, quiet_fit, values_of
 import weaklink
 from weaklink.cli.main import main
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 LINK = ["link=weibull", "link.flaws={pore:volume,scratch:surface}"]
 SIZES = (
@@ -25,6 +25,7 @@ TRUTH |= {"weibull_modulus[pore]": 12, "weibull_modulus[scratch]": 8}
 PLACED = {"data": {"position": "position"}, "loading": loading_of(THREE_POINT)}
 
 
+@pytest.mark.slow
 def test_simulated_sizes_are_fitted_saved_and_predicted(tmp_path, capsys):
     def run(folder, *keys):
         assert main([*keys, f"hydra.run.dir={tmp_path / folder}"]) == 0
@@ -50,6 +51,7 @@ def test_simulated_sizes_are_fitted_saved_and_predicted(tmp_path, capsys):
     assert predicted.lower_bound.tolist() == pytest.approx(bounds, rel=0.01)
 
 
+@pytest.mark.slow
 def test_links_are_scored_on_the_same_scale():
     """In tension and with no specimen effect, the Weibull hard-min is the same model."""
     table = broken(FOUR_POINT, Flaws(), 40)[["strength", "position"]]
@@ -62,6 +64,7 @@ def test_links_are_scored_on_the_same_scale():
     assert ranked.elpd[0] == pytest.approx(ranked.elpd[1], abs=1)
 
 
+@pytest.mark.slow
 def test_it_is_among_the_usual_candidates():
     table = broken([THREE_POINT, FOUR_POINT], Flaws(), 15)
     data = {"position": "position", "rig": "name", "dimensions": {"span": "span"}}
@@ -71,6 +74,7 @@ def test_it_is_among_the_usual_candidates():
     assert len(ranked) == 3 and np.isfinite(ranked.elpd).all()
 
 
+@pytest.mark.slow
 def test_held_out_scores_are_a_little_below_the_fitted_ones():
     table = broken(THREE_POINT, Flaws(), 40)
     result = weaklink.cross_validate(
@@ -80,6 +84,7 @@ def test_held_out_scores_are_a_little_below_the_fitted_ones():
     assert -6 < metrics["held_out"]["log_density"] - metrics["scores"]["log_density"] < 0
 
 
+@pytest.mark.slow
 def test_svi_finds_the_truth():
     table = broken(THREE_POINT, Flaws(), 200)
     summary = quiet_fit(table, link="weibull", stress="theory", inference="svi", **PLACED).summary

@@ -30,7 +30,6 @@ def test_both_methods_reject_normal_lots_at_their_risk_and_by_each_limit_alike(c
     assert predictive_limits(lots, 0.1)[:2] == pytest.approx((-k2, -k1), abs=0.02)
 
 
-@pytest.mark.slow
 def test_cmh17_has_the_published_limits_and_its_modified_cv():
     scores = stats.zscore(stats.norm.ppf((np.arange(28) + 0.5) / 28), ddof=1)
     reference = pd.DataFrame({"strength": 141.310 + 6.415 * scores})

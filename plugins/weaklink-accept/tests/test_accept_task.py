@@ -8,7 +8,7 @@ import weaklink
 from weaklink import InputError
 from weaklink.plugin import example_file
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 REFERENCE = pd.read_csv(example_file("qualification.csv")).set_axis(
     ["batch", "strength (MPa)", "synthetic"], axis=1
@@ -56,6 +56,7 @@ def test_a_weak_lot_is_rejected_and_is_no_caution(plain):
     assert chances.iloc[0] == pytest.approx(0.95, abs=0.001)
 
 
+@pytest.mark.slow
 def test_without_lots_it_gives_the_same_limits_for_a_stated_number(plain):
     assert_same_limits(accept(n=[5, 20]), plain)
     few, many = rows(accept(n=[3, 8])).itertuples()
@@ -80,6 +81,7 @@ def test_the_limits_are_in_the_lots_unit_and_an_unstated_one_is_doubted(plain):
     assert "unlike_reference" in codes(accept(lots([1]), unstated))
 
 
+@pytest.mark.slow
 def test_loads_become_stresses_in_both_files_and_another_size_is_doubted(plain):
     def as_loads(table, side):
         loads = {"load (N)": table["strength (MPa)"] * side**2, "side (mm)": side}
@@ -92,6 +94,7 @@ def test_loads_become_stresses_in_both_files_and_another_size_is_doubted(plain):
         assert ("unlike_reference" in codes(found)) == doubted
 
 
+@pytest.mark.slow
 def test_each_group_meets_its_own_reference_from_a_file_or_a_design_run(tmp_path):
     cold = REFERENCE.assign(**{"strength (MPa)": REFERENCE["strength (MPa)"] * 1.3, "at": "-55C"})
     both, data = pd.concat([REFERENCE.assign(at="RT"), cold]), {"group": "at"}
@@ -112,6 +115,7 @@ def test_each_group_meets_its_own_reference_from_a_file_or_a_design_run(tmp_path
         accept(production, both, data={"covariates": ["at"]})
 
 
+@pytest.mark.slow
 def test_a_saved_fit_of_an_earlier_release_is_a_reference(request):
     folder = request.config.rootpath / "tests" / "fixtures" / "format_1"
     tested = weaklink.load(folder).specimens
@@ -121,6 +125,7 @@ def test_a_saved_fit_of_an_earlier_release_is_a_reference(request):
     assert_same_limits(accept(reference=folder), accept(reference=table))
 
 
+@pytest.mark.slow
 def test_choices_and_exclusions_among_the_lots_leave_the_reference_whole(plain):
     table = lots([1, 1.01], specimen=np.arange(2, 12))
     table.loc[0, "strength (MPa)"] = 300
@@ -210,6 +215,7 @@ def test_bad_keys_are_named(keys, blamed):
 
 @pytest.mark.filterwarnings("error:Glyph")
 @pytest.mark.rendered
+@pytest.mark.slow
 def test_the_worked_example_finds_the_weak_lot_and_the_drift():
     table = pd.read_csv(example_file("production.csv")).replace("W01", "<b>$W^$批")
     found = accept(table, example_file("qualification.csv"), data={"batch": "lot"})

@@ -20,6 +20,7 @@ STRENGTHS = pd.read_csv(example_file("strengths.csv"))["strength (MPa)"].to_nump
 TESTS = {"specimen": range(30), "strength (MPa)": STRENGTHS}
 
 
+@pytest.mark.slow
 def test_a_mended_file_keeps_every_entry_and_next_weeks_none_about_its_rows(desk):
     desk.drop(TESTS).enter({"data.last_row": "20", "unit:strength (MPa)": "ksi"})
     desk.drop(TESTS | {"strength (MPa)": [50, *STRENGTHS[1:]]})
@@ -79,6 +80,7 @@ def test_a_file_that_is_no_table_of_tests_is_refused_in_the_pages_words(desk, co
     assert str(desk.store.root) not in error
 
 
+@pytest.mark.slow
 def test_a_slow_choice_is_announced_with_its_cause(desk):
     def said():
         return cost(desk.tab.question("design"), desk.tests.check.specimens)
@@ -94,6 +96,7 @@ def test_a_slow_choice_is_announced_with_its_cause(desk):
     assert "“Type of flaw” needs a fit for each of the 3 groups" in said()
 
 
+@pytest.mark.slow
 def test_a_model_is_compared_on_the_tests_as_a_fit_reads_them(desk):
     desk.enter(action="example", subject="boards").enter({"compare.links": "weibull, hardmin"})
     fit, compare = (desk.tab.question(task).keys for task in ("fit", "compare"))
@@ -140,6 +143,7 @@ def test_a_folder_of_tests_is_not_taken_for_a_run_that_was_left_in_it(tmp_path):
     assert not is_run(tmp_path)
 
 
+@pytest.mark.slow
 def test_the_unit_that_is_shown_over_a_column_is_the_one_that_is_used(desk):
     desk.drop({"Load (1000N)": STRENGTHS, "width": 4, "depth": 3})
     desk.enter({"unit:width": "mm", "unit:depth": "mm", "loading": "three_point"})
@@ -151,6 +155,7 @@ def test_the_unit_that_is_shown_over_a_column_is_the_one_that_is_used(desk):
         assert desk.tests.table.named[0].unit.shown == used["Load (1000N)"] == unit
 
 
+@pytest.mark.slow
 def test_columns_that_are_read_zone_by_zone_are_shown_as_used(desk):
     desk.enter(action="example", subject="crossarms")
     assert [each.header for each in desk.tests.table.ungrouped] == ["synthetic"]

@@ -84,6 +84,7 @@ def test_tests_are_left_out_by_mouse_and_by_keyboard_with_their_reasons(tab, tmp
     assert tab.is_stale
 
 
+@pytest.mark.slow
 def test_the_test_that_was_left_out_stays_so_when_the_ids_change(desk):
     desk.drop({"No.": range(1, 31), "strength": STRENGTHS}).enter({"role:No.": "unused"})
     select(desk, "B7", "exclude", "slipped").enter({"role:No.": "id"})
@@ -126,6 +127,7 @@ def test_a_selection_with_no_numbers_changes_nothing(desk, cells):
     assert len(desk.specimens()) == 30
 
 
+@pytest.mark.slow
 def test_sheets_are_compared_or_taken_singly(desk, tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         for name, strengths in {"A": STRENGTHS[:15], "B": STRENGTHS[15:] * 2}.items():

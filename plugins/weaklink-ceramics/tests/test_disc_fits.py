@@ -21,11 +21,12 @@ from synthetic_discs import (
 import weaklink
 from weaklink.plugin import rig_dimensions, rig_svg
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.mark.parametrize("flaws", ["surface", "volume"])
 @pytest.mark.parametrize("disc", [RING, PISTON])
+@pytest.mark.slow
 def test_the_risk_that_is_predicted_is_the_sum_over_thin_rings(disc, flaws, rings):
     found = rings
     if flaws == "volume":
@@ -40,6 +41,7 @@ def test_the_risk_that_is_predicted_is_the_sum_over_thin_rings(disc, flaws, ring
     assert predicted == pytest.approx(-np.expm1(-risks).mean(), rel=0.02)
 
 
+@pytest.mark.slow
 def test_positions_recover_the_material_and_the_report_draws_the_disc(rings, tmp_path):
     assert_finds_the_truth(rings)
     assert not [each for each in rings.warnings if each.severity == "unsafe"]
@@ -49,6 +51,7 @@ def test_positions_recover_the_material_and_the_report_draws_the_disc(rings, tmp
 
 
 @pytest.mark.parametrize("place", [{"position": "radius"}, {"zone": "where"}])
+@pytest.mark.slow
 def test_two_ring_sizes_with_their_own_thicknesses(place, tmp_path):
     discs = [
         d | {"thickness": d["thickness"] * k} for d in (RING, SMALL_RING) for k in (0.97, 1.03)
@@ -68,6 +71,7 @@ def test_two_ring_sizes_with_their_own_thicknesses(place, tmp_path):
             assert predicted == pytest.approx(share, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_raiser_under_the_ring_is_learned():
     stress = {"name": "parametric", "raisers": {"ring": 10}, "width": 1}
     found = fit(broken(RING, 150, raiser=0.2), RING, stress=stress, position="radius")
@@ -75,6 +79,7 @@ def test_a_raiser_under_the_ring_is_learned():
     assert 0.1 < np.quantile(raiser, 0.025) < np.quantile(raiser, 0.975) < 0.35
 
 
+@pytest.mark.slow
 def test_inside_and_outside_show_a_raiser_and_teach_one_step_but_no_curve():
     for raiser, departs in ((0.0, False), (0.2, True)):
         table = broken(RING, 150, raiser=raiser)
@@ -87,6 +92,7 @@ def test_inside_and_outside_show_a_raiser_and_teach_one_step_but_no_curve():
         assert (profile["q2.5"] > np.diff(np.log(middles)).item() / 2) == departs
 
 
+@pytest.mark.slow
 def test_a_break_at_the_very_centre_is_believed_and_one_at_the_rim_is_not():
     table = broken(PISTON, 40)
     for radius, odd in ((0.0, False), (6.9, True)):
@@ -94,6 +100,7 @@ def test_a_break_at_the_very_centre_is_believed_and_one_at_the_rim_is_not():
         assert ("odd_position" in codes(fit(table, PISTON, position="radius"))) == odd
 
 
+@pytest.mark.slow
 def test_a_plan_for_discs_covers_as_often_as_it_should(rings):
     plan = rings.plan([20], series=40, departure=0, cores=1, progress=False)
     assert plan.table["coverage"].item() == pytest.approx(0.75, abs=3 * np.sqrt(0.75 * 0.25 / 40))

@@ -74,6 +74,7 @@ def test_a_knot_beyond_the_grips_weakens_the_prediction_less_with_distance(fit):
     assert (np.diff(percentile) > 0).all()
 
 
+@pytest.mark.slow
 def test_prediction_refuses_zone_totals_without_a_knot_list(fit):
     totals = {f"{size}_{zone}": [1.0, 2.0] for size in TRUTH["beta"] for zone in (1, 2, 3, 4)}
     with pytest.raises(weaklink.InputError, match=r"data\.defects"):

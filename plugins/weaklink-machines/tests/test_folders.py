@@ -64,7 +64,6 @@ def test_each_curve_is_a_specimen_with_its_file_and_rate(folder):
     assert "data.rate" not in checked.proposals[0].dotted
 
 
-@pytest.mark.slow
 def test_the_figure_marks_each_peak_on_its_own_curve(folder):
     panels = weaklink.design(folder, data={"strength": "Peak load"}).plot("curves").axes
     assert [each.get_title() for each in panels] == ["s1", "s2", "s3", "s4", "s5"]
@@ -258,7 +257,6 @@ SHARED = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not EXPORTS.is_dir(), reason="the shared folder is absent")
 @pytest.mark.parametrize("name", SHARED)
 def test_each_makers_export_reaches_its_strengths_by_one_command(name):
@@ -269,7 +267,6 @@ def test_each_makers_export_reaches_its_strengths_by_one_command(name):
     assert (read.unit, *read.strength[[0, -1]].round(2)) == ("MPa", first, last)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not EXPORTS.is_dir(), reason="the shared folder is absent")
 def test_shimadzus_rods_have_one_survivor():
     pytest.importorskip("weaklink_ceramics", reason="the ceramics plugin is not installed")

@@ -20,7 +20,7 @@ BARS = example.BARS
 UNIT_CUBE = pd.DataFrame({"element": 1, "volume": [0.5, 0.5], "s1": 400.0, "s2": 0, "s3": 0})
 GIVEN = {"volume": {"modulus": 10, "scale": 600}}
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The fit did NOT converge")]
+pytestmark = pytest.mark.filterwarnings("ignore:The fit did NOT converge")
 
 
 def bars(count=30, **columns):
@@ -85,6 +85,7 @@ def test_a_random_load_says_how_far_below_the_tests_it_reaches(plain):
     assert f" {reach:.0%} below" in repr(found)
 
 
+@pytest.mark.slow
 def test_factors_that_interact_are_carried():
     table = bars(48, finish=["lapped", "ground"] * 24, air=["dry"] * 24 + ["wet"] * 24)
     table.strength *= np.where((table.finish == "ground") & (table.air == "wet"), 0.6, 1)
@@ -94,6 +95,7 @@ def test_factors_that_interact_are_carried():
     assert wet.table.load_factor[0] / dry.table.load_factor[0] == pytest.approx(0.6, abs=0.07)
 
 
+@pytest.mark.slow
 def test_a_meshed_bar_returns_its_own_specimens_probability(plain, solved_bar):
     found = part(plain, solved_bar("hexahedra"), copies=4, stress_scale=350, target=0.05)
     row, own = found.table.iloc[0], plain.predict(stress=350).iloc[0]
@@ -102,6 +104,7 @@ def test_a_meshed_bar_returns_its_own_specimens_probability(plain, solved_bar):
     assert "effective volume is 0.9" in repr(found) or "effective volume is 1.0" in repr(found)
 
 
+@pytest.mark.slow
 def test_two_populations_need_both_regions(solved_bar):
     flaws = {"pore": "volume", "<scratch>": "surface"}
     fitted = fit(bars(origin=[*flaws] * 15), {"flaws": flaws}, data={"origin": "origin"})
@@ -113,6 +116,7 @@ def test_two_populations_need_both_regions(solved_bar):
         part(fitted)
 
 
+@pytest.mark.slow
 def test_covariates_lots_and_the_specimen_effect_are_carried():
     rng, lot = np.random.default_rng(1), np.arange(48) % 4
     table = bars(
@@ -147,6 +151,7 @@ def test_covariates_lots_and_the_specimen_effect_are_carried():
             part(fitted, **keys)
 
 
+@pytest.mark.slow
 def test_a_refused_fit_comes_with_a_command_that_works(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     bars(position=np.linspace(9, 31, 30)).to_csv("my bars.csv", index=False)
@@ -183,6 +188,7 @@ def test_a_fit_with_no_section_is_told_the_keys_that_it_lacks():
 
 
 @pytest.mark.rendered
+@pytest.mark.slow
 def test_a_population_that_no_specimen_showed_still_counts(plain):
     flaws = {"pore": "volume", "scratch": "surface"}
     fitted = fit(bars(origin="pore"), {"flaws": flaws}, data={"origin": "origin"}, confidence=0.9)
@@ -193,6 +199,7 @@ def test_a_population_that_no_specimen_showed_still_counts(plain):
     assert found.files["figures/probability.png"]
 
 
+@pytest.mark.slow
 def test_listed_defects_are_refused():
     defects = pd.DataFrame({"specimen": range(30), "position": np.linspace(9, 31, 30)})
     table = bars(specimen=range(30), position=defects.position + 0.1)
@@ -263,6 +270,7 @@ def test_units_are_converted_to_the_fits(plain, box, saved):
     assert " 1.000 mm³" in repr(found)
 
 
+@pytest.mark.slow
 def test_the_specimens_own_unit_of_length_is_used():
     fitted = fit(bars(**{"position (cm)": np.linspace(9, 31, 30)}), data={"position": "position"})
     found = part(fitted, UNIT_CUBE.assign(volume=500), length_unit="mm")
@@ -293,6 +301,7 @@ def test_a_stated_scale_says_which_size_it_is_for(box, saved):
         weaklink.run("part", path=path, weibull=GIVEN, **keys)
 
 
+@pytest.mark.slow
 def test_the_fits_cautions_come_once_and_under_their_own_codes():
     fitted = fit(bars(lot=np.arange(30) % 3), data={"batch": "lot"})
     unsafe = [each for each in fitted.warnings if each.severity == "unsafe"]
@@ -302,6 +311,7 @@ def test_the_fits_cautions_come_once_and_under_their_own_codes():
     assert found.files["report.html"].count(b"The fit did NOT converge") == 1
 
 
+@pytest.mark.slow
 def test_the_risk_density_adds_up_and_lies_where_the_stress_is(box, saved, tmp_path):
     path = saved(box(counts=(4, 1, 1), stress=lambda x, y, z: 100 * x))
     weibull = {**GIVEN, "surface": {"modulus": 5, "scale": 2000}}
@@ -318,6 +328,7 @@ def test_the_risk_density_adds_up_and_lies_where_the_stress_is(box, saved, tmp_p
 
 
 @pytest.mark.rendered
+@pytest.mark.slow
 def test_a_table_is_pictured_only_with_coordinates():
     bare = weaklink.run("part", UNIT_CUBE, weibull=GIVEN)
     assert bare.figures == ["probability"] and "risk.vtu" not in bare.files
@@ -325,6 +336,7 @@ def test_a_table_is_pictured_only_with_coordinates():
     assert {"figures/breaks.png", "risk.vtu"} <= set(placed.files)
 
 
+@pytest.mark.slow
 def test_the_synthetic_example_matches_an_integral_along_the_radius(tmp_path, capsys):
     example.main(str(tmp_path))
     assert "SYNTHETIC" in capsys.readouterr().out

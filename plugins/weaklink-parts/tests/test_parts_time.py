@@ -176,7 +176,6 @@ def test_constants_that_cannot_serve_are_refused(stated, message):
         part(stated=stated, duration="1year")
 
 
-@pytest.mark.slow
 def test_a_part_without_a_duration_says_first_that_it_holds_for_an_instant():
     for stated in (INERT, GROWING):
         found = part(stated=stated)
