@@ -87,8 +87,9 @@ def test_a_break_on_a_support_is_refused(read):
 
 def test_flaws_in_the_volume_need_a_section(read):
     data = {"load": None, "strength": "load", "dimensions": {"span": "span"}}
-    with pytest.raises(weaklink.InputError, match=r"need the span and the section.*flaws=length"):
+    with pytest.raises(weaklink.InputError, match="flaws=length") as error:
         read(data=data)
+    assert error.value.key == "loading.width"
 
 
 @pytest.mark.parametrize(

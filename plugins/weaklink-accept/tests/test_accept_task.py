@@ -191,8 +191,9 @@ def test_drift_is_sought_along_the_dates(written):
 
 def test_dates_that_could_be_read_either_way_are_not_guessed():
     table = lots([1, 1.01, 1.02], day=np.repeat(["02/03/2025", "01/04/2025", "03/01/2025"], 5))
-    with pytest.raises(InputError, match="days or months"):
+    with pytest.raises(InputError, match="'day'") as error:
         accept(table, date="day")
+    assert error.value.key == "accept.date"
     with pytest.raises(InputError, match="absent"):
         accept(table, date="week")
 

@@ -71,8 +71,8 @@ def test_a_missing_knot_file_is_not_taken_for_a_clear_board(folder):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (f"{HEADER}\n0,40,1,1,1,2,0,1", r"005.csv, column 'var_x', row 2.*not an ellipse"),
-        (f"{HEADER}\n0,40,1,1,1,0,0,1\n0,,1,1,1,0,0,1", r"005.csv, column 'x', row 3"),
+        (f"{HEADER}\n0,40,1,1,1,2,0,1", r"005.csv.*'var_x', row 2"),
+        (f"{HEADER}\n0,40,1,1,1,0,0,1\n0,,1,1,1,0,0,1", r"005.csv.*'x', row 3"),
         ("", "005.csv"),
     ],
 )

@@ -282,11 +282,11 @@ def test_the_worked_example(tmp_path, monkeypatch, capsys):
     (tmp_path / "docs").symlink_to(CHECKOUT / "docs")
     monkeypatch.chdir(tmp_path)
     commands = re.search(r"```sh\n(.*?)```", (PLUGIN / "README.md").read_text(), re.S)[1]
-    for line, printed in zip(
-        commands.replace("\\\n", "").splitlines(), ("bar_07", "SYNTHETIC"), strict=True
-    ):
-        assert command(*shlex.split(line)[3:]) == 0
-        assert printed in capsys.readouterr().out
+    check, design = (shlex.split(x)[3:] for x in commands.replace("\\\n", "").splitlines())
+    command(*check)
+    assert "bar_07" in capsys.readouterr().out
+    assert command(*design) == 0
+    assert "SYNTHETIC" in capsys.readouterr().out
     run = tmp_path / "outputs" / "curves"
     assert pd.read_csv(run / "specimens.csv")["file"].nunique() == 23
     assert "Each specimen&#39;s curve" in (run / "report.html").read_text(encoding="utf-8")

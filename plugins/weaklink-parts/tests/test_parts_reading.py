@@ -61,8 +61,9 @@ def test_one_table_serves_both_kinds_of_flaw(table, risk):
 
 
 def test_a_loaded_surface_needs_its_normal(table, risk):
-    with pytest.raises(InputError, match=r"row 2.*nx, ny and nz"):
+    with pytest.raises(InputError, match="nx") as error:
         risk(table("area,sxx,syy,szz,sxy,syz,szx", "1,3,2,4,0,0,0"), "surface")
+    assert error.value.rows == (2,)
     path = table("area,sxx,syy,szz,sxy,syz,szx,nx,ny,nz", "1,3,2,4,0,0,0,0,0,-5")
     assert risk(path, "surface", 2) == pytest.approx(13)
 

@@ -220,17 +220,20 @@ def test_listed_defects_are_refused():
         ({"stress_scale": -1}, "part.stress_scale is -1"),
         ({"criteria": ["mises"]}, "part.criteria"),
         ({"cuts": ["w"], "copies": 2}, "part.cuts has 'w'"),
-        ({"weibull": {"volume": {"modulus": 10}}}, "both numbers"),
+        ({"weibull": {"volume": {"modulus": 10}}}, r"part\.weibull is"),
         ({"source": UNIT_CUBE.rename(columns={"s1": "s1 (sthene)"})}, "part.stress_scale"),
-        ({"source": UNIT_CUBE.rename(columns={"volume": "volume (cm2)"})}, "does not suit"),
-        ({"source": UNIT_CUBE.rename(columns={"s1": "s1 (Pa)"}), "stress_unit": "psi"}, "say Pa"),
-        ({"stress_unit": "mm"}, "a unit of stress"),
-        ({"length_unit": "m", "length_scale": 1000}, "not both"),
+        ({"source": UNIT_CUBE.rename(columns={"volume": "volume (cm2)"})}, "cm2"),
+        (
+            {"source": UNIT_CUBE.rename(columns={"s1": "s1 (Pa)"}), "stress_unit": "psi"},
+            r"part\.stress_unit.*Pa",
+        ),
+        ({"stress_unit": "mm"}, "part.stress_unit is 'mm'"),
+        ({"length_unit": "m", "length_scale": 1000}, r"part\.length_unit.*part\.length_scale"),
         ({"duration": "1year"}, r"part\.duration needs a law.*damage=power_law.*data\.rate"),
         ({"history": "cycle.csv"}, r"part\.history needs a law"),
         ({"proof": 1.1, "proof_duration": 5}, r"part\.proof_duration needs a law"),
         ({"proof_duration": 5}, r"in part\.proof"),
-        ({"proof": 30}, "No part would survive"),
+        ({"proof": 30}, "part.proof is 30"),
         ({"duration": "3kg"}, "part.duration"),
         ({"duration": -1}, "part.duration"),
     ],
@@ -297,8 +300,9 @@ def test_a_stated_scale_says_which_size_it_is_for(box, saved):
     assert found.table.p_failure[0] == pytest.approx(-np.expm1(-2 / 8 / 2**10))
     unsized = weaklink.run("part", path=path, weibull={"volume": stated}, **keys)
     assert "part_length_unit_assumed" in codes(unsized) - codes(found)
-    with pytest.raises(InputError, match="no unit to convert it to"):
+    with pytest.raises(InputError) as error:
         weaklink.run("part", path=path, weibull=GIVEN, **keys)
+    assert error.value.key == "part.stress_unit"
 
 
 @pytest.mark.slow

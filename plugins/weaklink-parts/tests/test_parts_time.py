@@ -145,35 +145,42 @@ def test_a_history_has_units_and_may_stop_within_a_cycle(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("columns", "message"),
+    ("columns", "column", "rows"),
     [
-        ({"time": [0, 2, 1], "load": 1}, "earlier than the row above"),
-        ({"time": [0, 1], "load": [1, -1]}, "reversed load"),
-        ({"time": [0], "load": 1}, "no load that lasts"),
-        ({"time": [0, 1], "load": 0}, "no load that lasts"),
-        ({"time": [0, 1], "load (kN)": 1}, "Divide it by the load"),
-        ({"time (mm)": [0, 1], "load": 1}, "no unit of time"),
-        ({"t": [0, 1], "load": 1}, "no column 'time'"),
+        ({"time": [0, 2, 1], "load": 1}, "time", (2,)),
+        ({"time": [0, 1], "load": [1, -1]}, "load", (1,)),
+        ({"time": [0], "load": 1}, None, ()),
+        ({"time": [0, 1], "load": 0}, None, ()),
+        ({"time": [0, 1], "load (kN)": 1}, "load (kN)", ()),
+        ({"time (mm)": [0, 1], "load": 1}, "time (mm)", ()),
     ],
 )
-def test_a_bad_history_is_refused(columns, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_history_is_refused_at_its_place(columns, column, rows):
+    with pytest.raises(InputError) as error:
         part(history=pd.DataFrame(columns), duration=10)
+    assert (error.value.column, error.value.rows) == (column, rows)
+    assert rows or error.value.key == "part.history"
+
+
+def test_a_history_needs_its_times():
+    with pytest.raises(InputError, match="'time'"):
+        part(history=pd.DataFrame({"t": [0, 1], "load": 1}), duration=10)
 
 
 @pytest.mark.parametrize(
-    ("stated", "message"),
+    ("stated", "key"),
     [
-        (INERT, r"part\.duration needs a law.*n:20,B:100"),
-        ({**INERT, "n": 20}, "both n and B"),
-        ({**GROWING, "n": 2}, "above 2"),
-        ({**GROWING, "B": "100MPa"}, "with no unit"),
-        ({**GROWING, "scale": "400mm"}, "600MPa"),
+        (INERT, "part.duration"),
+        ({**INERT, "n": 20}, "part.weibull"),
+        ({**GROWING, "n": 2}, "part.weibull.volume.n"),
+        ({**GROWING, "B": "100MPa"}, "part.weibull.volume.B"),
+        ({**GROWING, "scale": "400mm"}, "part.weibull.volume.scale"),
     ],
 )
-def test_constants_that_cannot_serve_are_refused(stated, message):
-    with pytest.raises(InputError, match=message):
+def test_constants_that_cannot_serve_are_refused_at_their_key(stated, key):
+    with pytest.raises(InputError) as error:
         part(stated=stated, duration="1year")
+    assert error.value.key == key
 
 
 def test_a_part_without_a_duration_says_first_that_it_holds_for_an_instant():

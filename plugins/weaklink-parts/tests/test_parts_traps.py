@@ -93,8 +93,9 @@ def test_other_quantities_do_not_pass_for_the_stress(risk, box, saved):
 
 def test_a_contact_elsewhere_does_not_make_a_loaded_surface_free(risk):
     rows = pd.DataFrame({"area": 1.0, "s1": [3, 0], "s2": [-3.5, -1], "s3": [-4, -70]})
-    with pytest.raises(InputError, match="no principal stress is near zero"):
+    with pytest.raises(InputError) as error:
         risk(rows, "surface")
+    assert (error.value.column, error.value.rows) == ("area", (0,))
 
 
 def test_thin_layers_keep_their_edges(risk, box, saved):
