@@ -157,7 +157,7 @@ def test_a_launcher_gives_the_results_of_a_plain_sweep(cli, request, launcher, t
 
     def results(run):
         assert run.code == 0, run.err
-        jobs = pd.read_csv(run.folder / "sweep.csv").drop(columns="seconds")
+        jobs = pd.read_csv(run.folder / "sweep.csv").drop(columns="seconds", errors="ignore")
         assert jobs["status"].tolist() == ["ok"]
         return jobs.to_csv(), (run.folder / result).read_text()
 

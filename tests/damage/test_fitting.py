@@ -96,6 +96,7 @@ def test_a_fit_finds_the_glass_whose_cracks_were_integrated(fit):
 
 
 @pytest.mark.slow
+@pytest.mark.rendered
 def test_the_report_and_the_saved_fit_keep_the_time(fit, tmp_path):
     page = fit.save(tmp_path).read_text("utf-8")
     assert "For the median test" in page
