@@ -13,14 +13,11 @@ Jacobian, so a poor approximation costs speed and never correctness.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from weaklink.inference.mode import LogDensity, find_mode, inverse_root
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import ParameterSpace
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Array
 
 MAX_R_HAT = 1.01
 MIN_ESS = 400
@@ -16,8 +17,6 @@ MAX_DIVERGENT_SHARE = 0.002
 MAX_PARETO_K = 0.7
 # Stands for an R-hat or a Pareto k that cannot be computed, as when no chain moved.
 UNDEFINED = 99.0
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, kw_only=True)

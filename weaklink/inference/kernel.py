@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from weaklink import progress
 from weaklink.inference.target import Target
 from weaklink.lazy import torch
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
+from weaklink.model.arrays import Generator, Tensor
 
 MAX_STEP_SIZE = 1.3
 MAX_LEAPFROG_STEPS = 48

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from weaklink.errors import require
 from weaklink.inference.backend import Inference
@@ -15,9 +14,7 @@ from weaklink.inference.seeds import generator
 from weaklink.inference.target import Target
 from weaklink.inference.waiting import foretell_from_warm_up
 from weaklink.lazy import torch
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
+from weaklink.model.arrays import Generator, Tensor
 
 DRAWS = 500
 

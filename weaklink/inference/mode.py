@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.data.tensors import in_chunks
 
-if TYPE_CHECKING:
-    from torch import Tensor
-
 # (F, C, D) -> (F, C)
-LogDensity = Callable[["Tensor"], "Tensor"]
+LogDensity = Callable[[Tensor], Tensor]
 
 MOST_STEPS = 60
 # In nats. The mode only starts and scales the samplers, so it need not be exact.

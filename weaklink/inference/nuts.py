@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from greenlet import getcurrent, greenlet
 
@@ -16,11 +16,9 @@ from weaklink.inference.mcmc import MarkovChain, small_sample
 from weaklink.inference.seeds import pyro_session
 from weaklink.inference.target import Target
 from weaklink.lazy import pyro, torch
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.model import Model
 from weaklink.progress import Tick
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 CHAINS, WARMUP_CHAINS = 4, 8
 # Three such steps just pass the half turn at which NUTS stops on a standard normal.

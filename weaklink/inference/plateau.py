@@ -9,17 +9,14 @@ gives its marginal density, and the map takes a standard normal to that.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from weaklink.inference import quantile_map
 from weaklink.inference.mode import LogDensity, evaluate
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # From the mode, which may lie at either end of the plateau.
 SLICE = np.linspace(-14.0, 10.0, 61)

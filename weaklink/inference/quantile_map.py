@@ -6,15 +6,11 @@ at each inner knot.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from weaklink.lazy import special, torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 # Long leapfrog steps overshoot the draws, and diverge where the map leaves the posterior.
 KNOTS = np.linspace(-5.0, 5.0, 21)

@@ -5,12 +5,9 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from weaklink.lazy import keeping_validation, pyro, torch
-
-if TYPE_CHECKING:
-    from torch import Generator
+from weaklink.model.arrays import Generator
 
 
 def subseed(seed: int, *purpose: object) -> int:

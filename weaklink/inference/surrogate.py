@@ -8,15 +8,12 @@ end of the path. A draw then costs one density, where it cost two or three gradi
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from weaklink.inference.kernel import Groups, HmcKernel
 from weaklink.inference.mode import evaluate
 from weaklink.inference.target import Target
 from weaklink.lazy import torch
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
+from weaklink.model.arrays import Generator, Tensor
 
 POINTS_PER_TERM = 4
 # The mean squared miss of the gradient at which about seven proposals in ten are accepted.

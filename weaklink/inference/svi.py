@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from weaklink import progress
 from weaklink.errors import require
@@ -13,9 +13,7 @@ from weaklink.inference.mode import evaluate
 from weaklink.inference.seeds import pyro_session, subseed
 from weaklink.inference.target import Target
 from weaklink.lazy import dist, pyro, torch
-
-if TYPE_CHECKING:
-    from torch import Tensor
+from weaklink.model.arrays import Tensor
 
 WINDOW = 50
 

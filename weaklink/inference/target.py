@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,11 +14,9 @@ from weaklink.inference.mode import evaluate, find_mode, inverse_root
 from weaklink.inference.plateau import Plateau
 from weaklink.inference.transport import Transport
 from weaklink.lazy import dist, pyro, torch
+from weaklink.model.arrays import Generator, Tensor
 from weaklink.model.data.tensors import FitData, in_chunks
 from weaklink.model.model import Model
-
-if TYPE_CHECKING:
-    from torch import Generator, Tensor
 
 # The most elements of a (fits, chains, specimens, zones) tensor in one evaluation.
 CELL_BUDGET = 1_000_000

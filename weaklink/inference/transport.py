@@ -12,15 +12,12 @@ makes all of z nearly standard normal. A poor trace costs only speed.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from weaklink.inference import quantile_map
 from weaklink.inference.mode import LogDensity, evaluate, find_mode, inverse_root
 from weaklink.lazy import torch
+from weaklink.model.arrays import Tensor
 from weaklink.model.parameters import as_tensor
-
-if TYPE_CHECKING:
-    from torch import Tensor
 
 MOST_STEPS = 24
 

@@ -11,9 +11,9 @@ from typing import Any, Final
 import numpy as np
 
 from weaklink.analyses.scoring.pointwise import LEAST_DRAWS, MOST_VALUES, pointwise
-from weaklink.inference.diagnostics import Array
 from weaklink.inference.posterior import Posterior
 from weaklink.lazy import xr
+from weaklink.model.arrays import Array
 from weaklink.model.data.specimens import Defects, Specimens
 
 ENGINE: Final = "h5netcdf"
