@@ -26,6 +26,7 @@ def test_nuts_chains_are_the_same_whichever_others_run_beside_them(monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.rendered
 def test_a_worker_writes_the_same_draws_and_figures(tmp_path, left_to_workers):
     def written(cores):
         folder = tmp_path / str(cores)
