@@ -89,6 +89,35 @@ def test_a_unit_of_stress_goes_before_bare_numbers(checked, header):
     assert found == {"Result": "unused", header: "strength"}
 
 
+@pytest.mark.parametrize(
+    ("stresses", "role"), [(STRENGTHS, "strength"), (STRENGTHS[::-1], "unused")]
+)
+def test_a_stress_that_was_worked_out_from_the_load_is_the_strength(checked, stresses, role):
+    assert roles(checked({"Load (N)": STRENGTHS * 16, "SBS (MPa)": stresses}))["SBS (MPa)"] == role
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Strength (MPa),\n#,Lot 26",
+        'No,"fm,g"\n,MPa',
+        "CTD (-65°F),,,RTD (70°F),\nNo,Strength (MPa),,No,Strength (MPa)",
+    ],
+)
+def test_the_unit_is_taken_from_the_right_row(tmp_path, header):
+    rows = enumerate(STRENGTHS.reshape(-1, 2), start=1)
+    rows = [f"{n},{x},,{n},{y}" if "CTD" in header else f"{n},{x}" for n, (x, y) in rows]
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+    assert weaklink.check(tmp_path / "a.csv").specimens.unit == "MPa"
+
+
+def test_a_row_for_each_lot_gives_lots(tmp_path):
+    rows = [",".join(map(str, [f"26-{n}", *x])) for n, x in enumerate(STRENGTHS.reshape(-1, 4))]
+    (tmp_path / "a.csv").write_text("\n".join(["Strength (MPa)", "Lot no.,1,2,3,4", *rows]))
+    found = weaklink.check(tmp_path / "a.csv").specimens
+    assert (len(set(found.batch)), found.group) == (15, None)
+
+
 def test_bare_numbers_beside_a_symbol_in_megapascals_leave_the_choice(checked):
     first = checked({"IP (MPa)": STRENGTHS[::-1], "Result": STRENGTHS}).proposals[0]
     assert first.blanks[0].options == ("IP (MPa)", "Result")

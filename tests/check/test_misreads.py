@@ -62,6 +62,7 @@ def check(tmp_path):
 COMMAS = "".join(f"{value}\n".replace(".", ",") for value in DRY)
 MEAN = round(np.mean(DRY), 1)
 AT_MEAN = [*DRY[:3], 51.8, 52.4]
+WEAK_FIRST = {"Dry": DRY, "Wet": [round(np.var(DRY, ddof=1), 1), *WET]}
 CODED = {"G1": DRY[:4], "G2": DRY[4:8], "G3": WET[:4]}
 DESCRIBED = list(pd.Series(DRY).describe().round(3).items())
 SHEETS = {
@@ -158,6 +159,14 @@ SHEETS = {
     "last specimens that equal statistics": (
         f"No,strength\n{numbered(AT_MEAN)}{summary(AT_MEAN)}",
         {"": AT_MEAN},
+    ),
+    "a weak first specimen that equals the last group's variance": (
+        "Group,No,strength\n"
+        + "".join(
+            lines(*((name, *row) for row in enumerate(x, 1)), ("Mean", "", round(np.mean(x), 2)))
+            for name, x in WEAK_FIRST.items()
+        ),
+        WEAK_FIRST,
     ),
     "settings below the groups": (
         "Strength (MPa)\n\nNo,Dry,Wet\n"

@@ -26,12 +26,12 @@ _STATISTIC = re.compile(
     r"最[大小][値值]|変動係数|变异系数|평균|표준편차"
     r")(_(values?|wert))?(_?%)?"
 )
-# 'Mean of lot A' and '5th percentile', but not the id 'Average 3'.
+# 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
-    r"(?!\w+[ -]\d+$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|mittelwert|"
-    r"moyenne|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|[ab]-basis|"
-    r"confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|ci (low|high|upp)\w*|"
-    r"(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
+    r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|"
+    r"mittelwert|moyenne|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
+    r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
+    r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
 )
 _STATISTIC_SYMBOL = re.compile(r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|mw|vk|d[pe]|σ_?[0θ]?)(_?[%=])?")
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
@@ -97,7 +97,8 @@ def names_other_quantity(name: str, unit: str | None) -> bool:
     if result_rank(name, unit):
         return False
     roles = set(named_roles(name)) - {*NAMES_OF_SETS, *RESULT_ROLES}
-    return bool((roles and not is_symbol(name)) or units.parse(unit) or unit in ("%", "°C", "°F"))
+    has_other_unit = units.parse(unit) or re.fullmatch(r"%|°[CF]|\w+/(s|min)", unit or "")
+    return bool((roles and not is_symbol(name)) or has_other_unit)
 
 
 def names_setting(label: str) -> bool:

@@ -182,8 +182,10 @@ class _Account:
         captions = [self._caption(index, place, series) for index in run]
         labels = [label for label, _ in captions]
         name, unit = "", None
-        if series and (self._is_beside(run[0]) or run[0] in series.body[:LONGEST_SUMMARY]):
-            name, unit = (series.name, series.unit) if len(run) < 3 else (name, unit)
+        # One or two numbers may also be labelled from above.
+        is_near = series and (self._is_beside(run[0]) or run[0] in series.body[:LONGEST_SUMMARY])
+        if series and is_near and len(run) < 3:
+            name, unit = series.name, series.unit
         reasons = []
         for (label, own), is_statistic in zip(captions, label_statistics(labels), strict=True):
             is_setting = names_setting(name) or (names_setting(label) and labels.count(label) == 1)
@@ -210,9 +212,8 @@ class _Account:
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
         # Ids and a histogram's classes go up in even steps, which results never do.
         is_even = len(rows) > 3 and values[1] != values[0] and np.allclose(np.diff(values, 2), 0)
-        is_other = (
-            is_even or (values[0] <= 1 and counts_up(values)) or names_other_quantity(name, unit)
-        )
+        is_other = is_even or (values[0] <= 1 and counts_up(values))
+        is_other = is_other or names_other_quantity(name, unit)
         is_other = is_other or bool(series and series.is_under_other_quantity)
         reason = UNNAMED if self._is_beside(rows[0]) and not name else UNREAD
         return reason, False, not is_other and known.could_be(values, unit)
@@ -221,9 +222,8 @@ class _Account:
         (index,), (value, step) = rows, self._values(place, rows)
         label, unit = self._caption(index, place, series)
         beside = self._scan.label_left_of(index, place)
-        is_id = label in ("", beside) and (
-            re.search(r"\d\D?$", beside) or hints_at(beside, "retest")
-        )
+        is_numbered = re.search(r"\d\D?$", beside) or hints_at(beside, "retest")
+        is_id = is_numbered and label in ("", beside)
         # Above the table, a setting stands beside its name, or alone below it.
         is_above = all(self._grid.numbers[index] < table.top for table in self._tables)
         is_in_results = series and series.rows[1:] and series.rank > 1

@@ -120,7 +120,9 @@ def _is_side_table(
     if count_expected(own, [x for x in scan.expected if not count_expected(others, [x])]):
         return False
     height = max(len(scan.columns[place][body].replace(" ", "")) for place in places)
-    is_short, is_wide = height <= 0.6 * max(len(each.rows) for each in members), len(places) > 1
+    # Of tables side by side, one may be much shorter than the rest.
+    beside = members if apart else [each for each in members if each.place < places.start][-1:]
+    is_short, is_wide = height <= 0.6 * max(len(each.rows) for each in beside), len(places) > 1
     labels = [scan.text(index, places[0]) for index in range(head, min(body.stop, head + 30))]
     has_statistics = is_wide and len(set(filter(may_name_statistic, labels))) > 1
     clashes = [bare_name(name) in map(bare_name, others) for name in own]

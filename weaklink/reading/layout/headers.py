@@ -131,8 +131,9 @@ class Header:
             text = found.text if found else self.text(index, place)
             below = below or (None if is_missing(text) else without_brackets(text))
         below = None if below == "-" or re.match("(?i)unit|einheit", below or "") else below
-        # Brackets may also hold a method, as in 'Modulus (Chord)'.
-        if own and not (below and is_unit(below) and not is_unit(own)):
+        # A name may also end in a method or an index, as 'Modulus (Chord)' and 'Em,g' do.
+        is_bracketed_unit = own and is_unit(own) and not name.endswith(own)
+        if own and (is_bracketed_unit or not (below and is_unit(below))):
             return own
         # 'L = 20 mm' names a group.
         own = None if re.search(r"= ?\d", name) else unit_in(name)
@@ -144,5 +145,7 @@ class Header:
             is_title = len(filled(self.grid.rows[heading.at])) == 1 and not heading.place
             beside = self.spanning(heading.at, heading.place + 1)
             if not is_title and (beside == heading or has_unit(heading.text)):
-                return unit_in(heading.text) if "=" not in heading.text else None
+                # 'L = 20 mm' and 'CTD (-65°F)' name groups.
+                is_group = re.search(r"=|\([-+]?\d+ ?°", heading.text)
+                return None if is_group else unit_in(heading.text)
         return None

@@ -139,7 +139,7 @@ def _over(series: Series) -> list[Heading]:
 
 
 def _under(text: str, series: list[Series], evidence: float) -> Results | None:
-    """A column for each group, under one name."""
+    """A column for each group, or for the only one, under one name."""
     members = [
         each
         for each in series
@@ -148,6 +148,8 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
     ]
     if any(each.rank > 1 for each in members) and len({each.rank for each in members}) > 1:
         return None
+    if len(members) == 1 and not members[0].rank and has_unit(text):
+        return Results(members, evidence, text, unit_in(text))
     if members:
         middle = sorted(members, key=lambda each: each.size)[len(members) // 2]
         members = [each for each in members if each.is_like(middle, ALIKE)]

@@ -110,10 +110,12 @@ class Numbers:
                 names -= {x for each in run.values() for x in each if len(each - {_TELLING}) == 1}
             if names and self._is_telling(row, names, self.values[above]):
                 names.add(_TELLING)
-            elif not self.labelled[row]:
-                goes_on = self.usual[row] > self.usual[first] or self._heads_specimens(row)
-                if not names or (run and goes_on):
-                    break
+            # The next group's first specimen may equal any statistic of this one by chance.
+            has_id = self.usual[row] > self.usual[first]
+            is_next = has_id and (_TELLING not in names or self.usual[row + 1 :][:1].any())
+            begins_group = run and (is_next or self._heads_specimens(row))
+            if begins_group or not (names or self.labelled[row]):
+                break
             run[row] = names
         return run if run and self._proves(run, self.values[above]) else {}
 
@@ -131,7 +133,7 @@ class Numbers:
     def _is_telling(self, row: int, names: set[str], specimens: Array) -> bool:
         is_far = not 0.7 * specimens.min() < self.values[row] < 1.4 * specimens.max()
         is_exact = names & _SCATTERS and self.values[row] > 200 * self.steps[row]
-        return bool(is_far or (is_exact and not (self.usual[row] or self._heads_specimens(row))))
+        return bool(is_far or (is_exact and not self.usual[row]))
 
     def _proves(self, run: Run, specimens: Array) -> bool:
         first, labelled = min(run), [row for row in run if self.labelled[row]]

@@ -76,6 +76,12 @@ _WHY_UNUSED = {
 def _find_results(guesses: Sequence[Guess]) -> None:
     """Several that are alike are each a group's. Where the choice is in doubt, none is chosen."""
     ranked = [(*rank_as_result(each.column), each) for each in guesses if not each.role]
+    # Under any name, a stress that goes with the load is the lab's own strength.
+    loads = [each.column for rank, role, each in ranked if rank and role == "load"]
+    stresses = [each for each in ranked if each[:2] == (BY_UNIT, "strength")]
+    worked_out = [x for x in stresses if any(_goes_with(x[2].column, load) for load in loads)]
+    is_named = any(rank > BY_UNIT and role == "strength" for rank, role, _ in ranked)
+    ranked = ranked if is_named else worked_out or ranked
     top = max((rank for rank, _, _ in ranked), default=0)
     roles = {role for rank, role, _ in ranked if rank == top > 0}
     if len(roles) != 1:
@@ -106,6 +112,12 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         reason = "by its unit" if top > BY_VALUES else "the only column of measured numbers"
     for each in best:
         each.role, each.reason = role, reason
+
+
+def _goes_with(stress: Column, load: Column) -> bool:
+    """Whether their ratio scatters far less than the loads, as the specimens' sections do."""
+    ratios = stress.logs - load.logs
+    return np.isfinite(ratios).sum() > 4 and bool(np.nanstd(ratios) < np.nanstd(load.logs) / 2)
 
 
 def _leave_doubt(others: Sequence[Column], several: bool) -> bool:

@@ -124,7 +124,7 @@ class Survey:
         """The columns that are named like a key which only a plugin's rig has."""
         keys = {key for cls in registered("loading").values() for key in numeric_keys(cls)}
         keys -= {"start", *RIG_KEYS, *(key.removeprefix("loading.") for key in self.stated)}
-        others = (x.column for x in self.guesses if x.role not in ("strength", "load"))
+        others = (x.column for x in self.guesses if x.role not in ("strength", "load", "id"))
         headers = [each.header for each in others if each.is_numeric]
         return {key: header for header in headers if (key := key_named(header, keys))}
 

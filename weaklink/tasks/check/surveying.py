@@ -27,7 +27,7 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
     known = stated_roles(stated, sheet)
     known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
     if made_up := sheet.group_column:
-        are_lots = words.name_lots(set(sheet.peek(made_up)))
+        are_lots = words.name_lots([made_up]) or words.name_lots(set(sheet.peek(made_up)))
         role = "rate" if sheet.unit(made_up) else "batch" if are_lots else "group"
         known.setdefault(made_up, role)
     for kind, header in sheet.reading.origins.items():
