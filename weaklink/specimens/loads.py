@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.caution import Caution
@@ -13,11 +14,14 @@ from weaklink.model.data.tested_rigs import Rigs
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.interfaces.source import Setup
 from weaklink.reading.grid import quote
+from weaklink.reading.numbers import loose_values
 from weaklink.registry.component import added
 from weaklink.specimens.records import Records
 
 # In depths. Tests of shear strength use spans of up to 6, and those of bending 8 or more.
 SHORTEST_SPAN = 6.5
+# Rounding and nominal dimensions part two stresses by less than this factor.
+SAME_STRESS = 1.03
 
 
 def with_stresses(
@@ -50,6 +54,7 @@ def with_stresses(
         )
     records.cautions += _short_beam_cautions(distinct)
     stress = specimens.strength * factors
+    records.cautions += _other_stress_cautions(records, stress, unit)
     how = f"multiplied by {factors[0]:.6g} to give the peak stress of loading={rig.loading.name}"
     how = how if len(distinct) == 1 else "turned into peak stresses by each specimen's own rig"
     named = unit or f"{load_unit or 'load units'} per square {length or 'unit of length'}"
@@ -116,6 +121,25 @@ def _short_beam_cautions(rigs: Iterable[Rig]) -> Iterator[Caution]:
             "and give that as data.strength. If they broke in bending, as concrete does, the "
             "values stand.",
         )
+
+
+def _other_stress_cautions(
+    records: Records, stress: NDArray[np.float64], unit: str | None
+) -> Iterator[Caution]:
+    """The lab's own stresses show a wrong rig, where they are a constant multiple of ours."""
+    for header in records.spare() if len(records) > 3 and not records.row_zone else ():
+        if not (factor := units.factor(records.sheet.unit(header), unit)):
+            continue
+        ratios = np.abs(loose_values(records.sheet.peek(header))) * factor / stress
+        is_multiple = ratios.std() < 0.1 * ratios.mean() * stress.std() / stress.mean()
+        if is_multiple and abs(np.log(ratios.mean())) > np.log(SAME_STRESS):
+            yield Caution.unsafe(
+                "other_stress",
+                f"The stresses from the loads are {1 / ratios.mean():.3g} times those in column "
+                f"{quote(header)}.",
+                "If that column is the strength, correct the rig and its dimensions, or give the "
+                "column as data.strength in place of the loads.",
+            )
 
 
 def _span_in_depths(rig: Rig) -> float:

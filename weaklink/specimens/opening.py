@@ -1,5 +1,7 @@
 """Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from weaklink.errors import require
@@ -103,10 +105,11 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     # In these tables, rows are alike as a matter of course.
     alike = roles.count or roles.row_zone or keys._holds_loads
     choice = added(keys, "repeats")
+    series = [] if alike else _numbered_anew(keys, sheet, roles)
     if roles.strength and not alike and (keys.id is not None or choice != "refuse"):
-        sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes)
+        sheet = without_repeats(sheet, roles.strength, roles.id, choice, notes, series)
     sure = keys.row_zone is not None
-    records = read_records(sheet, roles.id, roles.row_zone, sure, roles.count)
+    records = read_records(sheet, roles.id, roles.row_zone, sure, roles.count, series)
     records = selected(records, keys.where or {}, added(keys, "exclude") or {}, roles.strength)
     limits.check(sheet.name, len(records), limits.SPECIMENS, "specimens")
     if roles.id:
@@ -118,10 +121,22 @@ def read_rows(keys: TableKeys, sheet: Sheet, roles: Roles) -> Records:
     return records
 
 
+def _numbered_anew(keys: TableKeys, sheet: Sheet, roles: Roles) -> list[str]:
+    """The columns of lots and groups, if each of those counts its specimens from the start."""
+    ids = sheet.peek(roles.id) if roles.id else []
+    # One id that stands twice is a slip, and is refused.
+    if not ids or len(set(ids)) > len(ids) / 1.5:
+        return []
+    return list(filter(None, [roles.batch, *map(sheet.find, _named_groups(keys))]))
+
+
+def _named_groups(keys: TableKeys) -> Sequence[str]:
+    return (keys.group,) if isinstance(keys.group, str) and keys.group else keys.group or ()
+
+
 def read_groups(keys: TableKeys, records: Records, roles: Roles) -> tuple[str, ...] | None:
     """A layout's own groups count too, unless they are lots or rates, or data.group is []."""
-    named = (keys.group,) if isinstance(keys.group, str) and keys.group else keys.group or ()
-    own = records.sheet.group_column
+    named, own = _named_groups(keys), records.sheet.group_column
     if own and own not in (roles.batch, records.sheet.find(str(added(keys, "rate")))):
         records.sorting.add(own)
         named = (own, *named) if named or keys.group is None else ()

@@ -13,7 +13,7 @@ from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, listing, name_rows, quote
 from weaklink.reading.names import id_key, spelling_by_key, split_unit
-from weaklink.reading.numbers import is_missing
+from weaklink.reading.numbers import is_missing, loose_values
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import hints_at, says_survived
 from weaklink.specimens.guessing.column import is_plotting_position
@@ -30,7 +30,8 @@ def read_magnitudes(records: Records, column: str, what: str, where: Where) -> N
     sheet = records.per_specimen(column)
     texts = sheet.text(column)
     words = {text for text in texts if not text[:1].isdigit()}
-    lost = sorted(x for x in words if is_missing(x) or hints_at(x, "lost"))
+    excuses = [x for x in words if len(words) < 10 and _is_excuse(x, sheet, column)]
+    lost = sorted(x for x in words if is_missing(x) or hints_at(x, "lost") or x in excuses)
     if lost:
         is_lost, name = np.isin(texts, lost), split_unit(column)[0]
         # A test with no result is left out only by a key, which the user sees.
@@ -61,6 +62,14 @@ def read_magnitudes(records: Records, column: str, what: str, where: Where) -> N
             "above or below the median. It was kept; check its unit and decimal mark."
         )
     return values
+
+
+def _is_excuse(text: str, sheet: Sheet, column: str) -> bool:
+    """Whether it is a lab's own word for no result. With no number beside it, it may be a title."""
+    if any(map(str.isdigit, text)) or not sheet.is_numeric(column):
+        return False
+    rows = sheet.take(np.flatnonzero(np.array(sheet.peek(column)) == text))
+    return any(np.isfinite(loose_values(rows.peek(x))).all() for x in sheet.unique_columns)
 
 
 def ask_about_load_cell(sheet: Sheet, column: str, stated: Mapping[str, str]) -> None:

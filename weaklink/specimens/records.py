@@ -148,14 +148,19 @@ class Records:
 
 
 def read_records(
-    sheet: Sheet, id_column: str | None, row_zone: str | None, sure: bool, count: str | None = None
+    sheet: Sheet,
+    id_column: str | None,
+    row_zone: str | None,
+    sure: bool,
+    count: str | None = None,
+    series: Sequence[str] = (),
 ) -> Records:
     """`row_zone` is the column that would make the table long; unless `sure`, ids decide."""
     require(len(sheet), f"{sheet.name} has a header but no rows. Add a row for each specimen.")
     require(
         id_column or not sure, f"{sheet.name}: a long table needs a column of ids. Set data.id."
     )
-    texts = row_ids(sheet, id_column)
+    texts = row_ids(sheet, id_column, series)
     if not (sure or len(set(texts) - {""}) <= len(texts) / 1.5):
         row_zone = None
     notes = []
@@ -181,10 +186,10 @@ def read_records(
     return records
 
 
-def row_ids(sheet: Sheet, id_column: str | None) -> list[str]:
-    """Each row's id. Files, sheets and blocks may each number their specimens from 1."""
+def row_ids(sheet: Sheet, id_column: str | None, series: Sequence[str] = ()) -> list[str]:
+    """Each row's id. Files, sheets, blocks and the labels of `series` may each count from 1."""
     ids = sheet.text(id_column) if id_column else list(map(str, sheet.rows.tolist()))
-    for header in sheet.sets_apart[::-1] if "" not in ids else ():
+    for header in [*sheet.sets_apart[::-1], *series] if "" not in ids else ():
         labels = sheet.peek(header)
         if len(set(zip(ids, labels, strict=True))) > len(set(ids)):
             ids = [f"{label} {name}" for label, name in zip(labels, ids, strict=True)]

@@ -1,5 +1,7 @@
 """Specimens that stand in the file more than once, as after exporting it again."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -20,12 +22,17 @@ _MOST_COLUMNS = 12
 
 
 def without_repeats(
-    sheet: Sheet, results: str, id_column: str | None, choice: Repeats, notes: list[str]
+    sheet: Sheet,
+    results: str,
+    id_column: str | None,
+    choice: Repeats,
+    notes: list[str],
+    series: Sequence[str] = (),
 ) -> Sheet:
     """Counted twice, specimens would make the bound too sure of itself."""
     if choice == "keep" or len(sheet) < 2:
         return sheet
-    label, again = repeated_rows(sheet, results, id_column)
+    label, again = repeated_rows(sheet, results, id_column, series)
     if not again.any():
         return sheet
     what = f"an earlier {quote(label)} and its result" if label else "earlier rows, in their order"
@@ -104,9 +111,12 @@ class _Results:
 
 
 def repeated_rows(
-    sheet: Sheet, column: str, id_column: str | None
+    sheet: Sheet, column: str, id_column: str | None, series: Sequence[str] = ()
 ) -> tuple[str | None, NDArray[np.bool_]]:
-    """The column of ids that shows the repeats, if one does, and the rows that are repeats."""
+    """The column of ids that shows the repeats, if one does, and the rows that are repeats.
+
+    `series` are the columns within whose labels the ids begin anew.
+    """
     results = _Results(sheet.peek(column))
     order, none = np.argsort(results.values), np.zeros(len(sheet), dtype=bool)
     if not results.agree(order[1:], order[:-1]).any():
@@ -125,12 +135,22 @@ def repeated_rows(
     named = results.first_named(
         crossed(*(codes[each] for each in (label, *sheet.sets_apart, *conditions)))
     )
+    if series:
+        # The third specimens of two lots may tie by chance, but not all their specimens.
+        within = crossed(*(_codes(sheet, each) for each in series))
+        named = np.where(_copies(results, within), named, _first_alike(named, within))
     # In a long table every specimen has as many rows, which differ in something but the result.
     times = np.unique(named, return_counts=True)[1]
     is_long = not np.ptp(times) and (times[0] > 2 or (np.diff(named) >= 0).all())
     if is_long and (first != named).any() and (results.codes == results.codes[named]).all():
         return None, none
     return label, named != results.rows
+
+
+def _copies(results: _Results, series: Indices) -> NDArray[np.bool_]:
+    """The rows of each series that has the very results of an earlier one."""
+    own = pd.Series(results.codes).groupby(series, sort=False).agg(tuple)
+    return np.isin(series, own.index[own.duplicated() & (own.map(set).map(len) >= _FEWEST)])
 
 
 def _first_alike(*columns: Indices) -> Indices:
