@@ -16,8 +16,11 @@ OTHER_SIZE, OTHER_RATE, TOO_STRONG = 1.25, 3.0, 1.5
 
 
 def cautions(found: Inspection) -> Iterator[Caution]:
-    for tests in filter(None, (found.reference, found.production)):
-        yield from tests.specimens.cautions
+    yield from found.reference.specimens.cautions
+    for each in found.production.specimens.cautions if found.production else ():
+        # Lots that are pooled get one verdict, in which good ones carry a weak one.
+        pools_lots = each.code == "unused_column" and "data.batch" in each.advice
+        yield Caution.unsafe("pooled_column", each.finding, each.advice) if pools_lots else each
     single = [x for x in found.series if len(set(x.criteria.reference.batch or ())) < 2]
     if single:
         which = f" of {say.listed([x.label for x in single])}" if found.series[1:] else ""
@@ -34,6 +37,13 @@ def cautions(found: Inspection) -> Iterator[Caution]:
                 series.about(f"The tests are not alike: {'; '.join(differences)}."),
                 "A weak lot may then pass. Check the units, and compare like tests by data.group "
                 "or data.where.",
+            )
+        if own := [lot.name for lot in series.lots if lot.stands_in(series.criteria.reference)]:
+            yield Caution.unsafe(
+                "lot_in_reference",
+                series.about(f"The reference itself holds the tests of {say.listed(own)}."),
+                "A weak lot then widens its own limits. Choose the new lots with data.where, or "
+                "give a reference without them.",
             )
         for drift in series.drifts:
             yield Caution(

@@ -40,6 +40,11 @@ class Lot:
         """The mean and the minimum of its strengths as recorded."""
         return float(self.specimens.strength.mean()), float(self.specimens.strength.min())
 
+    def stands_in(self, reference: Specimens) -> bool:
+        """Whether the reference has a lot of this name with these very strengths."""
+        theirs = reference.strength[_rows_by_label(reference.batch, reference).get(self.name, [])]
+        return bool(np.isclose(self.specimens.strength[:, None], theirs).any(axis=1).all())
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -109,6 +114,8 @@ def inspect(request: Request, task: AcceptTask) -> Inspection:
             )
     unit = (production and production.specimens.unit) or reference.specimens.unit
     reference = Tests(in_unit(reference.specimens, unit), reference.loading)
+    if production:
+        reference = Tests(_other_lots(reference.specimens, production.specimens), reference.loading)
     known = {
         label: _as_one_sample(reference.specimens.take(rows))
         for label, rows in _rows_by_label(reference.specimens.group, reference.specimens).items()
@@ -125,6 +132,17 @@ def inspect(request: Request, task: AcceptTask) -> Inspection:
         lots = _lots(_as_one_sample(tested.take(rows)), times[rows])
         series.append(_series(task, label, own, lots, len(groups)))
     return Inspection(reference, production, series, task.risk, unit, order)
+
+
+def _other_lots(reference: Specimens, tested: Specimens) -> Specimens:
+    """Where one log holds both, a weak lot must not widen the limits that it is judged by."""
+    lots = _rows_by_label(tested.batch, tested).items()
+    judged = {name for name, rows in lots if Lot(name, tested.take(rows)).stands_in(reference)}
+    rows = [row for row, lot in enumerate(reference.batch or ()) if lot not in judged]
+    if not (judged and rows and reference.source == tested.source):
+        return reference
+    note = f"The lots that are judged were left out of it: {say.listed(sorted(judged))}."
+    return replace(reference.take(rows), notes=(*reference.notes, note))
 
 
 def _rows_by_label(labels: tuple[str, ...] | None, specimens: Specimens) -> dict[str, list[int]]:
@@ -157,7 +175,8 @@ def _match(references: dict[str, Specimens], label: str) -> Specimens:
     if label:
         raise InputError(
             f"The lots have the group '{label}', and the reference has {has}. Spell them alike, "
-            "or choose the lots with data.where."
+            "or choose the lots with data.where. If the groups are themselves lots, name their "
+            "column in data.batch."
         )
     raise InputError(f"The reference has {has}. Name the lots' own in data.group.")
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import weaklink
-from weaklink.plugin import InputError, Request, Specimens, Table, units
+from weaklink.plugin import Caution, InputError, Request, Specimens, Table, units
 
 # These say where things stand in the production file, or name its specimens.
 _OF_ONE_FILE = ("sheet", "header_row", "last_row", "layout", "exclude", "defects", "defects_sheet")
@@ -97,26 +97,53 @@ def _from_table(request: Request, given: Path | pd.DataFrame, changes: dict[str,
     """Read with the production file's keys, less those that can only hold for that file."""
     source, path = request.recipe.source, str(given) if isinstance(given, Path) else None
     keys = data_keys(source if isinstance(source, Table) else Table()) | {"path": path}
+    guessed: dict[str, Any] = {}
     try:
         if has_production(request):
             keys = {key: value for key, value in keys.items() if key not in _OF_ONE_FILE}
-            keys = _for_present_columns(request, keys | changes, given)
-        own = with_data(request, keys | changes, None if path else given)
-        return Tests(own.specimens(), own.recipe.parts.loading)
+            keys, has_results = _for_present_columns(request, keys | changes, given)
+            if not (has_results or changes.keys() & {"strength", "load"}):
+                guessed = _own_columns(given, keys)
+        own = with_data(request, keys | guessed | changes, None if path else given)
+        specimens = own.specimens()
     except InputError as error:
         remedy = "Keys that hold for the reference alone go in accept.reference_data."
         raise InputError(f"{error} {remedy}") from None
+    if guessed:
+        caution = Caution.notice(
+            "other_reference_column",
+            "The reference lacks the lots' column of results, so its strengths were taken from "
+            f"{guessed['strength']!r}.",
+            "If that is another property, name the right column in accept.reference_data.",
+        )
+        specimens = replace(specimens, cautions=(*specimens.cautions, caution))
+    return Tests(specimens, own.recipe.parts.loading)
 
 
-def _for_present_columns(request: Request, keys: dict[str, Any], given: Any) -> dict[str, Any]:
-    """The keys, less those that name a column which the reference may lack, and does."""
+def _own_columns(given: Path | pd.DataFrame, keys: dict[str, Any]) -> dict[str, Any]:
+    """The keys for the strengths and lots that `task=check` finds; none if it finds no strength."""
+    place = {key: keys[key] for key in _OF_ONE_FILE if keys.get(key)}
+    proposals = weaklink.check(given, data=place).proposals
+    found = proposals[0].keys.get("data", {}) if proposals else {}
+    if "strength" not in found:
+        return {}
+    lots = {"batch": found["batch"]} if "batch" in found else {}
+    return {"strength": found["strength"], "load": None, "dimensions": None} | lots
+
+
+def _for_present_columns(
+    request: Request, keys: dict[str, Any], given: Any
+) -> tuple[dict[str, Any], bool]:
+    """The keys, less the optional columns that the reference lacks, and if it has the results."""
     source: Any = replace(request, keys={"task": "accept", "data": keys}).recipe.source
     sheet = source.open_table(given)
     absent = [key for key in _OPTIONAL if keys.get(key) and not sheet.find(keys[key])]
     # A choice of lots or specimens is a choice among the production.
     unshared = [None, *(sheet.find(keys[key]) for key in ("batch", "id") if keys.get(key))]
     where = {k: v for k, v in (keys["where"] or {}).items() if sheet.find(k) not in unshared}
-    return {k: v for k, v in keys.items() if k not in absent} | {"where": where or None}
+    present = {k: v for k, v in keys.items() if k not in absent} | {"where": where or None}
+    results = keys["load"] or keys["strength"]
+    return present, bool(sheet.find(results) if isinstance(results, str) else sheet.results_column)
 
 
 def in_unit(specimens: Specimens, unit: str | None) -> Specimens:
