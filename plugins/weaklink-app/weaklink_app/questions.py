@@ -50,6 +50,9 @@ class Tests:
         self.link, self.link_keys, self._fit = self._choose_fit()
         self.rig.adopt(self._fit | self._design, self.check.length_unit)
         _preset([*reading.settings, *self.material], self._design)
+        if not self.rig.name and any(x.key == "link.flaws" and x.is_set for x in self.link_keys):
+            # The size that was stressed is far smaller in bending than in the default, tension.
+            self._fit = self._fit | {"loading": BLANK}
         self.needs_rig = self.rig.chooser.is_set or _names_rig(self._design)
         self.fit_needs_rig = _names_rig(self._fit)
         self.options = option_fields(form)

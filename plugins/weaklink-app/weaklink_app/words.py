@@ -233,7 +233,7 @@ def reworded(message: str, labels: Mapping[str, str]) -> str:
             return found[0]
         if value is None or value == "???" or re.fullmatch("[A-Z]{3,}", value):
             return f"“{labels[key]}”"
-        if value == "null":
+        if value in ("null", "[]"):
             return f"“{labels[key]}: not used”"
         return f"“{labels[key]}: {value.strip('[]{}') if '.' in key else choice(value)}”"
 

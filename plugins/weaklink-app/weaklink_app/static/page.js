@@ -71,6 +71,10 @@ function draw(html, action) {
   if (step && step !== view.firstElementChild.dataset.step) {
     scrollTo(0, 0);
     view.querySelector("h1").focus();
+    // Titles and settings above a table would hide every specimen.
+    const first = view.querySelector("#grid td.specimen");
+    const grid = first?.closest(".grid");
+    grid?.scrollTo(0, first.offsetTop - grid.clientHeight * 0.7);
   }
   const fault = view.querySelector("[aria-invalid=true]") ?? view.querySelector(".error");
   if (fault && ["ask", "again", "cells", "refit", "ended"].includes(action)) {
