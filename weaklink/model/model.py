@@ -332,7 +332,6 @@ class Model(ABC):
 
     def fit_cautions(self, draws: Values) -> Iterator[Caution]:
         """The cautions of the model and its components, given posterior draws."""
-        if in_interval(self.specimens).any() and "sigma_theta" in draws:
-            require_scatter_bounded(draws["sigma_theta"].numpy())
+        require_scatter_bounded(self.specimens, draws)
         for component in self.components:
             yield from component.fit_cautions(self.context, draws)

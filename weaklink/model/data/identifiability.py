@@ -7,6 +7,7 @@ from weaklink.lazy import optimize
 from weaklink.model.arrays import Array
 from weaklink.model.data.intervals import EXACT, in_interval
 from weaklink.model.data.specimens import Specimens
+from weaklink.model.parameters import Values
 from weaklink.model.priors.knowledge import Prior
 from weaklink.reading.grid import counted, listing, quote
 
@@ -15,6 +16,8 @@ from weaklink.reading.grid import counted, listing, quote
 _INDEPENDENT = 1e-3
 # A standard deviation of log strength that no material has: a factor of 22,000.
 _ABSURD_SCATTER = 10.0
+# Just above the least Weibull modulus that the prior allows, which is 0.5.
+_ABSURD_MODULUS = 0.6
 
 
 def check_identifiable(specimens: Specimens, prior: Prior | None = None) -> None:
@@ -76,14 +79,20 @@ def require_scatter_shown(specimens: Specimens) -> None:
     )
 
 
-def require_scatter_bounded(log_sds: Array) -> None:
+def require_scatter_bounded(specimens: Specimens, draws: Values) -> None:
     """Raise an `InputError` if the draws of the scatter have run off, as proof tests let them.
 
     However large the scatter, half the specimens would fail any proof load. So only a clear rise of
     that share with the load rules it out.
     """
+    if specimens.withstood is None or not in_interval(specimens).any():
+        return
+    ran_off = np.quantile(draws.get("sigma_theta", 0.0), 0.975) >= _ABSURD_SCATTER
+    # The prior stops a modulus from running off, so the sign is that the draws reach its end.
+    if "weibull_modulus" in draws and not (specimens.withstood[~specimens.censored] > 0).any():
+        ran_off |= np.quantile(draws["weibull_modulus"], 0.025, axis=0).max() < _ABSURD_MODULUS
     require(
-        np.quantile(log_sds, 0.975) < _ABSURD_SCATTER,
+        not ran_off,
         "These tests set no upper limit on the scatter, so they give no lower bound. Load some "
         "specimens until they break, or use link=weibull with prior.modulus.",
         key="data.withstood",
