@@ -231,6 +231,11 @@ class Rig:
 
     @cached_property
     def _peak(self) -> float:
+        require(
+            np.ndim(self.loading.stress(np.array([0.0, self.span]), self.span)) == 1,
+            f"The stress() of loading={self.loading.name} must give a value for each x. For an "
+            "even stress, return np.ones_like(x).",
+        )
         corners = self.loading.stress_corners(self.span)
         peak = (
             self.loading.stress(np.array(corners), self.span).max()
