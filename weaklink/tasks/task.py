@@ -14,6 +14,7 @@ from weaklink.caution import Caution, only_unsafe
 from weaklink.errors import InputError, refuse_blanks, require, suggest
 from weaklink.inference.earlier_fit import lent_by
 from weaklink.model.data.specimens import Specimens
+from weaklink.model.interfaces.components import ContinuousLink
 from weaklink.model.interfaces.source import Setup
 from weaklink.model.priors.knowledge import Prior
 from weaklink.model.priors.options import PriorOptions
@@ -35,6 +36,14 @@ from weaklink.tasks.result import Result
 DATA_KEYS = ("data", "zones", "material", "loading")
 MODEL_KEYS = ("strength", "stress", "link", "damage")
 FIT_KEYS = (*DATA_KEYS, *MODEL_KEYS, "prior", "inference", "design", "seed", "cores")
+
+_ASSUMED_RIG = Caution.unsafe(
+    "assumed_rig",
+    "No rig was named, so the specimens were taken as pulled, with all their material at the peak "
+    "stress.",
+    "If they were bent, the risk of a part or another size can be over 100 times too low. Name "
+    "the rig, as in loading=four_point, or confirm loading=uniaxial_tension.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +94,9 @@ class Request:
         for key in self.keys:
             require(key in known, f"There is no key {key}.{suggest(key, known)}")
         refuse_blanks(blank_keys(self.keys))
+        if self.keys.get("baseline") is True:
+            remedy = "Name the stress component to compare with, such as theory."
+            raise InputError.of_key("baseline", True, remedy)
         for key, remedy in self._keys_of_other_tasks("refused_elsewhere").items():
             is_read = key.partition(".")[0] in self._task_class.key_groups
             require(is_read, f"{self._no_effect(key)} {remedy}", key=key)
@@ -242,13 +254,16 @@ class Request:
     def specimens(self) -> Specimens:
         specimens, keys = self.read(self.recipe.source, self.recipe.setup), self.keys.get("loading")
         named = "loading" in self.overridden and (not isinstance(keys, Mapping) or "name" in keys)
-        name = self.recipe.parts.loading.name
+        name, link = self.recipe.parts.loading.name, self.recipe.parts.link
         # A model cannot tell the default from a choice, and would answer for a tested rig.
         require(
             not (named and name == DEFAULTS["loading"] and name not in (specimens.rig or [name])),
             f"No specimen's rig is {name}. Fit without loading={name}, and give it to "
             "task=predict.",
         )
+        is_assumed = name == DEFAULTS["loading"] and not (named or specimens.rig)
+        if is_assumed and isinstance(link, ContinuousLink) and {*link.flaw_kinds(())} != {"length"}:
+            specimens = replace(specimens, cautions=(*specimens.cautions, _ASSUMED_RIG))
         sources.note(specimens, lambda: specimens.cautions)
         return specimens
 

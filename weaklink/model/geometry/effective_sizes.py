@@ -26,6 +26,7 @@ from weaklink.model.geometry.shapes import (
 from weaklink.model.interfaces.loading import Loading, Rig
 from weaklink.model.parameters import as_tensor
 from weaklink.reading.grid import listing
+from weaklink.registry.discovery import DEFAULTS
 
 # Rigs count as alike while their spans and stresses differ by this share.
 SAME_RIG = 0.05
@@ -72,6 +73,8 @@ def _missing_section_error(rig: Rig, flaws: str) -> InputError:
     remedy = f"Set {listing(unset) or 'its dimensions'}, or name the columns in data.dimensions."
     if all(getattr(type(loading), name) is getattr(Loading, name) for name in methods):
         remedy, unset = "That rig lacks the method effective_section.", []
+    if loading.name == DEFAULTS["loading"]:
+        remedy += " If the specimens were bent, name their rig too, as in loading=four_point."
     if not rig.varies:
         remedy += " link.flaws=length needs no section, but such a fit cannot be carried to a part."
     needs = f"Flaws in the {flaws} need the span and the section of loading={loading.name}."

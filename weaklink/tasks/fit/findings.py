@@ -11,6 +11,7 @@ from weaklink.analyses.interactions import interaction_note
 from weaklink.components.pruning import NO_PLACES, SEVERAL_RIGS
 from weaklink.inference.diagnostics import Diagnostics
 from weaklink.model.data.specimens import Zones
+from weaklink.registry.discovery import DEFAULTS
 from weaklink.report import wording as say
 from weaklink.tasks.fit.assessment import Assessment
 from weaklink.tasks.over_time import duration_line
@@ -18,6 +19,10 @@ from weaklink.tasks.over_time import duration_line
 UNREPRODUCED = (
     "The model does not reproduce where the specimens broke, so its learned profile cannot be "
     "trusted, and no departure from theory is claimed."
+)
+EVEN_THEORY = (
+    "Theory here is the even stress of a pull. If the specimens were bent, name their rig, as in "
+    "loading=four_point."
 )
 
 
@@ -177,6 +182,8 @@ def stress_lines(assessment: Assessment) -> list[str]:
             by = f" by {say.size(change)}" if broke else "; nothing broke there to show by how much"
             side = "above" if change.median > 0 else "below"
             lines.append(f"{zone_name(zones, int(index))}{of}: stress is {side} theory{by}.")
+    if lines and model.parts.loading.name == DEFAULTS["loading"]:
+        lines.append(EVEN_THEORY)
     return lines or ["The places of failure show no departure from theory."]
 
 
