@@ -67,3 +67,13 @@ def test_proof_tests_need_a_rising_broken_share_or_a_prior():
         proof_fit([5, 5, 5])
     for fit in proof_fit([1, 5, 9]), proof_fit([5, 5, 5], prior={"modulus": 10}):
         assert 30 < fit.design_value()["lower_bound"] < 50
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_departure_from_the_default_theory_says_what_that_theory_is():
+    strengths = np.random.default_rng(0).lognormal(4, 0.15, 60)
+    bent = pd.DataFrame({"strength": strengths, "failure_zone": np.repeat([1, 2, 3], [4, 52, 4])})
+    result = weaklink.run("fit", bent, link="softmin", inference="hmc", progress=False)
+    assert any("even stress of a pull" in line for line in result.page.summary)
