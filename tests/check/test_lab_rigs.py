@@ -124,6 +124,13 @@ def test_a_boards_d_is_its_depth_and_its_failure_is_no_group(checked):
     assert list(roles(checked(table)).values()) == ["width", "depth", "load", "origin"]
 
 
+def test_flaws_in_a_volume_take_the_sizes_beside_the_strengths(checked):
+    table = {"strength": STRENGTHS, "Span": 40, "Width": 4, "Depth": 3}
+    result = checked(table, loading="three_point", link={"name": "weibull", "flaws": "volume"})
+    sizes = {"span": "Span", "width": "Width", "depth": "Depth"}
+    assert [each.dotted["data.dimensions"] for each in result.proposals] == [sizes] * 2
+
+
 def test_b_beside_w_is_a_bars_thickness(checked):
     assert list(roles(checked({"w": 4, "b": 3.5, "P": STRENGTHS})).values())[:2] == [
         "width",

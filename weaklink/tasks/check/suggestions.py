@@ -88,7 +88,8 @@ class Suggestions:
 
     def _rigs(self, keys: Keys, placed: bool) -> list[RigChoice]:
         survey, loads = self.survey, "data.load" in keys
-        columns = survey.dimensions(all_of_them=loads or placed)
+        # Flaws in a volume or a surface need the specimens' size, even where all have one size.
+        columns = survey.dimensions(all_of_them=loads or placed or "link.flaws" in keys)
         if "data.rig" in keys:
             # The others take their keys from the loading, so it must be the one that needs most.
             names = survey.rigs if loads and "loading" not in keys else []
