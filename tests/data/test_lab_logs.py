@@ -28,6 +28,12 @@ def test_a_lot_that_was_pasted_under_another_name_is_refused(read):
     assert (refusal.value.key, refusal.value.rows) == ("data.repeats", (10, 11, 12, 13, 14))
 
 
+def test_a_lot_of_any_name_may_be_typed_on_its_first_row_only(read):
+    teeth = [x for tooth in "123" for x in (tooth, "", "", "", "")]
+    specimens = read(pd.DataFrame({"tooth": teeth, "strength": STRENGTHS}), batch="tooth")
+    assert specimens.batch == tuple("111112222233333")
+
+
 def test_any_word_in_a_specimens_result_can_be_left_out(read):
     tests = log(["PTF", *STRENGTHS[1:]])
     with pytest.raises(InputError) as refusal:

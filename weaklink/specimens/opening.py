@@ -36,8 +36,10 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
         all_rows_count=bool(results) and not (keys.where or keys.row_zone),
     )
     sheet = read_table(source, options)
+    sorting = {x for key in (keys.batch, *_named_groups(keys)) if key for x in sheet.matches(key)}
     for header in sheet.unique_columns:
-        if named_role(header) in ("condition", "batch", "panel") and _heads_runs(sheet, header):
+        sorts = header in sorting or named_role(header) in ("condition", "batch", "panel")
+        if sorts and _heads_runs(sheet, header):
             sheet.fill_down(header)
     if sheet.group_column:
         sheet.take_unit_from_cells(sheet.group_column, ("stress_rate", "force_rate"))
