@@ -51,6 +51,16 @@ def test_a_reference_with_other_headers_is_read_as_check_reads_it(apart):
     assert severities(result) == {"other_reference_column": "notice"}
 
 
+def test_a_reference_may_have_a_column_for_each_lot(apart, tmp_path):
+    columns = {
+        f"Lot {name}": own["Strength (MPa)"].tolist() for name, own in EARLIER.groupby("Lot")
+    }
+    path = tmp_path / "earlier.csv"
+    path.write_text("Strength (MPa),,,,,\n" + pd.DataFrame(columns).to_csv(index=False))
+    result = accept(NEW[["Strength (MPa)"]], path)
+    assert result.tables["lots"]["mean_limit"].tolist() == limits(apart)
+
+
 def test_one_verdict_on_several_lots_is_unsafe():
     several = EARLIER[:15].assign(Lot=np.repeat(list("XYZ"), 5))
     result = accept(several, EARLIER.rename(columns={"Lot": "batch"}))

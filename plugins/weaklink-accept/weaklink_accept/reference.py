@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -101,15 +101,17 @@ def _from_table(request: Request, given: Path | pd.DataFrame, changes: dict[str,
     try:
         if has_production(request):
             keys = {key: value for key, value in keys.items() if key not in _OF_ONE_FILE}
-            keys, has_results = _for_present_columns(request, keys | changes, given)
-            if not (has_results or changes.keys() & {"strength", "load"}):
-                guessed = _own_columns(given, keys)
+            own = replace(request, keys={"task": "accept", "data": keys | changes})
+            sheet = cast(Table, own.recipe.source).open_table(given)
+            keys = _for_present_columns(keys | changes, sheet)
+            if not changes.keys() & {"strength", "load"}:
+                guessed = _own_columns(keys, sheet, given)
         own = with_data(request, keys | guessed | changes, None if path else given)
         specimens = own.specimens()
     except InputError as error:
         remedy = "Keys that hold for the reference alone go in accept.reference_data."
         raise InputError(f"{error} {remedy}") from None
-    if guessed:
+    if "strength" in guessed:
         caution = Caution.notice(
             "other_reference_column",
             "The reference lacks the lots' column of results, so its strengths were taken from "
@@ -120,30 +122,28 @@ def _from_table(request: Request, given: Path | pd.DataFrame, changes: dict[str,
     return Tests(specimens, own.recipe.parts.loading)
 
 
-def _own_columns(given: Path | pd.DataFrame, keys: dict[str, Any]) -> dict[str, Any]:
-    """The keys for the strengths and lots that `task=check` finds; none if it finds no strength."""
+def _own_columns(keys: dict[str, Any], sheet: Any, given: Path | pd.DataFrame) -> dict[str, Any]:
+    """The strengths and lots as `task=check` finds them, where the production's keys miss them."""
+    named = keys["load"] or keys["strength"]
+    has_results = sheet.find(named) if isinstance(named, str) else sheet.results_column
+    if has_results and ("batch" in keys or not sheet.group_column):
+        return {}
     place = {key: keys[key] for key in _OF_ONE_FILE if keys.get(key)}
     proposals = weaklink.check(given, data=place).proposals
     found = proposals[0].keys.get("data", {}) if proposals else {}
-    if "strength" not in found:
-        return {}
     lots = {"batch": found["batch"]} if "batch" in found else {}
-    return {"strength": found["strength"], "load": None, "dimensions": None} | lots
+    if has_results or "strength" not in found:
+        return lots
+    return lots | {"strength": found["strength"], "load": None, "dimensions": None}
 
 
-def _for_present_columns(
-    request: Request, keys: dict[str, Any], given: Any
-) -> tuple[dict[str, Any], bool]:
-    """The keys, less the optional columns that the reference lacks, and if it has the results."""
-    source: Any = replace(request, keys={"task": "accept", "data": keys}).recipe.source
-    sheet = source.open_table(given)
+def _for_present_columns(keys: dict[str, Any], sheet: Any) -> dict[str, Any]:
+    """The keys, less those that name a column which the reference may lack, and does."""
     absent = [key for key in _OPTIONAL if keys.get(key) and not sheet.find(keys[key])]
     # A choice of lots or specimens is a choice among the production.
     unshared = [None, *(sheet.find(keys[key]) for key in ("batch", "id") if keys.get(key))]
     where = {k: v for k, v in (keys["where"] or {}).items() if sheet.find(k) not in unshared}
-    present = {k: v for k, v in keys.items() if k not in absent} | {"where": where or None}
-    results = keys["load"] or keys["strength"]
-    return present, bool(sheet.find(results) if isinstance(results, str) else sheet.results_column)
+    return {k: v for k, v in keys.items() if k not in absent} | {"where": where or None}
 
 
 def in_unit(specimens: Specimens, unit: str | None) -> Specimens:
