@@ -50,3 +50,31 @@ def test_a_first_specimen_with_an_empty_first_cell_is_no_header(read):
 def test_a_row_that_is_not_parted_into_cells_is_no_header(save):
     path = save("Load (kN)    Count;\n76.87        3;\n74.84;\n79.21;\n77.77;\n")
     assert "row 2" in str(weaklink.check(path).problem)
+
+
+# The fifth and the last are the means of those above them.
+STRENGTHS = [31.2, 28.4, 35.1, 33.3, 32.0, 27.9, 36.4, 30.1, 34.6, 29.0, 31.8]
+
+
+@pytest.mark.parametrize(
+    ("remark", "row", "has_ids"),
+    [("average surface", 4, False), ("Mean of two widths", 10, True), ("average", 4, True)],
+)
+def test_a_remark_does_not_make_a_specimen_a_statistic(read, remark, row, has_ids):
+    table = pd.DataFrame({"No": range(1, 12), "strength": STRENGTHS, "Remarks": ""})
+    table.loc[row, "Remarks"] = remark
+    text = table.iloc[:, 0 if has_ids else 1 :].to_csv(index=False)
+    assert read(text, id=None).strength.tolist() == STRENGTHS
+
+
+def test_a_mean_that_is_labelled_among_the_remarks_is_left_out(read):
+    rows = "".join(f"{number},{x},\n" for number, x in enumerate(STRENGTHS[:-1], 1))
+    found = read(f"No,strength,Remarks\n{rows},31.8,Mean of all\n", id=None)
+    assert (found.strength.tolist(), found.cautions) == (STRENGTHS[:-1], ())
+
+
+def test_remarks_on_sorted_specimens_begin_no_groups(read):
+    strengths = np.sort(np.random.default_rng(0).weibull(10, 30) * 300).round(1)
+    remarks = ["chip", *[""] * 9, "pore", *[""] * 9, "scratch", *[""] * 9]
+    table = pd.DataFrame({"strength": strengths, "Remarks": remarks})
+    assert not read(table.to_csv(index=False), id=None).cautions

@@ -49,6 +49,11 @@ def names_statistic(text: str) -> bool:
     return bool(_STATISTIC.fullmatch(fold(name)) or _STATISTIC_PHRASE.fullmatch(name.rstrip(":")))
 
 
+def only_mentions_statistic(text: str) -> bool:
+    """True of 'average surface', where the word is among others, but not of 'Average (MPa)'."""
+    return names_statistic(text) and not _STATISTIC.fullmatch(fold(split_unit(text[:100])[0]))
+
+
 @lru_cache(maxsize=4096)
 def may_name_statistic(text: str) -> bool:
     """Also true for symbols such as 'SD' or 'n', which could be the name of a specimen."""

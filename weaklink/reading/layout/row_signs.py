@@ -5,12 +5,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink.reading.labels import earlier_id, label_statistics, may_name_statistic, shape
+from weaklink.reading.labels import (
+    earlier_id,
+    label_statistics,
+    may_name_statistic,
+    only_mentions_statistic,
+    shape,
+)
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import last_digits
-from weaklink.reading.layout.summaries import Numbers
+from weaklink.reading.layout.summaries import Flags, Numbers
 from weaklink.reading.numbers import loose_values
-from weaklink.reading.vocabulary import hints_at
+from weaklink.reading.vocabulary import hints_at, named_role
 
 # Longer tables are written by programs, and have statistics only at their foot.
 _MOST_ROWS, _FOOT_ROWS = 20_000, 50
@@ -26,7 +32,7 @@ class RowSigns:
     def __init__(self, series: Series, own: Sequence[int], shared: Sequence[int]) -> None:
         self._series, self._scan, self._own = series, series.scan, own
         self._numeric = {x.place for x in series.table}
-        others = sorted({*own, *shared} - {series.place})
+        self._places = others = sorted({*own, *shared} - {series.place})
         near = [place for place in others if place in own] or others
         unnamed_ids = [x.place for x in self._scan.series if not x.header and x.counts_up]
         before = (place for place in (*unnamed_ids[:1], *near) if place < series.place)
@@ -36,6 +42,8 @@ class RowSigns:
             x.place == self.id_place and x.is_measured for x in series.table
         )
         self._label_places = [*near[:_MOST_LABEL_COLUMNS], *self._unnamed_edges(others)]
+        header = series.header
+        self._remarks = {x for x in others if header and named_role(header.name(x)) == "note"}
 
     def _is_mostly_filled(self, place: int) -> bool:
         kinds = [self._scan.columns[place][index] for index in self._series.rows[:50]]
@@ -68,11 +76,20 @@ class RowSigns:
             # At the side, a label with a number after it belongs to that number.
             is_taken = kinds[after : after + 1] == "n" and after not in self._numeric
             is_flag = len(text) == 1 and place in self._own
+            is_remark = place in self._remarks and only_mentions_statistic(text)
+            if is_remark and self._is_like_the_first(index):
+                continue
             if place < self._series.place or not (is_taken or is_flag):
                 yield text
         # Tables side by side may have one label for all their means.
         if self.id_place is not None and not self.id(index) and "t" in kinds[: self.id_place]:
             yield self._scan.text(index, kinds.index("t"))
+
+    def _is_like_the_first(self, index: int) -> bool:
+        """Whether a row follows no gap, and has what the first specimen's has, but for remarks."""
+        own, first = self._scan.kinds[index], self._scan.kinds[self._series.rows[0]]
+        places = (place for place in self._places if place not in self._remarks)
+        return all(own[x] == first[x] for x in places) and not self._scan.grid.follows_gap(index)
 
     def numbers(self, rows: list[int]) -> Numbers:
         """The series' numbers in these rows, with their signs."""
@@ -94,6 +111,7 @@ class RowSigns:
         ]
         is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
         labelled = _labelled(labels, apart, {self.id(index - 1) for index in rows}) & ~is_retest
+        labelled &= ~_amid_specimens(ids, in_pattern & has_ids, labelled, np.array(apart))
         usual = ((in_pattern & has_ids) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart
         if is_filled or self.id_place is None:
@@ -112,6 +130,13 @@ def _labelled(labels: list[list[str]], apart: list[bool], ids: set[str]) -> np.n
     for at in np.flatnonzero(labelled[1:]) + 1:
         labelled[at] = apart[at] or labelled[at - 1] or earlier_id(likeliest[at]) not in texts
     return labelled
+
+
+def _amid_specimens(ids: list[str], has_id: Flags, labelled: Flags, apart: Flags) -> Flags:
+    """The rows with an id of their own, above another specimen. Their 'average' is a grade."""
+    times = Counter(ids)
+    is_own = has_id & ~apart & np.array([times[x] == 1 and not may_name_statistic(x) for x in ids])
+    return is_own & np.append((is_own & ~labelled)[1:], False)
 
 
 def _in_pattern(ids: list[str]) -> np.ndarray:

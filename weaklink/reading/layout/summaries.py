@@ -146,13 +146,19 @@ class Numbers:
                 self.usual[row] or not (stands_out[row] or is_the_mean)
             ):
                 return False
-        if labelled[1:] or any(run[x] or self.apart[x] or "mean" in run[first] for x in labelled):
+        # Amid sorted or coarse results, many a specimen is the greatest so far, or the median.
+        is_last, has_mean = self._may_end_above(max(run) + 1), "mean" in run[first]
+        is_borne_out = any(
+            self.apart[x] or run[x] & {"mean", _TELLING} or (is_last and (run[x] or has_mean))
+            for x in labelled
+        )
+        if labelled[1:] or is_borne_out:
             return True
         means = [row for row in run if "mean" in run[row]][:1]
         telling = [row for row in run if row not in means and _TELLING in run[row]]
         if len(specimens) < 4:
             return False
-        if not self._may_end_above(max(run) + 1):
+        if not is_last:
             return bool(means and telling and stands_out[first])
         if means and telling:
             return bool(stands_out[first] or self.steps[first] < specimens.std() / 4)

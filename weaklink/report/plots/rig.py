@@ -61,8 +61,8 @@ def _span(loading: Loading) -> float:
 def _profile(loading: Loading, shares: np.ndarray) -> np.ndarray | None:
     """The stress over its peak; None while the loading lacks the keys for it."""
     try:
-        stress = loading.stress(shares * _span(loading), _span(loading))
-    except (InputError, TypeError, IndexError, NotImplementedError):
+        stress = loading.stress(shares * _span(loading), _span(loading)) + np.zeros_like(shares)
+    except Exception:  # The page draws every rig, so one plugin's fault must not stop it.
         return None
     return stress / stress.max() if stress.max() > 0 else None
 

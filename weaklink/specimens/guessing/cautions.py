@@ -205,7 +205,8 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
 def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
     """Groups may be told apart only by a gap, a summary, or a word beside each one's first row."""
     table, grid = sheet.reading.table, sheet.grid
-    starts = [each.filled for each in spare if each.filled[0] and not each.is_numeric]
+    words = (x for x in spare if not x.is_numeric and named_role(x.header) != "note")
+    starts = [each.filled for each in words if each.filled[0]]
     if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
         # Lost specimens leave gaps in a column too, but none in the sheet.
         gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
