@@ -46,10 +46,7 @@ def _quoting_hint(argument: str, problem: str) -> str:
         return f"{problem} Quote the names: {shell.quote(f'{key}=[{items}]')}"
     if value.startswith("{") and value.endswith("}") and ":" in value:
         example = f'{key}={{name:"a value"}}'
-        return (
-            f"{problem} Quote each value, as in {shell.quote(example)}. A name before a colon "
-            "cannot hold an accent: rename that column, or set the key in a config file."
-        )
+        return f"{problem} Quote each value, as in {shell.quote(example)}."
     return f"{problem} Quote it twice, like this: {shell.quote(_hydra_quoted(key, value))}"
 
 
@@ -110,7 +107,8 @@ def _override(argument: str) -> str:
     is_share = re.match(r"\\\\\w", match[2])
     # Hydra takes no quotes around a key in braces, where users put them for a name with a blank.
     unquoted = _QUOTED_KEY.sub(lambda key: f"{key[1]}{written_key(key[3])}:", argument)
-    for spelling in (*as_path, argument) if is_share else (argument, unquoted, *as_path):
+    spellings = argument, unquoted, *as_path, names.dict_keys_spelt_out(unquoted)
+    for spelling in (*as_path, argument) if is_share else spellings:
         with suppress(HydraException):
             OverridesParser.create().parse_overrides([spelling])
             return names.quoted(spelling)

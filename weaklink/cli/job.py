@@ -75,6 +75,7 @@ def _run(
     if not _names_backend(hydra, overridden):
         _set_default_backend(config, hydra)
     keys: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    keys = names.dict_keys_restored(keys)
     request = Request(
         keys=keys
         | {kind: _without_swapped_out_keys(kind, keys[kind], overridden) for kind in DEFAULTS},

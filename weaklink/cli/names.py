@@ -19,6 +19,34 @@ from weaklink.tasks.key_groups import OPTIONS
 
 _WHOLE = re.compile(r"0|-?[1-9]\d*")
 _TOKEN_TYPES = {Lexer.INT: int, Lexer.FLOAT: float, Lexer.BOOL: bool}
+# A name before a colon in braces, or else a quoted value, which is passed over.
+_DICT_KEY = re.compile(
+    r"""(?<=[{,])(?!["'])((?:\\.|[^\\{}\[\]:,])+)(?=:)|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'"""
+)
+_NOT_IN_DICT_KEY = re.compile(r"(\\.)|[^\w\s/+.$%*@?|-]", re.ASCII)
+_SPELT_OUT = re.compile(r"%u([0-9a-f]{6})")
+
+
+def dict_keys_spelt_out(override: str) -> str:
+    """Hydra takes neither accents nor quotes in a name before a colon, so they go as numbers."""
+
+    def spelt_out(name: re.Match[str]) -> str:
+        if name[1] is None:
+            return name[0]
+        return _NOT_IN_DICT_KEY.sub(lambda x: x[1] or f"%u{ord(x[0]):06x}", name[1])
+
+    return _DICT_KEY.sub(spelt_out, override)
+
+
+def dict_keys_restored(value: Any) -> Any:
+    """A config's keys as they were before `dict_keys_spelt_out`."""
+    if not isinstance(value, dict):
+        return value
+
+    def restored(name: Any) -> Any:
+        return _SPELT_OUT.sub(lambda x: chr(int(x[1], 16)), name) if isinstance(name, str) else name
+
+    return {restored(name): dict_keys_restored(each) for name, each in value.items()}
 
 
 def _value_types(annotation: Any) -> set[Any]:
