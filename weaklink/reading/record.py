@@ -24,11 +24,15 @@ class LeftOutRow(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """What a run writes down of its reading. curves: by the name of their detector."""
+    """What a run writes down of its reading.
+
+    curves: by the name of their detector. conditions: by header, what all the specimens share.
+    """
 
     layouts: Sequence[Layout] = ()
     left_out: Sequence[LeftOutRow] = ()
     curves: Mapping[str, Sequence[Curve]] = field(default_factory=dict)
+    conditions: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from weaklink.reading.grid import listing, quote
 from weaklink.reading.labels import names_statistic
 from weaklink.reading.names import id_key, spelling_by_key
 from weaklink.reading.sheet import Sheet
+from weaklink.reading.vocabulary import named_role
 from weaklink.specimens.guessing.column import label_codes
 from weaklink.specimens.labels import similar_labels, spellings
 
@@ -59,6 +60,12 @@ class Records:
     def spare(self) -> list[str]:
         """The headers that play no part at all."""
         return [header for header in self.unused() if header not in self.sorting]
+
+    def shared_conditions(self) -> dict[str, str]:
+        """The spare columns that are named as a condition, and hold one word throughout."""
+        named = (x for x in self.spare() if named_role(x) == "condition")
+        words = {x.casefold(): {text.casefold() for text in self.sheet.peek(x)} for x in named}
+        return {x: min(own) for x, own in words.items() if len(own) == 1 and min(own)[:1].isalpha()}
 
     def per_specimen(self, column: str) -> Sheet:
         """A row for each specimen, which holds its value in `column`. The column counts as used."""

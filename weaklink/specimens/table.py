@@ -139,7 +139,7 @@ class Table(TableKeys):
             file=tuple(records.view(origin).peek(origin)) if origin else None,
             factors=records.factors,
             excluded=records.excluded,
-            account=sheet.reading.account,
+            account=replace(sheet.reading.account, conditions=records.shared_conditions()),
             units=covariate_units(sheet, defect_sheet, families, names)
             | ({LENGTHS: length_unit} if length_unit else {}),
         )

@@ -225,3 +225,10 @@ def test_the_worked_example_finds_the_weak_lot_and_the_drift():
     assert found.figures == ["lots", "passing"]
     assert b"&lt;b&gt;" in found.files["report.html"]
     assert b"SYNTHETIC" in found.files["report.html"]
+
+
+@pytest.mark.parametrize(("condition", "is_unlike"), [("dry", True), ("Wet", False)])
+def test_a_condition_that_is_constant_in_each_file_is_compared(condition, is_unlike):
+    reference = REFERENCE.assign(Condition="wet", Operator="day shift")
+    result = accept(lots([1], Condition=condition, Operator="night shift"), reference)
+    assert ("unlike_reference" in codes(result)) == is_unlike

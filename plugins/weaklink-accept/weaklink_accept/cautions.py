@@ -78,6 +78,10 @@ def _differences(found: Inspection, series: Series) -> Iterator[str]:
     named = [x for x in described if x.specimens.rig or x.loading.name != "uniaxial_tension"]
     if len(rigs := {rig for x in named for rig in x.specimens.rig or [x.loading.name]}) > 1:
         yield f"the rigs are {say.listed(sorted(rigs))}"
+    conditions = [x.specimens.account.conditions for x in parts if x.specimens.account]
+    for name in sorted({name for each in conditions for name in each}):
+        if len(words := {each[name] for each in conditions if name in each}) > 1:
+            yield f"the column '{name}' has {say.listed(sorted(words))}"
     measured = [_measures(each) for each in described]
     for key in sorted({key for each in measured for key in each}):
         values = np.concatenate([each.get(key, []) for each in measured])

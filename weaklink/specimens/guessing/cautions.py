@@ -205,8 +205,10 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
 def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
     """Groups may be told apart only by a gap, a summary, or a word beside each one's first row."""
     table, grid = sheet.reading.table, sheet.grid
-    words = (x for x in spare if not x.is_numeric and named_role(x.header) != "note")
-    starts = [each.filled for each in words if each.filled[0]]
+    # Among sorted strengths, the runs between any remarks differ.
+    is_sorted = (np.diff(logs) >= 0).all() or (np.diff(logs) <= 0).all()
+    words = (x for x in spare if not (is_sorted and named_role(x.header) == "note"))
+    starts = [each.filled for each in words if each.filled[0] and not each.is_numeric]
     if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
         # Lost specimens leave gaps in a column too, but none in the sheet.
         gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
