@@ -1,5 +1,6 @@
 """Choosing the series that hold the specimens' results."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ ALIKE = 5
 # The evidence for a layout, by what is known of its results.
 BARE, HEADED, NAMED, ASKED_FOR = 1.0, 2.0, 3.0, 3.5
 GATHERED = "result"
+_SETS_OF_ROWS = ("condition", "batch", "date")
 
 
 @dataclass
@@ -191,7 +193,7 @@ def is_row_statistic(series: Series) -> bool:
 
 
 def _replicates(members: list[Series]) -> list[Series]:
-    """Those that are numbered specimens, if an earlier column names each row's group.
+    """Those that are numbered specimens, if another column names each row's group.
 
     Columns after them hold statistics, and so do tables below that are not numbered.
     """
@@ -206,16 +208,32 @@ def _replicates(members: list[Series]) -> list[Series]:
         return []
     labels = [first.scan.text(index, place) for index in first.rows[:50]]
     are_ids = Counter(map(shape, labels)).most_common(1)[0][0].endswith("0")
-    are_sets = named_role(first.header.name(place)) in ("condition", "batch", "date")
+    are_sets = named_role(first.header.name(place)) in _SETS_OF_ROWS
     rows_are_groups = are_sets or not are_ids or len(labels) < len(turns)
     columns_are_groups = named_role(stem) in ("condition", "batch", "panel")
     return numbered if rows_are_groups and not columns_are_groups else []
 
 
 def group_place(series: Series) -> int | None:
-    """The first column of words to its left."""
-    kinds = series.scan.kinds[series.rows[0]][: series.place]
-    return kinds.index("t") if "t" in kinds else None
+    """The first column of words to its left, or else one to its right that labels the rows."""
+    kinds = series.scan.kinds[series.rows[0]]
+    if "t" in kinds[: series.place]:
+        return kinds.index("t")
+    words = (place for place, kind in enumerate(kinds) if kind == "t")
+    return next((place for place in words if _labels_rows(series, place)), None)
+
+
+def _labels_rows(series: Series, place: int) -> bool:
+    """Whether a column names each row of the series. Remarks also stand to the right."""
+    scan, rows = series.scan, series.rows[:50]
+    if any(scan.kinds[index][place] != "t" for index in rows):
+        return False
+    role = named_role(series.header.name(place)) if series.header else None
+    distinct = len({scan.text(index, place) for index in rows})
+    # 'M1' may name a group, so the words beside it must differ in every row.
+    is_replicate = re.match(r"(?i)rep|\d", series.name) or named_role(series.name) == "id"
+    tells_apart = distinct > 1 if is_replicate else distinct == len(rows)
+    return role in _SETS_OF_ROWS or (role in (None, "id", "panel") and tells_apart)
 
 
 def _with_other_tables(chosen: list[Series], series: list[Series]) -> list[Series]:

@@ -220,7 +220,8 @@ class Scan:
             under_name = under_name and len(names - {""}) < len(numbers)
             in_turn = numbers[2:] and numbers == [str(at + 1) for at in range(len(numbers))]
             in_turn = in_turn and not counts_up(loose_values(rows[index + 1][lead + 1 :]))
-            if (in_turn and kinds[lead] == "t") or ((over_ids or under_name) and not has_digits):
+            has_labels = kinds[lead] == "t" or ("t", "t") in zip(kinds, below, strict=True)
+            if (in_turn and has_labels) or ((over_ids or under_name) and not has_digits):
                 yield index, width if "n" in below[stop:] and not in_turn else stop
         if self.told is not None:
             yield self.told, width
