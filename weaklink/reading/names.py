@@ -21,7 +21,7 @@ _SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
 # After a name these may be symbols or words, as in 'f_m', 'depth h' and 'strength_min'. They are
 # units only if the name has one of these words.
 _DOUBTFUL = {
-    "N": "load|force|kraft|last|^[fp](_?max)?$",
+    "N": "load|force|força|forza|fuerza|carga|carico|kraft|kracht|last|^[fp](_?max)?$",
     "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
     "s|sec|min|h|d|days?|weeks?|months?|years?": "time|duration|life|held|hold|zeit|dauer",
 }
@@ -105,6 +105,9 @@ def unit_in(header: str) -> str | None:
 
 
 def _is_unit_of(name: str, label: str) -> bool:
+    if label == "%":
+        # 'Filler 10 wt %' names a group.
+        return not re.search(r"\d", name)
     for doubtful, words in _DOUBTFUL.items():
         if re.fullmatch(doubtful, label):
             return bool(re.search(words, name, re.IGNORECASE))
