@@ -78,3 +78,9 @@ def test_remarks_on_sorted_specimens_begin_no_groups(read):
     remarks = ["chip", *[""] * 9, "pore", *[""] * 9, "scratch", *[""] * 9]
     table = pd.DataFrame({"strength": strengths, "Remarks": remarks})
     assert not read(table.to_csv(index=False), id=None).cautions
+
+
+def test_a_lost_specimen_beside_a_shorter_group_heads_no_table(save):
+    rows = ["645,809", "676,819", "652,779", "636,798", ",826", ",not tested", ",765", ",775"]
+    text = "Max stress (MPa)\n\n#,RTD,ETW\n" + "".join(f"{n},{x}\n" for n, x in enumerate(rows, 1))
+    assert len(weaklink.check(save(text)).specimens) == 11

@@ -123,7 +123,9 @@ class Top:
         is_named = last.rank or last.is_called(self._scan.expected)
         if is_title_row(self._cells(head)):
             is_lone = len(filled(self._cells(last.header.at))) == 1 or len(over) == 1
-            return is_lone and not is_named
+            # A shorter group's empty column may stand between a lost specimen and its number.
+            has_number = "n" in self._scan.kinds[head][slice(*last.header.places)][:1]
+            return is_lone and not (is_named or has_number)
         is_apart = self._grid.follows_gap(head) or "n" not in self._kinds(head - 1)
         is_short = self._scan.columns[self._place].count("n", last.body.start, head) < 4
         return " " not in over and (is_apart or over.count("t") > 1 or (is_short and not is_named))
