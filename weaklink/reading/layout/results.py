@@ -269,7 +269,8 @@ def _is_made_from(series: Series, others: list[Series]) -> bool:
     values, theirs = series.values, [each.values for each in others]
     if len(values) > 3 and any(is_copy(values, x) for x in (*theirs, np.concatenate(theirs))):
         return True
-    if len(values) > max(map(len, theirs)) / 2:
+    # Among so many statistics, a column of results may match by chance, unless its name agrees.
+    if len(values) > max(map(len, theirs)) / 2 and not may_name_statistic(series.name):
         return False
     cells = [series.scan.grid.rows[index][series.place] for index in series.rows]
     return are_statistics(np.abs(values), last_digits(cells), [*chain(*map(_pools, others))])
