@@ -37,7 +37,7 @@ class Svi(Inference):
     learning_rate: float = 0.05
     """The optimiser's first step size."""
     tolerance: float = 0.05
-    """It has settled when the guide moves less than this, in standard deviations."""
+    """The fit has settled when the guide moves less than this, in standard deviations."""
 
     def __post_init__(self) -> None:
         self.require_positive("max_steps", "particles", "learning_rate", "tolerance")
