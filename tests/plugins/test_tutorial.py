@@ -92,3 +92,6 @@ def test_a_strangers_tubes_reach_their_value(design_value, cli, shared):
     value = design_value(proposed)
     assert value == pytest.approx(from_stresses("tubes.csv"), rel=1e-6)
     assert value == pytest.approx(63.21, abs=0.005)
+    # The rig's default sizes played no part, so a report to sign must not state them.
+    (page,) = (path.read_text() for path in Path().rglob("report.html"))
+    assert "own outer" in page and "outer 100" not in page

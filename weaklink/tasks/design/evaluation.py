@@ -191,7 +191,8 @@ def _summaries(groups: Sequence[Group]) -> dict[str, WeibullSummary]:
 
 def _loading(request: Request, specimens: Specimens) -> str:
     loading = request.recipe.parts.loading
-    stated = [f"{k} {v:g}" for k, v in vars(loading).items() if isinstance(v, int | float)]
+    common = {key: x for key, x in vars(loading).items() if key not in specimens.dimensions}
+    stated = [f"{key} {x:g}" for key, x in common.items() if isinstance(x, int | float)]
     own = [f"each specimen's own {key}" for key in specimens.dimensions]
     has_own_heads = "inner_span" in specimens.dimensions
     if isinstance(loading, FourPoint) and not (loading.inner_span or has_own_heads):
