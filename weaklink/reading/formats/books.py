@@ -15,6 +15,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from weaklink.errors import require
 from weaklink.reading import limits
+from weaklink.reading.addresses import Area
 from weaklink.reading.cells import Unreadable
 from weaklink.reading.formats.sheet_scans import OdsScan, SheetSurvey, XlsxScan
 
@@ -55,9 +56,10 @@ class Book:
                         survey.percentages[row].append(column)
         return survey
 
-    def load(self, title: str) -> CalamineSheet:
-        """Safe only once the sheet's survey is known to be within the limits."""
-        return self.index.get_sheet_by_name(title)
+    def load(self, title: str) -> tuple[CalamineSheet, list[Area]]:
+        """The sheet and its merged cells. Safe only once its survey is within the limits."""
+        sheet = self.index.get_sheet_by_name(title, load_merged_cells=True)
+        return sheet, [Area(a[0] + 1, a[1], b[0] + 1, b[1]) for a, b in sheet.merged_cell_ranges]
 
 
 class _Xlsx(Book):
@@ -128,8 +130,10 @@ class _Ods(Book):
     def survey(self, title: str) -> SheetSurvey:
         return self._scan.surveys[title]
 
-    def load(self, title: str) -> CalamineSheet:
-        return Book(self._copy(title)).load(title)
+    def load(self, title: str) -> tuple[CalamineSheet, list[Area]]:
+        # calamine cannot find the merged cells of an ods file.
+        sheet = Book(self._copy(title)).index.get_sheet_by_name(title, load_merged_cells=False)
+        return sheet, self.survey(title).merges
 
     def _copy(self, keep: str | None) -> bytes:
         cuts = sorted(

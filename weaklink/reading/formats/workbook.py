@@ -12,7 +12,6 @@ from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import limits
-from weaklink.reading.addresses import Area
 from weaklink.reading.cells import Cell, Measured, marked
 from weaklink.reading.formats.books import XLS, ZIP, open_book
 from weaklink.reading.grid import Grid, listing, quote
@@ -55,10 +54,7 @@ class Workbook:
         with _damage_reported(self.name):
             survey = self._book.survey(title)
             limits.check_extent(name, survey.height, survey.width)
-            sheet = self._book.load(title)
-            # calamine counts from 0, and gives no merged cells for ods.
-            ranges = sheet.merged_cell_ranges or ()
-            grid.merges = survey.merges + [Area(a[0] + 1, a[1], b[0] + 1, b[1]) for a, b in ranges]
+            sheet, grid.merges = self._book.load(title)
             height, width = (n + 1 for n in sheet.end or (-1, -1))
             limits.check_extent(name, height, width)
             rows = iter(sheet.to_python(skip_empty_area=False) if height else ())
