@@ -105,8 +105,8 @@ def unit_in(header: str) -> str | None:
 
 
 def _is_unit_of(name: str, label: str) -> bool:
-    if label == "%":
-        # 'Filler 10 wt %' names a group.
+    if label in ("%", "°C", "°F"):
+        # 'Filler 10 wt %' and 'Aged 80 °C' name groups.
         return not re.search(r"\d", name)
     for doubtful, words in _DOUBTFUL.items():
         if re.fullmatch(doubtful, label):
@@ -121,8 +121,8 @@ def _is_plainly_unit(label: str) -> bool:
 
 
 def is_unit(text: str) -> bool:
-    # In capitals, these name groups and materials.
-    if re.fullmatch(r"[GM]\d?|[GM]{2}|PA", text):
+    # In capitals, these name groups, materials and a specimen's number.
+    if re.fullmatch(r"[GM]\d?|[GM]{2}|PA|N\.", text):
         return False
     return bool(_BRACKETED.fullmatch(text) or _KNOWN_UNIT.fullmatch(text) or _is_plainly_unit(text))
 

@@ -12,7 +12,7 @@ import pandas as pd
 from weaklink.errors import InputError, require
 from weaklink.reading import limits
 from weaklink.reading.addresses import OPEN
-from weaklink.reading.formats import delimited
+from weaklink.reading.formats import delimited, delimiters
 from weaklink.reading.formats.decoding import decode
 from weaklink.reading.formats.workbook import Workbook, is_workbook, split_frame
 from weaklink.reading.grid import Grid
@@ -136,7 +136,7 @@ class OpenFile:
             self._data, self.name, options.encoding, options.expect, options.key("encoding")
         )
         self._data = b""
-        declared, text = delimited.declared_delimiter(text)
+        declared, text = delimiters.declared_delimiter(text)
         delimiter = self._separator or declared or self._delimiter(text)
         if options.all_rows_count and text.count("\n") > limits.SPECIMENS + _HEAD_LINES:
             self._refuse_too_many(text, delimiter)
@@ -146,18 +146,18 @@ class OpenFile:
 
     def _delimiter(self, text: str) -> str:
         options = self._options
-        lines = delimited.sample_lines(text, options.header_row, options.last_row)
-        delimiter = delimited.likely_delimiter(lines, options.expect)
+        lines = delimiters.sample_lines(text, options.header_row, options.last_row)
+        delimiter = delimiters.likely_delimiter(lines, options.expect)
         if delimiter != "," or (options.decimal or "").casefold() in (".", "point"):
             return delimiter
-        are_decimal = delimited.commas_are_decimal(lines, options.expect)
+        are_decimal = delimiters.commas_are_decimal(lines, options.expect)
         if are_decimal is None and not options.decimal:
             key = options.key("decimal")
             problem = "Its commas could be decimal marks, or stand between two columns."
             raise InputError(f"{self.name}: {problem} Set {key}=comma or {key}=point.").at(
                 key=key, options=("comma", "point"), problem=problem, table=self.name
             )
-        return delimiter if are_decimal is False else delimited.ONE_COLUMN
+        return delimiters.likely_delimiter(lines, options.expect, commas=are_decimal is False)
 
     def _refuse_too_many(self, text: str, delimiter: str) -> None:
         """By the head of the file alone, if one table of specimens runs on through it."""

@@ -81,7 +81,7 @@ _WORDS = {
     "valid": "valid* gültig* válid* include* included accepted keep",
     "invalid": "exclu* omit* invalid* discard* reject* ungültig* ausschl* ausgeschl* descart*",
     "status": "status state outcome result ergebnis statut estado état stato 状态",
-    "condition": "condition* environment* temp temperature* grade quality class treatment trt "
+    "condition": "condition* environment* temp temperatur* grade quality class treatment trt "
     "species material orientation direction group series type form finish surface coating age "
     "aging ageing aged mc rh moisture humidity medium state layup glass ceramic brand "
     "cure curing storage exposure soak* immersion humidité humedad umidade umidità "

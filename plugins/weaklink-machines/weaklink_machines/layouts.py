@@ -165,13 +165,15 @@ def _is_curve(parts: list[Samples]) -> bool:
     force = np.concatenate([each.force for each in parts])
     if len(force) < FEWEST_POINTS or np.median(np.abs(np.diff(force))) >= 0.1 * np.ptp(force):
         return False
-    start = abs(force[0]) / np.abs(force).max()
+    start, is_sorted = abs(force[0]) / np.abs(force).max(), (np.diff(force) >= 0).all()
     axes = [np.concatenate(each) for each in zip(*(part.axes for part in parts), strict=False)]
     axes = [axis for axis in axes if len(axis) >= FEWEST_POINTS]
     if not axes:
-        return start < 0.05 and len(force) >= 100
+        # A column F may be the plotting positions of sorted results.
+        is_share = 0 < force.min() < 0.05 and 0.95 < force.max() < 1 and is_sorted
+        is_smooth = np.abs(np.diff(force)).mean() < 0.1 * force.std()
+        return bool(start < 0.05 and len(force) >= 100 and is_smooth and not is_share)
     rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
-    is_sorted = (np.diff(force) >= 0).all()
     if having(parts[0].columns, "time") and any((np.diff(x) < -np.ptp(x) / 2).any() for x in axes):
         return False  # The time starts again, so these are the curves of several specimens.
     for axis in axes:

@@ -128,7 +128,8 @@ def _is_side_table(
     clashes = [bare_name(name) in map(bare_name, others) for name in own]
     top = scan.grid.kinds[head][places.start : places.stop]
     if not apart:
-        of_statistics = may_name_statistic(labels[0]) and any(map(names_statistic, own))
+        is_worded = any(map(names_statistic, own)) or sum(map(may_name_statistic, own)) > 1
+        of_statistics = may_name_statistic(labels[0]) and is_worded
         begins_anew = is_wide and (top.startswith("tn") or any(clashes[:1]))
         is_labels = has_statistics and "n" not in scan.columns[places[0]][body]
         return is_labels or (is_short and (of_statistics or begins_anew))

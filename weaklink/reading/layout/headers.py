@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
-from weaklink.reading.labels import has_unit, is_aside, without_comment_mark
+from weaklink.reading.labels import has_unit, is_aside, result_rank, without_comment_mark
 from weaklink.reading.names import fold, is_unit, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_value
 
@@ -30,6 +30,9 @@ def is_units_row(row: Row) -> bool:
     texts = [as_text(cell) for cell in cells if not is_missing(cell)]
     if texts and fold(texts[0]) in ("unit", "units", "einheit", "unité", "unidad", "unidade"):
         return True
+    # Beside the name of the results, 'N' stands for a number.
+    if any(result_rank(text, None) and not is_unit(text) for text in texts):
+        return False
     known = sum(map(is_unit, texts))
     return known >= len(texts) / 2 and (known != 1 or is_unit(texts[0]) or row[0] == "")
 

@@ -180,16 +180,16 @@ def peers_of(series: Series, factor: float = ALIKE) -> list[Series]:
 
 def is_row_statistic(series: Series) -> bool:
     """Whether a column is named like the mean or the scatter of those to its left."""
+    if not may_name_statistic(series.name) or series.counts_up:
+        return False
+    left = [each for each in series.table if each.place < series.place]
+    before = [each for each in left if each.may_be_results]
+    if len(series.rows) == 1 and any(each.rows[1:] for each in before):
+        return True
     # Single letters such as M and X also name groups.
     is_count = series.name == "N" and {*series.values[:50]} <= {*range(len(series.table))}
     is_symbol = len(series.name) > 1 or series.name in "ns" or is_count
-    if not (is_symbol and may_name_statistic(series.name)):
-        return False
-    left = [each for each in series.table if each.place < series.place]
-    if left and names_statistic(left[-1].name):
-        return True
-    before = [each for each in left if each.may_be_results]
-    return len(before) > 1 or (len(series.rows) == 1 and any(x.rows[1:] for x in before))
+    return is_symbol and (len(before) > 1 or any(names_statistic(x.name) for x in left[-1:]))
 
 
 def _replicates(members: list[Series]) -> list[Series]:

@@ -41,9 +41,10 @@ class RowSigns:
         self._ids_are_measured = any(
             x.place == self.id_place and x.is_measured for x in series.table
         )
-        self._label_places = [*near[:_MOST_LABEL_COLUMNS], *self._unnamed_edges(others)]
         header = series.header
         self._remarks = {x for x in others if header and named_role(header.name(x)) == "note"}
+        named = [x for at, x in enumerate(near) if at < _MOST_LABEL_COLUMNS or x in self._remarks]
+        self._label_places = [*named, *self._unnamed_edges(others)]
 
     def _is_mostly_filled(self, place: int) -> bool:
         kinds = [self._scan.columns[place][index] for index in self._series.rows[:50]]

@@ -75,8 +75,8 @@ class Top:
         """Whether a row of words holds units, symbols or a section's title, under the names."""
         ours, theirs = (filled(self._cells(each)) for each in (index, upper))
         is_adjacent = not self._grid.follows_gap(index)
-        if self._is_expected(index) or is_units_row(self._cells(index)):
-            return is_adjacent and not self._is_expected(index)
+        if is_units_row(self._cells(index)):
+            return is_adjacent and self._is_expected(upper) >= self._is_expected(index)
         if self._says_results(index):
             return False
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))
