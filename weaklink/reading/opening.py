@@ -18,6 +18,7 @@ from weaklink.reading.formats.workbook import Workbook, is_workbook, split_frame
 from weaklink.reading.grid import Grid
 from weaklink.reading.layout.tables import Down
 from weaklink.reading.names import count_expected
+from weaklink.reading.numbers import decimal_mark
 from weaklink.reading.paths import file_bytes
 
 ALL_SHEETS = "all"
@@ -148,16 +149,17 @@ class OpenFile:
         options = self._options
         lines = delimiters.sample_lines(text, options.header_row, options.last_row)
         delimiter = delimiters.likely_delimiter(lines, options.expect)
-        if delimiter != "," or (options.decimal or "").casefold() in (".", "point"):
+        if delimiter != ",":
             return delimiter
-        are_decimal = delimiters.commas_are_decimal(lines, options.expect)
-        if are_decimal is None and not options.decimal:
-            key = options.key("decimal")
+        key = options.key("decimal")
+        mark = decimal_mark(options.decimal, key)
+        are_in_numbers = delimiters.commas_are_in_numbers(lines, options.expect, mark)
+        if are_in_numbers is None:
             problem = "Its commas could be decimal marks, or stand between two columns."
             raise InputError(f"{self.name}: {problem} Set {key}=comma or {key}=point.").at(
                 key=key, options=("comma", "point"), problem=problem, table=self.name
             )
-        return delimiters.likely_delimiter(lines, options.expect, commas=are_decimal is False)
+        return delimiters.likely_delimiter(lines, options.expect, commas=not are_in_numbers)
 
     def _refuse_too_many(self, text: str, delimiter: str) -> None:
         """By the head of the file alone, if one table of specimens runs on through it."""

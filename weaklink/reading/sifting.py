@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from weaklink.reading.layout.accounting import CURVE
+from weaklink.reading.layout.results import BARE
 from weaklink.reading.layout.specimen_rows import STATISTICS
 from weaklink.reading.layout.statistics import are_statistics, is_copy, last_digits
 from weaklink.reading.names import bare_name
@@ -18,11 +19,11 @@ def sifted(parts: Sequence[Part]) -> tuple[list[Part], list[tuple[Part, str]]]:
     tables = [each for each in parts if not each.curves]
     curves = [each for each in parts if each.curves]
 
-    def standing(part: Part) -> tuple[bool, bool, bool]:
+    def standing(part: Part) -> tuple[bool, ...]:
         count = np.isfinite(part.results).sum()
-        return count > 0, count > 2, part.is_named
+        return count > 0, count > 2, part.is_named, not 0 < part.layout.evidence < BARE
 
-    best = max([*map(standing, tables), (True, True, True) if curves else (False,) * 3])
+    best = max([*map(standing, tables), (bool(curves),) * 4])
     # Among other tables of results, one may have few rows.
     names = {bare_name(x.layout.results or "") for x in tables if standing(x) == best}
     is_alike = {x: standing(x)[0] and bare_name(x.layout.results or "") in names for x in tables}

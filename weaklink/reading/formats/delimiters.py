@@ -7,15 +7,19 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from itertools import islice, takewhile
 
+import numpy as np
+
 from weaklink.reading.cells import Row, filled
 from weaklink.reading.formats.delimited import ALIGNED, LINE, records
 from weaklink.reading.names import count_expected, is_unit
-from weaklink.reading.numbers import is_number
+from weaklink.reading.numbers import is_number, parse
 
 ONE_COLUMN = "\t"
 # These hardly ever stand within a cell, as a comma or a blank may.
 _FIRM = ("\t", ";", "|")
 _SAMPLED_LINES = 60
+# In a sentence, a blank follows a comma.
+_BETWEEN_WORDS = re.compile(r"[^\W\d]{2}[.)\]]?,[^\W\d]{2}")
 _TWO_NUMBERS = re.compile(r"(^| )[-\d.,]+ [-\d.,]+$")
 
 
@@ -49,9 +53,11 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str], commas: bool
     def is_borne_out(mark: str) -> bool:
         """Blanks also find the numbers in ids and sentences, and part those of thousands."""
         width = min(map(len, tables[mark]), default=0)
-        headers = (row for row in rows[mark] if len(row) >= width and best == " " != mark)
+        headers = (row for row in rows[mark] if len(row) >= width)
         is_named = any(count_expected(row, expected) for row in headers)
-        parted = [row for row in tables[mark] if is_named or (mark in _FIRM and row[1:])]
+        is_named = is_named or (mark == "," and _BETWEEN_WORDS.search(sample))
+        is_likelier = is_named and best == " " != mark
+        parted = [row for row in tables[mark] if is_likelier or (mark in _FIRM and row[1:])]
         return 2 * _digits_and_numbers(parted)[0] >= scores[best][0] > 0
 
     return max(filter(is_borne_out, scores), key=scores.__getitem__, default=best)
@@ -105,18 +111,25 @@ def _blank_delimiter(sample: str) -> str:
     width, first = widths.pop(), indices[0]
     header = takewhile(by_word.__getitem__, reversed(range(first)))
     is_tight = any(1 < len(by_gap[at]) < width == len(by_word[at]) for at in header)
-    has_names = any(len(row) >= width for row in by_gap[:first])
+    has_names = any(len(by_gap[at]) >= width for at in {*range(indices[-1])} - {*indices})
     return ALIGNED if has_names and not (is_tight or width == 1 < len(by_word[first])) else " "
 
 
-def commas_are_decimal(lines: Sequence[str], expected: Sequence[str]) -> bool | None:
-    """Whether lines such as '4,85' hold one number each. None if nothing shows it."""
+def commas_are_in_numbers(
+    lines: Sequence[str], expected: Sequence[str], mark: str | None
+) -> bool | None:
+    """Whether lines such as '4,85' and '1,250.5' hold one number each. None if nothing shows it.
+
+    `mark` is the decimal mark, if the user gave it.
+    """
     texts = [text for line in lines if (text := line.strip())]
     first = next((at for at, x in enumerate(texts) if "," in x[1:-1] and is_number(x)), None)
     numeric = [
         text for text in texts[first:] if text[0].isdigit() and not re.search("[^\\W\\d]{2}", text)
     ]
     if first is None or not all(is_number(text) and text[-1] != "," for text in numeric):
+        return False
+    if mark == "." and np.isnan(parse(numeric, mark)).any():
         return False
     pairs = [text.split(",") for text in numeric if "," in text]
     wholes, parts = ([pair[side] for pair in pairs] for side in (0, 1))
@@ -129,5 +142,10 @@ def commas_are_decimal(lines: Sequence[str], expected: Sequence[str]) -> bool | 
         return is_unit(second.strip()) and not is_unit(name.strip())
     if name:
         return not (counts_up and len(pairs) > 2)
-    has_points = any("." in each for each in parts)
-    return False if counts_up or has_points or len(set(parts)) <= 2 or "2" in expected else None
+    if counts_up or len(set(parts)) <= 2 or "2" in expected:
+        return False
+    if any("." in each for each in parts):
+        # What follows a thousands separator scatters far more than the whole numbers do.
+        joined, alone = (x.std() / x.mean() for x in (parse(numeric, "."), parse(parts, ".")))
+        return bool(alone > 1.5 * joined)
+    return mark == "," if mark else None

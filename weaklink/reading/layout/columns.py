@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from weaklink.reading.addresses import letters_of
-from weaklink.reading.labels import may_name_statistic, names_statistic
+from weaklink.reading.labels import may_name_statistic, names_statistic, only_mentions_statistic
 from weaklink.reading.layout.results import is_row_statistic
 from weaklink.reading.layout.series import Series
 from weaklink.reading.names import bare_name, count_expected, free_name, squash
@@ -136,5 +136,7 @@ def _is_side_table(
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
     has_settings = any(labels[:3]) and all(":" in label for label in labels[:3] if label)
     is_copy = any(each.is_called(own) for each in members)
-    is_small = is_short and is_wide and not is_sparse
+    is_summary = any(names_statistic(x) and not only_mentions_statistic(x) for x in own)
+    is_summary = is_summary and all(len(each.rows) != height for each in members)
+    is_small = (is_short or is_summary) and is_wide and not is_sparse
     return has_statistics or has_settings or is_copy or is_small or "n" in top

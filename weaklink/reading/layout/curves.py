@@ -5,7 +5,7 @@ import numpy as np
 from weaklink import units
 from weaklink.reading.addresses import Area
 from weaklink.reading.layout.series import Array, Series
-from weaklink.reading.vocabulary import named_roles
+from weaklink.reading.vocabulary import named_roles, names_a_dimension
 
 _FEWEST_POINTS = 6
 # With no column that is known for a time or a travel, the force alone must show it.
@@ -53,6 +53,8 @@ def _thinned(series: Series) -> Array:
 
 
 def _is_clock(series: Series) -> bool:
+    if names_a_dimension(series.name):
+        return False
     named = {"time", "measurement"} & {*named_roles(series.name)}
     is_rank = not series.unit and (series.counts_up or "measurement" in named) and _is_share(series)
     return bool(named or units.kind_of(series.unit) in ("time", "length")) and not is_rank
@@ -64,10 +66,10 @@ def _is_share(series: Series) -> bool:
 
 
 def _rises(values: Array) -> bool:
-    """Steadily, in either direction."""
-    steps = np.diff(values[np.isfinite(values)])
+    """Steadily, in either direction, and not just by one jump."""
+    steps = np.array(sorted(np.diff(values[np.isfinite(values)]), key=abs)[:-1])
     return bool(
-        len(steps) >= _FEWEST_POINTS - 1
+        len(steps) >= _FEWEST_POINTS - 2
         and abs(steps.sum()) > 0.9 * np.abs(steps).sum()
         and np.count_nonzero(steps) > len(steps) / 2
     )

@@ -28,7 +28,7 @@ from weaklink.reading.vocabulary import named_role
 # The results of different groups lie within this factor of each other.
 ALIKE = 5
 # The evidence for a layout, by what is known of its results.
-BARE, HEADED, NAMED, ASKED_FOR = 1.0, 2.0, 3.0, 3.5
+SETTINGS, BARE, HEADED, NAMED, ASKED_FOR = 0.05, 1.0, 2.0, 3.0, 3.5
 GATHERED = "result"
 _SETS_OF_ROWS = ("condition", "batch", "date")
 
@@ -59,9 +59,11 @@ def find_results(scan: Scan) -> Results | None:
         later = {each for each in later if each.body.start >= curves[0].body.start}
         later |= {x for each in curves for x in each.table}
         rest = [each for each in rest if each.rank and len(each.rows) > 2 and each not in later]
-    if not (rest := rest if curves else rest or scan.series):
+    if not (offered := rest if curves else rest or scan.series):
         return None
-    found = _asked_for(scan.results, rest) or _likeliest(rest)
+    found = _asked_for(scan.results, offered) or _likeliest(offered)
+    if not rest and found.evidence < NAMED:
+        found.evidence = SETTINGS
     strengths = [x for x in found.series if not (x.is_under_other_quantity or x.is_quoted)]
     found.series = _without_copies(strengths or found.series)
     return found

@@ -107,8 +107,10 @@ class RowSigns:
         has_ids = is_filled and not self._ids_are_measured
         # Beside longer groups, a column's gap is no empty row. A lost specimen keeps its id.
         apart = [
-            grid.follows_gap(index) or (is_filled and not own) or (skips and not self.id(index - 1))
-            for index, own, skips in zip(rows, ids, np.diff(rows, prepend=rows[0]) > 1, strict=True)
+            any(map(grid.follows_gap, range(last + 1, index + 1)))
+            or (is_filled and not own)
+            or (index > last + 1 and not self.id(index - 1))
+            for index, own, last in zip(rows, ids, [rows[0] - 1, *rows], strict=False)
         ]
         is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
         labelled = _labelled(labels, apart, {self.id(index - 1) for index in rows}) & ~is_retest

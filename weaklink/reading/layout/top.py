@@ -80,7 +80,7 @@ class Top:
         if self._says_results(index):
             return False
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))
-        if "n" in self._kinds(upper):
+        if any("n" in self._kinds(each) for each in range(upper, index)):
             return False
         whole = zip(self._scan.kinds[index], self._scan.kinds[self._first], strict=True)
         if is_title_row(self._cells(index)) and (ours[1:] or list(whole).count(("t", "n")) < 2):
