@@ -109,10 +109,10 @@ def _blank_delimiter(sample: str) -> str:
     if len(widths) != 1 or any(_TWO_NUMBERS.search(str(x)) for at in indices for x in by_gap[at]):
         return " "
     width, first = widths.pop(), indices[0]
-    header = takewhile(by_word.__getitem__, reversed(range(first)))
+    above = takewhile(by_word.__getitem__, reversed(range(first)))
+    header = (at for at in above if not any(map(is_number, by_gap[at])))
     is_tight = any(1 < len(by_gap[at]) < width == len(by_word[at]) for at in header)
-    has_names = any(len(by_gap[at]) >= width for at in {*range(indices[-1])} - {*indices})
-    return ALIGNED if has_names and not (is_tight or width == 1 < len(by_word[first])) else " "
+    return " " if is_tight or width == 1 < len(by_word[first]) else ALIGNED
 
 
 def commas_are_in_numbers(

@@ -160,8 +160,10 @@ class SpecimenRows:
             kinds = "".join(self._scan.kinds[index][place] for place in self._own).replace(" ", "")
             is_like = shape(signs.id(index)) in shapes and (signs.id(index) or "n" in kinds)
             # In a lone column, a slip such as '5l.7' has nothing beside it.
-            has_digit = any(map(str.isdigit, self._scan.text(index, self._series.place)[:2]))
-            is_slip = len(self._own) == 1 and has_digit
+            # A name such as 'C24' is the next table's title.
+            text = self._scan.text(index, self._series.place)
+            is_title = index + 1 == body.stop < len(grid.rows) and text[:1].isalpha()
+            is_slip = len(self._own) == 1 and any(map(str.isdigit, text[:2])) and not is_title
             goes_on = (is_like or is_slip) and not grid.follows_gap(index)
             is_summary = index in left_out or any(map(names_statistic, signs.labels(index)))
             if is_summary or not (goes_on or grid.last_row or grid.is_frame):

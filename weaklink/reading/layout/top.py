@@ -91,7 +91,8 @@ class Top:
         if self._scan.kinds[upper].count("t") == 1 < self._scan.kinds[index].count("t"):
             return False
         pairs = zip(self._kinds(index), self._kinds(upper), strict=True)
-        is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs and is_adjacent
+        is_full = len(set(theirs)) >= len(ours) and ("t", " ") not in pairs
+        is_full = is_full and not any(map(self._grid.follows_gap, range(upper + 1, index + 1)))
         are_symbols = all(_SYMBOL.fullmatch(as_text(cell)) for cell in ours)
         return is_full and (are_symbols or (is_named and self._grid.is_aligned))
 
