@@ -11,12 +11,19 @@ from weaklink import units
 from weaklink.reading.cells import Row, as_text, filled
 from weaklink.reading.names import fold, split_unit, unit_in
 from weaklink.reading.numbers import is_value
-from weaklink.reading.vocabulary import hints_at, is_symbol, name_in, named_roles
+from weaklink.reading.vocabulary import (
+    SECTION,
+    hints_at,
+    is_symbol,
+    name_in,
+    named_role,
+    named_roles,
+)
 
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
     r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
-    r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
+    r"(between|within)_groups|c?p_?k|lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
     r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?k(oeff[^\W_]*)?|spannweite|"
     r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
@@ -104,6 +111,14 @@ def names_other_quantity(name: str, unit: str | None) -> bool:
     roles = set(named_roles(name)) - {*NAMES_OF_SETS, *RESULT_ROLES}
     has_other_unit = units.parse(unit) or re.fullmatch(r"%|°[CF]|\w+/(s|min)", unit or "")
     return bool((roles and not is_symbol(name)) or has_other_unit)
+
+
+def titles_other_quantity(title: str) -> bool:
+    """True of 'Modulus (GPa)', but not of 'Span 40 mm', which names a group."""
+    unit, role = unit_in(title), named_role(title)
+    is_group = re.search(r"[ =]\d[\d.,]* ?[^\s)\]]+$", title)
+    is_other = role in ("property", "measurement", *SECTION) and not result_rank(title, unit)
+    return bool(unit and is_other and not is_group)
 
 
 def names_setting(label: str) -> bool:

@@ -22,6 +22,7 @@ _SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
 # units only if the name has one of these words.
 _DOUBTFUL = {
     "N": "load|force|força|forza|fuerza|carga|carico|kraft|kracht|last|^[fp](_?max)?$",
+    "GF|PA": "load|force|strength|stress",
     "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
     "s|sec|min|h|d|days?|weeks?|months?|years?": "time|duration|life|held|hold|zeit|dauer",
 }

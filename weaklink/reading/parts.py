@@ -102,7 +102,7 @@ class Part:
         words = Counter(x for x in labels if x[:1].isalpha() and not any(map(str.isdigit, x)))
         rare = {x for x, count in words.items() if count <= max(len(labels) / 5, 1)}
         doubtful = {at for at, x in enumerate(labels) if x in rare and names_statistic(x)}
-        are_numbered = len(labels) > 5 and words.total() + labels.count("") < len(labels) / 4
+        are_numbered = len(labels) > 5 and words.total() + labels.count("") < len(labels) / 2
         for block in np.unique(table.blocks)[:_MOST_LABELS]:
             first, last = np.flatnonzero(table.blocks == block)[[0, -1]].tolist()
             ends = (x for x in (first, last) if are_numbered and labels[x] in rare)

@@ -153,11 +153,18 @@ class Sheet:
             self._column(column).cells = np.array([numbers[cell] for cell in cells], dtype=object)
             self.set_unit(column, unit.name)
 
+    @property
+    def _lines(self) -> NDArray[np.int64]:
+        """The turn of each specimen's row. With a row for each group, specimens share theirs."""
+        are_shared = self.layout.startswith("a row") and self.reading.part
+        turns = np.unique(self._table.rows, return_inverse=True)[1]
+        return turns if are_shared else np.arange(len(turns))
+
     def fill_down(self, column: str) -> None:
         """Give each empty cell the value above it, from now on."""
-        cells = self._column(column).cells
-        rows = np.where(cells == "", 0, np.arange(len(cells)))
-        self._column(column).cells = cells[np.maximum.accumulate(rows)]
+        cells, order = self._column(column).cells, np.argsort(self._lines, kind="stable")
+        last_filled = np.maximum.accumulate(np.arange(len(cells)) * (cells[order] != ""))
+        self._column(column).cells = cells[order][last_filled][np.argsort(order)]
         header = quote(self.header(column))
         self._notes.append(f"{self.name}: in column {header}, empty cells took the value above.")
 

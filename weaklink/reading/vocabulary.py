@@ -64,7 +64,7 @@ _WORDS = {
     "stroke crosshead course *verformung "
     "durchbiegung flèche allongement déformation deformación deformação energy work *arbeit mass "
     "masse weight gewicht toughness preload vorkraft ratio probability rank 位移 変位 "
-    "fragment* pieces shards bruchstück* mirror",
+    "difference differenz diff ln fragment* pieces shards bruchstück* mirror",
     "stress": "stress sigma* *spannung contrainte tensión esfuerzo tensão tensione sforzo "
     "maxstress peakstress "
     "spanning *spänning naprężenie напряжение pressure 应力 応力",
@@ -82,7 +82,7 @@ _WORDS = {
     "invalid": "exclu* omit* invalid* discard* reject* ungültig* ausschl* ausgeschl* descart*",
     "status": "status state outcome result ergebnis statut estado état stato 状态",
     "condition": "condition* environment* temp temperatur* grade quality class treatment trt "
-    "species material orientation direction group series type form finish surface coating age "
+    "species material orientation direction group grp series type form finish surface coating age "
     "aging ageing aged mc rh moisture humidity medium state layup glass ceramic brand "
     "cure curing storage exposure soak* immersion humidité humedad umidade umidità "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
@@ -151,10 +151,10 @@ _HINTS = {
     "retest": "retest* re_test* repeat* spare* extra additional reserve* replacement* "
     "wiederholung* nachprüf* nachtest ersatz* zusatz* contre_essai reprise répétition* "
     "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* riprova adicional",
-    "limit": "requir* spec specif* target limit* nominal* expected datasheet data_sheet literature "
-    "capacity load_cell preload pre_load soll* *anforderung* *grenzwert mindest* datenblatt "
-    "vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* valeur_cible fiche_technique "
-    "ficha_t*",
+    "limit": "requir* spec specif* target limit* lsl usl lcl ucl nominal* expected datasheet "
+    "data_sheet literature capacity load_cell preload pre_load soll* *anforderung* *grenzwert "
+    "mindest* datenblatt vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* "
+    "valeur_cible fiche_technique ficha_t*",
     "quoted": "literatur* littérature letteratura published datasheet data_sheet datenblatt",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
@@ -275,6 +275,14 @@ def is_of_the_specimen(header: str, dimension: str) -> bool:
         rest = _pattern(words).sub(" ", rest)
     # Single letters are symbols.
     return dimension.endswith("_diameter") or not re.search(r"[a-z]{3}|[^\x00-\x7fø]", rest)
+
+
+def says_more(header: str) -> bool:
+    """Whether it has a word that names nothing we know, as the name of a group would."""
+    rest = _head(header)
+    for words in (*_WORDS.values(), _HINTS["mean"], _HINTS["peak"], _OF_THE_SPECIMEN):
+        rest = _pattern(words).sub(" ", rest)
+    return not is_symbol(header) and re.search(r"[^\W\d]{4}", rest) is not None
 
 
 def as_diameter(header: str) -> str | None:

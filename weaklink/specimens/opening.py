@@ -82,11 +82,12 @@ def _heads_runs(sheet: Sheet, header: str) -> bool:
 
     Otherwise an empty cell may mean 'untreated'.
     """
-    starts = np.flatnonzero(~sheet.is_empty(header))
-    if len(starts) < 2 or starts[0] != 0:
+    firsts = np.unique(sheet._lines, return_index=True)[1]
+    starts = ~sheet.is_empty(header)[firsts]
+    if starts.sum() < 2 or not starts[0] or starts.all():
         return False
-    labels = np.array(sheet.peek(header), dtype=object)[starts]
-    runs = np.diff(starts, append=len(sheet))
+    labels = np.array(sheet.peek(header), dtype=object)[firsts[starts]]
+    runs = np.bincount(np.cumsum(starts)[sheet._lines] - 1)
     return bool(runs.min() >= LEAST_IN_LEVEL and (labels[1:] != labels[:-1]).all())
 
 

@@ -11,8 +11,10 @@ import numpy as np
 
 from weaklink.reading.cells import Row, filled
 from weaklink.reading.formats.delimited import ALIGNED, LINE, records
+from weaklink.reading.labels import NAMES_OF_SETS, result_rank
 from weaklink.reading.names import count_expected, is_unit
 from weaklink.reading.numbers import is_number, parse
+from weaklink.reading.vocabulary import named_role
 
 ONE_COLUMN = "\t"
 # These hardly ever stand within a cell, as a comma or a blank may.
@@ -49,13 +51,15 @@ def likely_delimiter(lines: Sequence[str], expected: Sequence[str], commas: bool
     tables = {mark: _table_rows(own, mark) for mark, own in rows.items()}
     scores = {mark: _digits_and_numbers(own) for mark, own in tables.items()}
     best = max(scores, key=scores.__getitem__)
+    header = "".join(filter(_BETWEEN_WORDS.search, lines))
+    if best == " " and {*map(len, _rows(header, ","))} & {*map(len, tables.get(",", ()))}:
+        return ","
 
     def is_borne_out(mark: str) -> bool:
         """Blanks also find the numbers in ids and sentences, and part those of thousands."""
         width = min(map(len, tables[mark]), default=0)
         headers = (row for row in rows[mark] if len(row) >= width)
         is_named = any(count_expected(row, expected) for row in headers)
-        is_named = is_named or (mark == "," and _BETWEEN_WORDS.search(sample))
         is_likelier = is_named and best == " " != mark
         parted = [row for row in tables[mark] if is_likelier or (mark in _FIRM and row[1:])]
         return 2 * _digits_and_numbers(parted)[0] >= scores[best][0] > 0
@@ -138,13 +142,16 @@ def commas_are_in_numbers(
     )
     above = (text for text in texts[:first][::-1] if not is_number(text))
     name, _, second = next(above, "").partition(",")
+    has_points = any("." in each for each in parts)
     if name and second:
-        return is_unit(second.strip()) and not is_unit(name.strip())
+        is_apart = is_unit(name.strip()) or named_role(name) in NAMES_OF_SETS or counts_up
+        is_apart = (is_apart or has_points) and not result_rank(name, None)
+        return is_unit(second.strip()) and not is_apart
     if name:
         return not (counts_up and len(pairs) > 2)
     if counts_up or len(set(parts)) <= 2 or "2" in expected:
         return False
-    if any("." in each for each in parts):
+    if has_points:
         # What follows a thousands separator scatters far more than the whole numbers do.
         joined, alone = (x.std() / x.mean() for x in (parse(numeric, "."), parse(parts, ".")))
         return bool(alone > 1.5 * joined)

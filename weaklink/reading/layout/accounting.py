@@ -17,10 +17,12 @@ from weaklink.reading.cells import cell_at
 from weaklink.reading.grid import Grid, listing
 from weaklink.reading.labels import (
     NAMES_A_STRESS,
+    has_unit,
     label_statistics,
     may_name_statistic,
     names_other_quantity,
     names_setting,
+    names_statistic,
     result_rank,
 )
 from weaklink.reading.layout.curves import is_curve
@@ -210,10 +212,13 @@ class _Account:
         # A header says nothing of numbers that stand far below the last of its own.
         is_named = series and rows[0] - series.body.start - bisect(series.rows, rows[0]) < 3
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
+        titles = series.header.over(place)[:1] if series and series.header and is_named else []
+        unit = unit or next((unit_in(each.text) for each in titles if has_unit(each.text)), None)
         # Ids and a histogram's classes go up in even steps, which results never do.
-        is_even = len(rows) > 3 and values[1] != values[0] and np.allclose(np.diff(values, 2), 0)
+        is_even = len(rows) > 3 and _is_even(values, float(steps.min()))
         is_other = is_even or (values[0] <= 1 and counts_up(values))
-        is_other = is_other or names_other_quantity(name, unit)
+        # The name of a statistic proves nothing without its value.
+        is_other = is_other or (names_other_quantity(name, unit) and not names_statistic(name))
         is_other = is_other or bool(series and series.is_under_other_quantity)
         reason = UNNAMED if self._is_beside(rows[0]) and not name else UNREAD
         return reason, False, not is_other and known.could_be(values, unit)
@@ -236,6 +241,13 @@ class _Account:
         is_prose = self._grid.delimiter == " " and self._scan.kinds[index][place] != "n"
         is_title = is_above and len(self._grid.kinds[index].strip()) == 1
         return UNREAD, False, not (is_prose or is_title) and self._known.could_be(value, unit)
+
+
+def _is_even(values: Array, last_digit: float) -> bool:
+    """Whether they go in steps that differ by no more than their rounding, and are far longer."""
+    steps = np.diff(values)
+    rounding = 1.01 * last_digit * (abs(steps[0]) > 5 * last_digit)
+    return bool(steps[0] and np.ptp(steps) <= rounding + 1e-8)
 
 
 def _merged(found: list[tuple[Area, _Verdict]]) -> list[Fate]:

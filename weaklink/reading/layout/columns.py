@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from weaklink.reading.addresses import letters_of
 from weaklink.reading.labels import may_name_statistic, names_statistic, only_mentions_statistic
-from weaklink.reading.layout.results import is_row_statistic
+from weaklink.reading.layout.peers import is_row_statistic
 from weaklink.reading.layout.series import Series
 from weaklink.reading.names import bare_name, count_expected, free_name, squash
 from weaklink.reading.vocabulary import named_role
@@ -53,8 +53,7 @@ def _owner(
     if header and len(twins) == 1 and (over := header.over(place)):
         return twins[0], over[0].text
     parts = list(_parts(members))
-    part = next(each for each in parts if place in each)
-    beside = [each for each in members if each.place in part]
+    beside = [x for part in parts if place in part for x in members if x.place in part]
     if len(beside) == 1 and sum(len(each) > 1 for each in parts) > 1:
         return beside[0], name
     if not is_repeated:

@@ -18,7 +18,8 @@ def is_curve(series: Series) -> bool:
         return False
     beside = (each for each in series.table if each != series)
     clocks = [each.values for each in beside if _is_clock(each) and _rises(each.values)]
-    if not clocks and len(series.rows) < _FEWEST_UNNAMED:
+    is_rank = not series.unit and _is_share(series)
+    if is_rank or (not clocks and len(series.rows) < _FEWEST_UNNAMED):
         return False
     force = np.abs(_thinned(series) if clocks else series.values)
     force = force[np.isfinite(force)]

@@ -7,9 +7,16 @@ from typing import NamedTuple
 
 from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
-from weaklink.reading.labels import has_unit, is_aside, result_rank, without_comment_mark
+from weaklink.reading.labels import (
+    NAMES_OF_SETS,
+    has_unit,
+    is_aside,
+    result_rank,
+    without_comment_mark,
+)
 from weaklink.reading.names import fold, is_unit, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_value
+from weaklink.reading.vocabulary import named_role
 
 _MOST_UPPER_ROWS, _TITLE_REACH = 3, 10
 
@@ -128,6 +135,8 @@ class Header:
     def unit(self, place: int) -> str | None:
         """From the name, a row of units, or a name over several columns."""
         name = self.name(place)
+        if self._is_told_apart_in_brackets(place):
+            name = split_unit(name)[0]
         own, below = split_unit(name)[1], None
         for index in self._units_rows:
             found = self.spanning(index, place) if index < self.at else None
@@ -141,6 +150,15 @@ class Header:
         # 'L = 20 mm' names a group.
         own = None if re.search(r"= ?\d", name) else unit_in(name)
         return below or own or self._inherited_unit(place)
+
+    def _is_told_apart_in_brackets(self, place: int) -> bool:
+        """Whether they hold no unit, as in 'Zirconia (HT)', or 'MOR (dry)' beside 'MOR (wet)'."""
+        name, label = split_unit(self.name(place))
+        if not label or "/" in label or is_unit(label):
+            return False
+        others = (self.name(at) for at in range(self.grid.width)[slice(*self.places)])
+        is_shared = sum(split_unit(each)[0] == name for each in others) > 1
+        return is_shared or named_role(name) in (None, *NAMES_OF_SETS) or "=" in label
 
     def _inherited_unit(self, place: int) -> str | None:
         """A title gives its unit only to results, which `results.py` sees to."""

@@ -143,12 +143,14 @@ def _amid_specimens(ids: list[str], has_id: Flags, labelled: Flags, apart: Flags
 
 
 def _in_pattern(ids: list[str]) -> np.ndarray:
-    """Which ids are of the commonest shape, or of that of a neighbour."""
+    """Which ids are of the commonest shape, or of that of a neighbour. Limits have no ids."""
     shapes = list(map(shape, ids))
     commonest = Counter(shapes).most_common(1)[0][0]
+
+    def is_like_neighbour(at: int) -> bool:
+        is_limit = "0" not in shapes[at] and hints_at(ids[at], "limit")
+        return shapes[max(at - 1, 0) : at + 2].count(shapes[at]) > 1 and not is_limit
+
     return np.array(
-        [
-            bool(own) and (own == commonest or shapes[max(at - 1, 0) : at + 2].count(own) > 1)
-            for at, own in enumerate(shapes)
-        ]
+        [bool(own) and (own == commonest or is_like_neighbour(at)) for at, own in enumerate(shapes)]
     )

@@ -20,6 +20,7 @@ from weaklink.reading.labels import (
     names_setting,
     names_statistic,
     result_rank,
+    titles_other_quantity,
     without_comment_mark,
 )
 from weaklink.reading.layout.headers import Header
@@ -90,7 +91,13 @@ class Series:
     def is_under_other_quantity(self) -> bool:
         """Whether its name says little, and the title above it is such as 'Modulus (GPa)'."""
         over = self.header.over(self.place)[:1] if self.header and not self.rank else []
-        return any(named_role(each.text) == "property" and unit_in(each.text) for each in over)
+        return any(titles_other_quantity(each.text) for each in over)
+
+    @cached_property
+    def is_varied(self) -> bool:
+        """Whether its numbers scatter, as measured ones do."""
+        is_constant = len(self.rows) > 3 and len(set(self.values[:50].tolist())) == 1
+        return not (self.counts_up or is_constant or np.isnan(self.size))
 
     @cached_property
     def may_be_results(self) -> bool:
@@ -98,9 +105,7 @@ class Series:
         is_id = named_role(self.name) == "id" and not re.search(r"\d|\b[A-Z]$", self.name)
         is_id = is_id and not self.rank and not (self.values[:50] % 1).any()
         is_other = names_other_quantity(self.name, self.unit) or self.is_under_other_quantity
-        ruled_out = is_id or is_other or names_statistic(self.name)
-        is_constant = len(self.rows) > 3 and len(set(self.values[:50].tolist())) == 1
-        return not (self.counts_up or ruled_out or is_constant or np.isnan(self.size))
+        return self.is_varied and not (is_id or is_other or names_statistic(self.name))
 
     def is_like(self, other: "Series", factor: float) -> bool:
         """Whether both may be results of one kind, with sizes within this factor."""
@@ -208,10 +213,12 @@ class Scan:
             above, texts = self.kinds[index - 1][:stop] if index else "", texts[:stop]
             numbers = [text for text, kind in zip(texts, kinds, strict=False) if kind == "n"]
             is_first = "n" not in above or self.grid.follows_gap(index)
-            if not (is_first and numbers[1:] and all(x.lstrip("-").isdigit() for x in numbers)):
+            if not (is_first and numbers[1:]):
+                continue
+            over_ids = kinds[lead] + below[lead] == "tn" and named_role(texts[lead]) == "id"
+            if not (over_ids or all(x.lstrip("-").isdigit() for x in numbers)):
                 continue
             has_digits = any(re.search(r"\d", text) for text in {*texts} - {*numbers})
-            over_ids = kinds[lead] + below[lead] == "tn" and named_role(texts[lead]) == "id"
             under_name = kinds[lead] == " " and above[lead : lead + 1] == "t" and "n" not in above
             # Numbers that each have a name above them are a specimen whose first cell is empty.
             names = {

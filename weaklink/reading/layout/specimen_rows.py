@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, takewhile
 
 from weaklink.reading.cells import as_text, filled
 from weaklink.reading.labels import (
     earlier_id,
     is_title_row,
     may_name_statistic,
+    names_other_quantity,
     names_setting,
     names_statistic,
     shape,
+    titles_other_quantity,
 )
 from weaklink.reading.layout.row_signs import RowSigns
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.summaries import Numbers
 from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import size_ratio, typical_size
-from weaklink.reading.vocabulary import hints_at, named_role
+from weaklink.reading.vocabulary import hints_at
 
 STATISTICS, SETTING = "statistics of the specimens", "a setting or a limit"
 _BELOW, _OTHER_QUANTITY = "it stands below the table", "another quantity, by its title and unit"
@@ -81,7 +83,7 @@ class SpecimenRows:
     def _section(self, title: int | None, body: range) -> Section:
         rows = [index for index in body if self._kinds[index] == "n"]
         name = "" if title is None else as_text(filled(self._grid.rows[title])[-1])
-        if named_role(name) == "property" and unit_in(name):
+        if titles_other_quantity(name):
             return Section(title, [], dict.fromkeys(rows, (_OTHER_QUANTITY, True)))
         if hints_at(name, "quoted"):
             return Section(title, [], dict.fromkeys(rows, (_QUOTED, False)))
@@ -89,6 +91,7 @@ class SpecimenRows:
         summaries = numbers.summaries() if self._scan.results else {}
         fates = {at: (STATISTICS if x else _BELOW, x) for at, x in summaries.items()}
         fates |= self._foot(rows, numbers, fates) if self._grid.last_row is None else {}
+        fates = self._head(rows, numbers) | fates if self._scan.results else fates
         section = Section(title, left_out={rows[at]: fate for at, fate in fates.items()})
         in_one_cell = (x for x in body if self._kinds[x] == "t" and self._is_mean_with_sd(x))
         section.left_out |= dict.fromkeys(in_one_cell, (STATISTICS, True))
@@ -106,6 +109,16 @@ class SpecimenRows:
         is_labelled = any("±" in each or may_name_statistic(each.split()[0]) for each in labels)
         return is_labelled and "±" in self._scan.text(index, self._series.place)
 
+    def _head(self, rows: list[int], numbers: Numbers) -> Fates:
+        """Opening rows that have no id like the others', and a setting's or a limit's name."""
+        unlike = takewhile(numbers.odd.__getitem__, range(min(len(rows) - 2, _MOST_SETTINGS)))
+        settings = takewhile(lambda at: self._is_named_once_as_setting(rows[at]), unlike)
+        return dict.fromkeys(settings, (SETTING, True))
+
+    def _is_named_once_as_setting(self, index: int) -> bool:
+        label = self._own_label(index)
+        return hints_at(label, "limit") or names_other_quantity("", unit_in(label))
+
     def _foot(self, rows: list[int], numbers: Numbers, known: Fates) -> Fates:
         """Closing rows whose labels say that they are no specimens, by their turn in `rows`."""
         found: Fates = {}
@@ -117,7 +130,8 @@ class SpecimenRows:
             is_short = len(filled(self._grid.rows[rows[at]])) < width
             follows_summary = at - 1 in known or numbers.labelled[at - 1]
             stands_out = bool(numbers.apart[at] or is_short or follows_summary)
-            is_unlike = not numbers.usual[at] and (stands_out or found or label.endswith(":"))
+            is_told = label.endswith(":") or (numbers.odd[at] and hints_at(label, "limit"))
+            is_unlike = not numbers.usual[at] and (stands_out or found or is_told)
             is_setting = is_unlike and self._is_setting(rows[at], label)
             # Results are of one size. Other tables' numbers, such as a part's stresses, are not.
             is_far = size_ratio(numbers.values[at] or typical, typical) > _FAR_OFF

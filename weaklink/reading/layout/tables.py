@@ -18,15 +18,8 @@ from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.group_labels import Piece, group_labels
 from weaklink.reading.layout.headers import Header
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
-from weaklink.reading.layout.results import (
-    BARE,
-    HEADED,
-    NAMED,
-    Results,
-    find_results,
-    group_place,
-    is_row_statistic,
-)
+from weaklink.reading.layout.peers import group_place, is_row_statistic
+from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
 from weaklink.reading.names import count_expected, free_name, split_unit
@@ -77,15 +70,21 @@ class Across(Detector):
     @staticmethod
     def _is_likely(scan: Scan, found: Results) -> bool:
         """Without a name that says so, the rows must be long and each of one size."""
-        if min(len(each.rows) for each in found.series) < 3:
+        # Rows that are numbered are specimens, and not what was measured of them.
+        head = found.series[0].head
+        are_numbered = head is not None and scan.grid.kinds[head].count("n") > len(found.series) + 2
+        if are_numbered or min(len(each.rows) for each in found.series) < 3:
             return False
         if found.evidence >= NAMED:
-            return True
+            return len(found.series) == 1 or any(map(_is_level, found.series))
         rows = [each for each in scan.series if len(each.rows) > 2 and not each.counts_up]
-        sizes = [np.abs(each.values[:6]) for each in rows]
-        is_level = all(np.nanmax(each) < 20 * np.nanmin(each) for each in sizes)
         is_long = max(len(each.rows) for each in found.series) > max(len(rows), 3)
-        return is_level and is_long and (found.evidence == HEADED or len(rows) == 1)
+        return all(map(_is_level, rows)) and is_long and (found.evidence == HEADED or not rows[1:])
+
+
+def _is_level(series: Series) -> bool:
+    sizes = np.abs(series.values[:6])
+    return bool(np.nanmax(sizes) < 20 * np.nanmin(sizes))
 
 
 BUILT_IN = [Down, Across]

@@ -183,7 +183,8 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     # A column that sorts the specimens in the same way gets a caution of its own.
     spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
     levelled = (x for x in spare if not x.is_numeric or len(x.counts) <= _MOST_SIZES)
-    sets = crossed(sets, *(each.codes for each in levelled if each.has_levels))
+    levelled = (x for x in levelled if x.has_levels and not _numbers_specimens(x))
+    sets = crossed(sets, *(each.codes for each in levelled))
     logs = np.log(specimens.strength)
     yield from _pooled_runs(records.sheet, spare, logs, sets)
     for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
@@ -202,13 +203,19 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
                 return
 
 
+def _numbers_specimens(column: Column) -> bool:
+    in_turn = column.counts_up and (np.diff(column.values) == 1).sum() > len(column.values) / 2
+    return bool(in_turn) and named_role(column.header) == "id"
+
+
 def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
-    """Groups may be told apart only by a gap, a summary, or a word beside each one's first row."""
+    """Groups may be told apart only by a gap, a summary, new numbers or a word beside each."""
     table, grid = sheet.reading.table, sheet.grid
     # Among sorted strengths, the runs between any remarks differ.
     is_sorted = (np.diff(logs) >= 0).all() or (np.diff(logs) <= 0).all()
     words = (x for x in spare if not (is_sorted and named_role(x.header) == "note"))
     starts = [each.filled for each in words if each.filled[0] and not each.is_numeric]
+    starts += [each.numbers == each.values.min() for each in spare if _numbers_specimens(each)]
     if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
         # Lost specimens leave gaps in a column too, but none in the sheet.
         gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)

@@ -143,8 +143,9 @@ def _repeats(column: Column, other: Column) -> bool:
 
 
 def _are_alike(columns: Sequence[Column]) -> bool:
-    unit = columns[0].unit
-    factors = [1.0 if each.unit == unit else units.factor(each.unit, unit) for each in columns]
+    # What is no unit, as in 'Zirconia (HT)', only tells groups apart.
+    own = [each.unit if units.parse(each.unit) else None for each in columns]
+    factors = [1.0 if each == own[0] else units.factor(each, own[0]) for each in own]
     typical = [each.typical * (x or np.nan) for each, x in zip(columns, factors, strict=True)]
     return bool(np.max(typical) <= 5 * np.min(typical))
 
