@@ -137,9 +137,8 @@ def commas_are_in_numbers(
         return False
     pairs = [text.split(",") for text in numeric if "," in text]
     wholes, parts = ([pair[side] for pair in pairs] for side in (0, 1))
-    counts_up = all(
-        x.isdigit() and int(x) == int(wholes[0]) + step for step, x in enumerate(wholes[:5])
-    )
+    in_turn = np.diff(parse(wholes, ".")) == 1
+    counts_up = bool(in_turn[:4].all() and in_turn.sum() >= 0.75 * len(in_turn))
     above = (text for text in texts[:first][::-1] if not is_number(text))
     name, _, second = next(above, "").partition(",")
     has_points = any("." in each for each in parts)

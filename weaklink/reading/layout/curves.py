@@ -5,7 +5,7 @@ import numpy as np
 from weaklink import units
 from weaklink.reading.addresses import Area
 from weaklink.reading.layout.series import Array, Series
-from weaklink.reading.vocabulary import named_roles, names_a_dimension
+from weaklink.reading.vocabulary import hints_at, named_roles, names_a_dimension
 
 _FEWEST_POINTS = 6
 # With no column that is known for a time or a travel, the force alone must show it.
@@ -54,7 +54,7 @@ def _thinned(series: Series) -> Array:
 
 
 def _is_clock(series: Series) -> bool:
-    if names_a_dimension(series.name):
+    if names_a_dimension(series.name) or hints_at(series.name, "not_the_result"):
         return False
     named = {"time", "measurement"} & {*named_roles(series.name)}
     is_rank = not series.unit and (series.counts_up or "measurement" in named) and _is_share(series)

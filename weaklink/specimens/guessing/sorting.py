@@ -134,9 +134,9 @@ class Sorter:
     def _may_be_condition(self, column: Column) -> bool:
         if not column.has_levels or column.is_rounded_measurement:
             return False
-        # Stray remarks of many kinds single out a weak specimen now and then.
+        # Stray remarks of several kinds single out a weak specimen now and then.
         sizes = np.bincount(crossed(self.sets, column.codes)[column.filled])
-        are_stray = len(column.counts) > 2 and not column.is_mostly_filled
+        are_stray = len(column.counts) > 1 and not column.is_mostly_filled
         are_stray = are_stray and sizes[sizes >= LEAST_IN_GROUP].sum() < 0.8 * sizes.sum()
         return not (are_stray or "origin" in words.named_roles(column.header))
 
