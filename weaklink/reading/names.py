@@ -15,7 +15,8 @@ BRACKETED = "|".join(f"[{left}][^{left}{right}]*[{right}]" for left, right in (_
 _BRACKETED = re.compile(BRACKETED)
 _SIMPLE_UNIT = r"(?:[kmg]?(?:pa|n|nm)|[kmµμ]?g|[kmcµμu]?m|[kpm]si|mpsi|lbf?s?|kgf|kips?|in|inch|ft)"
 _POWER = r"(?:\^?[23]|[²³])?"
-_UNIT = rf"(?:{_SIMPLE_UNIT}{_POWER}(?:[/*· ]{_SIMPLE_UNIT}{_POWER})?|%|°[cf]?)"
+_SPEED = "(?:mm|in)/(?:s|min)"
+_UNIT = rf"(?:{_SIMPLE_UNIT}{_POWER}(?:[/*· ]{_SIMPLE_UNIT}{_POWER})?|%|°[cf]?|{_SPEED})"
 _KNOWN_UNIT = re.compile(_UNIT, re.IGNORECASE)
 _SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
 # After a name these may be symbols or words, as in 'f_m', 'depth h' and 'strength_min'. They are

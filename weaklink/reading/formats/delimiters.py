@@ -109,6 +109,8 @@ def _blank_delimiter(sample: str) -> str:
     by_word, by_gap = _rows(sample, " "), [filled(row) for row in _rows(sample, ALIGNED)]
     table = set(_table_rows(by_word, " "))
     indices = [index for index, row in enumerate(by_word) if row in table]
+    # A lone row of that form may be a setting.
+    indices = [at for at in indices if {at - 1, at + 1} & {*indices}] or indices
     widths = {len(by_gap[index]) for index in indices}
     if len(widths) != 1 or any(_TWO_NUMBERS.search(str(x)) for at in indices for x in by_gap[at]):
         return " "
@@ -128,9 +130,7 @@ def commas_are_in_numbers(
     """
     texts = [text for line in lines if (text := line.strip())]
     first = next((at for at, x in enumerate(texts) if "," in x[1:-1] and is_number(x)), None)
-    numeric = [
-        text for text in texts[first:] if text[0].isdigit() and not re.search("[^\\W\\d]{2}", text)
-    ]
+    numeric = [x for x in texts[first:] if x[0].isdigit() and not re.search(r"[^\W\d]{2}|°", x)]
     if first is None or not all(is_number(text) and text[-1] != "," for text in numeric):
         return False
     if mark == "." and np.isnan(parse(numeric, mark)).any():

@@ -68,9 +68,9 @@ def _is_share(series: Series) -> bool:
 
 def _rises(values: Array) -> bool:
     """Steadily, in either direction, and not just by one jump."""
-    steps = np.array(sorted(np.diff(values[np.isfinite(values)]), key=abs)[:-1])
+    steps = np.array(sorted(np.diff(values[np.isfinite(values)]), key=abs))
     return bool(
-        len(steps) >= _FEWEST_POINTS - 2
-        and abs(steps.sum()) > 0.9 * np.abs(steps).sum()
+        len(steps) >= _FEWEST_POINTS - 1
+        and all(abs(each.sum()) > 0.9 * np.abs(each).sum() for each in (steps, steps[:-1]))
         and np.count_nonzero(steps) > len(steps) / 2
     )

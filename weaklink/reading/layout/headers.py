@@ -137,6 +137,7 @@ class Header:
         name = self.name(place)
         if self._is_told_apart_in_brackets(place):
             name = split_unit(name)[0]
+            name = name if is_unit(unit_in(name) or "") else ""
         own, below = split_unit(name)[1], None
         for index in self._units_rows:
             found = self.spanning(index, place) if index < self.at else None
@@ -157,7 +158,7 @@ class Header:
         if not label or "/" in label or is_unit(label):
             return False
         others = (self.name(at) for at in range(self.grid.width)[slice(*self.places)])
-        is_shared = sum(split_unit(each)[0] == name for each in others) > 1
+        is_shared = any(x == name and y != label for x, y in map(split_unit, others))
         return is_shared or named_role(name) in (None, *NAMES_OF_SETS) or "=" in label
 
     def _inherited_unit(self, place: int) -> str | None:

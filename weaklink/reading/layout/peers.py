@@ -120,15 +120,17 @@ def is_row_statistic(series: Series) -> bool:
     if len(series.rows) == 1 and any(each.rows[1:] for each in before):
         return True
     # Letters such as M, X and SE also name groups.
-    if not names_statistic(series.name) and _is_one_more_of(series, before):
+    follows_statistic = any(names_statistic(each.name) for each in left)
+    if not (names_statistic(series.name) or follows_statistic) and _is_one_more_of(series, before):
         return False
     is_count = series.name == "N" and {*series.values[:50]} <= {*range(len(series.table))}
     is_symbol = len(series.name) > 1 or series.name in "ns" or is_count
-    return is_symbol and (len(before) > 1 or any(names_statistic(x.name) for x in left[-1:]))
+    return is_symbol and (len(before) > 1 or follows_statistic)
 
 
 def _is_one_more_of(series: Series, before: list[Series]) -> bool:
     """Whether its numbers are of their size, and not their statistics."""
+    before = [each for each in before if each.is_like(before[0], ALIKE)]
     if not any(series.is_like(each, 2) for each in before):
         return False
     rows = [series.scan.grid.rows[index][: series.place + 1] for index in series.rows[:5]]

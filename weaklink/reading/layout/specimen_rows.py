@@ -139,9 +139,9 @@ class SpecimenRows:
             is_below = known or any(map(self._grid.follows_gap, rows[1 : at + 1][-_MOST_SETTINGS:]))
             is_marked = label.endswith(":") or unit_in(label) or hints_at(label, "limit")
             is_in_words = any(map(names_statistic, self._signs.labels(rows[at])))
-            if numbers.labelled[at] and (stands_out or is_in_words):
-                # Below the next section's title, it is that section's.
-                follows_title = is_title_row(self._grid.rows[rows[at] - 1])
+            # Below the next section's title, it is that section's.
+            follows_title = is_title_row(self._grid.rows[rows[at] - 1])
+            if numbers.labelled[at] and (stands_out or is_in_words or follows_title):
                 found[at] = STATISTICS, stands_out or follows_title or at + 1 in found | known
             elif is_setting and (is_below or is_marked):
                 found[at] = SETTING, True

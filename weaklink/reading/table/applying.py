@@ -49,7 +49,7 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     numbers, rows = _records(grid, area, names, whole, layout)
     if grid.delimiter and layout.evidence:
         _check_parted(grid, area, is_first_of_several=number == 0 and len(layout.blocks) > 1)
-    if grid.delimiter and area.left == 0 and len(layout.blocks) == 1:
+    if grid.delimiter and all(each.area().left == 0 for each in layout.blocks):
         _check_widths(grid, block, numbers, rows)
     width = max([max(names) + 1, *map(len, rows)])
     cells = np.full((len(rows), width), "", dtype=object)
