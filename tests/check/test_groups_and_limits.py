@@ -155,3 +155,28 @@ SETTINGS = "Operator: lab 2\nLoad cell: 5 kN\nTemperature: 23 °C\nHumidity: 50 
 def test_the_separator_is_the_one_that_the_table_has(check, above, line, values):
     text = above + "".join(line.format(*each) + "\n" for each in enumerate(values, 1))
     assert groups(check(text, "tests.txt")) == [values]
+
+
+@pytest.mark.parametrize("header", ["Polish", "Sample", ""])
+def test_words_where_the_numbers_begin_anew_name_groups(check, header):
+    alike = A[::-1]
+    named = (("P400", A), ("P1200", alike))
+    rows = [[name * (at == 1), at, x] for name, own in named for at, x in enumerate(own, 1)]
+    assert groups(check([[header, "No", "Strength (MPa)"], *rows])) == sorted([A, alike])
+
+
+def test_the_first_groups_title_may_stand_above_the_header(check):
+    read = check([["Dry"], *table(["Strength (MPa)"], A), ["Wet"], *enumerate(B, 1)])
+    assert (groups(read), set(read.group)) == (sorted([A, B]), {"Dry", "Wet"})
+
+
+@pytest.mark.parametrize(("later", "codes"), [(B, ["pooled_column"]), (C[::-1], [])])
+def test_a_word_amid_the_specimens_is_named_if_they_differ(check, later, codes):
+    rows = [*table(["Strength (MPa)"], C), ["Wet"], *enumerate([x + 0.1 for x in later], 7)]
+    assert unsafe(check(rows)) == codes
+
+
+def test_a_row_that_numbers_the_columns_is_no_specimen(check):
+    header, *rows = table(["Load (N)", "Strength (MPa)"], C, A)
+    read = check([header, [1, 2, 3], *rows])
+    assert (groups(read), unsafe(read)) == ([A], [])

@@ -39,7 +39,7 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
     sorting = {x for key in (keys.batch, *_named_groups(keys)) if key for x in sheet.matches(key)}
     for header in sheet.unique_columns:
         sorts = header in sorting or named_role(header) in ("condition", "batch", "panel")
-        if sorts and _heads_runs(sheet, header):
+        if (sorts or _stands_where_numbers_begin(sheet, header)) and _heads_runs(sheet, header):
             sheet.fill_down(header)
     if sheet.group_column:
         sheet.take_unit_from_cells(sheet.group_column, ("stress_rate", "force_rate"))
@@ -75,6 +75,15 @@ def open_tables(
         if name not in keys._results and (defect_sheet is None or not defect_sheet.find(name)):
             sheet.header(name, "Correct data.units.")
     return sheet, defect_sheet
+
+
+def _stands_where_numbers_begin(sheet: Sheet, header: str) -> bool:
+    """Whether a column is filled just where the specimens are numbered from 1 again."""
+    is_filled = ~sheet.is_empty(header)
+    if not 1 < is_filled.sum() <= len(sheet) / LEAST_IN_LEVEL or sheet.is_numeric(header):
+        return False
+    firsts = (np.array(sheet.peek(each)) == "1" for each in sheet.unique_columns)
+    return any((each == is_filled).all() for each in firsts)
 
 
 def _heads_runs(sheet: Sheet, header: str) -> bool:

@@ -185,7 +185,8 @@ class _Account:
         labels = [label for label, _ in captions]
         name, unit = "", None
         # One or two numbers may also be labelled from above.
-        is_near = series and (self._is_beside(run[0]) or run[0] in series.body[:LONGEST_SUMMARY])
+        is_near = any(map(self._is_beside, (run[0], max(run[0] - 1, 0))))
+        is_near = is_near or bool(series and run[0] in series.body[:LONGEST_SUMMARY])
         if series and is_near and len(run) < 3:
             name, unit = series.name, series.unit
         reasons = []

@@ -93,8 +93,8 @@ def _table_names(members: list[Series]) -> dict[int, str]:
     if are_names and scan.results and 0 not in names:
         names = {0: free_name("label", names.values())} | names
     # Words beside the first specimen and a later one may name their groups.
-    beside = max(names, default=0) + 1
-    if scan.results and scan.grid.is_aligned and beside < scan.grid.width:
+    edges = {min(names, default=0) - 1, max(names, default=0) + 1} & {*range(scan.grid.width)}
+    for beside in edges if scan.results and scan.grid.is_aligned else ():
         kinds = scan.columns[beside][members[0].rows[0] : members[0].rows[-1] + 1]
         if kinds[0] == "t" and kinds.count("t") > 1 and "n" not in kinds:
             names[beside] = free_name(f"Column {letters_of(beside)}", names.values())

@@ -53,18 +53,27 @@ class SpecimenRows:
     def sections(self) -> Iterator[Section]:
         body, titles = self._series.body, self._titles()
         starts = [body.start, *(title + 1 for title in titles)]
-        for title, start, stop in zip([None, *titles], starts, [*titles, body.stop], strict=True):
+        header = self._series.header
+        above = header.upper[:1] if header and titles else []
+        first = next(filter(lambda at: is_title_row(self._grid.rows[at]), above), None)
+        for title, start, stop in zip([first, *titles], starts, [*titles, body.stop], strict=True):
             if "n" in self._kinds[start:stop]:
                 yield self._section(title, range(start, stop))
 
     def _titles(self) -> list[int]:
-        """Rows that hold nothing but a group's name. The first section must have one too."""
+        """Rows that hold nothing but a group's name.
+
+        The first section must have one too, or else the specimens are numbered anew below each.
+        """
         series = self._series
-        has_first = any(map(self._is_title, range(series.body.start, series.rows[0])))
-        if not (self._grid.is_aligned and series.header and has_first):
+        if not (self._grid.is_aligned and series.header):
             return []
         found = [x for x in series.body if self._kinds[x] != "n" and self._is_title(x)]
         found = [index for index in found if index + 1 not in found]
+        first_id = self._signs.id(series.rows[0])
+        are_anew = first_id == "1" and all(self._signs.id(index + 1) == "1" for index in found)
+        if not (are_anew or any(index < series.rows[0] for index in found)):
+            return []
         # In a lone column, one word is as likely a spoilt result.
         return found if found[1:] or self._places[1:] else []
 
@@ -110,7 +119,10 @@ class SpecimenRows:
         return is_labelled and "±" in self._scan.text(index, self._series.place)
 
     def _head(self, rows: list[int], numbers: Numbers) -> Fates:
-        """Opening rows that have no id like the others', and a setting's or a limit's name."""
+        """Opening rows that number the columns, or have a setting's or a limit's name for an id."""
+        cells = [self._scan.text(rows[0], place) for place in self._places]
+        if cells[2:] and cells == [str(at + 1) for at in range(len(cells))]:
+            return {0: ("the numbers of the columns", True)}
         unlike = takewhile(numbers.odd.__getitem__, range(min(len(rows) - 2, _MOST_SETTINGS)))
         settings = takewhile(lambda at: self._is_named_once_as_setting(rows[at]), unlike)
         return dict.fromkeys(settings, (SETTING, True))

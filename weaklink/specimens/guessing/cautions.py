@@ -13,6 +13,7 @@ from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading, numeric_keys
+from weaklink.reading.cells import Row, filled
 from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
@@ -203,6 +204,12 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
                 return
 
 
+def _is_heading(row: Row) -> bool:
+    """Whether it holds nothing but words, unlike the id of a specimen that was lost."""
+    cells = filled(row)
+    return len(cells) == 1 and re.fullmatch(r"\D{3,}", str(cells[0])) is not None
+
+
 def _numbers_specimens(column: Column) -> bool:
     in_turn = column.counts_up and (np.diff(column.values) == 1).sum() > len(column.values) / 2
     return bool(in_turn) and named_role(column.header) == "id"
@@ -220,6 +227,8 @@ def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) ->
         # Lost specimens leave gaps in a column too, but none in the sheet.
         gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
         is_new = gaps | (np.diff(table.blocks, prepend=0) != 0)
+        lone = [x for x, row in zip(grid.numbers, grid.rows, strict=True) if _is_heading(row)]
+        is_new |= np.isin(table.rows - 1, lone)
         starts.append(np.diff(np.cumsum(is_new)[sheet.indices], prepend=0) > 0)
     for runs in (np.cumsum(each, dtype=np.int64) for each in starts):
         if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
