@@ -159,7 +159,7 @@ def test_the_separator_is_the_one_that_the_table_has(check, above, line, values)
 
 @pytest.mark.parametrize("header", ["Polish", "Sample", ""])
 def test_words_where_the_numbers_begin_anew_name_groups(check, header):
-    alike = A[::-1]
+    alike = [51.1, 48.3, 56.2, 45.9, 53.7, 50.4]
     named = (("P400", A), ("P1200", alike))
     rows = [[name * (at == 1), at, x] for name, own in named for at, x in enumerate(own, 1)]
     assert groups(check([[header, "No", "Strength (MPa)"], *rows])) == sorted([A, alike])
