@@ -126,8 +126,11 @@ class Lab:
             "letters": [f"{self.word('group')} {letter}" for letter in "ABCDE"],
             "codes": [f"G{number}" for number in range(1, 6)],
             "temperatures": [f"{degrees} °C" for degrees in (23, 60, 80, 120, 150)],
+            "like_quantities": ("Control", "Load cycled", "Long cure", "High density", "Etched"),
+            "with_brackets": ("Neat", "Zirconia (HT)", "Zirconia (LT)", "PA6 GF", "Aged (5 h)"),
         }
         weights = {"materials": 4, "conditions": 4, "letters": 2, "codes": 1, "temperatures": 1}
+        weights |= {"like_quantities": 0.7, "with_brackets": 0.7}
         return names[self.pick("names", weights) if count > 1 else "materials"][:count]
 
     def _ids(self, group, count, before):

@@ -177,6 +177,13 @@ def statistics_place(lab):
 def table_of(lab, series):
     columns = columns_of(lab, series)
     header, rows = header_rows(lab, columns), specimen_rows(lab, series, columns)
+    if len(columns) > 2 and lab.does("columns_numbered", 0.04):
+        header.append([Number(place + 1) for place in range(len(columns))])
+    if lab.has_ids and lab.does("limit_in_table", 0.04):
+        limit = Number(0.6 * lab.level, lab.decimals)
+        others = (limit if each.meaning == "result" else None for each in columns[1:])
+        header.append([lab.word("required"), *others])
+        lab.clean = False
     return with_statistics(lab, header, rows, columns, statistics_place(lab))
 
 

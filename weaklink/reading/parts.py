@@ -105,7 +105,7 @@ class Part:
         are_numbered = len(labels) > 5 and words.total() + labels.count("") < len(labels) / 2
         for block in np.unique(table.blocks)[:_MOST_LABELS]:
             first, last = np.flatnonzero(table.blocks == block)[[0, -1]].tolist()
-            ends = (x for x in (first, last) if are_numbered and labels[x] in rare)
+            ends = (x for x in (first, last) if are_numbered and labels[x] in {"", *rare})
             doubtful |= {at for at in ends if not hints_at(labels[at], "retest")}
             has_id = labels[last] and shape(labels[last]) == shape(labels[last - 1])
             if not has_id and is_exactly_mean(self.results[first : last + 1], column.cells[last]):

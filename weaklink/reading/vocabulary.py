@@ -154,7 +154,7 @@ _HINTS = {
     "limit": "requir* spec specif* target limit* lsl usl lcl ucl nominal* expected datasheet "
     "data_sheet literature capacity load_cell preload pre_load soll* *anforderung* *grenzwert "
     "mindest* datenblatt vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* "
-    "valeur_cible fiche_technique ficha_t*",
+    "richiest* requerid* valeur_cible fiche_technique ficha_t*",
     "quoted": "literatur* littérature letteratura published datasheet data_sheet datenblatt",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
@@ -283,6 +283,13 @@ def says_more(header: str) -> bool:
     for words in (*_WORDS.values(), _HINTS["mean"], _HINTS["peak"], _OF_THE_SPECIMEN):
         rest = _pattern(words).sub(" ", rest)
     return not is_symbol(header) and re.search(r"[^\W\d]{4}", rest) is not None
+
+
+def may_name_group(text: str) -> bool:
+    """False of what tells one result of a test from another, such as 'at break' and 'yield'."""
+    hints = ("peak", "mean", "nominal", "limit", "not_the_result")
+    is_other = any(hints_at(text, each) for each in hints) or says_broke(text)
+    return not (is_other or _QUALIFIER.search(f" {_words(text)}"))
 
 
 def as_diameter(header: str) -> str | None:

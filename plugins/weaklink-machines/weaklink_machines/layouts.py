@@ -165,6 +165,7 @@ def _is_curve(parts: list[Samples]) -> bool:
     force = np.concatenate([each.force for each in parts])
     if len(force) < FEWEST_POINTS or np.median(np.abs(np.diff(force))) >= 0.1 * np.ptp(force):
         return False
+    rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
     start, is_sorted = abs(force[0]) / np.abs(force).max(), (np.diff(force) >= 0).all()
     axes = [np.concatenate(each) for each in zip(*(part.axes for part in parts), strict=False)]
     axes = [axis for axis in axes if len(axis) >= FEWEST_POINTS]
@@ -173,7 +174,6 @@ def _is_curve(parts: list[Samples]) -> bool:
         is_share = 0 < force.min() < 0.05 and 0.95 < force.max() < 1 and is_sorted
         is_smooth = np.abs(np.diff(force)).mean() < 0.1 * force.std()
         return bool(start < 0.05 and len(force) >= 100 and is_smooth and not is_share)
-    rise = max(int(np.abs(force - force[0]).argmax()) + 1, FEWEST_POINTS)
     if having(parts[0].columns, "time") and any((np.diff(x) < -np.ptp(x) / 2).any() for x in axes):
         return False  # The time starts again, so these are the curves of several specimens.
     for axis in axes:
@@ -181,7 +181,9 @@ def _is_curve(parts: list[Samples]) -> bool:
         steps = np.diff(axis[: rise : max(1, rise // 20)])
         onward = steps * np.sign(steps.sum())
         is_even = np.median(np.abs(onward - np.median(onward))) < 0.1 * np.median(onward)
-        if (onward > 0).mean() > 0.6 and -onward[onward < 0].sum() < 0.5 * onward.sum():
+        # A stray number above a column of widths makes one long step.
+        against = max(-onward[onward < 0].sum(), onward.max())
+        if (onward > 0).mean() > 0.6 and against < 0.5 * onward.sum():
             return bool(start < (0.7 if is_even else 0.05 if is_sorted else 0.3))
     return False
 

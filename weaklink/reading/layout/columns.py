@@ -134,6 +134,8 @@ def _is_side_table(
         return is_labels or (is_short and (of_statistics or begins_anew))
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
     has_settings = any(labels[:3]) and all(":" in label for label in labels[:3] if label)
+    own_series = (each for each in members[0].table if each.place in places)
+    has_settings = has_settings or any(each.is_summary for each in own_series)
     is_copy = any(each.is_called(own) for each in members)
     is_summary = any(names_statistic(x) and not only_mentions_statistic(x) for x in own)
     is_summary = is_summary and all(len(each.rows) != height for each in members)

@@ -44,6 +44,10 @@ def is_units_row(row: Row) -> bool:
     return known >= len(texts) / 2 and (known != 1 or is_unit(texts[0]) or row[0] == "")
 
 
+def _may_be_unit(label: str) -> bool:
+    return "/" in label or is_unit(label)
+
+
 @dataclass(frozen=True)
 class Header:
     """at: the index of the row with the names. lower: of its further rows, such as the units.
@@ -155,7 +159,7 @@ class Header:
     def _is_told_apart_in_brackets(self, place: int) -> bool:
         """Whether they hold no unit, as in 'Zirconia (HT)', or 'MOR (dry)' beside 'MOR (wet)'."""
         name, label = split_unit(self.name(place))
-        if not label or "/" in label or is_unit(label):
+        if not label or _may_be_unit(label):
             return False
         others = (self.name(at) for at in range(self.grid.width)[slice(*self.places)])
         is_shared = any(x == name and y != label for x, y in map(split_unit, others))
@@ -169,5 +173,6 @@ class Header:
             if not is_title and (beside == heading or has_unit(heading.text)):
                 # 'L = 20 mm' and 'CTD (-65°F)' name groups.
                 is_group = re.search(r"=|\([-+]?\d+ ?°", heading.text)
-                return None if is_group else unit_in(heading.text)
+                unit = unit_in(heading.text) or ""
+                return unit if _may_be_unit(unit) and not is_group else None
         return None

@@ -27,7 +27,7 @@ from weaklink.reading.layout.headers import Header
 from weaklink.reading.layout.statistics import Array
 from weaklink.reading.layout.top import Top
 from weaklink.reading.names import count_expected, unit_in
-from weaklink.reading.numbers import is_value, loose_values, size_ratio, typical_size
+from weaklink.reading.numbers import is_value, kind_of, loose_values, size_ratio, typical_size
 from weaklink.reading.vocabulary import hints_at, named_role
 
 # A header is looked for this far above the first number: past units, rules and spoilt tests.
@@ -158,6 +158,10 @@ class Scan:
         self.told = grid.numbers.index(grid.header_row) if grid.header_row else None
         self.kinds = list(grid.kinds)
         self._mask_prose()
+        self.column_numbers = list(self._column_numbers())
+        for index, run in self.column_numbers:
+            kinds = self.kinds[index]
+            self.kinds[index] = kinds[: run.start] + " " * len(run) + kinds[run.stop :]
         self.numbered_headers = dict(self._headers_with_numbers())
         for index, stop in self.numbered_headers.items():
             kinds = self.kinds[index]
@@ -188,6 +192,23 @@ class Scan:
                 self.kinds[index] = ("t" * len(names) * bool(is_header)).ljust(grid.width)
             elif width and len(row) != width and self.kinds[index].count("n") <= len(row) / 2:
                 self.kinds[index] = " " * grid.width
+
+    def _column_numbers(self) -> Iterator[tuple[int, range]]:
+        """Where a form numbers its columns from 1, below their names: the row and the places."""
+        for index, kinds in enumerate(self.kinds[:2000]):
+            if "nnn" not in kinds or "tt" not in "".join(self.kinds[max(index - 2, 0) : index]):
+                continue
+            texts = [self.text(index, place) for place in range(len(kinds))]
+            for start in (place for place, text in enumerate(texts) if text == "1"):
+                count = int(
+                    np.cumprod([x == str(at) for at, x in enumerate(texts[start:], 1)]).sum()
+                )
+                run = range(start, start + count)
+                above = ({self.text(at, x) for x in run} for at in range(max(index - 2, 0), index))
+                is_named = any(sum(kind_of(x) == "t" for x in names) == count for names in above)
+                is_whole = kinds[run.stop : run.stop + 1] != "n" or texts[run.stop] == "1"
+                if count > 2 and is_named and is_whole:
+                    yield index, run
 
     @property
     def _are_results_named_by_numbers(self) -> bool:

@@ -97,11 +97,14 @@ class SpecimenRows:
         if hints_at(name, "quoted"):
             return Section(title, [], dict.fromkeys(rows, (_QUOTED, False)))
         numbers = self._signs.numbers(rows)
+        if settings := self._opening_settings(rows, numbers):
+            rows = rows[len(settings) :]
+            numbers = self._signs.numbers(rows)
         summaries = numbers.summaries() if self._scan.results else {}
         fates = {at: (STATISTICS if x else _BELOW, x) for at, x in summaries.items()}
         fates |= self._foot(rows, numbers, fates) if self._grid.last_row is None else {}
-        fates = self._head(rows, numbers) | fates if self._scan.results else fates
         section = Section(title, left_out={rows[at]: fate for at, fate in fates.items()})
+        section.left_out |= dict.fromkeys(settings, (SETTING, True))
         in_one_cell = (x for x in body if self._kinds[x] == "t" and self._is_mean_with_sd(x))
         section.left_out |= dict.fromkeys(in_one_cell, (STATISTICS, True))
         if kept := [index for index in rows if index not in section.left_out]:
@@ -118,14 +121,11 @@ class SpecimenRows:
         is_labelled = any("±" in each or may_name_statistic(each.split()[0]) for each in labels)
         return is_labelled and "±" in self._scan.text(index, self._series.place)
 
-    def _head(self, rows: list[int], numbers: Numbers) -> Fates:
-        """Opening rows that number the columns, or have a setting's or a limit's name for an id."""
-        cells = [self._scan.text(rows[0], place) for place in self._places]
-        if cells[2:] and cells == [str(at + 1) for at in range(len(cells))]:
-            return {0: ("the numbers of the columns", True)}
+    def _opening_settings(self, rows: list[int], numbers: Numbers) -> list[int]:
+        """The first rows, as long as they have a setting's or a limit's name for an id."""
         unlike = takewhile(numbers.odd.__getitem__, range(min(len(rows) - 2, _MOST_SETTINGS)))
-        settings = takewhile(lambda at: self._is_named_once_as_setting(rows[at]), unlike)
-        return dict.fromkeys(settings, (SETTING, True))
+        named = takewhile(self._is_named_once_as_setting, (rows[at] for at in unlike))
+        return list(named) if self._scan.results else []
 
     def _is_named_once_as_setting(self, index: int) -> bool:
         label = self._own_label(index)
@@ -188,7 +188,8 @@ class SpecimenRows:
             # In a lone column, a slip such as '5l.7' has nothing beside it.
             # A name such as 'C24' is the next table's title.
             text = self._scan.text(index, self._series.place)
-            is_title = index + 1 == body.stop < len(grid.rows) and text[:1].isalpha()
+            is_worded = text[:1].isalpha() or text[-1:].isalpha()
+            is_title = is_worded and index + 1 == body.stop < len(grid.rows)
             is_slip = len(self._own) == 1 and any(map(str.isdigit, text[:2])) and not is_title
             goes_on = (is_like or is_slip) and not grid.follows_gap(index)
             is_summary = index in left_out or any(map(names_statistic, signs.labels(index)))

@@ -173,6 +173,9 @@ class _Builder:
             places = [at for at, kind in enumerate(self._grid.kinds[index][:stop]) if kind == "n"]
             areas = (self._address(Area.cell(self._grid.numbers[index], at)) for at in places)
             self._left_out += [LeftOut(x, "a name in the header") for x in areas if x not in named]
+        for index, run in self._scan.column_numbers:
+            area = Area(self._grid.numbers[index], run[0], self._grid.numbers[index], run[-1])
+            self._left_out.append(LeftOut(self._address(area), "the numbers of the columns"))
         return Layout(
             blocks=blocks,
             left_out=self._left_out,

@@ -9,6 +9,7 @@ from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.labels import is_title_row, result_rank, shape
 from weaklink.reading.layout.headers import Header, is_units_row
 from weaklink.reading.names import bare_name, count_expected, unit_in
+from weaklink.reading.vocabulary import named_role, says_more
 
 if TYPE_CHECKING:
     from weaklink.reading.layout.series import Scan, Series
@@ -51,6 +52,15 @@ class Top:
         text = self._scan.text(index, self._place)
         return self._is_expected(index) or result_rank(text, unit_in(text)) > 0
 
+    def _only_mentions_results(self, index: int, names: int) -> bool:
+        """Whether it is a title such as 'Load cycled', below a row that names them better."""
+        title, name = (self._scan.text(each, self._place) for each in (index, names))
+        is_bare = not unit_in(title) and not is_units_row(self._cells(self._first - 1))
+        is_title = is_bare and is_title_row(self._cells(index)) and not self._is_expected(index)
+        has_label = len(filled(self._cells(index))) > 1
+        is_named = has_label or unit_in(name) or self._says_results(names)
+        return bool(is_title and is_named and named_role(title) == "load" and says_more(title))
+
     def _is_specimen(self, index: int) -> bool:
         """Whether a row with words in place of a result is like the first row that has one."""
         if index in self._scan.numbered_headers:
@@ -77,7 +87,7 @@ class Top:
         is_adjacent = not self._grid.follows_gap(index)
         if is_units_row(self._cells(index)):
             return is_adjacent and self._is_expected(upper) >= self._is_expected(index)
-        if self._says_results(index):
+        if self._says_results(index) and not self._only_mentions_results(index, upper):
             return False
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))
         if any("n" in self._kinds(each) for each in range(upper, index)):
@@ -98,14 +108,15 @@ class Top:
 
     def header(self, head: int) -> Header:
         """The header at `head`, with those of the rows below it that belong to it."""
-        lower = []
+        scan, lower = self._scan, []
         for index in () if self._grid.is_frame else range(head + 1, min(self._first, head + 5)):
             kinds = self._kinds(index)
             has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and index in self._rows
             is_label = has_no_id or self._over_numbers(index).count("t") > 1
             is_label = is_label and "n" not in kinds and not self._is_specimen(index)
             is_label = is_label and not as_text(self._cells(index)[0]).endswith(":")
-            if is_label or is_units_row(self._cells(index)):
+            are_numbers = any(at == index and self._place in x for at, x in scan.column_numbers)
+            if is_label or are_numbers or is_units_row(self._cells(index)):
                 lower.append(index)
             elif kinds.strip():
                 break
@@ -117,8 +128,10 @@ class Top:
         if "±" in name and name[0].isdigit():
             return False
         is_repeated = bare_name(name) == bare_name(last.name)
-        if last.header is None or is_repeated or self._says_results(head):
+        if last.header is None or is_repeated:
             return True
+        if self._says_results(head):
+            return not self._only_mentions_results(head, last.header.at)
         if over.count("t") > 1 and is_units_row(self._cells(self._first - 1)):
             return True
         is_named = last.rank or last.is_called(self._scan.expected)

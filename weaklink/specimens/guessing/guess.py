@@ -1,13 +1,14 @@
 """What each column of a table probably holds, from headers, units and values together."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from weaklink import units
 from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
-from weaklink.reading.labels import may_name_statistic
+from weaklink.reading.labels import may_name_statistic, result_rank
 from weaklink.reading.names import squash
 from weaklink.specimens.guessing.candidates import (
     BY_UNIT,
@@ -93,6 +94,7 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
     ]
     best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
+    best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
@@ -104,6 +106,7 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         return
     if len(best) > 1:
         unnamed = [each for rank, _, each in ranked if rank == BY_UNIT < top]
+        unnamed = [each for each in unnamed if not any(each is x for x in best)]
         best += [each for each in unnamed if _are_alike([best[0].column, each.column])]
         reason = f"one of {len(best)} columns that are alike, so each is a group"
     elif top > BY_UNIT:
@@ -112,6 +115,16 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         reason = "by its unit" if top > BY_VALUES else "the only column of measured numbers"
     for each in best:
         each.role, each.reason = role, reason
+
+
+def _is_named_alike(column: Column, results: Column) -> bool:
+    """Whether both begin with one name of results, and go on with what may be a group's."""
+    names = [words.name_in(each.header) for each in (column, results)]
+    pairs = zip(*(each.split()[:-1] for each in names), strict=False)
+    stem = " ".join(word for word, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    are_groups = all(words.may_name_group(each.removeprefix(stem)) for each in names)
+    is_named = result_rank(stem, results.unit) > 1 and column.unit == results.unit
+    return is_named and are_groups and column.is_numeric and _are_alike([column, results])
 
 
 def _goes_with(stress: Column, load: Column) -> bool:
