@@ -68,7 +68,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
     # Other lone units may be names, as PA and GF are of materials.
     if re.fullmatch(r"\(?([kMG]Pa|[kp]si|k?N/mm\^?[2²]|kN)\)?", header):
         return header, header.strip("()")
-    if brackets := list(_BRACKETED.finditer(header)):
+    ending = _SEPARATOR.split(header, maxsplit=1)[-1]
+    if not _KNOWN_UNIT.fullmatch(ending) and (brackets := list(_BRACKETED.finditer(header))):
         last = brackets[-1]
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()
         unit = last.group()[1:-1].strip()

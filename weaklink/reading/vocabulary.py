@@ -19,7 +19,7 @@ _WORDS = {
     "date": "date datum fecha data_do data_de data_prova year month day jahr monat timestamp "
     "uhrzeit *datum päivä* дата 日期 日付 試験日",
     "note": "note* comment* remark* *bemerkung* kommentar* notiz* remarque* observa* nota notas "
-    "opmerking* anmärkning* uwagi примечание file filename 备注 備考",
+    "obs opmerking* anmärkning* uwagi примечание file filename 备注 備考",
     "operator": "operator* tester technician user lab laboratory machine prüfer bearbeiter "
     "supplier manufacturer opérateur operador* operatore tested_by оператор 试验员 "
     "cure_cycle",

@@ -12,11 +12,11 @@ from weaklink.caution import Caution
 from weaklink.errors import InputError
 from weaklink.model.data.specimens import Specimens
 from weaklink.reading.grid import counted, listing, name_rows, quote
+from weaklink.reading.layout.statistics import is_plotting_position
 from weaklink.reading.names import id_key, spelling_by_key, split_unit
 from weaklink.reading.numbers import is_missing, loose_values
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import hints_at, says_survived
-from weaklink.specimens.guessing.column import is_plotting_position
 from weaklink.specimens.keys import Where
 from weaklink.specimens.labels import similar_labels
 from weaklink.specimens.records import Records

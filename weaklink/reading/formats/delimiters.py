@@ -148,7 +148,7 @@ def commas_are_in_numbers(
         return is_unit(second.strip()) and not is_apart
     if name:
         return not (counts_up and len(pairs) > 2)
-    if counts_up or len(set(parts)) <= 2 or "2" in expected:
+    if counts_up or {*parts} <= {"0", "1", "2"} or "2" in expected:
         return False
     if has_points:
         # What follows a thousands separator scatters far more than the whole numbers do.

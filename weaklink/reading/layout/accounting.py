@@ -29,7 +29,13 @@ from weaklink.reading.layout.curves import is_curve
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
 from weaklink.reading.layout.series import Scan, Series, counts_up
 from weaklink.reading.layout.specimen_rows import SETTING, STATISTICS
-from weaklink.reading.layout.statistics import Array, are_statistics, is_copy, last_digits
+from weaklink.reading.layout.statistics import (
+    Array,
+    are_statistics,
+    is_copy,
+    is_plotting_position,
+    last_digits,
+)
 from weaklink.reading.layout.summaries import LONGEST_SUMMARY
 from weaklink.reading.names import is_unit, unit_in, without_brackets
 from weaklink.reading.numbers import loose_values
@@ -210,6 +216,8 @@ class _Account:
             return "the same results again", True, False
         if len(rows) <= 200 and are_statistics(values, steps, known.pools):
             return STATISTICS, True, False
+        if is_plotting_position(values):
+            return "plotting positions", True, False
         # A header says nothing of numbers that stand far below the last of its own.
         is_named = series and rows[0] - series.body.start - bisect(series.rows, rows[0]) < 3
         name, unit = (series.name, series.unit) if series and is_named else ("", None)

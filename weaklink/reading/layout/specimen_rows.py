@@ -1,5 +1,6 @@
 """Which rows of a series are specimens, and not titles, statistics or closing remarks."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, takewhile
@@ -123,13 +124,14 @@ class SpecimenRows:
 
     def _opening_settings(self, rows: list[int], numbers: Numbers) -> list[int]:
         """The first rows, as long as they have a setting's or a limit's name for an id."""
-        unlike = takewhile(numbers.odd.__getitem__, range(min(len(rows) - 2, _MOST_SETTINGS)))
-        named = takewhile(self._is_named_once_as_setting, (rows[at] for at in unlike))
-        return list(named) if self._scan.results else []
 
-    def _is_named_once_as_setting(self, index: int) -> bool:
-        label = self._own_label(index)
-        return hints_at(label, "limit") or names_other_quantity("", unit_in(label))
+        def is_setting(at: int) -> bool:
+            label = self._own_label(rows[at])
+            is_limit = hints_at(label, "limit") and not re.search(r"(\d| [A-Z])$", label)
+            return not numbers.usual[at] and (is_limit or names_other_quantity("", unit_in(label)))
+
+        first = range(min(len(rows) - 2, _MOST_SETTINGS)) if self._scan.results else ()
+        return [rows[at] for at in takewhile(is_setting, first)]
 
     def _foot(self, rows: list[int], numbers: Numbers, known: Fates) -> Fates:
         """Closing rows whose labels say that they are no specimens, by their turn in `rows`."""

@@ -68,6 +68,15 @@ def is_copy(values: Array, theirs: Array) -> bool:
     return len(ours) >= 0.6 * len(others) or ours in runs
 
 
+def is_plotting_position(values: Array) -> bool:
+    """Whether they rise in even steps from near 0 to near 1, as ranks over their number do."""
+    distinct = np.unique(values)
+    if len(distinct) < 4 or not (0 < distinct[0] < 0.25 and 0.75 < distinct[-1] <= 1):
+        return False
+    even = np.linspace(distinct[0], distinct[-1], len(distinct))
+    return np.allclose(distinct, even, rtol=0, atol=0.011)
+
+
 def is_exactly_mean(values: Array, last: Cell) -> bool:
     """Whether the last value equals the others' mean more closely than chance would give."""
     above, step = values[:-1][np.isfinite(values[:-1])], last_digits([last])[0]

@@ -57,7 +57,7 @@ class Top:
         title, name = (self._scan.text(each, self._place) for each in (index, names))
         is_bare = not unit_in(title) and not is_units_row(self._cells(self._first - 1))
         is_title = is_bare and is_title_row(self._cells(index)) and not self._is_expected(index)
-        has_label = len(filled(self._cells(index))) > 1
+        has_label = ":" in as_text(filled(self._cells(index))[0])
         is_named = has_label or unit_in(name) or self._says_results(names)
         return bool(is_title and is_named and named_role(title) == "load" and says_more(title))
 

@@ -7,10 +7,11 @@ import numpy as np
 from weaklink import units
 from weaklink.reading import vocabulary as words
 from weaklink.reading.labels import NAMES_OF_SETS
+from weaklink.reading.layout.statistics import is_plotting_position
 from weaklink.reading.names import bare_name, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
 from weaklink.registry.discovery import registry
-from weaklink.specimens.guessing.column import Column, is_plotting_position
+from weaklink.specimens.guessing.column import Column
 
 # More kinds than this are free text, such as the spellings of a composite's failure modes.
 MOST_ORIGINS = 6

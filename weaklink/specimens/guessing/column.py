@@ -139,15 +139,6 @@ class Column:
         return np.log(np.abs(np.where(self.numbers == 0, np.nan, self.numbers)))
 
 
-def is_plotting_position(values: Array) -> bool:
-    """Whether they rise in even steps from near 0 to near 1, as ranks over their number do."""
-    distinct = np.unique(values)
-    if len(distinct) < 4 or not (0 < distinct[0] < 0.25 and 0.75 < distinct[-1] <= 1):
-        return False
-    even = np.linspace(distinct[0], distinct[-1], len(distinct))
-    return np.allclose(distinct, even, rtol=0, atol=0.011)
-
-
 def label_codes(texts: Sequence[str], most: float = np.inf) -> Codes:
     """A code from 0 up for each `id_key`. More than `most` texts are compared as typed."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
