@@ -23,7 +23,8 @@ _SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
 # units only if the name has one of these words.
 _DOUBTFUL = {
     "N": "load|force|força|forza|fuerza|carga|carico|kraft|kracht|last|^[fp](_?max)?$",
-    "GF|PA": "load|force|strength|stress",
+    "GF(/.+)?": "(load|force)$",
+    "PA": "stress$",
     "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
     "s|sec|min|h|d|days?|weeks?|months?|years?": "time|duration|life|held|hold|zeit|dauer",
 }
@@ -68,8 +69,9 @@ def split_unit(header: str) -> tuple[str, str | None]:
     # Other lone units may be names, as PA and GF are of materials.
     if re.fullmatch(r"\(?([kMG]Pa|[kp]si|k?N/mm\^?[2²]|kN)\)?", header):
         return header, header.strip("()")
-    ending = _SEPARATOR.split(header, maxsplit=1)[-1]
-    if not _KNOWN_UNIT.fullmatch(ending) and (brackets := list(_BRACKETED.finditer(header))):
+    brackets = list(_BRACKETED.finditer(header))
+    # In 'MOR (wet), MPa' the unit follows them.
+    if brackets and not re.fullmatch(rf"(?i)\s*[,/_]\s*{_UNIT}", header[brackets[-1].end() :]):
         last = brackets[-1]
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()
         unit = last.group()[1:-1].strip()

@@ -124,7 +124,9 @@ def _all_samples(grid: Grid) -> Iterator[Samples]:
 def _header_above(rows: Sequence[Sequence[object]], first: int) -> list[Header]:
     """The header of the samples that begin at `first`, if they have one."""
     names, top = [str(cell) for cell in rows[first - 1]], first - 1
-    are_units = any(units.kind_of(name) in ("force", "stress", "length") for name in names)
+    # 'N.' heads the specimens' numbers.
+    kinds = {units.kind_of(name) for name in names if name != "N."}
+    are_units = bool(kinds & {"force", "stress", "length"})
     # A lone remark among the samples, such as "Break detected", heads nothing.
     is_remark = sum(map(bool, names)) < 2 <= sum(map(_is_number, rows[first])) and not are_units
     if is_remark or any(map(_is_number, rows[top])):

@@ -142,9 +142,9 @@ def commas_are_in_numbers(
     above = (text for text in texts[:first][::-1] if not is_number(text))
     name, _, second = next(above, "").partition(",")
     has_points = any("." in each for each in parts)
-    if name and second:
-        is_apart = is_unit(name.strip()) or named_role(name) in NAMES_OF_SETS or counts_up
-        is_apart = (is_apart or has_points) and not result_rank(name, None)
+    if second:
+        is_apart = not name or is_unit(name.strip()) or named_role(name) in NAMES_OF_SETS
+        is_apart = (is_apart or counts_up or has_points) and not result_rank(name, None)
         return is_unit(second.strip()) and not is_apart
     if name:
         return not (counts_up and len(pairs) > 2)

@@ -223,9 +223,9 @@ class _Account:
         name, unit = (series.name, series.unit) if series and is_named else ("", None)
         titles = series.header.over(place)[:1] if series and series.header and is_named else []
         unit = unit or next((unit_in(each.text) for each in titles if has_unit(each.text)), None)
-        # Ids and a histogram's classes go up in even steps, which results never do.
+        # Ids, ranks and a histogram's classes go up in even steps, which results never do.
         is_even = len(rows) > 3 and _is_even(values, float(steps.min()))
-        is_other = is_even or (values[0] <= 1 and counts_up(values))
+        is_other = is_even or (values.min() <= 1 and counts_up(np.sort(values)))
         # The name of a statistic proves nothing without its value.
         is_other = is_other or (names_other_quantity(name, unit) and not names_statistic(name))
         is_other = is_other or bool(series and series.is_under_other_quantity)

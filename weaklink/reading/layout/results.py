@@ -107,7 +107,8 @@ def _likeliest(series: list[Series]) -> Results:
         )
 
     best = max(series, key=likelihood)
-    may_be_group = not unit_in(best.name) and says_more(best.name)
+    is_among_groups = any(each.may_be_results and each.rank < 2 for each in best.table)
+    may_be_group = is_among_groups and says_more(best.name) and not best.has_own_unit
     if best.rank < 2 or len(best.rows) <= most / 4 or may_be_group:
         titles = (x.text for each in series for x in headings(each) if has_unit(x.text))
         for text in dict.fromkeys(titles):

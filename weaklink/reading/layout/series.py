@@ -53,6 +53,11 @@ class Series:
         return self.header.unit(self.place) if self.header else None
 
     @property
+    def has_own_unit(self) -> bool:
+        """In its name or in a row below that, and not just in a title."""
+        return bool(unit_in(self.name) or (self.unit and self.header and self.header.lower))
+
+    @property
     def head(self) -> int | None:
         return self.header.at if self.header else None
 

@@ -137,6 +137,9 @@ class Numbers:
 
     def _proves(self, run: Run, specimens: Array) -> bool:
         first, labelled = min(run), [row for row in run if self.labelled[row]]
+        # A specimen that has its id stands above the gap before a summary, and not in it.
+        if self.usual[first] and self.apart[first + 1 : max(run) + 1].any():
+            return False
         # With no ids, an odd label is a remark, which a weak specimen often has.
         stands_out = self.apart | (self.odd & self.usual.any())
         # The last specimens equal a statistic now and then. The labels below prove nothing of them.

@@ -67,7 +67,8 @@ class Top:
             return False
         ours, theirs = (shape(as_text(cell_at(self._cells(x), 0))) for x in (index, self._first))
         over = self._over_numbers(index)
-        is_beside_statistic = "tn" in self._kinds(index)[-2:] and over.count("t") > 1
+        is_beside_statistic = self._kinds(index).endswith("tn") and over.count("t") > 1
+        is_beside_statistic &= not self._scan.kinds[index].lstrip().startswith("n")
         return ("n" in over and not is_beside_statistic) or ("0" in ours and ours == theirs)
 
     @property
