@@ -23,7 +23,8 @@ from weaklink.reading.vocabulary import (
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
     r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
-    r"(between|within)_groups|c?p_?k|lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
+    r"(between|within)_groups|[cp]pk|"
+    r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
     r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?k(oeff[^\W_]*)?|spannweite|"
     r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"

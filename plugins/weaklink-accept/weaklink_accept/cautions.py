@@ -16,7 +16,7 @@ OTHER_SIZE, OTHER_RATE, TOO_STRONG = 1.25, 3.0, 1.5
 
 
 def cautions(found: Inspection) -> Iterator[Caution]:
-    yield from (each.about("The reference") for each in found.reference.specimens.cautions)
+    yield from found.reference.specimens.cautions
     for each in found.production.specimens.cautions if found.production else ():
         # Lots that are pooled get one verdict, in which good ones carry a weak one.
         pools_lots = each.code == "unused_column" and "data.batch" in each.advice

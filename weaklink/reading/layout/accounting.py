@@ -181,7 +181,7 @@ class _Account:
         is_read, start = self._is_read[index], max(len(kinds[:place].rstrip("n-")) - 1, 0)
         label = "" if is_read[start:place].any() else label
         after = "" if is_read[place + 1 : place + 3].any() else after
-        if is_unit(after) or names_other_quantity("", after):
+        if is_unit(after):
             return label, without_brackets(after)
         return label or after, unit_in(label)
 

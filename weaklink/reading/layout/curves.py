@@ -5,6 +5,7 @@ import numpy as np
 from weaklink import units
 from weaklink.reading.addresses import Area
 from weaklink.reading.layout.series import Array, Series
+from weaklink.reading.layout.statistics import is_plotting_position
 from weaklink.reading.vocabulary import hints_at, named_roles, names_a_dimension
 
 _FEWEST_POINTS = 6
@@ -18,8 +19,8 @@ def is_curve(series: Series) -> bool:
         return False
     beside = (each for each in series.table if each != series)
     clocks = [each.values for each in beside if _is_clock(each) and _rises(each.values)]
-    is_rank = not series.unit and _is_share(series)
-    if is_rank or (not clocks and len(series.rows) < _FEWEST_UNNAMED):
+    is_rank = not series.unit and is_plotting_position(series.values)
+    if not clocks and (is_rank or len(series.rows) < _FEWEST_UNNAMED):
         return False
     force = np.abs(_thinned(series) if clocks else series.values)
     force = force[np.isfinite(force)]

@@ -166,7 +166,7 @@ class Header:
         return is_shared or named_role(name) in (None, *NAMES_OF_SETS) or "=" in label
 
     def _inherited_unit(self, place: int) -> str | None:
-        """A title gives its unit only to results, which `results.py` sees to."""
+        """A title gives its unit only to results, which `peers.py` sees to."""
         for heading in self.over(place)[:1]:
             is_title = len(filled(self.grid.rows[heading.at])) == 1 and not heading.place
             beside = self.spanning(heading.at, heading.place + 1)

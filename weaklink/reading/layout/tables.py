@@ -83,8 +83,8 @@ class Across(Detector):
 
 
 def _is_level(series: Series) -> bool:
-    sizes = np.abs(series.values[:6])
-    return bool(np.nanmax(sizes) < 20 * np.nanmin(sizes))
+    sizes = np.abs(series.values[np.isfinite(series.values)][:6])
+    return bool(len(sizes) and sizes.max() < 20 * sizes.min())
 
 
 BUILT_IN = [Down, Across]
