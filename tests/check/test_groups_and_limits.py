@@ -180,3 +180,13 @@ def test_a_row_that_numbers_the_columns_is_no_specimen(check):
     header, *rows = table(["Load (N)", "Strength (MPa)"], C, A)
     read = check([header, [1, 2, 3], *rows])
     assert (groups(read), unsafe(read)) == ([A], [])
+
+
+def test_a_specimen_may_equal_the_variance_of_the_small_group_above(check):
+    named = {"ANG": [85, 91, 69, 74], "HSG": [120, 96, 109, 112], "FTG": [100, 130, 112, 106]}
+    rows = [["Series", "MOR (MPa)"]]
+    for name, values in named.items():
+        rows += [*([name, x] for x in values), []]
+        rows += [["Average", round(np.mean(values))], ["Median", round(np.median(values))]]
+        rows += [["SD", round(np.std(values, ddof=1))], ["Max", max(values)], ["n", 4]]
+    assert groups(check(rows)) == sorted(named.values())

@@ -103,7 +103,8 @@ class RowSigns:
         rows, numbers.steps[seen] = rows[seen], last_digits(cells[seen])
         ids, labels = [self.id(x) for x in rows], [list(self.labels(x)) for x in rows]
         in_pattern = _in_pattern(ids)
-        is_filled = in_pattern.mean() >= 0.5
+        # Small groups may have more rows of statistics than of specimens.
+        is_filled = in_pattern.sum() >= max(sum(not may_name_statistic(x) for x in ids), 1) / 2
         has_ids = is_filled and not self._ids_are_measured
         # Beside longer groups, a column's gap is no empty row. A lost specimen keeps its id.
         apart = [
