@@ -36,6 +36,12 @@ def test_an_offset_is_taken_off_if_the_crosshead_moved_or_the_load_returned_to_i
     assert find_peak(load + offset, time=steady(load)).load == pytest.approx(1000)
 
 
+def test_one_noisy_sample_does_not_hide_an_offset():
+    load = loads("drop", idle=0.2)
+    load[5] += 3
+    assert find_peak(load + 60, travel=steady(load)).load == pytest.approx(1000)
+
+
 def test_a_preload_stays_in_and_is_doubted_only_if_nothing_shows_it_to_be_one():
     ramp = loads("drop")[30:]
     held = np.concatenate([np.full(60, ramp[0]), ramp])

@@ -94,7 +94,9 @@ def _offsets(load: Array, top: int, noise: float, travel: Array | None) -> tuple
     """
     height = load[top] - load[0]
     band = max(5 * noise, 0.001 * height)
-    idle = int(np.argmax(np.abs(load[: top + 1] - np.median(load[:3])) > band))
+    is_outside = np.abs(load[: top + 1] - np.median(load[:3])) > band
+    # Among thousands of samples, noise takes a single one out of the band now and then.
+    idle = int(np.argmax(is_outside & np.append(is_outside[1:], True)))
     # Even a steady ramp takes some samples to leave the band.
     if idle < max(4, top * 0.03, top * 3 * band / height):
         return 0.0, 0.0

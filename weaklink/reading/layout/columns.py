@@ -129,7 +129,9 @@ def _is_side_table(
     if not apart:
         is_worded = any(map(names_statistic, own)) or sum(map(may_name_statistic, own)) > 1
         of_statistics = may_name_statistic(labels[0]) and is_worded
-        begins_anew = is_wide and (top.startswith("tn") or any(clashes[:1]))
+        # Tables side by side each have that column once.
+        is_in_each = own and 1 < len(members) == [*names.values()].count(own[0])
+        begins_anew = is_wide and (top.startswith("tn") or (any(clashes[:1]) and not is_in_each))
         is_labels = has_statistics and "n" not in scan.columns[places[0]][body]
         return is_labels or (is_short and (of_statistics or begins_anew))
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
