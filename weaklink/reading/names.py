@@ -22,7 +22,7 @@ _SEPARATOR = re.compile(r"\s*[,/]\s*|\s+in\s+")
 # After a name these may be symbols or words, as in 'f_m', 'depth h' and 'strength_min'. They are
 # units only if the name has one of these words.
 _DOUBTFUL = {
-    "N": "load|force|força|forza|fuerza|carga|carico|charge|kraft|kracht|last|^[fp](_?max)?$",
+    "N": "load|force|força|forza|fuerza|carga|carico|charge.de|kraft|kracht|last|^[fp](_?max)?$",
     "GF(/.+)?": "(load|force)$",
     "PA": "stress$",
     "m|in|mil|foot": "span|length|position|width|depth|thick|diameter|height",
