@@ -159,7 +159,9 @@ class OpenFile:
             raise InputError(f"{self.name}: {problem} Set {key}=comma or {key}=point.").at(
                 key=key, options=("comma", "point"), problem=problem, table=self.name
             )
-        return delimiters.likely_delimiter(lines, options.expect, commas=not are_in_numbers)
+        if are_in_numbers:
+            return delimiters.likely_delimiter(lines, options.expect, commas=False)
+        return delimiter
 
     def _refuse_too_many(self, text: str, delimiter: str) -> None:
         """By the head of the file alone, if one table of specimens runs on through it."""

@@ -173,8 +173,9 @@ class _Account:
 
     def _caption(self, index: int, place: int, series: Series | None) -> tuple[str, str | None]:
         """A number's label and unit: from beside it, or from above if it is alone in its column."""
-        if series and series.name and series.rows == [index] and index == series.body.start:
-            return series.name, series.unit
+        if series and series.name and index == series.body.start:
+            if series.rows == [index] or self._grid.follows_gap(index + 1):
+                return series.name, series.unit
         kinds, label = self._scan.kinds[index], self._scan.label_left_of(index, place)
         after = self._scan.text(index, place + 1) if kinds[place + 1 : place + 2] == "t" else ""
         # Words that were read, or that stand before a number that was, are a specimen's.

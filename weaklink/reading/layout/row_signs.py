@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -47,8 +48,14 @@ class RowSigns:
         self._label_places = [*named, *self._unnamed_edges(others)]
 
     def _is_mostly_filled(self, place: int) -> bool:
-        kinds = [self._scan.columns[place][index] for index in self._series.rows[:50]]
+        kinds = [self._scan.columns[place][index] for index in self._plain_rows]
         return kinds.count(" ") < len(kinds) / 2
+
+    @cached_property
+    def _plain_rows(self) -> list[int]:
+        """The first rows, less those with a statistic's name. Small groups have many of those."""
+        scan, place, rows = self._scan, self._series.place, self._series.rows[:50]
+        return [x for x in rows if not may_name_statistic(scan.label_left_of(x, place))] or rows
 
     def _unnamed_edges(self, others: list[int]) -> list[int]:
         """A label may also stand right beside the table, under no header."""
@@ -114,7 +121,8 @@ class RowSigns:
             for index, own, last in zip(rows, ids, [rows[0] - 1, *rows], strict=False)
         ]
         is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
-        labelled = _labelled(labels, apart, {self.id(index - 1) for index in rows}) & ~is_retest
+        lost = {index - 1 for index in rows[1:]} - {*rows}
+        labelled = _labelled(labels, apart, {x for at in lost for x in self.labels(at)}) & ~is_retest
         labelled &= ~_amid_specimens(ids, in_pattern & has_ids, labelled, np.array(apart))
         usual = ((in_pattern & has_ids) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart
@@ -126,10 +134,10 @@ class RowSigns:
         return numbers
 
 
-def _labelled(labels: list[list[str]], apart: list[bool], ids: set[str]) -> np.ndarray:
-    """Which rows are labelled as statistics."""
+def _labelled(labels: list[list[str]], apart: list[bool], lost: set[str]) -> np.ndarray:
+    """Which rows are labelled as statistics. `lost` are the labels of rows with no result."""
     likeliest = [max(each, key=may_name_statistic, default="") for each in labels]
-    labelled, texts = np.array(label_statistics(likeliest)), ids.union(*labels)
+    labelled, texts = np.array(label_statistics(likeliest)), lost.union(*labels)
     # Among ids such as SA, SB and SC, the symbol SD is one more.
     for at in np.flatnonzero(labelled[1:]) + 1:
         labelled[at] = apart[at] or labelled[at - 1] or earlier_id(likeliest[at]) not in texts

@@ -131,9 +131,11 @@ class Numbers:
                 yield name
 
     def _is_telling(self, row: int, names: set[str], specimens: Array) -> bool:
-        is_far = not 0.7 * specimens.min() < self.values[row] < 1.4 * specimens.max()
         is_exact = names & _SCATTERS and self.values[row] > 200 * self.steps[row]
-        return bool(is_far or (is_exact and not self.usual[row]))
+        return self._is_far(row, specimens) or bool(is_exact and not self.usual[row])
+
+    def _is_far(self, row: int, specimens: Array) -> bool:
+        return not 0.7 * specimens.min() < self.values[row] < 1.4 * specimens.max()
 
     def _proves(self, run: Run, specimens: Array) -> bool:
         first, labelled = min(run), [row for row in run if self.labelled[row]]
@@ -168,9 +170,9 @@ class Numbers:
         if means:
             return bool(self.apart[first] and not self.usual[first])
         is_total = "total" in run[first] and not self.usual[first] and first + 1 == len(self.values)
-        return any(
-            (stands_out[x] or is_total) and self.values[x] > 99 * self.steps[x] for x in telling
-        )
+        # With no mean beside it, one number among the results is a variance only by chance.
+        far = (row for row in telling if self._is_far(row, specimens) or len(run) > 1)
+        return any((stands_out[x] or is_total) and self.values[x] > 99 * self.steps[x] for x in far)
 
     def _may_end_above(self, row: int) -> bool:
         """Whether few rows follow from this one on, or they begin anew."""
