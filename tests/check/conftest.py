@@ -1,3 +1,4 @@
+import csv
 import shlex
 import warnings
 
@@ -24,6 +25,28 @@ def checked(tmp_path, monkeypatch):
         return weaklink.check("my tests.csv", **keys)
 
     return run
+
+
+@pytest.fixture
+def check_rows(tmp_path):
+    """Writes rows of cells, or a text, to a file, and checks it."""
+
+    def run(content, name="tests.csv"):
+        with (tmp_path / name).open("w", encoding="utf-8", newline="") as file:
+            if isinstance(content, str):
+                file.write(content)
+            else:
+                width = max(map(len, content))
+                csv.writer(file).writerows([*row, *[""] * (width - len(row))] for row in content)
+        return weaklink.check(tmp_path / name)
+
+    return run
+
+
+@pytest.fixture
+def read(check_rows):
+    """The specimens that the first suggested command reads."""
+    return lambda *given: check_rows(*given).specimens
 
 
 @pytest.fixture

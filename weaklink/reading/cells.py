@@ -19,6 +19,17 @@ class Measured(float):
         return self
 
 
+class Quantity(str):
+    """The number of a text such as '312 MPa'. It stays text until its decimal mark is known."""
+
+    unit: str
+
+    def __new__(cls, number: str, unit: str = "") -> "Quantity":
+        self = super().__new__(cls, number)
+        self.unit = unit
+        return self
+
+
 class Unreadable(str):
     """A cell that holds an error or an uncalculated formula. It is refused if it is used."""
 

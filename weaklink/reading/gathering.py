@@ -25,6 +25,7 @@ from weaklink.reading.paths import as_path, collected, is_collection
 from weaklink.reading.record import LeftOutRow, Reading
 from weaklink.reading.sheet import Source
 from weaklink.reading.sifting import REPEATED
+from weaklink.reading.table.notation import with_quantities
 from weaklink.registry.listing import registered
 
 _readings: ContextVar[dict[Any, Reading]] = ContextVar("readings")
@@ -85,6 +86,7 @@ class _Reader:
         return OpenFile(path, name, self._options, separator)
 
     def _part(self, grid: Grid) -> Part:
+        grid = with_quantities(grid)
         if self._layouts:
             layout, is_own = given_layout(grid, self._layouts)
             return Part.of(grid, layout, is_guessed=not is_own)

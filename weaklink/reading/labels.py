@@ -36,7 +36,7 @@ _STATISTIC = re.compile(
 )
 # 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
-    r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|median|(sub)?total|deviation|percentile|"
+    r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|avg\.?|median|(sub)?total|deviation|percentile|"
     r"mittelwert|moyenne|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
     r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
     r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"

@@ -8,8 +8,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from weaklink import units
 from weaklink.errors import InputError
-from weaklink.reading.cells import Cell, Unreadable, as_text
+from weaklink.reading.cells import Cell, Quantity, Unreadable, as_text
 
 MARK_NAMES = {".": "point", ",": "comma"}
 OTHER_MARK = {".": ",", ",": "."}
@@ -39,6 +40,7 @@ def _grammar(mark: str) -> str:
 _EITHER_WAY = rf"{_SIGN}[1-9]\d{{0,2}}[.,]\d{{3}}"
 AMBIGUOUS = re.compile(f"^{_EITHER_WAY}$", re.MULTILINE)
 _PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?").fullmatch
+_QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)[ _]*(\D.*)")
 _NUMBER = {mark: re.compile(_grammar(mark)) for mark in MARK_NAMES}
 _PROOF = {
     mark: re.compile(rf"^(?!{_EITHER_WAY}$)(?=.*[.,])(?:{_grammar(mark)})$", re.MULTILINE)
@@ -58,6 +60,13 @@ def decimal_mark(option: str | None, key: str) -> str | None:
         if option.casefold() in (mark, name):
             return mark
     raise InputError(f"{key} is '{option}'. Give point or comma.")
+
+
+def as_quantity(cell: Cell, kinds: Sequence[str]) -> Quantity | None:
+    """The cell, if it holds a number and a unit of one of these kinds."""
+    found = _QUANTITY.fullmatch(as_text(cell))
+    unit = found and units.parse(found[2])
+    return Quantity(found[1], unit.name) if found and unit and unit.kind in kinds else None
 
 
 def is_missing(cell: Cell) -> bool:

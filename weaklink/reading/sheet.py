@@ -23,7 +23,6 @@ from weaklink.reading.table.columns import TableColumn
 
 Source: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 _SMALL_UNITS = ("psi", "Pa", "kPa", "lbf", "lb", "lbs")
-_QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)[ _]*(\D.*)")
 _WAY_OUT = " If that is no part of the table, set data.header_row and data.last_row."
 
 
@@ -145,20 +144,22 @@ class Sheet:
     def take_unit_from_cells(self, column: str, kinds: Sequence[str]) -> None:
         """If all are quantities such as '2 MPa/s', in one unit of these kinds, keep the numbers."""
         cells = self._column(column).cells
-        found = {cell: _QUANTITY.fullmatch(as_text(cell)) for cell in set(cells)}
-        own = {each and units.parse(each[2]) for each in found.values()}
-        if len(own) == 1 and (unit := own.pop()) and unit.kind in kinds:
-            # They stay text, so that 1,000 gets its decimal mark as any other number does.
-            numbers = {cell: each[1] for cell, each in found.items() if each}
-            self._column(column).cells = np.array([numbers[cell] for cell in cells], dtype=object)
-            self.set_unit(column, unit.name)
+        found = {cell: numeric.as_quantity(cell, kinds) for cell in set(cells)}
+        own = {each and each.unit for each in found.values()}
+        if len(own) == 1 and (unit := own.pop()):
+            self._column(column).cells = np.array([str(found[x]) for x in cells], dtype=object)
+            self.set_unit(column, unit)
+
+    @property
+    def _has_rows_of_groups(self) -> bool:
+        return bool(self.layout.startswith("a row") and self.reading.part)
 
     @property
     def _lines(self) -> NDArray[np.int64]:
         """The turn of each specimen's row. With a row for each group, specimens share theirs."""
-        are_shared = self.layout.startswith("a row") and self.reading.part
-        turns = np.unique(self._table.rows, return_inverse=True)[1]
-        return turns if are_shared else np.arange(len(turns))
+        if self._has_rows_of_groups:
+            return np.unique(self._table.rows, return_inverse=True)[1]
+        return np.arange(len(self._table))
 
     def fill_down(self, column: str) -> None:
         """Give each empty cell the value above it, from now on."""

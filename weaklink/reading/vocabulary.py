@@ -98,7 +98,7 @@ _WORDS = {
 _SYMBOLS = {
     "load": "f p f_max fmax f_m f_b f_u p_max pmax p_u p_f f_ult f_break f_bruch",
     "strength": "rm fm ft fc fb fv r_m f_m f_t f_c f_t_0 f_c_0 s_max xt xc yt yc "
-    "ft_0 fc_0 ft_90 fc_90 f_1tu f_2tu f_1cu f_2cu f_12su",
+    "qu q_u ft_0 fc_0 ft_90 fc_90 f_1tu f_2tu f_1cu f_2cu f_12su",
     "width": "b b_0 w",
     "thickness": "a_0 t e",
     "time": "t t_f",
@@ -115,7 +115,7 @@ _SYMBOLS = {
     "origin": "failure fracture rupture bruch versagen rotura",
     "batch": "b",
     "property": "e em ef et e_m e_f e_t em_g em_l e_m_g e_m_l edyn e_dyn e_1t e_2t e_1c e_2c ip "
-    "kar tkar",
+    "kar tkar e_50",
     "poisson": "nu ν",
     "id": "n n_o",
 }
@@ -139,8 +139,8 @@ _HINTS = {
     "before_test": "0 initial original",
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
-    "not_the_result": "yield offset proof design predicted calculated nominal_load streck* "
-    "dehngrenze first ln lg log normalised normalized",
+    "not_the_result": "yield offset proof design predicted theoretical fea fem "
+    "nominal_load streck* dehngrenze first ln lg log normalised normalized",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
@@ -154,14 +154,16 @@ _HINTS = {
     "limit": "requir* spec specif* target limit* lsl usl lcl ucl nominal* expected datasheet "
     "data_sheet literature capacity load_cell preload pre_load soll* *anforderung* *grenzwert "
     "mindest* datenblatt vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* "
-    "richiest* requerid* valeur_cible fiche_technique ficha_t*",
+    "richiest* requerid* valeur_cible fiche_technique ficha_t* 呼び強度 基準強度 设计强度",
     "quoted": "literatur* littérature letteratura published datasheet data_sheet datenblatt",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
     "cass* rot* anulad* annul*",
-    "normalised": "normali* normiert*",
+    "calculated": "calculated computed berechnet* calculé* calculad* calcolat*",
+    "normalised": "normali* normiert* corrected adjusted korrigiert* corrig* corregid*",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }
+_UNITS = "unit units uom unit_of_measure* einheit* unité* unidad* unità 单位 単位"
 # How labs name the usual rigs.
 _RIGS = {
     "four_point": "four_point fourpoint 4_point 4point 4_pt 4pt 4_pb 4pb* third_point* vierpunkt* "
@@ -202,6 +204,11 @@ _PLACE = re.compile(
 def names_a_place(header: str) -> bool:
     """Whether it does so beyond doubt, so that a run may ask how that column is to be read."""
     return _PLACE.search(header) is not None
+
+
+def names_units(header: str) -> bool:
+    """Whether it heads a row or a column of units."""
+    return _pattern(_UNITS).fullmatch(_words(header)) is not None
 
 
 def names_a_dimension(header: str) -> bool:
@@ -287,7 +294,7 @@ def says_more(header: str) -> bool:
 
 def may_name_group(text: str) -> bool:
     """False of what tells one result of a test from another, such as 'at break' and 'yield'."""
-    hints = ("peak", "mean", "nominal", "limit", "not_the_result")
+    hints = ("peak", "mean", "nominal", "limit", "not_the_result", "calculated", "normalised")
     is_other = any(hints_at(text, each) for each in hints) or says_broke(text)
     return not (is_other or _QUALIFIER.search(f" {_words(text)}"))
 

@@ -1,6 +1,7 @@
 """Opening the tables that the `data.*` keys describe, and finding the specimens in them."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -37,6 +38,9 @@ def open_specimens(keys: TableKeys, source: Source, untested: bool = False) -> S
     )
     sheet = read_table(source, options)
     sorting = {x for key in (keys.batch, *_named_groups(keys)) if key for x in sheet.matches(key)}
+    # Labels stand before the numbers, and remarks after them.
+    leading = takewhile(lambda header: not sheet.is_numeric(header), sheet.unique_columns)
+    sorting |= {header for header in leading if not named_role(header)}
     for header in sheet.unique_columns:
         sorts = header in sorting or named_role(header) in ("condition", "batch", "panel")
         if (sorts or _stands_where_numbers_begin(sheet, header)) and _heads_runs(sheet, header):
@@ -78,12 +82,14 @@ def open_tables(
 
 
 def _stands_where_numbers_begin(sheet: Sheet, header: str) -> bool:
-    """Whether a column is filled just where the specimens are numbered from 1 again."""
+    """Whether a column is filled just where another's ids begin again."""
     is_filled = ~sheet.is_empty(header)
-    if not 1 < is_filled.sum() <= len(sheet) / LEAST_IN_LEVEL or sheet.is_numeric(header):
+    if not 1 < is_filled.sum() <= len(sheet) / LEAST_IN_LEVEL:
         return False
-    firsts = (np.array(sheet.peek(each)) == "1" for each in sheet.unique_columns)
-    return any((each == is_filled).all() for each in firsts)
+    # A number after the ids is rather the group's mean.
+    start = sheet.unique_columns.index(header) if sheet.is_numeric(header) else 0
+    others = (np.array(sheet.peek(each)) for each in sheet.unique_columns[start:])
+    return any(((ids == ids[0]) == is_filled).all() for ids in others)
 
 
 def _heads_runs(sheet: Sheet, header: str) -> bool:

@@ -17,7 +17,7 @@ from weaklink.reading.labels import names_statistic
 from weaklink.reading.names import id_key, spelling_by_key
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import named_role
-from weaklink.specimens.guessing.column import label_codes
+from weaklink.specimens.guessing.column import Column, label_codes
 from weaklink.specimens.labels import similar_labels, spellings
 
 
@@ -116,11 +116,13 @@ class Records:
         return replace(self, **own, _views={})
 
     def labels(self, header: str, if_empty: str) -> tuple[str, ...]:
-        """'Lot a' and 'LOT A' are one label, under one spelling."""
+        """'Lot a' and 'LOT A' are one label, under one spelling. Ids give their stems."""
         sheet = self.view(header)
         texts = sheet.text(header)
         if header not in self.may_be_empty:
             sheet.refuse(header, sheet.is_empty(header), if_empty)
+        if named_role(header) == "id" and (column := Column(header, None, texts)).has_sets_in_ids:
+            texts = list(column.stems.texts)
         spelling = spelling_by_key(texts) | {"": "none"}
         spelt = {text: spelling[id_key(text)] for text in set(texts)}
         labels = tuple(spelt[text] for text in texts)

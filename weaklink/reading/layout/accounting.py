@@ -65,7 +65,7 @@ class KnownResults:
             return False
         low, high = np.quantile(self.pools[0], [0.05, 0.95])
         sizes = np.abs(values) * (factor or 1.0)
-        return bool(((low / _SAME_ORDER < sizes) & (sizes < high * _SAME_ORDER)).mean() >= 0.5)
+        return bool(((low / _SAME_ORDER < sizes) & (sizes < high * _SAME_ORDER)).mean() > 0.5)
 
 
 @dataclass(frozen=True)
@@ -173,9 +173,9 @@ class _Account:
 
     def _caption(self, index: int, place: int, series: Series | None) -> tuple[str, str | None]:
         """A number's label and unit: from beside it, or from above if it is alone in its column."""
-        if series and series.name and index == series.body.start:
-            if series.rows == [index] or self._grid.follows_gap(index + 1):
-                return series.name, series.unit
+        is_first = series and series.name and index == series.body.start
+        if series and is_first and (series.rows == [index] or self._grid.follows_gap(index + 1)):
+            return series.name, series.unit
         kinds, label = self._scan.kinds[index], self._scan.label_left_of(index, place)
         after = self._scan.text(index, place + 1) if kinds[place + 1 : place + 2] == "t" else ""
         # Words that were read, or that stand before a number that was, are a specimen's.

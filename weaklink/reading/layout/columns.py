@@ -93,8 +93,8 @@ def _table_names(members: list[Series]) -> dict[int, str]:
     if are_names and scan.results and 0 not in names:
         names = {0: free_name("label", names.values())} | names
     # Words beside the first specimen and a later one may name their groups.
-    edges = {min(names, default=0) - 1, max(names, default=0) + 1} & {*range(scan.grid.width)}
-    for beside in edges if scan.results and scan.grid.is_aligned else ():
+    near = range(max(min(names, default=0) - 1, 0), min(max(names, default=0) + 2, scan.grid.width))
+    for beside in sorted({*near} - {*names}) if scan.results and scan.grid.is_aligned else ():
         kinds = scan.columns[beside][members[0].rows[0] : members[0].rows[-1] + 1]
         if kinds[0] == "t" and kinds.count("t") > 1 and "n" not in kinds:
             names[beside] = free_name(f"Column {letters_of(beside)}", names.values())
@@ -136,8 +136,9 @@ def _is_side_table(
         return is_labels or (is_short and (of_statistics or begins_anew))
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
     has_settings = any(labels[:3]) and all(":" in label for label in labels[:3] if label)
-    own_series = (each for each in members[0].table if each.place in places)
-    has_settings = has_settings or any(each.is_summary for each in own_series)
+    own_series = [each for each in members[0].table if each.place in places]
+    is_listed = bool(own_series) and not any(each.name for each in own_series)
+    has_settings = has_settings or is_listed or any(each.is_summary for each in own_series)
     is_copy = any(each.is_called(own) for each in members)
     is_summary = any(names_statistic(x) and not only_mentions_statistic(x) for x in own)
     is_summary = is_summary and all(len(each.rows) != height for each in members)

@@ -55,7 +55,9 @@ def _is_next_page(last: Piece, piece: Piece) -> bool:
 
 def _id_numbers(piece: Piece) -> Array:
     ids = (piece.series.scan.text(index, piece.places.start) for index in piece.series.rows)
-    return loose_values(re.sub(r"^\D*", "", each) for each in ids)
+    numbers = loose_values(re.sub(r"^\D*", "", each) for each in ids)
+    # Statistics have none.
+    return numbers[np.isfinite(numbers)] if np.isfinite(numbers[0]) else numbers
 
 
 def _labels(pieces: Sequence[Piece]) -> tuple[Groups, Level | None]:

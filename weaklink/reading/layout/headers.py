@@ -11,12 +11,13 @@ from weaklink.reading.labels import (
     NAMES_OF_SETS,
     has_unit,
     is_aside,
+    names_other_quantity,
     result_rank,
     without_comment_mark,
 )
-from weaklink.reading.names import fold, is_unit, split_unit, unit_in, without_brackets
+from weaklink.reading.names import is_unit, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_value
-from weaklink.reading.vocabulary import named_role
+from weaklink.reading.vocabulary import named_role, names_units
 
 _MOST_UPPER_ROWS, _TITLE_REACH = 3, 10
 
@@ -35,7 +36,7 @@ def is_units_row(row: Row) -> bool:
     if not cells or any(map(is_value, cells)):
         return False
     texts = [as_text(cell) for cell in cells if not is_missing(cell)]
-    if texts and fold(texts[0]) in ("unit", "units", "einheit", "unité", "unidad", "unidade"):
+    if texts and names_units(texts[0]):
         return True
     # Beside the name of the results, 'N' stands for a number.
     if any(result_rank(text, None) and not is_unit(text) for text in texts):
@@ -97,7 +98,14 @@ class Header:
         rows = [index for index in self.upper if index not in self._units_rows]
         if self._is_sublabel(place):
             rows.insert(0, self.at)
-        return [found for index in rows if (found := self.spanning(index, place))]
+        found = filter(None, (self.spanning(index, place) for index in rows))
+        return [each for each in found if not self._names_what_was_set(each, place)]
+
+    def _names_what_was_set(self, heading: Heading, place: int) -> bool:
+        """True of 'Temperature (°C)' over 20 and 60, but not of 'Width (mm)' over 1, 2 and 3."""
+        first, own = (self.text(self.at, each) for each in (heading.place, place))
+        are_levels = heading.at != self.at and is_value(own) and is_value(first) and first != "1"
+        return are_levels and names_other_quantity(heading.text, unit_in(heading.text))
 
     @cached_property
     def title(self) -> list[Heading]:

@@ -165,7 +165,8 @@ def group_place(series: Series) -> int | None:
     kinds = series.scan.kinds[series.rows[0]]
     if "t" in kinds[: series.place]:
         return kinds.index("t")
-    words = (place for place, kind in enumerate(kinds) if kind == "t")
+    end = series.header.places[1] if series.header else None
+    words = (place for place, kind in enumerate(kinds[:end]) if kind == "t")
     return next((place for place in words if _labels_rows(series, place)), None)
 
 

@@ -156,13 +156,19 @@ def _common_name(series: list[Series]) -> str:
 
 def _without_copies(series: list[Series]) -> list[Series]:
     """Less the later tables that only give the others' results again, or summarise them."""
-    kept = list(series)
-    for each in series[:0:-1]:
+    kept = [each for each in series if not _pools_all(each, series)]
+    for each in kept[:0:-1]:
         others, kinds = [x for x in kept if x != each], each.scan.kinds[each.head or 0]
         stands_apart = each.head is not None and " " in kinds[: each.place].strip()
         if (each.head != others[0].head or stands_apart) and _is_made_from(each, others):
             kept = others
     return kept
+
+
+def _pools_all(series: Series, together: list[Series]) -> bool:
+    others = [each.values for each in together if each != series]
+    is_as_long = len(others) > 1 and len(series.rows) == sum(map(len, others))
+    return is_as_long and is_copy(series.values, np.concatenate(others))
 
 
 def _is_made_from(series: Series, others: list[Series]) -> bool:

@@ -122,7 +122,9 @@ class RowSigns:
         ]
         is_retest = np.array([any(hints_at(x, "retest") for x in each) for each in labels])
         lost = {index - 1 for index in rows[1:]} - {*rows}
-        labelled = _labelled(labels, apart, {x for at in lost for x in self.labels(at)}) & ~is_retest
+        labelled = (
+            _labelled(labels, apart, {x for at in lost for x in self.labels(at)}) & ~is_retest
+        )
         labelled &= ~_amid_specimens(ids, in_pattern & has_ids, labelled, np.array(apart))
         usual = ((in_pattern & has_ids) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,16 +10,16 @@ from numpy.typing import NDArray
 from weaklink.caution import Caution
 from weaklink.errors import InputError, require
 from weaklink.reading.addresses import Area, letters_of
-from weaklink.reading.cells import Measured, Row, Unreadable, as_text, filled
+from weaklink.reading.cells import Row, Unreadable, as_text, filled
 from weaklink.reading.grid import Grid, listing, quote
 from weaklink.reading.labels import is_aside, without_unit
 from weaklink.reading.layout.layout import Block, Layout
 from weaklink.reading.names import unit_in
-from weaklink.reading.numbers import is_missing, is_number, is_value, mostly_numbers
+from weaklink.reading.numbers import is_missing, is_value, mostly_numbers
 from weaklink.reading.table.columns import Columns, TableColumn, joined
+from weaklink.reading.table.notation import spell_out
 
 _UNPARTED = re.compile(r"[\d.,]+ {2,}\d")
-_PERCENTAGE = re.compile(r"(.*\d) ?%")
 
 
 def labels_of(block: Block, grid: Grid) -> dict[str, str]:
@@ -70,8 +69,8 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     for place, header in names.items():
         letter = "" if block.is_across else letters_of(place)
         unit = given.get(place) or unit_in(header)
-        column = TableColumn(header, unit, cells[kept, place], letter)
-        table.columns.append(_with_unit_of_cells(column))
+        table.columns.append(TableColumn(header, unit, cells[kept, place], letter))
+    whole.notes += spell_out(table)
     for header, text in labels_of(block, whole).items():
         table.add_label(header, text, unit_in(header))
     return table
@@ -143,18 +142,6 @@ def _spread_merged(
         notes.append(
             f"{grid.name}: the merged cells {listing(spread)} gave their value to all their rows."
         )
-
-
-def _with_unit_of_cells(column: TableColumn) -> TableColumn:
-    """Percentages and durations are read as the sheet shows them."""
-    sample = filled(column.cells[:20])
-    if sample and all(isinstance(cell, Measured) for cell in sample):
-        return replace(column, unit=getattr(sample[0], "unit", None))
-    found = [_PERCENTAGE.fullmatch(as_text(cell)) for cell in sample]
-    if sample and all(each and is_number(each[1]) for each in found):
-        cells = [_PERCENTAGE.sub(r"\1", x) if type(x) is str else x for x in column.cells]
-        return replace(column, unit="%", cells=np.array(cells, dtype=object))
-    return column
 
 
 def _hidden_labels(name: str, table: Columns) -> Iterator[Caution]:

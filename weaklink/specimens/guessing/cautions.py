@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,9 @@ from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading, numeric_keys
-from weaklink.reading.cells import Row, filled
+from weaklink.reading.cells import filled
 from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.layout.summaries import Flags
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
 from weaklink.specimens.guessing.column import (
@@ -29,7 +29,13 @@ from weaklink.specimens.guessing.column import (
 )
 from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
-from weaklink.specimens.guessing.roles import CLEAR_DIFFERENCE, RIG_KEYS, TIMES, Guess
+from weaklink.specimens.guessing.roles import (
+    CLEAR_DIFFERENCE,
+    LEAST_IN_GROUP,
+    RIG_KEYS,
+    TIMES,
+    Guess,
+)
 from weaklink.specimens.records import Records
 from weaklink.specimens.rigs import DOUBLED, Dimension, columns_of, key_named
 
@@ -108,7 +114,7 @@ def unused_column_cautions(
             yield Caution.notice(
                 "unused_column",
                 f"Column {quote(each.header)} was not used: the values are for measured strengths.",
-                "For normalised ones, name it with data.strength.",
+                "For normalised or corrected ones, name it with data.strength.",
             )
         elif each.role in TIMES and each.differs:
             yield Caution.unsafe(
@@ -188,26 +194,28 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     sets = crossed(sets, *(each.codes for each in levelled))
     logs = np.log(specimens.strength)
     yield from _pooled_runs(records.sheet, spare, logs, sets)
-    for header in (each for each in records.sheet.unique_columns if named_role(each) == "id"):
-        stems = [re.sub(r"\d+\D?$", "", text) for text in records.sheet.peek(header)]
-        parts = [re.split(r"[-_/. ]+", stem)[:4] for stem in stems]
-        for texts in zip_longest(*parts, fillvalue=""):
-            part = Column(header, None, texts)
-            if part.has_levels and p_of_levels(logs, sets, part.codes) < CLEAR_DIFFERENCE:
-                yield Caution.unsafe(
-                    "pooled_column",
-                    f"The specimens were POOLED over {listing(map(quote, part.levels))} in the ids "
-                    f"of column {quote(header)}, and the strengths clearly differ with them.",
-                    "Give these a column of their own, and name it with data.group, or with "
-                    "data.batch if they are lots.",
-                )
-                return
+    headers = (each for each in records.sheet.unique_columns if named_role(each) == "id")
+    parts = [y for x in headers for y in Column(x, None, records.sheet.peek(x)).stem_parts]
+    parts = [each for each in parts if each.has_levels and varies_within(sets, each.codes)]
+    clear = [each for each in parts if p_of_levels(logs, sets, each.codes) < CLEAR_DIFFERENCE]
+    # A few spare specimens may have other ids.
+    large = [each for each in parts if (each.counts >= LEAST_IN_GROUP).sum() > 1]
+    remedy = (
+        "Name that column with data.group, or with data.batch if these are lots. That goes by "
+        "all that stands before the last number, so give any lesser part a column of its own."
+    )
+    for part in (clear or large)[:1]:
+        levels = listing(map(quote, part.levels))
+        found = f"The specimens were POOLED over {levels} in the ids of column {quote(part.header)}"
+        yield _pooled_caution(found, remedy, differs=bool(clear))
 
 
-def _is_heading(row: Row) -> bool:
-    """Whether it holds nothing but words, unlike the id of a specimen that was lost."""
-    cells = filled(row)
-    return len(cells) == 1 and re.fullmatch(r"\D{3,}", str(cells[0])) is not None
+def _pooled_caution(found: str, remedy: str, differs: bool) -> Caution:
+    if differs:
+        return Caution.unsafe(
+            "pooled_column", f"{found}, and the strengths clearly differ.", remedy
+        )
+    return Caution.notice("unused_column", f"{found}, though no clear difference shows.", remedy)
 
 
 def _numbers_specimens(column: Column) -> bool:
@@ -217,29 +225,40 @@ def _numbers_specimens(column: Column) -> bool:
 
 def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
     """Groups may be told apart only by a gap, a summary, new numbers or a word beside each."""
-    table, grid = sheet.reading.table, sheet.grid
     # Among sorted strengths, the runs between any remarks differ.
     is_sorted = (np.diff(logs) >= 0).all() or (np.diff(logs) <= 0).all()
     words = (x for x in spare if not (is_sorted and named_role(x.header) == "note"))
-    starts = [each.filled for each in words if each.filled[0] and not each.is_numeric]
-    starts += [each.numbers == each.values.min() for each in spare if _numbers_specimens(each)]
-    if not (grid.is_frame or sheet.layout.startswith("a row")) and sheet.reading.part:
-        # Lost specimens leave gaps in a column too, but none in the sheet.
-        gaps = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
-        is_new = gaps | (np.diff(table.blocks, prepend=0) != 0)
-        lone = [x for x, row in zip(grid.numbers, grid.rows, strict=True) if _is_heading(row)]
-        is_new |= np.isin(table.rows - 1, lone)
-        starts.append(np.diff(np.cumsum(is_new)[sheet.indices], prepend=0) > 0)
-    for runs in (np.cumsum(each, dtype=np.int64) for each in starts):
-        if sorts(np.bincount(crossed(runs))) and p_of_levels(logs, sets, runs) < CLEAR_DIFFERENCE:
-            rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
-            yield Caution.unsafe(
-                "pooled_column",
-                f"The specimens were POOLED over the rows {listing(rows)}, which stand apart and "
-                "whose strengths clearly differ.",
-                "If they are groups, name them in every row of a column, or by a title above each.",
-            )
-            return
+    worded = [each.filled for each in words if each.filled[0] and not each.is_numeric]
+    anew = [each.numbers == each.values.min() for each in spare if _numbers_specimens(each)]
+
+    def sorting(starts: list[Flags]) -> list[Codes]:
+        ways = (np.cumsum(each, dtype=np.int64) for each in starts)
+        return [x for x in ways if sorts(np.bincount(crossed(x))) and varies_within(sets, x)]
+
+    # A gap or a word may mean nothing, but nobody counts one set of specimens twice from 1.
+    numbered, others = sorting(anew), sorting([*worded, _stand_apart(sheet)])
+    clear = [x for x in (*numbered, *others) if p_of_levels(logs, sets, x) < CLEAR_DIFFERENCE]
+    for runs in (clear or numbered)[:1]:
+        rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
+        yield _pooled_caution(
+            f"The specimens were POOLED over the rows {listing(rows)}, which stand apart",
+            "If they are groups, name them in every row of a column, or by a title above each.",
+            differs=bool(clear),
+        )
+
+
+def _stand_apart(sheet: Sheet) -> Flags:
+    """The specimens that follow an empty row, a heading or the end of a block."""
+    table, grid = sheet.reading.table, sheet.grid
+    if grid.is_frame or sheet._has_rows_of_groups or not sheet.reading.part:
+        return np.zeros(len(sheet), dtype=bool)
+    # Lost specimens leave gaps in a column too, but none in the sheet. Their ids have digits.
+    is_new = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
+    lone = (at for at, kinds in enumerate(grid.kinds) if kinds.strip() == "t")
+    headings = [x for x in lone if re.fullmatch(r"\D{3,}", str(filled(grid.rows[x])[0]))]
+    is_new |= np.isin(table.rows - 1, [grid.numbers[at] for at in headings])
+    is_new |= np.diff(table.blocks, prepend=0) != 0
+    return np.diff(np.cumsum(is_new)[sheet.indices], prepend=0) > 0
 
 
 def averaged_cautions(header: str) -> Iterator[Caution]:
@@ -290,14 +309,10 @@ def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:
         f"The specimens were POOLED over column {quote(guess.header)}, which was not used. It "
         f"looks like {looks_like}"
     )
-    if guess.differs:
-        yield Caution.unsafe(
-            "pooled_column", f"{found}, and the strengths clearly differ with it.", remedy
-        )
-    elif is_size or guess.role == "rig":
+    if (is_size or guess.role == "rig") and not guess.differs:
         yield Caution.unsafe("pooled_column", f"{found}.", remedy)
-    elif guess.role != "covariate":
-        yield Caution.notice("unused_column", f"{found}, though no clear difference shows.", remedy)
+    elif guess.differs or guess.role != "covariate":
+        yield _pooled_caution(found, remedy, guess.differs)
 
 
 def _assumed_dimensions(specimens: Specimens, loading: Loading) -> list[str]:

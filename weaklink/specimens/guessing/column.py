@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -77,6 +78,27 @@ class Column:
         """Each value once, as it is first spelled."""
         first = np.sort(np.unique(self.codes, return_index=True)[1])
         return [self.texts[row] for row in first if self.texts[row]]
+
+    @cached_property
+    def stems(self) -> "Column":
+        """What stands before the running number of each id, as 'Flax' does in 'Flax-01'."""
+        stems = [re.sub(r"[-_/.# ]*\d+\D?$", "", text) for text in self.texts]
+        return Column(self.header, None, stems)
+
+    @property
+    def stem_parts(self) -> list["Column"]:
+        """'ETW' and 'A' for ids such as 'ETW-A-3'."""
+        parts = {x: re.split(r"[-_/. ]+", x)[:4] for x in set(self.stems.texts)}
+        texts = zip_longest(*map(parts.__getitem__, self.stems.texts), fillvalue="")
+        return [Column(self.header, None, each) for each in texts]
+
+    @property
+    def has_sets_in_ids(self) -> bool:
+        """Whether no two cells are alike, but their stems sort the specimens."""
+        is_sorted = (
+            self.counts.max(initial=0) == 1 and not self.is_numeric and self.stems.has_levels
+        )
+        return is_sorted and len(self.stems.counts) > 1 and bool(self.stems.filled.all())
 
     @property
     def has_levels(self) -> bool:

@@ -94,6 +94,8 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
     ]
     best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
+    for hint in ("normalised", "calculated"):
+        best = [each for each in best if not words.hints_at(each.header, hint)] or best
     best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
     if all(each.column.is_classes for each in best):

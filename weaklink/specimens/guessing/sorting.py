@@ -128,8 +128,21 @@ class Sorter:
             if each.role or not varies_within(self.sets, column.codes):
                 continue
             large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
-            if not column.is_numeric and large and self._splits_well(column):
+            if not (large and self._splits_well(column)):
+                continue
+            if not column.is_numeric:
                 self._group_by(each, "a few words that repeat", False)
+            elif self._tells_ids_apart(column):
+                self._group_by(each, "the specimens are numbered anew for each", False)
+
+    def _tells_ids_apart(self, column: Column) -> bool:
+        lots = (each.column.codes for each in self._with("batch", "panel"))
+        known = crossed(self.sets, *lots)
+        ids = (crossed(known, each.column.codes) for each in self._with("id"))
+        return any(
+            np.median(np.bincount(each)) > 1 == np.bincount(crossed(each, column.codes)).max()
+            for each in ids
+        )
 
     def _may_be_condition(self, column: Column) -> bool:
         if not column.has_levels or column.is_rounded_measurement:

@@ -24,10 +24,18 @@ from weaklink.specimens.guessing.column import (
     crossed,
     differs_in_size,
     label_codes,
+    p_of_levels,
     varies_within,
 )
 from weaklink.specimens.guessing.guess import has_several_rates
-from weaklink.specimens.guessing.roles import MARKS, RIG_KEYS, TIMES, Guess
+from weaklink.specimens.guessing.roles import (
+    CLEAR_DIFFERENCE,
+    LEAST_IN_GROUP,
+    MARKS,
+    RIG_KEYS,
+    TIMES,
+    Guess,
+)
 from weaklink.specimens.keys import RIVALS, TableKeys
 from weaklink.specimens.opening import open_defects
 from weaklink.specimens.records import row_ids
@@ -238,11 +246,23 @@ class Survey:
             differs = varies_within(sets, column.codes) if is_rig else differs_in_size(column, sets)
             if differs and column.has_levels and column.filled.all():
                 headers, sets = [*headers, each.header], crossed(sets, column.codes)
+        headers += [each.header for each in self.having("id") if self._hides_groups(each, sets)]
         if headers in ([], [self.sheet.group_column]):
             return {}
         if [*map(self.sheet.find, map(str, listed(self.stated.get("data.group"))))] == headers:
             return {}
         return {"data.group": headers[0] if len(headers) == 1 else headers}
+
+    def _hides_groups(self, ids: Guess, sets: Codes) -> bool:
+        """Whether the results clearly differ with the one part in which the ids' stems do."""
+        column, results = ids.column, self.having("strength", "load")
+        if len(results) != 1 or not column.has_sets_in_ids:
+            return False
+        sets = crossed(sets, *(each.column.codes for each in self.having("batch")))
+        parts = [each for each in column.stem_parts if varies_within(sets, each.codes)]
+        is_plain = len(parts) == 1 and column.stems.counts.min() >= LEAST_IN_GROUP
+        logs = results[0].column.logs
+        return is_plain and p_of_levels(logs, sets, parts[0].codes) < CLEAR_DIFFERENCE
 
     def with_empty_groups(self, keys: Keys) -> Keys:
         """`data.where` leaves out a few specimens with no group. Many are a group of their own."""
