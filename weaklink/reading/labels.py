@@ -117,9 +117,8 @@ def names_other_quantity(name: str, unit: str | None) -> bool:
 def titles_other_quantity(title: str) -> bool:
     """True of 'Modulus (GPa)', but not of 'Span 40 mm', which names a group."""
     unit, role = unit_in(title), named_role(title)
-    is_group = re.search(r"[ =]\d[\d.,]* ?[^\s)\]]+$", title)
     is_other = role in ("property", "measurement", *SECTION) and not result_rank(title, unit)
-    return bool(unit and is_other and not is_group)
+    return bool(unit and is_other and not gives_level(title))
 
 
 def names_setting(label: str) -> bool:
@@ -127,15 +126,23 @@ def names_setting(label: str) -> bool:
     unit, roles = unit_in(label), set(named_roles(label)) - {"id", "note", *RESULT_ROLES}
     if hints_at(label, "retest"):
         return False
-    by_word = roles and not is_symbol(label) and not re.search(r"(\d| [A-Z])$", label)
+    by_word = roles and not is_symbol(label) and not is_numbered(label)
     return bool(by_word or hints_at(label, "limit") or names_other_quantity("", unit))
 
 
 def has_unit(label: str) -> bool:
     """Whether a group's name gives the unit of its results. In 'L = 20 mm' it does not."""
-    unit = unit_in(label) or ""
-    of_a_number = re.search(rf"[ =]\d[\d.,]* {re.escape(unit)}$", label)
-    return units.kind_of(unit) in ("stress", "force") and not of_a_number
+    return units.kind_of(unit_in(label)) in ("stress", "force") and not gives_level(label)
+
+
+def gives_level(label: str) -> bool:
+    """Whether it ends in a number and its unit, as 'Span 40 mm' does."""
+    return re.search(r"[ =]\d[\d.,]* ?[^\s\d.,)\]][^\s)\]]*$", label) is not None
+
+
+def is_numbered(label: str) -> bool:
+    """True of 'Sample 2' and 'Lot B'."""
+    return re.search(r"(\d| [A-Z])$", label) is not None
 
 
 def without_unit(label: str) -> str:

@@ -1,6 +1,5 @@
 """Which rows of a series are specimens, and not titles, statistics or closing remarks."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, takewhile
@@ -8,6 +7,7 @@ from itertools import groupby, takewhile
 from weaklink.reading.cells import as_text, filled
 from weaklink.reading.labels import (
     earlier_id,
+    is_numbered,
     is_title_row,
     may_name_statistic,
     names_other_quantity,
@@ -127,7 +127,7 @@ class SpecimenRows:
 
         def is_setting(at: int) -> bool:
             label = self._own_label(rows[at])
-            is_limit = hints_at(label, "limit") and not re.search(r"(\d| [A-Z])$", label)
+            is_limit = hints_at(label, "limit") and not is_numbered(label)
             return not numbers.usual[at] and (is_limit or names_other_quantity("", unit_in(label)))
 
         first = range(min(len(rows) - 2, _MOST_SETTINGS)) if self._scan.results else ()

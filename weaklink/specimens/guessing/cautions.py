@@ -85,6 +85,7 @@ def unused_column_cautions(
     # What is in use already comes first, as it would in a guess at the whole table.
     used: dict[str, Any] = {"load" if from_loads else "strength": specimens.strength}
     used |= {**specimens.dimensions, "batch": specimens.batch, "rate": specimens.rate}
+    used["id"] = records.ids if "id" in map(named_role, records.used) else None
     known = {f"\0{role}": role for role in used if used[role] is not None}
     stand_ins = [Column(x, None, np.asarray(used[known[x]]).astype(str).tolist()) for x in known]
     sets = _kept_apart(specimens)
