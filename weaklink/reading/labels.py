@@ -29,19 +29,21 @@ _STATISTIC = re.compile(
     r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?k(oeff[^\W_]*)?|spannweite|"
     r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
     r"desv[^\W_]*(_[^\W_]+)?|dev(iazione)?_st[^\W_]*|"
-    r"(kleinst|grösst|größt)wert|gemiddelde|aantal|medel(värde)?|gennemsnit|keskiarvo|"
-    r"keskihajonta|średnia|odchylenie(_[^\W_]+)?|průměr|ortalama|среднее|ско|平均[値值]?|標準偏差|标准差|"
+    r"(kleinst|grösst|größt)wert|gem(iddelde?)?|aantal|medel(värde)?|gennemsnit|keskiarvo|"
+    r"keskihajonta|średni[ae]|odch(ylenie)?(_[^\W_]+)?|průměr|ortalama|среднее|ско|平均[値值]?|標準偏差|标准差|"
     r"最[大小][値值]|変動係数|变异系数|평균|표준편차"
     r")(_(values?|wert))?(_?%)?"
 )
 # 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|avg\.?|median|(sub)?total|deviation|percentile|"
-    r"mittelwert|moyenne|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
+    r"mittelwert|moyenne|średni[ae]|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
     r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
     r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
 )
-_STATISTIC_SYMBOL = re.compile(r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|mw|vk|d[pe]|σ_?[0θ]?)(_?[%=])?")
+_STATISTIC_SYMBOL = re.compile(
+    r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|ø|mw|vk|d[pe]|σ_?[0θ]?)(_?[%=])?"
+)
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
 _RULE = re.compile(r"[-=_:`]{3,}")
 # A column of results may be headed by the name of its set, such as 'Lot A' or 'Sample 2'.

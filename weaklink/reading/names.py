@@ -74,7 +74,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
     if brackets and not re.fullmatch(rf"(?i)\s*[,/_]\s*{_UNIT}", header[brackets[-1].end() :]):
         last = brackets[-1]
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()
-        unit = last.group()[1:-1].strip()
+        unit = without_brackets(last.group())
         return (name, None if unit in ("", "-") else unit) if name else (header, None)
     for cut in _SEPARATOR.finditer(header):
         name, label = header[: cut.start()], header[cut.end() :]
@@ -133,7 +133,10 @@ def is_unit(text: str) -> bool:
 
 
 def without_brackets(text: str) -> str:
-    return text[1:-1].strip() if _BRACKETED.fullmatch(text) else text
+    """'MPa' from '(MPa)', '[in MPa]' and '(unit: MPa)'."""
+    text = text[1:-1].strip() if _BRACKETED.fullmatch(text) else text
+    last = re.split(r"[:\uff1a] ?|^(?:values )?(?:in|en|em) ", text)[-1]
+    return last if units.kind_of(last) in ("stress", "force") else text
 
 
 def free_name(wanted: str, headers: Iterable[str]) -> str:

@@ -91,7 +91,7 @@ ROLES = {
 SYMBOLS = {
     "load": "f p f_max fmax f_m f_b f_u p_max pmax p_u p_f f_ult f_break f_bruch",
     "strength": "rm fm ft fc fb fv r_m f_m f_t f_c f_t_0 f_c_0 s_max xt xc yt yc "
-    "qu q_u ft_0 fc_0 ft_90 fc_90 f_1tu f_2tu f_1cu f_2cu f_12su",
+    "rc qu q_u ft_0 fc_0 ft_90 fc_90 f_1tu f_2tu f_1cu f_2cu f_12su",
     "width": "b b_0 w",
     "thickness": "a_0 t e",
     "time": "t t_f",
@@ -128,7 +128,7 @@ HINTS = {
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "not_the_result": "yield offset proof design predicted theoretical fea fem "
-    "nominal_load streck* dehngrenze first ln lg log normalised normalized",
+    "nominal_load rp streck* dehngrenze first ln lg log normalised normalized",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
@@ -139,6 +139,7 @@ HINTS = {
     "retest": "retest* re_test* repeat* spare* extra additional reserve* replacement* "
     "wiederholung* nachprüf* nachtest ersatz* zusatz* contre_essai reprise répétition* "
     "supplément* repetici* repetiç* reensayo reensaio reteste ripetizion* riprova adicional",
+    "turn": "test trial run set rep replicate repetition session versuch essai ensayo ensaio",
     "limit": "requir* spec specif* target limit* lsl usl lcl ucl nominal* expected datasheet "
     "data_sheet literature capacity load_cell preload pre_load soll* *anforderung* *grenzwert "
     "mindest* datenblatt vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* "

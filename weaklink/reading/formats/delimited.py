@@ -17,6 +17,7 @@ from weaklink.reading import limits
 from weaklink.reading.cells import ERROR_TEXT, Row, marked
 from weaklink.reading.grid import Grid
 from weaklink.reading.names import BRACKETED
+from weaklink.reading.numbers import loose_values
 
 ALIGNED = "  "
 _CHUNK = re.compile(r"\S+(?: \S+)*")
@@ -64,6 +65,8 @@ def _add_rows(grid: Grid, text: str, number: int) -> int:
             cells = list(map(str.strip, record))
             if quoted:
                 cells = _unquoted(cells, width, grid, number)
+            if len(cells) > 3 and ": " in cells[0]:
+                cells = _parted_label(cells)
             if faulty:
                 cells = list(map(marked, cells))
             # Equal cells share one string, which is most of a large table's memory.
@@ -73,6 +76,14 @@ def _add_rows(grid: Grid, text: str, number: int) -> int:
     except csv.Error:
         raise InputError(_open_quote(grid.name, number + 1)) from None
     return number
+
+
+def _parted_label(cells: list[str]) -> list[str]:
+    """In a line such as 'Dry: 586, 632, 507', the label shares its cell with the first number."""
+    label, _, first = cells[0].rpartition(": ")
+    values = loose_values([first, *cells[1:4]])
+    is_listed = np.isfinite(values).all() and 0 < values.max() < 3 * values.min()
+    return [label, first.strip(), *cells[1:]] if is_listed else cells
 
 
 @dataclass

@@ -93,12 +93,13 @@ def _table_names(members: list[Series]) -> dict[int, str]:
     if are_names and scan.results and 0 not in names:
         names = {0: free_name("label", names.values())} | names
     # Words beside the first specimen and a later one may name their groups.
-    near = range(max(min(names, default=0) - 1, 0), min(max(names, default=0) + 2, scan.grid.width))
-    for beside in sorted({*near} - {*names}) if scan.results and scan.grid.is_aligned else ():
+    parts = list(_parts(members)) if scan.grid.is_aligned and scan.results else []
+    near = {place for part in parts if not {*names}.isdisjoint(part) for place in part}
+    for beside in sorted(near - {*names}):
         kinds = scan.columns[beside][members[0].rows[0] : members[0].rows[-1] + 1]
         if kinds[0] == "t" and kinds.count("t") > 1 and "n" not in kinds:
             names[beside] = free_name(f"Column {letters_of(beside)}", names.values())
-    for part in _parts(members) if scan.grid.is_aligned and scan.results else ():
+    for part in parts:
         if results.isdisjoint(part):
             aside = part if _is_side_table(part, members, names, apart=True) else range(0)
         else:

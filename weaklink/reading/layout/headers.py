@@ -9,6 +9,7 @@ from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import (
     NAMES_OF_SETS,
+    gives_level,
     has_unit,
     is_aside,
     names_other_quantity,
@@ -160,8 +161,10 @@ class Header:
         is_bracketed_unit = own and is_unit(own) and not name.endswith(own)
         if own and (is_bracketed_unit or not (below and is_unit(below))):
             return own
-        # 'L = 20 mm' names a group.
-        own = None if re.search(r"= ?\d", name) else unit_in(name)
+        # 'L = 20 mm' names a group, and so does 'Span 20 mm' under a name of results.
+        titles = (*self.over(place), *self.title) if gives_level(name) else ()
+        is_level = re.search(r"= ?\d", name) or any(has_unit(each.text) for each in titles)
+        own = None if is_level else unit_in(name)
         return below or own or self._inherited_unit(place)
 
     def _is_told_apart_in_brackets(self, place: int) -> bool:

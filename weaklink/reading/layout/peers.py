@@ -1,28 +1,23 @@
 """Which series stand beside each other as the results of several groups, or as replicates."""
 
-import re
-from collections import Counter
-from string import digits
-
 import numpy as np
 
 from weaklink.reading.cells import cell_at
 from weaklink.reading.labels import (
+    gives_level,
     has_unit,
     may_name_statistic,
     names_statistic,
-    shape,
 )
 from weaklink.reading.layout.headers import Heading
-from weaklink.reading.layout.series import Series, counts_up
+from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import are_statistics, last_digits
-from weaklink.reading.names import bare_name, split_unit, unit_in
+from weaklink.reading.names import bare_name, unit_in
 from weaklink.reading.numbers import loose_values, size_ratio
 from weaklink.reading.vocabulary import DIMENSIONS, is_symbol, named_role, says_more
 
 # The results of different groups lie within this factor of each other.
 ALIKE = 5
-_SETS_OF_ROWS = ("condition", "batch", "date")
 
 
 def headings(series: Series) -> list[Heading]:
@@ -40,30 +35,36 @@ def under(text: str, series: list[Series]) -> list[Series]:
     offered = [each for each in series if each.is_varied and not is_row_statistic(each)]
     below = [x for x in offered if any(bare_name(y.text) == bare_name(text) for y in headings(x))]
     plain = [each for each in below if each.may_be_results and each.rank < 2]
-    in_passing = [each for each in below if _names_a_group_too(each, plain, unit_in(text))]
+    mentions = [x for x in below if x not in plain and _only_mentions(x, unit_in(text))]
+    groups = [each for each in plain if not _names_measure(each.name)]
+    # Under a name of results, some columns must hold them.
+    company = groups or (mentions if all(x in mentions or x.counts_up for x in below) else [])
+    in_passing = [each for each in mentions if _is_like_groups(each, company)]
     members = [each for each in below if each.may_be_results and each not in in_passing]
     if any(each.rank > 1 for each in members) and len({each.rank for each in members}) > 1:
         return []
     # Symbols such as b and h, beside fm, are those of one specimen's sizes.
     rest = [x for x in members if not (_names_measure(x.name) and x.name.islower())]
     members = rest if [named_role(x.name) for x in rest] in (["strength"], ["load"]) else members
-    if len(members + in_passing) == 1 and not members[0].rank and has_unit(text):
+    if len(members) == 1 and not in_passing and not members[0].rank and has_unit(text):
         return members
-    chosen = [*_of_one_kind(members, offered), *in_passing] if members else []
+    chosen = [*(_of_one_kind(members, offered) if members else ()), *in_passing]
     members = [each for each in offered if each in chosen]
     return members if members[1:] else []
 
 
-def _names_a_group_too(series: Series, plain: list[Series], unit: str | None) -> bool:
-    """Whether it only mentions a quantity, as 'High density' does, and is like other groups."""
+def _only_mentions(series: Series, unit: str | None) -> bool:
+    """Whether its name may be a group's, as 'High density' and 'Thickness 1.5 mm' may."""
     name = series.name
-    groups = [x for x in plain if x.head == series.head and not _names_measure(x.name)]
-    is_mention = says_more(name) or (is_symbol(name) and not series.rank)
-    if series in plain or series.unit not in (None, unit) or names_statistic(name):
-        return False
+    is_mention = says_more(name) or gives_level(name) or (is_symbol(name) and not series.rank)
+    return is_mention and series.unit in (None, unit) and not names_statistic(name)
+
+
+def _is_like_groups(series: Series, groups: list[Series]) -> bool:
+    others = (x for x in groups if x is not series and x.head == series.head)
     # 'Flexural strength' has another word too, so it needs more company.
-    needed = 2 if named_role(name) in ("strength", "stress") else 1
-    return is_mention and sum(size_ratio(series.size, x.size) < 2 for x in groups) >= needed
+    needed = 2 if named_role(series.name) in ("strength", "stress") else 1
+    return sum(size_ratio(series.size, each.size) < 2 for each in others) >= needed
 
 
 def _of_one_kind(below: list[Series], offered: list[Series]) -> list[Series]:
@@ -136,48 +137,3 @@ def _is_one_more_of(series: Series, before: list[Series]) -> bool:
     rows = [series.scan.grid.rows[index][: series.place + 1] for index in series.rows[:5]]
     pools = [loose_values(cell_at(row, each.place) for each in before) for row in rows]
     return not are_statistics(series.values[:5], last_digits([row[-1] for row in rows]), pools)
-
-
-def replicates_among(members: list[Series]) -> list[Series]:
-    """Those that are numbered specimens, if another column names each row's group.
-
-    Columns after them hold statistics, and so do tables below that are not numbered.
-    """
-    first, heads = members[0], {each.head for each in members}
-    names = {x: split_unit(x.name)[0] for x in first.scan.series if x.head in heads}
-    stem = names[first].rstrip(digits)
-    numbered = [each for each in names if names[each].rstrip(digits) == stem]
-    numbered.sort(key=lambda each: (each.head or 0, each.place))
-    turns = loose_values(names[x].removeprefix(stem) for x in numbered if x.head == first.head)
-    place = group_place(first)
-    if len(turns) < 3 or not counts_up(turns) or place is None or not first.header:
-        return []
-    labels = [first.scan.text(index, place) for index in first.rows[:50]]
-    are_ids = Counter(map(shape, labels)).most_common(1)[0][0].endswith("0")
-    are_sets = named_role(first.header.name(place)) in _SETS_OF_ROWS
-    rows_are_groups = are_sets or not are_ids or len(labels) < len(turns)
-    columns_are_groups = named_role(stem) in ("condition", "batch", "panel")
-    return numbered if rows_are_groups and not columns_are_groups else []
-
-
-def group_place(series: Series) -> int | None:
-    """The first column of words to its left, or else one to its right that labels the rows."""
-    kinds = series.scan.kinds[series.rows[0]]
-    if "t" in kinds[: series.place]:
-        return kinds.index("t")
-    end = series.header.places[1] if series.header else None
-    words = (place for place, kind in enumerate(kinds[:end]) if kind == "t")
-    return next((place for place in words if _labels_rows(series, place)), None)
-
-
-def _labels_rows(series: Series, place: int) -> bool:
-    """Whether a column names each row of the series. Remarks also stand to the right."""
-    scan, rows = series.scan, series.rows[:50]
-    if any(scan.kinds[index][place] != "t" for index in rows):
-        return False
-    role = named_role(series.header.name(place)) if series.header else None
-    distinct = len({scan.text(index, place) for index in rows})
-    # 'M1' may name a group, so the words beside it must differ in every row.
-    is_replicate = re.match(r"(?i)rep|\d", series.name) or named_role(series.name) == "id"
-    tells_apart = distinct > 1 if is_replicate else distinct == len(rows)
-    return role in _SETS_OF_ROWS or (role in (None, "id", "panel") and tells_apart)

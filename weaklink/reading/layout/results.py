@@ -8,12 +8,14 @@ import numpy as np
 
 from weaklink.reading.cells import filled
 from weaklink.reading.labels import (
+    NAMES_A_STRESS,
     has_unit,
     may_name_statistic,
     result_rank,
 )
 from weaklink.reading.layout.curves import is_curve
-from weaklink.reading.layout.peers import ALIKE, headings, peers_of, replicates_among, under
+from weaklink.reading.layout.peers import ALIKE, headings, peers_of, under
+from weaklink.reading.layout.replicates import replicates_among, unnamed_replicates
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.statistics import Array, are_statistics, is_copy, last_digits
 from weaklink.reading.names import bare_name, count_expected, split_unit, squash, unit_in
@@ -53,6 +55,8 @@ def find_results(scan: Scan) -> Results | None:
     if not (offered := rest if curves else rest or scan.series):
         return None
     found = _asked_for(scan.results, offered) or _likeliest(offered)
+    if not found.series[1:] and (row := unnamed_replicates(found.series[0])):
+        found = Results(row, found.evidence, row[0].name, row[0].unit, replicates=True)
     if not rest and found.evidence < NAMED:
         found.evidence = SETTINGS
     strengths = [x for x in found.series if not (x.is_under_other_quantity or x.is_quoted)]
@@ -111,8 +115,10 @@ def _likeliest(series: list[Series]) -> Results:
     may_be_group = is_among_groups and says_more(best.name) and not best.has_own_unit
     if best.rank < 2 or len(best.rows) <= most / 4 or may_be_group:
         titles = (x.text for each in series for x in headings(each) if has_unit(x.text))
-        for text in dict.fromkeys(titles):
-            if result_rank(text, unit_in(text)) and (found := _under(text, series, NAMED)):
+        ranks = {text: result_rank(text, unit_in(text)) for text in titles}
+        # Strengths go before the loads that they were worked out from.
+        for text in sorted(ranks, key=lambda each: ranks[each] < NAMES_A_STRESS):
+            if ranks[text] and (found := _under(text, series, NAMED)):
                 return found
     evidence = NAMED if best.rank else HEADED if best.header else BARE
     peers = peers_of(best)

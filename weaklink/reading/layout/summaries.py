@@ -73,10 +73,15 @@ class Numbers:
     def _weight(self, run: Run) -> tuple[int, int, bool]:
         """How well it is borne out, and then how clearly a summary begins at its first row."""
         first = min(run)
-        matches = sum(_TELLING in x or bool(x and self.labelled[row]) for row, x in run.items())
+        is_told = {x: self.labelled[x] or ("mean" in run[x] and self._lacks_id(x)) for x in run}
+        matches = sum(_TELLING in x or bool(x and is_told[row]) for row, x in run.items())
         begins = self.labelled[first] or (self.apart[first] and not self.usual[first])
         is_mean = "mean" in run[first] and not begins
         return matches, int(self.labelled[first]) + int(begins), is_mean
+
+    def _lacks_id(self, row: int) -> bool:
+        """Whether its label is unlike the others' ids. With no ids, an odd label is a remark."""
+        return bool(self.odd[row] and self.usual.any())
 
     def _next_specimen(self, after: int) -> int:
         """The first row, from the end of a summary on, that is like a specimen's again."""

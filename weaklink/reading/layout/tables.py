@@ -18,7 +18,8 @@ from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.group_labels import Piece, group_labels
 from weaklink.reading.layout.headers import Header
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
-from weaklink.reading.layout.peers import group_place, is_row_statistic
+from weaklink.reading.layout.peers import is_row_statistic
+from weaklink.reading.layout.replicates import family, group_place
 from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
@@ -221,7 +222,7 @@ class _Builder:
                 name = columns.shared.setdefault(place, free_name("group", self._taken))
             if len({(each.series.head, each.title) for each in pieces}) == 1 and series.header:
                 # Days are no conditions. The guess at their column may make them lots.
-                return [{}] * len(pieces), None if named_role(name) == "date" else name
+                return self._families(pieces), None if named_role(name) == "date" else name
         groups, lots = group_labels(pieces)
         if not any(groups):
             return [{}] * len(pieces), None
@@ -230,6 +231,13 @@ class _Builder:
         for own, lot in zip(labels, lots or (), strict=False):
             own[batch] = self._reference([lot] if lot else [])
         return labels, group
+
+    def _families(self, pieces: list[Piece]) -> list[dict[str, str]]:
+        """Labels for the sets of replicates, where a row has several."""
+        named = [each.series if each.series.name else pieces[0].series for each in pieces]
+        parts = [x for x in zip(*map(family, named), strict=True) if len(set(x)) > 1]
+        texts = [" ".join(each).strip() for each in zip(*parts, strict=True)]
+        return [{free_name("series", self._taken): x} for x in texts] or [{}] * len(pieces)
 
     def _block(self, series: Series, stretch: range, labels: Mapping[str, str]) -> Block:
         columns, header = self._columns[series], series.header

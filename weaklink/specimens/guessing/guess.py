@@ -10,6 +10,7 @@ from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
 from weaklink.reading.labels import may_name_statistic, result_rank
 from weaklink.reading.names import squash
+from weaklink.reading.numbers import size_ratio
 from weaklink.specimens.guessing.candidates import (
     BY_UNIT,
     BY_VALUES,
@@ -94,10 +95,15 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
     ]
     best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
-    for hint in ("normalised", "calculated"):
+    for hint in ("not_the_result", "normalised", "calculated"):
         best = [each for each in best if not words.hints_at(each.header, hint)] or best
     best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
+    if top == BY_UNIT and not any(words.named_role(each.header) for each in best):
+        # The unit of several groups may be typed over one of them alone.
+        bare = (each for rank, _, each in ranked if rank == BY_VALUES and not each.column.unit)
+        best += [x for x in bare if size_ratio(x.column.typical, best[0].column.typical) < 2]
+        best = [each for _, _, each in ranked if any(each is x for x in best)]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
         best = [min(best, key=lambda each: each.column.typical)]
@@ -160,7 +166,8 @@ def _repeats(column: Column, other: Column) -> bool:
 def _are_alike(columns: Sequence[Column]) -> bool:
     # What is no unit, as in 'Zirconia (HT)', only tells groups apart.
     own = [each.unit if units.parse(each.unit) else None for each in columns]
-    factors = [1.0 if each == own[0] else units.factor(each, own[0]) for each in own]
+    unit = next(filter(None, own), None)
+    factors = [units.factor(each, unit) if each else 1.0 for each in own]
     typical = [each.typical * (x or np.nan) for each, x in zip(columns, factors, strict=True)]
     return bool(np.max(typical) <= 5 * np.min(typical))
 

@@ -1,7 +1,9 @@
 """Finding the columns that set specimens apart: conditions, lots and measured properties."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -128,12 +130,25 @@ class Sorter:
             if each.role or not varies_within(self.sets, column.codes):
                 continue
             large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
-            if not (large and self._splits_well(column)):
+            if self._stands_in_runs(each):
+                self._group_by(each, "it stands before the results, in runs", False)
+            elif not (large and self._splits_well(column)):
                 continue
-            if not column.is_numeric:
+            elif not column.is_numeric:
                 self._group_by(each, "a few words that repeat", False)
             elif self._tells_ids_apart(column):
                 self._group_by(each, "the specimens are numbered anew for each", False)
+
+    def _stands_in_runs(self, guess: Guess) -> bool:
+        """Whether it is typed as a factor of the plan is: first, and one value after another."""
+        before = takewhile(lambda each: each.role not in ("strength", "load"), self.guesses)
+        runs = np.bincount(np.cumsum(np.diff(guess.column.codes, prepend=-1) != 0))[1:]
+        is_first = any(each is guess for each in before) and bool(self._with("strength", "load"))
+        is_named = re.search(r"[^\W\d_]{3}", guess.header) and not words.hints_at(
+            guess.header, "turn"
+        )
+        is_full = guess.column.is_mostly_filled and runs.min() >= LEAST_IN_GROUP
+        return bool(is_first and is_named and is_full)
 
     def _tells_ids_apart(self, column: Column) -> bool:
         lots = (each.column.codes for each in self._with("batch", "panel"))
