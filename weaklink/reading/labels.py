@@ -23,21 +23,22 @@ from weaklink.reading.vocabulary import (
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
     r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
-    r"(between|within)_groups|[cp]pk|"
+    r"(between|within)_groups|scale|[cp]pk|"
     r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"
     r"c_?o_?v|coef[^\W_]*_((of|de|di)_)?var[^\W_]*|variations?koeff[^\W_]*|var_?k(oeff[^\W_]*)?|spannweite|"
     r"mittel(wert)?|summe|gesamt|anzahl|moy(enne)?|[eé]cart_type|effectif|nombre|promedio|m[eé]di[ao]|"
     r"desv[^\W_]*(_[^\W_]+)?|dev(iazione)?_st[^\W_]*|"
     r"(kleinst|grösst|größt)wert|gem(iddelde?)?|aantal|medel(värde)?|gennemsnit|keskiarvo|"
-    r"keskihajonta|średni[ae]|odch(ylenie)?(_[^\W_]+)?|průměr|ortalama|среднее|ско|平均[値值]?|標準偏差|标准差|"
+    r"keskihajonta|średni[ae]|odch(ylenie)?(_[^\W_]+)?|průměr|ortalama|ср(едн[^\W_]+)?|ско|平均[値值]?|標準偏差|标准差|"
     r"最[大小][値值]|変動係数|变异系数|평균|표준편차"
     r")(_(values?|wert))?(_?%)?"
 )
 # 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|avg\.?|median|(sub)?total|deviation|percentile|"
-    r"mittelwert|moyenne|średni[ae]|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
+    r"\w*mittelwert|\w*gemiddelde?|средн(ее|яя)|medelvärde|(scale|shape) parameter|"
+    r"moyenne|średni[ae]|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
     r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
     r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
 )
@@ -134,12 +135,14 @@ def names_setting(label: str) -> bool:
 
 def has_unit(label: str) -> bool:
     """Whether a group's name gives the unit of its results. In 'L = 20 mm' it does not."""
-    return units.kind_of(unit_in(label)) in ("stress", "force") and not gives_level(label)
+    unit = unit_in(label) or ""
+    is_level = gives_level(label) and label.endswith(unit)
+    return units.kind_of(unit) in ("stress", "force") and not is_level
 
 
 def gives_level(label: str) -> bool:
     """Whether it ends in a number and its unit, as 'Span 40 mm' does."""
-    return re.search(r"[ =]\d[\d.,]* ?[^\s\d.,)\]][^\s)\]]*$", label) is not None
+    return re.search(r"[ =]\d+([.,]\d+)* ?[^\s\d.,)\]][^\s)\]]*$", label) is not None
 
 
 def is_numbered(label: str) -> bool:

@@ -71,8 +71,9 @@ def split_unit(header: str) -> tuple[str, str | None]:
         return header, header.strip("()")
     brackets = list(_BRACKETED.finditer(header))
     # In 'MOR (wet), MPa' the unit follows them.
-    if brackets and not re.fullmatch(rf"(?i)\s*[,/_]\s*{_UNIT}", header[brackets[-1].end() :]):
-        last = brackets[-1]
+    last = brackets[-1] if brackets else None
+    between = r"\s*" if last and units.parse(last.group()[1:-1]) else ".*"
+    if last and not re.fullmatch(rf"(?i){between}[,/_]\s*{_UNIT}", header[last.end() :]):
         name = (header[: last.start()].rstrip() + header[last.end() :]).strip()
         unit = without_brackets(last.group())
         return (name, None if unit in ("", "-") else unit) if name else (header, None)

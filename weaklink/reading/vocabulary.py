@@ -3,7 +3,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
 from weaklink.reading.names import split_unit, squash, unit_in
@@ -139,6 +139,12 @@ def may_name_group(text: str) -> bool:
     hints = ("peak", "mean", "nominal", "limit", "not_the_result", "calculated", "normalised")
     is_other = any(hints_at(text, each) for each in hints) or says_broke(text)
     return not (is_other or _QUALIFIER.search(f" {_words(text)}"))
+
+
+def are_names(parts: Sequence[str]) -> bool:
+    """True of 'DRY' and 'WET'. The codes of panels and lots have digits, or begin alike."""
+    are_words = all(x.isalpha() and x[1:] and not hints_at(x, "retest") for x in parts)
+    return are_words and len({each[0] for each in parts}) > 1
 
 
 def as_diameter(header: str) -> str | None:

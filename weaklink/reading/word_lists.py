@@ -22,6 +22,7 @@ ROLES = {
     "duración duração durata tijd tid czas время 时间 時間",
     "origin": "origin* flaw* mode failure_type fracture_type type_of_failure failure_code "
     "failure_cause break_type bruchart bruchbild bruchursprung bruchausgang versagensart "
+    "bruchbeschreibung fracture_description failure_description "
     "bruchursache origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
     "position": "position* pos location place distance *position bruchort bruchstelle bruchlage "
     "*abstand posición posição posizione distancia distanza 位置",

@@ -138,7 +138,8 @@ def _is_side_table(
     is_sparse = any(named_role(name) in _SPARSE for name in own) and not any(clashes)
     has_settings = any(labels[:3]) and all(":" in label for label in labels[:3] if label)
     own_series = [each for each in members[0].table if each.place in places]
-    is_listed = bool(own_series) and not any(each.name for each in own_series)
+    numeric = [place for place in places if "n" in scan.columns[place][body]]
+    is_listed = bool(numeric) and names.keys().isdisjoint(numeric)
     has_settings = has_settings or is_listed or any(each.is_summary for each in own_series)
     is_copy = any(each.is_called(own) for each in members)
     is_summary = any(names_statistic(x) and not only_mentions_statistic(x) for x in own)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from weaklink import units
 from weaklink.reading.cells import Row, as_text, cell_at, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import (
@@ -37,8 +38,12 @@ def is_units_row(row: Row) -> bool:
     if not cells or any(map(is_value, cells)):
         return False
     texts = [as_text(cell) for cell in cells if not is_missing(cell)]
-    if texts and names_units(texts[0]):
-        return True
+    # Titles may stand in brackets too, and 'Unit' may head the specimens' numbers.
+    bare = list(map(without_brackets, texts))
+    if texts[1:] and names_units(texts[0]):
+        return any(map(_may_be_unit, bare)) or max(map(len, bare[1:])) < 4
+    if bare and not any(_may_be_unit(x) or units.parse(x) or len(x) < 3 for x in bare):
+        return False
     # Beside the name of the results, 'N' stands for a number.
     if any(result_rank(text, None) and not is_unit(text) for text in texts):
         return False
@@ -136,14 +141,25 @@ class Header:
     @cached_property
     def _sublabels(self) -> list[int]:
         """Lower rows that name columns for which the row of names has only a common text."""
-        rows = (index for index in self.lower if index not in self._units_rows)
         width = range(self.grid.width)[slice(*self.places)]
-        return [
-            i for i in rows if any(self.text(i, p) and not self.text(self.at, p) for p in width)
-        ]
+        return [x for x in self.lower if any(self._divides(x, place) for place in width)]
+
+    def _divides(self, index: int, place: int) -> bool:
+        """Whether a lower text names a column that has no name of its own above it."""
+        text, common = self.text(index, place), self.spanning(self.at, place)
+        if not text or self.text(self.at, place):
+            return False
+        if index not in self._units_rows:
+            return True
+        # A group's name may stand over its load in N and its strength in MPa.
+        is_group = common and named_role(common.text) in (None, *NAMES_OF_SETS)
+        return bool(is_group) and is_unit(text) and text != self.text(index, place - 1)
 
     def _is_sublabel(self, place: int) -> bool:
-        return bool(self._sublabels and self.text(self._sublabels[0], place))
+        text = self.text(self._sublabels[0], place) if self._sublabels else ""
+        if is_unit(text) or (text and self._sublabels[0] in self._units_rows):
+            return any(self._divides(self._sublabels[0], each) for each in (place, place + 1))
+        return bool(text)
 
     def unit(self, place: int) -> str | None:
         """From the name, a row of units, or a name over several columns."""
@@ -152,7 +168,8 @@ class Header:
             name = split_unit(name)[0]
             name = name if is_unit(unit_in(name) or "") else ""
         own, below = split_unit(name)[1], None
-        for index in self._units_rows:
+        among_names = (x for x in self._sublabels[:1] if is_unit(self.text(x, place)))
+        for index in (*self._units_rows, *(() if self._is_sublabel(place) else among_names)):
             found = self.spanning(index, place) if index < self.at else None
             text = found.text if found else self.text(index, place)
             below = below or (None if is_missing(text) else without_brackets(text))

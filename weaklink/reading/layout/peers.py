@@ -1,5 +1,7 @@
 """Which series stand beside each other as the results of several groups, or as replicates."""
 
+import re
+
 import numpy as np
 
 from weaklink.reading.cells import cell_at
@@ -8,6 +10,7 @@ from weaklink.reading.labels import (
     has_unit,
     may_name_statistic,
     names_statistic,
+    result_rank,
 )
 from weaklink.reading.layout.headers import Heading
 from weaklink.reading.layout.series import Series
@@ -27,7 +30,13 @@ def headings(series: Series) -> list[Heading]:
     ids = {x.place for x in series.table if x.counts_up}
     ids |= {at for at, x in enumerate(series.scan.columns[:3]) if not x[header.end :].strip()}
     corners = (header.own(place) for place in range(min(series.place, 3)) if place in ids)
-    return [*header.over(series.place), *filter(None, corners), *header.title]
+    found = [*header.over(series.place), *filter(None, corners), *header.title]
+    # What follows the unit, as in 'Strength (MPa) after 7 days', tells one table from the next.
+    cut = (x._replace(text=re.sub(r"(?<=[)\]])\W.*", "", x.text)) for x in found)
+    return [
+        *(x for x in cut if result_rank(x.text, unit_in(x.text)) > 1 and has_unit(x.text)),
+        *found,
+    ]
 
 
 def under(text: str, series: list[Series]) -> list[Series]:

@@ -35,7 +35,7 @@ def replicates_among(members: list[Series]) -> list[Series]:
 
 
 def unnamed_replicates(series: Series) -> list[Series]:
-    """It and the columns after it, if it alone has a name, and words label the rows."""
+    """It and the unnamed columns after it, if they are like it, and words label the rows."""
     beside = (x for x in series.scan.series if x.rows[0] in series.body and not x.name)
     after = sorted((x for x in beside if x.place > series.place), key=lambda each: each.place)
     adjacent = (x for at, x in enumerate(after, series.place + 1) if x.place == at)
@@ -56,7 +56,7 @@ def _stem(series: Series) -> str:
 
 
 def _names_replicate(series: Series) -> bool:
-    return bool(re.match(r"(?i)rep|#?\d", series.name)) or named_role(series.name) == "id"
+    return bool(re.match(r"(?i)rep|[#n]?\d", series.name)) or named_role(series.name) == "id"
 
 
 def _is_same_quantity(series: Series, first: Series) -> bool:
@@ -98,10 +98,9 @@ def group_place(series: Series) -> int | None:
 
 
 def _leftmost(series: Series) -> Series:
-    """The first column of numbers in its rows. Its name may stand in another row of the header."""
+    """The first column of numbers of its own table. Others may stand beside that."""
     start = series.header.places[0] if series.header else 0
-    beside = (x for x in series.scan.series if x.body.start == series.body.start)
-    return next((each for each in beside if each.place >= start), series)
+    return min((x for x in series.table if x.place >= start), key=lambda each: each.place)
 
 
 def _labels_rows(series: Series, place: int) -> bool:

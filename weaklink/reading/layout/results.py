@@ -55,8 +55,9 @@ def find_results(scan: Scan) -> Results | None:
     if not (offered := rest if curves else rest or scan.series):
         return None
     found = _asked_for(scan.results, offered) or _likeliest(offered)
-    if not found.series[1:] and (row := unnamed_replicates(found.series[0])):
-        found = Results(row, found.evidence, row[0].name, row[0].unit, replicates=True)
+    if found.evidence >= NAMED and all(rows := list(map(unnamed_replicates, found.series))):
+        name, unit = found.name or rows[0][0].name, found.unit or rows[0][0].unit
+        found = Results([*chain(*rows)], found.evidence, name, unit, replicates=True)
     if not rest and found.evidence < NAMED:
         found.evidence = SETTINGS
     strengths = [x for x in found.series if not (x.is_under_other_quantity or x.is_quoted)]

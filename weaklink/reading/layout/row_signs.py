@@ -45,7 +45,8 @@ class RowSigns:
         )
         header = series.header
         self._remarks = {x for x in others if header and named_role(header.name(x)) == "note"}
-        named = [x for at, x in enumerate(near) if at < _MOST_LABEL_COLUMNS or x in self._remarks]
+        further = {*self._remarks, series.place - 1}
+        named = [x for at, x in enumerate(near) if at < _MOST_LABEL_COLUMNS or x in further]
         self._label_places = [*named, *self._unnamed_edges(others)]
 
     def _is_mostly_filled(self, place: int) -> bool:
@@ -100,6 +101,12 @@ class RowSigns:
         places = (place for place in self._places if place not in self._remarks)
         return all(own[x] == first[x] for x in places) and not self._scan.grid.follows_gap(index)
 
+    def _stand_alone(self, rows: list[int]) -> Flags:
+        """The rows that have no other number, where most have several."""
+        counts = np.array([self._scan.kinds[index].count("n") for index in rows])
+        has_others = len(self._own) > 3 and np.median(counts) > 3
+        return (counts == 1) & has_others
+
     def numbers(self, rows: list[int]) -> Numbers:
         """The series' numbers in these rows, with their signs."""
         grid = self._scan.grid
@@ -127,7 +134,9 @@ class RowSigns:
             _labelled(labels, apart, {x for at in lost for x in self.labels(at)}) & ~is_retest
         )
         labelled &= ~_amid_specimens(ids, in_pattern & has_ids, labelled, np.array(apart))
-        usual = ((in_pattern & has_ids) | is_retest) & ~labelled
+        is_bare = self._stand_alone(rows)
+        apart = np.array(apart) | is_bare
+        usual = ((in_pattern & has_ids & ~is_bare) | is_retest) & ~labelled
         numbers.labelled[seen], numbers.usual[seen], numbers.apart[seen] = labelled, usual, apart
         if is_filled or self.id_place is None:
             # Words under a header after the results are remarks, which any specimen may have.

@@ -63,8 +63,10 @@ class Series:
 
     @cached_property
     def table(self) -> list["Series"]:
-        """All the series under its header, itself among them."""
-        return [each for each in self.scan.series if each.head == self.head]
+        """All the series under its header, itself among them. Names may stand in several rows."""
+        named = [each for each in self.scan.series if each.header and self.header]
+        beside = {each.head for each in named if each.body.start == self.body.start}
+        return [each for each in self.scan.series if each.head in {self.head, *beside}]
 
     @cached_property
     def rows(self) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import ClassVar
 
 import numpy as np
@@ -234,7 +234,7 @@ class _Builder:
 
     def _families(self, pieces: list[Piece]) -> list[dict[str, str]]:
         """Labels for the sets of replicates, where a row has several."""
-        named = [each.series if each.series.name else pieces[0].series for each in pieces]
+        named = accumulate((x.series for x in pieces), lambda last, own: own if own.name else last)
         parts = [x for x in zip(*map(family, named), strict=True) if len(set(x)) > 1]
         texts = [" ".join(each).strip() for each in zip(*parts, strict=True)]
         return [{free_name("series", self._taken): x} for x in texts] or [{}] * len(pieces)

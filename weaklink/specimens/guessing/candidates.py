@@ -127,7 +127,11 @@ def _is_count(column: Column) -> bool:
     # Specimens may be numbered anew in each group.
     in_turn = (np.diff(column.values) == 1).sum() > 0.6 * len(column.values)
     numbers_rows = in_turn or (column.counts_up and column.counts.max() == 1)
-    return column.is_whole and column.values.min() >= 0 and not numbers_rows and not column.unit
+    # Each row may repeat the size of its group.
+    sizes, times = np.unique(column.values, return_counts=True)
+    are_sizes = sizes.min(initial=3) > 2 and not (times % sizes).any()
+    is_other = numbers_rows or are_sizes or column.unit
+    return column.is_whole and column.values.min() >= 0 and not is_other
 
 
 def _is_batch(column: Column) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 
 import numpy as np
+import pandas as pd
 
 from weaklink import units
 from weaklink.reading import vocabulary as words
@@ -94,16 +95,21 @@ def _find_results(guesses: Sequence[Guess]) -> None:
     best = [
         x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
     ]
+    best = [
+        x for x in best if not any(_averages(x.column, y.column) for y in best if y is not x)
+    ] or best
     best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
     for hint in ("not_the_result", "normalised", "calculated"):
         best = [each for each in best if not words.hints_at(each.header, hint)] or best
     best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
     others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
-    if top == BY_UNIT and not any(words.named_role(each.header) for each in best):
-        # The unit of several groups may be typed over one of them alone.
-        bare = (each for rank, _, each in ranked if rank == BY_VALUES and not each.column.unit)
-        best += [x for x in bare if size_ratio(x.column.typical, best[0].column.typical) < 2]
-        best = [each for _, _, each in ranked if any(each is x for x in best)]
+    if top == BY_UNIT:
+        bare = [
+            x
+            for rank, _, x in ranked
+            if rank == BY_VALUES and _shares_unit(x.column, best[0].column)
+        ]
+        best = [each for _, _, each in ranked if any(each is x for x in (*best, *bare))]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
         best = [min(best, key=lambda each: each.column.typical)]
@@ -133,6 +139,23 @@ def _is_named_alike(column: Column, results: Column) -> bool:
     are_groups = all(words.may_name_group(each.removeprefix(stem)) for each in names)
     is_named = result_rank(stem, results.unit) > 1 and column.unit == results.unit
     return is_named and are_groups and column.is_numeric and _are_alike([column, results])
+
+
+def _shares_unit(column: Column, results: Column) -> bool:
+    """Whether both may be groups, whose unit was typed over one of them alone."""
+    is_group = not (words.named_role(results.header) or may_name_statistic(results.header))
+    is_alike = (
+        column.is_whole == results.is_whole and size_ratio(column.typical, results.typical) < 2
+    )
+    return is_group and is_alike and not (column.unit or column.is_classes)
+
+
+def _averages(column: Column, other: Column) -> bool:
+    """Whether it gives the mean of each run of the other's rows, under whatever name."""
+    given = pd.Series(column.numbers).ffill()
+    runs = (given != given.shift()).cumsum()
+    means = pd.Series(other.numbers).groupby(runs).transform("mean")
+    return runs.max() <= len(runs) / 3 and bool(np.allclose(given, means, rtol=0.01))
 
 
 def _goes_with(stress: Column, load: Column) -> bool:

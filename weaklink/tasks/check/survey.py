@@ -254,20 +254,19 @@ class Survey:
         return {"data.group": headers[0] if len(headers) == 1 else headers}
 
     def _hides_groups(self, ids: Guess, sets: Codes) -> bool:
-        """Whether their stems differ in one part, which is a word or sets the results apart."""
+        """Whether each part in which their stems differ is a word, or sets the results apart."""
         column, results = ids.column, self.having("strength", "load")
         if len(results) != 1 or not column.has_sets_in_ids:
             return False
         sets = crossed(sets, *(each.column.codes for each in self.having("batch")))
         parts = [each for each in column.stem_parts if varies_within(sets, each.codes)]
-        if len(parts) != 1 or column.stems.counts.min() < LEAST_IN_GROUP:
+        if not parts or column.stems.counts.min() < LEAST_IN_GROUP:
             return False
-        # The codes of panels and lots are short, or begin alike.
-        names = parts[0].levels
-        are_words = all(x.isalpha() and x[2:] and not words.hints_at(x, "retest") for x in names)
-        if are_words and len({each[:2] for each in names}) > 1:
-            return True
-        return p_of_levels(results[0].column.logs, sets, parts[0].codes) < CLEAR_DIFFERENCE
+        logs = results[0].column.logs
+        return all(
+            words.are_names(each.levels) or p_of_levels(logs, sets, each.codes) < CLEAR_DIFFERENCE
+            for each in parts
+        )
 
     def with_empty_groups(self, keys: Keys) -> Keys:
         """`data.where` leaves out a few specimens with no group. Many are a group of their own."""
