@@ -37,13 +37,13 @@ _STATISTIC = re.compile(
 # 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|avg\.?|median|(sub)?total|deviation|percentile|"
-    r"\w*mittelwert|\w*gemiddelde?|средн(ее|яя)|medelvärde|(scale|shape) parameter|"
+    r"\w*mittelwert|\w*gemiddelde?|gem\.|средн(ее|яя)|medelvärde|(scale|shape) parameter|"
     r"moyenne|średni[ae]|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
     r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
     r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
 )
 _STATISTIC_SYMBOL = re.compile(
-    r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|ø|mw|vk|d[pe]|σ_?[0θ]?)(_?[%=])?"
+    r"([nsxvνm]|s_?d|s_?e_?m?|c_?v|var|x̄|ø|mw|vk|d[pe]|σ_?[0θ]?|sigma_[0θ])(_?[%=])?"
 )
 _COMMENT = re.compile(r"(#|%|!|//|\*\*)(?!\s*\d+$|N/A)")
 _RULE = re.compile(r"[-=_:`]{3,}")

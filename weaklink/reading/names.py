@@ -69,6 +69,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
     # Other lone units may be names, as PA and GF are of materials.
     if re.fullmatch(r"\(?([kMG]Pa|[kp]si|k?N/mm\^?[2²]|kN)\)?", header):
         return header, header.strip("()")
+    if is_unit_note(header):
+        return header, without_brackets(header)
     brackets = list(_BRACKETED.finditer(header))
     # In 'MOR (wet), MPa' the unit follows them.
     last = brackets[-1] if brackets else None
@@ -131,6 +133,12 @@ def is_unit(text: str) -> bool:
     if re.fullmatch(r"[GM]\d?|[GM]{2}|PA|N\.", text):
         return False
     return bool(_BRACKETED.fullmatch(text) or _KNOWN_UNIT.fullmatch(text) or _is_plainly_unit(text))
+
+
+def is_unit_note(text: str) -> bool:
+    """True of 'Unit: MPa', which holds for the whole table wherever it stands."""
+    is_note = re.match("(?i)(units?|einheit|単位|单位)[:\uff1a]", text) is not None
+    return is_note and without_brackets(text) != text
 
 
 def without_brackets(text: str) -> str:

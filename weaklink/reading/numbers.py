@@ -121,7 +121,7 @@ def likely_mark(cells: Iterable[Cell]) -> str:
     lines = narrow("\n".join(cell for cell in cells if isinstance(cell, str)))
     if "," not in lines:
         return "."
-    return "," if list(proven_marks(lines)) == [","] or "." not in lines else "."
+    return "," if list(proven_marks(lines)) == [","] or not re.search(r"\.\d", lines) else "."
 
 
 def loose_values(cells: Iterable[Cell], mark: str | None = None) -> NDArray[np.float64]:

@@ -23,7 +23,7 @@ ROLES = {
     "origin": "origin* flaw* mode failure_type fracture_type type_of_failure failure_code "
     "failure_cause break_type bruchart bruchbild bruchursprung bruchausgang versagensart "
     "bruchbeschreibung fracture_description failure_description "
-    "bruchursache origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
+    "edge_surface bruchursache origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
     "position": "position* pos location place distance *position bruchort bruchstelle bruchlage "
     "*abstand posición posição posizione distancia distanza 位置",
     "zone": "zone zona",
@@ -129,7 +129,8 @@ HINTS = {
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
     "not_the_result": "yield offset proof design predicted theoretical fea fem "
-    "nominal_load rp streck* dehngrenze first ln lg log normalised normalized",
+    "nominal_load rp fy reh snervamento fluencia escoamento vloeigrens 屈服 降伏 "
+    "streck* dehngrenze first ln lg log normalised normalized",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
@@ -144,7 +145,8 @@ HINTS = {
     "limit": "requir* spec specif* target limit* lsl usl lcl ucl nominal* expected datasheet "
     "data_sheet literature capacity load_cell preload pre_load soll* *anforderung* *grenzwert "
     "mindest* datenblatt vorkraft kraftaufnehmer cella_di* célula capteur exig* requis* "
-    "richiest* requerid* valeur_cible fiche_technique ficha_t* 呼び強度 基準強度 设计强度",
+    "richiest* requerid* valeur_cible fiche_technique ficha_t* krav eis wymagan* "
+    "требуем* 規格 呼び強度 基準強度 设计强度",
     "quoted": "literatur* littérature letteratura published datasheet data_sheet datenblatt",
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "

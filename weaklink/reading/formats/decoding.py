@@ -9,6 +9,7 @@ from charset_normalizer import from_bytes
 
 from weaklink.errors import InputError, require
 from weaklink.reading.grid import quote
+from weaklink.reading.word_lists import ROLES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
 _MARKS = {
@@ -20,6 +21,8 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"]
+# Those of other scripts. They come out of the right code page alone.
+_LAB_WORDS = [x for x in re.findall(r"[^\W_]{2,}", " ".join(ROLES.values())) if x[0] > "\u03ff"]
 _ASCII = bytes(range(128))
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
@@ -95,6 +98,10 @@ def _code_page(sample: bytes, expected: Sequence[str]) -> str:
     # Western text has lone accents, and too few of them for statistics to beat cp1252.
     if not re.search(rb"[\x80-\xff]{3}", sample):
         return "cp1252"
+    texts = {page: sample[:2000].decode(page, errors="replace").casefold() for page in _CODE_PAGES}
+    hits = {page: sum(word in text for word in _LAB_WORDS) for page, text in texts.items()}
+    if max(hits.values()) > 1:
+        return max(hits, key=hits.__getitem__)
     guesses = from_bytes(sample, cp_isolation=_CODE_PAGES)
     # Chinese read as Japanese comes out as half-width katakana, which people seldom type.
     likely = (guess for guess in guesses if not re.search("[\uff61-\uff9f]", str(guess)))

@@ -145,12 +145,19 @@ def _aligned(lines: Sequence[str]) -> Iterator[list[str]]:
     fullest = max(chunks, key=len, default=[])
     for own in chunks:
         cells: list[str] = []
-        for chunk in own:
+        for chunk in (part for each in own for part in _under_own_columns(each, fullest)):
             # How far it is from each column; below zero where they overlap.
             gaps = [max(x.start(), chunk.start()) - min(x.end(), chunk.end()) for x in fullest]
             place = next((at for at, gap in enumerate(gaps) if gap < 0), gaps.index(min(gaps)))
             cells += [""] * (place - len(cells)) * (len(own) < len(fullest)) + [chunk.group()]
         yield cells
+
+
+def _under_own_columns(chunk: re.Match[str], columns: list[re.Match[str]]) -> list[re.Match[str]]:
+    """Its words, if each ends where a column does. R prints its headers one blank apart."""
+    words = list(_WORD.finditer(chunk.string, *chunk.span()))
+    are_names = len(words) > 2 and {x.end() for x in words} <= {x.end() for x in columns}
+    return words if are_names else [chunk]
 
 
 def _words(line: str) -> list[str]:

@@ -247,6 +247,9 @@ class _Account:
             return SETTING, True, False
         if not is_id and are_statistics(value, step, self._known.pools):
             return STATISTICS, True, False
+        row = loose_values(self._grid.rows[index][max(place - 2, 0) : place + 3])
+        if is_above and (np.diff(row) == 1).sum() > 1:
+            return "the numbers of the columns", True, False
         # Split at blanks, a sentence has numbers too.
         is_prose = self._grid.delimiter == " " and self._scan.kinds[index][place] != "n"
         is_title = is_above and len(self._grid.kinds[index].strip()) == 1

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from weaklink.reading.addresses import letters_of
 from weaklink.reading.labels import may_name_statistic, names_statistic, only_mentions_statistic
-from weaklink.reading.layout.peers import is_row_statistic
+from weaklink.reading.layout.peers import is_row_statistic, peers_of
 from weaklink.reading.layout.series import Series
 from weaklink.reading.names import bare_name, count_expected, free_name, squash
 from weaklink.reading.vocabulary import named_role
@@ -31,10 +31,12 @@ def companions(members: list[Series]) -> dict[Series, Companions]:
     if not members[1:]:
         found[members[0]].own |= names
         return found
-    for each in members[0].scan.series:
-        if each.head == members[0].head and is_row_statistic(each):
-            names.pop(each.place, None)
     counts = Counter(map(squash, names.values()))
+    # No key can name a repeated column. If it may hold results, the account must speak of it.
+    peers = peers_of(members[0], 2) if members[0].rank < 2 else []
+    for each in members[0].table:
+        if is_row_statistic(each) or (each in peers and counts[squash(each.name)] > 1):
+            names.pop(each.place, None)
     for place, name in names.items():
         owner, name = _owner(place, name, members, names, counts[squash(name)] > 1)
         for each in members:

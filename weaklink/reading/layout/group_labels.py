@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress, pairwise, zip_longest
+from itertools import chain, compress, pairwise, zip_longest
 
 import numpy as np
 
@@ -28,11 +28,12 @@ Groups = list[list[Area] | str]
 
 @dataclass(frozen=True)
 class Piece:
-    """One section of one series. places: those of its own columns. title: its section's row."""
+    """One section of one series. places: those of its own columns. The rest is the section's."""
 
     series: Series
     places: range
     title: int | None
+    stretches: Sequence[range]
 
 
 def group_labels(pieces: Sequence[Piece]) -> tuple[Groups, Level | None]:
@@ -54,10 +55,8 @@ def _is_next_page(last: Piece, piece: Piece) -> bool:
 
 
 def _id_numbers(piece: Piece) -> Array:
-    ids = (piece.series.scan.text(index, piece.places.start) for index in piece.series.rows)
-    numbers = loose_values(re.sub(r"^\D*", "", each) for each in ids)
-    # Statistics have none.
-    return numbers[np.isfinite(numbers)] if np.isfinite(numbers[0]) else numbers
+    ids = (piece.series.scan.text(at, piece.places.start) for at in chain(*piece.stretches))
+    return loose_values(re.sub(r"^\D*", "", each) for each in ids)
 
 
 def _labels(pieces: Sequence[Piece]) -> tuple[Groups, Level | None]:
@@ -117,7 +116,9 @@ def _row_area(piece: Piece, index: int) -> Area | None:
     """The filled cells of a row over a piece's own columns, or else the nearest to their left."""
     grid = piece.series.scan.grid
     places = [at for at, kind in enumerate(grid.kinds[index][: piece.places.stop]) if kind != " "]
-    own = [place for place in places if place in piece.places] or places[-1:]
+    # A setting's number goes with its label.
+    is_setting = grid.kinds[index][: piece.places.stop].rstrip().endswith("tn")
+    own = [place for place in places if place in piece.places] or places[-1 - is_setting :]
     return Area(grid.numbers[index], own[0], grid.numbers[index], own[-1]) if own else None
 
 

@@ -17,7 +17,7 @@ from weaklink.reading.labels import (
     result_rank,
     without_comment_mark,
 )
-from weaklink.reading.names import is_unit, split_unit, unit_in, without_brackets
+from weaklink.reading.names import is_unit, is_unit_note, split_unit, unit_in, without_brackets
 from weaklink.reading.numbers import is_missing, is_value
 from weaklink.reading.vocabulary import named_role, names_units
 
@@ -105,7 +105,9 @@ class Header:
         if self._is_sublabel(place):
             rows.insert(0, self.at)
         found = filter(None, (self.spanning(index, place) for index in rows))
-        return [each for each in found if not self._names_what_was_set(each, place)]
+        return [
+            x for x in found if not (self._names_what_was_set(x, place) or is_unit_note(x.text))
+        ]
 
     def _names_what_was_set(self, heading: Heading, place: int) -> bool:
         """True of 'Temperature (°C)' over 20 and 60, but not of 'Width (mm)' over 1, 2 and 3."""
@@ -121,7 +123,13 @@ class Header:
         )
         lone = (x for x in rows if self.grid.kinds[x][slice(*self.places)].strip() == "t")
         found = (self.spanning(index, (self.places[1] or self.grid.width) - 1) for index in lone)
-        return [each for each in found if each and has_unit(each.text)][:1]
+        cells = (
+            Heading(as_text(x), at, place)
+            for at in rows
+            for place, x in enumerate(self.grid.rows[at])
+        )
+        notes = (each for each in cells if is_unit_note(each.text))
+        return [each for each in (*found, *notes) if each and has_unit(each.text)][:1]
 
     def own(self, place: int) -> Heading | None:
         """A column's name. A lone title above the header names no column, unless it is merged."""
@@ -142,7 +150,9 @@ class Header:
     def _sublabels(self) -> list[int]:
         """Lower rows that name columns for which the row of names has only a common text."""
         width = range(self.grid.width)[slice(*self.places)]
-        return [x for x in self.lower if any(self._divides(x, place) for place in width)]
+        # A form may number all its columns.
+        rows = (index for index in self.lower if self.text(index, self.places[0]) != "1")
+        return [index for index in rows if any(self._divides(index, place) for place in width)]
 
     def _divides(self, index: int, place: int) -> bool:
         """Whether a lower text names a column that has no name of its own above it."""

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from weaklink.reading.cells import cell_at
+from weaklink.reading.cells import as_text, cell_at
 from weaklink.reading.labels import (
     gives_level,
     has_unit,
@@ -24,11 +24,13 @@ ALIKE = 5
 
 
 def headings(series: Series) -> list[Heading]:
-    """The texts that may name it with others: those above it, and a corner over the ids."""
+    """The texts that may name it with others: those above it, and a corner over the labels."""
     if not (header := series.header):
         return []
     ids = {x.place for x in series.table if x.counts_up}
     ids |= {at for at, x in enumerate(series.scan.columns[:3]) if not x[header.end :].strip()}
+    first = series.scan.grid.rows[series.rows[0]][: series.place]
+    ids |= {at for at, cell in enumerate(first[:3]) if as_text(cell)[:1].isalpha()}
     corners = (header.own(place) for place in range(min(series.place, 3)) if place in ids)
     found = [*header.over(series.place), *filter(None, corners), *header.title]
     # What follows the unit, as in 'Strength (MPa) after 7 days', tells one table from the next.
@@ -55,8 +57,8 @@ def under(text: str, series: list[Series]) -> list[Series]:
     # Symbols such as b and h, beside fm, are those of one specimen's sizes.
     rest = [x for x in members if not (_names_measure(x.name) and x.name.islower())]
     members = rest if [named_role(x.name) for x in rest] in (["strength"], ["load"]) else members
-    if len(members) == 1 and not in_passing and not members[0].rank and has_unit(text):
-        return members
+    if len(members) == 1 and not in_passing and members[0].rank < 2 and has_unit(text):
+        return [each for each in members if not (each.rank and each.has_own_unit)]
     chosen = [*(_of_one_kind(members, offered) if members else ()), *in_passing]
     members = [each for each in offered if each in chosen]
     return members if members[1:] else []

@@ -13,6 +13,7 @@ from weaklink.reading.numbers import loose_values
 from weaklink.reading.vocabulary import named_role
 
 _SETS_OF_ROWS = ("condition", "batch", "date")
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
 def replicates_among(members: list[Series]) -> list[Series]:
@@ -52,7 +53,12 @@ def family(series: Series) -> tuple[str, str]:
 
 
 def _stem(series: Series) -> str:
-    return split_unit(series.name)[0].rstrip(digits)
+    return _name(series).rstrip(digits)
+
+
+def _name(series: Series) -> str:
+    name = split_unit(series.name)[0]
+    return str(_ROMAN.index(name) + 1) if name in _ROMAN else name
 
 
 def _names_replicate(series: Series) -> bool:
@@ -65,7 +71,7 @@ def _is_same_quantity(series: Series, first: Series) -> bool:
 
 
 def _count_up(columns: list[Series]) -> bool:
-    turns = loose_values(split_unit(each.name)[0].removeprefix(_stem(each)) for each in columns)
+    turns = loose_values(_name(each).removeprefix(_stem(each)) for each in columns)
     return len(turns) > 2 and counts_up(turns[:3] if (turns[3:] == turns[0]).any() else turns)
 
 
@@ -80,7 +86,7 @@ def _rows_are_groups(first: Series, beside: list[Series]) -> bool:
         # Nobody takes the mean of one specimen from each group.
         has_means = any(len(x.rows) > 1 and is_row_statistic(x) for x in first.table)
         is_set = _names_replicate(first) and not _leftmost(first).counts_up
-        return role != "id" and (has_means or is_set)
+        return (role != "id" or bool(_leftmost(first).unit)) and (has_means or is_set)
     are_ids = Counter(map(shape, labels)).most_common(1)[0][0].endswith("0")
     count = sum(_stem(each) in ("", _stem(first)) for each in beside)
     return role in _SETS_OF_ROWS or not are_ids or len(labels) < count

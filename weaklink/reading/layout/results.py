@@ -18,7 +18,14 @@ from weaklink.reading.layout.peers import ALIKE, headings, peers_of, under
 from weaklink.reading.layout.replicates import replicates_among, unnamed_replicates
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.statistics import Array, are_statistics, is_copy, last_digits
-from weaklink.reading.names import bare_name, count_expected, split_unit, squash, unit_in
+from weaklink.reading.names import (
+    bare_name,
+    count_expected,
+    is_unit_note,
+    split_unit,
+    squash,
+    unit_in,
+)
 from weaklink.reading.vocabulary import says_more
 
 # The evidence for a layout, by what is known of its results.
@@ -114,13 +121,15 @@ def _likeliest(series: list[Series]) -> Results:
     best = max(series, key=likelihood)
     is_among_groups = any(each.may_be_results and each.rank < 2 for each in best.table)
     may_be_group = is_among_groups and says_more(best.name) and not best.has_own_unit
-    if best.rank < 2 or len(best.rows) <= most / 4 or may_be_group:
-        titles = (x.text for each in series for x in headings(each) if has_unit(x.text))
-        ranks = {text: result_rank(text, unit_in(text)) for text in titles}
+    titles = (x.text for each in series for x in headings(each) if has_unit(x.text))
+    ranks = {text: rank for text in titles if (rank := result_rank(text, unit_in(text)))}
+    if not (best.rank < 2 or len(best.rows) <= most / 4 or may_be_group):
         # Strengths go before the loads that they were worked out from.
-        for text in sorted(ranks, key=lambda each: ranks[each] < NAMES_A_STRESS):
-            if ranks[text] and (found := _under(text, series, NAMED)):
-                return found
+        own = {each.text for each in headings(best)}
+        ranks = {x: y for x, y in ranks.items() if y >= NAMES_A_STRESS > best.rank and x not in own}
+    for text in sorted(ranks, key=lambda each: ranks[each] < NAMES_A_STRESS):
+        if found := _under(text, series, NAMED):
+            return found
     evidence = NAMED if best.rank else HEADED if best.header else BARE
     peers = peers_of(best)
     if replicates := replicates_among(sorted([best, *peers], key=lambda each: each.place)):
@@ -140,7 +149,8 @@ def _under(text: str, series: list[Series], evidence: float) -> Results | None:
     head = max(members, key=lambda each: len(each.rows)).head
     # Settings further down may stand under the same title.
     members = [each for each in members if each.head == head or len(each.rows) > 2]
-    return Results(replicates or members, evidence, text, unit_in(text), bool(replicates))
+    name = GATHERED if is_unit_note(text) else text
+    return Results(replicates or members, evidence, name, unit_in(text), bool(replicates))
 
 
 def _with_other_tables(chosen: list[Series], series: list[Series]) -> list[Series]:
@@ -162,12 +172,13 @@ def _common_name(series: list[Series]) -> str:
 
 
 def _without_copies(series: list[Series]) -> list[Series]:
-    """Less the later tables that only give the others' results again, or summarise them."""
+    """Less the tables that only give the others' results again, or summarise them."""
     kept = [each for each in series if not _pools_all(each, series)]
-    for each in kept[:0:-1]:
+    # A summary may also stand on top.
+    for each in [*kept[:0:-1], *kept[:1]]:
         others, kinds = [x for x in kept if x != each], each.scan.kinds[each.head or 0]
         stands_apart = each.head is not None and " " in kinds[: each.place].strip()
-        if (each.head != others[0].head or stands_apart) and _is_made_from(each, others):
+        if others and (each.head != others[0].head or stands_apart) and _is_made_from(each, others):
             kept = others
     return kept
 

@@ -35,7 +35,8 @@ class RowSigns:
         self._numeric = {x.place for x in series.table}
         self._places = others = sorted({*own, *shared} - {series.place})
         # A series with no labels of its own before it goes by those that it shares.
-        near = [x for x in others if x in own or min(own) == series.place > x] or others
+        measured = {series.place, *(each.place for each in series.table if each.is_measured)}
+        near = [x for x in others if x in own or (x < min(own) and min(own) in measured)] or others
         unnamed_ids = [x.place for x in self._scan.series if not x.header and x.counts_up]
         before = (place for place in (*unnamed_ids[:1], *near) if place < series.place)
         self.id_place = next(filter(self._is_mostly_filled, before), None)

@@ -211,8 +211,9 @@ class Scan:
                     np.cumprod([x == str(at) for at, x in enumerate(texts[start:], 1)]).sum()
                 )
                 run = range(start, start + count)
-                above = ({self.text(at, x) for x in run} for at in range(max(index - 2, 0), index))
-                is_named = any(sum(kind_of(x) == "t" for x in names) == count for names in above)
+                above = range(max(index - 2, 0), index)
+                names = {tuple(self.text(at, place) for at in above) for place in run}
+                is_named = sum("t" in map(kind_of, each) for each in names) == count
                 is_whole = kinds[run.stop : run.stop + 1] != "n" or texts[run.stop] == "1"
                 if count > 2 and is_named and is_whole:
                     yield index, run

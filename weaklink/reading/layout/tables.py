@@ -1,5 +1,6 @@
 """The built-in detectors, for specimens that run down a sheet or across it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +13,7 @@ from weaklink.errors import require
 from weaklink.reading.addresses import Area, letters_of
 from weaklink.reading.cells import filled
 from weaklink.reading.grid import Grid
-from weaklink.reading.labels import is_aside
+from weaklink.reading.labels import is_aside, names_statistic
 from weaklink.reading.layout.columns import Companions, companions
 from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.group_labels import Piece, group_labels
@@ -23,6 +24,7 @@ from weaklink.reading.layout.replicates import family, group_place
 from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
+from weaklink.reading.layout.wrapped import Wrapped
 from weaklink.reading.names import count_expected, free_name, split_unit
 from weaklink.reading.vocabulary import named_role
 
@@ -88,7 +90,7 @@ def _is_level(series: Series) -> bool:
     return bool(len(sizes) and sizes.max() < 20 * sizes.min())
 
 
-BUILT_IN = [Down, Across]
+BUILT_IN = [Down, Across, Wrapped]
 
 
 def plain_layout(grid: Grid) -> Layout:
@@ -162,7 +164,7 @@ class _Builder:
         sections = [
             (series, section) for series in self._columns for section in self._sections(series)
         ]
-        pieces = [Piece(x, self._around(x), y.title) for x, y in sections]
+        pieces = [Piece(x, self._around(x), y.title, y.stretches) for x, y in sections]
         labels, group = self._labels(pieces) if pieces[1:] else ([{}] * len(pieces), None)
         blocks = [
             self._block(series, stretch, own)
@@ -235,7 +237,8 @@ class _Builder:
     def _families(self, pieces: list[Piece]) -> list[dict[str, str]]:
         """Labels for the sets of replicates, where a row has several."""
         named = accumulate((x.series for x in pieces), lambda last, own: own if own.name else last)
-        parts = [x for x in zip(*map(family, named), strict=True) if len(set(x)) > 1]
+        counted = ((each, Counter(each)) for each in zip(*map(family, named), strict=True))
+        parts = [x for x, counts in counted if len(counts) > 1 and min(counts.values()) > 2]
         texts = [" ".join(each).strip() for each in zip(*parts, strict=True)]
         return [{free_name("series", self._taken): x} for x in texts] or [{}] * len(pieces)
 
@@ -276,7 +279,8 @@ class _Builder:
             columns = self._columns[series]
             last = max([section.stretches[-1][-1], *section.left_out])
             is_read[[*columns.own, *columns.shared], section.stretches[0].start : last + 1] = True
-        for each in filter(is_row_statistic, self._results.series[0].table):
+        below = (each for each in self._scan.series if names_statistic(each.name))
+        for each in (*filter(is_row_statistic, self._results.series[0].table), *below):
             is_read[each.place, each.rows] = True
         return float(is_read[is_number].mean())
 

@@ -112,7 +112,8 @@ class Top:
         scan, lower = self._scan, []
         for index in () if self._grid.is_frame else range(head + 1, min(self._first, head + 5)):
             kinds = self._kinds(index)
-            has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and index in self._rows
+            has_words = index in self._rows or kinds.count("t") > 1
+            has_no_id = kinds[0] == " " != self._kinds(self._first)[0] and has_words
             is_label = has_no_id or self._over_numbers(index).count("t") > 1
             is_label = is_label and "n" not in kinds and not self._is_specimen(index)
             is_label = is_label and not as_text(self._cells(index)[0]).endswith(":")

@@ -31,6 +31,7 @@ from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import (
     CLEAR_DIFFERENCE,
+    EXPECTED_DIFFERENCE,
     LEAST_IN_GROUP,
     RIG_KEYS,
     TIMES,
@@ -195,6 +196,7 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     sets = crossed(sets, *(each.codes for each in levelled))
     logs = np.log(specimens.strength)
     yield from _pooled_runs(records.sheet, spare, logs, sets)
+    yield from _pooled_rows(records.sheet, logs, sets)
     headers = (each for each in records.sheet.unique_columns if named_role(each) == "id")
     parts = [y for x in headers for y in Column(x, None, records.sheet.peek(x)).stem_parts]
     parts = [each for each in parts if each.has_levels and varies_within(sets, each.codes)]
@@ -245,6 +247,23 @@ def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) ->
             f"The specimens were POOLED over the rows {listing(rows)}, which stand apart",
             "If they are groups, name them in every row of a column, or by a title above each.",
             differs=bool(clear),
+        )
+
+
+def _pooled_rows(sheet: Sheet, logs: Array, sets: Codes) -> Iterator[Caution]:
+    """Columns were taken for the groups, but it is the rows in which the strengths differ."""
+    if not sheet.layout.startswith("a column for each group") or not sheet.reading.part:
+        return
+    rows, whole = crossed(sheet.rows), np.zeros(len(logs), np.int64)
+    steps = np.diff(logs)[np.diff(sets) == 0]
+    is_sorted = (steps >= 0).all() or (steps <= 0).all()
+    are_alike = p_of_levels(logs, whole, sets) > EXPECTED_DIFFERENCE
+    if are_alike and not is_sorted and p_of_levels(logs, whole, rows) < CLEAR_DIFFERENCE / 10:
+        yield _pooled_caution(
+            f"The columns were taken for the groups, so the specimens were POOLED over the rows "
+            f"{sheet.rows.min()} to {sheet.rows.max()}",
+            "If each row is a group, head its specimens 1, 2, 3 and so on, and name it in words.",
+            differs=True,
         )
 
 

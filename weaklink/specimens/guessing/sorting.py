@@ -125,30 +125,36 @@ class Sorter:
                 break
             best = waiting.pop(int(np.argmin(p)))
             self._group_by(best, "the strengths clearly differ with it", True)
-        for each in waiting:
-            column = each.column
-            if each.role or not varies_within(self.sets, column.codes):
-                continue
-            large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
-            if self._stands_in_runs(each):
+        for each in (x for x in waiting if x.role in ("", "doubtful") and self._is_planned(x)):
+            if varies_within(self.sets, each.column.codes):
                 self._group_by(each, "it stands before the results, in runs", False)
-            elif not (large and self._splits_well(column)):
+        is_sorted = any(_stands_in_runs(each.column) for each in self._with("group"))
+        for each in (x for x in waiting if not x.role):
+            column = each.column
+            large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
+            # In a sorted table, words that change at random after the results were observed.
+            is_observed = is_sorted and not (self._is_first(each) or _stands_in_runs(column))
+            if is_observed or not (
+                large and self._splits_well(column) and varies_within(self.sets, column.codes)
+            ):
                 continue
-            elif not column.is_numeric:
+            if not column.is_numeric:
                 self._group_by(each, "a few words that repeat", False)
             elif self._tells_ids_apart(column):
                 self._group_by(each, "the specimens are numbered anew for each", False)
 
-    def _stands_in_runs(self, guess: Guess) -> bool:
-        """Whether it is typed as a factor of the plan is: first, and one value after another."""
+    def _is_first(self, guess: Guess) -> bool:
+        """Whether it stands before the results."""
         before = takewhile(lambda each: each.role not in ("strength", "load"), self.guesses)
-        runs = np.bincount(np.cumsum(np.diff(guess.column.codes, prepend=-1) != 0))[1:]
-        is_first = any(each is guess for each in before) and bool(self._with("strength", "load"))
+        return any(each is guess for each in before)
+
+    def _is_planned(self, guess: Guess) -> bool:
+        """Whether it is typed as a factor of the plan is: first, and one value after another."""
         is_named = re.search(r"[^\W\d_]{3}", guess.header) and not words.hints_at(
             guess.header, "turn"
         )
-        is_full = guess.column.is_mostly_filled and runs.min() >= LEAST_IN_GROUP
-        return bool(is_first and is_named and is_full)
+        is_first = self._is_first(guess) and self._with("strength", "load")
+        return bool(is_named and is_first and _stands_in_runs(guess.column))
 
     def _tells_ids_apart(self, column: Column) -> bool:
         lots = (each.column.codes for each in self._with("batch", "panel"))
@@ -189,3 +195,8 @@ class Sorter:
             elif not lots and (differs or each.role == "panel"):
                 why = "the strengths clearly differ with it" if differs else "by its name"
                 each.role, each.reason, each.differs = "batch", f"{why}; taken as a lot", differs
+
+
+def _stands_in_runs(column: Column) -> bool:
+    runs = np.bincount(np.cumsum(np.diff(column.codes, prepend=-1) != 0))[1:]
+    return column.is_mostly_filled and bool(runs.min() >= LEAST_IN_GROUP)
