@@ -22,7 +22,7 @@ from weaklink.reading.vocabulary import (
 
 _STATISTIC = re.compile(
     r"((grand|overall|sample|sub|arithm[^\W_]*|valeur|valor|valore)_?)?("
-    r"mean|average|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
+    r"means?|averages?|avg|ave|median[^\W_]?|m[eé]dian[^\W_]?|m[ií]n(i|im[^\W_]+)?|m[aá]x(i|im[^\W_]+)?|massimo|range|"
     r"(between|within)_groups|scale|[cp]pk|"
     r"lowest|highest|total[^\W_]?|sum|summary|statistics?|count|varian[czs][^\W_]*|std|"
     r"st(an)?d?(ard)?_?(dev(iation)?|err(or)?|abw[^\W_]*|avvik[^\W_]*)|stabw|standaard[^\W_]+|afwijking|"

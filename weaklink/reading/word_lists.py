@@ -23,7 +23,8 @@ ROLES = {
     "origin": "origin* flaw* mode failure_type fracture_type type_of_failure failure_code "
     "failure_cause break_type bruchart bruchbild bruchursprung bruchausgang versagensart "
     "bruchbeschreibung fracture_description failure_description "
-    "edge_surface bruchursache origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
+    "edge_surface bruchursache "
+    "origen origem modo tipo_de_fal* type_de_rupture 破坏模式 破壊モード 破壊起点",
     "position": "position* pos location place distance *position bruchort bruchstelle bruchlage "
     "*abstand posición posição posizione distancia distanza 位置",
     "zone": "zone zona",
@@ -78,6 +79,7 @@ ROLES = {
     "condition": "condition* environment* temp temperatur* grade quality class treatment trt "
     "species material orientation direction group grp series type form finish surface coating age "
     "aging ageing aged mc rh moisture humidity medium state layup glass ceramic brand "
+    "idade edad età probenalter возраст 龄期 材齢 "
     "cure curing storage exposure soak* immersion humidité humedad umidade umidità "
     "*zustand *temperatur *klasse *behandlung *gruppe *serie *reihe *richtung *art werkstoff "
     "sorte sortierung qualität *feuchte lagerung variante groupe traitement essence classe "

@@ -33,8 +33,9 @@ def companions(members: list[Series]) -> dict[Series, Companions]:
         return found
     counts = Counter(map(squash, names.values()))
     # No key can name a repeated column. If it may hold results, the account must speak of it.
-    peers = peers_of(members[0], 2) if members[0].rank < 2 else []
-    for each in members[0].table:
+    first = members[0]
+    peers = [x for x in peers_of(first, 2) if first.rank < 2 and x.unit == first.unit]
+    for each in first.table:
         if is_row_statistic(each) or (each in peers and counts[squash(each.name)] > 1):
             names.pop(each.place, None)
     for place, name in names.items():

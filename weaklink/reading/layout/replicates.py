@@ -46,6 +46,13 @@ def unnamed_replicates(series: Series) -> list[Series]:
     return row if is_labelled and is_alike and _rows_are_groups(series, row) else []
 
 
+def spare_places(first: Series) -> list[int]:
+    """Those of the numbered columns that are still empty."""
+    empty = (at for at, x in enumerate(first.scan.columns) if "n" not in x[first.body.start :])
+    others = (replace(first, place=place) for place in empty if place > first.place)
+    return [each.place for each in others if each.name and family(each) == family(first)]
+
+
 def family(series: Series) -> tuple[str, str]:
     """What may tell one row's sets of replicates apart: a text above them, and their stem."""
     over = series.header.over(series.place)[:1] if series.header else []
@@ -86,8 +93,10 @@ def _rows_are_groups(first: Series, beside: list[Series]) -> bool:
         # Nobody takes the mean of one specimen from each group.
         has_means = any(len(x.rows) > 1 and is_row_statistic(x) for x in first.table)
         is_set = _names_replicate(first) and not _leftmost(first).counts_up
-        return (role != "id" or bool(_leftmost(first).unit)) and (has_means or is_set)
+        are_ids = role == "id" and not (_leftmost(first).values % 1).any()
+        return (has_means or is_set) and not are_ids
     are_ids = Counter(map(shape, labels)).most_common(1)[0][0].endswith("0")
+    are_ids = are_ids and (role == "id" or len(set(labels)) == len(labels))
     count = sum(_stem(each) in ("", _stem(first)) for each in beside)
     return role in _SETS_OF_ROWS or not are_ids or len(labels) < count
 

@@ -16,6 +16,7 @@ from weaklink.reading.labels import (
     shape,
     titles_other_quantity,
 )
+from weaklink.reading.layout.group_means import means_of_groups
 from weaklink.reading.layout.row_signs import RowSigns
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.summaries import Numbers
@@ -97,6 +98,8 @@ class SpecimenRows:
             return Section(title, [], dict.fromkeys(rows, (_OTHER_QUANTITY, True)))
         if hints_at(name, "quoted"):
             return Section(title, [], dict.fromkeys(rows, (_QUOTED, False)))
+        means = means_of_groups(self._series, rows) if self._scan.results else []
+        rows = rows[: len(rows) - len(means)]
         numbers = self._signs.numbers(rows)
         if settings := self._opening_settings(rows, numbers):
             rows = rows[len(settings) :]
@@ -107,7 +110,7 @@ class SpecimenRows:
         section = Section(title, left_out={rows[at]: fate for at, fate in fates.items()})
         section.left_out |= dict.fromkeys(settings, (SETTING, True))
         in_one_cell = (x for x in body if self._kinds[x] == "t" and self._is_mean_with_sd(x))
-        section.left_out |= dict.fromkeys(in_one_cell, (STATISTICS, True))
+        section.left_out |= dict.fromkeys((*means, *in_one_cell), (STATISTICS, True))
         if kept := [index for index in rows if index not in section.left_out]:
             whole = range(body.start, self._last_specimen(kept[-1], body, section.left_out) + 1)
             runs = (

@@ -20,7 +20,7 @@ from weaklink.reading.layout.group_labels import Piece, group_labels
 from weaklink.reading.layout.headers import Header
 from weaklink.reading.layout.layout import Block, Layout, LeftOut
 from weaklink.reading.layout.peers import is_row_statistic
-from weaklink.reading.layout.replicates import family, group_place
+from weaklink.reading.layout.replicates import family, group_place, spare_places
 from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results
 from weaklink.reading.layout.series import Scan, Series
 from weaklink.reading.layout.specimen_rows import Section, SpecimenRows
@@ -146,10 +146,12 @@ class _Builder:
         by_table = sorted(results.series, key=lambda each: (each.head or 0, each.place))
         for _, members in groupby(by_table, lambda each: each.head):
             self._columns |= companions(list(members))
-        first = by_table[0]
+        first, corner = by_table[0], "group" if results.replicates else "number"
+        self._spare = spare_places(first) if results.replicates else []
         for each in self._columns.values():
+            each.shared = {at: x for at, x in each.shared.items() if at not in self._spare}
             # A name in the corner stands over the specimens' numbers, but is that of the results.
-            each.shared |= {at: "number" for at, x in each.shared.items() if x == results.name}
+            each.shared |= {at: corner for at, x in each.shared.items() if x == results.name}
         self._taken = [
             name
             for series, columns in self._columns.items()
@@ -171,6 +173,15 @@ class _Builder:
             for (series, section), own in zip(sections, labels, strict=True)
             for stretch in section.stretches
         ]
+        # Next week's file may fill them.
+        for place in self._spare if not any(labels) else ():
+            area, key = (
+                blocks[0].area()._replace(left=place, right=place),
+                _key(place, self._across),
+            )
+            unit = sections[0][0].unit or self._results.unit
+            names, units = {key: self._name}, {key: unit} if unit else {}
+            blocks.append(replace(blocks[0], cells=self._address(area), names=names, units=units))
         named = {x for each in labels for text in each.values() for x in text[1:].split()}
         for index, stop in self._scan.numbered_headers.items():
             places = [at for at, kind in enumerate(self._grid.kinds[index][:stop]) if kind == "n"]
@@ -254,7 +265,7 @@ class _Builder:
             own, shared = ({x: y[x] for x in y.keys() & used} for y in (own, shared))
         if len(self._columns) > 1:
             # A table's ids may go on below its last result.
-            ids = [x.place for x in series.table if x.counts_up]
+            ids = [x.place for x in series.table if x.counts_up and x != series]
             shared |= {at: own.pop(at) for at in ids if at in own and len(own) > 1}
         units = {place: header.unit(place) for place in (*own, *shared)} if header else {}
         units[series.place] = units.get(series.place) or self._results.unit

@@ -49,6 +49,7 @@ class Sorter:
         self._named_conditions()
         for each in self._with(*RIG_KEYS, "batch", "origin"):
             each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
+        self._planned_conditions()
         self._unnamed_conditions()
         self._without_needless_groups(given)
         self._lots()
@@ -109,6 +110,13 @@ class Sorter:
             else:
                 each.reason = "a condition, but too few specimens share each value to form groups"
 
+    def _planned_conditions(self) -> None:
+        for each in self._with("", "doubtful"):
+            is_planned = self._may_be_condition(each.column) and self._is_planned(each)
+            if is_planned and varies_within(self.sets, each.column.codes):
+                differs = self._p_beside_lots(each) < CLEAR_DIFFERENCE
+                self._group_by(each, "it stands before the results, in runs", differs)
+
     def _unnamed_conditions(self) -> None:
         """Those with which the strengths differ, the clearest first; then any others in words."""
         # Beside the lots, a supplier or a machine is a condition like any other.
@@ -125,9 +133,6 @@ class Sorter:
                 break
             best = waiting.pop(int(np.argmin(p)))
             self._group_by(best, "the strengths clearly differ with it", True)
-        for each in (x for x in waiting if x.role in ("", "doubtful") and self._is_planned(x)):
-            if varies_within(self.sets, each.column.codes):
-                self._group_by(each, "it stands before the results, in runs", False)
         is_sorted = any(_stands_in_runs(each.column) for each in self._with("group"))
         for each in (x for x in waiting if not x.role):
             column = each.column
