@@ -125,8 +125,10 @@ def _likeliest(series: list[Series]) -> Results:
     ranks = {text: rank for text in titles if (rank := result_rank(text, unit_in(text)))}
     if not (best.rank < 2 or len(best.rows) <= most / 4 or may_be_group):
         # Strengths go before the loads that they were worked out from.
-        own = {each.text for each in headings(best)}
-        ranks = {x: y for x, y in ranks.items() if y >= NAMES_A_STRESS > best.rank and x not in own}
+        over = {each.text for each in headings(best)}
+        ranks = {
+            x: y for x, y in ranks.items() if y >= NAMES_A_STRESS > best.rank and x not in over
+        }
     for text in sorted(ranks, key=lambda each: ranks[each] < NAMES_A_STRESS):
         if found := _under(text, series, NAMED):
             return found

@@ -92,7 +92,8 @@ class Series:
 
     @cached_property
     def counts_up(self) -> bool:
-        return counts_up(self.values)
+        # Coarse results that are sorted go up by one too, but not all the way.
+        return counts_up(self.values) and (self.rank < 2 or set(np.diff(self.values[:4])) == {1})
 
     @cached_property
     def is_under_other_quantity(self) -> bool:

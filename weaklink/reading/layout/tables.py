@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import ClassVar
 
 import numpy as np
@@ -247,7 +247,9 @@ class _Builder:
 
     def _families(self, pieces: list[Piece]) -> list[dict[str, str]]:
         """Labels for the sets of replicates, where a row has several."""
-        named = accumulate((x.series for x in pieces), lambda last, own: own if own.name else last)
+        named = [each.series for each in pieces]
+        for at in range(1, len(named)):
+            named[at] = named[at] if named[at].name else named[at - 1]
         counted = ((each, Counter(each)) for each in zip(*map(family, named), strict=True))
         parts = [x for x, counts in counted if len(counts) > 1 and min(counts.values()) > 2]
         texts = [" ".join(each).strip() for each in zip(*parts, strict=True)]

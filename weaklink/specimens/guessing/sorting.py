@@ -49,8 +49,9 @@ class Sorter:
         self._named_conditions()
         for each in self._with(*RIG_KEYS, "batch", "origin"):
             each.differs = self._p(each, self.sets) < CLEAR_DIFFERENCE
+        self._differing_conditions()
         self._planned_conditions()
-        self._unnamed_conditions()
+        self._repeating_conditions()
         self._without_needless_groups(given)
         self._lots()
         for each in self._with("property", "condition", "doubtful"):
@@ -110,15 +111,8 @@ class Sorter:
             else:
                 each.reason = "a condition, but too few specimens share each value to form groups"
 
-    def _planned_conditions(self) -> None:
-        for each in self._with("", "doubtful"):
-            is_planned = self._may_be_condition(each.column) and self._is_planned(each)
-            if is_planned and varies_within(self.sets, each.column.codes):
-                differs = self._p_beside_lots(each) < CLEAR_DIFFERENCE
-                self._group_by(each, "it stands before the results, in runs", differs)
-
-    def _unnamed_conditions(self) -> None:
-        """Those with which the strengths differ, the clearest first; then any others in words."""
+    def _differing_conditions(self) -> None:
+        """The unnamed columns with which the strengths differ, the clearest first."""
         # Beside the lots, a supplier or a machine is a condition like any other.
         makers = [each for each in self._with("panel", "operator") if self._with("batch")]
         waiting = self._with("", "note", "doubtful")
@@ -133,15 +127,23 @@ class Sorter:
                 break
             best = waiting.pop(int(np.argmin(p)))
             self._group_by(best, "the strengths clearly differ with it", True)
+
+    def _planned_conditions(self) -> None:
+        for each in self._with("", "doubtful"):
+            is_planned = self._may_be_condition(each.column) and self._is_planned(each)
+            if is_planned and varies_within(self.sets, each.column.codes):
+                self._group_by(each, "it stands before the results, in runs", False)
+
+    def _repeating_conditions(self) -> None:
         is_sorted = any(_stands_in_runs(each.column) for each in self._with("group"))
-        for each in (x for x in waiting if not x.role):
+        for each in self._with(""):
             column = each.column
+            if not (self._may_be_condition(column) and varies_within(self.sets, column.codes)):
+                continue
             large = np.bincount(crossed(self.sets, column.codes)).min() >= LEAST_IN_GROUP
             # In a sorted table, words that change at random after the results were observed.
             is_observed = is_sorted and not (self._is_first(each) or _stands_in_runs(column))
-            if is_observed or not (
-                large and self._splits_well(column) and varies_within(self.sets, column.codes)
-            ):
+            if is_observed or not (large and self._splits_well(column)):
                 continue
             if not column.is_numeric:
                 self._group_by(each, "a few words that repeat", False)
