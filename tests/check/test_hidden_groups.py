@@ -1,6 +1,7 @@
 """Synthetic sheets whose groups have no full column of their own, and columns that are none."""
 
 import numpy as np
+import pytest
 from check.sheets import LIKE_A, NUMBERS, TITLE, A, B, C, codes, groups, table, unsafe
 
 import weaklink
@@ -132,3 +133,98 @@ def test_a_last_result_may_equal_the_variance_of_those_above(read):
     names = ("C18", "C24", "C30", "C35", "GL28")
     rows = [["Grade", "R1", "R2", "R3", "R4"], *zip(names, A, B, C, last, strict=False)]
     assert len(read([["Strength (MPa)"], *rows])) == 20
+
+
+def test_words_in_the_ids_are_groups_though_they_are_alike(read):
+    assert groups(read(with_ids(**{"QI-DRY": A, "QI-WET": LIKE_A}))) == sorted([A, LIKE_A])
+
+
+@pytest.mark.parametrize(("header", "count"), [("Cement", 2), ("Run", 1)])
+def test_a_code_that_stands_first_and_in_runs_is_a_factor(read, header, count):
+    rows = [*([1, x] for x in A), *([2, x] for x in LIKE_A)]
+    assert len(groups(read([[header, "Strength (MPa)"], *rows]))) == count
+
+
+def test_words_that_change_at_random_after_the_results_are_no_factor(read):
+    seen = ["coesivo", "misto"] * 12
+    rows = zip(["dry"] * 12 + ["wet"] * 12, sorted(A + LIKE_A) + sorted(B + B), seen, strict=True)
+    assert len(groups(read([["Condition", "Strength (MPa)", "Cedimento"], *rows]))) == 2
+
+
+@pytest.mark.parametrize("name", ["Adjusted", "Proof tested", "Design B"])
+def test_a_group_may_be_named_like_another_result(read, name):
+    found = read(table(("Polished (MPa)", f"{name} (MPa)"), A, B))
+    assert groups(found) == sorted([A, B])
+
+
+def test_the_yield_stress_is_no_group(read):
+    assert groups(read(table(("Yield (ksi)", "Tensile (ksi)"), B, A))) == [A]
+
+
+@pytest.mark.parametrize(("other", "expected"), [("Dry", [B, A]), ("Kgf", [B])])
+def test_one_unit_serves_the_groups_beside_it(read, other, expected):
+    assert groups(read(table((other, "Wet (MPa)"), A, B))) == expected
+
+
+def test_a_note_of_the_unit_holds_for_every_group(read):
+    found = read([["", "", "Unit: MPa"], *table(("Dry", "Wet"), A, B)])
+    assert (groups(found), found.unit) == (sorted([A, B]), "MPa")
+
+
+def test_each_group_has_its_load_and_its_strength_under_their_units(read):
+    head = [["No", "Dry", "", "Wet", ""], ["", "N", "MPa", "N", "MPa"]]
+    columns = [x for own in (A, B) for x in ([round(12 * y, 1) for y in own], own)]
+    means = ["Mean", *(round(np.mean(x), 2) for x in columns)]
+    found = read([*head, *zip(NUMBERS, *columns, strict=True), means])
+    assert (groups(found), found.unit, unsafe(found)) == (sorted([A, B]), "MPa", [])
+
+
+@pytest.mark.parametrize(
+    "names", [("Thickness 1.0 mm", "Thickness 1.5 mm"), ("Front side", "Back side")]
+)
+def test_all_the_groups_may_be_named_by_a_size(read, names):
+    found = read([TITLE, *table(names, A, B)])
+    assert (groups(found), found.unit) == (sorted([A, B]), "MPa")
+
+
+def test_a_mean_beside_each_group_is_none_under_any_name(read):
+    rows = [["Mix", "Strength, each", "Strength, series"]]
+    for name, own in ("REF", A), ("FA", B):
+        rows += [[name, own[0], round(np.mean(own), 1)], *([name, x] for x in own[1:])]
+    assert groups(read(rows)) == sorted([A, B])
+
+
+@pytest.mark.parametrize(("shift", "count"), [(0, 12), (1, 14)])
+def test_rows_below_the_table_are_left_out_if_they_are_the_groups_means(read, shift, count):
+    named = {"Clear": A, "Etched": B}
+    rows = [[name, at, x] for name, own in named.items() for at, x in enumerate(own, 1)]
+    below = [[name, "", round(np.mean(own) + shift, 2)] for name, own in named.items()]
+    assert len(read([["Glass", "Lite", "MOR (MPa)"], *rows, [], *below])) == count
+
+
+def test_a_sparse_size_is_not_filled_down_by_a_mark_beside_it(check_rows):
+    knots = [[12, "yes"], *[["", "no"]] * 5, [20, "yes"], *[["", "no"]] * 5]
+    rows = [[*knot, x] for knot, x in zip(knots, A + B, strict=True)]
+    sheet = check_rows([["Knot (mm)", "Has knot", "MOR (MPa)"], *rows]).survey.sheet
+    assert sheet.is_empty("Knot").sum() == 10
+
+
+def test_japanese_is_told_from_korean_by_its_words(tmp_path):
+    rows = "".join(f"{at},スギ,0.4{at},{x}\n" for at, x in enumerate(A, 1))
+    path = tmp_path / "timber.csv"
+    path.write_bytes(f"試験体番号,樹種,密度(g/cm3),曲げ強さ(N/mm2)\n{rows}".encode("cp932"))
+    assert "曲げ強さ(N/mm2)" in weaklink.check(path).survey.sheet.columns
+
+
+@pytest.mark.parametrize("title", [[], [TITLE]])
+@pytest.mark.parametrize("names", ["ABCDEF", "PSTE", ("Control", "F", "T1"), ("D1", "D7", "D28")])
+def test_groups_may_have_letters_that_are_symbols_too(read, title, names):
+    columns = np.random.default_rng(0).normal(50, 5, (len(names), 6)).round(1).tolist()
+    found = read([*title, *table(names, *columns)])
+    assert (groups(found), unsafe(found)) == (sorted(columns), [])
+
+
+def test_sizes_that_are_as_large_as_the_loads_are_no_groups(check_rows):
+    widths, depths = [45.1, 44.8, 45.3, 44.9, 45.0, 45.2], [70.2, 69.8, 70.1, 70.4, 69.9, 70.0]
+    keys = check_rows(table("bhF", widths, depths, A)).proposals[0].keys["data"]
+    assert (keys["load"], keys["dimensions"]) == ("F", {"width": "b", "depth": "h"})

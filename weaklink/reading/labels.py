@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from string import ascii_lowercase, ascii_uppercase
 
 from weaklink import units
 from weaklink.reading.cells import Row, as_text, filled
@@ -37,7 +38,7 @@ _STATISTIC = re.compile(
 # 'Mean of lot A' and '5th percentile', but neither the id 'Average 3' nor 'Median rank'.
 _STATISTIC_PHRASE = re.compile(
     r"(?!\w+[ -]\d+$|.+ rank$)(.+ )?(mean|average|avg\.?|median|(sub)?total|deviation|percentile|"
-    r"\w*mittelwert|\w*gemiddelde?|gem\.|средн(ее|яя)|medelvärde|(scale|shape) parameter|"
+    r"\w*mittelwert|\w*gemiddelde?|средн(ее|яя)|medelvärde|(scale|shape) parameter|"
     r"moyenne|średni[ae]|\S*fra[ck]til\w*|weibull\S*|char(a[ck]t\w*\.?|\.)|cara[ct]+[eé]r\w*|"
     r"[ab]-basis|confidence|quartile?|\d+ ?%[ -]?(quantil\w*|value|wert|c[il])|"
     r"ci (low|high|upp)\w*|(lower|upper) (c[il]|bound)|number of|no\. of)( .+)?"
@@ -85,6 +86,14 @@ def label_statistics(labels: Sequence[str]) -> list[bool]:
         is_named = may_name_statistic(label) or (goes_on and label.endswith("%"))
         found.append(is_named and label not in in_runs and (goes_on or is_rare))
     return found[1:]
+
+
+def lettered(names: Sequence[str]) -> set[str]:
+    """The headers that run A, B, C and so on. Among them, E and F are no symbols."""
+    for letters, least in (ascii_uppercase, 3), (ascii_lowercase, 4):
+        if len(run := {*takewhile(names.__contains__, letters)}) >= least:
+            return run
+    return set()
 
 
 def earlier_id(label: str) -> str:

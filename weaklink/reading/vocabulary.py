@@ -136,7 +136,7 @@ def says_more(header: str) -> bool:
 
 def may_name_group(text: str) -> bool:
     """False of what tells one result of a test from another, such as 'at break' and 'yield'."""
-    hints = ("peak", "mean", "nominal", "limit", "not_the_result", "calculated", "normalised")
+    hints = ("peak", "mean", "nominal", "limit", "not_the_result", "other_result", "normalised")
     is_other = any(hints_at(text, each) for each in hints) or says_broke(text)
     return not (is_other or _QUALIFIER.search(f" {_words(text)}"))
 

@@ -123,6 +123,10 @@ OF_THE_SPECIMEN = (
     "amostra provino 试样 試験片 度 さ left right top bottom centre center middle mid reading "
     "links rechts mitte"
 )
+_OTHER_RESULT = (
+    "yield rp fy reh streck* dehngrenze snervamento fluencia escoamento vloeigrens 屈服 降伏 "
+    "predicted theoretical fea fem"
+)
 HINTS = {
     "mean": "mean avg average mittel* moyen* medi*",
     "of_several": "mean avg average median mittelwert mittlere moyen* media promedio",
@@ -130,9 +134,10 @@ HINTS = {
     "before_test": "0 initial original",
     "peak": "max* peak ultimate ult höchst* máx* massim* 最大 sigma_m sigma_f_m",
     "centre": "cent* mid* *mitte milieu zentrum 中心 中央",
-    "not_the_result": "yield offset proof design predicted theoretical fea fem "
-    "nominal_load rp fy reh snervamento fluencia escoamento vloeigrens 屈服 降伏 "
-    "streck* dehngrenze first ln lg log normalised normalized",
+    "not_the_result": f"{_OTHER_RESULT} offset proof design nominal_load first ln lg log "
+    "normalised normalized",
+    # Unlike 'proof' and 'design', these never name a group.
+    "other_result": f"{_OTHER_RESULT} calculated computed berechnet* calculé* calculad* calcolat*",
     "movement": "speed velocity crosshead cross_head strain displacement feed *geschwindigkeit "
     "vitesse velocida* velocità *hastighet *snelheid скорость 速度",
     "held": "held hold* life lifetime sustained creep dwell standzeit lebensdauer halte*",
@@ -153,8 +158,7 @@ HINTS = {
     "lost": "not non no nicht não niet kein* lost broke* damaged invalid* void missing slipped "
     "discard* skipped untested failed defe* verloren ausgefallen entfällt ungültig gebrochen perd* "
     "cass* rot* anulad* annul*",
-    "calculated": "calculated computed berechnet* calculé* calculad* calcolat*",
-    "normalised": "normali* normiert* corrected adjusted korrigiert* corrig* corregid*",
+    "normalised": "normali* normiert* corrected korrigiert* corrig* corregid*",
     "disc": "biaxial bfs disc disk ring piston doppelring*",
 }
 UNITS = "unit units uom unit_of_measure* einheit* unité* unidad* unità 单位 単位"

@@ -89,7 +89,7 @@ def _stands_where_numbers_begin(sheet: Sheet, header: str) -> bool:
     # A number after the ids is rather the group's mean.
     start = sheet.unique_columns.index(header) if sheet.is_numeric(header) else 0
     others = (np.array(sheet.peek(each)) for each in sheet.unique_columns[start:])
-    return any(((ids == ids[0]) == is_filled).all() for ids in others)
+    return any(len({*x[:3]}) == 3 and ((x == x[0]) == is_filled).all() for x in others)
 
 
 def _heads_runs(sheet: Sheet, header: str) -> bool:

@@ -17,7 +17,7 @@ from weaklink.reading import limits
 from weaklink.reading.cells import ERROR_TEXT, Row, marked
 from weaklink.reading.grid import Grid
 from weaklink.reading.names import BRACKETED
-from weaklink.reading.numbers import loose_values
+from weaklink.reading.numbers import is_number
 
 ALIGNED = "  "
 _CHUNK = re.compile(r"\S+(?: \S+)*")
@@ -57,6 +57,7 @@ def _add_rows(grid: Grid, text: str, number: int) -> int:
     """`number` is that of the row before the text. Returns that of its last row."""
     quoted, faulty, width = '"' in text, ERROR_TEXT.search(text), 0
     pool: dict[str, str] = {}
+    may_be_lists = not grid.rows
     try:
         for record in records(text, grid.delimiter or ""):
             number, width = number + 1, max(width, len(record))
@@ -65,8 +66,8 @@ def _add_rows(grid: Grid, text: str, number: int) -> int:
             cells = list(map(str.strip, record))
             if quoted:
                 cells = _unquoted(cells, width, grid, number)
-            if len(cells) > 3 and ": " in cells[0]:
-                cells = _parted_label(cells)
+            if len(cells) > 3 and may_be_lists:
+                cells, may_be_lists = _parted_label(cells)
             if faulty:
                 cells = list(map(marked, cells))
             # Equal cells share one string, which is most of a large table's memory.
@@ -78,12 +79,11 @@ def _add_rows(grid: Grid, text: str, number: int) -> int:
     return number
 
 
-def _parted_label(cells: list[str]) -> list[str]:
-    """In a line such as 'Dry: 586, 632, 507', the label shares its cell with the first number."""
+def _parted_label(cells: list[str]) -> tuple[list[str], bool]:
+    """Part 'Dry: 586' in a line such as 'Dry: 586, 632, 507'. False for any other line."""
     label, _, first = cells[0].rpartition(": ")
-    values = loose_values([first, *cells[1:4]])
-    is_listed = np.isfinite(values).all() and 0 < values.max() < 3 * values.min()
-    return [label, first.strip(), *cells[1:]] if is_listed else cells
+    is_listed = bool(label) and all(map(is_number, (first, *cells[1:4])))
+    return [label, first, *cells[1:]] if is_listed else cells, is_listed
 
 
 @dataclass

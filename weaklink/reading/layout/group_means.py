@@ -1,12 +1,14 @@
 """Finding the means of the groups, where they are listed below the whole table."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
 from weaklink.reading.cells import as_text
 from weaklink.reading.labels import names_statistic
 from weaklink.reading.layout.series import Series
-from weaklink.reading.layout.statistics import equals, last_digits
+from weaklink.reading.layout.statistics import Array, equals, last_digits
 from weaklink.reading.numbers import loose_values
 
 _MOST_GROUPS, _MOST_ROWS = 40, 20_000
@@ -29,18 +31,17 @@ def means_of_groups(series: Series, rows: list[int]) -> list[int]:
     cells = [grid.rows[index][series.place] for index in rows]
     values, steps = np.abs(loose_values(cells)), last_digits(cells[start:])
     for place in (at for at, kind in enumerate(scan.kinds[above[0]]) if kind == "t"):
-        labels = pd.Series([scan.text(index, place) for index in above])
-        # A group may be named on its first row alone, or by ditto marks.
-        means = (
-            pd.Series(values[:start])
-            .groupby(labels.where(labels.str.contains(r"\w")).ffill())
-            .mean()
-        )
-        if all(
-            any(
-                x in means and equals(value, step, means[x]) for x in map(as_text, grid.rows[index])
-            )
-            for index, value, step in zip(below, values[start:], steps, strict=True)
-        ):
+        means = _means_by_label(values[:start], [scan.text(index, place) for index in above])
+        named = ([means[x] for x in grid.rows[index] if x in means] for index in below)
+        found = zip(named, values[start:], steps, strict=True)
+        if all(own and equals(value, step, own[0]) for own, value, step in found):
             return below
     return []
+
+
+def _means_by_label(values: Array, labels: list[str]) -> dict[Hashable, float]:
+    """A group may be named on its first row alone, or go on with ditto marks."""
+    texts = pd.Series(labels)
+    return (
+        pd.Series(values).groupby(texts.where(texts.str.contains(r"\w")).ffill()).mean().to_dict()
+    )

@@ -123,11 +123,8 @@ class Header:
         )
         lone = (x for x in rows if self.grid.kinds[x][slice(*self.places)].strip() == "t")
         found = (self.spanning(index, (self.places[1] or self.grid.width) - 1) for index in lone)
-        cells = (
-            Heading(as_text(x), at, place)
-            for at in rows
-            for place, x in enumerate(self.grid.rows[at])
-        )
+        width = range(self.grid.width)
+        cells = (Heading(self.text(at, place), at, place) for at in rows for place in width)
         notes = (each for each in cells if is_unit_note(each.text))
         return [each for each in (*found, *notes) if each and has_unit(each.text)][:1]
 

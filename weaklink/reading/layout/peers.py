@@ -1,4 +1,4 @@
-"""Which series stand beside each other as the results of several groups, or as replicates."""
+"""Which series stand beside each other as the results of several groups."""
 
 import re
 
@@ -55,7 +55,9 @@ def under(text: str, series: list[Series]) -> list[Series]:
     if any(each.rank > 1 for each in members) and len({each.rank for each in members}) > 1:
         return []
     # Symbols such as b and h, beside fm, are those of one specimen's sizes.
-    rest = [x for x in members if not (_names_measure(x.name) and x.name.islower())]
+    rest = [
+        x for x in members if x.is_lettered or not (_names_measure(x.name) and x.name.islower())
+    ]
     members = rest if [named_role(x.name) for x in rest] in (["strength"], ["load"]) else members
     if len(members) == 1 and not in_passing and members[0].rank < 2 and has_unit(text):
         return [each for each in members if not (each.rank and each.has_own_unit)]

@@ -16,6 +16,7 @@ from weaklink.reading.labels import (
     is_aside,
     is_comment,
     label_statistics,
+    lettered,
     names_other_quantity,
     names_setting,
     names_statistic,
@@ -83,9 +84,15 @@ class Series:
     def size(self) -> float:
         return typical_size(self.values[:200])
 
+    @cached_property
+    def is_lettered(self) -> bool:
+        if not (self.header and len(self.name) == 1):
+            return False
+        return self.name in lettered(list(map(self.header.name, range(self.scan.grid.width))))
+
     @property
     def rank(self) -> int:
-        return result_rank(self.name, self.unit)
+        return result_rank("" if self.is_lettered else self.name, self.unit)
 
     def is_called(self, names: Sequence[str]) -> bool:
         return self.name in names or count_expected((self.name,), names) > 0
@@ -255,7 +262,9 @@ class Scan:
                 self.text(index - 1, at) for at, kind in enumerate(kinds[:stop]) if kind == "n"
             }
             under_name = under_name and len(names - {""}) < len(numbers)
-            in_turn = numbers[2:] and numbers == [str(at + 1) for at in range(len(numbers))]
+            # Each set of replicates may count from 1.
+            size = len(set(numbers))
+            in_turn = size > 2 and numbers == [str(at % size + 1) for at in range(len(numbers))]
             in_turn = in_turn and not counts_up(loose_values(rows[index + 1][lead + 1 :]))
             has_labels = kinds[lead] == "t" or ("t", "t") in zip(kinds, below, strict=True)
             if (in_turn and has_labels) or ((over_ids or under_name) and not has_digits):

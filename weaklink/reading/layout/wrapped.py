@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import ClassVar
 
+import numpy as np
+
 from weaklink.reading.addresses import Area, letters_of
 from weaklink.reading.cells import as_text, filled
 from weaklink.reading.grid import Grid
@@ -40,7 +42,7 @@ class Wrapped(Detector):
             blocks=[x for each in lists for x in _blocks(grid, each, unit, bool(lists[1:]))],
             results=GATHERED,
             group="group" if lists[1:] else None,
-            description="a list for each group" if lists[1:] else "",
+            description="a list for each group" if lists[1:] else "a list over several lines",
             evidence=_EVIDENCE,
         )
 
@@ -66,8 +68,11 @@ def _is_wrapped(grid: Grid, run: range) -> bool:
     values = loose_values(cell for row in rows for cell in row)
     is_level = 0 < values.max() < ALIKE * values.min()
     has_ids = counts_up(loose_values(row[0] for row in rows)) or counts_up(values)
-    has_gaps = any(map(grid.follows_gap, run[1:]))
-    return is_full and (above == "t" or is_prose) and is_level and not (has_ids or has_gaps)
+    # Rising numbers over others in no order are a header, such as one of temperatures.
+    rises = np.diff(values) >= 0
+    has_header = rises[: len(rows[0]) - 1].all() and not rises.all()
+    is_table = has_ids or has_header or any(map(grid.follows_gap, run[1:]))
+    return is_full and (above == "t" or is_prose) and is_level and not is_table
 
 
 def _blocks(grid: Grid, run: range, unit: str | None, is_group: bool) -> Iterator[Block]:

@@ -46,7 +46,7 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     own, given = block.by_place(block.names), block.by_place(block.units)
     names = dict(sorted((block.by_place(block.shared) | own).items()))
     numbers, rows = _records(grid, area, names, whole, layout)
-    if grid.delimiter and layout.evidence:
+    if grid.delimiter and layout.evidence and not layout.description.startswith("a list"):
         _check_parted(grid, area, is_first_of_several=number == 0 and len(layout.blocks) > 1)
     if grid.delimiter and all(each.area().left == 0 for each in layout.blocks):
         _check_widths(grid, block, numbers, rows)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from weaklink import units
 from weaklink.errors import require
-from weaklink.reading.cells import Cell, Measured, Quantity, as_text, cell_at, filled
+from weaklink.reading.cells import Cell, Measured, Quantity, as_text, filled
 from weaklink.reading.grid import Grid, listing, name_rows, quote
 from weaklink.reading.numbers import as_quantity, is_number, loose_values, mostly_numbers
 from weaklink.reading.table.columns import Columns, TableColumn
@@ -36,7 +36,8 @@ def with_quantities(grid: Grid) -> Grid:
 
 def _holds_results(grid: Grid, place: int) -> bool:
     """Loads that were set, and so name groups, repeat or stand in order."""
-    found = (as_quantity(cell_at(row, place), _OF_RESULTS) for row in grid.rows[:_ROWS_IN_VIEW])
+    rows = zip(grid.rows[:_ROWS_IN_VIEW], grid.kinds, strict=False)
+    found = (as_quantity(row[place], _OF_RESULTS) for row, kinds in rows if kinds[place] == "t")
     values = loose_values(filter(None, found))
     steps = np.diff(values)
     return len(set(values)) > max(len(values) / 3, 4) and steps.min() < 0 < steps.max()

@@ -196,7 +196,7 @@ def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
     sets = crossed(sets, *(each.codes for each in levelled))
     logs = np.log(specimens.strength)
     yield from _pooled_runs(records.sheet, spare, logs, sets)
-    yield from _pooled_rows(records.sheet, logs, sets)
+    yield from _pooled_rows(records.sheet, logs, _kept_apart(specimens))
     headers = (each for each in records.sheet.unique_columns if named_role(each) == "id")
     parts = [y for x in headers for y in Column(x, None, records.sheet.peek(x)).stem_parts]
     parts = [each for each in parts if each.has_levels and varies_within(sets, each.codes)]

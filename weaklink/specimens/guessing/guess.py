@@ -1,6 +1,8 @@
 """What each column of a table probably holds, from headers, units and values together."""
 
+import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
@@ -9,8 +11,8 @@ import pandas as pd
 from weaklink import units
 from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
-from weaklink.reading.labels import may_name_statistic, result_rank
-from weaklink.reading.names import squash
+from weaklink.reading.labels import lettered, may_name_statistic, result_rank
+from weaklink.reading.names import is_unit, squash
 from weaklink.reading.numbers import size_ratio
 from weaklink.specimens.guessing.candidates import (
     BY_UNIT,
@@ -78,7 +80,9 @@ _WHY_UNUSED = {
 
 def _find_results(guesses: Sequence[Guess]) -> None:
     """Several that are alike are each a group's. Where the choice is in doubt, none is chosen."""
-    ranked = [(*rank_as_result(each.column), each) for each in guesses if not each.role]
+    free, letters = [x for x in guesses if not x.role], lettered([x.header for x in guesses])
+    columns = (replace(x.column, header="") if x.header in letters else x.column for x in free)
+    ranked = [(*rank_as_result(x), each) for x, each in zip(columns, free, strict=True)]
     # Under any name, a stress that goes with the load is the lab's own strength.
     loads = [each.column for rank, role, each in ranked if rank and role == "load"]
     stresses = [each for each in ranked if each[:2] == (BY_UNIT, "strength")]
@@ -91,25 +95,11 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         return
     role = roles.pop()
     best = [each for rank, _, each in ranked if rank == top]
-    # The same results may stand in two units, or sorted for a plot. A mean is no further group.
-    best = [
-        x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
-    ]
-    best = [
-        x for x in best if not any(_averages(x.column, y.column) for y in best if y is not x)
-    ] or best
-    best = [x for x in best if not may_name_statistic(x.header) or len(x.header) < 2] or best
-    for hint in ("not_the_result", "normalised", "calculated"):
-        best = [each for each in best if not words.hints_at(each.header, hint)] or best
+    best = _without_derived(best)
     best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
-    others = [each for rank, _, each in ranked if rank < top and each.column.filled.any()]
-    if top == BY_UNIT:
-        bare = [
-            x
-            for rank, _, x in ranked
-            if rank == BY_VALUES and _shares_unit(x.column, best[0].column)
-        ]
-        best = [each for _, _, each in ranked if any(each is x for x in (*best, *bare))]
+    alike = [x for x in free if x not in best and _is_further_group(x.column, best[0].column)]
+    best = [each for each in free if each in (*best, *alike)]
+    others = [x for rank, _, x in ranked if rank < top and x.column.filled.any() and x not in alike]
     if all(each.column.is_classes for each in best):
         # Two such columns give each class's two ends, of which the lower is on the safe side.
         best = [min(best, key=lambda each: each.column.typical)]
@@ -120,7 +110,7 @@ def _find_results(guesses: Sequence[Guess]) -> None:
         return
     if len(best) > 1:
         unnamed = [each for rank, _, each in ranked if rank == BY_UNIT < top]
-        unnamed = [each for each in unnamed if not any(each is x for x in best)]
+        unnamed = [each for each in unnamed if each not in best]
         best += [each for each in unnamed if _are_alike([best[0].column, each.column])]
         reason = f"one of {len(best)} columns that are alike, so each is a group"
     elif top > BY_UNIT:
@@ -141,13 +131,20 @@ def _is_named_alike(column: Column, results: Column) -> bool:
     return is_named and are_groups and column.is_numeric and _are_alike([column, results])
 
 
-def _shares_unit(column: Column, results: Column) -> bool:
-    """Whether both may be groups, whose unit was typed over one of them alone."""
-    is_group = not (words.named_role(results.header) or may_name_statistic(results.header))
-    is_alike = (
-        column.is_whole == results.is_whole and size_ratio(column.typical, results.typical) < 2
-    )
-    return is_group and is_alike and not (column.unit or column.is_classes)
+def _without_derived(best: list[Guess]) -> list[Guess]:
+    """The same results may stand in two units, sorted, averaged or corrected."""
+    best = [
+        x for at, x in enumerate(best) if not any(_repeats(x.column, y.column) for y in best[:at])
+    ]
+
+    def is_derived(column: Column) -> bool:
+        is_mean = may_name_statistic(column.header) and len(column.header) > 1
+        return is_mean or any(_averages(column, x.column) for x in best if x.column is not column)
+
+    best = [each for each in best if not is_derived(each.column)] or best
+    for hint in ("other_result", "normalised"):
+        best = [each for each in best if not words.hints_at(each.header, hint)] or best
+    return best
 
 
 def _averages(column: Column, other: Column) -> bool:
@@ -155,7 +152,27 @@ def _averages(column: Column, other: Column) -> bool:
     given = pd.Series(column.numbers).ffill()
     runs = (given != given.shift()).cumsum()
     means = pd.Series(other.numbers).groupby(runs).transform("mean")
-    return runs.max() <= len(runs) / 3 and bool(np.allclose(given, means, rtol=0.01))
+    return runs.max() <= len(runs) / 3 and bool(np.allclose(given, means, rtol=0.003))
+
+
+def _is_further_group(column: Column, results: Column) -> bool:
+    """Whether both have names that say nothing, such as 'P' or 'T1', and numbers that are alike."""
+    if not all(_may_be_code(each) and len(each.values) > 3 for each in (column, results)):
+        return False
+    # The unit of all the groups may be typed over one of them alone.
+    if column.unit not in (None, results.unit) or column.is_whole != results.is_whole:
+        return False
+    scatters = [float(np.nanstd(each.logs)) + 1e-9 for each in (column, results)]
+    is_alike = size_ratio(column.typical, results.typical) < 2 and size_ratio(*scatters) < 4
+    return is_alike and not (column.is_classes or column.counts_up or _goes_with(column, results))
+
+
+def _may_be_code(column: Column) -> bool:
+    name = words.name_in(column.header)
+    if re.fullmatch(r"[A-Za-z]\d*", name):
+        return True
+    is_told = words.named_role(name) or words.hints_at(name, "other_result")
+    return not (is_told or is_unit(name) or may_name_statistic(name))
 
 
 def _goes_with(stress: Column, load: Column) -> bool:

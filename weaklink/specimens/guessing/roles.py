@@ -61,7 +61,7 @@ LEAST_IN_GROUP = 5
 ONE_RATE = 3
 
 
-@dataclass
+@dataclass(eq=False)
 class Guess:
     """role: one of `ROLES`. differs: whether the strengths clearly differ with the column."""
 

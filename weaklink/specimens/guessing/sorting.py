@@ -153,13 +153,12 @@ class Sorter:
     def _is_first(self, guess: Guess) -> bool:
         """Whether it stands before the results."""
         before = takewhile(lambda each: each.role not in ("strength", "load"), self.guesses)
-        return any(each is guess for each in before)
+        return guess in before
 
     def _is_planned(self, guess: Guess) -> bool:
         """Whether it is typed as a factor of the plan is: first, and one value after another."""
-        is_named = re.search(r"[^\W\d_]{3}", guess.header) and not words.hints_at(
-            guess.header, "turn"
-        )
+        is_word = re.search(r"[^\W\d_]{3}", guess.header)
+        is_named = is_word and not words.hints_at(guess.header, "turn")
         is_first = self._is_first(guess) and self._with("strength", "load")
         return bool(is_named and is_first and _stands_in_runs(guess.column))
 
@@ -167,10 +166,8 @@ class Sorter:
         lots = (each.column.codes for each in self._with("batch", "panel"))
         known = crossed(self.sets, *lots)
         ids = (crossed(known, each.column.codes) for each in self._with("id"))
-        return any(
-            np.median(np.bincount(each)) > 1 == np.bincount(crossed(each, column.codes)).max()
-            for each in ids
-        )
+        repeated = (each for each in ids if np.median(np.bincount(each)) > 1)
+        return any(np.bincount(crossed(each, column.codes)).max() == 1 for each in repeated)
 
     def _may_be_condition(self, column: Column) -> bool:
         if not column.has_levels or column.is_rounded_measurement:

@@ -1,23 +1,21 @@
 """Guessing the roles of a table's columns, given what the user has said of them."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import vocabulary as words
-from weaklink.reading.labels import NAMES_A_STRESS, names_other_quantity, result_rank
-from weaklink.reading.names import unit_in
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import numbered_families
 from weaklink.specimens.guessing.candidates import rank_as_result
-from weaklink.specimens.guessing.column import LEAST_IN_LEVEL, Column, varies_within
+from weaklink.specimens.guessing.column import Column, varies_within
 from weaklink.specimens.guessing.guess import guess_roles
 from weaklink.specimens.guessing.roles import RIG_KEYS, ROLES, Guess
 from weaklink.specimens.intervals import other_end
 from weaklink.specimens.records import read_records
 from weaklink.specimens.selection import matching
+from weaklink.tasks.check.quantities import keys_of_one_quantity
 from weaklink.tasks.check.stated import Keys, stated_roles
 from weaklink.tasks.check.survey import Survey
 
@@ -27,7 +25,7 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
     for role in roles.values():
         remedy = f"{suggest(role, ROLES)} The roles are: {', '.join(ROLES)}."
         require(role in ROLES, f"There is no role '{role}'.{remedy}", key="check.roles")
-    stated = stated if roles else stated | _one_quantity(sheet, stated)
+    stated = stated | keys_of_one_quantity(sheet, stated, roles.values())
     known = stated_roles(stated, sheet)
     known |= {sheet.header(name, "Correct check.roles."): role for name, role in roles.items()}
     if made_up := sheet.group_column:
@@ -65,39 +63,6 @@ def surveyed(sheet: Sheet, stated: Keys, roles: Mapping[str, str]) -> Survey:
         elif known.get(each.header) == "by_zone":
             each.reason = "it has a value for each zone, and needs no key"
     return Survey(sheet, guesses, stated, row_zone, rows.indices)
-
-
-def _one_quantity(sheet: Sheet, stated: Keys) -> Keys:
-    """The keys that choose the strengths, where each row names its own quantity and one value."""
-    numeric = [each for each in sheet.unique_columns if sheet.is_numeric(each)]
-    if "data.where" in stated or any(result_rank(x, sheet.unit(x)) > 1 for x in numeric):
-        return {}
-    for at, header in enumerate(sheet.unique_columns):
-        values = next((x for x in sheet.unique_columns[at + 1 :] if x in numeric), None)
-        counts = Counter(() if header in numeric else sheet.peek(header))
-        names = [name for name, count in counts.items() if count >= LEAST_IN_LEVEL]
-        ranks = {name: result_rank(name, unit_in(name)) for name in names}
-        best = max(ranks.values(), default=0)
-        chosen = [name for name in names if ranks[name] == best]
-        others = (name for name in names if name not in chosen)
-        if (
-            values
-            and best > 1
-            and any(ranks[x] or names_other_quantity(x, unit_in(x)) for x in others)
-        ):
-            keys: Keys = {"data.where": {header: chosen if chosen[1:] else chosen[0]}}
-            rows = _selected(sheet, keys)
-            said = {
-                x
-                for each in filter(words.names_units, sheet.unique_columns)
-                for x in rows.peek(each)
-            }
-            said = said or {unit_in(name) or "" for name in chosen}
-            if len(said) == 1 and (unit := said.pop()) and "data.units" not in stated:
-                keys["data.units"] = {values: unit}
-            role = "data.load" if best < NAMES_A_STRESS else "data.strength"
-            return keys if {"data.load", "data.strength"} & {*stated} else keys | {role: values}
-    return {}
 
 
 def _two_ends(sheet: Sheet) -> dict[str, str]:
