@@ -14,6 +14,9 @@ from check.sheets import LIKE_A, NUMBERS, TITLE, A, B, C, groups, table, unsafe
         ("Dry (n=6)", "Wet (n=6)", "Aged (n=6)"),
         ("Neat", "5 wt% GF", "10 wt% GF"),
         ("LU", "EM", "SE"),
+        ("Intact", "Veneer", "None"),
+        ("Clear", "Sapwood", "Knots"),
+        ("Total etch", "Primer", "Laser"),
     ],
 )
 def test_every_column_under_the_title_is_a_group(read, names):

@@ -228,3 +228,19 @@ def test_sizes_that_are_as_large_as_the_loads_are_no_groups(check_rows):
     widths, depths = [45.1, 44.8, 45.3, 44.9, 45.0, 45.2], [70.2, 69.8, 70.1, 70.4, 69.9, 70.0]
     keys = check_rows(table("bhF", widths, depths, A)).proposals[0].keys["data"]
     assert (keys["load"], keys["dimensions"]) == ("F", {"width": "b", "depth": "h"})
+
+
+@pytest.mark.parametrize("name", ["Heat strengthened", "Load cycled", "Low density", "SE"])
+def test_one_telling_name_among_plain_ones_is_a_group_too(read, name):
+    assert groups(read(table(("Annealed", name, "Tempered"), A, B, C))) == sorted([A, B, C])
+
+
+def test_the_mean_of_each_row_is_no_further_group(read):
+    means = np.mean([A, B, C], axis=0).round(2)
+    found = read(table(("Annealed", "Etched", "Tempered", "MW"), A, B, C, means))
+    assert groups(found) == sorted([A, B, C])
+
+
+def test_intact_beside_broken_still_marks_survivors(read):
+    rows = [*(["broken", x] for x in A), *(["intact", 60] for _ in range(5))]
+    assert read([["Condition", "Strength (MPa)"], *rows]).censored.sum() == 5

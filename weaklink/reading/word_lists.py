@@ -50,8 +50,8 @@ ROLES = {
     "side": "side side_length edge_length kantenlänge",
     "length": "length *länge longueur longitud largo comprimento lunghezza lengte längd długość "
     "длина 长度 長さ",
-    "strength": "strength* tenacity mor uts ucs ilss bfs modulus_of_rupture *festigkeit résistance "
-    "resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet *fasthet "
+    "strength": "strength strengths tenacity mor uts ucs ilss bfs modulus_of_rupture *festigkeit "
+    "résistance resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet *fasthet "
     "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
     "property": "modulus moe *modul module módulo stiffness density *dichte densité "
     "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",

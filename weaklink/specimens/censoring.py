@@ -135,6 +135,9 @@ def _refuse_unread_survivors(records: Records, covariates: Sequence[str]) -> Non
             suspect = coded == 1
         elif not sheet.is_numeric(column) and named_roles(column)[:1] != ("id",):
             suspect = _said_to_survive(sheet, column)
+            # Intact teeth or boards are the control group, unless others are said to be broken.
+            if column in records.sorting and not any(map(says_broke, set(sheet.peek(column)))):
+                suspect &= np.char.lower(sheet.peek(column)) != "intact"
         else:
             continue
         sheet.refuse(

@@ -10,11 +10,12 @@ from weaklink.reading.labels import (
     has_unit,
     may_name_statistic,
     names_statistic,
+    only_mentions_statistic,
     result_rank,
 )
 from weaklink.reading.layout.headers import Heading
 from weaklink.reading.layout.series import Series
-from weaklink.reading.layout.statistics import are_statistics, last_digits
+from weaklink.reading.layout.statistics import are_statistics, last_digits, scatter_alike
 from weaklink.reading.names import bare_name, unit_in
 from weaklink.reading.numbers import loose_values, size_ratio
 from weaklink.reading.vocabulary import DIMENSIONS, is_symbol, named_role, says_more
@@ -51,6 +52,9 @@ def under(text: str, series: list[Series]) -> list[Series]:
     # Under a name of results, some columns must hold them.
     company = groups or (mentions if all(x in mentions or x.counts_up for x in below) else [])
     in_passing = [each for each in mentions if _is_like_groups(each, company)]
+    # Among several groups, the numbers say more than a name does.
+    odd = (x for x in below if x not in plain and x.unit in (None, unit_in(text)))
+    in_passing += [x for x in odd if x not in in_passing and _scatters_like(x, groups)]
     members = [each for each in below if each.may_be_results and each not in in_passing]
     if any(each.rank > 1 for each in members) and len({each.rank for each in members}) > 1:
         return []
@@ -78,6 +82,12 @@ def _is_like_groups(series: Series, groups: list[Series]) -> bool:
     # 'Flexural strength' has another word too, so it needs more company.
     needed = 2 if named_role(series.name) in ("strength", "stress") else 1
     return sum(size_ratio(series.size, each.size) < 2 for each in others) >= needed
+
+
+def _scatters_like(series: Series, groups: list[Series]) -> bool:
+    beside = [each for each in groups if each.head == series.head]
+    is_alike = sum(scatter_alike(series.values, each.values) for each in beside) > 1
+    return is_alike and _is_one_more_of(series, beside)
 
 
 def _of_one_kind(below: list[Series], offered: list[Series]) -> list[Series]:
@@ -135,7 +145,8 @@ def is_row_statistic(series: Series) -> bool:
         return True
     # Letters such as M, X and SE also name groups.
     follows_statistic = any(names_statistic(each.name) for each in left)
-    if not (names_statistic(series.name) or follows_statistic) and _is_one_more_of(series, before):
+    is_word = names_statistic(series.name) and not only_mentions_statistic(series.name)
+    if not (is_word or follows_statistic) and _is_one_more_of(series, before):
         return False
     is_count = series.name == "N" and {*series.values[:50]} <= {*range(len(series.table))}
     is_symbol = len(series.name) > 1 or series.name in "ns" or is_count
@@ -145,8 +156,10 @@ def is_row_statistic(series: Series) -> bool:
 def _is_one_more_of(series: Series, before: list[Series]) -> bool:
     """Whether its numbers are of their size, and not their statistics."""
     before = [each for each in before if each.is_like(before[0], ALIKE)]
-    if not any(series.is_like(each, 2) for each in before):
+    if not any(size_ratio(series.size, each.size) < 2 for each in before):
         return False
-    rows = [series.scan.grid.rows[index][: series.place + 1] for index in series.rows[:5]]
+    rows = [series.scan.grid.rows[index] for index in series.rows[:5]]
     pools = [loose_values(cell_at(row, each.place) for each in before) for row in rows]
-    return not are_statistics(series.values[:5], last_digits([row[-1] for row in rows]), pools)
+    return not are_statistics(
+        series.values[:5], last_digits([x[series.place] for x in rows]), pools
+    )

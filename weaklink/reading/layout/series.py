@@ -173,6 +173,7 @@ class Scan:
         self.told = grid.numbers.index(grid.header_row) if grid.header_row else None
         self.kinds = list(grid.kinds)
         self._mask_prose()
+        self._unmask_names()
         self.column_numbers = list(self._column_numbers())
         for index, run in self.column_numbers:
             kinds = self.kinds[index]
@@ -207,6 +208,17 @@ class Scan:
                 self.kinds[index] = ("t" * len(names) * bool(is_header)).ljust(grid.width)
             elif width and len(row) != width and self.kinds[index].count("n") <= len(row) / 2:
                 self.kinds[index] = " " * grid.width
+
+    def _unmask_names(self) -> None:
+        """Among a header's words, 'None' is a group's name and no missing value."""
+        for index, kinds in enumerate(self.kinds[:2000]):
+            if "-" in kinds and "n" not in kinds and kinds.count("t") > 1:
+                words = (self.text(index, at).casefold() for at in range(len(kinds)))
+                named = (
+                    "t" if x in ("none", "unknown") else y
+                    for x, y in zip(words, kinds, strict=True)
+                )
+                self.kinds[index] = "".join(named)
 
     def _column_numbers(self) -> Iterator[tuple[int, range]]:
         """Where a form numbers its columns from 1, below their names: the row and the places."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from weaklink.reading.cells import Cell, as_text
+from weaklink.reading.numbers import size_ratio, typical_size
 
 Array = NDArray[np.float64]
 
@@ -66,6 +67,15 @@ def is_copy(values: Array, theirs: Array) -> bool:
         return False
     runs = (others[at : at + len(ours)] for at, value in enumerate(others) if value == ours[0])
     return len(ours) >= 0.6 * len(others) or ours in runs
+
+
+def scatter_alike(values: Array, theirs: Array) -> bool:
+    """Whether both are of one size and scatter, as groups are. Dimensions scatter far less."""
+    sizes = [np.abs(each[np.isfinite(each) & (each != 0)][:200]) for each in (values, theirs)]
+    if min(map(len, sizes)) < 4:
+        return False
+    scatters = [float(np.log(each).std()) + 1e-9 for each in sizes]
+    return size_ratio(*map(typical_size, sizes)) < 2 and size_ratio(*scatters) < 5
 
 
 def is_plotting_position(values: Array) -> bool:

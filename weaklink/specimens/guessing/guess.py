@@ -12,8 +12,8 @@ from weaklink import units
 from weaklink.reading import vocabulary as words
 from weaklink.reading.grid import quote
 from weaklink.reading.labels import lettered, may_name_statistic, result_rank
+from weaklink.reading.layout.statistics import are_statistics, last_digits, scatter_alike
 from weaklink.reading.names import is_unit, squash
-from weaklink.reading.numbers import size_ratio
 from weaklink.specimens.guessing.candidates import (
     BY_UNIT,
     BY_VALUES,
@@ -97,7 +97,7 @@ def _find_results(guesses: Sequence[Guess]) -> None:
     best = [each for rank, _, each in ranked if rank == top]
     best = _without_derived(best)
     best += [x for rank, _, x in ranked if rank < top and _is_named_alike(x.column, best[0].column)]
-    alike = [x for x in free if x not in best and _is_further_group(x.column, best[0].column)]
+    alike = _further_groups([each for each in free if each not in best], best)
     best = [each for each in free if each in (*best, *alike)]
     others = [x for rank, _, x in ranked if rank < top and x.column.filled.any() and x not in alike]
     if all(each.column.is_classes for each in best):
@@ -155,16 +155,34 @@ def _averages(column: Column, other: Column) -> bool:
     return runs.max() <= len(runs) / 3 and bool(np.allclose(given, means, rtol=0.003))
 
 
-def _is_further_group(column: Column, results: Column) -> bool:
-    """Whether both have names that say nothing, such as 'P' or 'T1', and numbers that are alike."""
-    if not all(_may_be_code(each) and len(each.values) > 3 for each in (column, results)):
-        return False
+def _further_groups(others: list[Guess], best: list[Guess]) -> list[Guess]:
+    """Those with numbers like the results', whose names say nothing or are outnumbered by such."""
+    results = best[0].column
+    alike = [each for each in others if _looks_like(each.column, results)]
+    plain = [each for each in (*best, *alike) if _may_be_code(each.column)]
+    if len(plain) < 2 or not (best[0] in plain or words.says_more(results.header) or plain[2:]):
+        return []
+    rows = np.transpose([each.column.numbers for each in plain])
+
+    def is_statistic(column: Column) -> bool:
+        first = np.flatnonzero(np.isfinite(column.numbers))[:5]
+        steps = last_digits([column.texts[at] for at in first])
+        return are_statistics(column.numbers[first], steps, [*rows[first], *rows.T])
+
+    return [each for each in alike if each in plain or not is_statistic(each.column)]
+
+
+def _looks_like(column: Column, results: Column) -> bool:
     # The unit of all the groups may be typed over one of them alone.
-    if column.unit not in (None, results.unit) or column.is_whole != results.is_whole:
+    if (
+        not column.is_numeric
+        or column.unit not in (None, results.unit)
+        or column.is_whole != results.is_whole
+    ):
         return False
-    scatters = [float(np.nanstd(each.logs)) + 1e-9 for each in (column, results)]
-    is_alike = size_ratio(column.typical, results.typical) < 2 and size_ratio(*scatters) < 4
-    return is_alike and not (column.is_classes or column.counts_up or _goes_with(column, results))
+    is_derived = _goes_with(column, results) or _repeats(column, results)
+    is_other = column.is_classes or column.counts_up or is_unit(column.header) or is_derived
+    return scatter_alike(column.values, results.values) and not is_other
 
 
 def _may_be_code(column: Column) -> bool:
