@@ -74,6 +74,17 @@ def test_a_layout_serves_a_file_with_other_rows_and_other_groups(read, saved, fo
         assert (by_group(found), codes(found)) == (groups, [])
 
 
+def test_a_rows_mean_never_takes_the_place_of_a_replicate(read, saved):
+    def with_means(count):
+        named = (("dry", DRY[:count]), ("wet", WET[:count]))
+        header = ("Group", *(f"S{at + 1}" for at in range(count)), "Mean")
+        return lines(("Strength (MPa)",), header, *((x, *y, np.mean(y).round(2)) for x, y in named))
+
+    with pytest.raises(InputError) as caught:
+        read(with_means(5), layout=saved(read(with_means(6))))
+    assert caught.value.key == "data.layout"
+
+
 def test_a_file_of_another_form_is_refused(read, saved):
     text = stacked({"dry": DRY, "wet": WET})
     with pytest.raises(InputError) as caught:

@@ -17,6 +17,7 @@ from weaklink.errors import InputError, require, suggest
 from weaklink.reading import numbers as numeric
 from weaklink.reading.cells import UNSAVED, Unreadable, as_text
 from weaklink.reading.grid import listing, quote
+from weaklink.reading.layout.layout import ROWS_OF_GROUPS
 from weaklink.reading.names import bare_name, split_unit, squash, yes_or_no
 from weaklink.reading.record import Reading
 from weaklink.reading.table.columns import TableColumn
@@ -152,7 +153,7 @@ class Sheet:
 
     @property
     def _has_rows_of_groups(self) -> bool:
-        return bool(self.layout.startswith("a row") and self.reading.part)
+        return bool(self.layout.startswith(ROWS_OF_GROUPS) and self.reading.part)
 
     @property
     def _lines(self) -> NDArray[np.int64]:

@@ -51,8 +51,9 @@ ROLES = {
     "length": "length *länge longueur longitud largo comprimento lunghezza lengte längd długość "
     "длина 长度 長さ",
     "strength": "strength strengths tenacity mor uts ucs ilss bfs modulus_of_rupture *festigkeit "
-    "résistance resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet *fasthet "
-    "*styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* 强度 強度 強さ 강도",
+    "résistance resistencia resistenza module_de_rupture módulo_de_r* *sterkte *hållfasthet "
+    "*fasthet *styrke *lujuus wytrzymałość pevnost dayanım* mukavemet* прочност* "
+    "强度 強度 強さ 강도",
     "property": "modulus moe *modul module módulo stiffness density *dichte densité "
     "masse_volumique densidad* hardness roughness porosity knot* 模量 弾性率 密度",
     "measurement": "*strain elongation extension displacement deflection *dehnung *weg travel "

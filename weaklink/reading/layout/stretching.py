@@ -8,7 +8,7 @@ from weaklink.reading.addresses import OPEN, Area
 from weaklink.reading.cells import as_text
 from weaklink.reading.grid import Grid, quote
 from weaklink.reading.labels import has_unit
-from weaklink.reading.layout.layout import Block, Layout, LeftOut
+from weaklink.reading.layout.layout import ROWS_OF_GROUPS, Block, Layout, LeftOut
 from weaklink.reading.layout.specimen_rows import STATISTICS
 from weaklink.reading.names import without_brackets
 
@@ -24,6 +24,12 @@ def with_landmarks(grid: Grid, layout: Layout) -> Layout:
         top = max((x.bottom + 1 for x in others if x.bottom < area.top), default=1)
         bottom = min((x.top - 1 for x in others if x.top > area.bottom), default=OPEN)
         header = dict(_header_cells(sheet, block, top))
+        if layout.description == ROWS_OF_GROUPS and not block.is_across and top == 1:
+            # With fewer replicates, a row's mean would stand in this column.
+            above = (
+                Area.cell(sheet.numbers[x], area.left) for x in sheet.span(1, area.top - 1)[-1:]
+            )
+            header |= {str(each): text for each in above if (text := sheet.text(each))}
         until, tail = _what_follows(sheet, block, bottom)
         blocks.append(replace(block, header=header, until=until, tail=tail))
     return replace(layout, blocks=blocks)

@@ -18,7 +18,7 @@ from weaklink.reading.layout.columns import Companions, companions
 from weaklink.reading.layout.detector import Detector
 from weaklink.reading.layout.group_labels import Piece, group_labels
 from weaklink.reading.layout.headers import Header
-from weaklink.reading.layout.layout import Block, Layout, LeftOut
+from weaklink.reading.layout.layout import COLUMNS_OF_GROUPS, ROWS_OF_GROUPS, Block, Layout, LeftOut
 from weaklink.reading.layout.peers import is_row_statistic
 from weaklink.reading.layout.replicates import family, group_place, spare_places
 from weaklink.reading.layout.results import BARE, HEADED, NAMED, Results, find_results
@@ -67,7 +67,7 @@ class Across(Detector):
         if (found := find_results(scan)) and self._is_likely(scan, found):
             layout = _Builder(scan, found, across=True).layout()
             if layout.evidence > found.evidence + 0.35:
-                how = "a row for each group" if found.series[1:] else "a column for each specimen"
+                how = ROWS_OF_GROUPS if found.series[1:] else "a column for each specimen"
                 yield replace(layout, evidence=layout.evidence - _HANDICAP, description=how)
 
     @staticmethod
@@ -300,10 +300,10 @@ class _Builder:
     def _description(self, pieces: list[Piece]) -> str:
         def phrases() -> Iterator[str]:
             if self._results.replicates:
-                yield "a row for each group"
+                yield ROWS_OF_GROUPS
             elif len({x.series.head for x in pieces}) < len(self._columns):
                 is_whole = len(self._columns[pieces[0].series].own) > 1
-                yield "tables side by side" if is_whole else "a column for each group"
+                yield "tables side by side" if is_whole else COLUMNS_OF_GROUPS
             if len({each.series.head for each in pieces}) > 1:
                 yield "tables below each other"
             if any(each.title is not None for each in pieces):

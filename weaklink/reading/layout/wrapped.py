@@ -13,7 +13,7 @@ from weaklink.reading.cells import as_text, filled
 from weaklink.reading.grid import Grid
 from weaklink.reading.labels import has_unit
 from weaklink.reading.layout.detector import Detector
-from weaklink.reading.layout.layout import Block, Layout
+from weaklink.reading.layout.layout import LIST, Block, Layout
 from weaklink.reading.layout.peers import ALIKE
 from weaklink.reading.layout.results import GATHERED
 from weaklink.reading.layout.series import counts_up
@@ -42,7 +42,7 @@ class Wrapped(Detector):
             blocks=[x for each in lists for x in _blocks(grid, each, unit, bool(lists[1:]))],
             results=GATHERED,
             group="group" if lists[1:] else None,
-            description="a list for each group" if lists[1:] else "a list over several lines",
+            description=f"{LIST} for each group" if lists[1:] else f"{LIST} over several lines",
             evidence=_EVIDENCE,
         )
 

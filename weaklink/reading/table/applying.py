@@ -13,7 +13,7 @@ from weaklink.reading.addresses import Area, letters_of
 from weaklink.reading.cells import Row, Unreadable, as_text, filled
 from weaklink.reading.grid import Grid, listing, quote
 from weaklink.reading.labels import is_aside, without_unit
-from weaklink.reading.layout.layout import Block, Layout
+from weaklink.reading.layout.layout import LIST, Block, Layout
 from weaklink.reading.names import unit_in
 from weaklink.reading.numbers import is_missing, is_value, mostly_numbers
 from weaklink.reading.table.columns import Columns, TableColumn, joined
@@ -46,7 +46,7 @@ def _table(whole: Grid, layout: Layout, number: int) -> Columns:
     own, given = block.by_place(block.names), block.by_place(block.units)
     names = dict(sorted((block.by_place(block.shared) | own).items()))
     numbers, rows = _records(grid, area, names, whole, layout)
-    if grid.delimiter and layout.evidence and not layout.description.startswith("a list"):
+    if grid.delimiter and layout.evidence and not layout.description.startswith(LIST):
         _check_parted(grid, area, is_first_of_several=number == 0 and len(layout.blocks) > 1)
     if grid.delimiter and all(each.area().left == 0 for each in layout.blocks):
         _check_widths(grid, block, numbers, rows)

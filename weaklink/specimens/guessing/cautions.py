@@ -14,6 +14,7 @@ from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading, numeric_keys
 from weaklink.reading.cells import filled
 from weaklink.reading.grid import counted, listing, quote
+from weaklink.reading.layout.layout import COLUMNS_OF_GROUPS
 from weaklink.reading.layout.summaries import Flags
 from weaklink.reading.sheet import Sheet
 from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
@@ -252,7 +253,7 @@ def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) ->
 
 def _pooled_rows(sheet: Sheet, logs: Array, sets: Codes) -> Iterator[Caution]:
     """Columns were taken for the groups, but it is the rows in which the strengths differ."""
-    if not sheet.layout.startswith("a column for each group") or not sheet.reading.part:
+    if not sheet.layout.startswith(COLUMNS_OF_GROUPS) or not sheet.reading.part:
         return
     rows, whole = crossed(sheet.rows), np.zeros(len(logs), np.int64)
     steps = np.diff(logs)[np.diff(sets) == 0]
