@@ -80,3 +80,15 @@ def test_a_strength_goes_before_its_load_in_such_a_table(read):
 def test_conditions_that_are_named_like_quantities_stay_groups(read):
     rows = [[name, x] for name, own in (("High strength", A), ("Low density", B)) for x in own]
     assert groups(read([["Mix", "Strength (MPa)"], *rows])) == sorted([A, B])
+
+
+def test_quantities_whose_units_are_of_one_kind_are_converted_once(read):
+    pairs = zip(B, A, strict=True)
+    rows = [x for e, f in pairs for x in (["Modulus", e, "GPa"], ["Tensile strength", f, "MPa"])]
+    found = read([["Property", "Value", "Unit"], *rows])
+    assert (found.strength.tolist(), found.unit) == (pytest.approx([x / 1000 for x in A]), "GPa")
+
+
+def test_an_unknown_unit_among_known_ones_is_named(read):
+    found = read([["Strength", "Unit"], *((x, "MPa") for x in A), (7.1, "kis")])
+    assert unsafe(found) == ["assumed_unit"]

@@ -17,7 +17,7 @@ from weaklink.reading.layout.headers import Heading
 from weaklink.reading.layout.series import Series
 from weaklink.reading.layout.statistics import are_statistics, last_digits, scatter_alike
 from weaklink.reading.names import bare_name, unit_in
-from weaklink.reading.numbers import loose_values, size_ratio
+from weaklink.reading.numbers import kind_of, loose_values, size_ratio
 from weaklink.reading.vocabulary import DIMENSIONS, is_symbol, named_role, says_more
 
 # The results of different groups lie within this factor of each other.
@@ -30,8 +30,10 @@ def headings(series: Series) -> list[Heading]:
         return []
     ids = {x.place for x in series.table if x.counts_up}
     ids |= {at for at, x in enumerate(series.scan.columns[:3]) if not x[header.end :].strip()}
-    first = series.scan.grid.rows[series.rows[0]][: series.place]
-    ids |= {at for at, cell in enumerate(first[:3]) if as_text(cell)[:1].isalpha()}
+    first = series.scan.grid.rows[min(each.rows[0] for each in series.table)][: series.place]
+    # A cell such as '25.1 (AF)' is a result with a remark.
+    words = (at for at, cell in enumerate(first[:3]) if kind_of(cell) == "t")
+    ids |= {at for at in words if not re.match(r"[\d.,]+ ?[(*]|\d+[.,]\d", as_text(first[at]))}
     corners = (header.own(place) for place in range(min(series.place, 3)) if place in ids)
     found = [*header.over(series.place), *filter(None, corners), *header.title]
     # What follows the unit, as in 'Strength (MPa) after 7 days', tells one table from the next.

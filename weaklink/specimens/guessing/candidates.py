@@ -10,7 +10,6 @@ from weaklink.reading.labels import NAMES_OF_SETS
 from weaklink.reading.layout.statistics import is_plotting_position
 from weaklink.reading.names import bare_name, squash, yes_or_no
 from weaklink.reading.numbers import is_missing
-from weaklink.reading.table.notation import are_of_one_kind
 from weaklink.registry.discovery import registry
 from weaklink.specimens.guessing.column import Column
 
@@ -69,7 +68,7 @@ def guess_role_from_column(column: Column, from_loads: bool) -> tuple[str, str] 
         return "unused", "it is empty"
     if squash(column.header) == "synthetic":
         return "unused", "it only labels the results as made up"
-    if words.names_units(column.header) and are_of_one_kind(column.levels):
+    if words.names_units(column.header) and any(map(units.parse, column.levels[:10])):
         return "unused", "it gives the unit of the numbers beside it"
     if column.is_date:
         return "date", "its cells are dates"

@@ -17,7 +17,15 @@ from weaklink.reading.grid import counted, listing, quote
 from weaklink.reading.layout.layout import COLUMNS_OF_GROUPS
 from weaklink.reading.layout.summaries import Flags
 from weaklink.reading.sheet import Sheet
-from weaklink.reading.vocabulary import as_diameter, hints_at, is_symbol, named_role, named_roles
+from weaklink.reading.table.notation import are_of_one_kind
+from weaklink.reading.vocabulary import (
+    as_diameter,
+    hints_at,
+    is_symbol,
+    named_role,
+    named_roles,
+    names_units,
+)
 from weaklink.specimens.guessing.column import (
     Array,
     Codes,
@@ -107,6 +115,13 @@ def unused_column_cautions(
                 "every test was counted.",
                 "To leave them out, use data.exclude or data.where. task=check gives the command.",
             )
+        elif names_units(each.header) and _has_unread_units(each.column):
+            yield Caution.unsafe(
+                "assumed_unit",
+                f"Column {quote(each.header)} has {listing(map(quote, each.column.levels))}, but "
+                "nothing was converted.",
+                "Give every row a known unit of one kind, or choose the rows with data.where.",
+            )
         elif key := _unread_key(each, specimens, loading, from_loads):
             yield Caution.unsafe(
                 "unused_dimension",
@@ -150,6 +165,11 @@ def is_normalised(header: str, unit: str | None) -> bool:
         and units.kind_of(unit) in (None, "stress")
         and (bool(unit) or "strength" in named_roles(header))
     )
+
+
+def _has_unread_units(column: Column) -> bool:
+    is_mixed = len(column.levels) > 1 and not are_of_one_kind(column.levels)
+    return is_mixed and any(map(units.parse, column.levels))
 
 
 def _unread_key(guess: Guess, specimens: Specimens, loading: Loading, from_loads: bool) -> str:

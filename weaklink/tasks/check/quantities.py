@@ -20,12 +20,14 @@ def keys_of_one_quantity(sheet: Sheet, stated: Keys, roles: Iterable[str]) -> Ke
     if any(result_rank(each, sheet.unit(each)) > 1 for each in numeric):
         return {}
     for at, header in enumerate(headers):
-        values = next((each for each in headers[at + 1 :] if each in numeric), None)
+        values = next((x for x in (*headers[at:], *headers[:at][::-1]) if x in numeric), None)
         is_free = header not in (*numeric, *map(sheet.find, where))
         if not (values and is_free and (chosen := _names_of_results(sheet.peek(header)))):
             continue
         keys: Keys = {"data.where": {**where, header: chosen if chosen[1:] else chosen[0]}}
-        if "data.units" not in stated and (unit := _unit(sheet, header, chosen)):
+        # Units of one kind were converted already.
+        is_bare = "data.units" not in stated and not sheet.unit(values)
+        if is_bare and (unit := _unit(sheet, header, chosen)):
             keys["data.units"] = {values: unit}
         if {"data.strength", "data.load"}.isdisjoint((*stated, *(f"data.{x}" for x in roles))):
             keys["data.load" if _rank(chosen[0]) < NAMES_A_STRESS else "data.strength"] = values
