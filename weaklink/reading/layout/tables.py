@@ -44,7 +44,8 @@ class Down(Detector):
         scan = Scan(grid, (*results, *grid.expected), results)
         if found := find_results(scan):
             # A lone row of bare numbers is a list, and not one specimen.
-            found.evidence -= 0.5 * (len(found.series[0].rows) == 1 and not found.series[0].rank)
+            is_lone = max(len(each.rows) for each in found.series) == 1
+            found.evidence -= 0.5 * (is_lone and not found.series[0].rank)
             yield _Builder(scan, found).layout()
         elif not scan.series:
             yield plain_layout(grid)
