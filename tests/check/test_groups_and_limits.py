@@ -157,3 +157,16 @@ def test_a_specimen_may_equal_the_variance_of_the_small_group_above(read):
         rows += [["Average", round(np.mean(values))], ["Median", round(np.median(values))]]
         rows += [["SD", round(np.std(values, ddof=1))], ["Max", max(values)], ["n", 4]]
     assert groups(read(rows)) == sorted(named.values())
+
+
+def test_a_row_of_limits_below_the_units_names_no_groups(read):
+    head = [["No", "Rm", "Rp0,2"], ["", "MPa", "MPa"], ["Required", "≥ 40", "≥ 30"]]
+    assert groups(read([*head, *zip(NUMBERS, A, B, strict=True)])) == [A]
+
+
+@pytest.mark.parametrize(("header", "first", "count"), [("MC", 12, 1), ("Grade", 1, 4)])
+def test_a_measured_moisture_content_gives_no_groups(read, header, first, count):
+    rng = np.random.default_rng(0)
+    levels = rng.permutation(np.repeat(range(first, first + 4), [5, 14, 12, 5]))
+    rows = zip(levels, rng.normal(40, 6, 36).round(1), strict=True)
+    assert len(groups(read([[header, "MOR (MPa)"], *rows]))) == count

@@ -14,6 +14,7 @@ from weaklink.reading.vocabulary import named_role, says_more
 if TYPE_CHECKING:
     from weaklink.reading.layout.series import Scan, Series
 
+_LIMIT = re.compile(r"([≥≤]|[<>]=?) ?\d")
 _SYMBOL = re.compile(r"[^\W\d_](\d\d?|_\w{1,4})?")
 
 
@@ -88,6 +89,8 @@ class Top:
         is_adjacent = not self._grid.follows_gap(index)
         if is_units_row(self._cells(index)):
             return is_adjacent and self._is_expected(upper) >= self._is_expected(index)
+        if _LIMIT.match(self._scan.text(index, self._place)) and is_units_row(self._cells(upper)):
+            return is_adjacent
         if self._says_results(index) and not self._only_mentions_results(index, upper):
             return False
         is_named = self._says_results(upper) or is_units_row(self._cells(upper))

@@ -106,6 +106,8 @@ class Sorter:
             differs = labels and self._p(each, self.sets) < EXPECTED_DIFFERENCE
             if not varies_within(self.sets, column.codes):
                 each.reason = "it is the same throughout" + " each group" * bool(self.sets.any())
+            elif _was_measured(column):
+                each.reason = "a condition that was measured, and not set"
             elif differs or (column.has_levels and self._splits_well(column)):
                 self._group_by(each, "a condition by its name", differs)
             else:
@@ -199,6 +201,14 @@ class Sorter:
             elif not lots and (differs or each.role == "panel"):
                 why = "the strengths clearly differ with it" if differs else "by its name"
                 each.role, each.reason, each.differs = "batch", f"{why}; taken as a lot", differs
+
+
+def _was_measured(column: Column) -> bool:
+    """Whether its whole numbers scatter about a middle, as moisture contents do."""
+    distinct = np.unique(column.values)
+    if len(distinct) < 4 or not column.is_whole or column.counts_up or _stands_in_runs(column):
+        return False
+    return bool(np.median(np.diff(distinct)) == 1 and column.counts.max() > 2 * column.counts.min())
 
 
 def _stands_in_runs(column: Column) -> bool:
