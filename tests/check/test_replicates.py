@@ -90,3 +90,10 @@ def test_each_block_has_the_title_above_it(read):
 def test_a_header_of_numbers_is_not_pooled_with_the_results(read):
     found = read([TITLE, [20, 40, 60, 80], *zip(A, B, C, LIKE_A, strict=True)])
     assert "unread_results" in unsafe(found)
+
+
+def test_the_symbol_v_is_no_fifth_replicate(read):
+    rows = [
+        [x, *with_mean(own), round(100 * np.std(own) / np.mean(own), 1)] for x, own in NAMED.items()
+    ]
+    assert groups(read([TITLE, ["Serie", *NUMBERS, "MW", "V in %"], *rows])) == sorted([A, B, C])

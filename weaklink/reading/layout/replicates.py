@@ -65,7 +65,9 @@ def _stem(series: Series) -> str:
 
 def _name(series: Series) -> str:
     name = split_unit(series.name)[0]
-    return str(_ROMAN.index(name) + 1) if name in _ROMAN else name
+    # Alone, V and X are the symbols of statistics.
+    is_roman = name in _ROMAN and any(split_unit(x.name)[0] == "II" for x in series.table)
+    return str(_ROMAN.index(name) + 1) if is_roman else name
 
 
 def _names_replicate(series: Series) -> bool:
