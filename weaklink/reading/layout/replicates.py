@@ -26,7 +26,7 @@ def replicates_among(members: list[Series]) -> list[Series]:
     offered = [x for x in first.scan.series if x.head in heads and _is_same_quantity(x, first)]
     offered.sort(key=lambda each: (each.head or 0, each.place))
     beside = [each for each in offered if each.head == first.head]
-    stems = {x for x in map(_stem, beside) if _count_up([y for y in beside if _stem(y) == x])}
+    stems = {x for x in {*map(_stem, beside)} if _count_up([y for y in beside if _stem(y) == x])}
     columns_are_groups = named_role(stem) in ("condition", "batch", "panel")
     if stem not in stems or columns_are_groups or not _rows_are_groups(first, beside):
         return []
