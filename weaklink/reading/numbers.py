@@ -141,6 +141,11 @@ def parse(texts: Sequence[str], mark: str) -> NDArray[np.float64]:
     return np.array([float(t.translate(table)) if form.fullmatch(t) else np.nan for t in texts])
 
 
+def last_filled(is_filled: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each row, the index of the nearest filled one at or above it; 0 if there is none."""
+    return np.maximum.accumulate(np.arange(len(is_filled)) * is_filled)
+
+
 def typical_size(values: NDArray[np.float64]) -> float:
     """The median magnitude, without zeros; NaN if there is none."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])

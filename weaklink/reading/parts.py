@@ -23,7 +23,7 @@ from weaklink.reading.layout.series import Array
 from weaklink.reading.layout.statistics import is_exactly_mean
 from weaklink.reading.layout.stretching import with_landmarks
 from weaklink.reading.layout.tables import with_names
-from weaklink.reading.numbers import mostly_numbers
+from weaklink.reading.numbers import last_filled, mostly_numbers
 from weaklink.reading.table.applying import applied, labels_of
 from weaklink.reading.table.columns import Columns, TableColumn
 from weaklink.reading.vocabulary import hints_at
@@ -79,7 +79,7 @@ class Part:
             return
         words = (each.cells for each in self.table.columns[:30] if not mostly_numbers(each.cells))
         # A group may be named on its first row alone.
-        labels = [x[np.maximum.accumulate(np.arange(len(x)) * (x != ""))] for x in words]
+        labels = [x[last_filled(x != "")] for x in words]
         for cells in (self.table.blocks, self.table.rows, *labels):
             if 1 < len(kinds := set(cells)) <= min(len(cells) / 2, _MOST_LABELS):
                 yield from (self.results[cells == kind] for kind in kinds)

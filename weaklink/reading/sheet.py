@@ -165,8 +165,8 @@ class Sheet:
     def fill_down(self, column: str) -> None:
         """Give each empty cell the value above it, from now on."""
         cells, order = self._column(column).cells, np.argsort(self._lines, kind="stable")
-        last_filled = np.maximum.accumulate(np.arange(len(cells)) * (cells[order] != ""))
-        self._column(column).cells = cells[order][last_filled][np.argsort(order)]
+        above = numeric.last_filled(cells[order] != "")
+        self._column(column).cells = cells[order][above][np.argsort(order)]
         header = quote(self.header(column))
         self._notes.append(f"{self.name}: in column {header}, empty cells took the value above.")
 

@@ -8,11 +8,9 @@ from weaklink.reading.addresses import Area, place_of
 from weaklink.reading.grid import Grid
 
 # Descriptions that say more than the blocks do: specimens share rows, or columns mean nothing.
-ROWS_OF_GROUPS, COLUMNS_OF_GROUPS, LIST = (
-    "a row for each group",
-    "a column for each group",
-    "a list",
-)
+ROWS_OF_GROUPS = "a row for each group"
+COLUMNS_OF_GROUPS = "a column for each group"
+LIST = "a list"
 
 
 @dataclass(frozen=True, kw_only=True)

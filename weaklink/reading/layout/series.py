@@ -66,8 +66,8 @@ class Series:
     def table(self) -> list["Series"]:
         """All the series under its header, itself among them. Names may stand in several rows."""
         named = [each for each in self.scan.series if each.header and self.header]
-        beside = {each.head for each in named if each.body.start == self.body.start}
-        return [each for each in self.scan.series if each.head in {self.head, *beside}]
+        heads = {self.head, *(each.head for each in named if each.body.start == self.body.start)}
+        return [each for each in self.scan.series if each.head in heads]
 
     @cached_property
     def rows(self) -> list[int]:

@@ -174,15 +174,8 @@ class _Builder:
             for (series, section), own in zip(sections, labels, strict=True)
             for stretch in section.stretches
         ]
-        # Next week's file may fill them.
-        for place in self._spare if not any(labels) else ():
-            area, key = (
-                blocks[0].area()._replace(left=place, right=place),
-                _key(place, self._across),
-            )
-            unit = sections[0][0].unit or self._results.unit
-            names, units = {key: self._name}, {key: unit} if unit else {}
-            blocks.append(replace(blocks[0], cells=self._address(area), names=names, units=units))
+        if not any(labels):
+            blocks += [self._spare_block(x, blocks[0], sections[0][0]) for x in self._spare]
         named = {x for each in labels for text in each.values() for x in text[1:].split()}
         for index, stop in self._scan.numbered_headers.items():
             places = [at for at, kind in enumerate(self._grid.kinds[index][:stop]) if kind == "n"]
@@ -282,6 +275,15 @@ class _Builder:
             units=self._keyed(units),
             labels=labels,
             runs="across" if self._across else "down",
+        )
+
+    def _spare_block(self, place: int, first: Block, series: Series) -> Block:
+        """For an empty column of replicates, which next week's file may fill."""
+        return replace(
+            first,
+            cells=self._address(first.area()._replace(left=place, right=place)),
+            names=self._keyed({place: self._name}),
+            units=self._keyed({place: unit} if (unit := series.unit or self._results.unit) else {}),
         )
 
     def _share(self, sections: list[tuple[Series, Section]]) -> float:

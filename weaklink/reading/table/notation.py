@@ -12,7 +12,13 @@ from weaklink import units
 from weaklink.errors import require
 from weaklink.reading.cells import Cell, Measured, Quantity, as_text, filled
 from weaklink.reading.grid import Grid, listing, name_rows, quote
-from weaklink.reading.numbers import as_quantity, is_number, loose_values, mostly_numbers
+from weaklink.reading.numbers import (
+    as_quantity,
+    is_number,
+    last_filled,
+    loose_values,
+    mostly_numbers,
+)
 from weaklink.reading.table.columns import Columns, TableColumn
 from weaklink.reading.vocabulary import names_units
 
@@ -74,7 +80,7 @@ def _repeat_dittos(column: TableColumn) -> bool:
     if _DITTO.isdisjoint(column.cells[1:_ROWS_IN_VIEW]) or column.cells[0] in _DITTO:
         return False
     is_own = np.array([cell not in _DITTO for cell in column.cells])
-    column.cells = column.cells[np.maximum.accumulate(np.arange(len(is_own)) * is_own)]
+    column.cells = column.cells[last_filled(is_own)]
     return True
 
 

@@ -1,22 +1,16 @@
 """Cautions about columns that a run left unused, and that seem to matter."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weaklink import units
 from weaklink.caution import Caution
 from weaklink.model.data.specimens import Specimens
 from weaklink.model.data.tested_rigs import loading_class
 from weaklink.model.interfaces.loading import Loading, numeric_keys
-from weaklink.reading.cells import filled
 from weaklink.reading.grid import counted, listing, quote
-from weaklink.reading.layout.layout import COLUMNS_OF_GROUPS
-from weaklink.reading.layout.summaries import Flags
-from weaklink.reading.sheet import Sheet
 from weaklink.reading.table.notation import are_of_one_kind
 from weaklink.reading.vocabulary import (
     as_diameter,
@@ -27,21 +21,15 @@ from weaklink.reading.vocabulary import (
     names_units,
 )
 from weaklink.specimens.guessing.column import (
-    Array,
     Codes,
     Column,
-    crossed,
     differs_in_size,
-    p_of_levels,
-    sorts,
     varies_within,
 )
 from weaklink.specimens.guessing.dimensions import suits_bending_on_edge
 from weaklink.specimens.guessing.guess import guess_roles
+from weaklink.specimens.guessing.hidden_sets import hidden_set_cautions, kept_apart, pooled_caution
 from weaklink.specimens.guessing.roles import (
-    CLEAR_DIFFERENCE,
-    EXPECTED_DIFFERENCE,
-    LEAST_IN_GROUP,
     RIG_KEYS,
     TIMES,
     Guess,
@@ -64,7 +52,6 @@ _POOLED = {
 }
 # A column that is within this factor of the loading's own key says nothing new.
 SAME_DIMENSION = 1.01
-_MOST_SIZES = 5
 
 
 def unused_column_cautions(
@@ -89,7 +76,8 @@ def unused_column_cautions(
             "not given.",
             f"If the rig differed, every stress is wrong: state loading.{key}.",
         )
-    yield from _pooled_ids(records, specimens)
+    sets = kept_apart(specimens)
+    yield from hidden_set_cautions(records, specimens, sets)
     if not columns:
         return
     # What is in use already comes first, as it would in a guess at the whole table.
@@ -98,7 +86,6 @@ def unused_column_cautions(
     used["id"] = records.ids if "id" in map(named_role, records.used) else None
     known = {f"\0{role}": role for role in used if used[role] is not None}
     stand_ins = [Column(x, None, np.asarray(used[known[x]]).astype(str).tolist()) for x in known]
-    sets = _kept_apart(specimens)
     guesses = guess_roles([*stand_ins, *columns], known, specimens.strength, sets)
     for each in guesses[len(stand_ins) :]:
         if each.role == "status" and len(each.column.counts) > 1:
@@ -191,117 +178,6 @@ def _may_count(guess: Guess, beside_classes: bool) -> bool:
     return (guess.role == "count" or shares) and column.codes.max() > 0
 
 
-def _kept_apart(specimens: Specimens) -> Codes:
-    labels = [each for each in (specimens.group, specimens.rig) if each]
-    codes = [pd.factorize(np.array(each, dtype=object))[0] for each in labels]
-    for values in specimens.covariates[:, 0].T:
-        distinct, index = np.unique(values, return_inverse=True)
-        if len(distinct) <= len(values) / 5:
-            codes.append(index)
-    return crossed(np.zeros(len(specimens), np.int64), *codes)
-
-
-def _pooled_ids(records: Records, specimens: Specimens) -> Iterator[Caution]:
-    """Labs often record the condition nowhere but in ids such as 'ETW-A-3'."""
-    if specimens.held_for is not None or records.row_zone:
-        return
-    # Measured sizes repeat once they are rounded, but sort nothing.
-    sizes = [each for each in specimens.dimensions.values() if len(np.unique(each)) <= _MOST_SIZES]
-    known = [specimens.batch, specimens.origin, specimens.rate, *sizes]
-    codes = [pd.factorize(np.array(x), use_na_sentinel=False)[0] for x in known if x is not None]
-    sets = crossed(_kept_apart(specimens), *(x for x in codes if sorts(np.bincount(x))))
-    # A column that sorts the specimens in the same way gets a caution of its own.
-    spare = [Column(each, None, records.sheet.peek(each)) for each in records.spare()]
-    levelled = (x for x in spare if not x.is_numeric or len(x.counts) <= _MOST_SIZES)
-    levelled = (x for x in levelled if x.has_levels and not _numbers_specimens(x))
-    sets = crossed(sets, *(each.codes for each in levelled))
-    logs = np.log(specimens.strength)
-    yield from _pooled_runs(records.sheet, spare, logs, sets)
-    yield from _pooled_rows(records.sheet, logs, _kept_apart(specimens))
-    headers = (each for each in records.sheet.unique_columns if named_role(each) == "id")
-    parts = [y for x in headers for y in Column(x, None, records.sheet.peek(x)).stem_parts]
-    parts = [each for each in parts if each.has_levels and varies_within(sets, each.codes)]
-    clear = [each for each in parts if p_of_levels(logs, sets, each.codes) < CLEAR_DIFFERENCE]
-    # A few spare specimens may have other ids.
-    large = [each for each in parts if (each.counts >= LEAST_IN_GROUP).sum() > 1]
-    remedy = (
-        "Name that column with data.group, or with data.batch if these are lots. That goes by "
-        "all that stands before the last number, so give any lesser part a column of its own."
-    )
-    for part in (clear or large)[:1]:
-        levels = listing(map(quote, part.levels))
-        found = f"The specimens were POOLED over {levels} in the ids of column {quote(part.header)}"
-        yield _pooled_caution(found, remedy, differs=bool(clear))
-
-
-def _pooled_caution(found: str, remedy: str, differs: bool) -> Caution:
-    if differs:
-        return Caution.unsafe(
-            "pooled_column", f"{found}, and the strengths clearly differ.", remedy
-        )
-    return Caution.notice("unused_column", f"{found}, though no clear difference shows.", remedy)
-
-
-def _numbers_specimens(column: Column) -> bool:
-    in_turn = column.counts_up and (np.diff(column.values) == 1).sum() > len(column.values) / 2
-    return bool(in_turn) and named_role(column.header) == "id"
-
-
-def _pooled_runs(sheet: Sheet, spare: list[Column], logs: Array, sets: Codes) -> Iterator[Caution]:
-    """Groups may be told apart only by a gap, a summary, new numbers or a word beside each."""
-    # Among sorted strengths, the runs between any remarks differ.
-    is_sorted = (np.diff(logs) >= 0).all() or (np.diff(logs) <= 0).all()
-    words = (x for x in spare if not (is_sorted and named_role(x.header) == "note"))
-    worded = [each.filled for each in words if each.filled[0] and not each.is_numeric]
-    anew = [each.numbers == each.values.min() for each in spare if _numbers_specimens(each)]
-
-    def sorting(starts: list[Flags]) -> list[Codes]:
-        ways = (np.cumsum(each, dtype=np.int64) for each in starts)
-        return [x for x in ways if sorts(np.bincount(crossed(x))) and varies_within(sets, x)]
-
-    # A gap or a word may mean nothing, but nobody counts one set of specimens twice from 1.
-    numbered, others = sorting(anew), sorting([*worded, _stand_apart(sheet)])
-    clear = [x for x in (*numbered, *others) if p_of_levels(logs, sets, x) < CLEAR_DIFFERENCE]
-    for runs in (clear or numbered)[:1]:
-        rows = [f"{x.min()} to {x.max()}" for _, x in pd.Series(sheet.rows).groupby(runs)]
-        yield _pooled_caution(
-            f"The specimens were POOLED over the rows {listing(rows)}, which stand apart",
-            "If they are groups, name them in every row of a column, or by a title above each.",
-            differs=bool(clear),
-        )
-
-
-def _pooled_rows(sheet: Sheet, logs: Array, sets: Codes) -> Iterator[Caution]:
-    """Columns were taken for the groups, but it is the rows in which the strengths differ."""
-    if not sheet.layout.startswith(COLUMNS_OF_GROUPS) or not sheet.reading.part:
-        return
-    rows, whole = crossed(sheet.rows), np.zeros(len(logs), np.int64)
-    steps = np.diff(logs)[np.diff(sets) == 0]
-    is_sorted = (steps >= 0).all() or (steps <= 0).all()
-    are_alike = p_of_levels(logs, whole, sets) > EXPECTED_DIFFERENCE
-    if are_alike and not is_sorted and p_of_levels(logs, whole, rows) < CLEAR_DIFFERENCE / 10:
-        yield _pooled_caution(
-            f"The columns were taken for the groups, so the specimens were POOLED over the rows "
-            f"{sheet.rows.min()} to {sheet.rows.max()}",
-            "If each row is a group, head its specimens 1, 2, 3 and so on, and name it in words.",
-            differs=True,
-        )
-
-
-def _stand_apart(sheet: Sheet) -> Flags:
-    """The specimens that follow an empty row, a heading or the end of a block."""
-    table, grid = sheet.reading.table, sheet.grid
-    if grid.is_frame or sheet._has_rows_of_groups or not sheet.reading.part:
-        return np.zeros(len(sheet), dtype=bool)
-    # Lost specimens leave gaps in a column too, but none in the sheet. Their ids have digits.
-    is_new = np.isin(table.rows - 1, grid.numbers, invert=True) & (not grid.folds)
-    lone = (at for at, kinds in enumerate(grid.kinds) if kinds.strip() == "t")
-    headings = [x for x in lone if re.fullmatch(r"\D{3,}", str(filled(grid.rows[x])[0]))]
-    is_new |= np.isin(table.rows - 1, [grid.numbers[at] for at in headings])
-    is_new |= np.diff(table.blocks, prepend=0) != 0
-    return np.diff(np.cumsum(is_new)[sheet.indices], prepend=0) > 0
-
-
 def averaged_cautions(header: str) -> Iterator[Caution]:
     """`header` is that of the strengths or loads."""
     if hints_at(header, "of_several"):
@@ -353,7 +229,7 @@ def _pooled(guess: Guess, sets: Codes) -> Iterator[Caution]:
     if (is_size or guess.role == "rig") and not guess.differs:
         yield Caution.unsafe("pooled_column", f"{found}.", remedy)
     elif guess.differs or guess.role != "covariate":
-        yield _pooled_caution(found, remedy, guess.differs)
+        yield pooled_caution(found, remedy, guess.differs)
 
 
 def _assumed_dimensions(specimens: Specimens, loading: Loading) -> list[str]:

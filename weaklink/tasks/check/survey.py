@@ -24,13 +24,11 @@ from weaklink.specimens.guessing.column import (
     crossed,
     differs_in_size,
     label_codes,
-    p_of_levels,
     varies_within,
 )
 from weaklink.specimens.guessing.guess import has_several_rates
+from weaklink.specimens.guessing.hidden_sets import ids_give_groups
 from weaklink.specimens.guessing.roles import (
-    CLEAR_DIFFERENCE,
-    LEAST_IN_GROUP,
     MARKS,
     RIG_KEYS,
     TIMES,
@@ -254,19 +252,9 @@ class Survey:
         return {"data.group": headers[0] if len(headers) == 1 else headers}
 
     def _hides_groups(self, ids: Guess, sets: Codes) -> bool:
-        """Whether each part in which their stems differ is a word, or sets the results apart."""
-        column, results = ids.column, self.having("strength", "load")
-        if len(results) != 1 or not column.has_sets_in_ids:
-            return False
+        results = self.having("strength", "load")
         sets = crossed(sets, *(each.column.codes for each in self.having("batch")))
-        parts = [each for each in column.stem_parts if varies_within(sets, each.codes)]
-        if not parts or column.stems.counts.min() < LEAST_IN_GROUP:
-            return False
-        logs = results[0].column.logs
-        return all(
-            words.are_names(each.levels) or p_of_levels(logs, sets, each.codes) < CLEAR_DIFFERENCE
-            for each in parts
-        )
+        return len(results) == 1 and ids_give_groups(ids.column, results[0].column.logs, sets)
 
     def with_empty_groups(self, keys: Keys) -> Keys:
         """`data.where` leaves out a few specimens with no group. Many are a group of their own."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from weaklink.errors import InputError, require, suggest
 from weaklink.reading import vocabulary as words
+from weaklink.reading.numbers import last_filled
 from weaklink.reading.sheet import Sheet
 from weaklink.specimens.families import numbered_families
 from weaklink.specimens.guessing.candidates import rank_as_result
@@ -100,7 +101,7 @@ def _one_row_each(columns: list[Column], ids: Column) -> tuple[list[Column], lis
     """The first row of each specimen in a long table; and the headers that vary within one."""
     rows = np.flatnonzero(ids.filled)
     first = np.sort(rows[np.unique(ids.codes[rows], return_index=True)[1]])
-    owner = ids.codes[np.maximum.accumulate(np.where(ids.filled, np.arange(len(ids.texts)), 0))]
+    owner = ids.codes[last_filled(ids.filled)]
     varying = [
         each.header
         for each in columns
